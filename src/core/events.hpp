@@ -1,0 +1,78 @@
+// What a node reports as it runs. The views in an event hold only during the call that delivers it.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <variant>
+
+#include "core/cell.hpp"
+
+namespace lte_relay {
+
+struct CellEvent {
+  Cell cell;
+  double cfo_hz = 0;  ///< Positive when the cell lies above the centre.
+};
+
+struct DciEvent {
+  Subframe subframe;
+  std::optional<Slot> rpdcch_slot;  ///< Absent on the PDCCH.
+  Rnti rnti;
+  std::string_view format;
+  int level = 0;
+  std::span<const Bit> bits;
+};
+
+struct PdschEvent {
+  Subframe subframe;
+  Rnti rnti;
+  int block = 0;
+  int size_bits = 0;
+  bool crc = false;
+  std::span<const Byte> data;
+};
+
+struct PucchEvent {
+  Subframe subframe;
+  std::string_view format;
+  int resource = 0;
+  std::span<const Bit> bits;
+};
+
+struct PuschEvent {
+  Subframe subframe;
+  int size_bits = 0;
+  int redundancy_version = 0;
+  bool new_data = false;
+  std::span<const Bit> ack;
+};
+
+/// A MAC PDU, or a block of system information, as one end sent or received it.
+struct PduEvent {
+  enum class Kind { system_information, random_access_response, shared_channel };
+  Ticks time{};
+  Cell cell;
+  Subframe subframe;
+  Kind kind = Kind::shared_channel;
+  bool uplink = false;
+  Rnti rnti;
+  std::span<const Byte> data;
+};
+
+/// A change of state or a warning, in words for the log.
+struct StateEvent {
+  Ticks time{};
+  std::string_view node;
+  std::string_view state;  ///< One lower-case word that programs can match.
+  std::string_view text;
+  bool warning = false;
+};
+
+using Event = std::variant<CellEvent, DciEvent, PdschEvent, PucchEvent, PuschEvent, PduEvent, StateEvent>;
+
+/// May be empty, when nobody listens.
+using EventSink = std::function<void(const Event&)>;
+
+}  // namespace lte_relay

@@ -1,0 +1,22 @@
+// What a user may choose about scheduling.
+#pragma once
+
+#include <optional>
+
+namespace lte_relay::mac {
+
+/// How the scheduler serves one RNTI. What is absent, it chooses by itself.
+struct RateSettings {
+  std::optional<int> downlink_mcs;  ///< An upper limit: the code rate is capped too.
+  std::optional<int> uplink_mcs;
+  std::optional<int> rank;   ///< By default the most that mode, ports and antennas allow.
+  std::optional<int> level;  ///< The aggregation level of its DCIs.
+  int precoder = 0;          ///< The codebook index, in modes 4 to 6.
+};
+
+struct SchedulerSettings {
+  std::optional<int> control_symbols;  ///< In subframes that are not blanked.
+  int max_users = 32;                  ///< A full cell refuses newcomers.
+};
+
+}  // namespace lte_relay::mac
