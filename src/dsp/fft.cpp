@@ -1,0 +1,50 @@
+#include "dsp/fft.hpp"
+
+#include <fftw3.h>
+
+#include <cassert>
+#include <mutex>
+
+#include "core/containers.hpp"
+
+namespace lte_relay::dsp {
+namespace {
+
+// FFTW's planner is not thread-safe; running a plan is.
+std::mutex planner_mutex;
+
+fftwf_complex* for_fftw(const Sample* samples) {
+  return reinterpret_cast<fftwf_complex*>(const_cast<Sample*>(samples));
+}
+
+bool is_aligned(const Sample* samples) { return fftwf_alignment_of(*for_fftw(samples)) == 0; }
+
+}  // namespace
+
+void Fft::PlanDeleter::operator()(fftwf_plan_s* plan) const {
+  const std::scoped_lock lock(planner_mutex);
+  fftwf_destroy_plan(plan);
+}
+
+// FFTW_ESTIMATE picks the same plan in every run, so results repeat bit for bit.
+Fft::Fft(int size, Direction direction) : size_(size) {
+  assert(size > 0);
+  const AlignedVector<Sample> input(size);
+  const AlignedVector<Sample> output(size);
+  const auto plan = [&](unsigned flags) {
+    const std::scoped_lock lock(planner_mutex);
+    return fftwf_plan_dft_1d(size, for_fftw(input.data()), for_fftw(output.data()),
+                             direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
+                             FFTW_ESTIMATE | FFTW_PRESERVE_INPUT | flags);
+  };
+  aligned_.reset(plan(0));
+  unaligned_.reset(plan(FFTW_UNALIGNED));
+}
+
+void Fft::transform(std::span<const Sample> input, std::span<Sample> output) const {
+  assert(std::ssize(input) >= size_ && std::ssize(output) >= size_ && input.data() != output.data());
+  const Plan& plan = is_aligned(input.data()) && is_aligned(output.data()) ? aligned_ : unaligned_;
+  fftwf_execute_dft(plan.get(), for_fftw(input.data()), for_fftw(output.data()));
+}
+
+}  // namespace lte_relay::dsp
