@@ -1,0 +1,64 @@
+// From a transport block to its coded bits and back: CRCs, segmentation, turbo code, rate matching and concatenation
+// (TS 36.212 5.3.2 and 5.2.2.1 to 5.2.2.5).
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "coding/soft_buffer.hpp"
+#include "core/types.hpp"
+
+namespace lte_relay::coding {
+
+/// One transmission of a transport block (5.1.4.1.2). G is the size of the span of coded bits that goes with it, and a
+/// multiple of N_L Q_m.
+struct TransportFormat {
+  int size_bits = 0;  ///< A, a multiple of 8.
+  Modulation modulation = Modulation::qpsk;
+  int layers = 1;  ///< N_L: the layers that this block is mapped onto, and 2 for transmit diversity.
+  int redundancy_version = 0;
+  std::optional<int> soft_buffer_bits;  ///< N_IR. Absent where it sets no limit, as in the uplink.
+};
+
+/// Owns scratch: one per thread.
+class TransportBlockEncoder {
+ public:
+  TransportBlockEncoder();
+  TransportBlockEncoder(TransportBlockEncoder&&) noexcept;
+  TransportBlockEncoder& operator=(TransportBlockEncoder&&) noexcept;
+  ~TransportBlockEncoder();
+
+  /// Fills `coded`. `data` holds `format.size_bits`.
+  void encode(const TransportFormat& format, std::span<const Byte> data, std::span<Bit> coded);
+
+ private:
+  struct Scratch;
+  std::unique_ptr<Scratch> scratch_;
+};
+
+struct DecodeResult {
+  bool crc = false;
+  float iterations = 0;  ///< Whole turbo iterations, as a mean over the code blocks that were decoded.
+};
+
+/// Owns scratch: one per thread.
+class TransportBlockDecoder {
+ public:
+  explicit TransportBlockDecoder(int max_iterations = 8);
+  TransportBlockDecoder(TransportBlockDecoder&&) noexcept;
+  TransportBlockDecoder& operator=(TransportBlockDecoder&&) noexcept;
+  ~TransportBlockDecoder();
+
+  /// Adds descrambled soft bits to `buffer` and decodes the code blocks that have not passed yet; the bytes are then
+  /// `buffer.data()`. A buffer that holds a block of another size is reset first. A block too large for the buffer
+  /// fails, and so does silence, although the all-zero word has a valid CRC.
+  DecodeResult decode(const TransportFormat& format, std::span<const Llr> soft_bits, SoftBuffer& buffer);
+
+ private:
+  struct Scratch;
+  int max_iterations_;
+  std::unique_ptr<Scratch> scratch_;
+};
+
+}  // namespace lte_relay::coding
