@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+
+#include "core/signal.hpp"
+#include "ue/uplink_plan.hpp"
+
+namespace lte_relay::ue {
+
+/// Turns plans into samples at the cell's standard rate. An RE has amplitude 1, and a preamble the power of six PRBs.
+class UplinkTransmitter {
+ public:
+  explicit UplinkTransmitter(const phy::CellConfig& config);
+  UplinkTransmitter(UplinkTransmitter&&) noexcept;
+  UplinkTransmitter& operator=(UplinkTransmitter&&) noexcept;
+  ~UplinkTransmitter();
+
+  /// Overwrites one subframe of `samples`, and returns whether any of it is other than zero. A long preamble runs on
+  /// in the calls for the next subframes. A PUCCH's second port goes to the second channel, or is added to the only
+  /// one. What does not fit the cell is left out.
+  bool transmit(const UplinkPlan& plan, SignalView samples);
+
+ private:
+  struct Senders;
+  std::unique_ptr<Senders> senders_;
+};
+
+}  // namespace lte_relay::ue
