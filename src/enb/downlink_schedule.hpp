@@ -1,0 +1,47 @@
+// All that an eNB sends in one downlink subframe.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "phy/subframe_format.hpp"
+#include "procedures/dci.hpp"
+#include "un/candidates.hpp"
+#include "un/connection.hpp"
+
+namespace lte_relay::enb {
+
+/// A DCI and, if it is an assignment, its PDSCH. What it points to must hold until the subframe has been made.
+struct ScheduledDci {
+  Rnti rnti;
+  const un::Connection* connection = nullptr;  ///< Null for the SI-RNTI, the P-RNTI and an RA-RNTI.
+  procedures::Dci dci;
+  un::Candidate candidate;
+  std::array<std::span<const Byte>, max_codewords> blocks;  ///< By the DCI's transport block, each of its full size.
+};
+
+struct ScheduledPhich {
+  phy::PhichResource resource;
+  bool ack = false;
+};
+
+/// Keep one and refill it, so that its lists keep their room.
+struct DownlinkSchedule {
+  phy::SubframeFormat format;
+  std::vector<ScheduledPhich> phichs;
+  std::vector<ScheduledDci> dcis;
+
+  /// PRB pairs that get port 7's DM-RS (n_SCID 0, first slot) and nothing else, for an idle relay to track by. A
+  /// relay looks for it in the PRBs of its R-PDCCH set.
+  PrbSet bare_dmrs;
+
+  void reset(const phy::SubframeFormat& next) {
+    format = next;
+    phichs.clear();
+    dcis.clear();
+    bare_dmrs.reset();
+  }
+};
+
+}  // namespace lte_relay::enb

@@ -1,0 +1,90 @@
+// From the samples of a downlink subframe to its DCIs, HARQ indicators and transport blocks.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "core/signal.hpp"
+#include "phy/pdsch_config.hpp"
+#include "phy/sync_error.hpp"
+#include "procedures/dci.hpp"
+#include "un/candidates.hpp"
+
+namespace lte_relay::coding {
+class SoftBuffer;
+}
+
+namespace lte_relay::ue {
+
+/// What to look for in one subframe.
+struct DownlinkSearch {
+  Subframe subframe;
+  std::span<const un::Connection* const> connections;  ///< One on Un is searched only in its Un subframes.
+  std::span<const Rnti> common_rntis;                  ///< The SI-RNTI, the P-RNTI and RA-RNTIs.
+  std::span<const phy::PhichResource> phichs;
+
+  /// With a Un connection, only the Un symbols of Un subframes are trusted, and nothing is read from the control
+  /// region, unless this is set.
+  bool hears_everything = false;
+
+  bool mbsfn = false;  ///< The cell's MBSFN list names this subframe. A Un connection's `donor_mbsfn` counts too.
+
+  /// False while the UL/DL configuration is unknown: then only subframes 0 and 5 are read, with each factor m_i.
+  bool tdd_known = true;
+
+  double timing_offset = 0;  ///< How many samples after the first one given the subframe truly starts; within ±1.
+  double clock_ppm = 0;      ///< As the OFDM demodulator takes it.
+};
+
+struct ReceivedDci {
+  Rnti rnti;
+  int connection = -1;  ///< Its place in DownlinkSearch::connections; -1 for a common RNTI.
+  procedures::Dci dci;
+  BoundedVector<Bit, 80> bits;  ///< The payload with its padding.
+  un::Candidate candidate;
+
+  /// Present for an assignment, from un::pdsch_for. The caller may fill in the size of a retransmitted block.
+  std::optional<phy::PdschConfig> pdsch;
+};
+
+struct ReceivedControl {
+  std::optional<int> cfi;             ///< Absent if the control region was not read.
+  std::span<const ReceivedDci> dcis;  ///< At most one assignment an RNTI. Senseless DCIs are left out.
+  std::span<const Bit> phichs;        ///< 1 is ACK, in the order asked for.
+  int senseless_dcis = 0;
+};
+
+/// Owns scratch: one per thread.
+class DownlinkReceiver {
+ public:
+  DownlinkReceiver(const phy::CellConfig& config, int antennas);
+  DownlinkReceiver(DownlinkReceiver&&) noexcept;
+  DownlinkReceiver& operator=(DownlinkReceiver&&) noexcept;
+  ~DownlinkReceiver();
+
+  /// Takes what system information has told: all but the cell's identity, duplex, prefix, width and ports.
+  void reconfigure(const phy::CellConfig& config);
+
+  /// Whether `receive_control` would look at this subframe's samples at all.
+  [[nodiscard]] bool listens(const DownlinkSearch& search) const;
+
+  /// The first step, for any subframe. `samples` must hold, and the result does, until the next call.
+  ReceivedControl receive_control(const DownlinkSearch& search, ConstSignalView samples);
+
+  /// The second step, for each assignment that is wanted: adds its soft bits to the buffers and decodes them into
+  /// `data`. All three arrays count codewords, as `pdsch` does; one with a null buffer is skipped. Returns the CRCs.
+  std::array<bool, max_codewords> receive_pdsch(const phy::PdschConfig& pdsch,
+                                                std::array<coding::SoftBuffer*, max_codewords> buffers,
+                                                std::array<std::span<Byte>, max_codewords> data);
+
+  /// What the last subframe showed of time and frequency. Absent if it had no reference signal to measure.
+  [[nodiscard]] std::optional<phy::SyncError> sync_error() const;
+
+ private:
+  struct Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace lte_relay::ue

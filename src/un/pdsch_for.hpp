@@ -1,0 +1,18 @@
+// From a downlink assignment to its PDSCH, for sender, receiver and scheduler alike.
+#pragma once
+
+#include <optional>
+
+#include "phy/pdsch_config.hpp"
+#include "procedures/dci.hpp"
+#include "un/candidates.hpp"
+
+namespace lte_relay::un {
+
+/// The PDSCH that `dci`, sent in `candidate`, assigns (TS 36.213 7.1; on Un, TS 36.216 5.5 and 7.2). `connection` is
+/// null for the SI-RNTI, the P-RNTI and an RA-RNTI. Absent if the DCI is senseless or assigns nothing.
+std::optional<phy::PdschConfig> pdsch_for(const phy::CellConfig& config, const phy::SubframeFormat& format, Rnti rnti,
+                                          const Connection* connection, const procedures::Dci& dci,
+                                          const Candidate& candidate);
+
+}  // namespace lte_relay::un
