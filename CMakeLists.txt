@@ -60,3 +60,9 @@ room(sim USES node)
 room(report USES sim)
 room(runtime USES report)
 room(config USES runtime yaml-cpp)
+
+file(GLOB commands CONFIGURE_DEPENDS tools/*.cpp)
+add_executable(lte-relay ${commands})
+target_link_libraries(lte-relay PRIVATE config)
+set_source_files_properties(tools/main.cpp PROPERTIES
+  COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)

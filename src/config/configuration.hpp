@@ -1,0 +1,55 @@
+// From YAML to checked settings. Every mistake is an InputError that names file, line, key and remedy.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/settings.hpp"
+
+namespace lte_relay::config {
+
+class Document;
+
+/// How much of the file must make sense together.
+enum class Scope {
+  network,  ///< All of it: the nodes are to run.
+  receiver  ///< Only what the backhaul receiver needs to follow a recording. The access cell is not checked.
+};
+
+/// What a user wrote. Each key is known and in range; defaults and combinations wait until the donor cell is known.
+class Configuration {
+ public:
+  /// `overrides` are `key.path=value`. With no file the relay is in-band, with the default pattern.
+  static Configuration load(const std::optional<std::string>& path, std::span<const std::string> overrides = {});
+
+  /// As `load`, from text that messages call `name`.
+  static Configuration parse(std::string_view yaml, std::string_view name, std::span<const std::string> overrides = {});
+
+  /// For whoever makes the donor cell (`sim`, `plan`, `donor`): what is left out of it takes its default.
+  [[nodiscard]] Settings settings() const;
+
+  /// For whoever must search for the donor cell: the settings for one of the cells that the file could describe, good
+  /// for radios, antennas and the wanted PCI. Throws only if no cell could suit the file.
+  [[nodiscard]] Settings before_search(Scope scope) const;
+
+  /// The settings for the cell that search found, which replaces what the file says of identity, duplex, cyclic prefix,
+  /// width, ports and PHICH. `found.tdd` counts only for the TDD keys that the file neither gives nor implies.
+  [[nodiscard]] Settings resolve(const Cell& found, Scope scope) const;
+
+  /// A warning for each key of the file that the found cell contradicts.
+  [[nodiscard]] std::vector<std::string> disagreements(const Cell& found) const;
+
+  /// Whether the user gave this key, such as "donor.pci", or any key of this section, such as "donor.tdd".
+  [[nodiscard]] bool gives(std::string_view key) const;
+
+ private:
+  explicit Configuration(Document document);
+
+  std::shared_ptr<const Document> document_;
+};
+
+}  // namespace lte_relay::config

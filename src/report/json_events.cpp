@@ -1,0 +1,112 @@
+#include "report/json_events.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <ostream>
+
+#include "core/errors.hpp"
+
+namespace lte_relay::report {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string bit_string(std::span<const Bit> bits) {
+  std::string text;
+  for (const Bit bit : bits) text += bit ? '1' : '0';
+  return text;
+}
+
+std::string hex_string(std::span<const Byte> bytes) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text;
+  text.reserve(2 * bytes.size());
+  for (const Byte byte : bytes) {
+    text += digits[byte >> 4];
+    text += digits[byte & 15];
+  }
+  return text;
+}
+
+Json event_in(Subframe subframe, std::string_view kind) {
+  return {{"event", kind}, {"sfn", subframe.sfn()}, {"subframe", subframe.index()}};
+}
+
+Json describe(const CellEvent& event) {
+  const Cell& cell = event.cell;
+  return {{"event", "cell"},
+          {"pci", cell.pci.value},
+          {"duplex", cell.is_tdd() ? "tdd" : "fdd"},
+          {"cyclic_prefix", cell.cyclic_prefix == CyclicPrefix::normal ? "normal" : "extended"},
+          {"prb", cell.prb},
+          {"ports", cell.ports},
+          {"cfo_hz", std::round(event.cfo_hz * 10) / 10}};
+}
+
+Json describe(const DciEvent& event) {
+  Json json = event_in(event.subframe, "dci");
+  json["channel"] = event.rpdcch_slot ? "rpdcch" : "pdcch";
+  if (event.rpdcch_slot) json["slot"] = static_cast<int>(*event.rpdcch_slot);
+  json["rnti"] = event.rnti.value;
+  json["format"] = event.format;
+  json["level"] = event.level;
+  json["bits"] = bit_string(event.bits);
+  return json;
+}
+
+Json describe(const PdschEvent& event) {
+  Json json = event_in(event.subframe, "pdsch");
+  json["rnti"] = event.rnti.value;
+  json["tb"] = event.block;
+  json["tbs"] = event.size_bits;
+  json["crc"] = event.crc;
+  if (event.crc) json["data"] = hex_string(event.data);
+  return json;
+}
+
+Json describe(const PucchEvent& event) {
+  Json json = event_in(event.subframe, "pucch");
+  json["format"] = event.format;
+  json["resource"] = event.resource;
+  json["bits"] = bit_string(event.bits);
+  return json;
+}
+
+Json describe(const PuschEvent& event) {
+  Json json = event_in(event.subframe, "pusch");
+  json["tbs"] = event.size_bits;
+  json["rv"] = event.redundancy_version;
+  json["new_data"] = event.new_data;
+  json["ack"] = bit_string(event.ack);
+  return json;
+}
+
+Json describe(const PduEvent& event) {
+  Json json = event_in(event.subframe, "pdu");
+  json["pci"] = event.cell.pci.value;
+  json["uplink"] = event.uplink;
+  json["rnti"] = event.rnti.value;
+  json["data"] = hex_string(event.data);
+  return json;
+}
+
+Json describe(const StateEvent& event) {
+  return {{"event", "state"},     {"time_s", to_seconds(event.time)}, {"node", event.node},
+          {"state", event.state}, {"warning", event.warning},         {"text", event.text}};
+}
+
+}  // namespace
+
+std::string to_json(const Event& event) {
+  const Json json = std::visit([](const auto& known) { return describe(known); }, event);
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+EventSink json_lines(std::ostream& out) {
+  return [&out](const Event& event) {
+    if (std::holds_alternative<PduEvent>(event)) return;
+    if (!(out << to_json(event) << '\n')) throw JobError("cannot write the events");
+  };
+}
+
+}  // namespace lte_relay::report

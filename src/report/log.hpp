@@ -1,0 +1,21 @@
+// Events for people: log lines on standard error.
+#pragma once
+
+#include <vector>
+
+#include "core/events.hpp"
+
+namespace lte_relay::report {
+
+enum class Verbosity { quiet, normal, verbose };
+
+/// Sends spdlog's default logger to standard error. `quiet` keeps only warnings and errors.
+void start_logging(Verbosity verbosity);
+
+/// Logs a found cell and each change of state, and ignores the other events. Serves as an EventSink.
+void log_event(const Event& event);
+
+/// One sink that feeds each of `sinks` that is not empty, in order.
+[[nodiscard]] EventSink fan_out(std::vector<EventSink> sinks);
+
+}  // namespace lte_relay::report

@@ -1,0 +1,53 @@
+// How a command of the program describes itself, so that only main.cpp needs the command-line library.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/configuration.hpp"
+
+namespace lte_relay::tools {
+
+struct Option {
+  enum class Count { optional, required, repeated };
+
+  std::string name;   ///< "--json", or "RECORDING" for an argument known by its position.
+  std::string value;  ///< What the help calls its value, such as "FILE". Empty for a flag and for a position.
+  std::string help;
+  Count count = Count::optional;
+};
+
+/// What the user gave, by the options' names. A number that is malformed or out of range throws InputError.
+class Arguments {
+ public:
+  explicit Arguments(std::map<std::string, std::vector<std::string>> values) : values_(std::move(values)) {}
+
+  [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
+  [[nodiscard]] std::vector<std::string> all(const std::string& name) const;
+  [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
+  [[nodiscard]] std::optional<double> number(const std::string& name, double lowest, double highest) const;
+  [[nodiscard]] std::optional<std::int64_t> integer(const std::string& name, std::int64_t lowest,
+                                                    std::int64_t highest) const;
+
+  /// The file named by CONFIG or --config, if any, with each --set applied.
+  [[nodiscard]] config::Configuration configuration() const;
+
+ private:
+  std::map<std::string, std::vector<std::string>> values_;
+};
+
+/// --set, for the commands that call Arguments::configuration().
+[[nodiscard]] Option set_option();
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::vector<Option> options;
+  /// Returning is exit status 0; JobError is 1, and InputError 2.
+  void (*run)(const Arguments&) = nullptr;
+};
+
+}  // namespace lte_relay::tools
