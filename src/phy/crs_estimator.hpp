@@ -1,0 +1,29 @@
+// Channel estimation from the cell-specific reference signals.
+#pragma once
+
+#include <memory>
+
+#include "phy/channel_estimate.hpp"
+
+namespace lte_relay::phy {
+
+/// Owns scratch: one per thread. It remembers nothing from one subframe to the next.
+class CrsEstimator {
+ public:
+  /// To search for the number of ports, make it for four and lower `ports` in the estimate: a port that is not sent
+  /// does not spoil the others.
+  CrsEstimator(const Cell& cell, int antennas);
+  CrsEstimator(CrsEstimator&&) noexcept;
+  CrsEstimator& operator=(CrsEstimator&&) noexcept;
+  ~CrsEstimator();
+
+  /// Reads the CRS in the `trusted` symbols alone. The estimate covers the whole subframe; a port without CRS in those
+  /// symbols is given no channel.
+  void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate);
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+}  // namespace lte_relay::phy

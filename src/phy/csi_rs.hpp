@@ -1,0 +1,24 @@
+// CSI reference signals of zero and non-zero power (TS 36.211 6.10.5).
+#pragma once
+
+#include "phy/cell_config.hpp"
+#include "phy/grid.hpp"
+
+namespace lte_relay::phy {
+
+/// Whether Table 6.10.5.2-1 or -2 has this configuration for so many ports in the cell's frame structure.
+bool csi_rs_config_exists(const Cell& cell, int ports, int resource_config);
+
+/// The REs of one configuration, on all its ports. Empty if it does not exist.
+RePattern csi_rs_pattern(const Cell& cell, int ports, int resource_config);
+
+/// The REs that the cell's CSI-RS of non-zero power takes in a subframe. Empty if it is not sent there.
+RePattern csi_rs_pattern(const CellConfig& config, Subframe subframe);
+
+/// Likewise for zero power.
+RePattern zero_power_csi_rs_pattern(const CellConfig& config, Subframe subframe);
+
+/// Adds the subframe's CSI-RS, if any, with amplitude 1 on each port. Port 15 + p goes to plane p mod planes.
+void add_csi_rs(const CellConfig& config, Subframe subframe, ResourceGrid& grid);
+
+}  // namespace lte_relay::phy

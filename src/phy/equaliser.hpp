@@ -1,0 +1,26 @@
+// Undoes channel, precoding and layer mapping (TS 36.211 6.3.3, 6.3.4), for any list of REs.
+#pragma once
+
+#include "phy/channel_estimate.hpp"
+#include "phy/precoding.hpp"
+
+namespace lte_relay::phy {
+
+/// Room for one codeword: its layers times the number of REs.
+struct EqualisedSymbols {
+  std::span<Sample> symbols;  ///< Unbiased, on the scale of the constellation.
+  std::span<float> sinr;      ///< Of each symbol, as a ratio. Zero where nothing is known.
+};
+using EqualisedCodewords = std::array<EqualisedSymbols, max_codewords>;
+
+/// The inverse of add_precoded(): maximum-ratio or Alamouti combining, or MMSE for several layers.
+/// `amplitudes` are relative to the pilots of `estimate`.
+void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+              std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output);
+
+namespace plain {
+void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+              std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output);
+}  // namespace plain
+
+}  // namespace lte_relay::phy

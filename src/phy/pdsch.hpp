@@ -1,0 +1,55 @@
+// The physical downlink shared channel (TS 36.211 6.3, 6.4), from transport blocks to the grid and back.
+#pragma once
+
+#include <memory>
+
+#include "phy/channel_estimate.hpp"
+#include "phy/pdsch_config.hpp"
+
+namespace lte_relay::coding {
+class SoftBuffer;
+}
+
+namespace lte_relay::phy {
+
+/// Owns scratch: one per thread.
+class PdschSender {
+ public:
+  explicit PdschSender(const Cell& cell);
+  PdschSender(PdschSender&&) noexcept;
+  PdschSender& operator=(PdschSender&&) noexcept;
+  ~PdschSender();
+
+  /// Adds the PDSCH and its DM-RS to the grid. `blocks` go by codeword.
+  void send(const CellConfig& cell, const PdschConfig& pdsch, std::array<std::span<const Byte>, max_codewords> blocks,
+            ResourceGrid& grid);
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+struct PdschResult {
+  std::array<bool, max_codewords> crc{};
+  std::optional<SyncError> dmrs_sync;  ///< With Scheme::dmrs.
+};
+
+/// Owns scratch: one per thread.
+class PdschReceiver {
+ public:
+  PdschReceiver(const Cell& cell, int antennas);
+  PdschReceiver(PdschReceiver&&) noexcept;
+  PdschReceiver& operator=(PdschReceiver&&) noexcept;
+  ~PdschReceiver();
+
+  /// Combines each codeword into its soft buffer and decodes it there. The caller resets a buffer for a new block;
+  /// a null one skips its codeword. With Scheme::dmrs it makes its own estimate and does not read `crs_estimate`.
+  PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
+                      const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers);
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+}  // namespace lte_relay::phy
