@@ -1,0 +1,61 @@
+// Which radio one side of a node uses, and how it is set up.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lte_relay::radio {
+
+enum class Kind { uhd, zeromq, file };
+
+/// Sides with the same `device_args` share one device, and must agree on its references.
+struct UhdSettings {
+  std::string device_args;    ///< As UHD takes them: "type=b200,serial=31A2B3C", or "type=virtual".
+  std::vector<int> channels;  ///< The device's channel for each antenna. Empty takes the first free ones.
+  double receive_gain_db = 30;
+  double transmit_gain_db = 0;  ///< The lowest, so that a forgotten attenuator does the least harm.
+  std::string receive_antenna = "RX2";
+  std::string transmit_antenna = "TX/RX";
+  std::string clock_source = "internal";  ///< The 10 MHz reference: internal, external or gpsdo.
+  std::string time_source = "internal";   ///< The PPS: likewise.
+  double lo_offset_hz = 0;                ///< Moves the oscillators, and their leakage, off the carrier.
+  double transmit_advance_s = 0;          ///< The device's delay from timestamp to antenna and back.
+};
+
+/// Addresses such as "tcp://127.0.0.1:2000": one for each antenna, then the same again for each further peer.
+/// Empty lists take ports on 127.0.0.1 that join a donor, a relay and one UE.
+struct ZeromqSettings {
+  std::vector<std::string> transmit_ports;  ///< Bound by us. Every peer is sent the same.
+  std::vector<std::string> receive_ports;   ///< Bound by the peers. What they send is summed.
+  int peers = 1;
+  double timeout_s = 30;  ///< A peer that is silent for this long is lost.
+};
+
+/// Paths of .sigmf-meta files.
+struct FileSettings {
+  std::string receive;   ///< Empty hears silence, without end.
+  std::string transmit;  ///< Empty discards what is sent.
+};
+
+struct Settings {
+  Kind kind = Kind::uhd;
+  /// The carriers, which only UHD needs. A relay's backhaul and a UE take them from the cell that they listen to,
+  /// and the access cell from the backhaul.
+  std::optional<double> downlink_hz;
+  std::optional<double> uplink_hz;       ///< In TDD it is the downlink's.
+  std::optional<double> sample_rate_hz;  ///< By default the standard rate of the donor's width.
+  UhdSettings uhd;
+  ZeromqSettings zeromq;
+  FileSettings file;
+};
+
+/// The radios of a whole testbed.
+struct TestbedSettings {
+  Settings donor;
+  Settings backhaul;
+  Settings access;
+  Settings ue;
+};
+
+}  // namespace lte_relay::radio
