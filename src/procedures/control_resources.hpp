@@ -5,6 +5,7 @@
 
 #include "core/cell.hpp"
 #include "core/containers.hpp"
+#include "phy/subframe_format.hpp"
 #include "procedures/link_config.hpp"
 
 namespace lte_relay::procedures {
@@ -26,14 +27,8 @@ using SearchSpace = BoundedVector<CceRange, 16>;
 [[nodiscard]] SearchSpace common_search_space(int cce_count);
 [[nodiscard]] SearchSpace ue_search_space(int cce_count, Rnti rnti, Subframe subframe);
 
-struct PhichResource {
-  int group = 0;
-  int sequence = 0;
-  bool operator==(const PhichResource&) const = default;
-};
-
 /// The PHICH that answers a PUSCH (9.1.2). `cyclic_shift` is the field of its latest DCI, or 0 without one.
-[[nodiscard]] PhichResource phich_resource(const Cell& cell, Subframe pusch, int first_prb, int cyclic_shift);
+[[nodiscard]] phy::PhichResource phich_resource(const Cell& cell, Subframe pusch, int first_prb, int cyclic_shift);
 
 inline constexpr int max_sr_config_index = 157;
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/cell.hpp"
+#include "phy/pusch_config.hpp"
 #include "procedures/dci.hpp"
 
 namespace lte_relay::procedures {
@@ -19,8 +20,10 @@ struct UplinkGrant {
   bool operator==(const UplinkGrant&) const = default;
 };
 
-/// Whether a PUSCH can be this wide: a product of 2, 3 and 5 (TS 36.211 5.3.3).
-[[nodiscard]] bool is_pusch_width(int prbs);
+/// The PUSCH of a grant, without control information. `initial_prb_count` is the width of the block's first
+/// transmission, if this is not it.
+[[nodiscard]] phy::PuschConfig pusch_for(Rnti rnti, const UplinkGrant& grant,
+                                         std::optional<int> initial_prb_count = {});
 
 /// The widest PUSCH of at most `prbs` blocks, or 0.
 [[nodiscard]] int widest_pusch(int prbs);

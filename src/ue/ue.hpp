@@ -1,0 +1,112 @@
+// The UE entity: all that a terminal, or a relay toward its donor, does in one cell.
+#pragma once
+
+#include <bitset>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "core/events.hpp"
+#include "core/signal.hpp"
+#include "phy/cell_config.hpp"
+#include "phy/prach_occasion.hpp"
+#include "phy/sync_error.hpp"
+#include "procedures/uplink_grant.hpp"
+#include "ue/client.hpp"
+#include "un/connection.hpp"
+
+namespace lte_relay::ue {
+
+struct UeOptions {
+  int antennas = 1;  ///< Receive antennas.
+
+  /// No transmitter of our own drowns the cell, so that broadcast is read beside a Un connection.
+  bool hears_everything = false;
+
+  /// False makes a TDD entity read only subframes 0 and 5 until SIB1 or `reconfigure` tells it the configuration.
+  bool tdd_known = true;
+};
+
+/// Bit t says whether the subframes with (10 SFN + subframe) mod 320 = t are MBSFN subframes.
+using MbsfnSubframes = std::bitset<320>;
+
+/// Where a subframe truly starts, as in DownlinkSearch.
+struct SampleTiming {
+  double offset = 0;
+  double clock_ppm = 0;
+};
+
+/// Totals over the connections; broadcast is not counted.
+struct UeCounters {
+  std::int64_t assignments = 0;
+  std::int64_t grants = 0;
+  std::int64_t senseless_dcis = 0;
+  std::int64_t blocks_received = 0;
+  std::int64_t blocks_failed = 0;  ///< Transmissions that left their block undecoded.
+  std::int64_t blocks_repeated = 0;
+  std::int64_t blocks_sent = 0;
+  std::int64_t retransmissions = 0;
+};
+
+/// Owns no thread, clock or socket. For every subframe n in turn, call receive(n) and decide(n), and then, to send,
+/// prepare(n + 4) and transmit(n + 4); that pair may lag by a subframe or two. A subframe left out is not heard, or not
+/// sent. Events come from `decide` and `prepare`. Only the setters allocate.
+class Ue {
+ public:
+  static constexpr int max_connections = 16;
+
+  Ue(const phy::CellConfig& config, const UeOptions& options, EventSink events = {});
+  Ue(Ue&&) noexcept;
+  Ue& operator=(Ue&&) noexcept;
+  ~Ue();
+
+  [[nodiscard]] const phy::CellConfig& config() const;
+  [[nodiscard]] bool tdd_known() const;
+
+  /// Takes what system information has told: all but the cell's identity, duplex, prefix, width and ports.
+  void reconfigure(const phy::CellConfig& config);
+  void set_mbsfn_subframes(const MbsfnSubframes& subframes);
+  void set_hears_everything(bool hears_everything);
+
+  /// Adds an RNTI or changes its settings; false if there is no room. A change of `un` forgets all HARQ state and what
+  /// was still to be sent, and one of mode or category the downlink blocks. Any other change keeps both.
+  bool set_connection(const un::Connection& connection);
+  void remove_connection(Rnti rnti);
+  [[nodiscard]] const un::Connection* connection(Rnti rnti) const;
+
+  /// Whether the SI-RNTI and the P-RNTI are searched for. They are at first.
+  void watch_broadcast(bool watch);
+
+  /// Searches for an RA-RNTI from subframe `first` to `last`.
+  void watch_random_access(Rnti ra_rnti, Subframe first, Subframe last);
+
+  /// Sends a preamble in a subframe that is not yet prepared.
+  void send_preamble(Subframe subframe, const phy::Preamble& preamble);
+
+  /// Takes the grant of a random access response heard in `response`, for a connection that is set. Returns Msg3's
+  /// subframe, or nothing if the grant is senseless. The connection's `max_uplink_transmissions` limits Msg3 too.
+  std::optional<Subframe> grant_msg3(Rnti rnti, Subframe response, const procedures::RarGrant& grant);
+
+  /// Whether `receive` would look at this subframe's samples. If not, it and `decide` may be left out.
+  [[nodiscard]] bool listens(Subframe subframe) const;
+
+  /// One subframe of samples, a channel per antenna. Returns what they showed of time and frequency, if anything.
+  std::optional<phy::SyncError> receive(Subframe subframe, ConstSignalView samples, SampleTiming timing = {});
+
+  /// Acts on what `receive` found in this subframe.
+  void decide(Subframe subframe, Client& client);
+
+  /// Fixes what is sent in an uplink subframe.
+  void prepare(Subframe subframe, Client& client);
+
+  /// Overwrites one subframe of samples with what was last prepared, and returns whether any is other than zero.
+  bool transmit(Subframe subframe, SignalView samples);
+
+  [[nodiscard]] const UeCounters& counters() const;
+
+ private:
+  class Entity;
+  std::unique_ptr<Entity> entity_;
+};
+
+}  // namespace lte_relay::ue
