@@ -1,0 +1,54 @@
+// Half duplex, enforced next to the radio whatever the schedulers did.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "core/signal.hpp"
+#include "core/time.hpp"
+
+namespace lte_relay::frontend {
+
+/// Node time from `begin` up to, but not including, `end`.
+struct Interval {
+  Ticks begin{};
+  Ticks end{};
+};
+
+/// Joins the transmitter and the receiver that share one band: give it to a TransmitStream and a ReceiveStream.
+/// It remembers the last 32 intervals of each kind. Each must be announced before its samples pass.
+class HalfDuplexGate {
+ public:
+  /// The receiver must hear this interval, so the transmitter is muted in it.
+  void protect(Interval interval) { protected_.add(interval); }
+
+  /// The transmitter is on in this interval, so what is received in it is replaced by zeros.
+  void drown(Interval interval) { drowned_.add(interval); }
+
+  /// A gate that is off still counts violations, but changes no sample.
+  void set_enabled(bool enabled) { enabled_ = enabled; }
+
+  /// How often a write had a sample other than zero in a protected interval.
+  [[nodiscard]] std::int64_t violations() const { return violations_; }
+
+  // For the streams. `at` is the count of the first sample at `rate_hz`.
+  void count_violations(SampleCount at, double rate_hz, ConstSignalView to_send);
+  void mute(SampleCount at, double rate_hz, SignalView to_send) const;
+  void blank(SampleCount at, double rate_hz, SignalView received) const;
+
+ private:
+  struct Intervals {
+    void add(Interval interval) { recent[added++ % recent.size()] = interval; }
+    void clear_within(SampleCount at, double rate_hz, SignalView samples) const;
+
+    std::array<Interval, 32> recent{};
+    std::size_t added = 0;
+  };
+
+  Intervals protected_;
+  Intervals drowned_;
+  bool enabled_ = true;
+  std::int64_t violations_ = 0;
+};
+
+}  // namespace lte_relay::frontend

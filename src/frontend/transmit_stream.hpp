@@ -1,0 +1,53 @@
+// From samples at a cell's rate to a radio at any rate.
+#pragma once
+
+#include <optional>
+
+#include "core/cell.hpp"
+#include "core/signal.hpp"
+#include "core/time.hpp"
+#include "dsp/mixer.hpp"
+#include "dsp/resampler.hpp"
+#include "frontend/half_duplex_gate.hpp"
+#include "radio/radio.hpp"
+
+namespace lte_relay::frontend {
+
+/// From resource elements of amplitude 1 to the radio's full scale: a full band has 20 dB of room for its peaks.
+inline constexpr float transmit_scale = 0.125F;
+
+/// Scales, adds the carrier offset, resamples, and mutes what must be silent.
+class TransmitStream {
+ public:
+  /// Only the cell's width matters. `gate` may be null; it and `radio` outlive the stream.
+  TransmitStream(radio::Radio& radio, const Cell& cell, HalfDuplexGate* gate = nullptr);
+
+  /// How far above the radio's centre to send. The phase runs on when it changes.
+  void set_carrier_offset(double offset_hz) { mixer_.set_shift(offset_hz); }
+
+  /// Sends up to a subframe from the sample nearest to `start`. What overlaps an earlier write is dropped, and gaps
+  /// are silence. The radio's other channels get zeros; ports beyond its channels are left out.
+  void write(Ticks start, ConstSignalView samples);
+
+  /// Call this where a write is left out. A resampler holds the last microseconds of a write back for the next one,
+  /// and this sends them.
+  void flush();
+
+ private:
+  void send_resampled();
+
+  radio::Radio& radio_;
+  HalfDuplexGate* gate_;
+  Ticks sample_period_;
+  double rate_hz_;
+  dsp::Mixer mixer_;
+  std::optional<dsp::Resampler> resampler_;
+  Signal input_;  // At the cell's rate. When resampling, it holds the samples from `begin_` up to `end_`.
+  Signal output_;
+  SampleCount begin_ = 0;
+  SampleCount end_ = 0;
+  SampleCount sent_ = 0;  // At the radio's rate.
+  bool holding_ = false;
+};
+
+}  // namespace lte_relay::frontend

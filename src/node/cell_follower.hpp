@@ -1,0 +1,77 @@
+// A UE entity on a radio, kept in step with its cell.
+#pragma once
+
+#include "core/events.hpp"
+#include "frontend/receive_stream.hpp"
+#include "frontend/transmit_stream.hpp"
+#include "ue/tracker.hpp"
+#include "ue/ue.hpp"
+
+namespace lte_relay::node {
+
+struct FollowerOptions {
+  ue::UeOptions ue;  ///< Its antennas are cut down to the radio's channels.
+  EventSink events;
+
+  /// The gates of the two bands, or of the one in TDD. They may be null, and outlive the follower.
+  const frontend::HalfDuplexGate* downlink_gate = nullptr;
+  frontend::HalfDuplexGate* uplink_gate = nullptr;
+
+  /// The uplink's carrier offset over the downlink's. One oscillator makes both, so this is the ratio of the two
+  /// frequencies where they are known. 0 sends on the radio's own carrier.
+  double uplink_carrier_ratio = 1;
+
+  radio::Radio* uplink_radio = nullptr;  ///< If it is not the one that receives.
+};
+
+/// A step is `receive()`, then `entity().decide(n, client)` for the subframe n that was next, and then, at once or a
+/// step later, `transmit(n + 4, client)`.
+class CellFollower {
+ public:
+  /// Begins with the first whole subframe that the radio has yet to deliver. `config.cell` is the acquired cell, with
+  /// `tdd` if known. Throws JobError if the radio's rate is too low for the cell's width.
+  CellFollower(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
+               const FollowerOptions& options);
+
+  [[nodiscard]] ue::Ue& entity() { return entity_; }
+  [[nodiscard]] const ue::Ue& entity() const { return entity_; }
+  [[nodiscard]] const ue::Tracker& tracker() const { return tracker_; }
+
+  /// The subframe that receive() reads next.
+  [[nodiscard]] Subframe next() const { return next_; }
+
+  /// receive() reads no sample after this time: the end of next(), and a few microseconds more when resampling.
+  [[nodiscard]] Ticks next_wake() const { return downlink_.ready_at(arrival(next_)); }
+
+  /// When a downlink subframe, past or future, begins at our antenna.
+  [[nodiscard]] Ticks arrival(Subframe subframe) const { return tracker_.arrival(subframe); }
+
+  /// When an uplink subframe leaves: earlier than that by N_TA and N_TA offset (TS 36.211 8.1).
+  [[nodiscard]] Ticks departure(Subframe subframe) const;
+
+  [[nodiscard]] Ticks timing_advance() const { return timing_advance_; }
+  void set_timing_advance(Ticks advance) { timing_advance_ = advance; }
+
+  /// Where the cell's carrier lies above the radio's centre.
+  [[nodiscard]] double cfo_hz() const { return tracker_.cfo_hz(next_); }
+  [[nodiscard]] bool in_sync() const { return tracker_.in_sync(next_); }
+
+  /// Reads next(), has the entity receive it, tracks, and moves on. False when the radio's stream has ended.
+  [[nodiscard]] bool receive();
+
+  /// Has the entity prepare an uplink subframe, and sends it. Returns whether there was anything to send.
+  bool transmit(Subframe subframe, ue::Client& client);
+
+ private:
+  ue::Ue entity_;
+  ue::Tracker tracker_;
+  frontend::ReceiveStream downlink_;
+  frontend::TransmitStream uplink_;
+  Signal received_;
+  Signal to_send_;
+  double uplink_carrier_ratio_;
+  Ticks timing_advance_{};
+  Subframe next_;
+};
+
+}  // namespace lte_relay::node

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/cell.hpp"
+#include "core/time.hpp"
+
+namespace lte_relay::ue {
+
+/// A cell as search finds it, and where it lies in time and frequency.
+struct Acquisition {
+  Cell cell;             ///< Its `tdd` is the default: only SIB1 tells.
+  Subframe subframe;     ///< Any one subframe,
+  Ticks arrival{};       ///< and when it begins at the receiver.
+  double cfo_hz = 0;     ///< Positive when the cell lies above the centre.
+  double clock_ppm = 0;  ///< Positive when our clock is fast, so that the cell's subframes seem long.
+  double power_db = 0;   ///< Of a resource element of the SSS, against full scale.
+  double snr_db = 0;
+};
+
+}  // namespace lte_relay::ue

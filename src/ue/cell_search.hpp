@@ -1,0 +1,25 @@
+// Cell search (TS 36.213 4.1).
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/signal.hpp"
+#include "ue/acquisition.hpp"
+
+namespace lte_relay::ue {
+
+struct SearchOptions {
+  std::optional<Pci> pci;  ///< Look for this cell alone.
+  std::vector<Pci> avoid;
+  double max_offset_hz = 100e3;  ///< The time that a search takes grows with this.
+};
+
+/// Search looks at the central six PRBs, at their standard rate of 1.92 Msps.
+inline constexpr Cell search_band{.prb = 6};
+
+/// The cells whose PSS, SSS and PBCH are all in `samples`, strongest first. Arrivals count from the first sample.
+/// One subframe 0 (in TDD, with the PSS after it) is enough, and 20 ms is best: over more, clock error blurs the PSS.
+[[nodiscard]] std::vector<Acquisition> search_cells(ConstSignalView samples, const SearchOptions& options = {});
+
+}  // namespace lte_relay::ue
