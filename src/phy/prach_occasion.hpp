@@ -56,7 +56,7 @@ struct DetectedPreamble {
   int index = 0;
   int timing_advance = 0;  ///< T_A of the random access response, in units of 16 T_s (TS 36.213 4.2.3).
   Ticks delay{};           ///< The same, unrounded. It may be a little below zero.
-  float snr_db = 0;        ///< Per subcarrier of the preamble.
+  float peak_db = 0;       ///< Of its correlation, above the mean.
 };
 
 using DetectedPreambles = BoundedVector<DetectedPreamble, preambles_per_cell>;

@@ -1,13 +1,17 @@
 #pragma once
 
+#include <optional>
+
 #include "core/time.hpp"
 
 namespace lte_relay::phy {
 
 /// What a receiver measured of one PUCCH or PUSCH.
 struct UplinkQuality {
-  Ticks timing_error{};  ///< Positive when it came late, so that the timing advance should grow.
-  float snr_db = 0;      ///< Per RE, averaged over the antennas.
+  /// Positive when it came late, so that the timing advance should grow. Absent where noise, or another user of the
+  /// same PUCCH cover, would make it a guess.
+  std::optional<Ticks> timing_error;
+  float snr_db = 0;  ///< Per RE, averaged over the antennas.
 };
 
 }  // namespace lte_relay::phy
