@@ -1,8 +1,31 @@
 #pragma once
 
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
 #include "core/time.hpp"
+#include "mac/counters.hpp"
+#include "node/settings.hpp"
 
 namespace lte_relay::node {
+
+/// A node that a station's cell serves.
+struct ServedNode {
+  Address address;
+  Rnti rnti;
+  bool relay = false;
+  mac::LinkCounters counters;
+};
+
+struct StationStatus {
+  std::string_view state;  ///< That of its last StateEvent.
+  bool ready = false;      ///< It can carry traffic.
+  bool found_cell = true;  ///< False while a relay or terminal has never found one.
+  std::vector<ServedNode> served;
+  std::int64_t half_duplex_violations = 0;
+  std::int64_t dropped_packets = 0;  ///< For a full queue or want of a route.
+};
 
 /// A donor, relay or terminal on its radios. It owns no thread or clock: a simulation or the runtime steps it.
 class Station {
@@ -17,6 +40,8 @@ class Station {
 
   /// Receives, decides and transmits for about one subframe. False once a radio's stream has ended.
   [[nodiscard]] virtual bool step() = 0;
+
+  [[nodiscard]] virtual StationStatus status() const = 0;
 };
 
 }  // namespace lte_relay::node

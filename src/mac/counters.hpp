@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+namespace lte_relay::mac {
+
+/// One direction of one link, as the scheduler sees it.
+struct HarqCounters {
+  std::int64_t blocks = 0;          ///< First transmissions whose result is known.
+  std::int64_t first_failures = 0;  ///< Those of them that failed.
+  std::int64_t retransmissions = 0;
+  std::int64_t abandoned = 0;
+  std::int64_t suspensions = 0;  ///< Retransmissions put off by an ACK, because Un had the subframe.
+  std::int64_t bytes = 0;        ///< In acknowledged blocks.
+  std::int64_t shared = 0;       ///< Assignments whose PRBs also carried another user's.
+  int highest_rank = 0;
+};
+
+struct LinkCounters {
+  HarqCounters downlink;
+  HarqCounters uplink;
+};
+
+}  // namespace lte_relay::mac

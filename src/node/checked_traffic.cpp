@@ -1,0 +1,123 @@
+#include "node/checked_traffic.hpp"
+
+#include <algorithm>
+#include <array>
+#include <boost/endian/conversion.hpp>
+
+namespace lte_relay::node {
+namespace {
+
+namespace endian = boost::endian;
+
+constexpr int ip_header_bytes = 20;
+constexpr int number_at = ip_header_bytes + 8;
+constexpr int payload_at = number_at + 4;
+constexpr int discard_port = 9;
+
+using PacketBuffer = std::array<Byte, max_packet_bytes>;
+
+// SplitMix64.
+std::uint64_t next_random(std::uint64_t& state) {
+  std::uint64_t z = state += 0x9e3779b97f4a7c15;
+  z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
+  z = (z ^ z >> 27) * 0x94d049bb133111eb;
+  return z ^ z >> 31;
+}
+
+std::uint16_t header_checksum(const PacketBuffer& packet) {
+  std::uint32_t sum = 0;
+  for (int i = 0; i < ip_header_bytes; i += 2) sum += endian::load_big_u16(&packet[i]);
+  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
+  return ~sum;
+}
+
+std::span<const Byte> make_packet(PacketRoute route, std::uint32_t number, PacketBuffer& packet) {
+  std::uint64_t state = std::uint64_t{route.source.value} << 32 | route.destination.value;
+  state = next_random(state) + number;
+  const std::size_t size = payload_at + next_random(state) % 1000;
+
+  std::fill_n(packet.begin(), payload_at, 0);
+  packet[0] = 0x45;  // IPv4, no options.
+  endian::store_big_u16(&packet[2], size);
+  packet[8] = 64;  // Time to live.
+  packet[9] = 17;  // UDP.
+  endian::store_big_u32(&packet[12], route.source.value);
+  endian::store_big_u32(&packet[16], route.destination.value);
+  endian::store_big_u16(&packet[10], header_checksum(packet));
+  endian::store_big_u16(&packet[20], discard_port);
+  endian::store_big_u16(&packet[22], discard_port);
+  endian::store_big_u16(&packet[24], size - ip_header_bytes);
+  endian::store_big_u32(&packet[number_at], number);
+  for (std::size_t i = payload_at; i < size; i += 8) endian::store_big_u64(&packet[i], next_random(state));
+  return {packet.data(), size};
+}
+
+}  // namespace
+
+FlowCounters& FlowCounters::operator+=(const FlowCounters& other) {
+  delivered_bytes += other.delivered_bytes;
+  delivered_packets += other.delivered_packets;
+  corrupt_packets += other.corrupt_packets;
+  lost_packets += other.lost_packets;
+  return *this;
+}
+
+FlowCounters& FlowCounters::operator-=(const FlowCounters& other) {
+  return *this += {-other.delivered_bytes, -other.delivered_packets, -other.corrupt_packets, -other.lost_packets};
+}
+
+CheckedTraffic::CheckedTraffic(Address own, std::optional<double> mbps, std::vector<Address> only)
+    : own_(own), mbps_(mbps), only_(std::move(only)) {}
+
+void CheckedTraffic::poll(Ticks now, PacketInlet& inlet) {
+  const double elapsed_s = std::clamp(to_seconds(now - last_poll_.value_or(now)), 0.0, 0.01);
+  last_poll_ = now;
+  PacketBuffer buffer;
+  for (const Address destination : inlet.destinations()) {
+    if (!only_.empty() && std::ranges::find(only_, destination) == only_.end()) continue;
+    Peer& peer = peers_[destination];
+    if (mbps_) peer.credit_bytes = std::min(peer.credit_bytes, 0.0) + *mbps_ * 1e6 / 8 * elapsed_s;
+    while ((!mbps_ || peer.credit_bytes > 0) && inlet.has_room(destination)) {
+      const auto packet = make_packet({own_, destination}, peer.next_sent++, buffer);
+      peer.credit_bytes -= static_cast<double>(packet.size());
+      inlet.offer(packet);
+    }
+  }
+}
+
+void CheckedTraffic::deliver(std::span<const Byte> packet) {
+  const auto route = route_of(packet);
+  if (!route || packet.size() < payload_at) {
+    ++unattributed_;
+    return;
+  }
+  const std::uint32_t number = endian::load_big_u32(&packet[number_at]);
+  PacketBuffer buffer;
+  if (!std::ranges::equal(packet, make_packet({route->source, own_}, number, buffer))) {
+    const auto known = peers_.find(route->source);
+    ++(known == peers_.end() ? unattributed_ : known->second.received.corrupt_packets);
+    return;
+  }
+  // A sender that was restarted counts from 0 again.
+  Peer& peer = peers_[route->source];
+  const auto gap = number == 0 ? 0 : static_cast<std::int32_t>(number - peer.next_expected.value_or(number));
+  peer.next_expected = number + 1;
+  if (gap < 0) {
+    ++peer.received.corrupt_packets;
+    return;
+  }
+  peer.received += {.delivered_bytes = std::ssize(packet), .delivered_packets = 1, .lost_packets = gap};
+}
+
+FlowCounters CheckedTraffic::received() const {
+  FlowCounters total{.corrupt_packets = unattributed_};
+  for (const auto& [address, peer] : peers_) total += peer.received;
+  return total;
+}
+
+FlowCounters CheckedTraffic::received_from(Address source) const {
+  const auto peer = peers_.find(source);
+  return peer == peers_.end() ? FlowCounters{} : peer->second.received;
+}
+
+}  // namespace lte_relay::node

@@ -1,0 +1,51 @@
+// The three kinds of node.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "core/events.hpp"
+#include "node/packets.hpp"
+#include "node/settings.hpp"
+#include "node/station.hpp"
+#include "radio/radio.hpp"
+
+namespace lte_relay::enb {
+struct DownlinkSchedule;
+struct UplinkResults;
+}  // namespace lte_relay::enb
+
+namespace lte_relay::node {
+
+/// Ways in which a test or a study spoils a node.
+struct Faults {
+  bool blanking = true;  ///< False: the access cell goes on through Un subframes, and nothing mutes it.
+  std::function<void(enb::DownlinkSchedule&)> before_transmit;  ///< Of the node's cell.
+  std::function<void(enb::UplinkResults&)> after_receive;
+};
+
+/// What a node is given besides its settings and radios. What is pointed to outlives the node.
+struct Environment {
+  std::string name;  ///< In its StateEvents.
+  EventSink events;
+  PacketEnd* packets = nullptr;  ///< Without one, the node has no traffic of its own.
+  std::uint64_t seed = 1;
+
+  /// Gives the settings again for the cell that search found. Without it they must fit that cell already.
+  std::function<NetworkSettings(const Cell&)> resolve;
+
+  Ticks start{};              ///< When the node is switched on.
+  Subframe first_subframe{};  ///< A donor's subframe at that time.
+  Faults faults;
+};
+
+std::unique_ptr<Station> make_donor(const NetworkSettings& network, radio::Radio& radio, Environment environment);
+
+/// Runs `network.relays[index]`.
+std::unique_ptr<Station> make_relay(const NetworkSettings& network, int index, radio::Radio& backhaul,
+                                    radio::Radio& access, Environment environment);
+
+std::unique_ptr<Station> make_terminal(const NetworkSettings& network, radio::Radio& radio, Environment environment);
+
+}  // namespace lte_relay::node

@@ -1,0 +1,73 @@
+// Donor, relays and UEs in one thread, over simulated air.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "node/checked_traffic.hpp"
+#include "node/stations.hpp"
+#include "sim/settings.hpp"
+
+namespace lte_relay::sim {
+
+struct Options {
+  std::uint64_t seed = 1;
+  EventSink events;                             ///< Gets every node's StateEvents, and the PduEvents of the cells.
+  std::optional<std::filesystem::path> record;  ///< A folder for what the donor and the first relay send.
+  Subframe first_subframe{};                    ///< The donor's.
+  node::Faults donor_faults;
+  node::Faults relay_faults;
+};
+
+/// Traffic in one direction. Corrupt packets count from the start, all else from when the last UE attached.
+struct Flow : node::FlowCounters {
+  double mbps = 0;
+};
+
+/// The far end of a flow: a UE, or a relay that has none.
+struct EndResult {
+  std::string name;
+  Flow downlink;
+  Flow uplink;
+};
+
+/// A link from a cell to a node that it serves now, counted from that node's random access.
+struct LinkResult {
+  std::string cell;
+  std::string user;
+  mac::LinkCounters counters;
+};
+
+struct Result {
+  double air_time_s = 0;
+  std::optional<double> attached_s;  ///< When the last UE attached.
+  Flow downlink;
+  Flow uplink;
+  std::int64_t half_duplex_violations = 0;
+  std::int64_t dropped_packets = 0;
+  std::vector<EndResult> ends;
+  std::vector<LinkResult> links;
+};
+
+class Simulation {
+ public:
+  Simulation(const node::NetworkSettings& network, const Settings& settings, Options options = {});
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+  ~Simulation();
+
+  /// Runs on until this much air time has passed since the start.
+  void run_until(double seconds);
+
+  [[nodiscard]] Result result() const;
+
+ private:
+  struct World;
+  std::unique_ptr<World> world_;
+};
+
+}  // namespace lte_relay::sim
