@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "core/types.hpp"
+#include "channel/kernels.hpp"
 
 namespace lte_relay::channel {
 
@@ -19,6 +19,9 @@ struct Adc {
   double full_scale = 1;
 };
 
-void digitise(const Adc& adc, std::span<Sample> samples);
+inline void digitise(const Adc& adc, std::span<Sample> samples) {
+  const auto levels = static_cast<float>(1U << (adc.bits - 1));
+  quantise(static_cast<float>(adc.full_scale) / levels, levels, samples);
+}
 
 }  // namespace lte_relay::channel

@@ -65,7 +65,7 @@ class Path {
   };
 
   void add_ray(const Ray& ray, const Transmission& sent, SampleCount at, SignalView received);
-  void couple(Sample gain, ConstSignalView sent, SampleCount at, SignalView received);
+  void couple(Sample gain, SignalView sent, SampleCount at, SignalView received);
 
   PathEnds ends_;
   std::vector<Ray> rays_;
