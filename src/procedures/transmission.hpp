@@ -70,7 +70,7 @@ struct SpatialChoice {
 [[nodiscard]] bool set_spatial_fields(const Cell& cell, const SpatialChoice& choice, Dci& dci);
 
 /// The redundancy version of system information assigned by format 1C (TS 36.321 5.3.1). Other messages than SIB1
-/// count from the start of their window, which is taken to begin with a frame.
+/// count from the start of their window, which is taken to begin at a multiple of 20 ms, as the first always does.
 [[nodiscard]] int system_information_redundancy_version(Subframe subframe);
 
 }  // namespace lte_relay::procedures

@@ -26,6 +26,8 @@ struct UplinkEntry {
 class SubframePlan {
  public:
   static constexpr int max_period = 40;
+  static constexpr int max_delay = 20;  ///< The largest element of K, and the furthest that a grant lies back.
+  static constexpr int tdd_configs = 19;
 
   SubframePlan() = default;
 
@@ -35,6 +37,9 @@ class SubframePlan {
 
   /// SubframeConfigurationTDD, 0 to 18 (Table 5.2-2).
   static SubframePlan tdd(int config);
+
+  /// The uplink-downlink configuration that a SubframeConfigurationTDD needs.
+  static int tdd_uplink_downlink(int config);
 
   /// A pattern beyond the standard. `period` divides 40. Throws InputError, saying why, if it breaks half duplex,
   /// the MBSFN rules or the processing time.
@@ -64,8 +69,14 @@ class SubframePlan {
   bool operator==(const SubframePlan&) const = default;
 
  private:
+  SubframePlan(int period, std::span<const UplinkEntry> entries);
+
   int period_ = 10;
   int uplink_processes_ = 0;
+  std::uint64_t downlink_ = 0;  // A bit for each subframe of the period.
+  std::uint64_t uplink_ = 0;
+  std::array<std::array<std::uint8_t, AckSet::static_capacity>, max_period> ack_{};  // Filled up with zeros.
+  std::array<std::uint8_t, max_period> grant_{};
 };
 
 }  // namespace lte_relay::un
