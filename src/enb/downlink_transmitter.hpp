@@ -12,15 +12,12 @@ namespace lte_relay::enb {
 /// Sends the scheduled channels with PSS, SSS, PBCH, CRS and CSI-RS. Owns scratch: one per thread.
 class DownlinkTransmitter {
  public:
-  /// `antennas` is at least the number of CRS ports, which 0 stands for. More let DM-RS carry more layers.
-  explicit DownlinkTransmitter(const phy::CellConfig& config, int antennas = 0);
+  explicit DownlinkTransmitter(const phy::CellConfig& config);
   DownlinkTransmitter(DownlinkTransmitter&&) noexcept;
   DownlinkTransmitter& operator=(DownlinkTransmitter&&) noexcept;
   ~DownlinkTransmitter();
 
-  [[nodiscard]] int antennas() const;
-
-  /// Overwrites `samples`: one subframe, a channel per antenna. Symbols that carry nothing are exactly zero.
+  /// Overwrites `samples`: one subframe, a channel per port. Symbols that carry nothing are exactly zero.
   /// Returns how many DCIs were senseless, or had blocks of the wrong size, and so went without their PDSCH.
   int transmit(const DownlinkSchedule& schedule, SignalView samples);
 

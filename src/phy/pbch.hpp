@@ -11,19 +11,8 @@ namespace lte_relay::phy {
 
 class ResourceGrid;
 
-class PbchTransmitter {
- public:
-  explicit PbchTransmitter(const Cell& cell);
-  PbchTransmitter(PbchTransmitter&&) noexcept;
-  ~PbchTransmitter();
-
-  /// Puts one frame's quarter of the MIB into the grid of that frame's subframe 0.
-  void put(int sfn, ResourceGrid& grid);
-
- private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
+/// Adds one frame's quarter of the MIB to the grid of that frame's subframe 0.
+void add_pbch(const Cell& cell, int sfn, ResourceGrid& grid);
 
 struct PbchResult {
   Mib mib;  ///< With the whole SFN of the frame that was given last.

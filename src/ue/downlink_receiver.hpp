@@ -7,8 +7,9 @@
 #include <span>
 
 #include "core/signal.hpp"
+#include "phy/channel_estimate.hpp"
+#include "phy/ofdm.hpp"
 #include "phy/pdsch_config.hpp"
-#include "phy/sync_error.hpp"
 #include "procedures/dci.hpp"
 #include "un/candidates.hpp"
 
@@ -34,18 +35,17 @@ struct DownlinkSearch {
   /// False while the UL/DL configuration is unknown: then only subframes 0 and 5 are read, with each factor m_i.
   bool tdd_known = true;
 
-  double timing_offset = 0;  ///< How many samples after the first one given the subframe truly starts; within ±1.
-  double clock_ppm = 0;      ///< As the OFDM demodulator takes it.
+  phy::SampleTiming timing;
 };
 
 struct ReceivedDci {
   Rnti rnti;
   int connection = -1;  ///< Its place in DownlinkSearch::connections; -1 for a common RNTI.
   procedures::Dci dci;
-  BoundedVector<Bit, 80> bits;  ///< The payload with its padding.
+  procedures::DciBits bits;  ///< The payload with its padding.
   un::Candidate candidate;
 
-  /// Present for an assignment, from un::pdsch_for. The caller may fill in the size of a retransmitted block.
+  /// Present for an assignment, from un::pdsch_for. Where MCS 29 to 31 leave a size at 0, the caller fills it in.
   std::optional<phy::PdschConfig> pdsch;
 };
 
@@ -73,11 +73,10 @@ class DownlinkReceiver {
   /// The first step, for any subframe. `samples` must hold, and the result does, until the next call.
   ReceivedControl receive_control(const DownlinkSearch& search, ConstSignalView samples);
 
-  /// The second step, for each assignment that is wanted: adds its soft bits to the buffers and decodes them into
-  /// `data`. All three arrays count codewords, as `pdsch` does; one with a null buffer is skipped. Returns the CRCs.
+  /// The second step, for each assignment that is wanted: adds its soft bits to the buffers and decodes them there.
+  /// Both arrays count codewords, as `pdsch` does; one with a null buffer is skipped. Returns the CRCs.
   std::array<bool, max_codewords> receive_pdsch(const phy::PdschConfig& pdsch,
-                                                std::array<coding::SoftBuffer*, max_codewords> buffers,
-                                                std::array<std::span<Byte>, max_codewords> data);
+                                                std::array<coding::SoftBuffer*, max_codewords> buffers);
 
   /// What the last subframe showed of time and frequency. Absent if it had no reference signal to measure.
   [[nodiscard]] std::optional<phy::SyncError> sync_error() const;

@@ -10,7 +10,8 @@
 namespace lte_relay::un {
 
 /// The PDSCH that `dci`, sent in `candidate`, assigns (TS 36.213 7.1; on Un, TS 36.216 5.5 and 7.2). `connection` is
-/// null for the SI-RNTI, the P-RNTI and an RA-RNTI. Absent if the DCI is senseless or assigns nothing.
+/// null for the SI-RNTI, the P-RNTI and an RA-RNTI. Absent if the DCI is senseless or assigns nothing. A codeword
+/// whose MCS of 29 to 31 refers to an earlier transmission has size 0.
 std::optional<phy::PdschConfig> pdsch_for(const phy::CellConfig& config, const phy::SubframeFormat& format, Rnti rnti,
                                           const Connection* connection, const procedures::Dci& dci,
                                           const Candidate& candidate);
