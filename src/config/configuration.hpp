@@ -13,12 +13,7 @@
 namespace lte_relay::config {
 
 class Document;
-
-/// How much of the file must make sense together.
-enum class Scope {
-  network,  ///< All of it: the nodes are to run.
-  receiver  ///< Only what the backhaul receiver needs to follow a recording. The access cell is not checked.
-};
+struct Draft;
 
 /// What a user wrote. Each key is known and in range; defaults and combinations wait until the donor cell is known.
 class Configuration {
@@ -30,7 +25,7 @@ class Configuration {
   static Configuration parse(std::string_view yaml, std::string_view name, std::span<const std::string> overrides = {});
 
   /// For whoever makes the donor cell (`sim`, `plan`, `donor`): what is left out of it takes its default.
-  [[nodiscard]] Settings settings() const;
+  [[nodiscard]] Settings settings(Scope scope = Scope::network) const;
 
   /// For whoever must search for the donor cell: the settings for one of the cells that the file could describe, good
   /// for radios, antennas and the wanted PCI. Throws only if no cell could suit the file.
@@ -50,6 +45,7 @@ class Configuration {
   explicit Configuration(Document document);
 
   std::shared_ptr<const Document> document_;
+  std::shared_ptr<const Draft> draft_;
 };
 
 }  // namespace lte_relay::config

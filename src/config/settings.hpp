@@ -1,7 +1,10 @@
 // Everything that one configuration file says.
 #pragma once
 
+#include <vector>
+
 #include "node/settings.hpp"
+#include "radio/settings.hpp"
 #include "sim/settings.hpp"
 
 namespace lte_relay::config {
@@ -9,6 +12,14 @@ namespace lte_relay::config {
 struct Settings {
   node::NetworkSettings network;
   sim::Settings sim;
+  std::vector<radio::TestbedSettings> radios;  ///< One for each relay. They differ only in `backhaul` and `access`.
+};
+
+/// How much of the file must make sense together.
+enum class Scope {
+  network,  ///< All of it: the nodes are to run.
+  plan,     ///< All but the guard times, which a plan shows whether they fit or not.
+  receiver  ///< Only what the backhaul receiver needs to follow a recording. The access cell is not checked.
 };
 
 }  // namespace lte_relay::config

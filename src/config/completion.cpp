@@ -1,0 +1,145 @@
+#include "config/completion.hpp"
+
+#include <algorithm>
+
+#include "config/checks.hpp"
+#include "config/prach_settings.hpp"
+#include "config/sharing.hpp"
+#include "config/un_settings.hpp"
+#include "procedures/transmission.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+constexpr unsigned default_fdd_pattern = 0b01010101;
+
+std::optional<int> implied_uplink_downlink(const Draft& draft) {
+  for (const RelayDraft& relay : draft.relays) {
+    if (const auto frame = implied_uplink_downlink(relay.un)) return frame;
+  }
+  return std::nullopt;
+}
+
+Cell donor_cell(const Document& document, const Draft& draft, const std::optional<Cell>& found) {
+  const Cell described = described_cell(document, draft);
+  if (!found) return described;
+  Cell cell = *found;
+  if (document.find("donor.tdd.uplink_downlink") || implied_uplink_downlink(draft)) {
+    cell.tdd.uplink_downlink = described.tdd.uplink_downlink;
+  }
+  if (document.find("donor.tdd.special_subframe")) {
+    cell.tdd.special_subframe = described.tdd.special_subframe;
+  } else if (cell.cyclic_prefix == CyclicPrefix::extended && cell.tdd.special_subframe > 6) {
+    cell.tdd.special_subframe = 5;
+  }
+  return cell;
+}
+
+int default_mode(const Cell& cell) { return cell.ports == 1 ? 1 : 2; }
+
+void complete_users(const Given& given, const std::string& section, int ue_antennas, node::CellSettings& settings) {
+  const Cell& cell = settings.config.cell;
+  if (!given.has(section + ".users.transmission_mode")) settings.user_link.transmission_mode = default_mode(cell);
+  if (given.has(section + ".users.receive_antennas")) return;
+  settings.user_antennas = given.has("ue.receive_antennas")
+                               ? ue_antennas
+                               : settings.user_rate.rank.value_or(procedures::highest_rank(cell, settings.user_link));
+}
+
+void complete_access(const Given& given, const node::NetworkSettings& network, node::CellSettings& access) {
+  const Cell own = access.config.cell;
+  const int mode = access.user_link.transmission_mode;
+  Cell& cell = access.config.cell;
+  cell = network.donor.config.cell;
+  cell.pci = own.pci;
+  cell.phich = own.phich;
+  cell.ports = given.has("access.ports") ? own.ports : 2 <= mode && mode <= 6 ? 2 : std::min(cell.ports, 2);
+  complete_users(given, "access", network.terminal.antennas, access);
+}
+
+node::RelaySettings complete_relay(const Given& given, bool from_file, const node::NetworkSettings& network,
+                                   bool donor_mbsfn, RelayDraft draft) {
+  const phy::CellConfig& donor = network.donor.config;
+  node::RelaySettings& relay = draft.settings;
+  procedures::LinkConfig& link = relay.backhaul.connection.link;
+  if (!given.has("backhaul.transmission_mode")) link.transmission_mode = default_mode(donor.cell);
+  if (!given.has("backhaul.receive_antennas")) {
+    relay.backhaul.antennas = relay.backhaul.rate.rank.value_or(procedures::highest_rank(donor.cell, link));
+  }
+  // Format 1 begins in the third block then, which is where the usual format 3 resources lie.
+  if (!given.has("backhaul.pucch.n3") && donor.pucch.n_rb_cqi + (donor.pucch.n_cs_an > 0) == 2) link.n3 = {0, 1, 2, 3};
+
+  if (!from_file && !donor.cell.is_tdd() && !given.has("backhaul.subframe_config_fdd") && !draft.un.tdd &&
+      !draft.un.custom) {
+    draft.un.fdd = default_fdd_pattern;
+  }
+  draft.un.config.donor_mbsfn = donor_mbsfn;
+  relay.backhaul.connection.un = make_un_config(given, donor.cell, draft.un, relay.access.subframe_offset, link);
+  complete_access(given, network, relay.access.cell);
+  return relay;
+}
+
+void complete_terminal(const Given& given, node::NetworkSettings& network) {
+  if (given.has("ue.receive_antennas")) return;
+  network.terminal.antennas = network.donor.user_antennas;
+  for (const node::RelaySettings& relay : network.relays) {
+    network.terminal.antennas = std::max(network.terminal.antennas, relay.access.cell.user_antennas);
+  }
+}
+
+void note_given_keys(const Document& document, const Draft& draft, node::NetworkSettings& network) {
+  for (const auto& [key, entry] : document.entries()) {
+    if (entry.kind != Entry::Kind::empty) network.given.insert(key);
+  }
+  if (implied_uplink_downlink(draft)) network.given.insert({"donor.tdd", "donor.tdd.uplink_downlink"});
+}
+
+void check(const Given& given, const node::NetworkSettings& network, Scope scope) {
+  check_donor_cell(given, network.donor.config);
+  if (scope != Scope::receiver) check_serving_cell(given, "donor", network.donor);
+  for (int index = 0; index < std::ssize(network.relays); ++index) {
+    const node::RelaySettings& relay = network.relays[index];
+    check_backhaul(given.of_relay(index), network.donor.config, relay.backhaul.connection);
+    if (scope != Scope::receiver) check_relay(given.of_relay(index), network.donor, relay);
+    if (scope == Scope::network) check_guard_times(given.of_relay(index), relay);
+  }
+}
+
+}  // namespace
+
+Cell described_cell(const Document& document, const Draft& draft) {
+  Cell cell = draft.network.donor.config.cell;
+  const auto frame = implied_uplink_downlink(draft);
+  const bool has_fdd_pattern = draft.relays.front().un.fdd.has_value();
+  if (!document.find("donor.duplex") && (frame || (document.find("donor.tdd") && !has_fdd_pattern))) {
+    cell.duplex = Duplex::tdd;
+  }
+  if (frame && !document.find("donor.tdd.uplink_downlink")) cell.tdd.uplink_downlink = *frame;
+  if (cell.cyclic_prefix == CyclicPrefix::extended && !document.find("donor.tdd.special_subframe")) {
+    cell.tdd.special_subframe = 5;
+  }
+  return cell;
+}
+
+Settings complete(const Document& document, const Draft& draft, const std::optional<Cell>& found, Scope scope) {
+  const Given given(document);
+  Settings settings{.network = draft.network, .sim = draft.sim};
+  node::NetworkSettings& network = settings.network;
+  network.donor.config.cell = donor_cell(document, draft, found);
+  complete_users(given, "donor", network.terminal.antennas, network.donor);
+  for (int index = 0; index < std::ssize(draft.relays); ++index) {
+    const RelayDraft& relay = draft.relays[index];
+    network.relays.push_back(
+        complete_relay(given.of_relay(index), document.is_file(), network, draft.donor_mbsfn, relay));
+    settings.radios.push_back({draft.donor_radio, relay.backhaul_radio, relay.access_radio, draft.ue_radio});
+  }
+  complete_terminal(given, network);
+  note_given_keys(document, draft, network);
+
+  if (scope != Scope::receiver) keep_relays_apart(given, network);
+  check(given, network, scope);
+  if (scope != Scope::receiver) settle_prach(given, settings.sim.ue_distance_m, network);
+  return settings;
+}
+
+}  // namespace lte_relay::config

@@ -1,0 +1,97 @@
+#include "config/configuration.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "config/completion.hpp"
+#include "config/keys.hpp"
+#include "config/known_keys.hpp"
+#include "core/errors.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+Document overridden(Document document, std::span<const std::string> overrides) {
+  for (const std::string& assignment : overrides) document.set(assignment);
+  return document;
+}
+
+// The cells that search could find without contradicting the file.
+std::vector<Cell> possible_cells(const Document& document, const Cell& described) {
+  std::vector<Cell> cells;
+  for (const Duplex duplex : {Duplex::fdd, Duplex::tdd}) {
+    for (const int prb : standard_widths) {
+      for (const int ports : {2, 4, 1}) {
+        if (document.find("donor.duplex") && duplex != described.duplex) continue;
+        if (document.find("donor.prb") && prb != described.prb) continue;
+        if (document.find("donor.ports") && ports != described.ports) continue;
+        Cell& cell = cells.emplace_back(described);
+        cell.duplex = duplex;
+        cell.prb = prb;
+        cell.ports = ports;
+        // A PCI that is only the default cannot clash with the access cell's.
+        if (!document.find("donor.pci")) cell.pci.value = (cell.pci.value + static_cast<int>(cells.size())) % 504;
+      }
+    }
+  }
+  return cells;
+}
+
+}  // namespace
+
+Configuration::Configuration(Document document) : document_(std::make_shared<const Document>(std::move(document))) {
+  refuse_unknown_keys(*document_);
+  draft_ = std::make_shared<const Draft>(read_keys(*document_));
+}
+
+Configuration Configuration::load(const std::optional<std::string>& path, std::span<const std::string> overrides) {
+  return Configuration(overridden(path ? Document::from_file(*path) : Document(), overrides));
+}
+
+Configuration Configuration::parse(std::string_view yaml, std::string_view name,
+                                   std::span<const std::string> overrides) {
+  return Configuration(overridden(Document(yaml, name), overrides));
+}
+
+Settings Configuration::settings(Scope scope) const { return complete(*document_, *draft_, std::nullopt, scope); }
+
+Settings Configuration::before_search(Scope scope) const {
+  try {
+    return settings(scope);
+  } catch (const InputError&) {
+    for (const Cell& cell : possible_cells(*document_, described_cell(*document_, *draft_))) {
+      try {
+        return resolve(cell, scope);
+      } catch (const InputError&) {
+        continue;  // If none suits, the complaint about the described cell is the clearest.
+      }
+    }
+    throw;
+  }
+}
+
+Settings Configuration::resolve(const Cell& found, Scope scope) const {
+  return complete(*document_, *draft_, found, scope);
+}
+
+std::vector<std::string> Configuration::disagreements(const Cell& found) const {
+  const Cell described = described_cell(*document_, *draft_);
+  std::vector<std::string> warnings;
+  const auto compare = [&](std::string_view key, bool same, const auto& on_air) {
+    if (same || !gives(key)) return;
+    warnings.push_back(document_->message(key, fmt::format("the cell that was found has {}, which is used", on_air)));
+  };
+  compare("donor.pci", found.pci == described.pci, found.pci.value);
+  compare("donor.duplex", found.duplex == described.duplex, found.is_tdd() ? "tdd" : "fdd");
+  compare("donor.cyclic_prefix", found.cyclic_prefix == described.cyclic_prefix, "the other one");
+  compare("donor.prb", found.prb == described.prb, found.prb);
+  compare("donor.ports", found.ports == described.ports, found.ports);
+  compare("donor.phich.resource", found.phich.resource == described.phich.resource, "another");
+  compare("donor.phich.duration", found.phich.extended_duration == described.phich.extended_duration, "the other one");
+  return warnings;
+}
+
+bool Configuration::gives(std::string_view key) const { return document_->find(key) != nullptr; }
+
+}  // namespace lte_relay::config

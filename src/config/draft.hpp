@@ -1,0 +1,50 @@
+// The keys as they were read, before the defaults that follow from other keys.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/settings.hpp"
+#include "procedures/allocation.hpp"
+
+namespace lte_relay::config {
+
+inline constexpr int max_relays = 16;
+
+struct CustomPattern {
+  std::optional<std::string> preset;
+  int period = 10;
+  std::map<int, un::AckSet> ack;
+  std::map<int, int> grant;
+};
+
+/// The Un settings that can be written in more than one way, beside those that cannot.
+struct UnDraft {
+  std::optional<unsigned> fdd;
+  std::optional<int> tdd;
+  std::optional<CustomPattern> custom;
+  std::vector<int> vrbs = {0, 1, 2, 3};
+  procedures::AllocationType allocation_type = procedures::AllocationType::type0;
+  std::optional<std::string> assignment;
+  un::UnConfig config{.n1 = {10}};
+};
+
+struct RelayDraft {
+  node::RelaySettings settings;
+  UnDraft un;
+  radio::Settings backhaul_radio;
+  radio::Settings access_radio;
+};
+
+struct Draft {
+  node::NetworkSettings network;  ///< Without its relays.
+  bool donor_mbsfn = false;
+  radio::Settings donor_radio;
+  radio::Settings ue_radio;
+  std::vector<RelayDraft> relays;
+  sim::Settings sim;
+};
+
+}  // namespace lte_relay::config

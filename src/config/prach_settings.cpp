@@ -1,0 +1,186 @@
+#include "config/prach_settings.hpp"
+
+#include <algorithm>
+
+#include "phy/prach_occasion.hpp"
+#include "phy/pucch_resource.hpp"
+#include "phy/subframe_format.hpp"
+#include "un/guard_times.hpp"
+#include "un/harq_timing.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+constexpr int short_format = 4;
+constexpr int short_roots = 138;  // TS 36.211 Table 5.7.2-5.
+
+/// What a cell's PRACH must get along with.
+struct Surroundings {
+  std::string section;                                  // "donor" or "access".
+  std::bitset<un::SubframePlan::max_period> un_uplink;  // In the cell's own numbering.
+  bool deaf_in_un = false;
+  double distance_m = 0;
+  int pucch_region = 0;  // The innermost.
+
+  [[nodiscard]] std::string key(std::string_view name) const { return fmt::format("{}.prach.{}", section, name); }
+
+  void add_un_subframes(const un::Connection& connection, int offset) {
+    for (int count = 0; connection.un && count < std::ssize(un_uplink); ++count) {
+      if (connection.un->plan.is_uplink(Subframe{count + offset})) un_uplink.set(count);
+    }
+  }
+
+  void add_pucch(const phy::CellConfig& config, phy::PucchFormat format, int resource) {
+    pucch_region = std::max(pucch_region, phy::pucch_region(config, format, resource));
+  }
+
+  void add_pucch(const phy::CellConfig& config, const procedures::LinkConfig& link) {
+    if (link.sr) add_pucch(config, phy::PucchFormat::f1, link.sr->resource);
+    if (!config.cell.is_tdd() || link.tdd_feedback != procedures::TddFeedback::format3) return;
+    for (const int resource : link.n3) add_pucch(config, phy::PucchFormat::f3, resource);
+  }
+
+  // The resources that follow from CCEs (TS 36.213 10.1.2.1, 10.1.3.1).
+  void add_users(const node::CellSettings& settings) {
+    const phy::CellConfig& config = settings.config;
+    int bundle = 1;
+    for (int index = 0; index < 10; ++index) {
+      bundle = std::max<int>(bundle, un::HarqTiming(config.cell).ack_set(Subframe{index}).size());
+    }
+    const int cces = phy::cce_count(config.cell, {.subframe = Subframe{0}, .cfi = 3});
+    add_pucch(config, phy::PucchFormat::f1a, config.pucch.n1_offset + bundle * cces);
+    add_pucch(config, settings.user_link);
+  }
+};
+
+struct OccasionCount {
+  int free = 0;
+  int in_un = 0;
+};
+
+OccasionCount count_occasions(const phy::CellConfig& config, const Surroundings& around) {
+  OccasionCount count;
+  const int period = static_cast<int>(around.un_uplink.size());
+  for (int start = 0; start < period; ++start) {
+    if (phy::prach_occasions(config, Subframe{start}).empty()) continue;
+    bool collides = false;
+    for (int i = 0; i < phy::prach_subframes(config); ++i) collides |= around.un_uplink[(start + i) % period];
+    ++(collides ? count.in_un : count.free);
+  }
+  return count;
+}
+
+bool reaches(const phy::CellConfig& config, double distance_m) {
+  return phy::prach_cyclic_shift(config) && phy::prach_reach(config) >= 2 * un::propagation_delay(distance_m);
+}
+
+// The zones from the default up, so that a cell never needs many roots. Zone 0 is the widest of the unrestricted set.
+void choose_zone(const Surroundings& around, phy::CellConfig& config) {
+  const bool is_short = phy::prach_format(config) == short_format;
+  for (const int zone : is_short ? std::vector{6} : std::vector{11, 12, 13, 14, 15, 0}) {
+    config.prach.zero_correlation_zone = zone;
+    if (reaches(config, around.distance_m)) return;
+  }
+  if (!is_short) config.prach.zero_correlation_zone = config.prach.high_speed ? 14 : 0;
+}
+
+// Best is one that reaches, then one that can be heard, then one that is never in the way, then the shortest format,
+// then one that comes once a frame. The default wins a tie.
+void choose_index(const Given& given, const Surroundings& around, phy::CellConfig& config) {
+  const int usual = config.prach.config_index;
+  const auto faults = [&](int index) {
+    phy::CellConfig trial = config;
+    trial.prach.config_index = index;
+    const auto format = phy::prach_format(trial);
+    if (!format) return std::array{2, 0, 0, 0, 0, 0};
+    if (!given.has(around.key("zero_correlation_zone"))) choose_zone(around, trial);
+    const OccasionCount count = count_occasions(trial, around);
+    return std::array<int, 6>{!reaches(trial, around.distance_m),
+                              around.deaf_in_un && count.free == 0,
+                              around.deaf_in_un && count.in_un > 0,
+                              *format,
+                              8 * count.in_un + std::abs(count.free + count.in_un - 4),
+                              index != usual};
+  };
+  std::vector<std::array<int, 6>> ranking(64);
+  for (int index = 0; index < std::ssize(ranking); ++index) ranking[index] = faults(index);
+  config.prach.config_index = static_cast<int>(std::ranges::min_element(ranking) - ranking.begin());
+}
+
+void check(const Given& given, const Surroundings& around, const phy::CellConfig& config) {
+  const std::string index = around.key("config_index"), zone = around.key("zero_correlation_zone");
+  const bool is_short = phy::prach_format(config) == short_format;
+  if (is_short && config.cell.uppts_symbols() < 2) {
+    given.refuse({index, "donor.tdd.special_subframe"},
+                 "preamble format 4 needs an UpPTS of two symbols; use another donor.tdd.special_subframe");
+  }
+  if (is_short && config.prach.root_sequence >= short_roots) {
+    given.refuse({around.key("root_sequence")}, "preamble format 4 has the roots 0 to 137");
+  }
+  if (!phy::prach_cyclic_shift(config)) {
+    given.refuse({zone, around.key("high_speed")},
+                 "no such zone: format 4 has 0 to 6 and no restricted set, and the restricted set has 0 to 14 "
+                 "(TS 36.211 Tables 5.7.2-2, -3)");
+  }
+  const OccasionCount count = count_occasions(config, around);
+  if (count.free == 0 && around.deaf_in_un) {
+    given.refuse({index, "backhaul.pattern"},
+                 "every PRACH occasion falls in a Un uplink subframe, where the relay cannot listen; choose another "
+                 "access.prach.config_index, or leave it out");
+  }
+  if (!reaches(config, around.distance_m)) {
+    given.refuse({zone, index, "backhaul.distance_m", "sim.ue_distance_m"},
+                 fmt::format("the {} cell's preambles do not reach {:g} m; shorten the distance, or choose a longer "
+                             "format and a wider zone under {}.prach",
+                             around.section, around.distance_m, around.section));
+  }
+}
+
+void settle(const Given& given, const Surroundings& around, int cell_number, phy::CellConfig& config) {
+  const int last_offset = config.cell.prb - phy::prach_prb_count;
+  if (!given.has(around.key("frequency_offset_prb"))) {
+    config.prach.frequency_offset = std::min(around.pucch_region / 2 + 1, last_offset / 2);
+  } else if (config.prach.frequency_offset > last_offset) {
+    given.refuse({around.key("frequency_offset_prb")},
+                 fmt::format("the PRACH's six PRBs would leave the band; use at most {}", last_offset));
+  }
+  if (!given.has(around.key("config_index"))) choose_index(given, around, config);
+  const auto format = phy::prach_format(config);
+  if (!format) {
+    given.refuse({around.key("config_index")},
+                 "not defined for this frame structure (TS 36.211 Tables 5.7.1-2 to 5.7.1-4); choose another, or leave "
+                 "it out");
+  }
+  if (!given.has(around.key("zero_correlation_zone"))) choose_zone(around, config);
+  if (!given.has(around.key("root_sequence"))) {
+    config.prach.root_sequence = phy::preambles_per_cell * cell_number % (format == short_format ? short_roots : 838);
+  }
+  check(given, around, config);
+}
+
+}  // namespace
+
+void settle_prach(const Given& given, double ue_distance_m, node::NetworkSettings& network) {
+  Surroundings donor{.section = "donor", .distance_m = ue_distance_m};
+  donor.add_users(network.donor);
+  for (int index = 0; index < std::ssize(network.relays); ++index) {
+    node::RelaySettings& relay = network.relays[index];
+    const un::Connection& connection = relay.backhaul.connection;
+    donor.add_un_subframes(connection, 0);
+    donor.add_pucch(network.donor.config, connection.link);
+    if (connection.un) {
+      donor.add_pucch(network.donor.config, phy::PucchFormat::f1a, std::ranges::max(connection.un->n1));
+    }
+    if (relay.backhaul.attach != node::Attach::preconfigured) {
+      donor.distance_m = std::max(donor.distance_m, relay.backhaul.distance_m);
+    }
+
+    Surroundings access{.section = "access", .deaf_in_un = true, .distance_m = ue_distance_m};
+    access.add_users(relay.access.cell);
+    access.add_un_subframes(connection, relay.access.subframe_offset);
+    settle(given.of_relay(index), access, index + 1, relay.access.cell.config);
+  }
+  settle(given, donor, 0, network.donor.config);
+}
+
+}  // namespace lte_relay::config

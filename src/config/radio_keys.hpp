@@ -1,0 +1,11 @@
+#pragma once
+
+#include "config/section.hpp"
+#include "radio/settings.hpp"
+
+namespace lte_relay::config {
+
+/// The keys of a `radio` section.
+void radio_keys(const Section& section, radio::Settings& settings);
+
+}  // namespace lte_relay::config

@@ -1,0 +1,60 @@
+#include "config/section.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace lte_relay::config {
+namespace {
+
+std::string as_written(const Entry& entry) {
+  constexpr std::size_t longest = 60;
+  if (entry.kind == Entry::Kind::section) return "a section";
+  const std::string text =
+      entry.kind == Entry::Kind::list ? fmt::format("[{}]", fmt::join(entry.items, ", ")) : entry.text;
+  return fmt::format("{:?}", text.size() > longest ? text.substr(0, longest) + "..." : text);
+}
+
+}  // namespace
+
+Section Section::operator[](std::string_view name) const {
+  Section inner = *this;
+  inner.path_ = path(name);
+  return inner;
+}
+
+std::string Section::path(std::string_view name) const {
+  return path_.empty() ? std::string(name) : fmt::format("{}.{}", path_, name);
+}
+
+const Entry* Section::find(std::string_view name) const { return document_ ? document_->find(path(name)) : nullptr; }
+
+bool Section::is_none(std::string_view name) const {
+  const Entry& entry = *find(name);
+  if (entry.kind == Entry::Kind::section) return false;
+  if (!same_word(entry.text, "none")) refuse(name, entry, "keys inside it, or none");
+  return true;
+}
+
+std::vector<int> Section::numbers(int highest) const {
+  std::vector<int> found;
+  for (const std::string& name : document_->children(path_)) {
+    const auto number = Integer{0, highest}.parse(name);
+    if (!number || std::to_string(*number) != name) {
+      document_->refuse(path(name), fmt::format("the keys here are the numbers 0 to {}", highest));
+    }
+    found.push_back(*number);
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+void Section::list(std::string_view name, std::string values, std::string default_value, std::string_view help) const {
+  reference_->push_back({path(name), std::move(values), std::move(default_value), std::string(help)});
+}
+
+void Section::refuse(std::string_view name, const Entry& entry, std::string_view allowed) const {
+  document_->refuse(path(name), fmt::format("{} will not do; give {}", as_written(entry), allowed));
+}
+
+}  // namespace lte_relay::config
