@@ -14,7 +14,7 @@ namespace lte_relay::coding {
 /// The HARQ state of one transport block: the soft bits of its code blocks, and the bytes of those that have passed.
 class SoftBuffer {
  public:
-  /// Takes about 6 bytes for each bit of the largest block. The system supplies them as they are first used.
+  /// Takes about 6 bytes for each bit of the largest block.
   explicit SoftBuffer(int max_size_bits);
 
   /// Forgets the block, at no cost. Call it when the new-data indicator toggles.
@@ -29,7 +29,7 @@ class SoftBuffer {
   [[nodiscard]] bool passed() const { return passed_; }
 
   /// The block, without its CRC. Only a best guess unless `passed()`.
-  [[nodiscard]] std::span<const Byte> data() const { return std::span(bytes_).first(size_bits_ / 8); }
+  [[nodiscard]] std::span<const Byte> data() const { return std::span(bytes_).first((size_bits_ + 7) / 8); }
 
  private:
   friend class TransportBlockDecoder;

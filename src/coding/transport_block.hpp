@@ -14,7 +14,7 @@ namespace lte_relay::coding {
 /// One transmission of a transport block (5.1.4.1.2). G is the size of the span of coded bits that goes with it, and a
 /// multiple of N_L Q_m.
 struct TransportFormat {
-  int size_bits = 0;  ///< A, a multiple of 8.
+  int size_bits = 0;  ///< A.
   Modulation modulation = Modulation::qpsk;
   int layers = 1;  ///< N_L: the layers that this block is mapped onto, and 2 for transmit diversity.
   int redundancy_version = 0;

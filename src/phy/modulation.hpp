@@ -27,4 +27,10 @@ void demodulate(Modulation modulation, std::span<const Sample> symbols, std::spa
 /// The same, with one SINR for all symbols.
 void demodulate(Modulation modulation, std::span<const Sample> symbols, float sinr, std::span<Llr> soft_bits);
 
+namespace plain {
+/// The max-log soft bits, by search for the nearest points. Each SINR counts `scale` times.
+void demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr, float scale,
+                std::span<Llr> soft_bits);
+}  // namespace plain
+
 }  // namespace lte_relay::phy

@@ -1,6 +1,7 @@
 // The pseudo-random sequence (TS 36.211 7.2), and scrambling with it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -30,8 +31,18 @@ class GoldSequence {
   void descramble(std::span<Llr> soft_bits);
 
  private:
-  std::uint64_t x1_;
-  std::uint64_t x2_;
+  /// The next 128 bits of an m-sequence, the first one lowest.
+  using Window = std::array<std::uint64_t, 2>;
+
+  /// The next `count` bits, 1 to 64, and above them those that follow.
+  std::uint64_t advance(int count);
+
+  /// Hands `kernel` the values piece by piece, each with its bits of the sequence.
+  template <typename T, typename Kernel>
+  void apply(std::span<T> values, Kernel kernel);
+
+  Window x1_{};
+  Window x2_{};
 };
 
 inline void scramble(std::uint32_t c_init, std::span<Bit> bits) { GoldSequence(c_init).scramble(bits); }

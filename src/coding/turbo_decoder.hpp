@@ -1,0 +1,60 @@
+// The iterative decoder of the turbo code (TS 36.212 5.1.3.2). Its results are the same on every instruction set.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+
+#include "coding/crc.hpp"
+#include "coding/turbo_trellis.hpp"
+
+namespace lte_relay::coding {
+
+/// The soft bits of the streams d(0), d(1) and d(2), K + 4 of each.
+class TurboSoftBits {
+ public:
+  /// Thirty-two values before a stream and 256 after it may be used too.
+  [[nodiscard]] Llr* stream(int i) { return &streams_[i][32]; }
+  [[nodiscard]] const Llr* stream(int i) const { return &streams_[i][32]; }
+
+ private:
+  alignas(64) std::array<std::array<Llr, max_code_block_size + 320>, 3> streams_{};
+};
+
+/// Owns some 120 kB of scratch: one per thread, and not on the stack.
+class TurboDecoder {
+ public:
+  struct Result {
+    bool crc = false;
+    int half_iterations = 0;
+  };
+
+  TurboDecoder();
+
+  /// Fills `block`, which has a size of Table 5.1.3-3. Given a `crc` that ends the block, stops after the first half
+  /// iteration at which it holds and no bit is left unknown.
+  Result decode(const TurboSoftBits& soft_bits, int max_iterations, std::optional<Crc> crc, std::span<Byte> block);
+
+ private:
+  using Rows = std::array<Row, max_rows>;
+
+  struct Constituent {
+    Rows parity;
+    StateMetrics forward;
+    StateMetrics backward;
+    std::array<Llr, turbo_states> last_states;  ///< From the tail bits.
+  };
+
+  void load(const TurboSoftBits& soft_bits, const TurboInterleaver& interleaver);
+  void run(Constituent& constituent, const Rows& input, const TurboInterleaver& interleaver);
+
+  std::array<Constituent, 2> constituents_{};
+  Rows systematic_{};
+  Rows input_{};  // The systematic bits, plus what the last constituent decoder added.
+  Rows work_{};   // The second decoder's input, and either one's output.
+  WindowBits decisions_{};
+  std::array<Byte, max_code_block_size / 8 + 8> bytes_{};
+  TrellisScratch scratch_{};
+};
+
+}  // namespace lte_relay::coding

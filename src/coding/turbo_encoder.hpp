@@ -1,0 +1,27 @@
+// The turbo encoder (TS 36.212 5.1.3.2).
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "coding/segmentation.hpp"
+#include "core/types.hpp"
+
+namespace lte_relay::coding {
+
+/// The streams d(0), d(1) and d(2), of K + 4 bits each. Filler bits are zeros here.
+class TurboCodeword {
+ public:
+  /// Eight bytes on either side of a stream may be read too.
+  [[nodiscard]] Byte* stream(int i) { return &streams_[i][margin]; }
+  [[nodiscard]] const Byte* stream(int i) const { return &streams_[i][margin]; }
+
+ private:
+  static constexpr int margin = 16;
+  std::array<std::array<Byte, max_code_block_size / 8 + 2 * margin>, 3> streams_{};
+};
+
+/// `block` has a size of Table 5.1.3-3.
+void turbo_encode(std::span<const Byte> block, TurboCodeword& codeword);
+
+}  // namespace lte_relay::coding

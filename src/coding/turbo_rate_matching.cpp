@@ -1,0 +1,173 @@
+#include "coding/turbo_rate_matching.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+#include "coding/bits.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/turbo_rate_matching.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "dsp/simd.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::coding::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace simd = dsp::HWY_NAMESPACE;
+
+// Table 5.1.4-1. It is its own inverse.
+constexpr std::array<int, 32> column_order = {0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30,
+                                              1, 17, 9, 25, 5, 21, 13, 29, 3, 19, 11, 27, 7, 23, 15, 31};
+
+/// Bits of w that follow each other within one column and are not NULL.
+struct Run {
+  bool parity;   ///< The rows of a parity column come from d(1) and d(2) in turn.
+  int column;    ///< Before the permutation.
+  int row;       ///< Of the first bit.
+  int position;  ///< In w.
+  int length;
+  int sent;  ///< The bits of e before it.
+};
+
+/// Visits the runs that make up `count` bits of e (5.1.4.1.2).
+template <typename Visit>
+HWY_INLINE void for_each_run(const CircularBuffer& buffer, int count, Visit visit) {
+  const int r = buffer.rows();
+  // Any N_cb of the standard holds the systematic bits. Were it all NULL, the walk below would not end.
+  const int n_cb = std::clamp(buffer.limit.value_or(buffer.size()), 32 * r, buffer.size());
+  const int k_0 = r * (2 * ((n_cb + 8 * r - 1) / (8 * r)) * buffer.redundancy_version + 2);
+  const int dummies = buffer.dummy_bits();
+  const int nulls = dummies + buffer.filler_bits;
+
+  int position = k_0 % n_cb;
+  int column = position < 32 * r ? position / r : 32 + (position - 32 * r) / (2 * r);  // Of all 64.
+  for (int sent = 0; sent < count;) {
+    const bool parity = column >= 32;
+    const int start = parity ? (2 * column - 32) * r : column * r;
+    const int source = column_order[column % 32];
+    const auto emit = [&](int begin_row, int end_row) HWY_ATTR {
+      const int begin = std::max(position, start + begin_row);
+      const int length = std::min(std::min(n_cb, start + end_row) - begin, count - sent);
+      if (length <= 0) return;
+      visit(Run{parity, source, begin - start, begin, length, sent});
+      sent += length;
+    };
+
+    const int null_rows = (nulls - source + 31) / 32;
+    const int height = parity ? 2 * r : r;
+    if (parity) {
+      // d(2) has no filler bits. It is read one place further on, so that its very last bit is the first dummy bit.
+      for (int row = source + 1 < dummies ? 1 : 0; row < null_rows; ++row) emit(2 * row + 1, 2 * row + 2);
+    }
+    emit(parity ? 2 * null_rows : null_rows, column == 63 ? height - 1 : height);
+
+    position = start + height;
+    ++column;
+    if (position >= n_cb) position = column = 0;
+  }
+}
+
+void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std::span<Bit> coded) {
+  const hn::CappedTag<std::uint32_t, 16> words;
+  const hn::Rebind<Bit, decltype(words)> bits;
+  constexpr int lanes = hn::MaxLanes(words);
+
+  // The rows of the sub-block interleavers as words, with column 0 highest.
+  constexpr int most_rows = CircularBuffer{.k = max_code_block_size}.rows();
+  std::array<std::uint32_t, most_rows + lanes> systematic;
+  std::array<std::uint32_t, 2 * most_rows + lanes> parity;
+  const int rows = buffer.rows();
+  const int first_bit = -buffer.dummy_bits();
+  for (int row = 0; row < rows; ++row) {
+    const int byte = 4 * row + (first_bit >> 3);
+    systematic[row] = load_word(codeword.stream(0) + byte) >> 28;  // N_D is 4 modulo 8.
+    parity[2 * row] = load_word(codeword.stream(1) + byte) >> 28;
+    parity[2 * row + 1] = load_word(codeword.stream(2) + byte) >> 27;
+  }
+  std::fill_n(&systematic[rows], lanes, 0);
+  std::fill_n(&parity[2 * rows], lanes, 0);
+
+  const int count = std::ssize(coded);
+  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
+    const std::uint32_t* from = run.parity ? &parity[run.row] : &systematic[run.row];
+    Bit* to = &coded[run.sent];
+    const int shift = 31 - run.column;
+    // What a vector writes beyond the run, the next run overwrites.
+    const int by_vectors = std::min(run.length, count - run.sent - lanes + 1);
+    int i = 0;
+    for (; i < by_vectors; i += lanes) {
+      const auto column = hn::And(hn::ShiftRightSame(hn::LoadU(words, from + i), shift), hn::Set(words, 1));
+      hn::StoreU(hn::TruncateTo(bits, column), bits, to + i);
+    }
+    for (; i < run.length; ++i) to[i] = from[i] >> shift & 1;
+  });
+}
+
+void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored) {
+  const simd::Int16Tag tag;
+  const int count = std::ssize(received);
+  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
+    const Llr* from = &received[run.sent];
+    Llr* to = &stored[run.position];
+    const int by_vectors = std::min(run.length, count - run.sent - simd::int16_lanes + 1);
+    int i = 0;
+    for (; i < by_vectors; i += simd::int16_lanes) {
+      const auto fresh =
+          hn::IfThenElseZero(hn::FirstN(tag, std::min(run.length - i, simd::int16_lanes)), hn::LoadU(tag, from + i));
+      hn::StoreU(hn::SaturatedAdd(hn::LoadU(tag, to + i), fresh), tag, to + i);
+    }
+    for (; i < run.length; ++i) to[i] = std::clamp(to[i] + from[i], INT16_MIN, INT16_MAX);
+  });
+}
+
+/// Undoes a sub-block interleaver: the even rows of 32 columns go to `even` and the odd rows to `odd`, `stride` apart.
+HWY_INLINE void read_rows(const Llr* first_column, int height, Llr* even, Llr* odd, int stride) {
+  std::array<const Llr*, 32> columns{};
+  for (int i = 0; i < 32; ++i) columns[i] = first_column + column_order[i] * height;
+  for (int lane = 0; lane < 32; lane += simd::int16_lanes) {
+    for (int row = 0; row < height; row += 8) {
+      const auto vectors = simd::load_transposed(&columns[lane], row);
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; ++i) {
+        hn::StoreU(vectors[i], simd::Int16Tag(), (i % 2 == 0 ? even : odd) + (row + i) / 2 * stride + lane);
+      }
+    }
+  }
+}
+
+void separate_streams(const CircularBuffer& buffer, std::span<const Llr> stored, TurboSoftBits& streams) {
+  const int rows = buffer.rows();
+  const auto y = [&](int i) { return streams.stream(i) - buffer.dummy_bits(); };
+  read_rows(stored.data(), rows, y(0), y(0) + 32, 64);
+  read_rows(&stored[32 * rows], 2 * rows, y(1), y(2) + 1, 32);
+  for (const int i : {0, 1}) std::fill_n(streams.stream(i), buffer.filler_bits, INT16_MAX);
+}
+
+}  // namespace lte_relay::coding::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lte_relay::coding {
+
+HWY_EXPORT(rate_match);
+HWY_EXPORT(combine);
+HWY_EXPORT(separate_streams);
+
+void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std::span<Bit> coded) {
+  HWY_DYNAMIC_DISPATCH(rate_match)(buffer, codeword, coded);
+}
+
+void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored) {
+  assert(std::ssize(stored) >= buffer.storage());
+  HWY_DYNAMIC_DISPATCH(combine)(buffer, received, stored);
+}
+
+void separate_streams(const CircularBuffer& buffer, std::span<const Llr> stored, TurboSoftBits& streams) {
+  assert(std::ssize(stored) >= buffer.storage());
+  HWY_DYNAMIC_DISPATCH(separate_streams)(buffer, stored, streams);
+}
+
+}  // namespace lte_relay::coding
+#endif

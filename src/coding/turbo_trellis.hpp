@@ -1,0 +1,53 @@
+// The max-log-MAP decoder of one constituent code of the turbo code (TS 36.212 5.1.3.2.1), on all windows at once.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "coding/turbo_interleaver.hpp"
+
+namespace lte_relay::coding {
+
+/// A state is the shift register, with the newest bit highest.
+inline constexpr int turbo_states = 8;
+
+struct TurboBranch {
+  int next;
+  int parity;
+};
+
+constexpr TurboBranch turbo_branch(int state, int bit) {
+  const int feedback = (bit ^ state >> 1 ^ state) & 1;
+  return {.next = feedback << 2 | state >> 1, .parity = (feedback ^ state >> 2 ^ state) & 1};
+}
+
+// The metrics are added without saturation, which is twice as fast on some processors. No branch exceeds G. Any state
+// is three steps from any other, so the states differ by 3 G at most, or 5 G just after the known first one. They
+// drift for two steps between normalisations, and a path through a branch stays within 11 G.
+inline constexpr int max_channel_llr = 511;
+inline constexpr int max_extrinsic_llr = 1535;
+inline constexpr int max_branch_metric = 2 * max_channel_llr + max_extrinsic_llr;  ///< G.
+inline constexpr int impossible_state = -3 * max_branch_metric;
+static_assert(11 * max_branch_metric < 32768);
+
+using StateMetrics = std::array<Row, turbo_states>;
+
+/// One pass over an even number of rows.
+struct TrellisPass {
+  int windows = 0;
+  std::span<const Row> systematic;  ///< With what the other decoder has learnt.
+  std::span<const Row> parity;
+  StateMetrics* forward = nullptr;   ///< Given at each window's start and left at its end, relative to state 0.
+  StateMetrics* backward = nullptr;  ///< Given at each window's end and left at its start, likewise.
+  std::span<Row> posterior;          ///< May be the same rows as `systematic`.
+};
+
+using TrellisScratch = std::array<Row, (turbo_states - 1) * max_rows / 2>;
+
+void run_trellis(const TrellisPass& pass, TrellisScratch& scratch);
+
+namespace plain {
+void run_trellis(const TrellisPass& pass);
+}  // namespace plain
+
+}  // namespace lte_relay::coding

@@ -1,0 +1,35 @@
+// What the tests of the coders share.
+#pragma once
+
+#include <cmath>
+
+#include "coding/bits.hpp"
+#include "support/bit_strings.hpp"
+
+namespace lte_relay::coding {
+
+using testing::bits_of;
+using testing::random_bits;
+
+inline std::vector<Byte> packed(std::span<const Bit> bits) {
+  std::vector<Byte> bytes((bits.size() + 7) / 8);
+  pack_bits(bits, bytes);
+  return bytes;
+}
+
+inline std::vector<Llr> clean(std::span<const Bit> bits, int level = 100) {
+  std::vector<Llr> soft_bits;
+  for (const Bit bit : bits) soft_bits.push_back(bit == 0 ? level : -level);
+  return soft_bits;
+}
+
+/// The soft bits, at the demapper's scale, of QPSK in white noise.
+inline std::vector<Llr> noisy(std::span<const Bit> bits, double snr_db, std::mt19937& random) {
+  const float mean = 2 * std::pow(10, snr_db / 10);
+  std::normal_distribution<float> llr(mean, std::sqrt(2 * mean));
+  std::vector<Llr> soft_bits;
+  for (const Bit bit : bits) soft_bits.push_back(std::lround((bit == 0 ? 16 : -16) * llr(random)));
+  return soft_bits;
+}
+
+}  // namespace lte_relay::coding
