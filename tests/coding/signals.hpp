@@ -1,6 +1,7 @@
 // What the tests of the coders share.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "coding/bits.hpp"
