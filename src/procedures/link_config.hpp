@@ -20,7 +20,8 @@ struct DciOptions {
 /// SchedulingRequestConfig (TS 36.213 10.1.5).
 struct SrConfig {
   int resource = 0;
-  int config_index = 0;  ///< I_SR of Table 10.1.5-1.
+  int config_index = 0;            ///< I_SR of Table 10.1.5-1.
+  std::optional<int> second_port;  ///< The resource on a second antenna port.
   bool operator==(const SrConfig&) const = default;
 };
 
@@ -32,8 +33,9 @@ struct LinkConfig {
   DciOptions dci;
 
   TddFeedback tdd_feedback = TddFeedback::bundling;
-  BoundedVector<int, 4> n3;  ///< The format 3 resources, chosen by the TPC field.
-  int pucch_ports = 1;       ///< With 2, the second port uses the resources of TS 36.213 10.1.
+  BoundedVector<int, 4> n3;              ///< The format 3 resources, chosen by the TPC field.
+  BoundedVector<int, 4> n3_second_port;  ///< The same on a second antenna port, if format 3 uses one.
+  int pucch_ports = 1;                   ///< With 2, a resource that follows from a CCE has the next on a second port.
   std::optional<SrConfig> sr;
 
   int beta_offset_ack_index = 9;

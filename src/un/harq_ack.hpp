@@ -7,6 +7,7 @@
 
 #include "core/containers.hpp"
 #include "phy/pucch_resource.hpp"
+#include "procedures/channel_selection.hpp"
 #include "procedures/dci.hpp"
 #include "un/connection.hpp"
 
@@ -60,9 +61,10 @@ struct PuschAnswer {
 
 // The eNB's end.
 
-enum class HarqAck { dtx, nack, ack };  ///< Where the signal cannot tell NACK from DTX, it reads as NACK.
+using procedures::HarqAck;
 
-/// For each assignment that was sent, in its order, and each codeword. Silence is all DTX.
+/// For each assignment that was sent, in its order, and each codeword. Silence is all DTX. Where the signal cannot tell
+/// NACK from DTX, or which assignments its ACKs are for, it reads as NACK.
 struct AckReport {
   std::array<std::array<HarqAck, max_codewords>, max_assignments> results{};
   bool sr = false;
@@ -85,7 +87,7 @@ using PucchHypotheses = BoundedVector<PucchHypothesis, max_assignments + 3>;
 [[nodiscard]] AckReport read_pucch(const AckOccasion& occasion, std::span<const Assignment> sent, bool sr_possible,
                                    const PucchHypothesis& heard, std::span<const Bit> bits);
 
-/// The HARQ-ACK to expect on a PUSCH, and what its bits mean. `grant_dai` is as for pusch_answer().
+/// The HARQ-ACK to expect on a PUSCH, and what its bits mean; none mean DTX. `grant_dai` is as for pusch_answer().
 [[nodiscard]] phy::UciFormat pusch_ack_format(const AckOccasion& occasion, std::span<const Assignment> sent,
                                               std::optional<int> grant_dai);
 [[nodiscard]] AckReport read_pusch(const AckOccasion& occasion, std::span<const Assignment> sent,
