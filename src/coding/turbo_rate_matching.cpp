@@ -70,8 +70,7 @@ HWY_INLINE void for_each_run(const CircularBuffer& buffer, int count, Visit visi
 }
 
 void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std::span<Bit> coded) {
-  const hn::CappedTag<std::uint32_t, 16> words;
-  const hn::Rebind<Bit, decltype(words)> bits;
+  const simd::Uint32Tag words;
   constexpr int lanes = hn::MaxLanes(words);
 
   // The rows of the sub-block interleavers as words, with column 0 highest.
@@ -99,7 +98,7 @@ void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std
     int i = 0;
     for (; i < by_vectors; i += lanes) {
       const auto column = hn::And(hn::ShiftRightSame(hn::LoadU(words, from + i), shift), hn::Set(words, 1));
-      hn::StoreU(hn::TruncateTo(bits, column), bits, to + i);
+      simd::store_as_bytes(column, to + i);
     }
     for (; i < run.length; ++i) to[i] = from[i] >> shift & 1;
   });

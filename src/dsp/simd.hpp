@@ -95,6 +95,19 @@ HWY_INLINE void unzip(Int16Vector first, Int16Vector second, Int16Vector& even, 
 #endif
 }
 
+/// Vectors of at most 16 32-bit lanes.
+using Uint32Tag = hn::CappedTag<std::uint32_t, 16>;
+
+/// Stores each lane, which is below 256, as a byte. Highway 1.0.3's TruncateTo gets this wrong with VBMI.
+HWY_INLINE void store_as_bytes(hn::Vec<Uint32Tag> values, std::uint8_t* bytes) {
+  const hn::Rebind<std::uint8_t, Uint32Tag> tag;
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  hn::StoreU(hn::Vec<decltype(tag)>{_mm512_maskz_cvtepi32_epi8(0xffff, values.raw)}, tag, bytes);
+#else
+  hn::StoreU(hn::U8FromU32(values), tag, bytes);
+#endif
+}
+
 /// Lane i is true if bit i of `bits` is set.
 template <typename Tag>
 HWY_INLINE hn::Mask<Tag> mask_from_bits(Tag tag, std::uint64_t bits) {

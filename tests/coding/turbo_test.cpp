@@ -249,6 +249,7 @@ TEST_F(TransportBlock, ABlockTooLargeOrWithoutCodedBitsFails) {
   EXPECT_FALSE(decoder.decode({1000}, {}, buffer).crc);
 }
 
+// The buffer holds a code of rate 0.43, which needs about 0.3 dB. Three transmissions give it -0.5 dB, and four 0.8.
 TEST_F(TransportBlock, RetransmissionsCombineInALimitedBuffer) {
   TransportFormat format{.size_bits = 12960, .soft_buffer_bits = 30000};
   const auto data = random_block(format.size_bits);
@@ -258,7 +259,7 @@ TEST_F(TransportBlock, RetransmissionsCombineInALimitedBuffer) {
     format.redundancy_version = version;
     results.push_back(decoder.decode(format, noisy(encode(format, data, 16000), -2.5, random), buffer).crc);
   }
-  EXPECT_THAT(results, ::testing::ElementsAre(false, false, true, true));
+  EXPECT_THAT(results, ::testing::ElementsAre(false, false, false, true));
   EXPECT_TRUE(std::ranges::equal(buffer.data(), data));
 }
 
