@@ -32,15 +32,17 @@ struct DownlinkSchedule {
   std::vector<ScheduledPhich> phichs;
   std::vector<ScheduledDci> dcis;
 
-  /// PRB pairs that get port 7's DM-RS (n_SCID 0, first slot) and nothing else, for an idle relay to track by. A
+  /// PRB pairs that get port 7's DM-RS (n_SCID 0) and nothing else, for an idle relay to track by. A
   /// relay looks for it in the PRBs of its R-PDCCH set.
   PrbSet bare_dmrs;
+  bool bare_dmrs_in_both_slots = false;  ///< For relays that are not `time_aligned`.
 
   void reset(const phy::SubframeFormat& next) {
     format = next;
     phichs.clear();
     dcis.clear();
     bare_dmrs.reset();
+    bare_dmrs_in_both_slots = false;
   }
 };
 

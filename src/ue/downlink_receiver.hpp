@@ -64,7 +64,7 @@ class DownlinkReceiver {
   DownlinkReceiver& operator=(DownlinkReceiver&&) noexcept;
   ~DownlinkReceiver();
 
-  /// Takes what system information has told: all but the cell's identity, duplex, prefix, width and ports.
+  /// Takes what system information has told. Call it between subframes. It allocates only if the Cell changes.
   void reconfigure(const phy::CellConfig& config);
 
   /// Whether `receive_control` would look at this subframe's samples at all.

@@ -1,0 +1,208 @@
+#include "ue/downlink_receiver.hpp"
+
+#include <algorithm>
+#include <bitset>
+
+#include "phy/crs.hpp"
+#include "phy/crs_estimator.hpp"
+#include "phy/dmrs_estimator.hpp"
+#include "phy/indicators.hpp"
+#include "phy/pdsch.hpp"
+#include "ue/dci_search.hpp"
+#include "un/rpdcch_map.hpp"
+
+namespace lte_relay::ue {
+namespace {
+
+bool is_on_un_now(const un::Connection& connection, Subframe subframe) {
+  return connection.un && connection.un->plan.is_downlink(subframe);
+}
+
+bool any_on_un_now(const DownlinkSearch& search) {
+  return std::ranges::any_of(search.connections, [&](const auto* one) { return is_on_un_now(*one, search.subframe); });
+}
+
+bool is_mbsfn(const DownlinkSearch& search) {
+  return search.mbsfn || std::ranges::any_of(search.connections, [&](const un::Connection* one) {
+           return is_on_un_now(*one, search.subframe) && one->un->donor_mbsfn;
+         });
+}
+
+bool reads_control_region(const Cell& cell, const DownlinkSearch& search) {
+  const bool in_band = std::ranges::any_of(search.connections, [](const auto* one) { return one->un.has_value(); });
+  if (in_band && !search.hears_everything) return false;
+  return cell.is_tdd() && !search.tdd_known ? search.subframe.index() % 5 == 0 : cell.has_downlink(search.subframe);
+}
+
+}  // namespace
+
+struct DownlinkReceiver::Stages {
+  Stages(const phy::CellConfig& cell_config, int antennas)
+      : config(cell_config),
+        region(config.cell),
+        demodulator(config.cell),
+        crs_estimator(config.cell, antennas),
+        dmrs_estimator(config.cell, antennas),
+        pdsch_receiver(config.cell, antennas),
+        grid(config.cell, antennas),
+        cell_estimate(config.cell, antennas),
+        un_estimate(config.cell, antennas),
+        port_7_estimate(config.cell, antennas) {
+    phichs.reserve(32);
+  }
+
+  // Most subframes hold nothing for most UEs, so a symbol is transformed only when something needs it.
+  void demodulate(SymbolRange symbols) {
+    for (int l = symbols.begin; l < symbols.end; ++l) {
+      const int begin = l;
+      for (; l < symbols.end && !demodulated[l]; ++l) demodulated.set(l);
+      if (l > begin) demodulator.demodulate(samples, {begin, l}, timing, grid);
+    }
+  }
+
+  void estimate_from_crs(Subframe subframe, SymbolRange trusted, phy::ChannelEstimate& estimate) {
+    const phy::RePattern crs = phy::crs_pattern(config.cell, trusted);
+    for (int l = trusted.begin; l < trusted.end; ++l) {
+      if (crs.masks[l] != 0) demodulate({l, l + 1});
+    }
+    crs_estimator.estimate(grid, subframe, trusted, estimate);
+  }
+
+  int read_control_region(const DownlinkSearch& search, bool mbsfn) {
+    const Cell& cell = config.cell;
+    const int with_crs = mbsfn ? phy::control_symbols(cell, phy::allowed_cfi(cell, search.subframe, true).least)
+                               : cell.downlink_symbols(search.subframe);
+    estimate_from_crs(search.subframe, {0, with_crs}, cell_estimate);
+    sync = cell_estimate.sync;
+    const int cfi = phy::receive_pcfich(region, search.subframe, mbsfn, grid, cell_estimate);
+    demodulate({0, phy::control_symbols(cell, cfi)});
+
+    const DciSearch::Heard heard{config, grid, cell_estimate, {search.subframe, cfi, mbsfn}};
+    for (int i = 0; i < std::ssize(search.phichs); ++i) {
+      phichs[i] = phy::receive_phich(region, heard.format, search.phichs[i], grid, cell_estimate) ? 1 : 0;
+    }
+    if (cell.is_tdd() && !search.tdd_known) {
+      search_with_each_phich_factor(heard, search);
+    } else {
+      dci_search.search_pdcch(heard, region, search);
+    }
+    return cfi;
+  }
+
+  void search_with_each_phich_factor(const DciSearch::Heard& heard, const DownlinkSearch& search) {
+    // In subframes 0 and 5 these configurations have m_i = 0, 1 and 2 (TS 36.211 Table 6.9-1).
+    for (const int uplink_downlink : {1, 6, 0}) {
+      region.set_tdd({.uplink_downlink = uplink_downlink});
+      dci_search.search_pdcch(heard, region, search);
+      if (!dci_search.found().empty()) break;
+    }
+    region.set_tdd(config.cell.tdd);
+  }
+
+  // Even one who hears everything keeps to the Un symbols here, so that a recording shows what a relay would get.
+  void read_un(const DownlinkSearch& search, bool mbsfn) {
+    SymbolRange heard_by_all;
+    for (const un::Connection* connection : search.connections) {
+      if (!is_on_un_now(*connection, search.subframe)) continue;
+      const SymbolRange symbols = connection->un->symbols();
+      demodulate(symbols);
+      heard_by_all = {std::max(heard_by_all.begin, symbols.begin), std::min(heard_by_all.end, symbols.end)};
+    }
+    if (!mbsfn) {
+      estimate_from_crs(search.subframe, heard_by_all, un_estimate);
+      sync = un_estimate.sync;
+    }
+    for (int i = 0; i < std::ssize(search.connections); ++i) {
+      if (is_on_un_now(*search.connections[i], search.subframe)) read_rpdcch(search, i, mbsfn);
+    }
+  }
+
+  void read_rpdcch(const DownlinkSearch& search, int index, bool mbsfn) {
+    const un::UnConfig& un = *search.connections[index]->un;
+    const bool on_dmrs = un.rpdcch.reference == un::RpdcchReference::dmrs;
+    if (mbsfn && !on_dmrs) return;
+    if (on_dmrs) {
+      const PrbSet set = un::rpdcch_prbs(config.cell, un.rpdcch, Slot::first);
+      dmrs_estimator.estimate(grid, search.subframe, un::rpdcch_dmrs(set, un.time_aligned), port_7_estimate);
+      if (mbsfn) track_by_dmrs(port_7_estimate.sync);
+    }
+    const phy::SubframeFormat format{.subframe = search.subframe, .mbsfn = mbsfn};
+    dci_search.search_rpdcch({config, grid, on_dmrs ? port_7_estimate : un_estimate, format}, search, index);
+  }
+
+  void track_by_dmrs(const phy::SyncError& error) {
+    if (!sync_is_from_dmrs || error.timing_deviation_samples < sync->timing_deviation_samples) sync = error;
+    sync_is_from_dmrs = true;
+  }
+
+  [[nodiscard]] bool came_on_un(const phy::PdschConfig& pdsch) const {
+    return std::ranges::any_of(dci_search.found(),
+                               [&](const ReceivedDci& dci) { return dci.rnti == pdsch.rnti && dci.candidate.slot; });
+  }
+
+  phy::CellConfig config;
+  phy::ControlRegion region;
+  phy::OfdmDemodulator demodulator;
+  phy::CrsEstimator crs_estimator;
+  phy::DmrsEstimator dmrs_estimator;
+  phy::PdschReceiver pdsch_receiver;
+  DciSearch dci_search;
+
+  // Of the subframe at hand.
+  ConstSignalView samples;
+  phy::SampleTiming timing;
+  std::bitset<max_symbols> demodulated;
+  phy::ResourceGrid grid;
+  phy::ChannelEstimate cell_estimate;
+  phy::ChannelEstimate un_estimate;
+  phy::ChannelEstimate port_7_estimate;
+  std::vector<Bit> phichs;
+  std::optional<phy::SyncError> sync;
+  bool sync_is_from_dmrs = false;
+};
+
+DownlinkReceiver::DownlinkReceiver(const phy::CellConfig& config, int antennas)
+    : stages_(std::make_unique<Stages>(config, antennas)) {}
+DownlinkReceiver::DownlinkReceiver(DownlinkReceiver&&) noexcept = default;
+DownlinkReceiver& DownlinkReceiver::operator=(DownlinkReceiver&&) noexcept = default;
+DownlinkReceiver::~DownlinkReceiver() = default;
+
+void DownlinkReceiver::reconfigure(const phy::CellConfig& config) {
+  if (config.cell != stages_->config.cell) stages_ = std::make_unique<Stages>(config, stages_->grid.planes());
+  stages_->config = config;
+}
+
+bool DownlinkReceiver::listens(const DownlinkSearch& search) const {
+  return reads_control_region(stages_->config.cell, search) || any_on_un_now(search);
+}
+
+ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, ConstSignalView samples) {
+  Stages& stages = *stages_;
+  stages.samples = samples;
+  stages.timing = search.timing;
+  stages.demodulated.reset();
+  stages.phichs.assign(search.phichs.size(), 0);
+  stages.sync.reset();
+  stages.sync_is_from_dmrs = false;
+  stages.dci_search.begin_subframe();
+
+  const bool mbsfn = is_mbsfn(search);
+  std::optional<int> cfi;
+  if (reads_control_region(stages.config.cell, search)) cfi = stages.read_control_region(search, mbsfn);
+  if (any_on_un_now(search)) stages.read_un(search, mbsfn);
+  return {cfi, stages.dci_search.found(), stages.phichs, stages.dci_search.senseless()};
+}
+
+std::array<bool, max_codewords> DownlinkReceiver::receive_pdsch(
+    const phy::PdschConfig& pdsch, std::array<coding::SoftBuffer*, max_codewords> buffers) {
+  Stages& stages = *stages_;
+  stages.demodulate(pdsch.symbols);
+  const phy::ChannelEstimate& estimate = stages.came_on_un(pdsch) ? stages.un_estimate : stages.cell_estimate;
+  const phy::PdschResult result = stages.pdsch_receiver.receive(stages.config, pdsch, stages.grid, estimate, buffers);
+  if (stages.sync_is_from_dmrs && result.dmrs_sync) stages.track_by_dmrs(*result.dmrs_sync);
+  return result.crc;
+}
+
+std::optional<phy::SyncError> DownlinkReceiver::sync_error() const { return stages_->sync; }
+
+}  // namespace lte_relay::ue

@@ -1,0 +1,76 @@
+#include "un/pdsch_for.hpp"
+
+#include "procedures/transmission.hpp"
+#include "procedures/transport_block.hpp"
+
+namespace lte_relay::un {
+namespace {
+
+phy::Scheme phy_scheme(procedures::Scheme scheme) {
+  switch (scheme) {
+    case procedures::Scheme::single_port:
+      return phy::Scheme::single_port;
+    case procedures::Scheme::transmit_diversity:
+      return phy::Scheme::diversity;
+    case procedures::Scheme::large_delay_cdd:
+      return phy::Scheme::cyclic_delay;
+    case procedures::Scheme::codebook:
+      return phy::Scheme::codebook;
+    case procedures::Scheme::port5:
+    case procedures::Scheme::dmrs:
+      break;
+  }
+  return phy::Scheme::dmrs;
+}
+
+// TS 36.216 Table 7.2-1 and TS 36.213 Table 7.1-5.
+bool falls_back_on_port7(const procedures::LinkConfig& link, const UnConfig* un, bool mbsfn) {
+  if (un != nullptr) return link.transmission_mode >= 8 && un->rpdcch.reference == RpdcchReference::dmrs;
+  return link.transmission_mode == 9 && mbsfn;
+}
+
+}  // namespace
+
+std::optional<phy::PdschConfig> pdsch_for(const phy::CellConfig& config, const phy::SubframeFormat& format, Rnti rnti,
+                                          const Connection* connection, const procedures::Dci& dci,
+                                          const Candidate& candidate) {
+  if (!dci.is_assignment()) return std::nullopt;
+  const Cell& cell = config.cell;
+  const procedures::LinkConfig common_link;
+  const procedures::LinkConfig& link = connection != nullptr ? connection->link : common_link;
+  const UnConfig* un = connection != nullptr && connection->un ? &*connection->un : nullptr;
+  const auto transmission =
+      procedures::transmission_for(cell, link, rnti, dci, format.subframe, falls_back_on_port7(link, un, format.mbsfn));
+  if (!transmission) return std::nullopt;
+
+  phy::PdschConfig pdsch{
+      .subframe = format.subframe,
+      .rnti = rnti,
+      .prbs = transmission->prbs,
+      .symbols = {phy::control_symbols(cell, format.cfi), cell.downlink_symbols(format.subframe)},
+      .precoding = {phy_scheme(transmission->scheme), transmission->layers,
+                    static_cast<int>(transmission->codewords.size()), transmission->precoder},
+      .p_a_db = link.p_a_db,
+      .power_offset_db = transmission->power_offset_db,
+      .mbsfn = format.mbsfn,
+      // Only these are told of the CSI-RS. For the others it punctures the PDSCH.
+      .avoids_csi_rs = un != nullptr || link.transmission_mode == 9,
+  };
+  if (format.mbsfn && transmission->scheme != procedures::Scheme::dmrs) return std::nullopt;
+  if (transmission->scheme == procedures::Scheme::port5) pdsch.dmrs.first_port = 5;
+  if (transmission->scheme == procedures::Scheme::dmrs) {
+    pdsch.dmrs = {transmission->first_port, transmission->scrambling_identity, un != nullptr && un->time_aligned};
+  }
+  if (un != nullptr) {
+    pdsch.symbols = un->symbols();
+    pdsch.prbs[0] &= ~candidate.prbs;
+  }
+  const auto n_ir = connection != nullptr ? procedures::soft_buffer_size(cell, link) : std::nullopt;
+  for (int i = 0; i < pdsch.precoding.codewords; ++i) {
+    const procedures::Codeword& codeword = transmission->codewords[i];
+    pdsch.codewords[i] = {codeword.modulation, codeword.size_bits.value_or(0), codeword.redundancy_version, n_ir};
+  }
+  return pdsch;
+}
+
+}  // namespace lte_relay::un
