@@ -3,6 +3,7 @@
 #include <array>
 
 #include "coding/bits.hpp"
+#include "coding/crc_folding.hpp"
 
 namespace lte_relay::coding {
 namespace {
@@ -32,11 +33,19 @@ constexpr Table make_table(std::uint32_t generator) {
 constexpr std::array<Table, 4> tables = {make_table(generators[0]), make_table(generators[1]),
                                          make_table(generators[2]), make_table(generators[3])};
 
-}  // namespace
+constexpr auto folding_factors = [] {
+  std::array<FoldingFactors, generators.size()> factors{};
+  for (std::size_t i = 0; i < generators.size(); ++i) {
+    std::uint32_t remainder = 1;
+    for (int power = 1; power <= 576; ++power) {
+      remainder = times_d(remainder, generators[i]);
+      if (power >= 512 && power % 64 == 0) factors[i][power / 64 - 8] = remainder;
+    }
+  }
+  return factors;
+}();
 
-std::uint32_t crc_of_bytes(Crc crc, std::span<const Byte> bytes) {
-  const Table& table = tables[static_cast<int>(crc)];
-  std::uint32_t remainder = 0;
+std::uint32_t divide(const Table& table, std::uint32_t remainder, std::span<const Byte> bytes) {
   for (; bytes.size() >= 8; bytes = bytes.subspan(8)) {
     const std::uint64_t word = load_word(bytes.data()) ^ std::uint64_t{remainder} << 32;
     remainder = 0;
@@ -44,7 +53,17 @@ std::uint32_t crc_of_bytes(Crc crc, std::span<const Byte> bytes) {
     for (int i = 0; i < 8; ++i) remainder ^= table[i][word >> 8 * i & 0xff];
   }
   for (const Byte byte : bytes) remainder = remainder << 8 ^ table[0][remainder >> 24 ^ byte];
-  return remainder >> (32 - crc_length(crc));
+  return remainder;
+}
+
+}  // namespace
+
+std::uint32_t crc_of_bytes(Crc crc, std::span<const Byte> bytes) {
+  const Table& table = tables[static_cast<int>(crc)];
+  FoldedBytes folded;
+  const std::size_t done = fold_message(folding_factors[static_cast<int>(crc)], bytes, folded);
+  const std::uint32_t remainder = done == 0 ? 0 : divide(table, 0, folded);
+  return divide(table, remainder, bytes.subspan(done)) >> (32 - crc_length(crc));
 }
 
 std::uint32_t crc_of_bits(Crc crc, std::span<const Bit> bits) {

@@ -132,7 +132,14 @@ void TurboDecoder::load(const TurboSoftBits& soft_bits, const TurboInterleaver& 
 }
 
 void TurboDecoder::run(Constituent& constituent, const Rows& input, const TurboInterleaver& interleaver) {
-  // Each window starts from where its neighbours ended in the last iteration.
+  const TrellisPass pass{.windows = interleaver.windows,
+                         .systematic = std::span(input).first(interleaver.rows),
+                         .parity = constituent.parity,
+                         .forward = &constituent.forward,
+                         .backward = &constituent.backward,
+                         .posterior = work_};
+  if (interleaver.windows > 1) run_in(pass);
+  // Each window starts from where its neighbours end.
   for (int state = 1; state < turbo_states; ++state) {
     Row& forward = constituent.forward[state];
     std::shift_right(forward.begin(), forward.end(), 1);
@@ -141,13 +148,7 @@ void TurboDecoder::run(Constituent& constituent, const Rows& input, const TurboI
     std::shift_left(backward.begin(), backward.end(), 1);
     backward[interleaver.windows - 1] = constituent.last_states[state];
   }
-  run_trellis({.windows = interleaver.windows,
-               .systematic = std::span(input).first(interleaver.rows),
-               .parity = constituent.parity,
-               .forward = &constituent.forward,
-               .backward = &constituent.backward,
-               .posterior = work_},
-              scratch_);
+  run_trellis(pass, scratch_);
 }
 
 TurboDecoder::Result TurboDecoder::decode(const TurboSoftBits& soft_bits, int max_iterations, std::optional<Crc> crc,

@@ -43,7 +43,7 @@ constexpr std::array<QppParameters, 188> qpp_parameters = {
      {5696, 45, 178},  {5760, 161, 120}, {5824, 89, 182},  {5888, 323, 184}, {5952, 47, 186},  {6016, 23, 94},
      {6080, 47, 190},  {6144, 263, 480}}};
 
-// A window learns the states at its ends from its neighbours, an iteration late, so short ones converge slowly.
+// Shorter windows would spend most of their time on running in, and need more iterations.
 constexpr int min_rows = 64;
 
 // What one unaligned word can carry, in whole lanes.

@@ -49,21 +49,27 @@ HWY_INLINE States step_forward(const States& alpha, const BranchMetrics& gamma) 
   return next;
 }
 
-/// Moves `beta` a step back, and returns the posterior soft bit of that step.
-HWY_INLINE Vector step_backward(const States& alpha, const BranchMetrics& gamma, States& beta) {
+HWY_INLINE States step_backward(const States& beta, const BranchMetrics& gamma) {
   States earlier;
+#pragma GCC unroll 8
+  for (int state = 0; state < turbo_states; ++state) {
+    earlier[state] = hn::Max(add_branch(beta[turbo_branch(state, 0).next], gamma, state, 0),
+                             add_branch(beta[turbo_branch(state, 1).next], gamma, state, 1));
+  }
+  return earlier;
+}
+
+/// The posterior soft bit of a step. It shares its first sums with `step_backward`.
+HWY_INLINE Vector decide(const States& alpha, const BranchMetrics& gamma, const States& beta) {
   Vector best_zero = alpha[0];
   Vector best_one = alpha[0];
 #pragma GCC unroll 8
   for (int state = 0; state < turbo_states; ++state) {
     const Vector zero = add_branch(beta[turbo_branch(state, 0).next], gamma, state, 0);
     const Vector one = add_branch(beta[turbo_branch(state, 1).next], gamma, state, 1);
-    earlier[state] = hn::Max(zero, one);
     best_zero = state == 0 ? hn::Add(alpha[state], zero) : hn::Max(best_zero, hn::Add(alpha[state], zero));
     best_one = state == 0 ? hn::Add(alpha[state], one) : hn::Max(best_one, hn::Add(alpha[state], one));
   }
-#pragma GCC unroll 8
-  for (int state = 0; state < turbo_states; ++state) beta[state] = earlier[state];
   return hn::Sub(best_zero, best_one);
 }
 
@@ -105,18 +111,38 @@ void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
                            load_branches(x[row + 1], z[row + 1], lane));
       normalise(alpha);
     }
-    store_states(alpha, &(*pass.forward)[1][lane], max_windows);
+    store_states(load_states(stored - run_in_rows / 2 * (turbo_states - 1) * lanes, lanes), &(*pass.forward)[1][lane],
+                 max_windows);
 
     States beta = load_states(&(*pass.backward)[1][lane], max_windows);
     for (int row = rows - 2; row >= 0; row -= 2) {
       stored -= (turbo_states - 1) * lanes;
-      const States even = load_states(stored, lanes);
-      const BranchMetrics gamma = load_branches(x[row], z[row], lane);
-      hn::Store(step_backward(step_forward(even, gamma), load_branches(x[row + 1], z[row + 1], lane), beta), tag,
-                &posterior[row + 1][lane]);
-      hn::Store(step_backward(even, gamma, beta), tag, &posterior[row][lane]);
+      const States even_alpha = load_states(stored, lanes);
+      const BranchMetrics even = load_branches(x[row], z[row], lane);
+      const BranchMetrics odd = load_branches(x[row + 1], z[row + 1], lane);
+      const States odd_beta = step_backward(beta, odd);
+      hn::Store(decide(step_forward(even_alpha, even), odd, beta), tag, &posterior[row + 1][lane]);
+      hn::Store(decide(even_alpha, even, odd_beta), tag, &posterior[row][lane]);
+      beta = step_backward(odd_beta, even);
+      normalise(beta);
+      if (row == run_in_rows) store_states(beta, &(*pass.backward)[1][lane], max_windows);
+    }
+  }
+}
+
+void run_in(const TrellisPass& pass) {
+  const int rows = std::ssize(pass.systematic);
+  for (int lane = 0; lane < pass.windows; lane += simd::int16_lanes) {
+    const auto gamma = [&](int row) HWY_ATTR { return load_branches(pass.systematic[row], pass.parity[row], lane); };
+    States alpha = load_states(&(*pass.forward)[1][lane], max_windows);
+    States beta = load_states(&(*pass.backward)[1][lane], max_windows);
+    for (int left = run_in_rows; left > 0; left -= 2) {
+      alpha = step_forward(step_forward(alpha, gamma(rows - left)), gamma(rows - left + 1));
+      normalise(alpha);
+      beta = step_backward(step_backward(beta, gamma(left - 1)), gamma(left - 2));
       normalise(beta);
     }
+    store_states(alpha, &(*pass.forward)[1][lane], max_windows);
     store_states(beta, &(*pass.backward)[1][lane], max_windows);
   }
 }
@@ -128,52 +154,89 @@ HWY_AFTER_NAMESPACE();
 namespace lte_relay::coding {
 
 HWY_EXPORT(run_trellis);
+HWY_EXPORT(run_in);
 
 void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) { HWY_DYNAMIC_DISPATCH(run_trellis)(pass, scratch); }
 
-void plain::run_trellis(const TrellisPass& pass) {
-  using Metrics = std::array<int, turbo_states>;
-  constexpr int lowest = std::numeric_limits<int>::min();
-  const int rows = std::ssize(pass.systematic);
-  for (int lane = 0; lane < pass.windows; ++lane) {
-    std::array<Metrics, max_rows + 1> alpha{};
-    std::array<Metrics, max_rows + 1> beta{};
-    for (int row = 0; row <= rows; ++row) {
-      alpha[row].fill(lowest);
-      beta[row].fill(lowest);
-    }
-    for (int state = 0; state < turbo_states; ++state) {
-      alpha[0][state] = (*pass.forward)[state][lane];
-      beta[rows][state] = (*pass.backward)[state][lane];
-    }
-    const auto for_each_branch = [&](int row, auto visit) {
-      for (int state = 0; state < turbo_states; ++state) {
-        for (const int bit : {0, 1}) {
-          const auto [next, parity] = turbo_branch(state, bit);
-          visit(state, bit, next, (1 - bit) * pass.systematic[row][lane] + (1 - parity) * pass.parity[row][lane]);
-        }
-      }
-    };
+void run_in(const TrellisPass& pass) { HWY_DYNAMIC_DISPATCH(run_in)(pass); }
 
-    for (int row = 0; row < rows; ++row) {
-      for_each_branch(row, [&](int state, int /*bit*/, int next, int gamma) {
-        alpha[row + 1][next] = std::max(alpha[row + 1][next], alpha[row][state] + gamma);
-      });
+namespace plain {
+namespace {
+
+using Metrics = std::array<int, turbo_states>;
+constexpr int lowest = std::numeric_limits<int>::min();
+
+/// One window of a pass.
+struct Window {
+  const TrellisPass& pass;
+  int lane;
+
+  template <typename Visit>
+  void for_each_branch(int row, Visit visit) const {
+    for (int state = 0; state < turbo_states; ++state) {
+      for (const int bit : {0, 1}) {
+        const auto [next, parity] = turbo_branch(state, bit);
+        visit(state, bit, next, (1 - bit) * pass.systematic[row][lane] + (1 - parity) * pass.parity[row][lane]);
+      }
     }
+  }
+
+  [[nodiscard]] Metrics step(int row, const Metrics& from, bool forward) const {
+    Metrics to{};
+    to.fill(lowest);
+    for_each_branch(row, [&](int state, int /*bit*/, int next, int gamma) {
+      int& best = to[forward ? next : state];
+      best = std::max(best, from[forward ? state : next] + gamma);
+    });
+    return to;
+  }
+
+  [[nodiscard]] Metrics load(const StateMetrics& from) const {
+    Metrics metrics{};
+    for (int state = 0; state < turbo_states; ++state) metrics[state] = from[state][lane];
+    return metrics;
+  }
+
+  void store(const Metrics& metrics, StateMetrics& to) const {
+    for (int state = 0; state < turbo_states; ++state) to[state][lane] = metrics[state] - metrics[0];
+  }
+};
+
+}  // namespace
+
+void run_trellis(const TrellisPass& pass) {
+  const int rows = std::ssize(pass.systematic);
+  for (Window window{pass, 0}; window.lane < pass.windows; ++window.lane) {
+    std::array<Metrics, max_rows + 1> alpha{window.load(*pass.forward)};
+    for (int row = 0; row < rows; ++row) alpha[row + 1] = window.step(row, alpha[row], true);
+    window.store(alpha[rows - run_in_rows], *pass.forward);
+
+    Metrics beta = window.load(*pass.backward);
     for (int row = rows - 1; row >= 0; --row) {
       std::array best = {lowest, lowest};
-      for_each_branch(row, [&](int state, int bit, int next, int gamma) {
-        beta[row][state] = std::max(beta[row][state], gamma + beta[row + 1][next]);
-        best[bit] = std::max(best[bit], alpha[row][state] + gamma + beta[row + 1][next]);
+      window.for_each_branch(row, [&](int state, int bit, int next, int gamma) {
+        best[bit] = std::max(best[bit], alpha[row][state] + gamma + beta[next]);
       });
-      pass.posterior[row][lane] = best[0] - best[1];
-    }
-    for (int state = 0; state < turbo_states; ++state) {
-      (*pass.forward)[state][lane] = alpha[rows][state] - alpha[rows][0];
-      (*pass.backward)[state][lane] = beta[0][state] - beta[0][0];
+      beta = window.step(row, beta, false);
+      pass.posterior[row][window.lane] = best[0] - best[1];
+      if (row == run_in_rows) window.store(beta, *pass.backward);
     }
   }
 }
 
+void run_in(const TrellisPass& pass) {
+  for (Window window{pass, 0}; window.lane < pass.windows; ++window.lane) {
+    Metrics alpha = window.load(*pass.forward);
+    Metrics beta = window.load(*pass.backward);
+    for (int left = run_in_rows; left > 0; --left) {
+      alpha = window.step(std::ssize(pass.systematic) - left, alpha, true);
+      beta = window.step(left - 1, beta, false);
+    }
+    window.store(alpha, *pass.forward);
+    window.store(beta, *pass.backward);
+  }
+}
+
+}  // namespace plain
 }  // namespace lte_relay::coding
 #endif

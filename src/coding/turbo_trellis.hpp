@@ -32,13 +32,17 @@ static_assert(11 * max_branch_metric < 32768);
 
 using StateMetrics = std::array<Row, turbo_states>;
 
-/// One pass over an even number of rows.
+/// A window cannot wait for its neighbours to find the states at its ends. It takes those that they had this many rows
+/// short of there in the last iteration, and runs in from them. Without that, 64-row windows lose 0.1 dB.
+inline constexpr int run_in_rows = 32;
+
+/// One pass over an even number of rows, more than `run_in_rows`. State metrics are relative to state 0.
 struct TrellisPass {
   int windows = 0;
   std::span<const Row> systematic;  ///< With what the other decoder has learnt.
   std::span<const Row> parity;
-  StateMetrics* forward = nullptr;   ///< Given at each window's start and left at its end, relative to state 0.
-  StateMetrics* backward = nullptr;  ///< Given at each window's end and left at its start, likewise.
+  StateMetrics* forward = nullptr;   ///< Given at each window's start, and left `run_in_rows` short of its end.
+  StateMetrics* backward = nullptr;  ///< Given at each window's end, and left `run_in_rows` short of its start.
   std::span<Row> posterior;          ///< May be the same rows as `systematic`.
 };
 
@@ -46,8 +50,12 @@ using TrellisScratch = std::array<Row, (turbo_states - 1) * max_rows / 2>;
 
 void run_trellis(const TrellisPass& pass, TrellisScratch& scratch);
 
+/// Takes the state metrics from where a pass left them to the ends of the windows.
+void run_in(const TrellisPass& pass);
+
 namespace plain {
 void run_trellis(const TrellisPass& pass);
+void run_in(const TrellisPass& pass);
 }  // namespace plain
 
 }  // namespace lte_relay::coding

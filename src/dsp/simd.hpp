@@ -108,6 +108,15 @@ HWY_INLINE void store_as_bytes(hn::Vec<Uint32Tag> values, std::uint8_t* bytes) {
 #endif
 }
 
+/// Whether Highway's carry-less multiplication is an instruction here, rather than a slow emulation or absent.
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_SSSE3 || HWY_TARGET == HWY_EMU128
+template <typename Tag>
+inline constexpr bool carryless_multiply = false;
+#else
+template <typename Tag>
+inline constexpr bool carryless_multiply = true;
+#endif
+
 /// Lane i is true if bit i of `bits` is set.
 template <typename Tag>
 HWY_INLINE hn::Mask<Tag> mask_from_bits(Tag tag, std::uint64_t bits) {

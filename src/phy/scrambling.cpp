@@ -19,14 +19,19 @@ namespace simd = dsp::HWY_NAMESPACE;
 /// Replaces each value by `change(tag, value, bit of the sequence)`: by whole vectors, and the last ones singly.
 template <typename T, typename Change>
 HWY_INLINE void change_values(const std::uint64_t* sequence, std::span<T> values, Change change) {
-  const auto step = [&](auto tag, std::size_t i) HWY_ATTR {
-    const auto ones = simd::mask_from_bits(tag, sequence[i / 64] >> i % 64);
-    hn::StoreU(change(tag, hn::LoadU(tag, &values[i]), ones), tag, &values[i]);
+  const auto step = [&](auto tag, T* at, std::uint64_t bits) HWY_ATTR {
+    hn::StoreU(change(tag, hn::LoadU(tag, at), simd::mask_from_bits(tag, bits)), tag, at);
   };
   const hn::CappedTag<T, 64> tag;
+  constexpr std::size_t lanes = hn::MaxLanes(tag);
   std::size_t i = 0;
-  for (; i + hn::Lanes(tag) <= values.size(); i += hn::Lanes(tag)) step(tag, i);
-  for (; i < values.size(); ++i) step(hn::CappedTag<T, 1>(), i);
+  for (; i + 64 <= values.size(); i += 64) {
+    const std::uint64_t word = sequence[i / 64];
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < 64; j += lanes) step(tag, &values[i + j], word >> j);
+  }
+  for (; i + lanes <= values.size(); i += lanes) step(tag, &values[i], sequence[i / 64] >> i % 64);
+  for (; i < values.size(); ++i) step(hn::CappedTag<T, 1>(), &values[i], sequence[i / 64] >> i % 64);
 }
 
 void flip_bits(const std::uint64_t* sequence, std::span<Bit> bits) {

@@ -140,20 +140,22 @@ TEST(TurboTrellis, MatchesThePlainVersionEvenAtTheLimits) {
     std::vector<Row> parity(max_rows);
     for (Row& row : systematic) std::ranges::generate(row, [&] { return draw(max_channel_llr + max_extrinsic_llr); });
     for (Row& row : parity) std::ranges::generate(row, [&] { return draw(max_channel_llr); });
-    const auto run = [&](auto version) {
+    const auto run = [&](auto whole_pass, auto to_the_ends) {
       StateMetrics forward{};
       StateMetrics backward{};
       for (int state = 1; state < turbo_states; ++state) forward[state].fill(impossible_state);
       std::vector<Row> result(max_rows);
-      version(TrellisPass{max_windows, systematic, parity, &forward, &backward, result});
+      const TrellisPass pass{max_windows, systematic, parity, &forward, &backward, result};
+      whole_pass(pass);
+      to_the_ends(pass);
       result.insert(result.end(), forward.begin(), forward.end());
       result.insert(result.end(), backward.begin(), backward.end());
       return result;
     };
-    const auto expected = run(plain::run_trellis);
+    const auto expected = run(plain::run_trellis, plain::run_in);
     TrellisScratch scratch{};
     test::for_each_simd_target(
-        [&] { EXPECT_TRUE(run([&](const TrellisPass& pass) { run_trellis(pass, scratch); }) == expected); });
+        [&] { EXPECT_TRUE(run([&](const TrellisPass& pass) { run_trellis(pass, scratch); }, run_in) == expected); });
   }
 }
 
