@@ -3,6 +3,6 @@
 namespace lte_relay::phy {
 
 ChannelEstimate::ChannelEstimate(const Cell& cell, int antennas)
-    : antennas_(antennas), width_(cell.subcarriers()), rows_(max_ports * antennas * 2 * width_) {}
+    : antennas_(antennas), width_(cell.subcarriers()), rows_(max_ports * antennas * 2 * width_ + row_slack) {}
 
 }  // namespace lte_relay::phy

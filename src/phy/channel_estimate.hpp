@@ -1,22 +1,10 @@
 // What a receiver has learnt of the downlink channel in one subframe.
 #pragma once
 
-#include <optional>
-
 #include "phy/grid.hpp"
+#include "phy/sync_error.hpp"
 
 namespace lte_relay::phy {
-
-/// What is left for the tracker to correct, measured on a demodulated grid.
-struct SyncError {
-  /// The centre of the echoes, at the cell's rate. Positive when the signal comes later than the demodulator was told.
-  float timing_samples = 0;
-  /// Positive when the signal lies too high. Absent when the pilots cannot tell, as when they share one symbol.
-  std::optional<float> frequency_hz;
-  float snr_db = 0;  ///< Of a pilot RE, from -30 to 60 dB. Noise alone gives a low figure, and silence the lowest.
-  float timing_deviation_samples = 0;  ///< The standard deviations that the noise causes in the first two.
-  float frequency_deviation_hz = 0;
-};
 
 /// The channel from each port (or each layer, with DM-RS) to each antenna. Through a subframe it is a straight line
 /// that turns with the frequency error: H(k, l) = rotation(l) (centre(k) + time(l) slope(k)). So it stays in the cache,
@@ -28,8 +16,8 @@ class ChannelEstimate {
   [[nodiscard]] int antennas() const { return antennas_; }
 
   [[nodiscard]] Sample at(int port, int antenna, Re re) const {
-    return rotation[re.symbol] *
-           (centre(port, antenna)[re.subcarrier] + time[re.symbol] * slope(port, antenna)[re.subcarrier]);
+    const Sample change = varies ? time[re.symbol] * slope(port, antenna)[re.subcarrier] : Sample{};
+    return rotation[re.symbol] * (centre(port, antenna)[re.subcarrier] + change);
   }
 
   [[nodiscard]] std::span<Sample> centre(int port, int antenna) { return {&rows_[offset(port, antenna, 0)], width_}; }
@@ -41,7 +29,8 @@ class ChannelEstimate {
     return {&rows_[offset(port, antenna, 1)], width_};
   }
 
-  int ports = 1;  ///< How many are filled in, and so how many a precoder on CRS is taken to have.
+  int ports = 1;        ///< How many are filled in, and so how many a precoder on CRS is taken to have.
+  bool varies = false;  ///< Otherwise the slopes count as zero, whatever they hold.
   std::array<Sample, max_symbols> rotation{};
   std::array<float, max_symbols> time{};
   std::array<float, max_antennas> noise_power{};  ///< Of an RE, with interference. Zero only in silence.

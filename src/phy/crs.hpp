@@ -13,6 +13,12 @@ std::optional<int> crs_offset(const Cell& cell, int port, int symbol);
 /// The REs that the CRS of the cell's ports take in `symbols`.
 RePattern crs_pattern(const Cell& cell, SymbolRange symbols = {});
 
+/// N_RB^max,DL, from whose lower edge the reference signals' sequences count.
+inline constexpr int sequence_prb = 110;
+
+/// c_init of the CRS in a symbol, which is that of the CSI-RS too (6.10.5.1).
+std::uint32_t crs_c_init(const Cell& cell, Subframe subframe, int symbol);
+
 /// The CRS of a whole frame.
 class Crs {
  public:
@@ -25,6 +31,8 @@ class Crs {
   void put(Subframe subframe, SymbolRange symbols, ResourceGrid& grid) const;
 
  private:
+  [[nodiscard]] std::size_t offset(Subframe subframe, int symbol) const;
+
   Cell cell_;
   AlignedVector<Sample> sequences_;
 };

@@ -1,6 +1,8 @@
 // UE-specific reference signals on ports 5 and 7 to 10 (TS 36.211 6.10.3).
 #pragma once
 
+#include <numbers>
+
 #include "phy/precoding.hpp"
 
 namespace lte_relay::phy {
@@ -23,11 +25,48 @@ struct DmrsAllocation {
   Rnti rnti;  ///< Scrambles port 5.
 };
 
+/// The REs of one port, and the values on them. They fall into an earlier and a later half, which are the slots
+/// except in some special subframes.
+class DmrsPort {
+ public:
+  struct Symbol {
+    int symbol = 0;
+    int half = 0;
+    int l_prime = 0;
+    int first_subcarrier = 0;  ///< In a PRB.
+  };
+
+  DmrsPort(const Cell& cell, Subframe subframe, const DmrsConfig& config, int port);
+
+  [[nodiscard]] std::span<const Symbol> symbols() const { return {symbols_.data(), symbols_.size()}; }
+  [[nodiscard]] int spacing() const { return spacing_; }  ///< In subcarriers, within a PRB.
+  [[nodiscard]] int per_prb() const { return per_prb_; }  ///< In each symbol.
+
+  /// The PRBs of `allocation` that hold this port in a half.
+  [[nodiscard]] PrbSet prbs(const DmrsAllocation& allocation, int half) const;
+
+  /// Writes a(k, l) of a symbol, the m'-th of PRB n at per_prb() n + m', for the PRBs that hold it.
+  void generate(const DmrsAllocation& allocation, const Symbol& symbol, std::span<Sample> values) const;
+
+  static constexpr int max_values = 4 * max_prb;
+
+ private:
+  Cell cell_;
+  Subframe subframe_;
+  int port_;
+  int spacing_;
+  int per_prb_;
+  BoundedVector<Symbol, 4> symbols_;
+};
+
+/// How much stronger than its layer's data the DM-RS is, as an amplitude (TS 36.213 5.2).
+constexpr float dmrs_boost(int layers) { return layers > 2 ? std::numbers::sqrt2_v<float> : 1; }
+
 /// The REs that the DM-RS of so many layers take.
 RePattern dmrs_pattern(const Cell& cell, Subframe subframe, const DmrsConfig& config, int layers);
 
-/// Adds the DM-RS for data sent through `beams` at `amplitudes`; above two layers it is 3 dB stronger than the data
-/// (TS 36.213 5.2). Two channels that share a port in a PRB pair must add its DM-RS only once.
+/// Adds the DM-RS for data sent through `beams` at `amplitudes`. Two channels that share a port in a PRB pair must add
+/// its DM-RS only once.
 void add_dmrs(const Cell& cell, Subframe subframe, const DmrsAllocation& allocation, const PrecodingMatrix& beams,
               const Amplitudes& amplitudes, ResourceGrid& grid);
 

@@ -16,11 +16,14 @@ class DmrsEstimator {
   DmrsEstimator& operator=(DmrsEstimator&&) noexcept;
   ~DmrsEstimator();
 
+  /// Takes the TDD configuration once it is known. All else must be as it was.
+  void reconfigure(const Cell& cell);
+
   /// Estimates the channel of each layer's data in the allocation's PRBs, and leaves the other PRBs alone. The port
   /// that shares its REs is despread away, whether it is sent or not. PRBs that turn out to hold no DM-RS do not spoil
-  /// the others or the SyncError, so a whole R-PDCCH set may be given.
+  /// the others or the SyncError, so a whole R-PDCCH set may be given. `amplitudes` are those of the pilots.
   void estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
-                ChannelEstimate& estimate);
+                ChannelEstimate& estimate, const Amplitudes& amplitudes = {});
 
  private:
   class Work;

@@ -9,7 +9,7 @@ ResourceGrid::ResourceGrid(const Cell& cell, int planes)
       subcarriers_(cell.subcarriers()),
       symbols_(cell.symbols_per_subframe()),
       stride_((subcarriers_ + 7) / 8 * 8),
-      samples_(planes_ * symbols_ * stride_) {}
+      samples_(planes_ * symbols_ * stride_ + row_slack) {}
 
 void ResourceGrid::clear() { std::ranges::fill(samples_, Sample{}); }
 

@@ -13,6 +13,9 @@ namespace lte_relay::phy {
 
 inline constexpr int max_subcarriers = subcarriers_per_prb * max_prb;
 
+/// So many samples may be read beyond any row of a grid or an estimate, which spares the vector code a special case.
+inline constexpr int row_slack = 32;
+
 /// The resource element (k, l), with l counted through the subframe.
 struct Re {
   std::uint16_t subcarrier = 0;

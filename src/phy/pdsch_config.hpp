@@ -23,14 +23,12 @@ struct PdschConfig {
   SymbolRange symbols;  ///< Cut to DwPTS, or to 12 symbols, here.
   Precoding precoding;
   DmrsConfig dmrs;             ///< With Scheme::dmrs.
-  double p_a_db = 0;           ///< P_A, per antenna port. Four-port diversity's 3 dB is added here, not by the caller.
+  double p_a_db = 0;           ///< P_A, per antenna port. It already holds four-port diversity's 3 dB.
   double power_offset_db = 0;  ///< delta_power-offset of mode 5.
   bool mbsfn = false;          ///< No CRS in `symbols`.
-  bool avoids_csi_rs = true;   ///< False for a receiver that was not told of the cell's CSI-RS (modes 1 to 8 may be).
+  bool avoids_csi_rs = true;   ///< False for the common RNTIs, and for a UE that was not told of CSI-RS.
   std::array<PdschCodeword, max_codewords> codewords;  ///< By codeword, not by transport block; see `precoding`.
   bool operator==(const PdschConfig&) const = default;
-
-  [[nodiscard]] DmrsAllocation dmrs_allocation() const { return {dmrs, precoding.layers, prbs, rnti}; }
 };
 
 inline constexpr int max_pdsch_res = max_symbols * max_subcarriers;
@@ -38,6 +36,9 @@ inline constexpr int max_pdsch_res = max_symbols * max_subcarriers;
 /// Whether transmit diversity can use a symbol in whose PRBs `reserved` is taken: the free REs must fall into pairs
 /// that span at most three subcarriers (6.4).
 bool pairs_for_diversity(std::uint16_t reserved);
+
+/// The PDSCH's DM-RS. Neither is sent in PRB pairs that hold the PBCH or synchronization signals (6.4).
+DmrsAllocation pdsch_dmrs(const Cell& cell, const PdschConfig& pdsch);
 
 /// Writes the PDSCH's REs in the order of mapping, and returns that part of `room`.
 std::span<Re> pdsch_res(const CellConfig& cell, const PdschConfig& pdsch, std::span<Re> room);

@@ -27,6 +27,7 @@ struct Precoding {
   [[nodiscard]] constexpr int layers_of(int codeword) const {
     return codewords == 1 ? layers : codeword == 0 ? layers / 2 : layers - layers / 2;
   }
+  [[nodiscard]] constexpr int first_layer_of(int codeword) const { return codeword == 0 ? 0 : layers_of(0); }
   bool operator==(const Precoding&) const = default;
 };
 
@@ -42,6 +43,12 @@ struct PrecodingMatrix {
 
 /// Tables 6.3.4.2.3-1 and -2, and the number 1 for one port. The layers together have power 1.
 PrecodingMatrix codebook_matrix(int ports, int layers, int index);
+
+/// The precoder of each RE of a spatially multiplexed transmission: the i-th takes number i mod the cycle's size.
+using PrecoderCycle = BoundedVector<PrecodingMatrix, 16>;
+
+/// W, or W(i) D(i) U with cyclic delay. Not for diversity.
+PrecoderCycle precoder_cycle(const Precoding& precoding, int ports);
 
 /// The factor on the precoder's output in each symbol.
 struct Amplitudes {
@@ -61,5 +68,10 @@ void add_precoded(const Precoding& precoding, CodewordSymbols symbols, std::span
 /// Adds one layer, sent through the first column of `beams`.
 void add_beamformed(const PrecodingMatrix& beams, std::span<const Sample> symbols, std::span<const Re> res,
                     const Amplitudes& amplitudes, ResourceGrid& grid);
+
+namespace plain {
+void add_precoded(const Precoding& precoding, CodewordSymbols symbols, std::span<const Re> res,
+                  const Amplitudes& amplitudes, ResourceGrid& grid);
+}  // namespace plain
 
 }  // namespace lte_relay::phy

@@ -1,0 +1,283 @@
+#include "phy/crs_estimator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/signal.hpp"
+#include "phy/crs.hpp"
+#include "phy/pilot_phase.hpp"
+#include "phy/smoothing.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+constexpr int crs_spacing = 6;
+constexpr int most_crs_symbols = 4;
+constexpr float slot_time = 0.5F;
+
+/// The trusted symbols in which a port has its pilots on the same subcarriers. A port has two such combs, which
+/// interleave; the lower one comes first.
+struct Comb {
+  int offset = 0;
+  BoundedVector<int, 2> symbols;
+  float time = 0;  // Their mean.
+};
+using Combs = std::array<Comb, 2>;
+
+Combs combs_of(const Cell& cell, int port, SymbolRange trusted) {
+  Combs combs = {{{cell.pci.value % 3}, {cell.pci.value % 3 + 3}}};
+  for (int l = trusted.begin; l < trusted.end; ++l) {
+    if (const auto offset = crs_offset(cell, port, l)) combs[*offset / 3].symbols.push_back(l);
+  }
+  for (Comb& comb : combs) {
+    for (const int l : comb.symbols) comb.time += symbol_time(cell, l) / comb.symbols.size();
+  }
+  return combs;
+}
+
+}  // namespace
+
+class CrsEstimator::Work {
+ public:
+  Work(const Cell& cell, int antennas)
+      : cell_(cell),
+        antennas_(antennas),
+        crs_(cell),
+        smoothers_{{{cell.subcarriers(), cell.pci.value % 3, crs_spacing},
+                    {cell.subcarriers(), cell.pci.value % 3 + 3, crs_spacing},
+                    {cell.subcarriers(), cell.pci.value % 3, crs_spacing / 2}}},
+        pilots_(cell.ports * antennas * most_crs_symbols, 2 * cell.prb),
+        series_(4 * cell.prb),
+        ramp_(cell.subcarriers()),
+        smooth_(cell.subcarriers() + row_multiple) {}
+
+  void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate) {
+    assert(grid.planes() >= antennas_ && estimate.antennas() == antennas_);
+    for (int port = 0; port < cell_.ports; ++port) {
+      combs_[port] = combs_of(cell_, port, trusted);
+      extract_pilots(grid, subframe, port);
+    }
+    const std::optional<Measurement> frequency = measure_frequency();
+    const float origin = (symbol_time(cell_, trusted.begin) + symbol_time(cell_, trusted.end - 1)) / 2;
+    set_time_axis(cell_, origin, frequency ? frequency->significant(2) : 0, estimate);
+    for (int port = 0; port < cell_.ports; ++port) {
+      for (Comb& comb : combs_[port]) comb.time -= origin;
+      fold_slots(port, estimate);
+    }
+    const Measurement tilt = measure_tilt();
+    make_phase_ramp(tilt.significant(2), 1, ramp_);
+
+    estimate.ports = cell_.ports;
+    estimate.varies = false;
+    float signal = 0;
+    float noise = 0;
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      const Powers powers = estimate_antenna(antenna, estimate);
+      estimate.noise_power[antenna] = powers.noise;
+      signal += powers.signal;
+      noise += powers.noise;
+    }
+    for (float& power : estimate.noise_power) power = std::max(power, least_noise * signal);
+    estimate.sync = make_sync_error(cell_, tilt, frequency, signal, noise);
+  }
+
+ private:
+  using Powers = BandSmoother::Result;
+
+  /// At first the pilots of a comb's n-th symbol. After fold_slots(), their mean and their slope.
+  std::span<Sample> pilots(int port, int antenna, int comb, int n) {
+    return pilots_[(port * antennas_ + antenna) * most_crs_symbols + 2 * comb + n];
+  }
+
+  /// Time and frequency are measured on ports 0 and 1, which have twice the pilots.
+  template <typename Visit>
+  void for_each_main_link(Visit visit) {
+    for (int port = 0; port < std::min(cell_.ports, 2); ++port) {
+      for (int antenna = 0; antenna < antennas_; ++antenna) visit(port, antenna);
+    }
+  }
+
+  void extract_pilots(const ResourceGrid& grid, Subframe subframe, int port) {
+    for (int c = 0; c < 2; ++c) {
+      const Comb& comb = combs_[port][c];
+      for (std::size_t n = 0; n < comb.symbols.size(); ++n) {
+        const auto r = crs_.sequence(subframe, comb.symbols[n]);
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+          const auto row = grid.symbol(antenna, comb.symbols[n]).subspan(comb.offset);
+          const auto z = pilots(port, antenna, c, n);
+          for (std::size_t m = 0; m < z.size(); ++m) z[m] = row[crs_spacing * m] * std::conj(r[m]);
+        }
+      }
+    }
+  }
+
+  /// From the first symbol of one comb to that of the other, which is unambiguous up to 1.7 kHz at least. Each pilot
+  /// is paired with both its neighbours, so that a timing error cancels.
+  std::optional<Measurement> measure_coarse_frequency() {
+    const Combs& combs = combs_[0];
+    if (combs[0].symbols.empty() || combs[1].symbols.empty()) return std::nullopt;
+    PilotPhase phase;
+    for_each_main_link([&](int port, int antenna) {
+      const auto low = pilots(port, antenna, 0, 0);
+      const auto high = pilots(port, antenna, 1, 0);
+      const auto add = [&](std::span<const Sample> a, std::span<const Sample> b) {
+        port == 0 ? phase.add(a, b) : phase.add(b, a);  // Port 1 has its combs in the other order.
+      };
+      add(low, high);
+      add(low.subspan(1), high.first(high.size() - 1));
+    });
+    return phase.radians() / (symbol_time(cell_, combs[1].symbols[0]) - symbol_time(cell_, combs[0].symbols[0]));
+  }
+
+  std::optional<Measurement> measure_frequency() {
+    PilotPhase phase;
+    for_each_main_link([&](int port, int antenna) {
+      for (int c = 0; c < 2; ++c) {
+        if (combs_[port][c].symbols.size() == 2) phase.add(pilots(port, antenna, c, 0), pilots(port, antenna, c, 1));
+      }
+    });
+    const std::optional<Measurement> coarse = measure_coarse_frequency();
+    if (phase.empty()) return coarse;
+    Measurement fine = phase.radians() / slot_time;
+    constexpr float ambiguity = 2 * std::numbers::pi_v<float> / slot_time;
+    if (coarse->deviation < ambiguity / 16)
+      fine.value += ambiguity * std::round((coarse->value - fine.value) / ambiguity);
+    return fine;
+  }
+
+  void fold_slots(int port, const ChannelEstimate& estimate) {
+    for (int c = 0; c < 2; ++c) {
+      const auto& symbols = combs_[port][c].symbols;
+      for (int antenna = 0; antenna < antennas_ && !symbols.empty(); ++antenna) {
+        const auto first = pilots(port, antenna, c, 0);
+        const auto second = pilots(port, antenna, c, 1);
+        scale_row(first, std::conj(estimate.rotation[symbols[0]]), first);
+        if (symbols.size() == 1) continue;
+        scale_row(second, std::conj(estimate.rotation[symbols[1]]) / slot_time, second);
+        add_scaled_row(first, -1 / slot_time, second);
+        add_scaled_row(second, slot_time / 2, first);
+      }
+    }
+  }
+
+  Measurement measure_tilt() {
+    PilotPhase phase;
+    for_each_main_link([&](int port, int antenna) {
+      for (int c = 0; c < 2; ++c) {
+        const auto z = pilots(port, antenna, c, 0);
+        if (!combs_[port][c].symbols.empty()) phase.add(z.first(z.size() - 1), z.subspan(1));
+      }
+    });
+    return phase.radians() / crs_spacing;
+  }
+
+  /// Smooths the combs that have a row, into `channel`. The tilt is taken out first and put back after.
+  Powers smooth(std::array<std::span<const Sample>, 2> rows, bool expect_signal, std::span<Sample> channel) {
+    const int step = rows[0].empty() || rows[1].empty() ? 1 : 2;
+    for (int c = 0; c < 2; ++c) {
+      const auto ramp = std::span(ramp_).subspan(combs_[0][c].offset);
+      const auto series = std::span(series_).subspan(c * (step - 1));
+      for (std::size_t m = 0; m < rows[c].size(); ++m) series[step * m] = rows[c][m] * std::conj(ramp[crs_spacing * m]);
+    }
+    const Powers powers = smoothers_[step == 2 ? 2 : rows[0].empty() ? 1 : 0].smooth(series_, expect_signal, smooth_);
+    multiply_rows(ramp_, smooth_, channel);
+    return powers;
+  }
+
+  /// Ports 2 and 3 never repeat a subcarrier, so their slope is taken between one comb and the other, smoothed.
+  void estimate_slope_across_combs(int port, int antenna, std::span<Sample> slope) {
+    const Combs& combs = combs_[port];
+    smooth({pilots(port, antenna, 0, 0), {}}, true, slope);
+    const auto high = pilots(port, antenna, 1, 0);
+    const auto change = pilots(port, antenna, 1, 1);
+    for (std::size_t m = 0; m < high.size(); ++m) {
+      change[m] = (high[m] - slope[combs[1].offset + crs_spacing * m]) / (combs[1].time - combs[0].time);
+    }
+    smooth({{{}, change}}, false, slope);
+  }
+
+  /// Returns the noise power of an RE, if the slope tells it.
+  std::optional<float> estimate_slope(int port, int antenna, ChannelEstimate& estimate) {
+    const Combs& combs = combs_[port];
+    const auto slope = estimate.slope(port, antenna);
+    std::array<std::span<const Sample>, 2> rows;
+    for (int c = 0; c < 2; ++c) {
+      if (combs[c].symbols.size() == 2) rows[c] = pilots(port, antenna, c, 1);
+    }
+    if (!rows[0].empty() || !rows[1].empty()) {
+      const Powers powers = smooth(rows, false, slope);
+      estimate.varies |= powers.signal > 0;
+      return powers.noise * slot_time * slot_time / 2;
+    }
+    if (port >= 2 && estimate.varies && !combs[0].symbols.empty() && !combs[1].symbols.empty()) {
+      estimate_slope_across_combs(port, antenna, slope);
+    } else {
+      std::ranges::fill(slope, Sample{});
+    }
+    return std::nullopt;
+  }
+
+  std::optional<Powers> estimate_link(int port, int antenna, ChannelEstimate& estimate) {
+    const std::optional<float> noise_in_slope = estimate_slope(port, antenna, estimate);
+    const auto slope = estimate.slope(port, antenna);
+    std::array<std::span<const Sample>, 2> rows;
+    int combs = 0;
+    float noise_share = 0;
+    for (int c = 0; c < 2; ++c) {
+      const Comb& comb = combs_[port][c];
+      if (comb.symbols.empty()) continue;
+      const auto z = pilots(port, antenna, c, 0);
+      for (std::size_t m = 0; m < z.size() && estimate.varies; ++m)
+        z[m] -= comb.time * slope[comb.offset + crs_spacing * m];
+      rows[c] = z;
+      ++combs;
+      noise_share += 1.0F / comb.symbols.size();
+    }
+    if (combs == 0) {
+      std::ranges::fill(estimate.centre(port, antenna), Sample{});
+      return std::nullopt;
+    }
+    Powers powers = smooth(rows, true, estimate.centre(port, antenna));
+    powers.noise *= combs / noise_share;
+    if (noise_in_slope) powers.noise = (powers.noise + *noise_in_slope) / 2;
+    return powers;
+  }
+
+  /// A port with far more noise than the first is not sent, and its place holds data. It stays out of the means.
+  Powers estimate_antenna(int antenna, ChannelEstimate& estimate) {
+    Powers sum;
+    int count = 0;
+    for (int port = 0; port < cell_.ports; ++port) {
+      const std::optional<Powers> link = estimate_link(port, antenna, estimate);
+      const float usual_noise = std::max(sum.noise, 1e-4F * sum.signal);
+      if (!link || link->noise * count > 8 * usual_noise + 0.01F * link->signal * count) continue;
+      sum.signal += link->signal;
+      sum.noise += link->noise;
+      ++count;
+    }
+    return count == 0 ? sum : Powers{sum.signal / count, sum.noise / count};
+  }
+
+  Cell cell_;
+  int antennas_;
+  Crs crs_;
+  std::array<BandSmoother, 3> smoothers_;  // For the lower comb, the upper one, and both.
+  std::array<Combs, max_ports> combs_;
+  Signal pilots_;
+  AlignedVector<Sample> series_;
+  AlignedVector<Sample> ramp_;
+  AlignedVector<Sample> smooth_;
+};
+
+CrsEstimator::CrsEstimator(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}
+CrsEstimator::CrsEstimator(CrsEstimator&&) noexcept = default;
+CrsEstimator& CrsEstimator::operator=(CrsEstimator&&) noexcept = default;
+CrsEstimator::~CrsEstimator() = default;
+
+void CrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted,
+                            ChannelEstimate& estimate) {
+  work_->estimate(grid, subframe, trusted, estimate);
+}
+
+}  // namespace lte_relay::phy

@@ -1,0 +1,394 @@
+#include "phy/dmrs_estimator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/signal.hpp"
+#include "phy/pilot_phase.hpp"
+#include "phy/smoothing.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+constexpr int largest_bundle = 3;
+constexpr int port_groups = max_layers / 2;
+
+/// Where the two ports that share REs have their pilots in one half of the subframe, and the bases that fit there.
+class PilotLayout {
+ public:
+  /// Costs nothing while the pilots stay where they were.
+  void set(unsigned mask, int largest_block) {
+    if (mask != mask_) bases_made_ = 0;
+    mask_ = mask;
+    offsets_.clear();
+    for (int k = 0; mask != 0 && k < largest_block * subcarriers_per_prb; ++k) {
+      if ((mask >> k % subcarriers_per_prb & 1) != 0) offsets_.push_back(k);
+    }
+    per_prb_ = offsets_.size() / largest_block;
+    for (; mask != 0 && bases_made_ < largest_block; ++bases_made_) {
+      bases_[bases_made_] = SmoothBasis(offsets(bases_made_ + 1));
+    }
+  }
+
+  [[nodiscard]] std::span<const int> offsets(int prbs) const { return {offsets_.data(), per_prb_ * prbs}; }
+  [[nodiscard]] const SmoothBasis& basis(int prbs) const { return bases_[prbs - 1]; }
+
+ private:
+  unsigned mask_ = 0;
+  std::size_t per_prb_ = 0;
+  int bases_made_ = 0;
+  BoundedVector<int, row_multiple> offsets_;
+  std::array<SmoothBasis, largest_bundle> bases_;
+};
+
+/// Adjacent PRBs that share a precoder.
+struct Block {
+  int first;
+  int prbs;
+};
+
+struct Half {
+  PrbSet prbs;
+  float time = 0;
+  BoundedVector<Block, max_prb> blocks;
+  std::array<PilotLayout, port_groups> layouts;
+};
+
+}  // namespace
+
+// Ports count from 7 here (or from 5), and include the unused partner of an odd one out.
+class DmrsEstimator::Work {
+ public:
+  Work(const Cell& cell, int antennas)
+      : cell_(cell),
+        antennas_(antennas),
+        pilots_(max_layers * antennas * 2, cell.subcarriers()),
+        coefficients_(max_layers * antennas * 2, cell.prb * row_multiple),
+        ramp_(cell.subcarriers()) {}
+
+  void reconfigure(const Cell& cell) { cell_ = cell; }
+
+  void estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
+                const Amplitudes& amplitudes, ChannelEstimate& estimate) {
+    assert(grid.planes() >= antennas_ && estimate.antennas() == antennas_);
+    lay_out(subframe, allocation);
+    const float origin = (halves_[0].time + halves_[1].time) / 2;
+    set_time_axis(cell_, origin, 0, estimate);
+    despread(grid, allocation, amplitudes, estimate);
+    const Measurement tilt = find_pilots();
+    make_phase_ramp(tilt.significant(2), 1, ramp_);
+    analyse();
+
+    const bool has_both_halves = (halves_[0].prbs & halves_[1].prbs & present_).any();
+    const auto frequency = has_both_halves ? frequency_between_halves() : frequency_within_half();
+    // From one half alone the error is carried far beyond the pilots, so only a glaring one is corrected.
+    if (const float correction = frequency ? frequency->significant(has_both_halves ? 2 : 4) : 0; correction != 0) {
+      set_time_axis(cell_, origin, correction, estimate);
+      despread(grid, allocation, amplitudes, estimate);
+      analyse();
+    }
+
+    const float signal = synthesise(estimate);
+    const float despreading_gain = (covered_ ? 2 : 1) * std::pow(dmrs_boost(layers_), 2.0F);
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      estimate.noise_power[antenna] = std::max(despreading_gain * noise_of_antenna_[antenna], least_noise * signal);
+    }
+    estimate.ports = layers_;
+    estimate.sync = make_sync_error(cell_, tilt, frequency, signal, (covered_ ? 2 : 1) * noise_);
+  }
+
+ private:
+  /// By subcarrier.
+  std::span<Sample> pilots(int port, int antenna, int half) { return pilots_[(port * antennas_ + antenna) * 2 + half]; }
+
+  std::span<Sample> coefficients(int port, int antenna, int half, Block block) {
+    return coefficients_[(port * antennas_ + antenna) * 2 + half].subspan(block.first * row_multiple, row_multiple);
+  }
+
+  [[nodiscard]] const SmoothBasis& basis(int port, int half, Block block) const {
+    return halves_[half].layouts[port / 2].basis(block.prbs);
+  }
+
+  template <typename Visit>
+  void for_each_layer_link(Visit visit) {
+    for (int port = first_layer_; port < first_layer_ + layers_; ++port) {
+      for (int antenna = 0; antenna < antennas_; ++antenna) visit(port, antenna);
+    }
+  }
+
+  void lay_out(Subframe subframe, const DmrsAllocation& allocation) {
+    const DmrsConfig& config = allocation.config;
+    covered_ = config.first_port != 5;
+    layers_ = allocation.layers;
+    first_layer_ = config.first_port == 8 ? 1 : 0;
+    ports_.clear();
+    for (int port = 0; port < (covered_ ? (layers_ + 1) / 2 * 2 : 1); ++port) {
+      ports_.emplace_back(cell_, subframe, config, config.first_port - first_layer_ + port);
+    }
+    const int bundle = covered_ ? config.bundle_prbs : 1;
+    assert(1 <= bundle && bundle <= largest_bundle);
+    for (int h = 0; h < 2; ++h) lay_out_half(allocation, h, bundle);
+  }
+
+  void lay_out_half(const DmrsAllocation& allocation, int h, int bundle) {
+    Half& half = halves_[h];
+    int symbols = 0;
+    float time_sum = 0;
+    for (std::size_t port = 0; port < ports_.size(); port += 2) {
+      unsigned mask = 0;
+      for (const DmrsPort::Symbol& symbol : ports_[port].symbols()) {
+        if (symbol.half != h) continue;
+        for (int m = 0; m < ports_[port].per_prb(); ++m)
+          mask |= 1U << (symbol.first_subcarrier + m * ports_[port].spacing());
+        time_sum += symbol_time(cell_, symbol.symbol);
+        ++symbols;
+      }
+      if (mask != 0) half.layouts[port / 2].set(mask, bundle);
+    }
+    half.time = symbols > 0 ? time_sum / symbols : halves_[0].time;
+    half.prbs = symbols > 0 ? ports_[0].prbs(allocation, h) : PrbSet{};
+    half.blocks.clear();
+    for (int n = 0; n < cell_.prb; ++n) {
+      if (!half.prbs[n]) continue;
+      if (n % bundle == 0 || !half.prbs[n - 1]) half.blocks.push_back({n, 0});
+      ++half.blocks.back().prbs;
+    }
+  }
+
+  void despread(const ResourceGrid& grid, const DmrsAllocation& allocation, const Amplitudes& amplitudes,
+                const ChannelEstimate& estimate) {
+    std::array<Sample, DmrsPort::max_values> values;
+    for (std::size_t p = 0; p < ports_.size(); ++p) {
+      const DmrsPort& port = ports_[p];
+      for (const DmrsPort::Symbol& symbol : port.symbols()) {
+        port.generate(allocation, symbol, values);
+        const float amplitude = amplitudes.of_symbol[symbol.symbol] * dmrs_boost(layers_) * (covered_ ? 2 : 1);
+        scale_row(values, estimate.rotation[symbol.symbol] / amplitude, values);
+        const bool second_of_pair = covered_ && symbol.l_prime % 2 == 1;
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+          const auto y = grid.symbol(antenna, symbol.symbol);
+          const auto z = pilots(p, antenna, symbol.half);
+          for (int n = 0; n < cell_.prb; ++n) {
+            if (!halves_[symbol.half].prbs[n]) continue;
+            for (int m = 0; m < port.per_prb(); ++m) {
+              const int k = subcarriers_per_prb * n + symbol.first_subcarrier + m * port.spacing();
+              z[k] = (second_of_pair ? z[k] : Sample{}) + y[k] * std::conj(values[port.per_prb() * n + m]);
+            }
+          }
+        }
+      }
+    }
+  }
+
+  PilotPhase phase_between_neighbours(int prb) {
+    PilotPhase phase;
+    for (std::size_t p = 0; p < ports_.size(); ++p) {
+      const int spacing = ports_[p].spacing();
+      for (const DmrsPort::Symbol& symbol : ports_[p].symbols()) {
+        if (!halves_[symbol.half].prbs[prb] || (covered_ && symbol.l_prime % 2 == 1)) continue;
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+          const auto z = pilots(p, antenna, symbol.half).subspan(subcarriers_per_prb * prb + symbol.first_subcarrier);
+          for (int m = 1; m < ports_[p].per_prb(); ++m) phase.add(z[(m - 1) * spacing], z[m * spacing]);
+        }
+      }
+    }
+    return phase;
+  }
+
+  /// Marks the PRBs whose pilots agree with each other nearly as well as the best ones do. Only those count in the
+  /// statistics: the others are faded, empty, or hold someone's data. Returns the tilt.
+  Measurement find_pilots() {
+    std::array<PilotPhase, max_prb> phases;
+    std::array<float, max_prb> snr{};
+    for (int n = 0; n < cell_.prb; ++n) {
+      phases[n] = phase_between_neighbours(n);
+      const float coherence = phases[n].coherence();
+      snr[n] = coherence / (1 - coherence);
+    }
+    const float threshold = std::min(std::ranges::max(snr) / 12, 50.0F);
+    PilotPhase phase;
+    for (int n = 0; n < cell_.prb; ++n) {
+      present_[n] = snr[n] > threshold;
+      if (present_[n]) phase.add(phases[n]);
+    }
+    return phase.radians() / ports_[0].spacing();
+  }
+
+  /// Also measures the noise of a despread pilot, on the last third of the coefficients.
+  void analyse() {
+    std::array<float, max_antennas> sums{};
+    int count = 0;
+    for (std::size_t port = 0; port < ports_.size(); ++port) {
+      for (int h = 0; h < 2; ++h) {
+        for (const Block block : halves_[h].blocks) {
+          const auto offsets = halves_[h].layouts[port / 2].offsets(block.prbs);
+          const int size = offsets.size();
+          const int first_noise = present_[block.first] ? size - size / 3 : size;
+          count += size - first_noise;
+          for (int antenna = 0; antenna < antennas_; ++antenna) {
+            const auto z = pilots(port, antenna, h);
+            for (int m = 0; m < size; ++m) {
+              const int k = subcarriers_per_prb * block.first + offsets[m];
+              scratch_[0][m] = z[k] * std::conj(ramp_[k]);
+            }
+            const auto c = coefficients(port, antenna, h, block);
+            basis(port, h, block).analyse(scratch_[0], c);
+            for (int j = first_noise; j < size; ++j) sums[antenna] += std::norm(c[j]);
+          }
+        }
+      }
+    }
+    // With few pilots, the other antennas know an antenna's noise better than it does.
+    constexpr int weight_of_others = 12;
+    noise_ = 0;
+    for (const float sum : sums) noise_ += sum / std::max(count * antennas_, 1);
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      noise_of_antenna_[antenna] = (sums[antenna] + weight_of_others * noise_) / (count + weight_of_others);
+    }
+  }
+
+  /// Calls `visit` with the mean of each half, and the variance of their difference.
+  template <typename Visit>
+  void for_each_pair_of_means(Visit visit) {
+    for (const Block block : halves_[0].blocks) {
+      if (!present_[block.first] || !halves_[1].prbs[block.first]) continue;
+      const std::array shares = {1.0F / basis(0, 0, block).size(), 1.0F / basis(0, 1, block).size()};
+      for_each_layer_link([&](int port, int antenna) {
+        const auto mean = [&](int h) { return coefficients(port, antenna, h, block)[0] * std::sqrt(shares[h]); };
+        visit(mean(0), mean(1), noise_ * (shares[0] + shares[1]));
+      });
+    }
+  }
+
+  std::optional<Measurement> frequency_between_halves() {
+    Sample sum;
+    float variance = 0;
+    for_each_pair_of_means([&](Sample early, Sample late, float noise) {
+      sum += std::conj(early) * late;
+      variance += noise * (std::norm(early) + std::norm(late)) / 4;
+    });
+    if (!std::isnormal(variance / std::norm(sum))) return std::nullopt;
+    return Measurement{std::arg(sum), std::sqrt(variance) / std::abs(sum)} / (halves_[1].time - halves_[0].time);
+  }
+
+  /// A turn by theta from one symbol of a pair to the next leaks -j tan(theta / 2) of each port into its partner,
+  /// with the sign of the cover. That alternates from pilot to pilot, which sets it apart from the partner's channel.
+  std::optional<Measurement> frequency_within_half() {
+    if (!covered_ || cell_.cyclic_prefix != CyclicPrefix::normal) return std::nullopt;
+    float leak = 0;
+    float energy = 0;
+    for (int n = 0; n < cell_.prb; ++n) {
+      for (std::size_t port = 0; port < ports_.size() && present_[n]; ++port) {
+        const auto offsets = halves_[0].layouts[port / 2].offsets(1);
+        for (int antenna = 0; antenna < antennas_; ++antenna) {
+          const auto z = [&](int of_port, int m) {
+            const int k = subcarriers_per_prb * n + offsets[m];
+            return pilots(of_port, antenna, 0)[k] * std::conj(ramp_[k]) / 4.0F;
+          };
+          const Sample mean = z(port, 0) + 2.0F * z(port, 1) + z(port, 2);
+          const Sample alternating = z(port ^ 1, 0) - 2.0F * z(port ^ 1, 1) + z(port ^ 1, 2);
+          leak += (n % 2 == 0 ? -1 : 1) * (std::conj(mean) * alternating).imag();
+          energy += std::norm(mean);
+        }
+      }
+    }
+    if (!std::isnormal(energy)) return std::nullopt;
+    const Measurement theta = {2 * std::atan(leak / energy), std::sqrt(0.75F * std::max(noise_ / energy, least_noise))};
+    return theta / (symbol_time(cell_, 6) - symbol_time(cell_, 5));
+  }
+
+  /// The Wiener gain of the change from one half to the other.
+  float slope_gain() {
+    float change = 0;
+    float expected = 0;
+    int count = 0;
+    for_each_pair_of_means([&](Sample early, Sample late, float noise) {
+      change += std::norm(late - early);
+      expected += noise;
+      ++count;
+    });
+    return count > 0 && change > expected * (2 + 3.0F / count) ? 1 - expected / change : 0;
+  }
+
+  /// Fills in the channel, and returns its mean power.
+  float synthesise(ChannelEstimate& estimate) {
+    float signal = 0;
+    int blocks = 0;
+    for (int h = 0; h < 2; ++h) {
+      std::array<CoefficientPowers, largest_bundle> powers;
+      for (const Block block : halves_[h].blocks) {
+        if (!present_[block.first]) continue;
+        for_each_layer_link([&](int port, int antenna) {
+          powers[block.prbs - 1].add(coefficients(port, antenna, h, block).first(basis(port, h, block).size()));
+        });
+      }
+      for (int size = 0; size < largest_bundle; ++size) {
+        gains_[h][size] = powers[size].wiener_gains(noise_, true);
+        signal += powers[size].signal(gains_[h][size]) * powers[size].blocks();
+        blocks += powers[size].blocks();
+      }
+    }
+    const float gain = slope_gain();
+    estimate.varies = gain > 0;
+    for (int h = 0; h < 2; ++h) {
+      for (const Block block : halves_[h].blocks) {
+        if (h == 1 && halves_[0].prbs[block.first]) continue;
+        for_each_layer_link([&](int port, int antenna) { synthesise_block(port, antenna, block, gain, estimate); });
+      }
+    }
+    return signal / std::max(blocks, 1);
+  }
+
+  void synthesise_block(int port, int antenna, Block block, float slope_gain, ChannelEstimate& estimate) {
+    const int first = subcarriers_per_prb * block.first;
+    const int width = subcarriers_per_prb * block.prbs;
+    int count = 0;
+    for (int h = 0; h < 2; ++h) {
+      if (!halves_[h].prbs[block.first]) continue;
+      const auto& gains = gains_[h][block.prbs - 1];
+      const auto kept = coefficients(port, antenna, h, block).first(gains.size());
+      for (std::size_t j = 0; j < kept.size(); ++j) kept[j] *= gains[j];
+      basis(port, h, block).synthesise(kept, 0, std::span(scratch_[count++]).first(padded_length(width)));
+    }
+    const auto& early = scratch_[0];
+    const auto& late = scratch_[count - 1];
+    const auto centre = estimate.centre(port - first_layer_, antenna).subspan(first, width);
+    for (int k = 0; k < width; ++k) centre[k] = (early[k] + late[k]) * ramp_[first + k] * 0.5F;
+    if (!estimate.varies) return;
+    const auto slope = estimate.slope(port - first_layer_, antenna).subspan(first, width);
+    const float scale = slope_gain / (halves_[1].time - halves_[0].time);
+    for (int k = 0; k < width; ++k) slope[k] = (late[k] - early[k]) * ramp_[first + k] * scale;
+  }
+
+  Cell cell_;
+  int antennas_;
+
+  bool covered_ = true;  // Whether pairs of symbols carry two ports by a cover code, as all but port 5 do.
+  int layers_ = 1;
+  int first_layer_ = 0;
+  BoundedVector<DmrsPort, max_layers> ports_;
+  std::array<Half, 2> halves_;
+
+  Signal pilots_;
+  Signal coefficients_;
+  AlignedVector<Sample> ramp_;
+  PrbSet present_;
+  float noise_ = 0;
+  std::array<float, max_antennas> noise_of_antenna_{};
+  std::array<std::array<CoefficientPowers::Gains, largest_bundle>, 2> gains_;
+  std::array<std::array<Sample, padded_length(largest_bundle* subcarriers_per_prb)>, 2> scratch_{};
+};
+
+DmrsEstimator::DmrsEstimator(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}
+DmrsEstimator::DmrsEstimator(DmrsEstimator&&) noexcept = default;
+DmrsEstimator& DmrsEstimator::operator=(DmrsEstimator&&) noexcept = default;
+DmrsEstimator::~DmrsEstimator() = default;
+
+void DmrsEstimator::reconfigure(const Cell& cell) { work_->reconfigure(cell); }
+
+void DmrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
+                             ChannelEstimate& estimate, const Amplitudes& amplitudes) {
+  work_->estimate(grid, subframe, allocation, amplitudes, estimate);
+}
+
+}  // namespace lte_relay::phy

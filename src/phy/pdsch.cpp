@@ -1,0 +1,171 @@
+#include "phy/pdsch.hpp"
+
+#include "coding/transport_block.hpp"
+#include "phy/dmrs_estimator.hpp"
+#include "phy/equaliser.hpp"
+#include "phy/modulation.hpp"
+#include "phy/phase_follower.hpp"
+#include "phy/scrambling.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+constexpr int most_bits_per_symbol = bits_per_symbol(Modulation::qam64);
+
+int most_res(const Cell& cell) { return cell.symbols_per_subframe() * cell.subcarriers(); }
+
+/// The modulation symbols of all layers, divided between the codewords.
+template <typename T>
+std::span<T> part_of_codeword(AlignedVector<T>& all, const Precoding& precoding, int codeword, std::size_t res) {
+  return std::span(all).subspan(res * precoding.first_layer_of(codeword), res * precoding.layers_of(codeword));
+}
+
+coding::TransportFormat transport_format(const PdschConfig& pdsch, int q) {
+  const PdschCodeword& codeword = pdsch.codewords[q];
+  return {.size_bits = codeword.size_bits,
+          .modulation = codeword.modulation,
+          .layers = pdsch.precoding.scheme == Scheme::diversity ? 2 : pdsch.precoding.layers_of(q),
+          .redundancy_version = codeword.redundancy_version,
+          .soft_buffer_bits = codeword.soft_buffer_bits};
+}
+
+// TS 36.211 6.3.1.
+std::uint32_t c_init(const Cell& cell, const PdschConfig& pdsch, int q) {
+  return (pdsch.rnti.value << 14) + (q << 13) + (pdsch.subframe.index() << 9) + cell.pci.value;
+}
+
+}  // namespace
+
+class PdschSender::Work {
+ public:
+  explicit Work(const Cell& cell)
+      : res_(most_res(cell)),
+        bits_(res_.size() * cell.ports * most_bits_per_symbol),
+        symbols_(res_.size() * cell.ports) {}
+
+  void send(const CellConfig& cell, const PdschConfig& pdsch, std::array<std::span<const Byte>, max_codewords> blocks,
+            ResourceGrid& grid) {
+    const Precoding& precoding = pdsch.precoding;
+    assert(precoding.layers <= cell.cell.ports && grid.planes() == cell.cell.ports);
+    const auto res = pdsch_res(cell, pdsch, res_);
+    if (res.empty()) return;
+    CodewordSymbols codewords;
+    for (int q = 0; q < precoding.codewords; ++q) {
+      const Modulation modulation = pdsch.codewords[q].modulation;
+      const auto symbols = part_of_codeword(symbols_, precoding, q, res.size());
+      const auto bits = std::span(bits_).first(symbols.size() * bits_per_symbol(modulation));
+      encoder_.encode(transport_format(pdsch, q), blocks[q], bits);
+      scramble(c_init(cell.cell, pdsch, q), bits);
+      modulate(modulation, bits, symbols);
+      codewords[q] = symbols;
+    }
+    const Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
+    add_precoded(precoding, codewords, res, amplitudes, grid);
+    if (precoding.scheme == Scheme::dmrs) {
+      const PrecodingMatrix beams = codebook_matrix(grid.planes(), precoding.layers, precoding.codebook_index);
+      add_dmrs(cell.cell, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), beams, amplitudes, grid);
+    }
+  }
+
+ private:
+  coding::TransportBlockEncoder encoder_;
+  AlignedVector<Re> res_;
+  AlignedVector<Bit> bits_;
+  AlignedVector<Sample> symbols_;
+};
+
+PdschSender::PdschSender(const Cell& cell) : work_(std::make_unique<Work>(cell)) {}
+PdschSender::PdschSender(PdschSender&&) noexcept = default;
+PdschSender& PdschSender::operator=(PdschSender&&) noexcept = default;
+PdschSender::~PdschSender() = default;
+
+void PdschSender::send(const CellConfig& cell, const PdschConfig& pdsch,
+                       std::array<std::span<const Byte>, max_codewords> blocks, ResourceGrid& grid) {
+  work_->send(cell, pdsch, blocks, grid);
+}
+
+class PdschReceiver::Work {
+ public:
+  // A DCI may name more layers than there are antennas, and the soft bits still count toward a retransmission.
+  Work(const Cell& cell, int antennas)
+      : dmrs_estimator_(cell, antennas),
+        dmrs_estimate_(cell, antennas),
+        res_(most_res(cell)),
+        symbols_(res_.size() * max_layers),
+        sinr_(symbols_.size()),
+        soft_bits_(symbols_.size() * most_bits_per_symbol) {}
+
+  PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
+                      const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers) {
+    const Precoding& precoding = pdsch.precoding;
+    PdschResult result;
+    const auto res = pdsch_res(cell, pdsch, res_);
+    if (res.empty()) return result;
+    EqualisedCodewords codewords;
+    for (int q = 0; q < precoding.codewords; ++q) {
+      codewords[q] = {part_of_codeword(symbols_, precoding, q, res.size()),
+                      part_of_codeword(sinr_, precoding, q, res.size())};
+    }
+    if (precoding.scheme == Scheme::dmrs) {
+      result.dmrs_sync = equalise_by_dmrs(cell, pdsch, grid, res, codewords);
+    } else {
+      equalise(grid, crs_estimate, precoding, res, pdsch_amplitudes(cell, pdsch), codewords);
+    }
+    for (int q = 0; q < precoding.codewords; ++q) {
+      if (buffers[q] == nullptr) continue;
+      std::optional<Measurement> frequency;
+      if (result.dmrs_sync && pdsch.dmrs.first_slot_only) {
+        frequency = follow_phase(dmrs_estimate_, res, pdsch.codewords[q].modulation, codewords[q]);
+      }
+      result.crc[q] = decode(cell.cell, pdsch, q, codewords[q], *buffers[q]);
+      if (frequency && result.crc[q] && to_hertz(frequency->deviation) < result.dmrs_sync->frequency_deviation_hz) {
+        result.dmrs_sync->frequency_hz = to_hertz(frequency->value);
+        result.dmrs_sync->frequency_deviation_hz = to_hertz(frequency->deviation);
+      }
+    }
+    return result;
+  }
+
+ private:
+  SyncError equalise_by_dmrs(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
+                             std::span<const Re> res, EqualisedCodewords codewords) {
+    // Only rho_B / rho_A is known, and symbol 2 never has CRS.
+    Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
+    const float without_crs = amplitudes.of_symbol[2];
+    for (float& amplitude : amplitudes.of_symbol) amplitude /= without_crs;
+    dmrs_estimator_.reconfigure(cell.cell);
+    dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes);
+    equalise(grid, dmrs_estimate_, pdsch.precoding, res, amplitudes, codewords);
+    return dmrs_estimate_.sync;
+  }
+
+  bool decode(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword,
+              coding::SoftBuffer& buffer) {
+    const Modulation modulation = pdsch.codewords[q].modulation;
+    const auto soft_bits = std::span(soft_bits_).first(codeword.symbols.size() * bits_per_symbol(modulation));
+    demodulate(modulation, codeword.symbols, codeword.sinr, soft_bits);
+    descramble(c_init(cell, pdsch, q), soft_bits);
+    return decoder_.decode(transport_format(pdsch, q), soft_bits, buffer).crc;
+  }
+
+  DmrsEstimator dmrs_estimator_;
+  ChannelEstimate dmrs_estimate_;
+  coding::TransportBlockDecoder decoder_;
+  AlignedVector<Re> res_;
+  AlignedVector<Sample> symbols_;
+  AlignedVector<float> sinr_;
+  AlignedVector<Llr> soft_bits_;
+};
+
+PdschReceiver::PdschReceiver(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}
+PdschReceiver::PdschReceiver(PdschReceiver&&) noexcept = default;
+PdschReceiver& PdschReceiver::operator=(PdschReceiver&&) noexcept = default;
+PdschReceiver::~PdschReceiver() = default;
+
+PdschResult PdschReceiver::receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
+                                   const ChannelEstimate& crs_estimate,
+                                   std::array<coding::SoftBuffer*, max_codewords> buffers) {
+  return work_->receive(cell, pdsch, grid, crs_estimate, buffers);
+}
+
+}  // namespace lte_relay::phy

@@ -1,0 +1,105 @@
+#include "phy/rows.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/rows.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "phy/complex_lanes.hpp"
+
+// The loop that finishes each row is the plain version.
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::phy::HWY_NAMESPACE {
+
+void scale_row(std::span<const Sample> input, Sample gain, std::span<Sample> output) {
+  std::size_t i = 0;
+  for (; i + lanes <= input.size(); i += lanes) store(load(&input[i]) * all(gain), &output[i]);
+  for (; i < input.size(); ++i) output[i] = input[i] * gain;
+}
+
+void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample> sum) {
+  std::size_t i = 0;
+  for (; i + lanes <= input.size(); i += lanes) store(add_product(load(&sum[i]), load(&input[i]), all(gain)), &sum[i]);
+  for (; i < input.size(); ++i) sum[i] += input[i] * gain;
+}
+
+void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
+  std::size_t i = 0;
+  for (; i + lanes <= a.size(); i += lanes) store(load(&a[i]) * load(&b[i]), &output[i]);
+  for (; i < a.size(); ++i) output[i] = a[i] * b[i];
+}
+
+Sample correlate_rows(std::span<const Sample> a, std::span<const Sample> b) {
+  Complex sums = all(Sample{});
+  std::size_t i = 0;
+  for (; i + lanes <= a.size(); i += lanes) sums = add_conj_product(sums, load(&a[i]), load(&b[i]));
+  Sample sum{hn::GetLane(hn::SumOfLanes(FloatTag{}, sums.re)), hn::GetLane(hn::SumOfLanes(FloatTag{}, sums.im))};
+  for (; i < a.size(); ++i) sum += std::conj(a[i]) * b[i];
+  return sum;
+}
+
+void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int stride, std::span<Sample> output) {
+  static_assert(row_multiple % lanes == 0);
+  for (std::size_t i = 0; i < output.size(); i += lanes) {
+    Complex sum = all(Sample{});
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      sum = add_product(sum, all(weights[j]), hn::LoadU(FloatTag{}, &rows[j * stride + i]));
+    }
+    store(sum, &output[i]);
+  }
+}
+
+}  // namespace lte_relay::phy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lte_relay::phy {
+
+HWY_EXPORT(scale_row);
+HWY_EXPORT(add_scaled_row);
+HWY_EXPORT(multiply_rows);
+HWY_EXPORT(correlate_rows);
+HWY_EXPORT(mix_rows);
+
+void scale_row(std::span<const Sample> input, Sample gain, std::span<Sample> output) {
+  assert(output.size() >= input.size());
+  HWY_DYNAMIC_DISPATCH(scale_row)(input, gain, output);
+}
+
+void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample> sum) {
+  assert(sum.size() >= input.size());
+  HWY_DYNAMIC_DISPATCH(add_scaled_row)(input, gain, sum);
+}
+
+void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
+  assert(b.size() >= a.size() && output.size() >= a.size());
+  HWY_DYNAMIC_DISPATCH(multiply_rows)(a, b, output);
+}
+
+Sample correlate_rows(std::span<const Sample> a, std::span<const Sample> b) {
+  assert(b.size() >= a.size());
+  return HWY_DYNAMIC_DISPATCH(correlate_rows)(a, b);
+}
+
+void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int stride, std::span<Sample> output) {
+  assert(output.size() % row_multiple == 0);
+  assert(weights.empty() || (weights.size() - 1) * stride + output.size() <= rows.size());
+  HWY_DYNAMIC_DISPATCH(mix_rows)(weights, rows, stride, output);
+}
+
+// By doubling, so that rounding errors grow with the logarithm of the length.
+void make_phase_ramp(double radians, float gain, std::span<Sample> ramp) {
+  const std::size_t half = ramp.size() / 2;
+  ramp[0] = Sample(std::polar<double>(gain, -radians * half));
+  std::complex<double> turn = std::polar(1.0, radians);
+  for (std::size_t done = 1; done < half; done *= 2, turn *= turn) {
+    scale_row(ramp.first(std::min(done, half - done)), Sample(turn), ramp.subspan(done));
+  }
+  scale_row(ramp.first(half), Sample(std::polar(1.0, radians * (half + 1))), ramp.subspan(half));
+}
+
+}  // namespace lte_relay::phy
+#endif
