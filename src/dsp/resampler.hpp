@@ -24,7 +24,7 @@ class Resampler {
   /// The first of the input samples that this output sample is made of.
   [[nodiscard]] SampleCount first_input(SampleCount output) const;
 
-  /// The first output sample that needs this input sample or a later one.
+  /// The first output sample that needs no input before this sample.
   [[nodiscard]] SampleCount first_output(SampleCount input) const;
 
   /// Makes the output from sample `at` on. `input` begins with first_input(at), and reaches as far as is needed.
@@ -42,6 +42,19 @@ class Resampler {
     std::int64_t denominator = 1;
     std::int64_t fraction = 0;  ///< Of the first output sample.
     double rows_per_fraction = 1;
+
+    [[nodiscard]] const float* row() const {
+      const auto half_rows = static_cast<std::int64_t>(2 * rows_per_fraction * static_cast<double>(fraction));
+      return bank + (half_rows + 1) / 2 * 2 * taps;
+    }
+
+    /// Moves to the next output sample, and returns how far the input moves.
+    std::int64_t advance() {
+      fraction += fraction_step;
+      const bool carry = fraction >= denominator;
+      fraction -= carry ? denominator : 0;
+      return whole_step + (carry ? 1 : 0);
+    }
   };
 
  private:

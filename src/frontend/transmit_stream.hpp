@@ -34,7 +34,9 @@ class TransmitStream {
   void flush();
 
  private:
+  [[nodiscard]] SignalView append(SampleCount count);
   void send_resampled();
+  void send(SampleCount at, SignalView samples);
 
   radio::Radio& radio_;
   HalfDuplexGate* gate_;
@@ -46,7 +48,8 @@ class TransmitStream {
   Signal output_;
   SampleCount begin_ = 0;
   SampleCount end_ = 0;
-  SampleCount sent_ = 0;  // At the radio's rate.
+  SampleCount written_ = 0;  // The end of the last write.
+  SampleCount sent_ = 0;     // At the radio's rate.
   bool holding_ = false;
 };
 

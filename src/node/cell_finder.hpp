@@ -18,7 +18,7 @@ class CellFinder {
   /// The next step reads no sample after this time.
   [[nodiscard]] Ticks next_wake() const { return stream_.ready_at(next_); }
 
-  /// Reads a millisecond. False when the radio's stream has ended.
+  /// Reads a millisecond. False when the radio's stream has ended; what came before its end is searched then.
   [[nodiscard]] bool step();
 
   /// The strongest cell, in node time, after the step that found it. Step on to look for another.

@@ -6,6 +6,7 @@
 
 #include "core/signal.hpp"
 #include "ue/acquisition.hpp"
+#include "ue/pss_search.hpp"
 
 namespace lte_relay::ue {
 
@@ -15,11 +16,9 @@ struct SearchOptions {
   double max_offset_hz = 100e3;  ///< The time that a search takes grows with this.
 };
 
-/// Search looks at the central six PRBs, at their standard rate of 1.92 Msps.
-inline constexpr Cell search_band{.prb = 6};
-
-/// The cells whose PSS, SSS and PBCH are all in `samples`, strongest first. Arrivals count from the first sample.
-/// One subframe 0 (in TDD, with the PSS after it) is enough, and 20 ms is best: over more, clock error blurs the PSS.
+/// The cells whose PSS, SSS and PBCH are all in these samples of `search_band`, strongest first, with arrivals counted
+/// from the first sample. One subframe 0 (in TDD, with the PSS after it) is enough, and 20 ms is best: over more, clock
+/// error blurs the PSS.
 [[nodiscard]] std::vector<Acquisition> search_cells(ConstSignalView samples, const SearchOptions& options = {});
 
 }  // namespace lte_relay::ue

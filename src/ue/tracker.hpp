@@ -41,7 +41,6 @@ class Tracker {
     double covariance = 0;
     double value_wander = 0;  // The variances that a subframe adds.
     double slope_wander = 0;
-    double scatter = 0;  // The mean square of recent errors.
   };
 
   Acquisition origin_;

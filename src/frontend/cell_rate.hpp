@@ -1,0 +1,31 @@
+// How a radio's rate stands to a cell's.
+#pragma once
+
+#include <cmath>
+
+#include "core/cell.hpp"
+
+namespace lte_relay::frontend {
+
+/// The subcarriers, with the one at DC.
+[[nodiscard]] constexpr double occupied_hz(const Cell& cell) { return 15e3 * (cell.subcarriers() + 1); }
+
+/// What a resampler must pass: the cell, wherever a carrier offset of up to 100 kHz puts it.
+[[nodiscard]] constexpr double passband_hz(const Cell& cell) { return occupied_hz(cell) + 200e3; }
+
+/// Whether a radio at this rate holds the whole of a cell's band.
+[[nodiscard]] constexpr bool holds_band(double radio_rate_hz, const Cell& cell) {
+  return radio_rate_hz > occupied_hz(cell);
+}
+
+[[nodiscard]] inline bool needs_resampling(double radio_rate_hz, const Cell& cell) {
+  return std::abs(radio_rate_hz - cell.sample_rate_hz()) > 1e-3;
+}
+
+/// The count of the sample nearest to `time`.
+[[nodiscard]] constexpr SampleCount nearest_count(Ticks time, Ticks sample_period) {
+  const Ticks shifted = time + sample_period / 2;
+  return shifted / sample_period - (shifted % sample_period < Ticks{} ? 1 : 0);
+}
+
+}  // namespace lte_relay::frontend

@@ -1,0 +1,46 @@
+#include "node/cell_finder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "dsp/reductions.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+constexpr int step_length = ue::search_band.samples_per_subframe();
+constexpr int window_steps = 20;
+
+Ticks present(const radio::Radio& radio) { return to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()); }
+
+}  // namespace
+
+CellFinder::CellFinder(radio::Radio& radio, ue::SearchOptions options)
+    : radio_(radio),
+      options_(std::move(options)),
+      stream_(radio, ue::search_band),
+      window_(stream_.channels(), window_steps * step_length),
+      next_(stream_.nearest_sample(present(radio))) {}
+
+bool CellFinder::step() {
+  found_.reset();
+  const bool running = stream_.read(next_, window_.view().slice(filled_, step_length));
+  filled_ += step_length;
+  next_ += subframe_duration;
+  if (filled_ == window_.length() || !running) search();
+  return running;
+}
+
+void CellFinder::search() {
+  const ConstSignalView samples = window_.view().slice(0, filled_);
+  level_dbfs_ = 10 * std::log10(std::max<double>(dsp::energy(samples[0]) / filled_, 1e-20));
+  if (const auto cells = ue::search_cells(samples, options_); !cells.empty()) {
+    found_ = cells.front();
+    found_->arrival += next_ - filled_ * ue::search_band.sample_period();
+  }
+  ++searches_;
+  filled_ = 0;
+  next_ = std::max(next_, stream_.nearest_sample(present(radio_)));
+}
+
+}  // namespace lte_relay::node

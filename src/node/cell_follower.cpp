@@ -1,0 +1,71 @@
+#include "node/cell_follower.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/errors.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+// A subframe that lacks no more than this of its first cyclic prefix is whole.
+constexpr Ticks missing_prefix = 96 * basic_time_unit;
+
+ue::UeOptions fitted(ue::UeOptions options, const radio::Radio& radio, const Cell& cell) {
+  if (!frontend::holds_band(radio.sample_rate_hz(), cell)) {
+    throw JobError(fmt::format("cell {} is {} PRB wide, which {:g} Msps cannot hold: set the radio to {:g} Msps",
+                               cell.pci.value, cell.prb, radio.sample_rate_hz() / 1e6, cell.sample_rate_hz() / 1e6));
+  }
+  options.antennas = std::min({options.antennas, radio.receive_channels(), max_antennas});
+  return options;
+}
+
+radio::Radio& sender(radio::Radio& radio, const FollowerOptions& options) {
+  return options.uplink_radio != nullptr ? *options.uplink_radio : radio;
+}
+
+}  // namespace
+
+CellFollower::CellFollower(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
+                           const FollowerOptions& options)
+    : entity_(config, fitted(options.ue, radio, config.cell), options.events),
+      tracker_(acquisition),
+      downlink_(radio, config.cell, options.downlink_gate),
+      uplink_(sender(radio, options), config.cell, options.uplink_gate),
+      received_(fitted(options.ue, radio, config.cell).antennas, config.cell.samples_per_subframe()),
+      to_send_(std::clamp(sender(radio, options).transmit_channels(), 1, 2), config.cell.samples_per_subframe()),
+      uplink_carrier_ratio_(options.uplink_carrier_ratio) {
+  const Ticks earliest = to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()) - missing_prefix;
+  next_ = acquisition.subframe + (earliest - acquisition.arrival) / subframe_duration - 2;
+  while (arrival(next_) < earliest) ++next_;
+}
+
+Ticks CellFollower::departure(Subframe subframe) const {
+  return arrival(subframe) - timing_advance_ - entity_.config().cell.uplink_offset();
+}
+
+bool CellFollower::receive() {
+  const Ticks start = arrival(next_);
+  downlink_.set_carrier_offset(cfo_hz());
+  if (!downlink_.read(start, received_.view())) return false;
+  const double fraction = to_seconds(start - downlink_.nearest_sample(start)) * entity_.config().cell.sample_rate_hz();
+  if (const auto error = entity_.receive(next_, received_.view(), {fraction, tracker_.clock_ppm()})) {
+    tracker_.update(next_, *error);
+  }
+  ++next_;
+  return true;
+}
+
+bool CellFollower::transmit(Subframe subframe, ue::Client& client) {
+  entity_.prepare(subframe, client);
+  if (!entity_.transmit(subframe, to_send_.view())) {
+    uplink_.flush();
+    return false;
+  }
+  uplink_.set_carrier_offset(uplink_carrier_ratio_ * tracker_.cfo_hz(subframe));
+  uplink_.write(departure(subframe), to_send_.view());
+  return true;
+}
+
+}  // namespace lte_relay::node

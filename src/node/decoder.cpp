@@ -1,0 +1,156 @@
+#include "node/decoder.hpp"
+
+#include <fmt/core.h>
+
+#include <istream>
+
+#include "core/errors.hpp"
+#include "node/cell_finder.hpp"
+#include "node/cell_follower.hpp"
+#include "radio/file_radio.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+// A cell that search finds late came on late, and its timing cannot be carried back without limit.
+constexpr Ticks look_back = 80 * subframe_duration;
+
+// SIB1 comes every 20 ms.
+constexpr int subframes_for_sib1 = 200;
+
+// A recording that goes on in silence, so that neither a filter nor rounding loses its last subframe.
+class Playback final : public radio::Radio {
+ public:
+  explicit Playback(const RecordedCell& cell)
+      : file_(cell.recording),
+        now_(std::max(to_seconds(cell.acquisition.arrival - look_back), 0.0) * file_.sample_rate_hz()) {}
+
+  [[nodiscard]] Ticks duration() const { return to_ticks(static_cast<double>(file_.length()) / sample_rate_hz()); }
+
+  [[nodiscard]] bool holds_next(const CellFollower& follower) const {
+    return follower.arrival(follower.next() + 1) <= duration() + 48 * basic_time_unit;
+  }
+
+  [[nodiscard]] double sample_rate_hz() const override { return file_.sample_rate_hz(); }
+  [[nodiscard]] int receive_channels() const override { return file_.receive_channels(); }
+  [[nodiscard]] int transmit_channels() const override { return 0; }
+  [[nodiscard]] SampleCount now() const override { return now_; }
+  void transmit(SampleCount /*at*/, ConstSignalView /*samples*/) override {}
+
+  [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
+    now_ = at + samples.length();
+    return file_.receive(at, samples) || at < file_.length();
+  }
+
+ private:
+  radio::FileRadio file_;
+  SampleCount now_;
+};
+
+// What is received reaches the user as events.
+class StreamClient final : public ue::Client {
+ public:
+  explicit StreamClient(std::istream* uplink_data) : uplink_data_(uplink_data) {}
+
+  void block_received(Rnti /*rnti*/, Subframe /*subframe*/, std::span<const Byte> /*data*/) override {}
+
+  void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> data) override {
+    if (uplink_data_ != nullptr) uplink_data_->read(reinterpret_cast<char*>(data.data()), std::ssize(data));
+  }
+
+ private:
+  std::istream* uplink_data_;
+};
+
+ue::Acquisition search(const std::string& recording, std::optional<Pci> pci) {
+  radio::FileRadio file(recording);
+  const double rate_hz = file.sample_rate_hz();
+  if (!frontend::holds_band(rate_hz, ue::search_band) || rate_hz > 1e9) {
+    throw InputError(fmt::format("{}: core:sample_rate is {:g} Hz, but LTE needs 1.1e6 to 1e9", recording, rate_hz));
+  }
+  CellFinder finder(file, {.pci = pci});
+  double level_dbfs = -200;
+  for (bool running = true; running;) {
+    running = finder.step();
+    if (finder.found()) return *finder.found();
+    if (finder.searches() > 0) level_dbfs = std::max(level_dbfs, finder.level_dbfs());
+  }
+  const auto& frequency_hz = file.info().frequency_hz;
+  throw JobError(fmt::format("{}: no LTE cell{} within 100 kHz of {} in {:.1f} ms; the level there is {:.0f} dBFS",
+                             recording, pci ? fmt::format(" with PCI {} (donor.pci)", pci->value) : "",
+                             frequency_hz ? fmt::format("{:g} MHz", *frequency_hz / 1e6) : "the centre",
+                             1e3 * static_cast<double>(file.length()) / rate_hz, level_dbfs));
+}
+
+// A pass of its own, so that the subframes before SIB1 are not lost.
+std::optional<TddConfig> read_tdd_config(const RecordedCell& cell) {
+  Playback playback(cell);
+  CellFollower follower(playback, cell.acquisition, {.cell = cell.acquisition.cell},
+                        {.ue = {.antennas = max_antennas, .tdd_known = false}});
+  StreamClient client(nullptr);
+  for (int i = 0; i < subframes_for_sib1 && playback.holds_next(follower) && follower.receive(); ++i) {
+    follower.entity().decide(follower.next() - 1, client);
+    if (follower.entity().tdd_known()) return follower.entity().config().cell.tdd;
+  }
+  return std::nullopt;
+}
+
+DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSettings& settings) {
+  StreamClient client(settings.uplink_data);
+  DecodeTotals totals;
+  while (totals.subframes != settings.most_subframes && playback.holds_next(follower) && follower.receive()) {
+    const Subframe subframe = follower.next() - 1;
+    follower.entity().decide(subframe, client);
+    if (settings.connection) follower.transmit(subframe + processing_subframes, client);
+    ++totals.subframes;
+    totals.subframes_out_of_sync += follower.in_sync() ? 0 : 1;
+  }
+  const ue::UeCounters& counters = follower.entity().counters();
+  totals.assignments = counters.assignments;
+  totals.grants = counters.grants;
+  totals.blocks_received = counters.blocks_received;
+  totals.blocks_failed = counters.blocks_failed;
+  totals.snr_db = follower.tracker().snr_db();
+  totals.clock_ppm = follower.tracker().clock_ppm();
+  return totals;
+}
+
+}  // namespace
+
+RecordedCell find_recorded_cell(const std::string& recording, std::optional<Pci> pci) {
+  RecordedCell found{recording, search(recording, pci)};
+  Cell& cell = found.acquisition.cell;
+  found.fits = frontend::holds_band(radio::SigmfReader(recording).info().sample_rate_hz, cell);
+  if (found.fits && cell.is_tdd()) {
+    const auto tdd = read_tdd_config(found);
+    found.tdd_known = tdd.has_value();
+    cell.tdd = tdd.value_or(cell.tdd);
+  }
+  return found;
+}
+
+DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& settings, const EventSink& events) {
+  const Cell& donor = settings.config.cell;
+  radio::FileRadio uplink(donor.sample_rate_hz(), 0, 1);
+  if (settings.uplink_out) uplink.record_to(*settings.uplink_out);
+  if (events) events(CellEvent{donor, cell.acquisition.cfo_hz});
+  if (!cell.fits) return {.snr_db = cell.acquisition.snr_db, .clock_ppm = cell.acquisition.clock_ppm};
+
+  Playback playback(cell);
+  CellFollower follower(playback, cell.acquisition, settings.config,
+                        {.ue = {.antennas = max_antennas,
+                                .hears_everything = settings.broadcast,
+                                .tdd_known = !donor.is_tdd() || cell.tdd_known || settings.tdd_given},
+                         .events = events,
+                         .uplink_carrier_ratio = 0,
+                         .uplink_radio = &uplink});
+  follower.entity().watch_broadcast(settings.broadcast);
+  if (settings.connection) follower.entity().set_connection(*settings.connection);
+  const DecodeTotals totals = follow(playback, follower, settings);
+
+  // Silence up to the recording's end. If the answer reaches further, the writer drops this sample.
+  uplink.transmit(playback.duration() / donor.sample_period() - 1, Signal(1, 1).view());
+  return totals;
+}
+
+}  // namespace lte_relay::node

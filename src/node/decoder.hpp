@@ -1,0 +1,53 @@
+// The backhaul receiver on a SigMF recording. A file that cannot be used throws InputError.
+#pragma once
+
+#include <iosfwd>
+#include <optional>
+#include <string>
+
+#include "core/events.hpp"
+#include "phy/cell_config.hpp"
+#include "ue/acquisition.hpp"
+#include "un/connection.hpp"
+
+namespace lte_relay::node {
+
+struct RecordedCell {
+  std::string recording;  ///< The path of the .sigmf-meta file.
+  ue::Acquisition acquisition;
+  bool fits = true;        ///< False if the recording holds only the centre of the cell.
+  bool tdd_known = false;  ///< SIB1 was found, so that `acquisition.cell.tdd` is the cell's.
+};
+
+/// The strongest cell, or the one asked for, in the first 20 ms that hold one. Throws JobError if there is none.
+[[nodiscard]] RecordedCell find_recorded_cell(const std::string& recording, std::optional<Pci> pci = {});
+
+struct DecodeSettings {
+  phy::CellConfig config;                    ///< For the cell that was found.
+  bool tdd_given = false;                    ///< `config.cell.tdd` holds, even if there is no SIB1.
+  std::optional<un::Connection> connection;  ///< Without one, only broadcast is decoded.
+  bool broadcast = true;
+
+  /// Where to record the answer: at the cell's standard rate, from the recording's first instant, with N_TA = 0 and
+  /// no carrier offset.
+  std::optional<std::string> uplink_out;
+  std::istream* uplink_data = nullptr;  ///< The bytes of new uplink blocks. Zeros follow its end.
+
+  std::optional<int> most_subframes;
+};
+
+struct DecodeTotals {
+  std::int64_t subframes = 0;
+  std::int64_t subframes_out_of_sync = 0;
+  std::int64_t assignments = 0;  ///< This and the following count the connection alone.
+  std::int64_t grants = 0;
+  std::int64_t blocks_received = 0;
+  std::int64_t blocks_failed = 0;
+  double snr_db = 0;
+  double clock_ppm = 0;
+};
+
+/// Reports the cell, and then, if it fits, all that the entity hears and sends from the first whole subframe on.
+DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& settings, const EventSink& events);
+
+}  // namespace lte_relay::node

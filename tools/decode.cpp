@@ -1,0 +1,98 @@
+// lte-relay decode: the relay's backhaul receiver on a recording.
+#include <spdlog/spdlog.h>
+
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+
+#include "core/errors.hpp"
+#include "node/decoder.hpp"
+#include "report/json_events.hpp"
+#include "tools/commands.hpp"
+
+namespace lte_relay::tools {
+namespace {
+
+std::ifstream open_uplink_data(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file || std::filesystem::is_directory(path)) {
+    throw InputError(fmt::format("--uplink-data: cannot read {}", path));
+  }
+  return file;
+}
+
+void check_uplink_out(const std::string& path, const std::string& recording) {
+  for (const char* extension : {".sigmf-meta", ".sigmf-data"}) {
+    std::error_code missing;
+    if (std::filesystem::equivalent(std::filesystem::path(path).replace_extension(extension),
+                                    std::filesystem::path(recording).replace_extension(extension), missing)) {
+      throw InputError(fmt::format("--uplink-out: {} would overwrite the recording; choose another name", path));
+    }
+  }
+}
+
+node::RecordedCell find_cell(const std::string& recording, const config::Configuration& configuration) {
+  const Pci pci = configuration.before_search(config::Scope::receiver).network.donor.config.cell.pci;
+  auto found =
+      node::find_recorded_cell(recording, configuration.gives("donor.pci") ? std::optional(pci) : std::nullopt);
+  const Cell& cell = found.acquisition.cell;
+  if (!found.fits) {
+    spdlog::warn("the recording holds only the centre of this {} PRB cell; record at {:g} Msps to decode it", cell.prb,
+                 cell.sample_rate_hz() / 1e6);
+  }
+  return found;
+}
+
+node::DecodeSettings settings_for(const node::RecordedCell& found, const config::Configuration& configuration,
+                                  bool configured) {
+  Cell cell = found.acquisition.cell;
+  if (!configured) return {.config = {.cell = cell}};
+  const node::NetworkSettings network = configuration.resolve(cell, config::Scope::receiver).network;
+  if (!found.tdd_known) cell.tdd = network.donor.config.cell.tdd;
+  for (const std::string& disagreement : configuration.disagreements(cell)) spdlog::warn("{}", disagreement);
+  return {.config = network.donor.config,
+          .tdd_given = network.given.contains("donor.tdd"),
+          .connection = network.relays.front().backhaul.connection};
+}
+
+void decode(const Arguments& arguments) {
+  const std::string recording = *arguments.text("RECORDING");
+  const config::Configuration configuration = arguments.configuration();
+  const auto uplink_out = arguments.text("--uplink-out");
+  if (uplink_out) check_uplink_out(*uplink_out, recording);
+  std::ifstream uplink_data;
+  if (const auto path = arguments.text("--uplink-data")) uplink_data = open_uplink_data(*path);
+
+  const node::RecordedCell found = find_cell(recording, configuration);
+  const bool configured = arguments.has("--config") || configuration.gives("backhaul");
+  node::DecodeSettings settings = settings_for(found, configuration, configured);
+  settings.uplink_out = uplink_out;
+  if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
+
+  const node::DecodeTotals totals = node::decode_recording(found, settings, report::json_lines(std::cout));
+  spdlog::info("{} subframes of cell {}, SNR {:.0f} dB, sample clock {:+.1f} ppm", totals.subframes,
+               settings.config.cell.pci.value, totals.snr_db, totals.clock_ppm);
+  if (totals.subframes_out_of_sync > 0) {
+    spdlog::warn("the cell was lost for {} of them", totals.subframes_out_of_sync);
+  }
+  if (settings.connection) {
+    spdlog::info("RNTI {:#06x}: {} assignments, {} grants; {} blocks decoded, {} failed",
+                 settings.connection->rnti.value, totals.assignments, totals.grants, totals.blocks_received,
+                 totals.blocks_failed);
+  }
+}
+
+}  // namespace
+
+Command decode_command() {
+  return {"decode",
+          "Run the relay's backhaul receiver on a recording, and print its events as JSON lines",
+          {{"RECORDING", "", "A .sigmf-meta file", Option::Count::required},
+           {"--config", "CONFIG", "Decode the traffic of this file's backhaul, besides the cell's broadcast"},
+           set_option(),
+           {"--uplink-out", "FILE", "Write what the relay sends in answer to this .sigmf-meta file"},
+           {"--uplink-data", "FILE", "Take the bytes of new uplink blocks from this file; zeros follow its end"}},
+          decode};
+}
+
+}  // namespace lte_relay::tools
