@@ -5,6 +5,7 @@
 #include <istream>
 
 #include "core/errors.hpp"
+#include "mac/system_information.hpp"
 #include "node/cell_finder.hpp"
 #include "node/cell_follower.hpp"
 #include "radio/file_radio.hpp"
@@ -47,18 +48,32 @@ class Playback final : public radio::Radio {
   SampleCount now_;
 };
 
-// What is received reaches the user as events.
-class StreamClient final : public ue::Client {
+// Reads the system information and feeds the uplink. What is received reaches the user as events.
+class Listener final : public ue::Client {
  public:
-  explicit StreamClient(std::istream* uplink_data) : uplink_data_(uplink_data) {}
+  Listener(ue::Ue& entity, std::istream* uplink_data)
+      : entity_(entity), information_{.config = entity.config()}, uplink_data_(uplink_data) {}
 
-  void block_received(Rnti /*rnti*/, Subframe /*subframe*/, std::span<const Byte> /*data*/) override {}
+  [[nodiscard]] std::optional<TddConfig> tdd() const { return tdd_; }
+
+  void block_received(Rnti rnti, Subframe /*subframe*/, std::span<const Byte> data) override {
+    if (rnti != si_rnti) return;
+    const mac::SibKind kind = mac::read_system_information(data, information_);
+    if (kind == mac::SibKind::sib1) tdd_ = information_.config.cell.tdd;
+    if (kind != mac::SibKind::sib2) return;
+    ue::MbsfnSubframes mbsfn;
+    for (std::size_t t = 0; t < mbsfn.size(); ++t) mbsfn[t] = information_.mbsfn[t % information_.mbsfn.size()];
+    entity_.set_mbsfn_subframes(mbsfn);
+  }
 
   void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> data) override {
     if (uplink_data_ != nullptr) uplink_data_->read(reinterpret_cast<char*>(data.data()), std::ssize(data));
   }
 
  private:
+  ue::Ue& entity_;
+  mac::SystemInformation information_;
+  std::optional<TddConfig> tdd_;
   std::istream* uplink_data_;
 };
 
@@ -87,16 +102,16 @@ std::optional<TddConfig> read_tdd_config(const RecordedCell& cell) {
   Playback playback(cell);
   CellFollower follower(playback, cell.acquisition, {.cell = cell.acquisition.cell},
                         {.ue = {.antennas = max_antennas, .tdd_known = false}});
-  StreamClient client(nullptr);
+  Listener client(follower.entity(), nullptr);
   for (int i = 0; i < subframes_for_sib1 && playback.holds_next(follower) && follower.receive(); ++i) {
     follower.entity().decide(follower.next() - 1, client);
-    if (follower.entity().tdd_known()) return follower.entity().config().cell.tdd;
+    if (client.tdd()) return client.tdd();
   }
   return std::nullopt;
 }
 
 DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSettings& settings) {
-  StreamClient client(settings.uplink_data);
+  Listener client(follower.entity(), settings.uplink_data);
   DecodeTotals totals;
   while (totals.subframes != settings.most_subframes && playback.holds_next(follower) && follower.receive()) {
     const Subframe subframe = follower.next() - 1;

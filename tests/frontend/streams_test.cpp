@@ -1,0 +1,164 @@
+#include <gtest/gtest.h>
+
+#include <functional>
+#include <numbers>
+#include <vector>
+
+#include "channel/noise.hpp"
+#include "dsp/reductions.hpp"
+#include "frontend/receive_stream.hpp"
+#include "frontend/transmit_stream.hpp"
+
+namespace lte_relay::frontend {
+namespace {
+
+constexpr Cell cell{.prb = 6};
+constexpr int length = cell.samples_per_subframe();
+constexpr Ticks period = cell.sample_period();
+
+using Waveform = std::function<Sample(double seconds)>;
+
+Waveform tone(double hz, double amplitude = 1) {
+  return [=](double seconds) { return Sample(std::polar(amplitude, 2 * std::numbers::pi * hz * seconds)); };
+}
+
+// Hears a waveform, keeps what its first channel sends, and holds both to the rules of a radio.
+class BenchRadio final : public radio::Radio {
+ public:
+  explicit BenchRadio(double rate_hz, Waveform heard = {}) : rate_hz_(rate_hz), heard_(std::move(heard)) {}
+
+  [[nodiscard]] double sample_rate_hz() const override { return rate_hz_; }
+  [[nodiscard]] int receive_channels() const override { return 1; }
+  [[nodiscard]] int transmit_channels() const override { return 2; }
+  [[nodiscard]] SampleCount now() const override { return now_; }
+
+  [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
+    EXPECT_GE(at, now_);
+    for (now_ = at; now_ < at + samples.length(); ++now_) samples[0][now_ - at] = heard_(now_ / rate_hz_);
+    return true;
+  }
+
+  void transmit(SampleCount at, ConstSignalView samples) override {
+    EXPECT_GE(at, std::ssize(sent));
+    EXPECT_EQ(dsp::energy(samples[1]), 0);
+    sent.resize(at);
+    sent.insert(sent.end(), samples[0].begin(), samples[0].end());
+  }
+
+  [[nodiscard]] std::span<const Sample> sent_between(double begin_s, double end_s) const {
+    return std::span(sent).subspan(std::lround(begin_s * rate_hz_), std::lround((end_s - begin_s) * rate_hz_));
+  }
+
+  std::vector<Sample> sent;
+
+ private:
+  double rate_hz_;
+  Waveform heard_;
+  SampleCount now_ = 0;
+};
+
+Signal subframe_of(const Waveform& waveform, Ticks start) {
+  Signal signal(1, length);
+  for (int i = 0; i < length; ++i) signal[0][i] = waveform(to_seconds(start + i * period));
+  return signal;
+}
+
+float worst_error(std::span<const Sample> samples, const Waveform& waveform, double start_s, double rate_hz) {
+  float worst = 0;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    worst = std::max(worst, std::abs(samples[i] - waveform(start_s + i / rate_hz)));
+  }
+  return worst;
+}
+
+class Streams : public testing::TestWithParam<double> {};
+INSTANTIATE_TEST_SUITE_P(AtRadioRate, Streams, testing::Values(1.92e6, 1.6e6, 2.5e6, 7.68e6));
+
+TEST_P(Streams, ReadsSlipAndSkipWithoutAJumpInTimeOrPhase) {
+  BenchRadio radio(GetParam(), tone(315e3));
+  ReceiveStream stream(radio, cell);
+  stream.set_carrier_offset(20e3);
+  Signal samples(1, length);
+  Ticks start{};
+  for (const int slip : {0, 0, -1, 1, -30, 5000, 0}) {
+    start += subframe_duration + slip * period;
+    ASSERT_TRUE(stream.read(start + period / 3, samples.view()));
+    EXPECT_LT(worst_error(samples[0], tone(295e3), to_seconds(start), cell.sample_rate_hz()), 2e-3) << slip;
+    EXPECT_NEAR(to_seconds(stream.ready_at(start)) - radio.now() / GetParam(), 1e-8, 1.1e-8);
+  }
+}
+
+TEST_P(Streams, ALaterStreamHearsZerosWhereTheRadioHasPassed) {
+  BenchRadio radio(GetParam(), tone(300e3));
+  Signal samples(1, length);
+  ASSERT_TRUE(ReceiveStream(radio, cell).read({}, samples.view()));
+  ASSERT_TRUE(ReceiveStream(radio, cell).read(subframe_duration / 2, samples.view()));
+  EXPECT_EQ(dsp::energy(samples[0].first(900)), 0);
+  EXPECT_NEAR(dsp::energy(samples[0].last(800)), 800, 2);
+}
+
+TEST_P(Streams, WritesAreScaledAndShiftedAndGapsAreSilent) {
+  BenchRadio radio(GetParam());
+  TransmitStream stream(radio, cell);
+  stream.set_carrier_offset(20e3);
+  const Ticks ms = subframe_duration;
+  for (const Ticks start : {1 * ms, 2 * ms, 3 * ms - period, 6 * ms, 7 * ms + period}) {
+    stream.write(start, subframe_of(tone(300e3), start).view());
+  }
+  stream.flush();
+  const Waveform wanted = tone(320e3, transmit_scale);
+  EXPECT_LT(worst_error(radio.sent_between(1.1e-3, 3.9e-3), wanted, 1.1e-3, GetParam()), 3e-4);
+  EXPECT_EQ(dsp::energy(radio.sent_between(4.1e-3, 5.9e-3)), 0);
+  EXPECT_LT(worst_error(radio.sent_between(7.1e-3, 7.9e-3), wanted, 7.1e-3, GetParam()), 3e-4);
+  EXPECT_GE(radio.sent.size(), 8e-3 * GetParam());
+}
+
+TEST_P(Streams, TheGateMutesAndCountsWhatIsSentWhileWeMustListen) {
+  for (const bool enabled : {true, false}) {
+    BenchRadio radio(GetParam());
+    HalfDuplexGate gate;
+    gate.set_enabled(enabled);
+    TransmitStream stream(radio, cell, &gate);
+    gate.protect({to_ticks(1e-3), to_ticks(1.5e-3)});
+    stream.write({}, subframe_of(tone(300e3), {}).view());
+    EXPECT_EQ(gate.violations(), 0);
+    stream.write(subframe_duration, subframe_of(tone(300e3), subframe_duration).view());
+    EXPECT_EQ(gate.violations(), 1);
+    EXPECT_EQ(dsp::energy(radio.sent_between(1e-3, 1.5e-3)) == 0, enabled);
+    EXPECT_NE(radio.sent_between(0, 1e-3).back(), Sample{});
+    EXPECT_NE(radio.sent_between(1.5e-3, 1.6e-3).front(), Sample{});
+  }
+}
+
+TEST_P(Streams, WhatOurTransmitterDrownedDoesNotRingIntoTheRest) {
+  const Waveform wanted = tone(300e3);
+  BenchRadio radio(GetParam(),
+                   [&](double seconds) { return seconds < 1.2e-3 ? 1e4F * wanted(seconds) : wanted(seconds); });
+  HalfDuplexGate gate;
+  gate.drown({{}, to_ticks(1.201e-3)});
+  Signal samples(1, length);
+  ASSERT_TRUE(ReceiveStream(radio, cell, &gate).read(subframe_duration, samples.view()));
+  EXPECT_EQ(dsp::energy(samples[0].first(300)), 0);
+  EXPECT_LT(worst_error(samples[0], tone(0, 0), 0, 1), 1.2);
+  EXPECT_NEAR(dsp::energy(samples[0].last(1400)), 1400, 3);
+}
+
+TEST(DcRemover, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
+  for (const Sample spike : {Sample{}, Sample{3, -1}}) {
+    DcRemover remover(cell.sample_rate_hz());
+    channel::Noise noise(1);
+    for (int subframe = 0; subframe < 40; ++subframe) {
+      std::vector<Sample> clean(length);
+      noise.add(1, clean);
+      std::vector<Sample> samples = clean;
+      for (Sample& sample : samples) sample += spike;
+      std::fill_n(samples.begin(), 200, Sample{});
+      remover.remove(samples);
+      EXPECT_EQ(samples[100], Sample{});
+      EXPECT_LE(std::abs(samples[1000] - clean[1000]), spike == Sample{} ? 0 : 0.07 / std::sqrt(subframe + 1));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace lte_relay::frontend
