@@ -7,6 +7,7 @@
 
 #include "core/errors.hpp"
 #include "node/decoder.hpp"
+#include "node/diagnosis.hpp"
 #include "report/json_events.hpp"
 #include "tools/commands.hpp"
 
@@ -55,17 +56,45 @@ node::DecodeSettings settings_for(const node::RecordedCell& found, const config:
           .connection = network.relays.front().backhaul.connection};
 }
 
+std::string describe(const node::DecodeTotals& totals) {
+  return fmt::format("{} assignments, {} grants; {} blocks decoded, {} failed", totals.assignments, totals.grants,
+                     totals.blocks_received, totals.blocks_failed);
+}
+
+void print_diagnosis(const node::RecordedCell& found, const node::DecodeSettings& settings) {
+  if (!found.fits) throw JobError("--diagnose needs a recording of the cell's whole band");
+  const node::Diagnosis diagnosis = node::diagnose(found, settings);
+  if (diagnosis.best.assignments + diagnosis.best.grants == 0) {
+    throw JobError(
+        fmt::format("none of {} settings finds a DCI for RNTI {:#06x} in {} subframes: check backhaul.rnti, "
+                    "the transmission mode, the subframe configuration, the VRBs and the CSI-RS",
+                    diagnosis.trials, settings.connection->rnti.value, diagnosis.best.subframes));
+  }
+  fmt::print("Tried {} settings on {} subframes of cell {}.\nAs configured: {}.\n", diagnosis.trials,
+             diagnosis.best.subframes, settings.config.cell.pci.value, describe(diagnosis.as_configured));
+  if (diagnosis.changes.empty()) {
+    fmt::print("No other setting decodes more.\n");
+    return;
+  }
+  fmt::print("With these changes: {}.\n", describe(diagnosis.best));
+  for (const std::string& change : diagnosis.changes) fmt::print("  --set {}\n", change);
+}
+
 void decode(const Arguments& arguments) {
   const std::string recording = *arguments.text("RECORDING");
   const config::Configuration configuration = arguments.configuration();
+  const bool configured = arguments.has("--config") || configuration.gives("backhaul");
+  if (arguments.has("--diagnose") && (!configured || arguments.has("--uplink-out"))) {
+    throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs, and cannot go with --uplink-out");
+  }
   const auto uplink_out = arguments.text("--uplink-out");
   if (uplink_out) check_uplink_out(*uplink_out, recording);
   std::ifstream uplink_data;
   if (const auto path = arguments.text("--uplink-data")) uplink_data = open_uplink_data(*path);
 
   const node::RecordedCell found = find_cell(recording, configuration);
-  const bool configured = arguments.has("--config") || configuration.gives("backhaul");
   node::DecodeSettings settings = settings_for(found, configuration, configured);
+  if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
   settings.uplink_out = uplink_out;
   if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
 
@@ -76,9 +105,7 @@ void decode(const Arguments& arguments) {
     spdlog::warn("the cell was lost for {} of them", totals.subframes_out_of_sync);
   }
   if (settings.connection) {
-    spdlog::info("RNTI {:#06x}: {} assignments, {} grants; {} blocks decoded, {} failed",
-                 settings.connection->rnti.value, totals.assignments, totals.grants, totals.blocks_received,
-                 totals.blocks_failed);
+    spdlog::info("RNTI {:#06x}: {}", settings.connection->rnti.value, describe(totals));
   }
 }
 
@@ -91,7 +118,9 @@ Command decode_command() {
            {"--config", "CONFIG", "Decode the traffic of this file's backhaul, besides the cell's broadcast"},
            set_option(),
            {"--uplink-out", "FILE", "Write what the relay sends in answer to this .sigmf-meta file"},
-           {"--uplink-data", "FILE", "Take the bytes of new uplink blocks from this file; zeros follow its end"}},
+           {"--uplink-data", "FILE", "Take the bytes of new uplink blocks from this file; zeros follow its end"},
+           {"--diagnose", "",
+            "In place of events, try the settings in which donors may differ, and print those that decode"}},
           decode};
 }
 

@@ -27,6 +27,7 @@ struct DecodeSettings {
   bool tdd_given = false;                    ///< `config.cell.tdd` holds, even if there is no SIB1.
   std::optional<un::Connection> connection;  ///< Without one, only broadcast is decoded.
   bool broadcast = true;
+  bool answer = true;  ///< Whether the connection's uplink is made, with its events.
 
   /// Where to record the answer: at the cell's standard rate, from the recording's first instant, with N_TA = 0 and
   /// no carrier offset.
