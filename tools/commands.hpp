@@ -5,7 +5,9 @@
 
 namespace lte_relay::tools {
 
+Command decode_command();
+
 /// In the order of the help.
-inline std::vector<Command> all_commands() { return {}; }
+inline std::vector<Command> all_commands() { return {decode_command()}; }
 
 }  // namespace lte_relay::tools
