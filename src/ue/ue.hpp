@@ -9,8 +9,9 @@
 #include "core/events.hpp"
 #include "core/signal.hpp"
 #include "phy/cell_config.hpp"
+#include "phy/channel_estimate.hpp"
+#include "phy/ofdm.hpp"
 #include "phy/prach_occasion.hpp"
-#include "phy/sync_error.hpp"
 #include "procedures/uplink_grant.hpp"
 #include "ue/client.hpp"
 #include "un/connection.hpp"
@@ -23,18 +24,12 @@ struct UeOptions {
   /// No transmitter of our own drowns the cell, so that broadcast is read beside a Un connection.
   bool hears_everything = false;
 
-  /// False makes a TDD entity read only subframes 0 and 5 until SIB1 or `reconfigure` tells it the configuration.
+  /// False makes a TDD entity read only subframes 0 and 5 until `reconfigure` tells it the configuration.
   bool tdd_known = true;
 };
 
 /// Bit t says whether the subframes with (10 SFN + subframe) mod 320 = t are MBSFN subframes.
 using MbsfnSubframes = std::bitset<320>;
-
-/// Where a subframe truly starts, as in DownlinkSearch.
-struct SampleTiming {
-  double offset = 0;
-  double clock_ppm = 0;
-};
 
 /// Totals over the connections; broadcast is not counted.
 struct UeCounters {
@@ -91,7 +86,7 @@ class Ue {
   [[nodiscard]] bool listens(Subframe subframe) const;
 
   /// One subframe of samples, a channel per antenna. Returns what they showed of time and frequency, if anything.
-  std::optional<phy::SyncError> receive(Subframe subframe, ConstSignalView samples, SampleTiming timing = {});
+  std::optional<phy::SyncError> receive(Subframe subframe, ConstSignalView samples, phy::SampleTiming timing = {});
 
   /// Acts on what `receive` found in this subframe.
   void decide(Subframe subframe, Client& client);
@@ -105,7 +100,7 @@ class Ue {
   [[nodiscard]] const UeCounters& counters() const;
 
  private:
-  class Entity;
+  struct Entity;
   std::unique_ptr<Entity> entity_;
 };
 

@@ -141,7 +141,7 @@ SubframePlan SubframePlan::fdd(std::uint8_t pattern, int access_offset) {
       entries.push_back({(t + processing_subframes) % max_period, {processing_subframes}});
     }
   }
-  return {max_period, {entries.data(), entries.size()}};
+  return {max_period, as_span(entries)};
 }
 
 SubframePlan SubframePlan::tdd(int config) {

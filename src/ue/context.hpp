@@ -1,0 +1,56 @@
+// All that a UE entity keeps for one RNTI.
+#pragma once
+
+#include <memory>
+
+#include "ue/downlink_harq.hpp"
+#include "ue/uplink_harq.hpp"
+#include "un/harq_ack.hpp"
+
+namespace lte_relay::ue {
+
+class Context {
+ public:
+  /// `cell` must outlive this.
+  Context(const Cell& cell, const un::Connection& connection);
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+
+  [[nodiscard]] Rnti rnti() const { return connection_.rnti; }
+  [[nodiscard]] const un::Connection& connection() const { return connection_; }
+  [[nodiscard]] un::HarqTiming timing() const { return {*cell_, connection_}; }
+
+  /// Shared, so that a block's bytes outlive a change of settings that the block itself brings about.
+  [[nodiscard]] const std::shared_ptr<DownlinkHarq>& downlink() const { return downlink_; }
+  [[nodiscard]] UplinkHarq& uplink() { return uplink_; }
+
+  /// Keeps the state that the new settings leave valid.
+  void change(const un::Connection& connection);
+
+  /// Forgets all that was still to be sent, and begins a new generation.
+  void flush();
+
+  /// What was heard in an earlier generation no longer counts.
+  [[nodiscard]] int generation() const { return generation_; }
+
+  /// Keeps an assignment until the subframe that acknowledges it.
+  void owe(const un::Assignment& assignment);
+
+  /// The assignments that an uplink subframe acknowledges. They are forgotten, with any that are overdue.
+  un::Assignments take_owed(Subframe uplink);
+
+ private:
+  struct Owed {
+    Subframe due;
+    un::Assignment assignment;
+  };
+
+  const Cell* cell_;
+  un::Connection connection_;
+  std::shared_ptr<DownlinkHarq> downlink_;
+  UplinkHarq uplink_;
+  BoundedVector<Owed, un::SubframePlan::max_delay + processing_subframes> owed_;
+  int generation_ = 0;
+};
+
+}  // namespace lte_relay::ue

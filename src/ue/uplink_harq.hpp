@@ -1,0 +1,80 @@
+// The uplink HARQ processes of one RNTI (TS 36.321 5.4.2; TS 36.216 7.3).
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "phy/subframe_format.hpp"
+#include "procedures/uplink_grant.hpp"
+#include "ue/client.hpp"
+#include "un/harq_timing.hpp"
+
+namespace lte_relay::ue {
+
+class UplinkHarq {
+ public:
+  /// Both arguments must outlive this. After a change of the HARQ timing that they give, call `flush`.
+  UplinkHarq(const Cell& cell, const un::Connection& connection);
+
+  void flush();
+
+  struct Granted {
+    int size_bits = 0;
+    bool new_data = false;
+  };
+
+  /// Takes a DCI 0 for one of the subframes that it names. Empty if it is senseless.
+  std::optional<Granted> grant(Subframe pusch, const procedures::Dci& dci);
+  void grant_msg3(Subframe pusch, const procedures::UplinkGrant& grant);
+
+  struct AwaitedPhich {
+    Subframe pusch;
+    phy::PhichResource resource;
+  };
+
+  /// The PHICHs that answer us in a subframe, and what one of them said.
+  [[nodiscard]] BoundedVector<AwaitedPhich, 2> awaited_phichs(Subframe subframe) const;
+  UplinkOutcome take_phich(Subframe pusch, bool ack);
+
+  struct Transmission {
+    phy::PuschConfig pusch;
+    std::span<Byte> data;  ///< To be filled if `new_data`.
+    bool new_data = false;
+    std::optional<int> grant_dai;  ///< Absent without a DCI.
+  };
+
+  /// Gives a subframe's process its turn, which counts toward maxHARQ-Tx whether or not it sends.
+  std::optional<Transmission> take_turn(Subframe subframe);
+
+ private:
+  struct Pending {
+    Subframe subframe;
+    procedures::UplinkGrant grant;
+    bool new_data = false;
+    std::optional<bool> ndi;
+    std::optional<int> dai;
+  };
+
+  struct Process {
+    std::optional<Pending> pending;
+    bool holds_block = false;
+    std::optional<bool> ndi;        // Absent for Msg3.
+    procedures::UplinkGrant grant;  // Of the latest transmission.
+    std::optional<Subframe> sent;
+    int initial_prb_count = 0;
+    int turns = 0;  // CURRENT_TX_NB + 1.
+    bool nacked = false;
+  };
+
+  [[nodiscard]] un::HarqTiming timing() const { return {*cell_, *connection_}; }
+
+  const Cell* cell_;
+  const un::Connection* connection_;
+  std::array<Process, un::HarqTiming::max_uplink_processes> processes_;
+  std::size_t block_room_;
+  std::vector<Byte> blocks_;
+};
+
+}  // namespace lte_relay::ue
