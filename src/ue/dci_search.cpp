@@ -54,7 +54,7 @@ struct DciSearch::Space {
 
   // Whether a DCI sent in one place may pass its CRC in the other, because their coded bits partly coincide.
   [[nodiscard]] bool confusable(const un::Candidate& a, const un::Candidate& b) const {
-    return counts_cces() ? a.first == b.first && a.level != b.level : a != b && (a.prbs & b.prbs).any();
+    return a != b && (counts_cces() ? a.first == b.first : (a.prbs & b.prbs).any());
   }
 };
 
@@ -163,7 +163,9 @@ bool DciSearch::settle_place(const Space& space, Hit& hit) {
     }
   };
   try_rivals(space.candidates);
-  const bool fits_common_space = hit.format == DciFormat::f1a && space.options() == procedures::DciOptions{};
+  // A place that is in both spaces ties, and so stays UE-specific, as TS 36.213 9.1.1 wants.
+  const bool fits_common_space =
+      hit.format == DciFormat::f1a && std::ssize(hit.bits) == procedures::dci_size(space.cell(), hit.format);
   if (space.region != nullptr && !passed.common && fits_common_space) {
     try_rivals(un::common_candidates(space.region->cell(), space.heard.format));
   }
@@ -172,7 +174,8 @@ bool DciSearch::settle_place(const Space& space, Hit& hit) {
 
 void DciSearch::accept(const Space& space, const Hit& hit) {
   const un::Connection* connection = hit.owner == no_connection ? nullptr : space.search.connections[hit.owner];
-  const auto dci = procedures::unpack_dci(space.cell(), hit.format, as_span(hit.bits), hit.rnti, space.options());
+  const auto options = hit.candidate.common ? procedures::DciOptions{} : space.options();
+  const auto dci = procedures::unpack_dci(space.cell(), hit.format, as_span(hit.bits), hit.rnti, options);
   std::optional<phy::PdschConfig> pdsch;
   bool sensible = false;
   if (dci && dci->is_assignment()) {
