@@ -1,0 +1,34 @@
+#include "phy/detection.hpp"
+
+#include <cmath>
+
+namespace lte_relay::phy {
+namespace {
+
+// std::lgamma writes to a global.
+double log_factorial(int n) {
+  int sign = 0;
+  return lgamma_r(n + 1, &sign);
+}
+
+}  // namespace
+
+// The tail of the F distribution with even degrees of freedom is the sum over k < n of C(m + k - 1, k) p^k (1 - p)^m.
+// Above the mean its last term is the largest.
+double false_alarm_probability(double ratio, int bins, int noise_bins) {
+  if (!(ratio > bins)) return 1;
+  if (std::isinf(ratio)) return 0;
+  const int m = noise_bins;
+  const double p = ratio / (ratio + m);
+  int k = bins - 1;
+  double term = std::exp(log_factorial(m + k - 1) - log_factorial(m - 1) - log_factorial(k) + k * std::log(p) +
+                         m * std::log(m / (ratio + m)));
+  double sum = term;
+  for (; k > 0 && term > 1e-6 * sum; --k) {
+    term *= k / (p * (m + k - 1));
+    sum += term;
+  }
+  return sum;
+}
+
+}  // namespace lte_relay::phy

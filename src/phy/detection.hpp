@@ -1,0 +1,11 @@
+// Telling a signal from noise whose power is only estimated.
+#pragma once
+
+namespace lte_relay::phy {
+
+/// The probability that noise alone gives a `ratio` this large, where the ratio is the summed energy of `bins`
+/// independent complex values over the mean energy of `noise_bins` others. It is given as 1 up to the mean, and for
+/// NaN.
+[[nodiscard]] double false_alarm_probability(double ratio, int bins, int noise_bins);
+
+}  // namespace lte_relay::phy

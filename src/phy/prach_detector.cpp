@@ -1,0 +1,167 @@
+#include "phy/prach_detector.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numbers>
+
+#include "dsp/conjugate_product.hpp"
+#include "phy/detection.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+constexpr double false_alarm_per_occasion = 1e-4;
+
+// A frequency error of a quarter of a subcarrier repeats a peak one Doppler shift away with this amplitude.
+constexpr float alias_amplitude = 0.35F;
+
+}  // namespace
+
+PrachDetector::PrachDetector(const CellConfig& config, int antennas)
+    : config_(config),
+      preambles_(config),
+      n_zc_(preambles_.format().n_zc),
+      reach_(static_cast<float>(prach_reach(config) / basic_time_unit) * n_zc_ / preambles_.format().period),
+      fft_(preambles_.samples(preambles_.format().period), dsp::Fft::Direction::forward),
+      correlation_fft_(std::bit_ceil(2U * n_zc_), dsp::Fft::Direction::inverse),
+      root_spectra_(std::ssize(preambles_.roots()), n_zc_),
+      window_(antennas, preambles_.format().repetitions * fft_.size()),
+      spectra_(antennas * preambles_.format().repetitions, fft_.size()),
+      branches_(spectra_.channels(), n_zc_),
+      product_(correlation_fft_.size()),
+      correlation_(correlation_fft_.size()),
+      profile_(correlation_fft_.size()) {
+  for (int root = 0; root < root_spectra_.channels(); ++root) {
+    preambles_.spectrum(preambles_.roots()[root].first_index, root_spectra_[root]);
+  }
+}
+
+void PrachDetector::receive(Subframe subframe, ConstSignalView samples, SymbolRange usable, bool listen,
+                            DetectedPreambles& found) {
+  const PrachFormat& format = preambles_.format();
+  const Cell& cell = config_.cell;
+  if (const PrachOccasions starting = prach_occasions(config_, subframe); listen && !starting.empty()) {
+    occasions_ = starting;
+    window_.view().clear();
+  }
+  if (occasions_.empty()) return;
+  const auto elapsed = subframe - occasions_.front().subframe;
+  const int last = prach_subframes(config_) - 1;
+  if (0 <= elapsed && elapsed <= last) {
+    const int window_start = preambles_.samples(format.start + format.prefix) - elapsed * cell.samples_per_subframe();
+    const int begin = std::max(window_start, cell.symbol_start(usable.begin));
+    const int end = std::min({window_start + window_.length(), cell.symbol_start(usable.end), samples.length()});
+    for (int antenna = 0; antenna < window_.channels() && begin < end; ++antenna) {
+      std::copy_n(&samples[antenna][begin], end - begin, &window_[antenna][begin - window_start]);
+    }
+    if (elapsed < last) return;
+    for (int branch = 0; branch < spectra_.channels(); ++branch) {
+      fft_.transform(window_[branch / format.repetitions].subspan(branch % format.repetitions * fft_.size()),
+                     spectra_[branch]);
+    }
+    for (const PrachOccasion& occasion : occasions_) search(occasion, found);
+  }
+  occasions_.clear();
+}
+
+void PrachDetector::search(const PrachOccasion& occasion, DetectedPreambles& found) {
+  for (int k = 0; k < n_zc_; ++k) {
+    const int bin = preambles_.bin(occasion.first_prb, k);
+    for (int branch = 0; branch < branches_.channels(); ++branch) branches_[branch][k] = spectra_[branch][bin];
+  }
+  const int branches = whiten();
+  if (branches == 0) return;
+
+  const int size = std::ssize(profile_);
+  const double trials = 2 * preambles_per_cell * (reach_ + 2) * (config_.prach.high_speed ? 3 : 1);
+  for (int root = 0; root < root_spectra_.channels(); ++root) {
+    correlate(root, branches);
+    for (int peaks = 0; peaks < preambles_per_cell; ++peaks) {
+      const int at = std::ranges::max_element(profile_) - profile_.begin();
+      const float peak = profile_[at];
+      if (trials * false_alarm_probability(peak, branches, branches * n_zc_) > false_alarm_per_occasion) break;
+      const float before = profile_[(at + size - 1) % size];
+      const float after = profile_[(at + 1) % size];
+      const float vertex = (after - before) / std::max(2 * (2 * peak - before - after), 1e-6F);
+      const float lag = (at + vertex) * n_zc_ / size;
+      report(occasion, preambles_.roots()[root], lag, peak / branches, found);
+      suppress(preambles_.roots()[root], lag, peak);
+    }
+  }
+}
+
+// Other preambles and the edges of a PUSCH are alike in all branches, and would add up there as a preamble does. So
+// the branches are made orthonormal. Returns how many are left; they come first.
+int PrachDetector::whiten() {
+  int kept = 0;
+  for (int branch = 0; branch < branches_.channels(); ++branch) {
+    const auto bins = branches_[branch];
+    const float before = dsp::inner_product(bins, bins).real();
+    for (int earlier = 0; earlier < kept; ++earlier) {
+      const auto other = branches_[earlier];
+      const Sample share = dsp::inner_product(bins, other);
+      for (int k = 0; k < n_zc_; ++k) bins[k] -= share * other[k];
+    }
+    const float energy = dsp::inner_product(bins, bins).real();
+    if (!std::isnormal(energy) || energy < 1e-3F * before) continue;
+    const float gain = 1 / std::sqrt(energy);
+    std::ranges::transform(bins, branches_[kept++].begin(), [&](Sample bin) { return gain * bin; });
+  }
+  return kept;
+}
+
+// The power over all lags, whose mean is 1 for each branch.
+void PrachDetector::correlate(int root, int branches) {
+  std::ranges::fill(profile_, 0);
+  for (int branch = 0; branch < branches; ++branch) {
+    dsp::multiply_conjugate(branches_[branch], root_spectra_[root], product_);
+    correlation_fft_.transform(product_, correlation_);
+    for (std::size_t i = 0; i < profile_.size(); ++i) profile_[i] += std::norm(correlation_[i]);
+  }
+}
+
+// Peaks come strongest first, so a second one of the same preamble is an echo. In the restricted set a preamble also
+// owns the lags one Doppler shift to either side.
+void PrachDetector::report(const PrachOccasion& occasion, const PrachPreambles::Root& root, float lag, float peak,
+                           DetectedPreambles& found) const {
+  const PrachFormat& format = preambles_.format();
+  const int aliases = config_.prach.high_speed ? 1 : 0;
+  for (int v = 0; v < std::ssize(root.shifts); ++v) {
+    for (int alias = -aliases; alias <= aliases; ++alias) {
+      const float late = lag + root.shifts[v] + alias * root.inverse + format.early_margin;
+      const float delay = std::fmod(late + n_zc_, static_cast<float>(n_zc_)) - format.early_margin;
+      if (delay > reach_) continue;
+      const int index = root.first_index + v;
+      const auto same = [&](const DetectedPreamble& other) {
+        return other.occasion == occasion && other.index == index;
+      };
+      if (found.size() == found.capacity() || std::ranges::any_of(found, same)) return;
+      const float in_ts = delay * format.period / n_zc_;
+      found.push_back({.occasion = occasion,
+                       .index = index,
+                       .timing_advance = std::clamp<int>(std::lround(in_ts / 16), 0, 1282),
+                       .delay = Ticks{std::lround(in_ts * basic_time_unit.count())},
+                       .peak_db = 10 * std::log10(peak)});
+      return;
+    }
+  }
+}
+
+// Takes the envelope of a peak's sidelobes and Doppler aliases off the profile, since they reach other preambles' lags.
+void PrachDetector::suppress(const PrachPreambles::Root& root, float lag, float peak) {
+  const int size = std::ssize(profile_);
+  const float step = static_cast<float>(n_zc_) / size;
+  const int span = static_cast<int>(12 / step);
+  for (int alias = -2; alias <= 2; ++alias) {
+    const float amplitude = 1.2F * std::sqrt(peak) * (alias == 0 ? 1 : alias_amplitude / std::abs(alias));
+    const float centre = (lag + alias * root.inverse) / step;
+    for (int i = std::lround(centre) - span; i <= std::lround(centre) + span; ++i) {
+      const float envelope = amplitude / std::max(1.0F, std::numbers::pi_v<float> * std::abs(i - centre) * step);
+      float& power = profile_[floor_mod(i, size)];
+      const float rest = std::max(std::sqrt(power) - envelope, 0.0F);
+      power = rest * rest;
+    }
+  }
+}
+
+}  // namespace lte_relay::phy

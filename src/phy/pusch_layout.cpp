@@ -1,0 +1,113 @@
+#include "phy/pusch_layout.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <type_traits>
+
+#include "coding/segmentation.hpp"
+#include "coding/uci.hpp"
+#include "phy/uplink_sequences.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+// TS 36.213 Tables 8.6.3-1 to 8.6.3-3, in eighths. The first two CQI offsets are reserved.
+constexpr std::array<int, 16> beta_ack = {16, 20, 25, 32, 40, 50, 64, 80, 101, 127, 160, 248, 400, 640, 1008, 8};
+constexpr std::array<int, 13> beta_rank = {10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 101, 127, 160};
+constexpr std::array<int, 16> beta_cqi = {0, 0, 9, 10, 11, 13, 14, 16, 18, 20, 23, 25, 28, 32, 40, 50};
+
+// Tables 5.2.2.8-1 and 5.2.2.8-2, for the normal and the extended cyclic prefix.
+constexpr std::array<std::array<int, 4>, 2> rank_columns = {{{1, 4, 7, 10}, {0, 3, 5, 8}}};
+constexpr std::array<std::array<int, 4>, 2> ack_columns = {{{2, 3, 8, 9}, {1, 2, 6, 7}}};
+
+int data_symbols(const Cell& cell, bool shortened) { return cell.symbols_per_subframe() - (shortened ? 3 : 2); }
+
+}  // namespace
+
+bool fits(const Cell& cell, const PuschConfig& pusch) {
+  const auto in_band = [&](Prb first) { return first.value >= 0 && first.value + pusch.prb_count <= cell.prb; };
+  return is_pusch_width(pusch.prb_count) && std::ranges::all_of(pusch.first_prb, in_band) &&
+         (pusch.size_bits > 0 || pusch.uci.cqi_bits > 0);
+}
+
+std::uint32_t pusch_c_init(const Cell& cell, Rnti rnti, Subframe subframe) {
+  return (rnti.value << 14) + (subframe.index() << 9) + cell.pci.value;
+}
+
+PuschLayout::PuschLayout(const Cell& cell, const PuschConfig& pusch)
+    : cell_(cell),
+      q_m_(bits_per_symbol(pusch.modulation)),
+      rows_(subcarriers_per_prb * pusch.prb_count),
+      columns_(data_symbols(cell, pusch.shortened)) {
+  const UciFormat& uci = pusch.uci;
+  const int cqi_size = coding::cqi_bits_with_crc(uci.cqi_bits);
+  const int cqi_beta = beta_cqi[uci.beta_offset_cqi_index];
+
+  // A control bit gets beta times the symbols of a data bit, or of a CQI bit if there is no data. The report is then
+  // taken to be as long as that of rank 1.
+  std::int64_t symbols = positions();
+  std::int64_t eighths = cqi_size * cqi_beta;
+  if (pusch.size_bits > 0) {
+    if (pusch.initial)
+      symbols = subcarriers_per_prb * pusch.initial->prb_count * data_symbols(cell, pusch.initial->shortened);
+    eighths = 8 * coding::segment(pusch.size_bits).total_bits();
+  }
+  assert(eighths > 0);
+  const auto q_prime = [&](int bits, int beta, int limit) {
+    return static_cast<int>(std::min<std::int64_t>((bits * symbols * beta + eighths - 1) / eighths, limit));
+  };
+  ack_ = q_prime(uci.ack_bits, beta_ack[uci.beta_offset_ack_index], 4 * rows_);
+  rank_ = q_prime(uci.rank_bits, beta_rank[uci.beta_offset_rank_index], 4 * rows_);
+  cqi_ = q_prime(cqi_size, cqi_beta, positions() - rank_);
+}
+
+int PuschLayout::symbol_of(int column) const {
+  const int per_slot = cell_.symbols_per_slot() - 1;
+  const int l = column % per_slot;
+  return column / per_slot * cell_.symbols_per_slot() + (l < pusch_reference_symbol(cell_) ? l : l + 1);
+}
+
+int PuschLayout::position(Field field, int i) const {
+  const auto& columns = field == Field::ack ? ack_columns : rank_columns;
+  return columns[cell_.cyclic_prefix == CyclicPrefix::normal ? 0 : 1][3 * i % 4] * rows_ + rows_ - 1 - i / 4;
+}
+
+// Calls move(Q_m, first multiplexed bit, first sent bit) for each symbol, with Q_m as a constant so that copies inline.
+template <typename Move>
+void PuschLayout::for_each_multiplexed(Move move) const {
+  std::array<int, max_pusch_symbols> free_rows{};
+  free_rows.fill(rows_);
+  for (int i = 0; i < rank_; ++i) --free_rows[position(Field::rank, i) / rows_];
+  const auto walk = [&, rows = rows_, columns = columns_](auto q_m) {
+    int next = 0;
+    for (int row = 0; row < rows; ++row) {
+      for (int column = 0; column < columns; ++column) {
+        if (row < free_rows[column]) move(q_m, q_m * next++, q_m * (column * rows + row));
+      }
+    }
+  };
+  if (q_m_ == 2) walk(std::integral_constant<int, 2>{});
+  if (q_m_ == 4) walk(std::integral_constant<int, 4>{});
+  if (q_m_ == 6) walk(std::integral_constant<int, 6>{});
+}
+
+void PuschLayout::interleave(std::span<const Bit> multiplexed, std::span<Bit> sent) const {
+  for_each_multiplexed([=](auto q_m, int from, int to) { std::memcpy(&sent[to], &multiplexed[from], q_m); });
+}
+
+void PuschLayout::deinterleave(std::span<const Llr> sent, std::span<Llr> multiplexed) const {
+  for_each_multiplexed(
+      [=](auto q_m, int to, int from) { std::memcpy(&multiplexed[to], &sent[from], q_m * sizeof(Llr)); });
+}
+
+void PuschLayout::scramble(Field field, std::span<const Bit> sequence, std::span<Bit> coded) const {
+  for (int i = 0; i < count(field); ++i) {
+    const auto bits = coded.subspan(i * q_m_, q_m_);
+    const auto c = sequence.subspan(position(field, i) * q_m_, q_m_);
+    for (int b = 0; b < q_m_; ++b) {
+      bits[b] = bits[b] == coding::placeholder_x ? 1 : bits[b] == coding::placeholder_y ? bits[b - 1] : bits[b] ^ c[b];
+    }
+  }
+}
+
+}  // namespace lte_relay::phy

@@ -1,0 +1,178 @@
+#include "phy/pusch_receiver.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numbers>
+
+#include "coding/uci.hpp"
+#include "dsp/mixer.hpp"
+#include "phy/modulation.hpp"
+#include "phy/scrambling.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+// A doubtful PUSCH is still combined: if it was noise, its soft bits are small.
+constexpr double false_alarm_to_combine = 0.1;
+constexpr double false_alarm_to_report = 1e-5;
+
+constexpr int max_q_m = bits_per_symbol(Modulation::qam64);
+constexpr int field_columns = 4;
+
+// The log-likelihood of one coordinate of a symbol of random data, without the constant that all hypotheses share.
+float log_likelihood_of_data(float value, float sinr, Modulation modulation) {
+  const int levels = 1 << bits_per_symbol(modulation) / 2;
+  const float unit = std::sqrt(1.5F / (levels * levels - 1));
+  const auto cost = [&](int level) { return sinr * (value - level * unit) * (value - level * unit); };
+  float nearest = std::numeric_limits<float>::max();
+  for (int level = 1 - levels; level < levels; level += 2) {
+    nearest = std::min(nearest, cost(level));
+  }
+  float sum = 0;
+  for (int level = 1 - levels; level < levels; level += 2) {
+    const float excess = cost(level) - nearest;
+    if (excess < 10) sum += std::exp(-excess);
+  }
+  return std::log(sum / levels) - nearest;
+}
+
+}  // namespace
+
+PuschReceiver::PuschReceiver(const CellConfig& config, int antennas)
+    : cell_(config.cell),
+      estimator_(config, antennas),
+      idft_(cell_.prb, dsp::Fft::Direction::inverse),
+      spectrum_(cell_.subcarriers()),
+      symbols_(max_pusch_symbols * cell_.subcarriers()),
+      sinr_(symbols_.size()),
+      soft_bits_(max_q_m * symbols_.size()),
+      scrambling_(soft_bits_.size()),
+      multiplexed_(soft_bits_.size()),
+      field_soft_bits_(max_q_m * field_columns * cell_.subcarriers()),
+      field_bits_(field_soft_bits_.size()),
+      field_symbols_(field_columns * cell_.subcarriers()) {}
+
+PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid,
+                                   SymbolRange usable, coding::SoftBuffer* buffer) {
+  const int reference = pusch_reference_symbol(cell_);
+  if (!fits(cell_, pusch) || !usable.contains(reference) || !usable.contains(reference + cell_.symbols_per_slot()))
+    return {};
+  const auto estimate = estimator_.estimate(pusch, subframe, grid);
+  if (estimate.false_alarm > false_alarm_to_combine) return {};
+  PuschResult result{.present = estimate.false_alarm < false_alarm_to_report, .quality = estimate.quality};
+
+  const PuschLayout layout(cell_, pusch);
+  const int q_m = bits_per_symbol(pusch.modulation);
+  const auto soft_bits = std::span(soft_bits_).first(layout.positions() * q_m);
+  const auto c_init = pusch_c_init(cell_, pusch.rnti, subframe);
+  equalise(pusch, layout, grid, usable, estimate.noise);
+  demodulate(pusch.modulation, std::span(symbols_).first(layout.positions()),
+             std::span(sinr_).first(layout.positions()), soft_bits);
+  descramble(c_init, soft_bits);
+
+  const UciFormat& format = pusch.uci;
+  if (format.ack_bits > 0 || format.rank_bits > 0) {
+    GoldSequence(c_init).generate(std::span(scrambling_).first(soft_bits.size()));
+    result.uci.ack = read_field(layout, PuschLayout::Field::ack, format.ack_bits, pusch.modulation, format.bundled);
+    const AckBits rank = read_field(layout, PuschLayout::Field::rank, format.rank_bits, pusch.modulation, 0);
+    result.uci.rank.assign(rank.begin(), rank.end());
+    for (int i = 0; i < layout.count(PuschLayout::Field::ack); ++i) {
+      std::fill_n(&soft_bits[layout.position(PuschLayout::Field::ack, i) * q_m], q_m, 0);
+    }
+  }
+
+  const std::span<Llr> multiplexed = multiplexed_;
+  layout.deinterleave(soft_bits, multiplexed);
+  if (layout.cqi_bits() > 0) {
+    CqiBits& cqi = result.uci.cqi;
+    cqi.resize(format.cqi_bits);
+    if (!coding::decode_cqi(multiplexed.first(layout.cqi_bits()), as_span(cqi))) cqi.clear();
+  }
+  if (layout.data_bits() > 0 && buffer != nullptr) {
+    const bool passed_before = buffer->passed();
+    result.block = decoder_.decode(
+        {.size_bits = pusch.size_bits, .modulation = pusch.modulation, .redundancy_version = pusch.redundancy_version},
+        multiplexed.subspan(layout.cqi_bits(), layout.data_bits()), *buffer);
+    result.present |= result.block.crc && !passed_before;
+  }
+  return result;
+}
+
+void PuschReceiver::equalise(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid,
+                             SymbolRange usable, float noise) {
+  const int m_sc = layout.rows();
+  const auto spectrum = std::span(spectrum_).first(m_sc);
+  for (int column = 0; column < layout.columns(); ++column) {
+    const int l = layout.symbol_of(column);
+    const auto symbols = std::span(symbols_).subspan(column * m_sc, m_sc);
+    const int first = subcarriers_per_prb * pusch.first_prb[l / cell_.symbols_per_slot()].value;
+    const ConstSignalView received(&grid.symbol(0, l)[first], grid.planes(), m_sc, grid.symbols() * grid.stride());
+    const float error =
+        usable.contains(l) ? equalise_sc_fdma(received, estimator_.channel(l), noise, spectrum) / m_sc : 1;
+    const bool heard = error < 0.999F;
+    std::fill_n(&sinr_[column * m_sc], m_sc, heard ? (1 - error) / error : 0);
+    if (heard) {
+      const float gain = 1 / ((1 - error) * std::sqrt(static_cast<float>(m_sc)));
+      dsp::rotate(spectrum, gain, -estimator_.phase(l) / (2 * std::numbers::pi), 0, spectrum);
+      idft_.transform(spectrum, symbols);
+    } else {
+      std::ranges::fill(symbols, Sample{});
+    }
+  }
+}
+
+// A UE that missed its assignment sends data in the place of HARQ-ACK, so the best word must also be likelier than
+// data.
+AckBits PuschReceiver::read_field(const PuschLayout& layout, PuschLayout::Field field, int size, Modulation modulation,
+                                  int bundled) {
+  if (size == 0) return {};
+  const int q_m = bits_per_symbol(modulation);
+  AckBits best(size);
+  float likelihood = -std::numeric_limits<float>::infinity();
+  if (size <= 2) {
+    for (int word = 0; word < 1 << size; ++word) {
+      AckBits bits(size);
+      for (int i = 0; i < size; ++i) bits[i] = word >> i & 1;
+      const float candidate = log_likelihood(layout, field, bits, modulation, bundled);
+      if (candidate > likelihood) {
+        likelihood = candidate;
+        best = bits;
+      }
+    }
+  } else {
+    const auto soft_bits = std::span(field_soft_bits_).first(layout.count(field) * q_m);
+    for (int i = 0; i < layout.count(field); ++i)
+      std::copy_n(&soft_bits_[layout.position(field, i) * q_m], q_m, &soft_bits[i * q_m]);
+    coding::decode_ack(soft_bits, modulation, as_span(best));
+    likelihood = log_likelihood(layout, field, best, modulation, bundled);
+  }
+  if (field == PuschLayout::Field::rank) return best;
+
+  for (int i = 0; i < layout.count(field); ++i) {
+    const int at = layout.position(field, i);
+    likelihood -= log_likelihood_of_data(symbols_[at].real(), sinr_[at], modulation) +
+                  log_likelihood_of_data(symbols_[at].imag(), sinr_[at], modulation);
+  }
+  // Data passes for a given word with a probability below exp(-threshold). A small offset leaves so few symbols that
+  // even a clean word could not reach the usual threshold.
+  constexpr float ln2 = std::numbers::ln2_v<float>;
+  const float threshold = std::min(2 + size * ln2, layout.count(field) * q_m * ln2 / 2);
+  return likelihood > threshold ? best : AckBits{};
+}
+
+float PuschReceiver::log_likelihood(const PuschLayout& layout, PuschLayout::Field field, const AckBits& bits,
+                                    Modulation modulation, int bundled) {
+  const auto expected = std::span(field_symbols_).first(layout.count(field));
+  const auto coded = std::span(field_bits_).first(expected.size() * bits_per_symbol(modulation));
+  coding::encode_ack(as_span(bits), modulation, bundled, coded);
+  layout.scramble(field, scrambling_, coded);
+  modulate(modulation, coded, expected);
+  float sum = 0;
+  for (int i = 0; i < layout.count(field); ++i) {
+    const int at = layout.position(field, i);
+    sum -= sinr_[at] * std::norm(symbols_[at] - expected[i]);
+  }
+  return sum;
+}
+
+}  // namespace lte_relay::phy

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "coding/transport_block.hpp"
+#include "phy/pusch_estimator.hpp"
+#include "phy/pusch_layout.hpp"
+
+namespace lte_relay::phy {
+
+struct PuschResult {
+  bool present = false;  ///< Its reference signal was detected, or its block passed just now.
+  coding::DecodeResult block;
+  /// A field is empty if it was not there: HARQ-ACK after a missed assignment or with another N_bundled, or CQI whose
+  /// CRC fails.
+  Uci uci;
+  UplinkQuality quality;
+};
+
+/// Owns scratch: one per thread.
+class PuschReceiver {
+ public:
+  PuschReceiver(const CellConfig& config, int antennas);
+
+  /// The grid has a plane for each antenna. The block is decoded into `buffer`, which may be null if there is none; it
+  /// is left alone when the PUSCH is plainly absent.
+  PuschResult receive(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid, SymbolRange usable,
+                      coding::SoftBuffer* buffer);
+
+ private:
+  void equalise(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid, SymbolRange usable,
+                float noise);
+  [[nodiscard]] AckBits read_field(const PuschLayout& layout, PuschLayout::Field field, int size, Modulation modulation,
+                                   int bundled);
+  [[nodiscard]] float log_likelihood(const PuschLayout& layout, PuschLayout::Field field, const AckBits& bits,
+                                     Modulation modulation, int bundled);
+
+  Cell cell_;
+  PuschEstimator estimator_;
+  PuschTransforms idft_;
+  coding::TransportBlockDecoder decoder_;
+  AlignedVector<Sample> spectrum_;
+  AlignedVector<Sample> symbols_;  // By position, as are the next three.
+  AlignedVector<float> sinr_;
+  AlignedVector<Llr> soft_bits_;
+  AlignedVector<Bit> scrambling_;
+  AlignedVector<Llr> multiplexed_;
+  std::vector<float> field_soft_bits_;
+  AlignedVector<Bit> field_bits_;
+  AlignedVector<Sample> field_symbols_;
+};
+
+}  // namespace lte_relay::phy

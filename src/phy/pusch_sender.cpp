@@ -1,0 +1,81 @@
+#include "phy/pusch_sender.hpp"
+
+#include <algorithm>
+
+#include "coding/uci.hpp"
+#include "phy/modulation.hpp"
+#include "phy/scrambling.hpp"
+
+namespace lte_relay::phy {
+
+PuschSender::PuschSender(const CellConfig& config)
+    : cell_(config.cell),
+      sequences_(config),
+      dft_(cell_.prb, dsp::Fft::Direction::forward),
+      coded_(max_pusch_symbols * cell_.subcarriers() * bits_per_symbol(Modulation::qam64)),
+      sent_(coded_.size()),
+      scrambling_(coded_.size()),
+      symbols_(cell_.subcarriers()),
+      spectrum_(cell_.subcarriers()) {}
+
+void PuschSender::send(const PuschConfig& pusch, Subframe subframe, std::span<const Byte> data, const Uci& uci,
+                       ResourceGrid& grid) {
+  assert(fits(cell_, pusch));
+  assert(uci.ack.size() == pusch.uci.ack_bits && uci.rank.size() == pusch.uci.rank_bits &&
+         uci.cqi.size() == pusch.uci.cqi_bits);
+  const PuschLayout layout(cell_, pusch);
+  const int q_m = bits_per_symbol(pusch.modulation);
+  const auto sent = std::span(sent_).first(layout.positions() * q_m);
+  const auto c_init = pusch_c_init(cell_, pusch.rnti, subframe);
+
+  multiplex(pusch, layout, data, uci);
+  layout.interleave(coded_, sent);
+  scramble(c_init, sent);
+  if (!uci.ack.empty() || !uci.rank.empty()) {
+    GoldSequence(c_init).generate(std::span(scrambling_).first(sent.size()));
+    insert(layout, PuschLayout::Field::rank, as_span(uci.rank), pusch.modulation, 0);
+    insert(layout, PuschLayout::Field::ack, as_span(uci.ack), pusch.modulation, pusch.uci.bundled);
+  }
+
+  const int m_sc = layout.rows();
+  const auto symbols = std::span(symbols_).first(m_sc);
+  const auto spectrum = std::span(spectrum_).first(m_sc);
+  const auto add_spectrum = [&](int l, float gain) {
+    const Prb first = pusch.first_prb[l / cell_.symbols_per_slot()];
+    const auto target = grid.symbol(0, l).subspan(subcarriers_per_prb * first.value);
+    for (int k = 0; k < m_sc; ++k) target[k] += gain * spectrum[k];
+  };
+  for (int column = 0; column < layout.columns(); ++column) {
+    modulate(pusch.modulation, sent.subspan(column * m_sc * q_m, m_sc * q_m), symbols);
+    dft_.transform(symbols, spectrum);
+    add_spectrum(layout.symbol_of(column), 1 / std::sqrt(static_cast<float>(m_sc)));
+  }
+  for (int slot = 0; slot < 2; ++slot) {
+    sequences_.pusch_reference(slot_number(subframe, slot), pusch.cyclic_shift_field, spectrum);
+    add_spectrum(slot * cell_.symbols_per_slot() + pusch_reference_symbol(cell_), 1);
+  }
+}
+
+void PuschSender::multiplex(const PuschConfig& pusch, const PuschLayout& layout, std::span<const Byte> data,
+                            const Uci& uci) {
+  const std::span<Bit> coded = coded_;
+  if (layout.cqi_bits() > 0) coding::encode_cqi(as_span(uci.cqi), coded.first(layout.cqi_bits()));
+  if (layout.data_bits() > 0) {
+    encoder_.encode(
+        {.size_bits = pusch.size_bits, .modulation = pusch.modulation, .redundancy_version = pusch.redundancy_version},
+        data, coded.subspan(layout.cqi_bits(), layout.data_bits()));
+  }
+}
+
+void PuschSender::insert(const PuschLayout& layout, PuschLayout::Field field, std::span<const Bit> bits,
+                         Modulation modulation, int bundled) {
+  if (bits.empty()) return;
+  const int q_m = bits_per_symbol(modulation);
+  const auto coded = std::span(coded_).first(layout.count(field) * q_m);
+  coding::encode_ack(bits, modulation, bundled, coded);
+  layout.scramble(field, scrambling_, coded);
+  for (int i = 0; i < layout.count(field); ++i)
+    std::copy_n(&coded[i * q_m], q_m, &sent_[layout.position(field, i) * q_m]);
+}
+
+}  // namespace lte_relay::phy

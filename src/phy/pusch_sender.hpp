@@ -1,0 +1,36 @@
+#pragma once
+
+#include "coding/transport_block.hpp"
+#include "phy/grid.hpp"
+#include "phy/pusch_layout.hpp"
+#include "phy/transform_precoding.hpp"
+#include "phy/uplink_sequences.hpp"
+
+namespace lte_relay::phy {
+
+/// The PUSCH and its reference signal on one port (TS 36.211 5.3, 5.5.2.1). Owns scratch: one per thread.
+class PuschSender {
+ public:
+  explicit PuschSender(const CellConfig& config);
+
+  /// Adds a PUSCH that fits() to the grid's first plane. `uci` has the sizes of `pusch.uci`.
+  void send(const PuschConfig& pusch, Subframe subframe, std::span<const Byte> data, const Uci& uci,
+            ResourceGrid& grid);
+
+ private:
+  void multiplex(const PuschConfig& pusch, const PuschLayout& layout, std::span<const Byte> data, const Uci& uci);
+  void insert(const PuschLayout& layout, PuschLayout::Field field, std::span<const Bit> bits, Modulation modulation,
+              int bundled);
+
+  Cell cell_;
+  UplinkSequences sequences_;
+  PuschTransforms dft_;
+  coding::TransportBlockEncoder encoder_;
+  AlignedVector<Bit> coded_;
+  AlignedVector<Bit> sent_;
+  AlignedVector<Bit> scrambling_;
+  AlignedVector<Sample> symbols_;
+  AlignedVector<Sample> spectrum_;
+};
+
+}  // namespace lte_relay::phy
