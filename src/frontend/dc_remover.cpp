@@ -10,27 +10,41 @@ namespace {
 // A third of a second. The signal's share of the mean is then 36 dB below a subcarrier.
 constexpr int memory_blocks = 4096;
 
-// The mean is used when its square is this many times the variance of its estimate.
-constexpr double significance = 16;
+// How many times the variance of its estimate the square of a difference must be: for the mean to be taken out, and
+// for one read to show that it has jumped, as it does with the gain or the tuning.
+constexpr double offset_significance = 16;
+constexpr double jump_significance = 40;
 
 }  // namespace
+
+void DcRemover::Statistics::add(const Statistics& fresh) {
+  if (fresh.blocks == 0) return;
+  blocks = std::min(blocks + fresh.blocks, memory_blocks);
+  const double share = static_cast<double>(fresh.blocks) / blocks;
+  mean += share * (fresh.mean - mean);
+  mean_square += share * (fresh.mean_square - mean_square);
+}
+
+bool DcRemover::Statistics::differs_from(std::complex<double> value, double significance) const {
+  return blocks >= 8 && blocks * std::norm(mean - value) > significance * (mean_square - std::norm(mean));
+}
 
 DcRemover::DcRemover(double sample_rate_hz) : block_(std::max(1, static_cast<int>(sample_rate_hz / 15e3))) {}
 
 void DcRemover::remove(std::span<Sample> samples) {
+  Statistics fresh;
   for (std::size_t at = 0; at + block_ <= samples.size(); at += block_) {
     const auto block = samples.subspan(at, block_);
     if (block.front() == Sample{} || block.back() == Sample{}) continue;
     const std::complex<double> mean = dsp::sum(block) / static_cast<float>(block_);
-    if (!std::isfinite(std::norm(mean))) continue;
-    blocks_ = std::min(blocks_ + 1, memory_blocks);
-    mean_ += (mean - mean_) / static_cast<double>(blocks_);
-    mean_square_ += (std::norm(mean) - mean_square_) / blocks_;
+    if (std::isfinite(std::norm(mean))) fresh.add({1, mean, std::norm(mean)});
   }
+  if (fresh.differs_from(known_.mean, jump_significance) && known_.differs_from(fresh.mean, jump_significance))
+    known_ = {};
+  known_.add(fresh);
+  if (!known_.differs_from(0, offset_significance)) return;
 
-  const double variance = mean_square_ - std::norm(mean_);
-  if (blocks_ < 8 || blocks_ * std::norm(mean_) <= significance * variance) return;
-  const Sample offset(mean_);
+  const Sample offset(known_.mean);
   for (Sample& sample : samples) {
     const float present = static_cast<float>((sample.real() != 0) | (sample.imag() != 0));
     sample -= present * offset;

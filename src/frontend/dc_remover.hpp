@@ -18,10 +18,18 @@ class DcRemover {
   void remove(std::span<Sample> samples);
 
  private:
-  int block_;  // About one OFDM symbol.
-  int blocks_ = 0;
-  std::complex<double> mean_;
-  double mean_square_ = 0;  // Of the means of the blocks.
+  /// Of the means of blocks about one OFDM symbol long.
+  struct Statistics {
+    void add(const Statistics& fresh);
+    [[nodiscard]] bool differs_from(std::complex<double> value, double significance) const;
+
+    int blocks = 0;
+    std::complex<double> mean;
+    double mean_square = 0;
+  };
+
+  int block_;
+  Statistics known_;
 };
 
 }  // namespace lte_relay::frontend

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace lte_relay::ue {
 namespace {
@@ -34,12 +35,22 @@ void Tracker::Line::advance(double subframes) {
   slope_variance += elapsed * slope_wander;
 }
 
-// An error counts as five standard deviations at most, so that one burst of interference cannot throw us off.
+// One error of over five standard deviations is taken for a burst of interference, and ignored. The next one in the
+// same direction shows a true step, as when an oscillator settles or a path appears, and the value follows at once.
 void Tracker::Line::correct(double error, double variance) {
   if (!std::isfinite(error) || !std::isfinite(variance)) return;
+  const bool wild = square(error) > 25 * (value_variance + variance);
+  const bool repeated = std::exchange(ignored, 0) * error > 0;
+  if (wild && !repeated) {
+    ignored = error;
+    return;
+  }
+  if (wild) {
+    value_variance += square(error);
+    slope_variance *= 2;
+  }
   const double total = value_variance + variance;
-  const double limit = 5 * std::sqrt(total);
-  const double weighed = std::clamp(error, -limit, limit) / total;
+  const double weighed = error / total;
   value += value_variance * weighed;
   slope += covariance * weighed;
   slope_variance -= square(covariance) / total;

@@ -41,6 +41,7 @@ class Tracker {
     double covariance = 0;
     double value_wander = 0;  // The variances that a subframe adds.
     double slope_wander = 0;
+    double ignored = 0;  // The last error, if it was not believed.
   };
 
   Acquisition origin_;

@@ -160,5 +160,16 @@ TEST(DcRemover, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
   }
 }
 
+TEST(DcRemover, FollowsAJumpAtOnce) {
+  DcRemover remover(cell.sample_rate_hz());
+  channel::Noise noise(2);
+  for (int subframe = 0; subframe < 40; ++subframe) {
+    std::vector<Sample> samples(length, subframe < 30 ? 3 : -1);
+    noise.add(1, samples);
+    remover.remove(samples);
+    EXPECT_LT(std::abs(dsp::sum(samples)) / length, 0.07) << subframe;
+  }
+}
+
 }  // namespace
 }  // namespace lte_relay::frontend

@@ -66,5 +66,14 @@ TEST(Tracker, ShrugsOffOneWildOrSenselessMeasurement) {
   EXPECT_NEAR(tracker.cfo_hz({52}), 1000, 25);
 }
 
+TEST(Tracker, FollowsAStepOnceItIsSeenTwice) {
+  DriftingCell truth;
+  Tracker tracker(
+      {.cell = cell, .arrival = to_ticks(1e-6), .cfo_hz = 1700, .arrival_deviation_us = 0.01, .cfo_deviation_hz = 5});
+  for (Subframe subframe; subframe.count < 3; ++subframe) tracker.update(subframe, truth.measure(tracker, subframe));
+  EXPECT_NEAR(to_seconds(tracker.arrival({3})), truth.arrival_s({3}), 0.1e-6);
+  EXPECT_NEAR(tracker.cfo_hz({3}), 1000, 25);
+}
+
 }  // namespace
 }  // namespace lte_relay::ue
