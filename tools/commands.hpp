@@ -5,9 +5,10 @@
 
 namespace lte_relay::tools {
 
+Command bench_command();
 Command decode_command();
 
 /// In the order of the help.
-inline std::vector<Command> all_commands() { return {decode_command()}; }
+inline std::vector<Command> all_commands() { return {decode_command(), bench_command()}; }
 
 }  // namespace lte_relay::tools
