@@ -85,7 +85,7 @@ PuschAnswer bundled_on_pusch(const AckRules& rules, Detected detected, std::opti
   const int u = std::ssize(detected);
   const bool missed = v_ul ? *v_ul != uplink_dai(u) + 1 : rules.shows_gap(detected);
   // Only bundling proper is scrambled (TS 36.212 5.2.2.6) and sized by the mode, not multiplexing with M = 1.
-  const bool bundling = rules.link().tdd_feedback == procedures::TddFeedback::bundling;
+  const bool bundling = rules.link().tdd_feedback == procedures::TddFeedback::bundling || rules.set_size() > 1;
   const int codewords = bundling || u == 0 ? rules.mode_codewords() : most_codewords(detected);
   PuschAnswer answer{.bits = missed ? phy::AckBits(codewords, 0) : bundle(detected, codewords)};
   if (bundling) answer.format.bundled = v_ul ? *v_ul + (missed ? 2 : 0) : u;
