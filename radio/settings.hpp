@@ -28,8 +28,8 @@ struct UhdSettings {
 struct ZeromqSettings {
   std::vector<std::string> transmit_ports;  ///< Bound by us. Every peer is sent the same.
   std::vector<std::string> receive_ports;   ///< Bound by the peers. What they send is summed.
-  int peers = 1;
-  double timeout_s = 30;  ///< A peer that is silent for this long is lost.
+  int peers = 1;                            ///< With 0, the side hears silence and waits for nobody.
+  double timeout_s = 30;                    ///< A peer that is silent for this long is lost.
 };
 
 /// Paths of .sigmf-meta files.

@@ -27,7 +27,7 @@ void zeromq_keys(const Section& s, radio::ZeromqSettings& zeromq) {
         "Addresses that we bind: one for each antenna, then the same again for each further peer.", "on 127.0.0.1");
   s.key("receive_ports", zeromq.receive_ports, ports, "Addresses that the peers bind, in the same order.",
         "on 127.0.0.1");
-  s.key("peers", zeromq.peers, Integer{1, 16}, "How many nodes are at the other end. Their signals are summed.");
+  s.key("peers", zeromq.peers, Integer{0, 16}, "How many nodes are at the other end. Their signals are summed.");
   s.key("timeout_s", zeromq.timeout_s, Number{0.1, 86400}, "A peer that is silent for this long is lost.");
 }
 

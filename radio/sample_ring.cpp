@@ -1,0 +1,51 @@
+#include "radio/sample_ring.hpp"
+
+namespace lte_relay::radio {
+namespace {
+
+// Calls `visit(count, piece)` for each contiguous piece of the ring that holds the run from `begin` to `end`.
+template <typename T, typename Visit>
+void for_each_piece(std::span<T> ring, SampleCount begin, SampleCount end, Visit visit) {
+  for (SampleCount next = std::max(begin, end - std::ssize(ring)); next < end;) {
+    const int index = floor_mod(next, static_cast<int>(ring.size()));
+    const SampleCount length = std::min<SampleCount>(end - next, std::ssize(ring) - index);
+    visit(next, ring.subspan(index, length));
+    next += length;
+  }
+}
+
+}  // namespace
+
+SampleCount write_ring(std::span<Sample> ring, SampleCount end, SampleCount at, std::span<const Sample> samples) {
+  for_each_piece(ring, end, at, [](SampleCount, std::span<Sample> piece) { std::ranges::fill(piece, Sample{}); });
+  for_each_piece(ring, std::max(at, end), at + std::ssize(samples), [&](SampleCount count, std::span<Sample> piece) {
+    std::copy_n(&samples[count - at], piece.size(), piece.begin());
+  });
+  return std::max(end, at + std::ssize(samples));
+}
+
+void read_ring(std::span<const Sample> ring, SampleCount end, SampleCount at, std::span<Sample> samples) {
+  const SampleCount first = std::max(at, end - std::ssize(ring));
+  const SampleCount last = std::min(at + std::ssize(samples), end);
+  if (last - first < std::ssize(samples)) std::ranges::fill(samples, Sample{});
+  for_each_piece(ring, first, last, [&](SampleCount count, std::span<const Sample> piece) {
+    std::ranges::copy(piece, &samples[count - at]);
+  });
+}
+
+void SampleRing::write(SampleCount at, ConstSignalView samples) {
+  for (int channel = 0; channel < rings_.channels(); ++channel) {
+    if (channel < samples.channels()) {
+      write_ring(rings_[channel], end_, at, samples[channel]);
+    } else {
+      write_ring(rings_[channel], end_, at + samples.length(), {});
+    }
+  }
+  end_ = std::max(end_, at + samples.length());
+}
+
+void SampleRing::read(SampleCount at, SignalView samples) const {
+  for (int channel = 0; channel < samples.channels(); ++channel) read_ring(rings_[channel], end_, at, samples[channel]);
+}
+
+}  // namespace lte_relay::radio

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "radio/radio.hpp"
+#include "radio/settings.hpp"
+
+namespace lte_relay::radio {
+
+/// What one side of a node needs of its radio, with the defaults filled in.
+struct Side {
+  std::string key;  ///< Its section of the configuration, for messages: "backhaul.radio".
+  Settings settings;
+  double sample_rate_hz = 0;
+  double receive_hz = 0;
+  double transmit_hz = 0;
+  int receive_channels = 1;
+  int transmit_channels = 1;
+};
+
+/// A radio for each Side, in the same order.
+using Radios = std::vector<std::unique_ptr<Radio>>;
+
+}  // namespace lte_relay::radio

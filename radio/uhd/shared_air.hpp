@@ -1,0 +1,64 @@
+// The air that virtual USRPs share between processes.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "core/time.hpp"
+#include "core/types.hpp"
+
+namespace lte_relay::radio {
+
+/// One node's seat in an air, which is a file that every node maps. Its streams may use it from their own threads.
+///
+/// Air time runs in lock-step. Each node has a horizon, before which it will send nothing more, and a sample can be
+/// heard once every horizon has passed it. A node that ends or dies is no longer waited for.
+class SharedAir {
+ public:
+  /// Joins at the present, making the file if needed. Throws InputError, and leaves it alone, if it is not an air.
+  SharedAir(std::string path, int position);
+  SharedAir(const SharedAir&) = delete;
+  SharedAir& operator=(const SharedAir&) = delete;
+  ~SharedAir();  ///< The last node removes the file.
+
+  [[nodiscard]] double horizon_s() const;
+
+  /// Moves this node's horizon forward to `time_s`. False if the others have not followed within `timeout_s`.
+  bool advance_to(double time_s, double timeout_s);
+
+  /// A transmit channel: claim one, write to it in order of time, and release it.
+  [[nodiscard]] int claim_emitter(double sample_rate_hz);
+  void emit(int emitter, double frequency_hz, SampleCount at, std::span<const Sample> samples);
+  void release_emitter(int emitter);
+
+  /// What one emitter has on the air.
+  struct Carrier {
+    int emitter = 0;
+    double frequency_hz = 0;
+    double sample_rate_hz = 0;
+    int steps_away = 0;  ///< The difference of the positions, but 0 only for this node's own.
+  };
+  static constexpr int max_emitters = 64;
+
+  /// Fills `carriers`, which has room for max_emitters, with those that may have sent since `since_s`.
+  [[nodiscard]] std::span<Carrier> carriers(double since_s, std::span<Carrier> carriers) const;
+  void read(int emitter, SampleCount at, std::span<Sample> samples) const;
+
+ private:
+  struct Layout;
+  struct Mapping;
+
+  void open_and_lock();
+  void join(int position);
+  void forget_the_dead();
+  [[nodiscard]] bool others_reached(double time_s) const;
+  [[nodiscard]] std::span<Sample> ring(int emitter) const;
+
+  std::string path_;
+  std::unique_ptr<Mapping> file_;
+  Layout* layout_ = nullptr;
+  int seat_ = -1;
+};
+
+}  // namespace lte_relay::radio

@@ -1,0 +1,124 @@
+// The faults of real hardware, played by scripted streamers.
+#include "radio/uhd/uhd_radio.hpp"
+
+#include <gmock/gmock.h>
+
+#include <deque>
+#include <uhd/exception.hpp>
+
+#include "core/errors.hpp"
+
+namespace lte_relay::radio {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+using Code = uhd::rx_metadata_t::error_code_t;
+
+constexpr double rate = 1.92e6;
+constexpr SampleCount origin = 1'400'000'000LL * 1'920'000;  // A GPS time.
+
+struct Packet {
+  SampleCount at = 0;
+  int length = 0;
+  Code code = Code::ERROR_CODE_NONE;
+};
+
+// Each sample holds its own count. After the script there are only timeouts, or the USB cable is pulled.
+struct ScriptedReceiver : uhd::rx_streamer {
+  std::deque<Packet> script;
+  bool unplugged = false;
+  std::vector<SampleCount> starts;
+
+  std::size_t get_num_channels() const override { return 1; }
+  std::size_t get_max_num_samps() const override { return 100; }
+  void issue_stream_cmd(const uhd::stream_cmd_t& command) override {
+    if (!command.stream_now) starts.push_back(command.time_spec.to_ticks(rate) - origin);
+  }
+  std::size_t recv(const buffs_type& buffers, std::size_t, uhd::rx_metadata_t& metadata, double, bool) override {
+    if (script.empty() && unplugged) throw uhd::usb_error(4, "no device");
+    const Packet packet = script.empty() ? Packet{.code = Code::ERROR_CODE_TIMEOUT} : script.front();
+    if (!script.empty()) script.pop_front();
+    for (int i = 0; i < packet.length; ++i) static_cast<Sample*>(buffers[0])[i] = static_cast<float>(packet.at + i);
+    metadata.error_code = packet.code;
+    metadata.has_time_spec = packet.length > 0;
+    metadata.time_spec = uhd::time_spec_t::from_ticks(origin + packet.at, rate);
+    return packet.length;
+  }
+};
+
+// Takes at most 60 samples at a time.
+struct SlowTransmitter : uhd::tx_streamer {
+  std::vector<std::string> log;
+  std::optional<uhd::async_metadata_t> report;
+
+  std::size_t get_num_channels() const override { return 1; }
+  std::size_t get_max_num_samps() const override { return 60; }
+  std::size_t send(const buffs_type&, std::size_t offered, const uhd::tx_metadata_t& metadata, double) override {
+    log.push_back(metadata.end_of_burst ? "end" : std::to_string(metadata.time_spec.to_ticks(rate) - origin));
+    return std::min<std::size_t>(offered, 60);
+  }
+  bool recv_async_msg(uhd::async_metadata_t& message, double) override {
+    if (report) message = *report;
+    return std::exchange(report, std::nullopt).has_value();
+  }
+};
+
+class UhdFaults : public testing::Test {
+ protected:
+  UhdRadio open() {
+    const auto device_time = [] { return uhd::time_spec_t::from_ticks(origin + 1000, rate); };
+    return {
+        {"test.radio", {}, rate}, {receiver, transmitter, device_time}, uhd::time_spec_t::from_ticks(origin, rate), {}};
+  }
+
+  std::shared_ptr<ScriptedReceiver> receiver = std::make_shared<ScriptedReceiver>();
+  std::shared_ptr<SlowTransmitter> transmitter = std::make_shared<SlowTransmitter>();
+  std::vector<Sample> samples = std::vector<Sample>(8);
+};
+
+TEST_F(UhdFaults, SamplesKeepTheirPlaceThroughShortReadsAndOverflows) {
+  receiver->script = {{0, 1}, {1, 2, Code::ERROR_CODE_TIMEOUT}, {.code = Code::ERROR_CODE_OVERFLOW}, {6, 20}};
+  UhdRadio radio = open();
+  ASSERT_TRUE(radio.receive(0, SignalView(samples)));
+  EXPECT_EQ(samples, (std::vector<Sample>{0, 1, 2, 0, 0, 0, 6, 7}));
+  EXPECT_EQ(radio.faults().overflows, 1);
+  EXPECT_EQ(radio.now(), 26);
+}
+
+TEST_F(UhdFaults, LateCommandStartsTheStreamAgainFurtherAhead) {
+  receiver->script = {{.code = Code::ERROR_CODE_LATE_COMMAND}, {97'000, 8}};
+  {
+    UhdRadio radio = open();
+    ASSERT_TRUE(radio.receive(97'000, SignalView(samples)));
+    EXPECT_EQ(samples.back(), Sample(97'007));
+  }
+  ASSERT_GE(receiver->starts.size(), 2);
+  EXPECT_EQ(receiver->starts[0], 0);
+  EXPECT_EQ(receiver->starts[1], 97'000);
+}
+
+TEST_F(UhdFaults, SilentOrUnpluggedDeviceIsLost) {
+  for (const bool unplugged : {false, true}) {
+    receiver->unplugged = unplugged;
+    UhdRadio radio = open();
+    EXPECT_THAT([&] { return radio.receive(0, SignalView(samples)); },
+                ThrowsMessage<JobError>(HasSubstr(unplugged ? "no device" : "delivers no samples")));
+  }
+}
+
+TEST_F(UhdFaults, EveryShortWriteIsStampedAndAnUnderflowEndsTheBurst) {
+  const Signal burst(1, 100);
+  {
+    UhdRadio radio = open();
+    radio.transmit(1000, burst.view());
+    transmitter->report = {.event_code = uhd::async_metadata_t::EVENT_CODE_UNDERFLOW};
+    radio.transmit(1100, burst.view());
+    EXPECT_EQ(radio.faults().underflows, 1);
+  }
+  EXPECT_THAT(transmitter->log, ElementsAre("1000", "1060", "end", "1100", "1160", "end"));
+}
+
+}  // namespace
+}  // namespace lte_relay::radio
