@@ -7,8 +7,9 @@ namespace lte_relay::tools {
 
 Command bench_command();
 Command decode_command();
+Command keys_command();
 
 /// In the order of the help.
-inline std::vector<Command> all_commands() { return {decode_command(), bench_command()}; }
+inline std::vector<Command> all_commands() { return {decode_command(), bench_command(), keys_command()}; }
 
 }  // namespace lte_relay::tools

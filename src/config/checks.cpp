@@ -1,7 +1,6 @@
 #include "config/checks.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "phy/csi_rs.hpp"
 #include "phy/pucch_resource.hpp"
@@ -47,13 +46,19 @@ bool uses_format3(const Cell& cell, const procedures::LinkConfig& link) {
   return cell.is_tdd() && link.tdd_feedback == TddFeedback::format3;
 }
 
+void check_format3_resources(const Given& given, std::string_view key, const phy::CellConfig& config,
+                             const BoundedVector<int, 4>& resources) {
+  if (resources.size() != 4) given.refuse({key}, "give four resources, one for each value of the TPC field");
+  for (const int index : resources) check_pucch_resource(given, key, config, phy::PucchFormat::f3, index);
+}
+
 void check_feedback(const Given& given, std::string_view section, const phy::CellConfig& config,
                     const un::Connection& connection) {
   const procedures::LinkConfig& link = connection.link;
   if (uses_format3(config.cell, link)) {
-    const std::string key = join(section, "pucch.n3");
-    if (link.n3.size() != 4) given.refuse({key}, "give four resources, one for each value of the TPC field");
-    for (const int index : link.n3) check_pucch_resource(given, key, config, phy::PucchFormat::f3, index);
+    check_format3_resources(given, join(section, "pucch.n3"), config, link.n3);
+    if (link.n3_second_port.empty()) return;
+    check_format3_resources(given, join(section, "pucch.n3_second_port"), config, link.n3_second_port);
   } else if (config.cell.is_tdd() && link.tdd_feedback != TddFeedback::bundling) {
     const un::HarqTiming timing(config.cell, connection);
     for (Subframe subframe; subframe.count < longest_period; ++subframe) {
@@ -141,6 +146,10 @@ void check_un_references(const Given& given, const Cell& donor, const un::Connec
 void check_scheduling_request(const Given& given, const phy::CellConfig& donor, const un::Connection& connection) {
   const procedures::SrConfig& sr = *connection.link.sr;
   check_pucch_resource(given, "backhaul.scheduling_request.resource", donor, phy::PucchFormat::f1, sr.resource);
+  if (sr.second_port) {
+    check_pucch_resource(given, "backhaul.scheduling_request.second_port_resource", donor, phy::PucchFormat::f1,
+                         *sr.second_port);
+  }
   const un::HarqTiming timing(donor.cell, connection);
   for (Subframe subframe; subframe.count < longest_period; ++subframe) {
     if (timing.is_uplink(subframe) && procedures::is_sr_occasion(sr, subframe)) return;
@@ -169,7 +178,9 @@ void check_search_space(const Given& given, const phy::CellConfig& donor, const 
 // Formats 1 and 3 are not orthogonal within a PRB.
 void check_formats_apart(const Given& given, const phy::CellConfig& donor, const un::Connection& connection) {
   if (!uses_format3(donor.cell, connection.link)) return;
-  for (const int n3 : connection.link.n3) {
+  std::vector<int> resources(connection.link.n3.begin(), connection.link.n3.end());
+  resources.insert(resources.end(), connection.link.n3_second_port.begin(), connection.link.n3_second_port.end());
+  for (const int n3 : resources) {
     for (const int n1 : connection.un->n1) {
       if (phy::pucch_region(donor, phy::PucchFormat::f3, n3) != phy::pucch_region(donor, phy::PucchFormat::f1a, n1)) {
         continue;

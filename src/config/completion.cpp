@@ -57,7 +57,7 @@ void complete_access(const Given& given, const node::NetworkSettings& network, n
   complete_users(given, "access", network.terminal.antennas, access);
 }
 
-node::RelaySettings complete_relay(const Given& given, bool from_file, const node::NetworkSettings& network,
+node::RelaySettings complete_relay(const Given& given, bool in_band_by_default, const node::NetworkSettings& network,
                                    bool donor_mbsfn, RelayDraft draft) {
   const phy::CellConfig& donor = network.donor.config;
   node::RelaySettings& relay = draft.settings;
@@ -69,7 +69,7 @@ node::RelaySettings complete_relay(const Given& given, bool from_file, const nod
   // Format 1 begins in the third block then, which is where the usual format 3 resources lie.
   if (!given.has("backhaul.pucch.n3") && donor.pucch.n_rb_cqi + (donor.pucch.n_cs_an > 0) == 2) link.n3 = {0, 1, 2, 3};
 
-  if (!from_file && !donor.cell.is_tdd() && !given.has("backhaul.subframe_config_fdd") && !draft.un.tdd &&
+  if (in_band_by_default && !donor.cell.is_tdd() && !given.has("backhaul.subframe_config_fdd") && !draft.un.tdd &&
       !draft.un.custom) {
     draft.un.fdd = default_fdd_pattern;
   }
@@ -127,10 +127,11 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
   node::NetworkSettings& network = settings.network;
   network.donor.config.cell = donor_cell(document, draft, found);
   complete_users(given, "donor", network.terminal.antennas, network.donor);
+  const bool in_band_by_default = !document.is_file() && scope != Scope::receiver;
   for (int index = 0; index < std::ssize(draft.relays); ++index) {
     const RelayDraft& relay = draft.relays[index];
     network.relays.push_back(
-        complete_relay(given.of_relay(index), document.is_file(), network, draft.donor_mbsfn, relay));
+        complete_relay(given.of_relay(index), in_band_by_default, network, draft.donor_mbsfn, relay));
     settings.radios.push_back({draft.donor_radio, relay.backhaul_radio, relay.access_radio, draft.ue_radio});
   }
   complete_terminal(given, network);

@@ -18,7 +18,7 @@ struct Draft;
 /// What a user wrote. Each key is known and in range; defaults and combinations wait until the donor cell is known.
 class Configuration {
  public:
-  /// `overrides` are `key.path=value`. With no file the relay is in-band, with the default pattern.
+  /// `overrides` are `key.path=value`. With no file, a network's relay is in-band.
   static Configuration load(const std::optional<std::string>& path, std::span<const std::string> overrides = {});
 
   /// As `load`, from text that messages call `name`.

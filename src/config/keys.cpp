@@ -10,6 +10,7 @@ namespace {
 
 const Integer any_pci{0, 503};
 const Integer format1_resource{0, 2047};
+const Integer format3_resource{0, 549};
 const Integer antenna_count{1, max_antennas};
 const Integer csi_subframe_config{0, 154};
 const Number distance{0, 100'000};
@@ -74,7 +75,8 @@ void link_keys(const Section& s, procedures::LinkConfig& link) {
                                                   {"channel_selection_rel10", channel_selection_rel10},
                                                   {"format3", format3}}},
                  "HARQ-ACK in TDD (TS 36.213 10.1.3).");
-  s["pucch"].key("n3", link.n3, List{Integer{0, 549}, 4}, "The four format 3 resources that the TPC field picks from.");
+  s["pucch"].key("n3", link.n3, List{format3_resource, 4},
+                 "The four format 3 resources that the TPC field picks from.");
   s["pusch"].key("beta_offset_ack_index", link.beta_offset_ack_index, Integer{0, 14}, "TS 36.213 Table 8.6.3-1.");
   s["pusch"].key("enable_64qam", link.enable_64qam, Boolean{}, "64QAM on the uplink.");
 }
@@ -186,7 +188,7 @@ void un_keys(const Section& s, UnDraft& un) {
   s.key("subframe_config_fdd", un.fdd, Maybe{Bitmap{8}, "none"},
         "The Un subframes; the leftmost bit is offset 0. With no pattern of any kind the relay is outband.",
         "none in a file; \"01010101\" without one");
-  s.key("subframe_config_tdd", un.tdd, Maybe{Integer{0, 18}, "none"}, "TS 36.216 Table 5.2-2.");
+  s.key("subframe_config_tdd", un.tdd, Maybe{Integer{0, last_tdd_config}, "none"}, "TS 36.216 Table 5.2-2.");
   s.optional("pattern", un.custom, "Un subframes beyond the standard.", pattern_keys);
   s.key("dl_start_symbol", un.config.dl_start_symbol, Integer{1, 3}, "TS 36.216 Table 5.4-1.");
   s.key("time_aligned", un.config.time_aligned, Boolean{},
@@ -215,6 +217,8 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
   s["pucch"].key("ports", link.pucch_ports, Integer{1, 2}, "Antenna ports that send the PUCCH.",
                  "1, or 2 if n1 names two ports' resources");
   link_keys(s, link);
+  s["pucch"].key("n3_second_port", link.n3_second_port, List{format3_resource, 4},
+                 "The same four for a second antenna port.", "format 3 uses one port");
   s["pusch"].key("max_transmissions", link.max_uplink_transmissions, Maybe{Integer{1, 28}, "unlimited"},
                  "maxHARQ-Tx (TS 36.321 5.4.2.2).");
   s["dci"].key("srs_request", link.dci.srs_request, Boolean{}, "The donor's DCIs have an SRS request field.");
@@ -222,6 +226,8 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
   s.optional("scheduling_request", link.sr, "Sent only in Un uplink subframes.",
              [](const Section& in, procedures::SrConfig& sr) {
                in.key("resource", sr.resource, format1_resource, "Its format 1 resource.");
+               in.key("second_port_resource", sr.second_port, Maybe{format1_resource, "none"},
+                      "The same for a second antenna port.");
                in.key("config_index", sr.config_index, Integer{0, procedures::max_sr_config_index},
                       "TS 36.213 Table 10.1.5-1.");
              });

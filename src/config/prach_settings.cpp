@@ -35,9 +35,10 @@ struct Surroundings {
   }
 
   void add_pucch(const phy::CellConfig& config, const procedures::LinkConfig& link) {
-    if (link.sr) add_pucch(config, phy::PucchFormat::f1, link.sr->resource);
+    if (link.sr) add_pucch(config, phy::PucchFormat::f1, std::max(link.sr->resource, link.sr->second_port.value_or(0)));
     if (!config.cell.is_tdd() || link.tdd_feedback != procedures::TddFeedback::format3) return;
     for (const int resource : link.n3) add_pucch(config, phy::PucchFormat::f3, resource);
+    for (const int resource : link.n3_second_port) add_pucch(config, phy::PucchFormat::f3, resource);
   }
 
   // The resources that follow from CCEs (TS 36.213 10.1.2.1, 10.1.3.1).

@@ -114,11 +114,15 @@ void keep_relays_apart(const Given& given, node::NetworkSettings& network) {
     addresses.add(index, claim(own, "backhaul.address", relay.backhaul.address.value));
     rntis.add(index, claim(own, "backhaul.rnti", connection.rnti.value));
     if (connection.un) format1.add(index, claim_all(own, "backhaul.pucch.n1", connection.un->n1));
-    if (connection.link.sr) {
-      format1.add(index, claim(own, "backhaul.scheduling_request.resource", connection.link.sr->resource));
+    if (auto& sr = connection.link.sr) {
+      format1.add(index, claim(own, "backhaul.scheduling_request.resource", sr->resource));
+      if (sr->second_port) {
+        format1.add(index, claim(own, "backhaul.scheduling_request.second_port_resource", *sr->second_port));
+      }
     }
     if (network.donor.config.cell.is_tdd() && connection.link.tdd_feedback == procedures::TddFeedback::format3) {
       format3.add(index, claim_all(own, "backhaul.pucch.n3", connection.link.n3));
+      format3.add(index, claim_all(own, "backhaul.pucch.n3_second_port", connection.link.n3_second_port));
     }
   }
   for (Pool* pool : {&pcis, &addresses, &rntis, &format1, &format3}) pool->deal();

@@ -15,9 +15,6 @@ constexpr std::string_view fdd_key = "backhaul.subframe_config_fdd";
 constexpr std::string_view tdd_key = "backhaul.subframe_config_tdd";
 constexpr std::string_view pattern_key = "backhaul.pattern";
 
-// TS 36.216 Table 5.2-2: the uplink-downlink configuration of each SubframeConfigurationTDD.
-constexpr std::array<int, 19> tdd_frames = {1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 4, 4, 4, 4, 4, 6};
-
 un::SubframePlan fdd_plan(const Given& given, const Cell& donor, unsigned pattern, int access_offset) {
   if (donor.is_tdd()) given.refuse({fdd_key}, "the donor cell is TDD; remove this key, and give subframe_config_tdd");
   if (pattern == 0) given.refuse({fdd_key}, "names no subframe; set a bit, or remove the key for an outband relay");
@@ -27,16 +24,15 @@ un::SubframePlan fdd_plan(const Given& given, const Cell& donor, unsigned patter
 un::SubframePlan tdd_plan(const Given& given, const Cell& donor, int config) {
   if (!donor.is_tdd()) given.refuse({tdd_key}, "the donor cell is FDD; give subframe_config_fdd, or donor.duplex: tdd");
   const int frame = donor.tdd.uplink_downlink;
-  if (tdd_frames.at(config) != frame) {
-    const auto rows = std::ranges::equal_range(tdd_frames, frame);
-    const int first = rows.begin() - tdd_frames.begin();
-    const std::string allowed = rows.empty() ? "none"
-                                : rows.size() == 1
-                                    ? fmt::format("only {}", first)
-                                    : Integer{first, first + static_cast<int>(rows.size()) - 1}.allowed();
+  if (un::SubframePlan::tdd_uplink_downlink(config) != frame) {
+    std::vector<std::string> allowed;
+    for (int other = 0; other <= last_tdd_config; ++other) {
+      if (un::SubframePlan::tdd_uplink_downlink(other) == frame) allowed.push_back(std::to_string(other));
+    }
     given.refuse({tdd_key}, fmt::format("{} needs uplink-downlink configuration {}, but donor.tdd.uplink_downlink is "
                                         "{}, which allows {} (TS 36.216 Table 5.2-2)",
-                                        config, tdd_frames.at(config), frame, allowed));
+                                        config, un::SubframePlan::tdd_uplink_downlink(config), frame,
+                                        allowed.empty() ? "none" : one_of(allowed)));
   }
   return un::SubframePlan::tdd(config);
 }
@@ -172,7 +168,7 @@ int vrbs_to_choose_from(int prb, un::VrbMapping mapping) {
 }
 
 std::optional<int> implied_uplink_downlink(const UnDraft& un) {
-  if (un.tdd) return tdd_frames.at(*un.tdd);
+  if (un.tdd) return un::SubframePlan::tdd_uplink_downlink(*un.tdd);
   const un::Preset* preset = un.custom && un.custom->preset ? un::find_preset(*un.custom->preset) : nullptr;
   return preset ? preset->uplink_downlink : std::nullopt;
 }

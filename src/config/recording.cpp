@@ -1,0 +1,21 @@
+#include "config/recording.hpp"
+
+namespace lte_relay::config {
+
+std::optional<Pci> wanted_pci(const Configuration& configuration) {
+  const Pci pci = configuration.before_search(Scope::receiver).network.donor.config.cell.pci;
+  return configuration.gives("donor.pci") ? std::optional(pci) : std::nullopt;
+}
+
+node::DecodeSettings decode_settings(const Configuration& configuration, const node::RecordedCell& found,
+                                     const EventSink& warnings) {
+  const node::NetworkSettings network = configuration.resolve(found.acquisition.cell, Scope::receiver).network;
+  for (const std::string& text : configuration.disagreements(found.acquisition.cell)) {
+    if (warnings) warnings(StateEvent{.node = "relay", .state = "disagreement", .text = text, .warning = true});
+  }
+  return {.config = network.donor.config,
+          .tdd_given = network.given.contains("donor.tdd"),
+          .connection = network.relays.front().backhaul.connection};
+}
+
+}  // namespace lte_relay::config

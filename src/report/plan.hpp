@@ -1,0 +1,16 @@
+// What `plan` says of a relay: its subframes, HARQ timing, R-PDCCH, guard times and capacity.
+#pragma once
+
+#include <string>
+
+#include "node/settings.hpp"
+
+namespace lte_relay::report {
+
+/// For people: lines that each end with a newline.
+[[nodiscard]] std::string plan_text(const node::NetworkSettings& network, int relay);
+
+/// For programs: one JSON object, without a newline.
+[[nodiscard]] std::string plan_json(const node::NetworkSettings& network, int relay);
+
+}  // namespace lte_relay::report
