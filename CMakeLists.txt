@@ -67,3 +67,9 @@ add_executable(lte-relay ${commands})
 target_link_libraries(lte-relay PRIVATE config)
 set_source_files_properties(tools/main.cpp PROPERTIES
   COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)
+
+room_tests(tools config)
+if(LTE_RELAY_TESTS)
+  add_dependencies(test-tools lte-relay)
+  target_compile_definitions(test-tools PRIVATE LTE_RELAY_PROGRAM="$<TARGET_FILE:lte-relay>")
+endif()

@@ -54,6 +54,10 @@ Configuration Configuration::parse(std::string_view yaml, std::string_view name,
   return Configuration(overridden(Document(yaml, name), overrides));
 }
 
+Configuration Configuration::with(const std::string& assignment) const {
+  return Configuration(overridden(*document_, {&assignment, 1}));
+}
+
 Settings Configuration::settings(Scope scope) const { return complete(*document_, *draft_, std::nullopt, scope); }
 
 Settings Configuration::before_search(Scope scope) const {

@@ -24,6 +24,9 @@ class Configuration {
   /// As `load`, from text that messages call `name`.
   static Configuration parse(std::string_view yaml, std::string_view name, std::span<const std::string> overrides = {});
 
+  /// The same with one more `key.path=value`.
+  [[nodiscard]] Configuration with(const std::string& assignment) const;
+
   /// For whoever makes the donor cell (`sim`, `plan`, `donor`): what is left out of it takes its default.
   [[nodiscard]] Settings settings(Scope scope = Scope::network) const;
 
