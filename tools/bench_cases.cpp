@@ -38,6 +38,14 @@ double cpu_seconds(Work work) {
 
 double from_db(double db) { return std::pow(10, db / 10); }
 
+void randomise(std::mt19937_64& random, std::span<Byte> bytes) {
+  std::uint64_t word = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i, word >>= 8) {
+    if (i % 8 == 0) word = random();
+    bytes[i] = word;
+  }
+}
+
 /// A transport block at both ends.
 struct Block {
   explicit Block(int size_bits) : sent(size_bits / 8), received(size_bits) {}
@@ -87,7 +95,7 @@ class DownlinkBench {
 
     enb::ScheduledDci own{rnti, &connection_, dci_, un::pdcch_candidates(config_.cell, schedule_.format, rnti).back()};
     for (std::size_t i = 0; i < blocks_.size(); ++i) {
-      std::ranges::generate(blocks_[i].sent, std::ref(random_));
+      randomise(random_, blocks_[i].sent);
       own.blocks[i] = blocks_[i].sent;
     }
     schedule_.dcis.push_back(own);
@@ -140,7 +148,7 @@ class DownlinkBench {
   enb::DownlinkSchedule schedule_;
   enb::DownlinkTransmitter transmitter_;
   ue::DownlinkReceiver receiver_;
-  std::minstd_rand random_{1};
+  std::mt19937_64 random_{1};
   channel::Noise noise_{1};
 };
 
@@ -159,7 +167,7 @@ class UplinkBench {
         receiver_(config_, 1) {}
 
   BenchTrial run() {
-    std::ranges::generate(block_.sent, std::ref(random_));
+    randomise(random_, block_.sent);
     transmitter_.transmit({.subframe = ++subframe_, .puschs = {{pusch_, block_.sent}}}, samples_.view());
     noise_.add(noise_power_, samples_[0]);
 
@@ -181,7 +189,7 @@ class UplinkBench {
   Subframe subframe_;
   ue::UplinkTransmitter transmitter_;
   enb::UplinkReceiver receiver_;
-  std::minstd_rand random_{1};
+  std::mt19937_64 random_{1};
   channel::Noise noise_{1};
 };
 
@@ -191,7 +199,7 @@ class TurboBench {
   explicit TurboBench(int iterations) : iterations_(iterations) {}
 
   BenchTrial run() {
-    std::ranges::generate(sent_, std::ref(random_));
+    randomise(random_, sent_);
     coding::turbo_encode(sent_, codeword_);
     for (int i = 0; i < 3; ++i) {
       coding::unpack_bits(std::span(codeword_.stream(i), k / 8 + 1), bits_);
@@ -218,7 +226,7 @@ class TurboBench {
   coding::TurboCodeword codeword_;
   coding::TurboSoftBits soft_bits_;
   coding::TurboDecoder decoder_;
-  std::minstd_rand random_{1};
+  std::mt19937_64 random_{1};
   channel::Noise noise_{1};
 };
 

@@ -26,10 +26,12 @@ void ControlEncoder::encode(std::span<const Bit> payload, std::uint16_t mask, st
 std::optional<std::uint16_t> ControlDecoder::decode(std::span<const Llr> soft_bits, std::span<Bit> payload) const {
   assert(payload.size() <= max_control_payload);
   const int k = std::ssize(payload) + crc_length(crc_);
-  std::array<Llr, 3 * max_convolutional_bits> storage{};
+  std::array<Llr, 3 * max_convolutional_bits> storage;
   const auto streams = std::span(storage).first(3 * k);
   convolutional_rate_dematch(soft_bits, streams);
-  if (3 * k - std::ranges::count(streams, 0) < k) return std::nullopt;
+  std::int16_t known = 0;  // As narrow as the soft bits, so that the loop becomes vector code.
+  for (const Llr soft_bit : streams) known += soft_bit != 0 ? 1 : 0;
+  if (known < k) return std::nullopt;
 
   std::array<Bit, max_convolutional_bits> bits{};
   viterbi_decode(streams, std::span(bits).first(k));

@@ -35,9 +35,12 @@ constexpr int first_bit(int k) { return (k - overlap % k) % k; }
 
 void trace_back(const Decisions& decisions, unsigned state, std::span<Bit> bits) {
   const int k = std::ssize(bits);
-  for (int step = k + 2 * overlap - 1; step >= overlap; --step) {
-    if (step < k + overlap) bits[step - overlap] = state >> 5;
-    state = (2 * state + (decisions[step] >> state & 1)) % states;
+  // Only the lowest six bits of `state` count. Leaving the others saves an operation in the chain from step to step.
+  const auto step_back = [&](int step) { state = 2 * state + (decisions[step] >> state % states & 1); };
+  for (int step = k + 2 * overlap - 1; step >= k + overlap; --step) step_back(step);
+  for (int bit = k - 1; bit >= 0; --bit) {
+    bits[bit] = state >> 5 & 1;
+    step_back(bit + overlap);
   }
 }
 
@@ -110,10 +113,14 @@ void viterbi_decode(std::span<const Llr> soft_bits, std::span<Bit> bits) {
     }
   }
 
-  std::array<std::int16_t, states> last{};
+  Vector best = metrics[0];
 #pragma GCC unroll 8
-  for (int j = 0; j < 2 * half; ++j) hn::StoreU(metrics[j], tag, &last[j * lanes]);
-  trace_back(decisions, std::ranges::max_element(last) - last.begin(), bits);
+  for (const Vector& metric : metrics) best = hn::Max(best, metric);
+  best = hn::MaxOfLanes(tag, best);
+  std::uint64_t best_states = 0;
+#pragma GCC unroll 8
+  for (int j = 0; j < 2 * half; ++j) best_states |= simd::bits_from_mask(tag, hn::Eq(metrics[j], best)) << j * lanes;
+  trace_back(decisions, std::countr_zero(best_states), bits);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE

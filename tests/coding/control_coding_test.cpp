@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <numeric>
+
 #include "coding/convolutional.hpp"
 #include "coding/convolutional_rate_matching.hpp"
 #include "coding/signals.hpp"
@@ -36,6 +38,27 @@ TEST(ConvolutionalCode, GivesAKnownAnswer) {
   convolutional_encode(bits_of("010100000000110110011010"), streams);
   convolutional_rate_match(streams, e);
   EXPECT_EQ(e, bits_of("100111011111100100010100110011001110011110001010101001001000001101010001"));
+}
+
+TEST(ConvolutionalRateMatching, SumsEachSoftBitIntoThePlaceThatItCameFrom) {
+  std::mt19937 random(6);
+  for (int k = 8; k <= max_convolutional_bits; k += 3) {
+    std::vector<Llr> received(random() % (12 * k));
+    std::ranges::generate(received, [&] { return random() % 101 - 50; });
+    std::vector<Llr> expected(3 * k);
+    for (int place = 0; place < 3 * k; ++place) {
+      std::vector<Bit> streams(3 * k);
+      std::vector<Bit> e(received.size());
+      streams[place] = 1;
+      convolutional_rate_match(streams, e);
+      expected[place] = std::inner_product(e.begin(), e.end(), received.begin(), 0);
+    }
+    test::for_each_simd_target([&] {
+      std::vector<Llr> streams(3 * k);
+      convolutional_rate_dematch(received, streams);
+      ASSERT_EQ(streams, expected) << k;
+    });
+  }
 }
 
 TEST(Viterbi, MatchesThePlainVersionOnNoiseAndAtTheLimits) {

@@ -4,10 +4,13 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <fstream>
 #include <limits>
+#include <nlohmann/json.hpp>
 
 #include "phy/scrambling.hpp"
 #include "support/bit_strings.hpp"
+#include "support/outside_vectors.hpp"
 #include "support/simd_targets.hpp"
 
 namespace lte_relay::phy {
@@ -37,6 +40,18 @@ TEST(GoldSequence, GivesAKnownAnswer) {
   GoldSequence(503).generate(bits);
   EXPECT_EQ(bits,
             bits_of("100111111111100000010000110001000101100011101001001100101100011100100001010100000000001100"));
+}
+
+TEST(GoldSequence, AgreesWithTheOutsideVectors) {
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "no outside vectors";
+  const auto file = nlohmann::json::parse(std::ifstream(testing::outside_vectors() / "coding/gold.json"));
+  ASSERT_FALSE(file.at("cases").empty());
+  for (const auto& item : file["cases"]) {
+    const auto expected = bits_of(item["c"].get<std::string>());
+    std::vector<Bit> bits(expected.size());
+    GoldSequence(item["c_init"].get<std::uint32_t>()).generate(bits);
+    EXPECT_EQ(bits, expected);
+  }
 }
 
 TEST(GoldSequence, EveryCallGoesOnWhereTheLastOneEnded) {
