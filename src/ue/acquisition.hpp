@@ -7,7 +7,7 @@ namespace lte_relay::ue {
 
 /// A cell as search finds it, and where it lies in time and frequency.
 struct Acquisition {
-  Cell cell;             ///< Its `tdd` is the default: only SIB1 tells.
+  Cell cell;             ///< Its `tdd` is only a valid guess: SIB1 tells.
   Subframe subframe;     ///< Any one subframe,
   Ticks arrival{};       ///< and when it begins at the receiver.
   double cfo_hz = 0;     ///< Positive when the cell lies above the centre.

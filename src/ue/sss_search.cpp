@@ -15,10 +15,13 @@ constexpr int smoothing = 4;       // Subcarriers to each side: flat enough for 
 // Of the 50 000 hypotheses in a search, noise takes one past this in one search of 25.
 constexpr double least_score = 14;
 
-constexpr std::array<Cell, 4> layouts = {{{.duplex = Duplex::fdd, .cyclic_prefix = CyclicPrefix::normal, .prb = 6},
-                                          {.duplex = Duplex::fdd, .cyclic_prefix = CyclicPrefix::extended, .prb = 6},
-                                          {.duplex = Duplex::tdd, .cyclic_prefix = CyclicPrefix::normal, .prb = 6},
-                                          {.duplex = Duplex::tdd, .cyclic_prefix = CyclicPrefix::extended, .prb = 6}}};
+// The extended prefix does not have the default special subframe.
+constexpr std::array<Cell, 4> layouts = {{
+    {.duplex = Duplex::fdd, .cyclic_prefix = CyclicPrefix::normal, .prb = 6},
+    {.duplex = Duplex::fdd, .cyclic_prefix = CyclicPrefix::extended, .prb = 6},
+    {.duplex = Duplex::tdd, .cyclic_prefix = CyclicPrefix::normal, .prb = 6},
+    {.duplex = Duplex::tdd, .cyclic_prefix = CyclicPrefix::extended, .prb = 6, .tdd = {.special_subframe = 0}},
+}};
 
 // From the start of a half-frame to the end of the signal's cyclic prefix.
 int offset_of(const Cell& cell, phy::SyncPlace place) {

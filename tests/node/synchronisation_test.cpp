@@ -99,7 +99,9 @@ TEST(CellSearch, FindsEachFrameStructureAtAnyCarrierOffset) {
        {Case{{.pci = {0}, .prb = 6}, 1.92e6, 0}, Case{{.pci = {301}, .prb = 25, .ports = 2}, 10e6, 99.5e3},
         Case{{.pci = {503}, .cyclic_prefix = extended, .prb = 15, .ports = 4}, 3.84e6, -33.8e3},
         Case{{.pci = {77}, .duplex = Duplex::tdd, .prb = 6, .ports = 2}, 2.5e6, -100e3},
-        Case{{.pci = {150}, .duplex = Duplex::tdd, .cyclic_prefix = extended, .prb = 6}, 1.92e6, 7.4e3}}) {
+        Case{{.pci = {150}, .duplex = Duplex::tdd, .cyclic_prefix = extended, .prb = 6, .tdd = {1, 0}},
+             1.92e6,
+             7.4e3}}) {
     SCOPED_TRACE(c.cell.pci.value);
     Scene scene(c.rate_hz, {.noise_power = noise_for(3) * c.rate_hz / c.cell.sample_rate_hz(),
                             .clock_error_ppm = 20,
