@@ -139,7 +139,7 @@ void PrachDetector::report(const PrachOccasion& occasion, const PrachPreambles::
       const float in_ts = delay * format.period / n_zc_;
       found.push_back({.occasion = occasion,
                        .index = index,
-                       .timing_advance = std::clamp<int>(std::lround(in_ts / 16), 0, 1282),
+                       .timing_advance = std::max<int>(std::lround(in_ts / 16), 0),
                        .delay = Ticks{std::lround(in_ts * basic_time_unit.count())},
                        .peak_db = 10 * std::log10(peak)});
       return;

@@ -173,7 +173,8 @@ Ticks prach_reach(const CellConfig& config) {
   if (!n_cs) return {};
   const PrachFormat& format = prach_formats[*prach_format(config)];
   const double zone = (*n_cs == 0 ? format.n_zc : *n_cs) - format.early_margin;
-  return std::min(format.prefix, static_cast<int>(zone * format.period / format.n_zc)) * basic_time_unit;
+  const int in_zone = static_cast<int>(zone * format.period / format.n_zc);
+  return std::min({format.prefix, in_zone, 16 * max_timing_advance}) * basic_time_unit;
 }
 
 }  // namespace lte_relay::phy

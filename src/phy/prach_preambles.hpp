@@ -9,6 +9,8 @@
 
 namespace lte_relay::phy {
 
+inline constexpr int max_timing_advance = 1282;  ///< TS 36.213 4.2.3.
+
 /// Tables 5.7.1-1, 5.7.2-1 and 5.7.3-1. Times are in T_s.
 struct PrachFormat {
   int start;   ///< Within its first subframe.

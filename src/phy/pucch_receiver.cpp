@@ -60,6 +60,21 @@ std::array<float, 2 * Symbols> descramble_qpsk(std::uint32_t c_init, const std::
   return soft_bits;
 }
 
+using Energies = BoundedVector<float, max_symbols * n_sc>;
+
+// Adds the energy on each cyclic shift of each symbol or, with `covers`, of each cover over those symbols.
+void add_bins(const PucchSymbols& despread, std::span<const int> symbols, bool covers, Energies& energies) {
+  const int length = std::ssize(symbols);
+  for (int row = 0; row < length; ++row) {
+    PrbSymbol sum = covers ? PrbSymbol{} : despread[symbols[row]];
+    for (int m = 0; m < length && covers; ++m) {
+      const Sample weight = cover_weight(length, row, m) / std::sqrt(static_cast<float>(length));
+      for (int k = 0; k < n_sc; ++k) sum[k] += weight * despread[symbols[m]][k];
+    }
+    for (const Sample bin : prb_dft(sum)) energies.push_back(std::norm(bin));
+  }
+}
+
 // The mean of those energies that are noise, when up to seven in eight are not. Reorders them.
 float noise_among(std::span<float> energies) {
   const auto eighth = energies.begin() + std::ssize(energies) / 8;
@@ -105,6 +120,13 @@ void PucchReceiver::start(const ResourceGrid& grid, Subframe subframe, SymbolRan
   subframe_ = subframe;
   usable_ = usable;
   surveys_.clear();
+
+  // Without noise, an empty PRB still holds the rounding errors of the others, and those are not random.
+  noise_floor_ = 0;
+  for (int antenna = 0; antenna < grid.planes(); ++antenna) {
+    const auto symbol = grid.symbol(antenna, pusch_reference_symbol(config_.cell));
+    noise_floor_ = std::max(noise_floor_, 1e-5F * dsp::inner_product(symbol, symbol).real() / symbol.size());
+  }
 }
 
 std::optional<PucchDetection> PucchReceiver::receive(const PucchQuery& query) {
@@ -166,29 +188,24 @@ PucchReceiver::Survey PucchReceiver::survey(const PucchResource& resource, int i
   for (const Survey& known : surveys_) {
     if (known.region == result.region && known.format1 == result.format1) return known;
   }
-  BoundedVector<float, max_symbols * n_sc * max_antennas> energies;
-  const auto add_shifts = [&](const PrbSymbol& symbol, int length) {
-    for (const Sample bin : prb_dft(symbol)) energies.push_back(std::norm(bin) / length);
-  };
-  const auto add_bins = [&](const PucchSymbols& despread, const auto& symbols) {
-    const int length = std::ssize(symbols);
-    for (int row = 0; row < length; ++row) {
-      PrbSymbol sum{};
-      for (int m = 0; m < length; ++m) {
-        const Sample weight = result.format1 ? cover_weight(length, row, m) : Sample(m == row);
-        for (int k = 0; k < n_sc; ++k) sum[k] += weight * despread[symbols[m]][k];
-      }
-      add_shifts(sum, result.format1 ? length : 1);
+  // Antennas may differ in noise. This mean is the plain one if they are alike, and tends to the noisiest if not.
+  float sum = 0;
+  double sum_of_squares = 0;
+  for (int antenna = 0; antenna < grid_->planes(); ++antenna) {
+    Energies energies;
+    for (int i = antenna; i < std::ssize(branches_); i += grid_->planes()) {
+      const auto& [slot, symbols, despread] = branches_[i];
+      add_bins(despread, as_span(symbols.reference), result.format1, energies);
+      if (resource.format != PucchFormat::f3) add_bins(despread, as_span(symbols.data), result.format1, energies);
+      for (const PrbSymbol& symbol : despread) result.energy += dsp::plain::inner_product(symbol, symbol).real();
     }
-  };
-  for (const Branch& branch : branches_) {
-    add_bins(branch.despread, branch.symbols.reference);
-    if (resource.format != PucchFormat::f3) add_bins(branch.despread, branch.symbols.data);
-    for (const PrbSymbol& symbol : branch.despread) result.energy += dsp::plain::inner_product(symbol, symbol).real();
+    if (!std::isfinite(result.energy)) return result;
+    const float noise = std::max(noise_among(as_span(energies)), noise_floor_);
+    sum += noise;
+    sum_of_squares += static_cast<double>(noise) * noise;
+    result.noise_bins += std::ssize(energies) / 2;  // Trimming costs precision.
   }
-  if (!std::isfinite(result.energy)) return result;
-  result.noise = std::max(noise_among(as_span(energies)), 1e-6F * result.energy / energies.size());
-  result.noise_bins = std::ssize(energies) / 2;  // Trimming costs precision.
+  result.noise = sum > 0 ? sum_of_squares / sum : 0;
   if (surveys_.size() < surveys_.capacity()) surveys_.push_back(result);
   return result;
 }
@@ -267,12 +284,12 @@ std::optional<PucchDetection> PucchReceiver::judge(const Pucch& pucch, const Sur
     };
     std::ranges::for_each(branch.symbols.data, add);
     std::ranges::for_each(branch.symbols.reference, add);
-    float variance = 0;
-    for (const float w : weight) variance += 1 / (w * n_sc);
-    for (int k = 0; k < n_sc; ++k) h[k] /= weight[k] * std::sqrt(variance);
-    gain += n_sc / variance;
-
+    const float symbols = branch.symbols.data.size() + branch.symbols.reference.size();
+    gain += n_sc * symbols;
+    for (Sample& value : h) value /= std::sqrt(symbols);
     const PrbSymbol shifts = prb_dft(h);
+    for (int k = 0; k < n_sc; ++k) h[k] *= symbols / weight[k];  // Format 3's payload is not flat.
+
     energy += std::norm(shifts[0]);
     for (int shift = 1; shift < n_sc; ++shift) {
       const int distance = std::min(shift, n_sc - shift);

@@ -63,6 +63,7 @@ class PucchReceiver {
   const ResourceGrid* grid_ = nullptr;
   Subframe subframe_;
   SymbolRange usable_;
+  float noise_floor_ = 0;
   BoundedVector<Branch, 2 * 2 * max_antennas> branches_;
   BoundedVector<Survey, 16> surveys_;
 };

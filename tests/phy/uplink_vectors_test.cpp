@@ -1,0 +1,310 @@
+// Both ends of the uplink against signals that srsRAN made.
+#include <gmock/gmock.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "phy/prach_detector.hpp"
+#include "phy/prach_sender.hpp"
+#include "phy/pucch_receiver.hpp"
+#include "phy/pusch_receiver.hpp"
+#include "phy/pusch_sender.hpp"
+#include "phy/sc_fdma.hpp"
+#include "phy/srs.hpp"
+#include "support/bit_strings.hpp"
+#include "support/outside_vectors.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+using nlohmann::json;
+using ::testing::ElementsAreArray;
+
+std::vector<Sample> read_ci16(const std::filesystem::path& path) {
+  std::vector<std::int16_t> raw(std::filesystem::file_size(path) / 2);
+  std::ifstream(path, std::ios::binary).read(reinterpret_cast<char*>(raw.data()), 2 * std::ssize(raw));
+  std::vector<Sample> samples;
+  for (std::size_t i = 0; i < raw.size(); i += 2) samples.emplace_back(raw[i], raw[i + 1]);
+  return samples;
+}
+
+std::vector<Byte> from_hex(const std::string& text) {
+  std::vector<Byte> bytes;
+  for (std::size_t i = 0; i < text.size(); i += 2) bytes.push_back(std::stoi(text.substr(i, 2), nullptr, 16));
+  return bytes;
+}
+
+template <typename Bits>
+Bits bits_at(const json& object, const char* key) {
+  const auto bits = testing::bits_of(object.value(key, ""));
+  return {bits.begin(), bits.end()};
+}
+
+double error_db(std::span<const Sample> ours, float scale, std::span<const Sample> theirs) {
+  double error = 0;
+  double power = 0;
+  for (std::size_t i = 0; i < ours.size(); ++i) {
+    error += std::norm(scale * ours[i] - theirs[i]);
+    power += std::norm(theirs[i]);
+  }
+  return 10 * std::log10(error / power);
+}
+
+struct Case {
+  explicit Case(const std::filesystem::path& folder)
+      : name(folder.filename()),
+        text(json::parse(std::ifstream(folder / "case.json"))),
+        signal(read_ci16(folder / "signal.sigmf-data")) {
+    const json& cell = text["cell"];
+    const json& keys = text["config"];
+    config.cell = {.pci = {cell.value("physCellId", 0)},
+                   .cyclic_prefix = cell["cyclic_prefix"] == "normal" ? CyclicPrefix::normal : CyclicPrefix::extended,
+                   .prb = cell["N_RB_UL"]};
+    config.pucch = {keys.value("deltaPUCCH-Shift", 1), keys.value("nRB-CQI", 0), keys.value("nCS-AN", 0)};
+    config.uplink_rs = {keys.value("groupHoppingEnabled", false), keys.value("sequenceHoppingEnabled", false),
+                        keys.value("groupAssignmentPUSCH", 0), keys.value("cyclicShift", 0)};
+    config.prach = {keys.value("prach-ConfigIndex", 0), keys.value("rootSequenceIndex", 0),
+                    keys.value("zeroCorrelationZoneConfig", 0), keys.value("highSpeedFlag", false),
+                    keys.value("prach-FreqOffset", 0)};
+    rnti = {keys.value<std::uint16_t>("n_RNTI", 0)};
+  }
+
+  [[nodiscard]] Subframe first() const {
+    return Subframe::at(text["subframes"][0]["sfn"], text["subframes"][0]["subframe"]);
+  }
+  [[nodiscard]] int length() const { return std::ssize(signal) / config.cell.samples_per_subframe(); }
+  [[nodiscard]] std::span<const Sample> samples(int i) const {
+    return std::span(signal).subspan(i * config.cell.samples_per_subframe(), config.cell.samples_per_subframe());
+  }
+
+  [[nodiscard]] PuschConfig pusch(const json& sent) const {
+    const json& derived = sent["derived"];
+    const json& keys = text["config"];
+    const auto size = [&](const char* key) { return static_cast<int>(sent.value(key, "").size()); };
+    return {.rnti = rnti,
+            .first_prb = {Prb{derived["n_PRB"][0]}, Prb{derived["n_PRB"][1]}},
+            .prb_count = sent["L_CRBs"],
+            .modulation = static_cast<Modulation>(derived["Q_m"].get<int>()),
+            .size_bits = derived["TBS"],
+            .redundancy_version = sent["rv_idx"],
+            .cyclic_shift_field = sent["cyclic_shift_field"],
+            .shortened = derived["shortened"],
+            .uci = {size("o_ACK"), sent.value("N_bundled", 0), size("o_RI"), size("o_CQI"),
+                    keys.value("betaOffset-ACK-Index", 0), keys.value("betaOffset-RI-Index", 0),
+                    keys.value("betaOffset-CQI-Index", 2)}};
+  }
+
+  static Uci uci(const json& sent) {
+    return {bits_at<AckBits>(sent, "o_ACK"), bits_at<RankBits>(sent, "o_RI"), bits_at<CqiBits>(sent, "o_CQI")};
+  }
+
+  [[nodiscard]] Pucch pucch(const json& sent) const {
+    Pucch result{
+        .rnti = rnti, .ack = bits_at<AckBits>(sent, "o_ACK"), .cqi = bits_at<decltype(Pucch::cqi)>(sent, "o_CQI")};
+    const std::string format = sent["format"];
+    for (int i = 0; i < 7; ++i) {
+      if (phy::name(static_cast<PucchFormat>(i)) == format) result.resource.format = static_cast<PucchFormat>(i);
+    }
+    result.resource.index = sent["n_PUCCH_" + format.substr(0, 1)];
+    result.resource.shortened = sent["derived"]["shortened"];
+    if (sent.contains("o_SR")) result.ack.push_back(sent["o_SR"] == "1");
+    return result;
+  }
+
+  [[nodiscard]] SrsConfig srs() const {
+    const json& keys = text["config"];
+    const int index = keys["srs-ConfigIndex"];  // TS 36.213 Table 8.2-1.
+    return {keys["srs-BandwidthConfig"],       keys["srs-Bandwidth"],    keys["srs-HoppingBandwidth"],
+            keys["freqDomainPosition"],        keys["transmissionComb"], keys["srs-cyclicShift"],
+            index < 2 ? 2 : index < 7 ? 5 : 10};
+  }
+
+  std::string name;
+  json text;
+  std::vector<Sample> signal;
+  CellConfig config;
+  Rnti rnti;
+};
+
+class UplinkVectors : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    if (!testing::have_outside_vectors()) GTEST_SKIP();
+  }
+
+  static std::vector<Case> cases(std::initializer_list<std::string_view> prefixes) {
+    std::vector<Case> found;
+    for (const auto& entry : std::filesystem::directory_iterator(testing::outside_vectors() / "uplink")) {
+      for (const auto prefix : prefixes) {
+        if (entry.path().filename().string().starts_with(prefix)) found.emplace_back(entry.path());
+      }
+    }
+    EXPECT_FALSE(found.empty());
+    return found;
+  }
+};
+
+TEST_F(UplinkVectors, OurPucchPuschAndSrsAreTheSameWaveform) {
+  for (const Case& c : cases({"pucch", "pusch", "srs"})) {
+    const Cell& cell = c.config.cell;
+    const UplinkSequences sequences(c.config);
+    PuschSender sender(c.config);
+    ScFdmaModulator modulator(cell);
+    std::vector<Sample> ours(c.signal.size());
+    for (int i = 0; i < c.length(); ++i) {
+      const json& sent = c.text["subframes"][i];
+      ResourceGrid grid(cell, 1);
+      if (sent.contains("pucch")) add_pucch(c.config, sequences, c.pucch(sent["pucch"]), c.first() + i, grid);
+      if (sent.contains("pusch")) {
+        sender.send(c.pusch(sent["pusch"]), c.first() + i, from_hex(sent["pusch"]["data"]), Case::uci(sent["pusch"]),
+                    grid);
+      }
+      if (sent.contains("srs")) add_srs(cell, sequences, c.srs(), c.first() + i, grid);
+      modulator.modulate(grid, 0, std::span(ours).subspan(i * cell.samples_per_subframe()));
+    }
+    EXPECT_LT(error_db(ours, c.text["scale"].get<float>() * std::sqrt(cell.fft_size()), c.signal), -58) << c.name;
+  }
+}
+
+TEST_F(UplinkVectors, WeReadEveryPusch) {
+  for (const Case& c : cases({"pusch"})) {
+    PuschReceiver receiver(c.config, 1);
+    ScFdmaDemodulator demodulator(c.config.cell);
+    ResourceGrid grid(c.config.cell, 1);
+    coding::SoftBuffer buffer(75376);
+    for (int i = 0; i < c.length(); ++i) {
+      SCOPED_TRACE(c.name + " " + std::to_string(i));
+      const json& sent = c.text["subframes"][i]["pusch"];
+      const PuschConfig pusch = c.pusch(sent);
+      if (pusch.redundancy_version == 0) buffer.reset();
+      demodulator.demodulate(ConstSignalView(c.samples(i)), {}, grid);
+      const PuschResult result = receiver.receive(pusch, c.first() + i, grid, {}, &buffer);
+      EXPECT_TRUE(result.present);
+      EXPECT_EQ(result.block.crc, pusch.size_bits > 0);
+      EXPECT_TRUE(std::ranges::equal(buffer.data(), from_hex(sent["data"])));
+      EXPECT_THAT(result.uci.ack, ElementsAreArray(Case::uci(sent).ack));
+      EXPECT_THAT(result.uci.rank, ElementsAreArray(Case::uci(sent).rank));
+      EXPECT_THAT(result.uci.cqi, ElementsAreArray(Case::uci(sent).cqi));
+    }
+  }
+}
+
+TEST_F(UplinkVectors, WeReadEveryPucchAndNothingOnTheNextResource) {
+  for (const Case& c : cases({"pucch"})) {
+    PucchReceiver receiver(c.config);
+    ScFdmaDemodulator demodulator(c.config.cell);
+    ResourceGrid grid(c.config.cell, 1);
+    for (int i = 0; i < c.length(); ++i) {
+      SCOPED_TRACE(c.name + " " + std::to_string(i));
+      const Pucch sent = c.pucch(c.text["subframes"][i]["pucch"]);
+      demodulator.demodulate(ConstSignalView(c.samples(i)), {}, grid);
+      receiver.start(grid, c.first() + i, {});
+      PucchQuery query{sent.rnti, sent.resource, static_cast<int>(sent.ack.size()), static_cast<int>(sent.cqi.size())};
+      const auto heard = receiver.receive(query);
+      ASSERT_TRUE(heard);
+      EXPECT_THAT(heard->pucch.ack, ElementsAreArray(sent.ack));
+      EXPECT_THAT(heard->pucch.cqi, ElementsAreArray(sent.cqi));
+      ++query.resource.index;
+      EXPECT_FALSE(receiver.receive(query));
+    }
+  }
+}
+
+TEST_F(UplinkVectors, BothEndsAgreeWithEveryPreamble) {
+  for (const Case& c : cases({"prach"})) {
+    SCOPED_TRACE(c.name);
+    const Cell& cell = c.config.cell;
+    const int index = c.text["subframes"][0]["prach"]["ra-PreambleIndex"];
+    const PrachOccasions occasions = prach_occasions(c.config, c.first());
+    ASSERT_EQ(occasions.size(), 1);
+    PrachSender sender(c.config);
+    PrachDetector detector(c.config, 1);
+    sender.start(occasions[0], index);
+    std::vector<Sample> ours(c.signal.size());
+    DetectedPreambles found;
+    for (int i = 0; i < c.length(); ++i) {
+      sender.add(c.first() + i, std::span(ours).subspan(i * cell.samples_per_subframe(), cell.samples_per_subframe()));
+      detector.receive(c.first() + i, ConstSignalView(c.samples(i)), {}, true, found);
+    }
+    EXPECT_LT(error_db(ours, c.text["scale"].get<float>() * 839 * std::sqrt(cell.fft_size() / 72.0), c.signal), -58);
+    ASSERT_EQ(found.size(), 1);
+    EXPECT_EQ(found[0].index, index);
+    EXPECT_EQ(found[0].timing_advance, 0);
+  }
+}
+
+// The recording's annotations say what srsENB decoded.
+class SrsUeAttach : public UplinkVectors {
+ protected:
+  static constexpr Subframe first = Subframe::at(127, 9);
+  static constexpr Rnti rnti{0x46};
+
+  void SetUp() override {
+    UplinkVectors::SetUp();
+    if (!IsSkipped()) signal = read_ci16(testing::outside_vectors() / "field/srsenb-15prb-attach/ue-access.sigmf-data");
+  }
+
+  [[nodiscard]] ConstSignalView samples(Subframe subframe) const {
+    return ConstSignalView(std::span(signal).subspan((subframe - first) * 3840, 3840));
+  }
+
+  const ResourceGrid& demodulate(Subframe subframe) {
+    ScFdmaDemodulator(config.cell).demodulate(samples(subframe), {}, grid);
+    return grid;
+  }
+
+  CellConfig config{.cell = {.pci = {101}, .prb = 15}, .prach = {3, 128, 5, false, 4}};
+  ResourceGrid grid{config.cell, 1};
+  std::vector<Sample> signal;
+};
+
+TEST_F(SrsUeAttach, HasOnePreamble) {
+  PrachDetector detector(config, 1);
+  DetectedPreambles found;
+  for (int i = 0; i < 91; ++i) detector.receive(first + i, samples(first + i), {}, true, found);
+  ASSERT_EQ(found.size(), 1);
+  EXPECT_EQ(found[0].occasion.subframe, Subframe::at(130, 1));
+  EXPECT_EQ(found[0].index, 15);
+  EXPECT_EQ(found[0].timing_advance, 0);
+}
+
+TEST_F(SrsUeAttach, HasItsAcksRequestsAndReportAndNoOthers) {
+  PucchReceiver receiver(config);
+  std::vector<int> acks;
+  std::vector<int> requests;
+  for (Subframe n = first; n < first + 91; ++n) {
+    receiver.start(demodulate(n), n, {});
+    const auto ack = receiver.receive({rnti, {PucchFormat::f1a, 12}});
+    if (ack && ack->pucch.ack[0] == 1) acks.push_back(n.count);
+    if (receiver.receive({rnti, {PucchFormat::f1, 0}})) requests.push_back(n.count);
+  }
+  EXPECT_THAT(acks, ElementsAreArray({1322, 1357, 1359}));
+  EXPECT_THAT(requests, ElementsAreArray({1340, 1360}));
+
+  receiver.start(demodulate({1361}), {1361}, {});
+  const auto report = receiver.receive({.rnti = rnti, .resource = {PucchFormat::f2, 0}, .cqi_bits = 4});
+  ASSERT_TRUE(report);
+  EXPECT_THAT(report->pucch.cqi, ElementsAreArray({1, 1, 1, 1}));
+}
+
+TEST_F(SrsUeAttach, HasMsg3AndTwoMoreBlocks) {
+  struct Row {
+    Subframe subframe;
+    int prb_count;
+    Modulation modulation;
+    int size_bits;
+    std::string start;
+  };
+  PuschReceiver receiver(config, 1);
+  for (const Row& row :
+       {Row{{1312}, 3, Modulation::qpsk, 56, "005d85eeacc5c8"}, Row{{1348}, 12, Modulation::qpsk, 328, "3a3e211f1f35"},
+        Row{{1368}, 9, Modulation::qam16, 4136, "3e210221151f"}}) {
+    coding::SoftBuffer buffer(row.size_bits);
+    const PuschConfig pusch{rnti, {Prb{1}, Prb{1}}, row.prb_count, row.modulation, row.size_bits};
+    ASSERT_TRUE(receiver.receive(pusch, row.subframe, demodulate(row.subframe), {}, &buffer).block.crc);
+    EXPECT_THAT(from_hex(row.start), ElementsAreArray(buffer.data().first(row.start.size() / 2)));
+  }
+}
+
+}  // namespace
+}  // namespace lte_relay::phy
