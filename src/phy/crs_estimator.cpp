@@ -173,14 +173,18 @@ class CrsEstimator::Work {
   }
 
   /// Smooths the combs that have a row, into `channel`. The tilt is taken out first and put back after.
-  Powers smooth(std::array<std::span<const Sample>, 2> rows, bool expect_signal, std::span<Sample> channel) {
+  Powers smooth(std::array<std::span<const Sample>, 2> rows, bool expect_signal, std::span<Sample> channel,
+                std::optional<float> noise_elsewhere = std::nullopt) {
     const int step = rows[0].empty() || rows[1].empty() ? 1 : 2;
     for (int c = 0; c < 2; ++c) {
       const auto ramp = std::span(ramp_).subspan(combs_[0][c].offset);
       const auto series = std::span(series_).subspan(c * (step - 1));
       for (std::size_t m = 0; m < rows[c].size(); ++m) series[step * m] = rows[c][m] * std::conj(ramp[crs_spacing * m]);
     }
-    const Powers powers = smoothers_[step == 2 ? 2 : rows[0].empty() ? 1 : 0].smooth(series_, expect_signal, smooth_);
+    const Powers powers = smoothers_[step == 2         ? 2
+                                     : rows[0].empty() ? 1
+                                                       : 0]
+                              .smooth(series_, expect_signal, noise_elsewhere, smooth_);
     multiply_rows(ramp_, smooth_, channel);
     return powers;
   }
@@ -219,7 +223,7 @@ class CrsEstimator::Work {
   }
 
   std::optional<Powers> estimate_link(int port, int antenna, ChannelEstimate& estimate) {
-    const std::optional<float> noise_in_slope = estimate_slope(port, antenna, estimate);
+    std::optional<float> noise_in_slope = estimate_slope(port, antenna, estimate);
     const auto slope = estimate.slope(port, antenna);
     std::array<std::span<const Sample>, 2> rows;
     int combs = 0;
@@ -238,9 +242,10 @@ class CrsEstimator::Work {
       std::ranges::fill(estimate.centre(port, antenna), Sample{});
       return std::nullopt;
     }
-    Powers powers = smooth(rows, true, estimate.centre(port, antenna));
+    if (noise_in_slope) *noise_in_slope *= noise_share / combs;
+    Powers powers = smooth(rows, true, estimate.centre(port, antenna), noise_in_slope);
     powers.noise *= combs / noise_share;
-    if (noise_in_slope) powers.noise = (powers.noise + *noise_in_slope) / 2;
+
     return powers;
   }
 

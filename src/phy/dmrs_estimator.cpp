@@ -277,6 +277,8 @@ class DmrsEstimator::Work {
     if (!covered_ || cell_.cyclic_prefix != CyclicPrefix::normal) return std::nullopt;
     float leak = 0;
     float energy = 0;
+    float alternating_energy = 0;
+    int count = 0;
     for (int n = 0; n < cell_.prb; ++n) {
       for (std::size_t port = 0; port < ports_.size() && present_[n]; ++port) {
         const auto offsets = halves_[0].layouts[port / 2].offsets(1);
@@ -289,11 +291,15 @@ class DmrsEstimator::Work {
           const Sample alternating = z(port ^ 1, 0) - 2.0F * z(port ^ 1, 1) + z(port ^ 1, 2);
           leak += (n % 2 == 0 ? -1 : 1) * (std::conj(mean) * alternating).imag();
           energy += std::norm(mean);
+          alternating_energy += std::norm(alternating);
+          ++count;
         }
       }
     }
     if (!std::isnormal(energy)) return std::nullopt;
-    const Measurement theta = {2 * std::atan(leak / energy), std::sqrt(0.75F * std::max(noise_ / energy, least_noise))};
+    const float slope = leak / energy;
+    const float misfit = std::max(alternating_energy / energy - slope * slope, least_noise);
+    const Measurement theta = {2 * std::atan(slope), 2 * std::sqrt(misfit / (2 * count - 3))};
     return theta / (symbol_time(cell_, 6) - symbol_time(cell_, 5));
   }
 

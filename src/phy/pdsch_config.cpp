@@ -99,15 +99,16 @@ std::span<Re> pdsch_res(const CellConfig& cell, const PdschConfig& pdsch, std::s
     }
     for (int n = 0; n < cell.cell.prb; ++n) {
       if (!prbs[n]) continue;
-      auto res = first_prb;
-      for (std::uint32_t& re : res) re += std::bit_cast<std::uint32_t>(Re::at(subcarriers_per_prb * n, 0));
       assert(size + count <= room.size());
-      void* place = room.data() + size;
-      if (size + res.size() <= room.size()) {
-        std::memcpy(place, res.data(), sizeof res);
-      } else {
-        std::memcpy(place, res.data(), count * sizeof(Re));
-      }
+      const auto shift = std::bit_cast<std::uint32_t>(Re::at(subcarriers_per_prb * n, 0));
+      const auto write = [&, place = room.data() + size](int res) {
+#pragma GCC unroll 12
+        for (int i = 0; i < res; ++i) {
+          const std::uint32_t re = first_prb[i] + shift;
+          std::memcpy(static_cast<void*>(place + i), &re, sizeof re);
+        }
+      };
+      size + subcarriers_per_prb <= room.size() ? write(subcarriers_per_prb) : write(count);
       size += count;
     }
   });

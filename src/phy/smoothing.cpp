@@ -14,7 +14,7 @@ SmoothBasis::SmoothBasis(std::span<const int> pilots, int gap) : size_(pilots.si
   const auto frequency = [gap](int k) { return k < gap ? k - 1 : k; };
   const double centre = (frequency(pilots.front()) + frequency(pilots.back())) / 2.0;
   const double half_width = pilots.back() - centre + 2;
-  const double a = (size_ > 9 ? 0.3 : 0.05) * std::numbers::pi / half_width;
+  const double a = (size_ > 9 ? 0.42 : 0.05) * std::numbers::pi / half_width;
 
   using Function = std::array<double, max_width>;
   Function x;
@@ -107,14 +107,15 @@ BandSmoother::BandSmoother(int subcarriers, int first_pilot, int spacing) : spac
 }
 
 BandSmoother::Result BandSmoother::smooth(std::span<const Sample> pilots, bool expect_signal,
-                                          std::span<Sample> channel) {
+                                          std::optional<float> noise_elsewhere, std::span<Sample> channel) {
   CoefficientPowers powers;
   for (std::size_t b = 0; b < blocks_.size(); ++b) {
     const SmoothBasis& basis = bases_[blocks_[b].basis];
     basis.analyse(pilots.subspan(blocks_[b].start / spacing_), coefficients_[b]);
     powers.add(std::span(coefficients_[b]).first(basis.size()));
   }
-  const float noise = powers.noise();
+  const float noise_here = powers.noise();
+  const float noise = (noise_here + noise_elsewhere.value_or(noise_here)) / 2;
   const auto gains = powers.wiener_gains(noise, expect_signal);
   for (std::size_t b = 0; b < blocks_.size(); ++b) {
     const Block& block = blocks_[b];

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 
 #include "core/containers.hpp"
@@ -78,7 +79,9 @@ class BandSmoother {
   BandSmoother(int subcarriers, int first_pilot, int spacing);
 
   /// `channel` has `row_multiple` samples to spare. It is all zero if the result has no signal.
-  Result smooth(std::span<const Sample> pilots, bool expect_signal, std::span<Sample> channel);
+  /// `noise_elsewhere` is a second measurement of a pilot's noise, which steadies that of a narrow band.
+  Result smooth(std::span<const Sample> pilots, bool expect_signal, std::optional<float> noise_elsewhere,
+                std::span<Sample> channel);
 
  private:
   struct Block {
