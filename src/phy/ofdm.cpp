@@ -5,6 +5,7 @@
 #include <numbers>
 #include <optional>
 
+#include "dsp/conjugate_product.hpp"
 #include "phy/rows.hpp"
 
 namespace lte_relay::phy {
@@ -16,7 +17,7 @@ bool is_empty(std::span<const Sample> row) {
   // A symbol in use nearly always has something in its first PRB.
   const auto first_prb = row.first(subcarriers_per_prb);
   return std::ranges::all_of(first_prb, [](Sample re) { return re == Sample{}; }) &&
-         correlate_rows(row, row).real() == 0;
+         dsp::inner_product(row, row).real() == 0;
 }
 
 }  // namespace

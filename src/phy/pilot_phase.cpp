@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "phy/rows.hpp"
+#include "dsp/conjugate_product.hpp"
 
 namespace lte_relay::phy {
 namespace {
@@ -19,8 +19,8 @@ float Measurement::significant(float deviations) const {
 }
 
 void PilotPhase::add(std::span<const Sample> first, std::span<const Sample> second) {
-  sum_ += correlate_rows(first, second);
-  energy_ += (correlate_rows(first, first) + correlate_rows(second, second)).real() / 2;
+  sum_ += dsp::inner_product(second, first);
+  energy_ += (dsp::inner_product(first, first) + dsp::inner_product(second, second)).real() / 2;
   pairs_ += std::ssize(first);
 }
 

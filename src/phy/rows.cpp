@@ -32,15 +32,6 @@ void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::sp
   for (; i < a.size(); ++i) output[i] = a[i] * b[i];
 }
 
-Sample correlate_rows(std::span<const Sample> a, std::span<const Sample> b) {
-  Complex sums = all(Sample{});
-  std::size_t i = 0;
-  for (; i + lanes <= a.size(); i += lanes) sums = add_conj_product(sums, load(&a[i]), load(&b[i]));
-  Sample sum{hn::GetLane(hn::SumOfLanes(FloatTag{}, sums.re)), hn::GetLane(hn::SumOfLanes(FloatTag{}, sums.im))};
-  for (; i < a.size(); ++i) sum += std::conj(a[i]) * b[i];
-  return sum;
-}
-
 void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int stride, std::span<Sample> output) {
   static_assert(row_multiple % lanes == 0);
   for (std::size_t i = 0; i < output.size(); i += lanes) {
@@ -61,7 +52,6 @@ namespace lte_relay::phy {
 HWY_EXPORT(scale_row);
 HWY_EXPORT(add_scaled_row);
 HWY_EXPORT(multiply_rows);
-HWY_EXPORT(correlate_rows);
 HWY_EXPORT(mix_rows);
 
 void scale_row(std::span<const Sample> input, Sample gain, std::span<Sample> output) {
@@ -77,11 +67,6 @@ void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample
 void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
   assert(b.size() >= a.size() && output.size() >= a.size());
   HWY_DYNAMIC_DISPATCH(multiply_rows)(a, b, output);
-}
-
-Sample correlate_rows(std::span<const Sample> a, std::span<const Sample> b) {
-  assert(b.size() >= a.size());
-  return HWY_DYNAMIC_DISPATCH(correlate_rows)(a, b);
 }
 
 void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int stride, std::span<Sample> output) {

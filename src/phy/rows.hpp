@@ -16,9 +16,6 @@ void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample
 /// output = a b
 void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output);
 
-/// The sum of conj(a) b.
-Sample correlate_rows(std::span<const Sample> a, std::span<const Sample> b);
-
 /// What mix_rows() rounds its length up to.
 inline constexpr int row_multiple = 16;
 

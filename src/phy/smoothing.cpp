@@ -64,14 +64,15 @@ float CoefficientPowers::noise() const {
 }
 
 // Keeping a coefficient pays when its power is twice the noise's (Mallows' C_p). With few blocks more is asked, as
-// noise alone would often reach that. The last quarter is never kept: it is what the noise was measured on.
+// noise alone would often reach that, and most of all at high orders, which do the most harm at the band's edges.
+// The last quarter is never kept: it is what the noise was measured on.
 CoefficientPowers::Gains CoefficientPowers::wiener_gains(float noise, bool expect_signal) const {
   const float noise_sum = noise * blocks_;
-  const float price = noise_sum * (2 + 1.5F / blocks_);
+  const float doubt = expect_signal ? 0 : 5;
   int kept = expect_signal ? 1 : 0;
   float profit = 0;
   for (int j = kept; j < size_ - (size_ + 2) / 4; ++j) {
-    profit += sums_[j] - price;
+    profit += sums_[j] - noise_sum * (2 + (doubt + 0.4F * j) / blocks_);
     if (profit > 0) {
       kept = j + 1;
       profit = 0;

@@ -70,16 +70,13 @@ TEST(Rows, EveryTargetAgreesWithTheFormulas) {
     multiply_rows(a, b, product);
     make_phase_ramp(0.3, 2, ramp);
     mix_rows(std::span(b).first(3), matrix, 40, std::span(mixed).first(32));
-    Sample correlation;
     for (int i = 0; i < std::ssize(a); ++i) {
       EXPECT_THAT(scaled[i], IsNear(gain * a[i]));
       EXPECT_THAT(sum[i], IsNear(b[i] + gain * a[i]));
       EXPECT_THAT(product[i], IsNear(a[i] * b[i]));
       EXPECT_THAT(ramp[i], IsNear(std::polar(2.0, 0.3 * (i < 19 ? i - 19 : i - 18))));
       EXPECT_THAT(mixed[i], IsNear(i < 32 ? b[0] * matrix[i] + b[1] * matrix[40 + i] + b[2] * matrix[80 + i] : a[i]));
-      correlation += std::conj(a[i]) * b[i];
     }
-    EXPECT_THAT(correlate_rows(a, b), IsNear(correlation));
   });
 }
 
