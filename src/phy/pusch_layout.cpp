@@ -78,10 +78,17 @@ void PuschLayout::for_each_multiplexed(Move move) const {
   std::array<int, max_pusch_symbols> free_rows{};
   free_rows.fill(rows_);
   for (int i = 0; i < rank_; ++i) --free_rows[position(Field::rank, i) / rows_];
-  const auto walk = [&, rows = rows_, columns = columns_](auto q_m) {
-    int next = 0;
-    for (int row = 0; row < rows; ++row) {
-      for (int column = 0; column < columns; ++column) {
+  const std::ptrdiff_t rows = rows_;
+  const std::ptrdiff_t columns = columns_;
+  const std::ptrdiff_t whole_rows = std::ranges::min(free_rows);
+  const auto walk = [=](auto q_m) {
+    for (std::ptrdiff_t row = 0; row < whole_rows; ++row) {
+#pragma GCC unroll 12
+      for (std::ptrdiff_t column = 0; column < columns; ++column)
+        move(q_m, q_m * (row * columns + column), q_m * (column * rows + row));
+    }
+    for (std::ptrdiff_t row = whole_rows, next = whole_rows * columns; row < rows; ++row) {
+      for (std::ptrdiff_t column = 0; column < columns; ++column) {
         if (row < free_rows[column]) move(q_m, q_m * next++, q_m * (column * rows + row));
       }
     }
@@ -92,12 +99,12 @@ void PuschLayout::for_each_multiplexed(Move move) const {
 }
 
 void PuschLayout::interleave(std::span<const Bit> multiplexed, std::span<Bit> sent) const {
-  for_each_multiplexed([=](auto q_m, int from, int to) { std::memcpy(&sent[to], &multiplexed[from], q_m); });
+  for_each_multiplexed([=](auto q_m, auto from, auto to) { std::memcpy(&sent[to], &multiplexed[from], q_m); });
 }
 
 void PuschLayout::deinterleave(std::span<const Llr> sent, std::span<Llr> multiplexed) const {
   for_each_multiplexed(
-      [=](auto q_m, int to, int from) { std::memcpy(&multiplexed[to], &sent[from], q_m * sizeof(Llr)); });
+      [=](auto q_m, auto to, auto from) { std::memcpy(&multiplexed[to], &sent[from], q_m * sizeof(Llr)); });
 }
 
 void PuschLayout::scramble(Field field, std::span<const Bit> sequence, std::span<Bit> coded) const {

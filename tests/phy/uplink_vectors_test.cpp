@@ -7,6 +7,7 @@
 #include "phy/prach_detector.hpp"
 #include "phy/prach_sender.hpp"
 #include "phy/pucch_receiver.hpp"
+#include "phy/pusch_hopping.hpp"
 #include "phy/pusch_receiver.hpp"
 #include "phy/pusch_sender.hpp"
 #include "phy/sc_fdma.hpp"
@@ -81,8 +82,14 @@ struct Case {
     const json& derived = sent["derived"];
     const json& keys = text["config"];
     const auto size = [&](const char* key) { return static_cast<int>(sent.value(key, "").size()); };
+    const Prb first_prb{sent["RB_START"]};
+    Prb second_prb = first_prb;
+    if (sent.contains("hopping_bits")) {
+      const int bits = std::stoi(sent["hopping_bits"].get<std::string>(), nullptr, 2);
+      second_prb = type1_hop(config.cell, keys["pusch-HoppingOffset"], bits, first_prb).value();
+    }
     return {.rnti = rnti,
-            .first_prb = {Prb{derived["n_PRB"][0]}, Prb{derived["n_PRB"][1]}},
+            .first_prb = {first_prb, second_prb},
             .prb_count = sent["L_CRBs"],
             .modulation = static_cast<Modulation>(derived["Q_m"].get<int>()),
             .size_bits = derived["TBS"],
