@@ -13,7 +13,7 @@ namespace {
 
 constexpr Ticks sample_period = search_band.sample_period();
 constexpr int most_attempts = 10;
-constexpr double least_crs_snr_db = -7;
+constexpr double least_crs_snr_db = -10;
 
 // The last stage of search for one match. It uses subframes 0 and 5, which are never uplink or MBSFN subframes.
 class Confirmation {

@@ -10,8 +10,14 @@ namespace {
 constexpr double square(double x) { return x * x; }
 constexpr double us_per_ppm = 1e-3;  // In a subframe.
 
-// Below this the pilots may be noise or another cell, and the prediction is better than the measurement.
+// Below this the pilots are noise or another cell, and the prediction is better than the measurement.
 constexpr double least_snr_db = -7;
+
+// With few pilots, noise passes that test one time in ten. It does not give a timing as precise as the first figure,
+// nor several in a row that are as near to the prediction as the second.
+constexpr double sure_deviation_us = 0.2;
+constexpr double plausible_error_us = 1.5;
+constexpr int plausible_run = 3;
 
 // What fading and slips add to a measurement, however little noise there is.
 constexpr double timing_floor_us = 0.03;
@@ -35,11 +41,12 @@ void Tracker::Line::advance(double subframes) {
   slope_variance += elapsed * slope_wander;
 }
 
-// One error of over five standard deviations is taken for a burst of interference, and ignored. The next one in the
-// same direction shows a true step, as when an oscillator settles or a path appears, and the value follows at once.
-void Tracker::Line::correct(double error, double variance) {
+// One error of over five standard deviations is taken for a burst of interference, and ignored. If the next one agrees
+// and both are surely the cell's, that is a true step, as when an oscillator settles, and the value follows at once.
+void Tracker::Line::correct(double error, double variance, bool sure) {
   if (!std::isfinite(error) || !std::isfinite(variance)) return;
   const bool wild = square(error) > 25 * (value_variance + variance);
+  if (wild && !sure) return;
   const bool repeated = std::exchange(ignored, 0) * error > 0;
   if (wild && !repeated) {
     ignored = error;
@@ -86,16 +93,21 @@ double Tracker::snr_db() const { return 10 * std::log10(snr_); }
 void Tracker::update(Subframe subframe, const phy::SyncError& error) {
   if (!std::isfinite(error.snr_db)) return;
   snr_ += (std::pow(10, error.snr_db / 10) - snr_) / 16;
-  if (error.snr_db < least_snr_db) return;
+  const double sample_us = 1e6 / origin_.cell.sample_rate_hz();
+  const double late_us = error.timing_samples * sample_us;
+  const double deviation_us = error.timing_deviation_samples * sample_us;
+  const bool audible = error.snr_db >= least_snr_db;
+  plausible_ = audible && std::abs(late_us) < plausible_error_us ? std::min(plausible_ + 1, plausible_run) : 0;
+  if (!audible) return;
+  const bool sure = deviation_us < sure_deviation_us;
+  if (sure || plausible_ == plausible_run) heard_ = subframe;
 
   delay_.advance(subframe - measured_);
   frequency_.advance(subframe - measured_);
-  heard_ = measured_ = subframe;
-  const double sample_us = 1e6 / origin_.cell.sample_rate_hz();
-  delay_.correct(error.timing_samples * sample_us,
-                 square(error.timing_deviation_samples * sample_us) + square(timing_floor_us));
+  measured_ = subframe;
+  delay_.correct(late_us, square(deviation_us) + square(timing_floor_us), sure);
   if (error.frequency_hz) {
-    frequency_.correct(*error.frequency_hz, square(error.frequency_deviation_hz) + square(frequency_floor_hz));
+    frequency_.correct(*error.frequency_hz, square(error.frequency_deviation_hz) + square(frequency_floor_hz), sure);
   }
 }
 

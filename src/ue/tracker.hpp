@@ -32,7 +32,7 @@ class Tracker {
   struct Line {
     [[nodiscard]] double at(double subframes) const { return value + slope * subframes; }
     void advance(double subframes);
-    void correct(double error, double variance);
+    void correct(double error, double variance, bool sure);
 
     double value = 0;
     double slope = 0;
@@ -47,7 +47,8 @@ class Tracker {
   Acquisition origin_;
   Subframe measured_;  // The lines are as of this subframe.
   Subframe heard_;
-  Line delay_;  // Against whole milliseconds from the origin, in microseconds.
+  int plausible_ = 0;  // Measurements in a row.
+  Line delay_;         // Against whole milliseconds from the origin, in microseconds.
   Line frequency_;
   double snr_;
 };

@@ -157,7 +157,7 @@ TEST(CellSearch, FindsNothingInNoiseSilenceOrATone) {
 }
 
 TEST(CellFollower, StaysWithADriftingCellAndNoticesItsEnd) {
-  const Cell cell{.pci = {17}, .prb = 6, .ports = 2};
+  const Cell cell{.pci = {17}, .prb = 6};
   Scene scene(2e6, {.noise_power = noise_for(15), .clock_error_ppm = -40, .receive_carrier_error_hz = 20e3});
   radio::AirRadio& sender = scene.add_cell(cell, {.delay_s = 10e-6});
   const auto found = scene.find();
@@ -178,8 +178,11 @@ TEST(CellFollower, StaysWithADriftingCellAndNoticesItsEnd) {
   EXPECT_NEAR(scene.late_us(follower.next(), follower.departure(follower.next())), -10, 0.05);
 
   sender.set_transmitter_on(false);
-  follow(110);
-  EXPECT_FALSE(follower.in_sync());
+  follow(105);
+  for (int i = 0; i < 20; ++i) {
+    EXPECT_FALSE(follower.in_sync()) << i;
+    follow(50);
+  }
 }
 
 TEST(Decoder, ReadsEveryWholeSubframeAtAnyRate) {
