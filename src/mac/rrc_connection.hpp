@@ -21,6 +21,9 @@ ConnectionRequest encode_connection_request(std::uint64_t identity);
 /// The 40 bits of its ue-Identity, of either kind.
 std::optional<std::uint64_t> read_connection_request(std::span<const Byte> message);
 
+/// The time that a UE takes to apply RRCConnectionSetup (TS 36.331 11.2), in subframes.
+inline constexpr int setup_delay = 15;
+
 /// What an RRCConnectionSetup tells the physical layer.
 struct ConnectionSetup {
   procedures::LinkConfig link;

@@ -30,7 +30,7 @@ struct SystemInformation {
   std::uint32_t cell_identity = 0;
   int band = 7;
   int si_period_frames = 8;  ///< Of the first SI message, which holds SIB2.
-  int si_window = 20;        ///< In subframes.
+  int si_window = 40;        ///< In subframes.
   RachConfig rach;
   bool enable_64qam = false;
   SubframeSet mbsfn;

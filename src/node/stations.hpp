@@ -13,7 +13,7 @@
 
 namespace lte_relay::enb {
 struct DownlinkSchedule;
-struct UplinkResults;
+struct UplinkReport;
 }  // namespace lte_relay::enb
 
 namespace lte_relay::node {
@@ -22,18 +22,24 @@ namespace lte_relay::node {
 struct Faults {
   bool blanking = true;  ///< False: the access cell goes on through Un subframes, and nothing mutes it.
   std::function<void(enb::DownlinkSchedule&)> before_transmit;  ///< Of the node's cell.
-  std::function<void(enb::UplinkResults&)> after_receive;
+  std::function<void(enb::UplinkReport&)> after_receive;
 };
 
 /// What a node is given besides its settings and radios. What is pointed to outlives the node.
 struct Environment {
-  std::string name;  ///< In its StateEvents.
-  EventSink events;
+  std::string name;              ///< In its StateEvents.
+  EventSink events;              ///< Its changes of state, and the PDUs of its cell.
+  EventSink link_events;         ///< What a relay or terminal hears from and sends to the cell that it uses.
   PacketEnd* packets = nullptr;  ///< Without one, the node has no traffic of its own.
   std::uint64_t seed = 1;
 
   /// Gives the settings again for the cell that search found. Without it they must fit that cell already.
   std::function<NetworkSettings(const Cell&)> resolve;
+
+  /// Each carrier's frequency over that of the downlink that the node follows, by which its offset is scaled.
+  double backhaul_carrier_ratio = 1;  ///< The uplink toward that cell.
+  double access_downlink_ratio = 1;
+  double access_uplink_ratio = 1;
 
   Ticks start{};              ///< When the node is switched on.
   Subframe first_subframe{};  ///< A donor's subframe at that time.

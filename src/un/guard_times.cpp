@@ -54,11 +54,11 @@ std::optional<std::string> misfit(const Cell& access, const UnConfig& un, const 
   const int shortest = shortest_control_region(access);
   if (times.control_symbols < shortest) {
     return "an access cell of 6 PRBs, four ports or the extended PHICH has two control symbols in a Un subframe "
-           "(TS 36.211 Table 6.7-1); set access.control_symbols to 2";
+           "(TS 36.211 Table 6.7-1); set access.un_control_symbols to 2";
   }
   if (times.margin_before < Ticks{}) {
     const char* remedy = un.dl_start_symbol < 3             ? "raise backhaul.dl_start_symbol"
-                         : times.control_symbols > shortest ? "set access.control_symbols to 1"
+                         : times.control_symbols > shortest ? "set access.un_control_symbols to 1"
                          : !un.time_aligned                 ? "set backhaul.time_aligned to true"
                                                             : "shorten the switching time";
     return fmt::format("after {} control symbol(s) the relay can listen {:.1f} us too late for Un symbol {}; {}",

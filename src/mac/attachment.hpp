@@ -1,0 +1,83 @@
+// A UE's way into a cell: system information, then random access (TS 36.331 5.2.2; TS 36.321 5.1).
+#pragma once
+
+#include <random>
+#include <string>
+#include <vector>
+
+#include "mac/response_pdu.hpp"
+#include "mac/rrc_connection.hpp"
+#include "mac/system_information.hpp"
+#include "ue/ue.hpp"
+
+namespace lte_relay::mac {
+
+/// Stands between a UE entity and the layer above it, which hears of broadcast at any time, and of the rest from Msg4
+/// on. Call tick(n) after the entity's decide(n).
+class Attachment final : public ue::Client {
+ public:
+  enum class Stage { reading, idle, preamble, response, contention, connected, failed };
+
+  Attachment(ue::Ue& entity, ue::Client& upper, std::uint64_t seed);
+
+  [[nodiscard]] Stage stage() const { return stage_; }
+
+  /// Once past `reading`. The entity has been told all of it.
+  [[nodiscard]] const SystemInformation& information() const { return information_; }
+
+  /// Once `connected`.
+  [[nodiscard]] Rnti rnti() const { return rnti_; }
+  [[nodiscard]] Ticks timing_advance() const { return timing_advance_; }
+  [[nodiscard]] std::span<const Byte> setup_message() const { return setup_message_; }
+
+  /// Once `failed`: the stage at which the last attempt ended.
+  [[nodiscard]] const std::string& failure() const { return failure_; }
+
+  /// Begins random access, from `idle`. With an assigned preamble nobody else sends the same.
+  void connect(const ConnectionRequest& request, std::optional<int> assigned_preamble);
+
+  /// Skips what is left of the procedure, for a link whose two ends were told the same beforehand.
+  void assume(const un::Connection& connection, Ticks timing_advance);
+
+  void tick(Subframe heard);
+
+  void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
+  void fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) override;
+  void grant_announced(Rnti rnti, Subframe pusch, int size_bytes) override;
+  bool wants_sr(Rnti rnti, Subframe subframe) override;
+  void uplink_outcome(Rnti rnti, Subframe pusch, ue::UplinkOutcome outcome) override;
+  void random_access_ordered(Rnti rnti, const procedures::PdcchOrder& order) override;
+
+ private:
+  void read_broadcast(std::span<const Byte> data);
+  void send_preamble(Subframe subframe);
+  void read_response(Subframe subframe, std::span<const Byte> data);
+  void resolve_contention(Subframe subframe, std::span<const Byte> data);
+  void retry(std::string_view why);
+  int draw(int bound) { return static_cast<int>(random_() % bound); }
+
+  ue::Ue& entity_;
+  ue::Client& upper_;
+  std::mt19937_64 random_;
+  Stage stage_ = Stage::reading;
+  SystemInformation information_;
+  bool has_sib1_ = false;
+  bool has_sib2_ = false;
+
+  ConnectionRequest request_{};
+  std::optional<int> assigned_preamble_;
+  std::optional<int> ordered_preamble_;  // Of a random access that the cell asked for while we were connected.
+  int preamble_ = 0;
+  Rnti ra_rnti_;
+  int attempts_ = 0;
+  int backoff_ms_ = 0;
+  Subframe now_;
+  std::optional<Subframe> deadline_;  // Of the stage; for `preamble`, the end of the back-off.
+
+  Rnti rnti_;
+  Ticks timing_advance_{};
+  std::vector<Byte> setup_message_;
+  std::string failure_;
+};
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,39 @@
+// What a scheduler must know of its cell, and what follows from that once and for all.
+#pragma once
+
+#include <vector>
+
+#include "mac/settings.hpp"
+#include "mac/system_information.hpp"
+#include "phy/subframe_format.hpp"
+#include "un/connection.hpp"
+
+namespace lte_relay::mac {
+
+struct CellPlan {
+  SystemInformation information;  ///< In its MBSFN subframes only relays are served, on Un.
+  SchedulerSettings scheduler;
+  procedures::LinkConfig user_link;    ///< That of ordinary UEs.
+  std::vector<un::Connection> relays;  ///< Those that may come, whose PUCCH resources are kept free.
+
+  // A relay's cell only.
+  SubframeSet deaf;  ///< The Un uplink subframes.
+  int symbols_lost_before_deaf = 0;
+  int symbols_lost_after_deaf = 0;
+
+  [[nodiscard]] const phy::CellConfig& config() const { return information.config; }
+  [[nodiscard]] const Cell& cell() const { return information.config.cell; }
+  [[nodiscard]] bool is_mbsfn(Subframe subframe) const { return contains(information.mbsfn, subframe); }
+  [[nodiscard]] bool is_deaf(Subframe subframe) const { return contains(deaf, subframe); }
+
+  /// The uplink symbols that our own transmitter leaves alone.
+  [[nodiscard]] SymbolRange usable_symbols(Subframe subframe) const;
+
+  /// The control region ends before any relay's Un symbols begin.
+  [[nodiscard]] phy::SubframeFormat format(Subframe subframe) const;
+};
+
+/// What a UE uses until RRCConnectionSetup tells it more (TS 36.331 9.2.4).
+procedures::LinkConfig default_link(const SystemInformation& information);
+
+}  // namespace lte_relay::mac

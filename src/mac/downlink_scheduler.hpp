@@ -1,0 +1,43 @@
+// Downlink assignments and their asynchronous HARQ (TS 36.321 5.3).
+#pragma once
+
+#include <vector>
+
+#include "mac/assignment_fit.hpp"
+#include "mac/cell_client.hpp"
+#include "mac/downlink_resources.hpp"
+#include "mac/pucch_layout.hpp"
+#include "mac/user.hpp"
+
+namespace lte_relay::mac {
+
+class DownlinkScheduler {
+ public:
+  DownlinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
+      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {}
+
+  /// Adds the assignments of the subframe that `resources` holds.
+  void schedule(CellClient& client);
+
+  /// Takes a user's answer to the assignments that `subframe` acknowledges.
+  void take_feedback(User& user, Subframe subframe, const un::AckReport& report, CellClient& client) const;
+
+ private:
+  [[nodiscard]] bool may_serve(const User& user) const;
+  [[nodiscard]] DownlinkProcess* next_process(User& user) const;
+  [[nodiscard]] un::Assignment assignment_for(const User& user, const un::Candidate& candidate) const;
+  [[nodiscard]] bool feedback_is_clear(const User& user, const un::Candidate& candidate) const;
+  void place_claims();
+  [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t claim) const;
+  [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) const;
+  void assign(std::size_t claim, const Fit& fit, CellClient& client);
+
+  const CellPlan& plan_;
+  const PucchLayout& pucch_;
+  Users& users_;
+  DownlinkResources& resources_;
+  std::vector<Claim> claims_;
+  std::vector<un::Candidate> candidates_;  // One for each claim.
+};
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,60 @@
+// MAC PDUs of the shared channels (TS 36.321 6.1.2, 6.1.3).
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "core/containers.hpp"
+#include "core/types.hpp"
+
+namespace lte_relay::mac {
+
+enum class Direction { downlink, uplink };
+
+/// Tables 6.2.1-1 and 6.2.1-2. Those up to 10 are logical channels; the others are control elements.
+namespace lcid {
+inline constexpr int ccch = 0;
+inline constexpr int last_channel = 10;
+inline constexpr int contention_resolution = 28;  ///< Downlink.
+inline constexpr int truncated_bsr = 28;
+inline constexpr int short_bsr = 29;
+inline constexpr int long_bsr = 30;
+inline constexpr int padding = 31;
+}  // namespace lcid
+
+/// An SDU or a control element.
+struct Element {
+  int lcid = 0;
+  std::span<const Byte> data;
+};
+using Elements = BoundedVector<Element, 64>;
+
+/// Nothing if the PDU is malformed. Padding is left out.
+std::optional<Elements> read_pdu(std::span<const Byte> pdu, Direction direction);
+
+/// Fills a transport block. Add control elements before SDUs; their bytes are read only by finish().
+class PduWriter {
+ public:
+  explicit PduWriter(std::span<Byte> block) : block_(block) {}
+
+  /// The largest element that can still be added.
+  [[nodiscard]] int room() const;
+
+  /// False if there is no room.
+  bool add(int lcid, std::span<const Byte> data);
+
+  void finish();
+
+ private:
+  std::span<Byte> block_;
+  Elements elements_;
+  int used_ = 0;  // With a length field in every SDU's subheader.
+};
+
+/// A short buffer status report for logical channel group 0.
+Byte short_buffer_report(int bytes);
+
+/// The most bytes that a buffer status report stands for. Nothing if the uplink element is no such report.
+std::optional<int> read_buffer_report(const Element& element);
+
+}  // namespace lte_relay::mac

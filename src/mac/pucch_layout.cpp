@@ -1,0 +1,97 @@
+#include "mac/pucch_layout.hpp"
+
+#include <algorithm>
+
+#include "phy/prach_occasion.hpp"
+#include "procedures/control_resources.hpp"
+#include "un/harq_ack.hpp"
+#include "un/harq_timing.hpp"
+
+namespace lte_relay::mac {
+namespace {
+
+using phy::PucchFormat;
+
+bool has_resource(const un::Connection& relay, PucchFormat format, int index) {
+  if (format == PucchFormat::f3) return std::ranges::count(relay.link.n3, index) > 0;
+  return (relay.link.sr && relay.link.sr->resource == index) ||
+         (relay.un && std::ranges::count(relay.un->n1, index) > 0);
+}
+
+// The subframes of a frame that are least often deaf or, in a narrow cell, covered by the PRACH.
+std::vector<int> quietest_subframes(const CellPlan& plan, const PrbSet& pucch) {
+  std::array<int, 10> trouble{};
+  for (Subframe subframe; subframe.count < 40; ++subframe) {
+    trouble[subframe.index()] += (plan.cell().has_uplink(subframe) ? 0 : 100) + (plan.is_deaf(subframe) ? 10 : 0) +
+                                 ((phy::prach_prbs(plan.config(), subframe) & pucch).any() ? 1 : 0);
+  }
+  std::vector<int> subframes;
+  for (int index = 0; index < 10; ++index) {
+    if (trouble[index] == std::ranges::min(trouble)) subframes.push_back(index);
+  }
+  return subframes;
+}
+
+}  // namespace
+
+PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
+  int next = std::max(reserve_dynamic(default_link(plan.information)), reserve_dynamic(plan.user_link));
+  for (const un::Connection& relay : plan.relays) {
+    if (relay.link.sr) reserve(PucchFormat::f1, relay.link.sr->resource);
+    if (!relay.un) {
+      next = std::max(next, reserve_dynamic(relay.link));
+      continue;
+    }
+    for (const int index : relay.un->n1) reserve(PucchFormat::f1a, index);
+    if (!plan.cell().is_tdd() || relay.link.tdd_feedback != procedures::TddFeedback::format3) continue;
+    for (const int index : relay.link.n3) reserve(PucchFormat::f3, index);
+  }
+
+  sr_subframes_ = quietest_subframes(plan, prbs_);
+  for (; sr_resources_.size() * sr_subframes_.size() < plan.scheduler.max_users; ++next) {
+    const auto owns = [&](const un::Connection& relay) { return has_resource(relay, PucchFormat::f1, next); };
+    if (std::ranges::any_of(plan.relays, owns)) continue;
+    sr_resources_.push_back(next);
+    reserve(PucchFormat::f1, next);
+  }
+}
+
+// Reserves what a UE with this link can answer on, and returns the first format 1 resource beyond that.
+int PucchLayout::reserve_dynamic(const procedures::LinkConfig& link) {
+  const un::Connection user{.link = link};
+  const un::HarqTiming timing(plan_.cell());
+  int end = plan_.config().pucch.n1_offset;
+  for (Subframe uplink{40}; uplink.count < 80; ++uplink) {
+    if (!timing.is_uplink(uplink)) continue;
+    for (const int k : timing.ack_set(uplink)) {
+      const int last_cce = phy::cce_count(plan_.cell(), plan_.format(uplink - k)) - 1;
+      const std::array sent = {un::Assignment{.subframe = uplink - k, .first_cce = std::max(last_cce, 0)}};
+      for (const auto& [resource, bits] : un::pucch_hypotheses({plan_.config(), user, uplink}, sent, false)) {
+        if (resource.format != PucchFormat::f3) end = std::max(end, resource.second_port.value_or(resource.index) + 1);
+      }
+    }
+  }
+  for (int index = plan_.config().pucch.n1_offset; index < end; ++index) reserve(PucchFormat::f1a, index);
+  if (plan_.cell().is_tdd() && link.tdd_feedback == procedures::TddFeedback::format3) {
+    for (const int index : link.n3) reserve(PucchFormat::f3, index);
+  }
+  return end;
+}
+
+void PucchLayout::reserve(PucchFormat format, int index) {
+  const phy::PucchResource resource{format, index};
+  if (phy::fits(plan_.config(), resource)) prbs_ |= phy::pucch_prbs(plan_.config(), resource);
+}
+
+procedures::SrConfig PucchLayout::scheduling_request(int place) const {
+  return {.resource = sr_resources_[place / sr_subframes_.size() % sr_resources_.size()],
+          .config_index = procedures::sr_config_index(10, sr_subframes_[place % sr_subframes_.size()])};
+}
+
+bool PucchLayout::belongs_to_relay(const phy::PucchResource& resource, Subframe subframe) const {
+  return std::ranges::any_of(plan_.relays, [&](const un::Connection& relay) {
+    return relay.un && relay.un->plan.is_uplink(subframe) && has_resource(relay, resource.format, resource.index);
+  });
+}
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,79 @@
+// The part of a cell's MAC that runs in step with the air: broadcast, random access, HARQ and who gets what.
+#pragma once
+
+#include <vector>
+
+#include "mac/cell_client.hpp"
+#include "mac/downlink_scheduler.hpp"
+#include "mac/responder.hpp"
+#include "mac/uplink_scheduler.hpp"
+
+namespace lte_relay::mac {
+
+/// It never looks inside a transport block: that is its client's job. For every subframe n in turn, call expect(n)
+/// and take(), and then schedule(n + 4). fill() may follow at once, or wait until just before the next expect().
+class Scheduler {
+ public:
+  /// A user is given up when nothing has come from it for this many subframes.
+  static constexpr int silence_limit = 1000;
+
+  explicit Scheduler(CellPlan plan);
+  Scheduler(const Scheduler&) = delete;
+  Scheduler& operator=(const Scheduler&) = delete;
+
+  [[nodiscard]] const CellPlan& plan() const { return plan_; }
+
+  /// Null if there is no such user.
+  [[nodiscard]] const User* user(Rnti rnti) const;
+
+  /// Gives a user its own settings, or adds one that made no random access. What was under way is dropped. Not to be
+  /// called between schedule() and fill(). False if the cell is full.
+  bool configure(const UserSettings& settings);
+  void release(Rnti rnti);
+
+  /// The PUCCH resource and subframes that the cell keeps for this user's scheduling requests.
+  [[nodiscard]] procedures::SrConfig scheduling_request_of(Rnti rnti) const;
+
+  void set_downlink_backlog(Rnti rnti, int bytes);
+  void set_uplink_backlog(Rnti rnti, int bytes);
+
+  /// Back-pressure: a paused user gets only the small grants that show whether it is there.
+  void pause_uplink(Rnti rnti, bool paused);
+
+  /// In place of the plan's own. SIB1 must describe one SI message with the plan's period and window.
+  void set_system_information(std::vector<Byte> sib1, std::vector<Byte> si_message);
+
+  /// What to listen for. It holds until take().
+  const enb::UplinkSchedule& expect(Subframe subframe);
+  void take(const enb::UplinkReport& report, CellClient& client);
+
+  void schedule(Subframe subframe, CellClient& client);
+
+  /// Has the client fill the new blocks of the last subframe scheduled.
+  enb::DownlinkSchedule& fill(CellClient& client);
+
+ private:
+  [[nodiscard]] User* find(Rnti rnti);
+  [[nodiscard]] User* add_user(Rnti rnti);
+  [[nodiscard]] User* admit(const phy::DetectedPreamble& preamble, CellClient& client);
+  void take(User& user, const enb::UserReport& report, CellClient& client);
+  void supervise(CellClient& client);
+  void broadcast();
+
+  CellPlan plan_;
+  PucchLayout pucch_;
+  Users users_;
+  DownlinkResources resources_;
+  DownlinkScheduler downlink_;
+  UplinkScheduler uplink_;
+  Responder responder_;
+  std::vector<Byte> sib1_;
+  std::vector<Byte> si_message_;
+  std::vector<enb::ExpectedUser> expected_;
+  std::vector<Rnti> expected_rntis_;
+  enb::UplinkSchedule listening_;
+  Rnti last_rnti_;
+  std::optional<Subframe> now_;  // The last subframe scheduled.
+};
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,70 @@
+// Uplink grants and their synchronous HARQ (TS 36.321 5.4; TS 36.216 7.3).
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "enb/uplink_schedule.hpp"
+#include "mac/downlink_resources.hpp"
+#include "mac/pucch_layout.hpp"
+#include "mac/user.hpp"
+
+namespace lte_relay::mac {
+
+/// A failed block is asked for again by a NACK where that is possible. On Un there is no PHICH, and where the
+/// retransmission would meet a Un uplink subframe or taken PRBs, an ACK suspends the process; a grant resumes it.
+/// Msg3 cannot be suspended, so it is NACKed until it falls where the cell can hear it.
+class UplinkScheduler {
+ public:
+  UplinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
+      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {}
+
+  /// Adds the HARQ indicators, and then the grants, of the subframe that `resources` holds.
+  void send_indicators();
+  void send_grants();
+
+  /// In TDD a grant counts the assignments that its PUSCH answers, so call this when they have been made.
+  void count_assignments();
+
+  /// The PRBs that are not yet given out in a subframe to come.
+  [[nodiscard]] PrbSet free_prbs(Subframe subframe) const;
+
+  void expect_msg3(User& user, Subframe subframe, const procedures::UplinkGrant& grant);
+
+  /// The process that sends in a subframe, if any does.
+  [[nodiscard]] UplinkProcess* expected(User& user, Subframe subframe) const;
+  [[nodiscard]] enb::ExpectedPusch pusch_of(const User& user, UplinkProcess& process) const;
+  void take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received) const;
+
+ private:
+  struct Booking {
+    Subframe subframe{-1};
+    PrbSet prbs;
+  };
+  struct Grant {
+    User* user = nullptr;
+    UplinkProcess* process = nullptr;
+    std::size_t dci = 0;  // Its place in the schedule.
+  };
+
+  PrbSet& booked(Subframe subframe);
+  [[nodiscard]] UplinkProcess& process_of(User& user, Subframe subframe) const;
+  [[nodiscard]] bool indicate(User& user, UplinkProcess& process);
+  void expect(UplinkProcess& process, Subframe subframe);
+  void grant_subframe(Subframe subframe);
+  [[nodiscard]] std::optional<Claim> claim_of(User& user, Subframe subframe) const;
+  [[nodiscard]] std::optional<procedures::Dci> fit_new(const Claim& claim, Subframe subframe, int sharers) const;
+  [[nodiscard]] std::optional<procedures::Dci> fit_again(const UplinkProcess& process, Subframe subframe) const;
+  [[nodiscard]] int clear_cyclic_shift(Subframe subframe, int first_prb) const;
+  void grant(User& user, Subframe subframe, procedures::Dci dci);
+
+  const CellPlan& plan_;
+  const PucchLayout& pucch_;
+  Users& users_;
+  DownlinkResources& resources_;
+  std::array<Booking, 64> bookings_;
+  std::vector<Claim> claims_;
+  std::vector<Grant> grants_;
+};
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,138 @@
+// All that a cell's scheduler keeps of one RNTI.
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "coding/soft_buffer.hpp"
+#include "mac/counters.hpp"
+#include "mac/rate_control.hpp"
+#include "mac/settings.hpp"
+#include "procedures/uplink_grant.hpp"
+#include "un/connection.hpp"
+#include "un/harq_ack.hpp"
+#include "un/harq_timing.hpp"
+
+namespace lte_relay::mac {
+
+/// The most times that a block is sent.
+inline constexpr int max_transmissions = 8;
+
+struct UserSettings {
+  un::Connection connection;
+  RateSettings rate;
+  int antennas = 1;        ///< Its receive antennas, which limit the rank.
+  bool permanent = false;  ///< Kept even while it is silent.
+};
+
+struct DownlinkBlock {
+  std::vector<Byte> data;  ///< Empty if the assignment has no such block.
+  bool ndi = false;
+  bool pending = false;   ///< Not yet acknowledged or given up.
+  bool unfilled = false;  ///< Announced, and still to be asked for.
+  int transmissions = 0;
+  int heard = 0;  ///< The transmissions that were answered, which steps the redundancy version.
+  Subframe first_sent;
+};
+
+struct DownlinkProcess {
+  std::array<DownlinkBlock, max_codewords> blocks;
+  std::optional<Subframe> feedback;  ///< Where the answer to its last transmission comes.
+  un::Assignment assignment;
+  int rank = 1;
+  int prb_count = 0;
+  double sent_at_db = 0;
+
+  [[nodiscard]] bool busy() const { return blocks[0].pending || blocks[1].pending; }
+};
+
+struct UplinkProcess {
+  enum class State {
+    idle,
+    expected,  ///< In `subframe`.
+    failed,    ///< In `subframe`; it needs a NACK or a grant.
+  };
+  State state = State::idle;
+  Subframe subframe;
+  std::optional<Subframe> phich;  ///< When the indicator for its last transmission is due.
+  procedures::UplinkGrant grant;
+  std::optional<int> grant_dai;
+  int mcs = 0;
+  int initial_prb_count = 0;
+  bool ndi = false;
+  bool msg3 = false;
+  bool heard = false;  ///< Some transmission of the block was there, so the UE has its grant.
+  int transmissions = 0;
+  int turns = 0;  ///< CURRENT_TX_NB of TS 36.321 5.4.2.2, which also counts while the process is suspended.
+  double sent_at_db = 0;
+  std::optional<coding::SoftBuffer> buffer;  ///< Made when first needed.
+};
+
+/// One direction's share of the cell.
+struct Demand {
+  int backlog_bytes = 0;
+  RateControl rate;
+  double average_bytes = 0;  ///< Served a subframe, lately.
+
+  /// Proportional fairness: what it could get, over what it has been getting.
+  [[nodiscard]] double priority() const { return rate.efficiency() / (average_bytes + 1); }
+  void serve(int bytes) { average_bytes += bytes * memory; }
+  void age() { average_bytes *= 1 - memory; }
+
+  static constexpr double memory = 0.01;
+};
+
+struct User {
+  enum class Stage {
+    msg3,        ///< A response is out.
+    contention,  ///< Msg3 has come. It has the default settings, and gets no grants.
+    connected,
+    released,
+  };
+
+  UserSettings settings;
+  Stage stage = Stage::msg3;
+  int place = 0;  ///< The lowest number that no other user had when it came.
+  Subframe last_heard;
+  Subframe last_grant;
+  bool heard = false;  ///< Since it was configured. Until then its silence says nothing of the channel.
+  bool uplink_paused = false;
+
+  Demand downlink;
+  Demand uplink;
+  std::array<DownlinkProcess, 15> downlink_processes;
+  std::array<UplinkProcess, un::HarqTiming::max_uplink_processes> uplink_processes;
+  LinkCounters counters;
+
+  [[nodiscard]] const un::Connection& connection() const { return settings.connection; }
+  [[nodiscard]] Rnti rnti() const { return settings.connection.rnti; }
+  [[nodiscard]] bool on_un() const { return settings.connection.un.has_value(); }
+  [[nodiscard]] un::HarqTiming timing(const Cell& cell) const { return {cell, settings.connection}; }
+
+  /// The assignments that an uplink subframe answers, oldest first.
+  [[nodiscard]] un::Assignments assignments_for(Subframe uplink_subframe) const;
+
+  /// Drops what is under way, but keeps the new-data indicators, which the UE may have kept too.
+  void forget_harq();
+};
+
+using Users = std::map<Rnti, User>;
+
+/// A user in the order of service: retransmissions, then relays on Un, whose subframes are few, then by fairness.
+struct Claim {
+  User* user = nullptr;
+  bool retransmission = false;
+  double priority = 0;
+  int bytes = 0;
+};
+
+/// Orders the claims, keeps as many as a subframe's control region suits, and moves the modest ones ahead of their
+/// like, so that the others can share what those leave.
+void order_claims(const Cell& cell, std::vector<Claim>& claims);
+
+/// How many of `claims`, which begin with the one being served, share what is free now.
+int sharers(std::span<const Claim> claims);
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,69 @@
+#include "node/access_cell.hpp"
+
+#include "node/cell_plans.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+// Tracking moves a subframe by less than this between the step that guards it and the step that sends the next.
+constexpr Ticks timing_slack = 48 * basic_time_unit;
+
+}  // namespace
+
+AccessCell::AccessCell(radio::Radio& radio, const RelaySettings& settings, const CellFollower& backhaul,
+                       RelayGates& gates, const Environment& environment)
+    : settings_(settings),
+      backhaul_(backhaul),
+      gates_(gates),
+      environment_(environment),
+      guard_(guard_times(settings, backhaul.timing_advance() / 2)),
+      runner_(radio, access_plan(settings, environment.faults.blanking ? guard_ : std::nullopt),
+              settings.access.cell.antennas, environment, &gates.downlink, &gates.uplink) {}
+
+Ticks AccessCell::start(Subframe subframe) const {
+  return backhaul_.arrival(subframe) + (guard_ ? guard_->access_delay : -backhaul_.timing_advance() / 2);
+}
+
+bool AccessCell::receive(Subframe subframe, mac::CellClient& client) {
+  // The radio's oscillator errs alike on every carrier, so the donor's offset corrects ours too.
+  runner_.set_carrier_offsets(backhaul_.cfo_hz() * environment_.access_downlink_ratio,
+                              backhaul_.cfo_hz() * environment_.access_uplink_ratio);
+  return runner_.receive(subframe - settings_.access.subframe_offset, start(subframe), client);
+}
+
+void AccessCell::schedule(Subframe subframe, mac::CellClient& client) {
+  if (guard_) {
+    guard_downlink(subframe);
+    guard_uplink(subframe);
+  }
+  runner_.schedule(subframe - settings_.access.subframe_offset, client);
+}
+
+void AccessCell::guard_downlink(Subframe subframe) {
+  const Cell& cell = runner_.plan().cell();
+  const un::UnConfig& un = *settings_.backhaul.connection.un;
+  const auto at_symbol = [&](Ticks begin, int symbol) {
+    return begin + cell.symbol_start(symbol) * cell.sample_period();
+  };
+  const bool is_un = un.plan.is_downlink(subframe);
+  if (is_un) {
+    const Ticks arrival = backhaul_.arrival(subframe);
+    gates_.downlink.protect(
+        {at_symbol(arrival, un.symbols().begin), at_symbol(arrival, un.symbols().end) - timing_slack});
+  }
+  const int sent = is_un ? guard_->control_symbols : cell.downlink_symbols(subframe - settings_.access.subframe_offset);
+  const Ticks switching = to_ticks(settings_.access.switching_time_s);
+  if (sent > 0) gates_.downlink.drown({start(subframe) - switching, at_symbol(start(subframe), sent) + switching});
+}
+
+void AccessCell::guard_uplink(Subframe subframe) {
+  const Ticks departure = backhaul_.departure(subframe);
+  const Ticks switching = to_ticks(settings_.access.switching_time_s);
+  if (settings_.backhaul.connection.un->plan.is_uplink(subframe)) {
+    gates_.uplink.drown({departure - switching, departure + subframe_duration + switching});
+  } else {
+    gates_.uplink.protect({departure + timing_slack, departure + subframe_duration - timing_slack});
+  }
+}
+
+}  // namespace lte_relay::node

@@ -1,0 +1,67 @@
+#include "node/bearer.hpp"
+
+#include <algorithm>
+
+namespace lte_relay::node {
+namespace {
+
+constexpr int message_cost_bytes = 2 + std::tuple_size_v<LinkMessage::Bytes>;
+constexpr int most_messages_a_block = 24;
+
+bool same_matter(const LinkMessage& a, const LinkMessage& b) {
+  const auto is_route = [](const LinkMessage& m) { return m.kind >= LinkMessage::Kind::route_open; };
+  return is_route(a) && is_route(b) ? a.value == b.value : a.kind == b.kind;
+}
+
+}  // namespace
+
+void Bearer::send(LinkMessage message) {
+  const auto waiting = std::ranges::find_if(messages_, [&](const LinkMessage& m) { return same_matter(m, message); });
+  if (waiting == messages_.end()) {
+    messages_.push_back(message);
+  } else {
+    *waiting = message;
+  }
+}
+
+int Bearer::backlog_bytes() const {
+  return message_cost_bytes * static_cast<int>(messages_.size()) + sender_.pending_bytes() + queues_.ready_bytes();
+}
+
+void Bearer::fill(std::span<Byte> block) {
+  mac::PduWriter pdu(block);
+  std::array<Byte, 1> report{};
+  if (sends_ == mac::Direction::uplink) pdu.add(mac::lcid::short_bsr, report);
+
+  std::array<LinkMessage::Bytes, most_messages_a_block> encoded{};
+  std::size_t sent = 0;
+  for (; sent < std::min(messages_.size(), encoded.size()); ++sent) {
+    encoded[sent] = messages_[sent].bytes();
+    if (!pdu.add(message_channel, encoded[sent])) break;
+  }
+  messages_.erase(messages_.begin(), messages_.begin() + sent);
+
+  const auto data = sender_.make_pdu(pdu.room(), [this](mac::SduBuffer& sdu) { return queues_.pop(sdu); });
+  if (!data.empty()) pdu.add(data_channel, data);
+  report[0] = mac::short_buffer_report(backlog_bytes());
+  pdu.finish();
+}
+
+Bearer::Received Bearer::receive(std::span<const Byte> block, Subframe now, const PacketSink& deliver) {
+  const bool from_user = sends_ == mac::Direction::downlink;
+  Received received;
+  const auto elements = mac::read_pdu(block, from_user ? mac::Direction::uplink : mac::Direction::downlink);
+  if (!elements) return received;
+  for (const mac::Element& element : *elements) {
+    if (element.lcid == data_channel) {
+      receiver_.receive(element.data, now, deliver);
+    } else if (element.lcid == message_channel) {
+      if (const auto message = LinkMessage::read(element.data)) received.messages.push_back(*message);
+    } else if (const auto bytes = from_user ? mac::read_buffer_report(element) : std::nullopt) {
+      received.buffer_bytes = bytes;
+    }
+  }
+  return received;
+}
+
+}  // namespace lte_relay::node

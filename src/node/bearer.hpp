@@ -1,0 +1,51 @@
+// One end of a link's data path: queues, RLC and MAC PDUs.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "mac/pdu.hpp"
+#include "mac/rlc_um.hpp"
+#include "node/link_message.hpp"
+#include "node/packet_queues.hpp"
+
+namespace lte_relay::node {
+
+using PacketSink = std::function<void(std::span<const Byte> packet)>;
+
+class Bearer {
+ public:
+  static constexpr int data_channel = 3;
+  static constexpr int message_channel = 10;
+
+  /// What a block held besides packets.
+  struct Received {
+    BoundedVector<LinkMessage, mac::Elements::static_capacity> messages;
+    std::optional<int> buffer_bytes;
+  };
+
+  Bearer(mac::Direction sends, int queue_bytes) : sends_(sends), queues_(queue_bytes) {}
+
+  [[nodiscard]] PacketQueues& queues() { return queues_; }
+  [[nodiscard]] const PacketQueues& queues() const { return queues_; }
+
+  /// Messages go ahead of packets. One that still waits is replaced by a newer one on the same matter.
+  void send(LinkMessage message);
+
+  [[nodiscard]] int backlog_bytes() const;
+
+  /// An uplink block also reports what is left.
+  void fill(std::span<Byte> block);
+
+  Received receive(std::span<const Byte> block, Subframe now, const PacketSink& deliver);
+  void tick(Subframe now, const PacketSink& deliver) { receiver_.tick(now, deliver); }
+
+ private:
+  mac::Direction sends_;
+  PacketQueues queues_;
+  std::vector<LinkMessage> messages_;
+  mac::RlcSender sender_;
+  mac::RlcReceiver receiver_;
+};
+
+}  // namespace lte_relay::node

@@ -1,0 +1,79 @@
+#include "node/cell_link.hpp"
+
+#include <fmt/core.h>
+
+namespace lte_relay::node {
+
+CellLink::CellLink(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
+                   const FollowerOptions& options, ue::Client& upper, StateLog& log, std::uint64_t seed)
+    : follower_(radio, acquisition, config, options), attachment_(follower_.entity(), upper, seed), log_(log) {}
+
+void CellLink::connect(const mac::ConnectionRequest& request, std::optional<int> preamble,
+                       const procedures::LinkConfig& capabilities) {
+  capabilities_ = capabilities;
+  attachment_.connect(request, preamble);
+  stage_ = Stage::accessing;
+  log_.enter("random_access", "system information is read; making a random access");
+}
+
+void CellLink::assume(const un::Connection& connection, Ticks timing_advance) {
+  attachment_.assume(connection, timing_advance);
+  follower_.set_timing_advance(timing_advance);
+  stage_ = Stage::connected;
+}
+
+bool CellLink::receive() {
+  using Step = mac::Attachment::Stage;
+  if (!follower_.receive()) return false;
+  follower_.entity().decide(heard(), attachment_);
+  attachment_.tick(heard());
+  follower_.set_timing_advance(attachment_.timing_advance());
+
+  if (stage_ == Stage::reading && attachment_.stage() == Step::idle) stage_ = Stage::idle;
+  if (stage_ == Stage::accessing && attachment_.stage() == Step::connected) {
+    if (!setup_due_) setup_due_ = heard() + mac::setup_delay;
+    if (heard() >= *setup_due_) apply_setup();
+  }
+  if (attachment_.stage() == Step::failed) lose(attachment_.failure());
+  if (!follower_.in_sync()) lose("the cell's reference signals are gone");
+  return true;
+}
+
+void CellLink::apply_setup() {
+  ue::Ue& entity = follower_.entity();
+  un::Connection changed = *entity.connection(attachment_.rnti());
+  changed.link.category = capabilities_.category;
+  changed.link.max_rank = capabilities_.max_rank;
+  changed.link.enable_64qam = capabilities_.enable_64qam && information().enable_64qam;
+  changed.link.dci = capabilities_.dci;
+
+  const auto setup = mac::read_connection_setup(attachment_.setup_message(), {changed.link});
+  if (!setup) {
+    lose("random access failed at Msg4: it holds no RRCConnectionSetup that we can follow");
+    return;
+  }
+  changed.link = setup->link;
+  if (setup->csi_rs || setup->zero_power_csi_rs) {
+    phy::CellConfig config = entity.config();
+    config.csi_rs = setup->csi_rs;
+    config.zero_power_csi_rs = setup->zero_power_csi_rs;
+    entity.reconfigure(config);
+  }
+  entity.set_connection(changed);
+  stage_ = Stage::connected;
+  log_.enter("connected", fmt::format("connected with RNTI {:#06x}, timing advance {:.1f} us", changed.rnti.value,
+                                      1e6 * to_seconds(attachment_.timing_advance())));
+}
+
+void CellLink::lose(std::string why) {
+  stage_ = Stage::lost;
+  why_lost_ = std::move(why);
+}
+
+std::string describe(const ue::Acquisition& acquisition) {
+  const Cell& cell = acquisition.cell;
+  return fmt::format("found cell {}: {}, {} PRBs, {} port(s), {:+.0f} Hz off, SNR {:.0f} dB", cell.pci.value,
+                     cell.is_tdd() ? "TDD" : "FDD", cell.prb, cell.ports, acquisition.cfo_hz, acquisition.snr_db);
+}
+
+}  // namespace lte_relay::node

@@ -1,0 +1,65 @@
+// A terminal's or relay's link to one cell, from the moment that search found it.
+#pragma once
+
+#include "mac/attachment.hpp"
+#include "node/cell_follower.hpp"
+#include "node/settings.hpp"
+#include "node/state_log.hpp"
+
+namespace lte_relay::node {
+
+/// Follows the cell, reads its system information, makes the random access, and applies RRCConnectionSetup.
+/// A step is receive(), whatever the owner decides, and transmit().
+class CellLink {
+ public:
+  enum class Stage { reading, idle, accessing, connected, lost };
+
+  /// `upper` and `log` outlive the link.
+  CellLink(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
+           const FollowerOptions& options, ue::Client& upper, StateLog& log, std::uint64_t seed);
+
+  [[nodiscard]] Stage stage() const { return stage_; }
+  [[nodiscard]] const std::string& why_lost() const { return why_lost_; }
+  [[nodiscard]] CellFollower& follower() { return follower_; }
+  [[nodiscard]] const CellFollower& follower() const { return follower_; }
+  [[nodiscard]] const mac::SystemInformation& information() const { return attachment_.information(); }
+
+  /// The last subframe received.
+  [[nodiscard]] Subframe heard() const { return follower_.next() - 1; }
+
+  /// Once `connected`.
+  [[nodiscard]] const un::Connection& connection() const { return *follower_.entity().connection(attachment_.rnti()); }
+
+  /// From `idle`. `capabilities` supplies what RRCConnectionSetup does not say, such as the category.
+  void connect(const mac::ConnectionRequest& request, std::optional<int> preamble,
+               const procedures::LinkConfig& capabilities);
+
+  /// From `reading` or `idle`, in place of a random access.
+  void assume(const un::Connection& connection, Ticks timing_advance);
+
+  /// False when the radio's stream has ended.
+  [[nodiscard]] bool receive();
+
+  /// Sends an uplink subframe: normally heard() + 4.
+  void transmit(Subframe subframe) { follower_.transmit(subframe, attachment_); }
+
+ private:
+  void apply_setup();
+  void lose(std::string why);
+
+  CellFollower follower_;
+  mac::Attachment attachment_;
+  StateLog& log_;
+  Stage stage_ = Stage::reading;
+  procedures::LinkConfig capabilities_;
+  std::optional<Subframe> setup_due_;
+  std::string why_lost_;
+};
+
+/// The Msg3 of a node of ours.
+inline mac::ConnectionRequest request_of(Address address) { return mac::encode_connection_request(address.value); }
+
+/// One line on a cell that search found.
+std::string describe(const ue::Acquisition& acquisition);
+
+}  // namespace lte_relay::node

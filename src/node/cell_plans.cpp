@@ -1,0 +1,75 @@
+#include "node/cell_plans.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+// The eNB's part of the cell identity: its upper 20 bits.
+constexpr std::uint32_t donor_enb = 0x00001;
+constexpr std::uint32_t relay_enb_mark = 0xe1a00;  // The PCI fills the lowest nine bits.
+
+constexpr int fdd_band = 7;
+constexpr int tdd_band = 38;
+
+mac::CellPlan plan_of(const CellSettings& cell, std::uint32_t enb) {
+  return {.information = {.config = cell.config,
+                          .cell_identity = enb << 8,
+                          .band = cell.config.cell.is_tdd() ? tdd_band : fdd_band,
+                          .enable_64qam = cell.user_link.enable_64qam},
+          .scheduler = cell.scheduler,
+          .user_link = cell.user_link};
+}
+
+}  // namespace
+
+mac::CellPlan donor_plan(const NetworkSettings& network) {
+  mac::CellPlan plan = plan_of(network.donor, donor_enb);
+  for (const RelaySettings& relay : network.relays) {
+    const un::Connection& connection = plan.relays.emplace_back(relay.backhaul.connection);
+    if (!connection.un || !connection.un->donor_mbsfn) continue;
+    for (Subframe subframe; subframe.count < 40; ++subframe) {
+      if (connection.un->plan.is_downlink(subframe) && plan.cell().may_be_mbsfn(subframe)) {
+        plan.information.mbsfn.set(subframe.count);
+      }
+    }
+  }
+  return plan;
+}
+
+mac::CellPlan access_plan(const RelaySettings& relay, const std::optional<un::GuardTimes>& guard) {
+  const CellSettings& cell = relay.access.cell;
+  mac::CellPlan plan = plan_of(cell, relay_enb_mark | cell.config.cell.pci.value);
+  if (!guard) return plan;
+
+  const un::SubframePlan& un = relay.backhaul.connection.un->plan;
+  for (Subframe subframe; subframe.count < 40; ++subframe) {
+    plan.information.mbsfn[subframe.count] = un.is_downlink(subframe + relay.access.subframe_offset);
+    plan.deaf[subframe.count] = un.is_uplink(subframe + relay.access.subframe_offset);
+  }
+  plan.information.mbsfn_control_symbols = guard->control_symbols;
+  plan.symbols_lost_before_deaf = guard->uplink_symbols_lost_before;
+  plan.symbols_lost_after_deaf = guard->uplink_symbols_lost_after;
+  return plan;
+}
+
+std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks propagation) {
+  if (!relay.backhaul.connection.un) return std::nullopt;
+  return un::guard_times(relay.access.cell.config.cell, *relay.backhaul.connection.un,
+                         {propagation, to_ticks(relay.access.switching_time_s)}, relay.access.control_symbols);
+}
+
+int precoder_of(const CellSettings& cell, Address user) {
+  return cell.user_rate.precoder ^ (cell.user_link.transmission_mode == 5 && user.value % 2 == 1 ? 1 : 0);
+}
+
+un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connection& as_ue) {
+  un::Connection connection = backhaul.connection;
+  connection.rnti = as_ue.rnti;
+  if (!connection.un && !connection.link.sr) connection.link.sr = as_ue.link.sr;
+  return connection;
+}
+
+bool is_relay_cell(const mac::SystemInformation& information) {
+  return information.cell_identity >> 17 == relay_enb_mark >> 9;
+}
+
+}  // namespace lte_relay::node

@@ -1,0 +1,27 @@
+// From the settings to what the schedulers of the two kinds of cell are given.
+#pragma once
+
+#include "mac/cell_plan.hpp"
+#include "node/settings.hpp"
+#include "un/guard_times.hpp"
+
+namespace lte_relay::node {
+
+mac::CellPlan donor_plan(const NetworkSettings& network);
+
+/// An outband relay has no guard times.
+mac::CellPlan access_plan(const RelaySettings& relay, const std::optional<un::GuardTimes>& guard);
+
+/// Those of a relay at the given distance from its donor, if it is in-band.
+std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks propagation);
+
+/// The codebook index for a UE of a cell. In mode 5, neighbouring addresses get two that are orthogonal.
+int precoder_of(const CellSettings& cell, Address user);
+
+/// What a relay that made a random access switches to. Outband it keeps the scheduling request that it was given.
+un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connection& as_ue);
+
+/// Our relays mark their cells in SIB1's cell identity, so that no relay takes another for its donor.
+bool is_relay_cell(const mac::SystemInformation& information);
+
+}  // namespace lte_relay::node

@@ -1,0 +1,87 @@
+// Our own layers above a cell's scheduler: connections, routes and bearers.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <vector>
+
+#include "mac/rrc_connection.hpp"
+#include "mac/scheduler.hpp"
+#include "node/served_relay.hpp"
+#include "node/state_log.hpp"
+#include "node/station.hpp"
+
+namespace lte_relay::node {
+
+/// Where a cell's uplink packets go.
+struct Upstream {
+  /// `user` is the node that the cell got the packet from.
+  std::function<void(Address user, std::span<const Byte> packet)> deliver;
+  /// If set, and true for a user, that user is given no more grants for now.
+  std::function<bool(Address user)> is_congested;
+};
+
+class CellService final : public mac::CellClient, public PacketInlet {
+ public:
+  /// A node whose Msg3 names one of `relays` is moved to that relay's settings; any other is an ordinary UE.
+  CellService(mac::Scheduler& scheduler, const CellSettings& cell, std::vector<BackhaulSettings> relays,
+              int queue_bytes, Upstream upstream, const StateLog& log);
+
+  [[nodiscard]] std::span<const Address> destinations() const override { return destinations_; }
+  [[nodiscard]] bool has_room(Address destination) const override;
+  void offer(std::span<const Byte> packet) override;
+
+  /// How full a destination's queue is, from 0 to 1.
+  [[nodiscard]] double queue_level(Address destination) const;
+
+  [[nodiscard]] std::vector<ServedNode> served() const;
+  [[nodiscard]] std::int64_t dropped_packets() const;
+
+  void tick(Subframe next) override;
+  void newcomer_refused() override;
+  void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
+  void fill_block(Rnti rnti, Subframe subframe, int block, std::span<Byte> data) override;
+  void downlink_outcome(Rnti rnti, Subframe first_sent, int block, mac::DownlinkOutcome outcome) override;
+  void user_lost(Rnti rnti) override;
+
+ private:
+  struct Peer {
+    enum class Stage { msg4_waiting, msg4_sent, applying_setup, set_up, present };
+    Stage stage = Stage::msg4_waiting;
+    Address address;
+    mac::ConnectionRequest request{};
+    std::vector<Byte> setup_message;
+    mac::UserSettings settings;
+    Subframe setup_applied;
+    Bearer bearer;
+    const BackhaulSettings* backhaul = nullptr;  // With `relay`, if it is one.
+    std::optional<ServedRelay> relay;
+    bool starts_afresh = false;
+
+    [[nodiscard]] bool carries_traffic() const { return relay ? relay->carries_traffic() : stage == Stage::present; }
+  };
+
+  void add_preconfigured(const BackhaulSettings& backhaul);
+  void take_msg3(Rnti rnti, std::span<const Byte> data);
+  void tick(Rnti rnti, Peer& peer, Subframe next);
+  void act(Rnti rnti, Peer& peer, ServedRelay::Action action);
+  void forget(Rnti rnti, std::string_view why);
+  void update_routes();
+  [[nodiscard]] PacketSink sink_of(const Peer& peer) const;
+  [[nodiscard]] const Peer* route(Address destination) const;
+
+  mac::Scheduler& scheduler_;
+  CellSettings cell_;
+  std::vector<BackhaulSettings> relays_;
+  int queue_bytes_;
+  Upstream upstream_;
+  const StateLog& log_;
+  std::map<Rnti, Peer> peers_;
+  std::vector<std::pair<Address, Rnti>> routes_;
+  std::vector<Address> destinations_;
+  std::int64_t dropped_packets_ = 0;
+  Subframe now_;
+  std::optional<Subframe> last_refusal_;
+};
+
+}  // namespace lte_relay::node

@@ -1,0 +1,78 @@
+// The donor: a cell on its own clock, with the network's end of all traffic.
+#include <fmt/core.h>
+
+#include "node/cell_plans.hpp"
+#include "node/cell_runner.hpp"
+#include "node/cell_service.hpp"
+#include "node/stations.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+std::vector<BackhaulSettings> backhauls_of(const NetworkSettings& network) {
+  std::vector<BackhaulSettings> backhauls;
+  for (const RelaySettings& relay : network.relays) backhauls.push_back(relay.backhaul);
+  return backhauls;
+}
+
+class Donor final : public Station {
+ public:
+  Donor(const NetworkSettings& network, radio::Radio& radio, Environment environment)
+      : environment_(std::move(environment)),
+        log_(environment_.name, environment_.events),
+        cell_(radio, donor_plan(network), network.donor.antennas, environment_),
+        service_(cell_.scheduler(), network.donor, backhauls_of(network), queue_bytes(network.donor.config.cell),
+                 {.deliver = [this](Address /*user*/, std::span<const Byte> packet) { deliver(packet); }}, log_),
+        next_(environment_.first_subframe - processing_subframes) {}
+
+  [[nodiscard]] Ticks next_wake() const override {
+    return next_ < environment_.first_subframe ? start(next_ + 1) : cell_.ready_at(start(next_));
+  }
+
+  [[nodiscard]] bool step() override {
+    log_.set_time(std::max(next_wake(), environment_.start));
+    if (log_.state() == "off") announce();
+    if (next_ >= environment_.first_subframe && !cell_.receive(next_, start(next_), service_)) return false;
+    if (environment_.packets != nullptr) environment_.packets->poll(log_.now(), service_);
+    cell_.schedule(next_ + processing_subframes, service_);
+    cell_.transmit(start(next_ + processing_subframes), service_);
+    ++next_;
+    return true;
+  }
+
+  [[nodiscard]] StationStatus status() const override {
+    return {.state = log_.state(),
+            .ready = true,
+            .served = service_.served(),
+            .dropped_packets = service_.dropped_packets()};
+  }
+
+ private:
+  [[nodiscard]] Ticks start(Subframe subframe) const {
+    return environment_.start + (subframe - environment_.first_subframe) * subframe_duration;
+  }
+
+  void announce() {
+    const Cell& cell = cell_.plan().cell();
+    log_.enter("serving", fmt::format("cell {} is on the air: {}, {} PRBs, {} port(s)", cell.pci.value,
+                                      cell.is_tdd() ? "TDD" : "FDD", cell.prb, cell.ports));
+  }
+
+  void deliver(std::span<const Byte> packet) const {
+    if (environment_.packets != nullptr) environment_.packets->deliver(packet);
+  }
+
+  Environment environment_;
+  StateLog log_;
+  CellRunner cell_;
+  CellService service_;
+  Subframe next_;  // To be received. The first four steps only transmit.
+};
+
+}  // namespace
+
+std::unique_ptr<Station> make_donor(const NetworkSettings& network, radio::Radio& radio, Environment environment) {
+  return std::make_unique<Donor>(network, radio, std::move(environment));
+}
+
+}  // namespace lte_relay::node

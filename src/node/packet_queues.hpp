@@ -1,0 +1,55 @@
+// Bounded packet queues that are served in turn.
+#pragma once
+
+#include <boost/circular_buffer.hpp>
+#include <map>
+#include <span>
+
+#include "core/cell.hpp"
+#include "node/packets.hpp"
+
+namespace lte_relay::node {
+
+/// About 100 ms of a cell's downlink.
+constexpr int queue_bytes(const Cell& cell) { return 1280 * std::max(cell.prb * cell.ports, 15); }
+
+/// A queue for each node whose packets share a link, so that a slow one fills only its own.
+class PacketQueues {
+ public:
+  explicit PacketQueues(int capacity_bytes) : capacity_bytes_(capacity_bytes) {}
+
+  [[nodiscard]] int capacity_bytes() const { return capacity_bytes_; }
+  [[nodiscard]] int bytes(Address owner) const;
+  [[nodiscard]] bool has_room(Address owner) const { return bytes(owner) + max_packet_bytes + 2 <= capacity_bytes_; }
+
+  /// What pop() can give now, with two bytes more for each packet.
+  [[nodiscard]] int ready_bytes() const;
+
+  /// False if the queue is full.
+  [[nodiscard]] bool push(Address owner, std::span<const Byte> packet);
+
+  /// Copies the next packet to `room` and returns its size, or 0 if there is none.
+  int pop(std::span<Byte> room);
+
+  /// A paused queue fills, but is not served.
+  void pause(Address owner, bool paused) { queue_of(owner).paused = paused; }
+
+  /// Returns how many packets were still there.
+  int remove(Address owner);
+
+  [[nodiscard]] int packets() const;
+
+ private:
+  struct Queue {
+    boost::circular_buffer<Byte> bytes;  // Each packet follows its length.
+    int packets = 0;
+    bool paused = false;
+  };
+  Queue& queue_of(Address owner);
+
+  int capacity_bytes_;
+  std::map<Address, Queue> queues_;
+  Address last_served_;
+};
+
+}  // namespace lte_relay::node

@@ -1,0 +1,36 @@
+#include "node/user_service.hpp"
+
+#include "procedures/dci.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+constexpr int report_patience = 40;  // Subframes without a grant, after which a report counts as lost.
+
+}  // namespace
+
+void UserService::tick(Subframe subframe) {
+  messages_.clear();
+  bearer_.tick(subframe, deliver_);
+}
+
+void UserService::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
+  if (procedures::is_common(rnti)) return;
+  const Bearer::Received received = bearer_.receive(data, subframe, deliver_);
+  messages_.insert(messages_.end(), received.messages.begin(), received.messages.end());
+}
+
+void UserService::fill_block(Rnti /*rnti*/, Subframe pusch, std::span<Byte> data) {
+  bearer_.fill(data);
+  backlog_reported_ = bearer_.backlog_bytes() > 0 ? std::optional(pusch) : std::nullopt;
+}
+
+void UserService::grant_announced(Rnti /*rnti*/, Subframe pusch, int /*size_bytes*/) { last_grant_ = pusch; }
+
+bool UserService::wants_sr(Rnti /*rnti*/, Subframe subframe) {
+  const bool grant_is_coming = last_grant_ && *last_grant_ > subframe;
+  const bool cell_knows = backlog_reported_ && subframe - *backlog_reported_ < report_patience;
+  return bearer_.backlog_bytes() > 0 && !grant_is_coming && !cell_knows;
+}
+
+}  // namespace lte_relay::node

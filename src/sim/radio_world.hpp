@@ -1,0 +1,43 @@
+// The radios of a simulation and the paths between them.
+#pragma once
+
+#include <random>
+
+#include "node/settings.hpp"
+#include "radio/air.hpp"
+#include "sim/settings.hpp"
+
+namespace lte_relay::sim {
+
+/// A node hears only the cell that it is placed in and, if it is an in-band relay, itself. Every receiver has the same
+/// noise, and a path's gain sets its link's SNR.
+class RadioWorld {
+ public:
+  struct RelayRadios {
+    radio::AirRadio& backhaul;
+    radio::AirRadio& access;
+  };
+
+  RadioWorld(const node::NetworkSettings& network, const Settings& settings, std::uint64_t seed);
+
+  [[nodiscard]] radio::AirRadio& donor() { return donor_; }
+  RelayRadios add_relay(const node::RelaySettings& relay);
+
+  /// `cell_radio` is that of the donor or of a relay's access side.
+  radio::AirRadio& add_terminal(radio::AirRadio& cell_radio, const node::CellSettings& cell,
+                                const node::TerminalSettings& terminal);
+
+ private:
+  [[nodiscard]] radio::AirRadioSettings radio_settings(int receive_channels, int transmit_channels,
+                                                       double wanted_gain_db, bool has_errors) const;
+  [[nodiscard]] channel::PathSettings path(double gain_db, double distance_m);
+
+  Settings settings_;
+  double backhaul_gain_db_;
+  double access_gain_db_;
+  std::mt19937_64 random_;
+  radio::Air air_;
+  radio::AirRadio& donor_;
+};
+
+}  // namespace lte_relay::sim

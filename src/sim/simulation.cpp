@@ -1,0 +1,220 @@
+#include "sim/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+#include <limits>
+
+#include "core/errors.hpp"
+#include "radio/sigmf.hpp"
+#include "sim/radio_world.hpp"
+
+namespace lte_relay::sim {
+namespace {
+
+struct Node {
+  std::string name;
+  node::Address address;
+  radio::AirRadio* clock = nullptr;  // One of its radios.
+  std::unique_ptr<node::CheckedTraffic> traffic;
+  std::unique_ptr<node::Station> station;  // Null while the donor is off.
+  double wake_s = 0;
+  node::FlowCounters downlink_before;  // What had arrived when counting began.
+  node::FlowCounters uplink_before;
+};
+
+// What one radio sends, on the donor's time line.
+struct Recording {
+  radio::SigmfWriter writer;
+  radio::AirRadio& radio;
+};
+
+}  // namespace
+
+struct Simulation::World {
+  World(const node::NetworkSettings& all, const Settings& scenario, Options given)
+      : network(all), settings(scenario), options(std::move(given)), radios(network, settings, options.seed) {
+    std::ranges::sort(settings.donor_outages, {}, &Outage::at_s);
+    add_node("donor", network.donor_address, radios.donor());
+    record("donor-downlink", radios.donor());
+    for (int index = 0; index < std::ssize(network.relays); ++index) add_relay(index);
+    for (int i = 0; i < settings.direct_ues; ++i) add_terminal(radios.donor(), network.donor);
+
+    std::vector<node::Address> destinations;
+    for (const Node* end : ends) destinations.push_back(end->address);
+    donor().traffic =
+        std::make_unique<node::CheckedTraffic>(network.donor_address, settings.downlink_mbps, destinations);
+    start_donor(Ticks{}, options.first_subframe);
+    for (Node& each : nodes) each.wake_s = each.clock->true_time_s(each.station->next_wake());
+  }
+
+  Node& donor() { return nodes.front(); }
+
+  Node& add_node(std::string name, node::Address address, radio::AirRadio& clock) {
+    return nodes.emplace_back(Node{std::move(name), address, &clock});
+  }
+
+  void make_end(Node& end) {
+    end.traffic = std::make_unique<node::CheckedTraffic>(end.address, settings.uplink_mbps);
+    ends.push_back(&end);
+  }
+
+  node::Environment environment_of(const Node& owner) const {
+    return {.name = owner.name,
+            .events = options.events,
+            .packets = owner.traffic.get(),
+            .seed = options.seed << 32 | owner.address.value << 8};
+  }
+
+  void add_relay(int index) {
+    const node::RelaySettings& relay = network.relays[index];
+    if (relay.backhaul.attach == node::Attach::external) {
+      throw InputError("backhaul.attach: external needs a client, which a simulation lacks; use `lte-relay run`");
+    }
+    const RadioWorld::RelayRadios sides = radios.add_relay(relay);
+    Node& added = add_node(network.relays.size() == 1 ? "relay" : fmt::format("relay{}", index + 1),
+                           relay.backhaul.address, sides.backhaul);
+    if (settings.ues == 0) make_end(added);
+    node::Environment environment = environment_of(added);
+    environment.faults = options.relay_faults;
+    added.station = node::make_relay(network, index, sides.backhaul, sides.access, std::move(environment));
+    if (index == 0) {
+      record("relay-downlink", sides.access);
+      record("relay-uplink", sides.backhaul);
+    }
+    for (int i = 0; i < settings.ues; ++i) add_terminal(sides.access, relay.access.cell);
+  }
+
+  void add_terminal(radio::AirRadio& cell_radio, const node::CellSettings& cell) {
+    node::NetworkSettings own = network;
+    own.terminal.address.value += terminals;
+    own.terminal.antennas = std::max(own.terminal.antennas, cell.user_antennas);
+    own.terminal.pci = cell.config.cell.pci;
+    radio::AirRadio& radio = radios.add_terminal(cell_radio, cell, own.terminal);
+    Node& added = add_node(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
+    make_end(added);
+    added.station = node::make_terminal(own, radio, environment_of(added));
+  }
+
+  void start_donor(Ticks start, Subframe first) {
+    node::Environment environment = environment_of(donor());
+    environment.start = start;
+    environment.first_subframe = first;
+    environment.faults = options.donor_faults;
+    donor().station = node::make_donor(network, radios.donor(), std::move(environment));
+    donor().wake_s = to_seconds(donor().station->next_wake());
+  }
+
+  // The donor's frames keep their place, so that after a restart at once its reference signals go on as if nothing
+  // had happened.
+  void interrupt_donor(const Outage& outage) {
+    dropped_before += donor().station->status().dropped_packets;
+    const std::int64_t unwritten = std::llround(donor().wake_s * 1e3) + processing_subframes - 1;
+    const std::int64_t back = unwritten + std::llround(outage.duration_s * 1e3);
+    if (back > unwritten) radios.donor().set_transmitter_on(false);
+    start_donor(back * subframe_duration, options.first_subframe + back + 10 * 337 * ++restarts);
+  }
+
+  void record(std::string_view name, radio::AirRadio& radio) {
+    if (!options.record) return;
+    std::error_code error;
+    std::filesystem::create_directories(*options.record, error);
+    if (error) throw InputError(fmt::format("{}: {}", options.record->string(), error.message()));
+    const radio::RecordingInfo info{.sample_rate_hz = radio.sample_rate_hz(),
+                                    .channels = radio.transmit_channels(),
+                                    .description = fmt::format("lte-relay sim: {}", name)};
+    Recording& recording =
+        recordings.emplace_back(Recording{{*options.record / fmt::format("{}.sigmf-meta", name), info}, radio});
+    radio.set_tap([&recording](SampleCount at, ConstSignalView samples) { recording.writer.write(at, samples); });
+  }
+
+  void step(Node& next) {
+    if (&next == &donor()) {
+      if (restarts < std::ssize(settings.donor_outages) && next.wake_s >= settings.donor_outages[restarts].at_s) {
+        interrupt_donor(settings.donor_outages[restarts]);
+        return;
+      }
+      radios.donor().set_transmitter_on(true);
+      if (!attached_s) check_attached(next.wake_s);
+    }
+    if (!next.station->step()) throw JobError("a simulated radio has stopped");
+    next.wake_s = next.clock->true_time_s(next.station->next_wake());
+  }
+
+  void check_attached(double time_s) {
+    if (!std::ranges::all_of(ends, [](const Node* end) { return end->station->status().ready; })) return;
+    attached_s = time_s;
+    for (Node* end : ends) {
+      end->downlink_before = end->traffic->received();
+      end->uplink_before = donor().traffic->received_from(end->address);
+    }
+  }
+
+  [[nodiscard]] Flow flow(node::FlowCounters total, node::FlowCounters before) const {
+    if (!attached_s) before = total;
+    before.corrupt_packets = 0;
+    total -= before;
+    const double seconds = now_s - attached_s.value_or(now_s);
+    return {total, seconds > 0 ? 8e-6 * static_cast<double>(total.delivered_bytes) / seconds : 0};
+  }
+
+  node::NetworkSettings network;
+  Settings settings;
+  Options options;
+  RadioWorld radios;
+  std::deque<Recording> recordings;
+  std::deque<Node> nodes;  // The donor is first.
+  std::vector<Node*> ends;
+  int terminals = 0;
+  int restarts = 0;
+  std::int64_t dropped_before = 0;
+  double now_s = 0;
+  std::optional<double> attached_s;
+};
+
+Simulation::Simulation(const node::NetworkSettings& network, const Settings& settings, Options options)
+    : world_(std::make_unique<World>(network, settings, std::move(options))) {}
+
+Simulation::~Simulation() = default;
+
+void Simulation::run_until(double seconds) {
+  while (true) {
+    Node& next = *std::ranges::min_element(world_->nodes, {}, &Node::wake_s);
+    if (next.wake_s > seconds) break;
+    world_->step(next);
+  }
+  world_->now_s = std::max(world_->now_s, seconds);
+  for (Recording& recording : world_->recordings) {
+    recording.writer.pad_to(std::llround(seconds * recording.radio.sample_rate_hz()));
+  }
+}
+
+Result Simulation::result() const {
+  Result result{
+      .air_time_s = world_->now_s, .attached_s = world_->attached_s, .dropped_packets = world_->dropped_before};
+  const node::CheckedTraffic& network_end = *world_->donor().traffic;
+  for (const Node* end : world_->ends) {
+    const EndResult& added =
+        result.ends.emplace_back(EndResult{end->name, world_->flow(end->traffic->received(), end->downlink_before),
+                                           world_->flow(network_end.received_from(end->address), end->uplink_before)});
+    result.downlink += added.downlink;
+    result.downlink.mbps += added.downlink.mbps;
+    result.uplink += added.uplink;
+    result.uplink.mbps += added.uplink.mbps;
+  }
+  result.uplink.corrupt_packets = network_end.received().corrupt_packets;
+
+  for (const Node& each : world_->nodes) {
+    const node::StationStatus status = each.station->status();
+    result.half_duplex_violations += status.half_duplex_violations;
+    result.dropped_packets += status.dropped_packets;
+    for (const node::ServedNode& served : status.served) {
+      const auto user = std::ranges::find(world_->nodes, served.address, &Node::address);
+      if (user != world_->nodes.end()) result.links.push_back({each.name, user->name, served.counters});
+    }
+  }
+  return result;
+}
+
+}  // namespace lte_relay::sim
