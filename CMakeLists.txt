@@ -61,6 +61,14 @@ room(sim USES node)
 room(report USES sim)
 room(runtime USES report usrp)
 room(config USES runtime yaml-cpp)
+room(api USES config)
+
+# What other projects link: the public headers, without our warnings and inner headers.
+add_library(lte_relay INTERFACE)
+add_library(lte_relay::lte_relay ALIAS lte_relay)
+target_include_directories(lte_relay INTERFACE include)
+target_compile_features(lte_relay INTERFACE cxx_std_20)
+target_link_libraries(lte_relay INTERFACE $<LINK_ONLY:api>)
 
 file(GLOB commands CONFIGURE_DEPENDS tools/*.cpp)
 add_executable(lte-relay ${commands})

@@ -8,8 +8,12 @@ namespace lte_relay::tools {
 Command bench_command();
 Command decode_command();
 Command keys_command();
+Command plan_command();
+Command sim_command();
 
 /// In the order of the help.
-inline std::vector<Command> all_commands() { return {decode_command(), bench_command(), keys_command()}; }
+inline std::vector<Command> all_commands() {
+  return {sim_command(), decode_command(), plan_command(), bench_command(), keys_command()};
+}
 
 }  // namespace lte_relay::tools

@@ -88,7 +88,7 @@ void check_link(const Given& given, std::string_view section, std::string_view p
 
 void check_rate(const Given& given, std::string_view section, const Cell& cell, const procedures::LinkConfig& link,
                 const mac::RateSettings& rate, int antennas) {
-  const int highest = std::min(procedures::highest_rank(cell, link), antennas);
+  const int highest = std::min(highest_rank_sent(cell, link), antennas);
   if (rate.rank > highest) {
     given.refuse({join(section, "rate.rank")},
                  fmt::format("mode {} with these ports, receive_antennas, category and max_rank allows at most {}",
@@ -206,6 +206,10 @@ void check_blanked_control(const Given& given, const node::AccessSettings& acces
 }
 
 }  // namespace
+
+int highest_rank_sent(const Cell& cell, const procedures::LinkConfig& link) {
+  return std::min(procedures::highest_rank(cell, link), cell.ports);
+}
 
 void check_donor_cell(const Given& given, const phy::CellConfig& donor) {
   const Cell& cell = donor.cell;

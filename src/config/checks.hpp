@@ -6,6 +6,9 @@
 
 namespace lte_relay::config {
 
+/// A cell has a transmit antenna for each CRS port, which limits the layers on DM-RS too.
+[[nodiscard]] int highest_rank_sent(const Cell& cell, const procedures::LinkConfig& link);
+
 /// What any receiver of the donor cell depends on.
 void check_donor_cell(const Given& given, const phy::CellConfig& donor);
 void check_backhaul(const Given& given, const phy::CellConfig& donor, const un::Connection& connection);

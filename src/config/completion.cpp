@@ -6,7 +6,6 @@
 #include "config/prach_settings.hpp"
 #include "config/sharing.hpp"
 #include "config/un_settings.hpp"
-#include "procedures/transmission.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -43,7 +42,7 @@ void complete_users(const Given& given, const std::string& section, int ue_anten
   if (given.has(section + ".users.receive_antennas")) return;
   settings.user_antennas = given.has("ue.receive_antennas")
                                ? ue_antennas
-                               : settings.user_rate.rank.value_or(procedures::highest_rank(cell, settings.user_link));
+                               : settings.user_rate.rank.value_or(highest_rank_sent(cell, settings.user_link));
 }
 
 void complete_access(const Given& given, const node::NetworkSettings& network, node::CellSettings& access) {
@@ -64,7 +63,7 @@ node::RelaySettings complete_relay(const Given& given, bool in_band_by_default, 
   procedures::LinkConfig& link = relay.backhaul.connection.link;
   if (!given.has("backhaul.transmission_mode")) link.transmission_mode = default_mode(donor.cell);
   if (!given.has("backhaul.receive_antennas")) {
-    relay.backhaul.antennas = relay.backhaul.rate.rank.value_or(procedures::highest_rank(donor.cell, link));
+    relay.backhaul.antennas = relay.backhaul.rate.rank.value_or(highest_rank_sent(donor.cell, link));
   }
   // Format 1 begins in the third block then, which is where the usual format 3 resources lie.
   if (!given.has("backhaul.pucch.n3") && donor.pucch.n_rb_cqi + (donor.pucch.n_cs_an > 0) == 2) link.n3 = {0, 1, 2, 3};

@@ -1,0 +1,114 @@
+#include <gmock/gmock.h>
+
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "support/program.hpp"
+
+namespace lte_relay {
+namespace {
+
+using nlohmann::json;
+using test::run_program;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
+using Words = std::vector<std::string>;
+
+json json_of(Words words) {
+  words.emplace_back("--json");
+  const test::Outcome outcome = run_program(words);
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  return json::parse(outcome.out);
+}
+
+TEST(Program, HelpAndVersionAreNotErrors) {
+  const test::Outcome help = run_program({"--help"});
+  EXPECT_EQ(help.status, 0);
+  for (const char* command : {"run", "donor", "ue", "sim", "decode", "plan", "bench", "keys"}) {
+    EXPECT_THAT(help.out, HasSubstr(std::string("\n  ") + command + " "));
+  }
+  EXPECT_THAT(run_program({"--version"}).out, StartsWith("lte-relay 0."));
+}
+
+TEST(Program, BadUsageIsStatus2AndNamesTheCause) {
+  const std::vector<std::pair<Words, std::string>> cases = {
+      {{}, "give a command"},
+      {{"simulate"}, "simulate"},
+      {{"plan", "--colour"}, "--colour"},
+      {{"decode"}, "RECORDING"},
+      {{"plan", "absent.yaml"}, "absent.yaml: cannot read"},
+      {{"plan", "--relay", "1"}, "from 0 to 0"},
+      {{"sim", "--duration", "nan"}, "--duration"},
+      {{"sim", "--seed", "1", "--seed", "2"}, "--seed"},
+      {{"sim", "--set", "access.pci=17"}, "the donor's PCI"},
+      {{"sim", "--set", "backhaul.attach=external"}, "backhaul.attach"},
+      {{"sim", "--record", "README.md/folder"}, "README.md/folder"},
+  };
+  for (const auto& [words, cause] : cases) {
+    const test::Outcome outcome = run_program(words);
+    EXPECT_EQ(outcome.status, 2) << cause;
+    EXPECT_EQ(outcome.out, "");
+    EXPECT_THAT(outcome.err, HasSubstr(cause));
+  }
+}
+
+TEST(Plan, FddSkipsTheSubframesThatCannotBeMbsfn) {
+  const json plan = json_of({"plan", "--set", "backhaul.subframe_config_fdd=10000000"});
+  EXPECT_EQ(plan["period"], 40);
+  EXPECT_EQ(plan["downlink"], json({8, 16, 32}));
+  EXPECT_EQ(plan["uplink"], json({12, 20, 36}));
+  EXPECT_EQ(plan["uplink_harq_processes"], 1);
+  EXPECT_EQ(plan["ack"], json::parse(R"({"12": [4], "20": [4], "36": [4]})"));
+}
+
+TEST(Plan, TddFollowsTable7_5_1_1) {
+  const json plan = json_of({"plan", "--set", "backhaul.subframe_config_tdd=10"});
+  EXPECT_EQ(plan["period"], 10);
+  EXPECT_EQ(plan["downlink"], json({3, 8, 9}));
+  EXPECT_EQ(plan["ack"], json::parse(R"({"7": [4, 8, 9]})"));
+}
+
+TEST(Plan, SetMayComeBeforeTheFileAndHoldAList) {
+  const json plan = json_of({"plan", "--set", "backhaul.rpdcch.vrbs=[4, 7]", "config/three-relays.yaml", "--set",
+                             "backhaul.rpdcch.interleaved=true", "--relay", "2"});
+  EXPECT_EQ(plan["rpdcch"]["first_slot_prbs"], json({4, 7}));
+  EXPECT_EQ(plan["uplink_harq_processes"], 4);
+}
+
+TEST(Plan, SaysWhatToChangeWhereSimRefuses) {
+  const test::Outcome plan = run_program({"plan", "--set", "backhaul.distance_m=30000"});
+  EXPECT_EQ(plan.status, 0);
+  EXPECT_THAT(plan.out, HasSubstr("does NOT fit"));
+  EXPECT_THAT(plan.out, HasSubstr("time_aligned"));
+  EXPECT_EQ(run_program({"sim", "--set", "backhaul.distance_m=30000"}).status, 2);
+  EXPECT_THAT(run_program({"plan"}).out, HasSubstr(".D.D...D.. .D.D...D.."));
+}
+
+TEST(Sim, CarriesTrafficAndRepeatsWithItsSeed) {
+  const Words words = {"sim", "--set", "donor.prb=6", "--set", "sim.snr_db=15", "--duration", "0.8", "--seed", "7"};
+  const json result = json_of(words);
+  for (const char* direction : {"downlink", "uplink"}) {
+    EXPECT_GT(result[direction]["delivered_bytes"], 0);
+    EXPECT_GT(result[direction]["mbps"], 0);
+    EXPECT_EQ(result[direction]["corrupt_packets"], 0);
+  }
+  EXPECT_EQ(result["half_duplex_violations"], 0);
+  EXPECT_EQ(json_of(words), result);
+}
+
+TEST(Sim, RecordsCellsThatDecodeReads) {
+  const test::TemporaryFolder folder;
+  const test::Outcome sim =
+      run_program({"sim", "--set", "donor.prb=6", "--duration", "0.5", "--record", folder.path("air")});
+  ASSERT_EQ(sim.status, 0) << sim.err;
+  EXPECT_THAT(sim.out, HasSubstr("Half-duplex violations: 0."));
+  EXPECT_TRUE(std::filesystem::exists(folder.path("air/relay-uplink.sigmf-data")));
+  for (const auto& [name, pci] : {std::pair{"donor", "17"}, {"relay", "42"}}) {
+    const test::Outcome decoded = run_program({"decode", folder.path("air/") + name + "-downlink.sigmf-meta"});
+    EXPECT_THAT(decoded.out, StartsWith(std::string(R"({"event":"cell","pci":)") + pci + ","));
+    EXPECT_THAT(decoded.out, HasSubstr(R"("rnti":65535,"tb":0)"));
+  }
+}
+
+}  // namespace
+}  // namespace lte_relay
