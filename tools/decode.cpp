@@ -5,10 +5,12 @@
 #include <fstream>
 #include <iostream>
 
+#include "config/recording.hpp"
 #include "core/errors.hpp"
 #include "node/decoder.hpp"
 #include "node/diagnosis.hpp"
 #include "report/json_events.hpp"
+#include "report/log.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -33,27 +35,13 @@ void check_uplink_out(const std::string& path, const std::string& recording) {
 }
 
 node::RecordedCell find_cell(const std::string& recording, const config::Configuration& configuration) {
-  const Pci pci = configuration.before_search(config::Scope::receiver).network.donor.config.cell.pci;
-  auto found =
-      node::find_recorded_cell(recording, configuration.gives("donor.pci") ? std::optional(pci) : std::nullopt);
+  auto found = node::find_recorded_cell(recording, config::wanted_pci(configuration));
   const Cell& cell = found.acquisition.cell;
   if (!found.fits) {
     spdlog::warn("the recording holds only the centre of this {} PRB cell; record at {:g} Msps to decode it", cell.prb,
                  cell.sample_rate_hz() / 1e6);
   }
   return found;
-}
-
-node::DecodeSettings settings_for(const node::RecordedCell& found, const config::Configuration& configuration,
-                                  bool configured) {
-  Cell cell = found.acquisition.cell;
-  if (!configured) return {.config = {.cell = cell}};
-  const node::NetworkSettings network = configuration.resolve(cell, config::Scope::receiver).network;
-  if (!found.tdd_known) cell.tdd = network.donor.config.cell.tdd;
-  for (const std::string& disagreement : configuration.disagreements(cell)) spdlog::warn("{}", disagreement);
-  return {.config = network.donor.config,
-          .tdd_given = network.given.contains("donor.tdd"),
-          .connection = network.relays.front().backhaul.connection};
 }
 
 std::string describe(const node::DecodeTotals& totals) {
@@ -93,7 +81,8 @@ void decode(const Arguments& arguments) {
   if (const auto path = arguments.text("--uplink-data")) uplink_data = open_uplink_data(*path);
 
   const node::RecordedCell found = find_cell(recording, configuration);
-  node::DecodeSettings settings = settings_for(found, configuration, configured);
+  node::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
+                                             : node::DecodeSettings{.config = {found.acquisition.cell}};
   if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
   settings.uplink_out = uplink_out;
   if (uplink_data.is_open()) settings.uplink_data = &uplink_data;

@@ -10,7 +10,9 @@ std::optional<Pci> wanted_pci(const Configuration& configuration) {
 node::DecodeSettings decode_settings(const Configuration& configuration, const node::RecordedCell& found,
                                      const EventSink& warnings) {
   const node::NetworkSettings network = configuration.resolve(found.acquisition.cell, Scope::receiver).network;
-  for (const std::string& text : configuration.disagreements(found.acquisition.cell)) {
+  Cell heard = found.acquisition.cell;
+  if (!found.tdd_known) heard.tdd = network.donor.config.cell.tdd;
+  for (const std::string& text : configuration.disagreements(heard)) {
     if (warnings) warnings(StateEvent{.node = "relay", .state = "disagreement", .text = text, .warning = true});
   }
   return {.config = network.donor.config,

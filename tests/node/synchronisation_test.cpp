@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <deque>
+#include <numbers>
 
 #include "core/errors.hpp"
 #include "enb/downlink_transmitter.hpp"
@@ -183,6 +184,35 @@ TEST(CellFollower, StaysWithADriftingCellAndNoticesItsEnd) {
     EXPECT_FALSE(follower.in_sync()) << i;
     follow(50);
   }
+}
+
+TEST(CellFollower, SendsEarlyByItsAdvanceAndOnTheCellsCarrier) {
+  struct SilentClient : ue::Client {
+    void block_received(Rnti /*rnti*/, Subframe /*subframe*/, std::span<const Byte> /*data*/) override {}
+    void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> /*data*/) override {}
+  } client;
+  const Cell cell{.pci = {17}, .prb = 6};
+  Scene scene(1.92e6, {.noise_power = noise_for(30), .receive_carrier_error_hz = -300});
+  scene.add_cell(cell, {.delay_s = 50e-6});
+  const auto found = scene.find();
+  ASSERT_TRUE(found);
+  CellFollower follower(scene.listener(), *found, {.cell = cell}, {.uplink_carrier_ratio = 0.9});
+  follower.set_timing_advance(to_ticks(100e-6));
+  const Subframe occasion = follower.next() + 10 + (4 - follower.next().index());
+  follower.entity().send_preamble(occasion, {});
+
+  int writes = 0;
+  scene.listener().set_tap([&](SampleCount at, ConstSignalView samples) {
+    ++writes;
+    EXPECT_NEAR(scene.late_us(occasion, at * cell.sample_period()), -50, 0.3);
+    // A preamble repeats after 800 us, so its phase shows the carrier.
+    const double turns = std::arg(samples[0][1536 + 50] * std::conj(samples[0][50])) / (2 * std::numbers::pi);
+    EXPECT_NEAR(turns / 800e-6, 0.9 * 300, 10);
+  });
+  for (Subframe subframe = follower.next(); subframe < occasion + 3; ++subframe) {
+    EXPECT_EQ(follower.transmit(subframe, client), subframe == occasion);
+  }
+  EXPECT_EQ(writes, 1);
 }
 
 TEST(Decoder, ReadsEveryWholeSubframeAtAnyRate) {
