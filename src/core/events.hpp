@@ -49,6 +49,16 @@ struct PuschEvent {
   std::span<const Bit> ack;
 };
 
+/// What a UE entity has measured of its cell (TS 36.214 5.1; TS 36.213 4.2.1).
+struct MeasurementEvent {
+  Subframe subframe;
+  double rsrp_db = 0;  ///< In dBm if `calibrated`, and otherwise against full scale.
+  bool calibrated = false;
+  double rsrq_db = 0;
+  double sinr_db = 0;
+  bool in_sync = true;
+};
+
 /// A MAC PDU, or a block of system information, as one end sent or received it.
 struct PduEvent {
   enum class Kind { system_information, random_access_response, shared_channel };
@@ -70,7 +80,8 @@ struct StateEvent {
   bool warning = false;
 };
 
-using Event = std::variant<CellEvent, DciEvent, PdschEvent, PucchEvent, PuschEvent, PduEvent, StateEvent>;
+using Event =
+    std::variant<CellEvent, DciEvent, PdschEvent, PucchEvent, PuschEvent, MeasurementEvent, PduEvent, StateEvent>;
 
 /// May be empty, when nobody listens.
 using EventSink = std::function<void(const Event&)>;

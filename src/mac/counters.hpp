@@ -9,6 +9,8 @@ struct HarqCounters {
   std::int64_t blocks = 0;          ///< First transmissions whose result is known.
   std::int64_t first_failures = 0;  ///< Those of them that failed.
   std::int64_t retransmissions = 0;
+  std::int64_t round_trip_subframes = 0;  ///< From the transmission before each retransmission, summed.
+  std::int64_t missed = 0;                ///< Assignments or grants that were met with silence.
   std::int64_t abandoned = 0;
   std::int64_t suspensions = 0;  ///< Retransmissions put off by an ACK, because Un had the subframe.
   std::int64_t bytes = 0;        ///< In acknowledged blocks.

@@ -5,13 +5,16 @@
 
 namespace lte_relay::mac {
 
+enum class Hopping { none, type1, type2 };
+
 /// How the scheduler serves one RNTI. What is absent, it chooses by itself.
 struct RateSettings {
   std::optional<int> downlink_mcs;  ///< An upper limit: the code rate is capped too.
   std::optional<int> uplink_mcs;
-  std::optional<int> rank;   ///< By default the most that mode, ports and antennas allow.
-  std::optional<int> level;  ///< The aggregation level of its DCIs.
-  int precoder = 0;          ///< The codebook index, in modes 4 to 6.
+  std::optional<int> rank;          ///< By default the most that mode, ports and antennas allow.
+  std::optional<int> level;         ///< The aggregation level of its DCIs.
+  std::optional<int> precoder;      ///< The codebook index, in modes 4 to 6.
+  Hopping hopping = Hopping::none;  ///< Of its PUSCH.
 };
 
 struct SchedulerSettings {

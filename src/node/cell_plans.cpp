@@ -58,7 +58,7 @@ std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks prop
 }
 
 int precoder_of(const CellSettings& cell, Address user) {
-  return cell.user_rate.precoder ^ (cell.user_link.transmission_mode == 5 && user.value % 2 == 1 ? 1 : 0);
+  return cell.user_rate.precoder.value_or(0) ^ (cell.user_link.transmission_mode == 5 && user.value % 2 == 1 ? 1 : 0);
 }
 
 un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connection& as_ue) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "core/levels.hpp"
 #include "mac/settings.hpp"
 #include "phy/cell_config.hpp"
 #include "un/connection.hpp"
@@ -28,6 +29,7 @@ struct CellSettings {
   procedures::LinkConfig user_link;  ///< What its ordinary UEs are given in RRCConnectionSetup.
   mac::RateSettings user_rate;
   int user_antennas = 1;  ///< How many receive antennas the scheduler takes those UEs to have.
+  std::optional<RadioLevels> levels;
 };
 
 enum class Attach { random_access, preconfigured, external };
@@ -39,6 +41,7 @@ struct BackhaulSettings {
   mac::RateSettings rate;
   int antennas = 1;
   double distance_m = 3000;  ///< To the donor: the timing advance when preconfigured, and the delay in a simulation.
+  std::optional<RadioLevels> levels;
 };
 
 struct AccessSettings {
@@ -58,6 +61,7 @@ struct TerminalSettings {
   int antennas = 1;
   std::optional<Pci> pci;       ///< The cell to use; by default the strongest.
   std::optional<int> preamble;  ///< An assigned preamble, in place of a random one.
+  std::optional<RadioLevels> levels;
 };
 
 /// One file describes a whole testbed, and each node takes its part.

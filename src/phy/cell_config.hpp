@@ -1,6 +1,7 @@
 // The settings that a cell shares with all who use it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 
@@ -50,6 +51,35 @@ struct PrachConfig {
   bool operator==(const PrachConfig&) const = default;
 };
 
+/// SoundingRS-UL-ConfigCommon (TS 36.211 5.5.3).
+struct SoundingConfig {
+  int bandwidth_config = 7;  ///< C_SRS.
+  int subframe_config = 0;   ///< Table 5.5.3.3-1 or -2.
+  bool with_ack = true;      ///< ackNackSRS-SimultaneousTransmission: the PUCCH is shortened in these subframes.
+  bool operator==(const SoundingConfig&) const = default;
+};
+
+/// The hopping part of PUSCH-ConfigCommon (TS 36.211 5.3.4).
+struct PuschHoppingConfig {
+  int subbands = 1;              ///< N_sb.
+  bool within_subframe = false;  ///< intraAndInterSubFrame.
+  int offset = 0;                ///< N_RB^HO.
+  bool operator==(const PuschHoppingConfig&) const = default;
+};
+
+/// What SIB2 says of power (TS 36.213 5.1, 6.1). The defaults make every uplink RE arrive about equally strong.
+struct PowerConfig {
+  int reference_signal_dbm = 0;  ///< Of one CRS RE.
+  int p0_pusch_dbm = -96;        ///< For each PRB.
+  double alpha = 1;
+  int p0_pucch_dbm = -96;
+  std::array<int, 5> delta_f_db = {0, 1, 0, 0, 0};  ///< Formats 1, 1b, 2, 2a and 2b.
+  int preamble_target_dbm = -90;
+  int ramping_step_db = 2;
+  int delta_msg3_db = -2;
+  bool operator==(const PowerConfig&) const = default;
+};
+
 struct CellConfig {
   Cell cell;
   int p_b = 0;  ///< TS 36.213 Table 5.2-1.
@@ -58,6 +88,9 @@ struct CellConfig {
   PucchConfig pucch;
   UplinkRsConfig uplink_rs;
   PrachConfig prach;
+  std::optional<SoundingConfig> sounding;
+  PuschHoppingConfig pusch_hopping;
+  PowerConfig power;
   bool operator==(const CellConfig&) const = default;
 };
 

@@ -81,6 +81,15 @@ Json describe(const PuschEvent& event) {
   return json;
 }
 
+Json describe(const MeasurementEvent& event) {
+  Json json = event_in(event.subframe, "measurement");
+  json[event.calibrated ? "rsrp_dbm" : "rsrp_dbfs"] = event.rsrp_db;
+  json["rsrq_db"] = event.rsrq_db;
+  json["sinr_db"] = event.sinr_db;
+  json["in_sync"] = event.in_sync;
+  return json;
+}
+
 Json describe(const PduEvent& event) {
   Json json = event_in(event.subframe, "pdu");
   json["pci"] = event.cell.pci.value;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace lte_relay::sim {
@@ -23,6 +24,13 @@ struct Settings {
   bool multipath = false;       ///< Static echoes within the cyclic prefix.
   double carrier_error_hz = 0;  ///< Of each relay against the donor, and each UE against its cell.
   double clock_error_ppm = 0;
+
+  /// A fading model of TS 36.101 or 36.116 by name, such as "epa5", on the backhaul and on the access links.
+  std::optional<std::string> backhaul_fading;
+  std::optional<std::string> access_fading;
+  std::vector<double> ue_extra_loss_db;  ///< Of the first UEs' paths, beyond what gives the SNR above.
+  double ue_power_error_db = 0;          ///< How much stronger each UE and relay sends than it believes.
+  double relay_speed_m_s = 0;            ///< Away from the donor.
 
   double self_interference_db = 60;  ///< The relay's own transmitters at its receivers, above the wanted signal.
   std::optional<double> transmitter_noise_db = -100;  ///< Against the transmitter's signal; it stays on while blanked.
