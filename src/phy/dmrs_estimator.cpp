@@ -195,8 +195,8 @@ class DmrsEstimator::Work {
     return phase;
   }
 
-  /// Marks the PRBs whose pilots agree with each other nearly as well as the best ones do. Only those count in the
-  /// statistics: the others are faded, empty, or hold someone's data. Returns the tilt.
+  /// Marks the PRBs whose pilots agree with each other nearly as well as the best ones do. Only those tell of time,
+  /// frequency and noise: the others are faded, empty, or hold someone's data. Returns the tilt.
   Measurement find_pilots() {
     std::array<PilotPhase, max_prb> phases;
     std::array<float, max_prb> snr{};
@@ -210,6 +210,12 @@ class DmrsEstimator::Work {
     for (int n = 0; n < cell_.prb; ++n) {
       present_[n] = snr[n] > threshold;
       if (present_[n]) phase.add(phases[n]);
+    }
+    // A bundle is sent whole or not at all.
+    for (const Block block : halves_[0].blocks) {
+      bool any = false;
+      for (int n = 0; n < block.prbs; ++n) any |= present_[block.first + n];
+      for (int n = 0; n < block.prbs; ++n) present_[block.first + n] = any;
     }
     return phase.radians() / ports_[0].spacing();
   }
@@ -321,17 +327,20 @@ class DmrsEstimator::Work {
     float signal = 0;
     int blocks = 0;
     for (int h = 0; h < 2; ++h) {
-      std::array<CoefficientPowers, largest_bundle> powers;
+      // The gains serve the faded blocks too, where the channel bends most.
+      std::array<CoefficientPowers, largest_bundle> of_all;
+      std::array<CoefficientPowers, largest_bundle> of_present;
       for (const Block block : halves_[h].blocks) {
-        if (!present_[block.first]) continue;
         for_each_layer_link([&](int port, int antenna) {
-          powers[block.prbs - 1].add(coefficients(port, antenna, h, block).first(basis(port, h, block).size()));
+          const auto c = coefficients(port, antenna, h, block).first(basis(port, h, block).size());
+          of_all[block.prbs - 1].add(c);
+          if (present_[block.first]) of_present[block.prbs - 1].add(c);
         });
       }
       for (int size = 0; size < largest_bundle; ++size) {
-        gains_[h][size] = powers[size].wiener_gains(noise_, true);
-        signal += powers[size].signal(gains_[h][size]) * powers[size].blocks();
-        blocks += powers[size].blocks();
+        gains_[h][size] = of_all[size].wiener_gains(noise_, true);
+        signal += of_present[size].signal(of_present[size].wiener_gains(noise_, true)) * of_present[size].blocks();
+        blocks += of_present[size].blocks();
       }
     }
     const float gain = slope_gain();

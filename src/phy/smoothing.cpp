@@ -80,7 +80,7 @@ CoefficientPowers::Gains CoefficientPowers::wiener_gains(float noise, bool expec
   }
   Gains gains;
   for (int j = 0; j < kept; ++j) gains.push_back(sums_[j] > noise_sum ? 1 - noise_sum / sums_[j] : 0);
-  if (expect_signal) gains[0] = blocks_ == 0 ? 1 : std::max(gains[0], 0.2F);
+  if (expect_signal) gains[0] = std::max(gains[0], 0.2F);
   return gains;
 }
 

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 
 #include "coding/soft_buffer.hpp"
@@ -139,6 +140,22 @@ TEST(DmrsEstimator, TracksByTheFewPrbsThatHoldPilots) {
   }
 }
 
+TEST(DmrsEstimator, FollowsTheChannelThroughAFadedBundle) {
+  std::mt19937 random(6);
+  const Cell cell{.prb = 6};
+  const DmrsAllocation allocation{{.first_slot_only = true, .bundle_prbs = 3}, 1, {PrbSet(0b101111), PrbSet()}};
+  ResourceGrid sent(cell, 1);
+  add_dmrs(cell, subframe, allocation, codebook_matrix(1, 1, 0), {}, sent);
+  ChannelEstimate estimate(cell, 1);
+  for (int trial = 0; trial < 50; ++trial) {
+    const GridChannel channel(cell, 1, {{0, 0.7}, {0.8, 0.7}}, random);
+    DmrsEstimator(cell, 1).estimate(channel.pass(sent, 35, random), subframe, allocation, estimate);
+    for (int k = 0; k < 36; ++k) {
+      ASSERT_LT(std::abs(estimate.at(0, 0, Re::at(k, 5)) - channel.at(0, 0, Re::at(k, 5))), 0.08) << trial;
+    }
+  }
+}
+
 /// A PDSCH of random blocks at a given code rate, and its receiver.
 struct Link {
   Link(const Cell& cell, int antenna_count, const PdschConfig& wanted, Modulation modulation, double rate)
@@ -239,6 +256,30 @@ TEST(Pdsch, DmrsWorksInEveryKindOfSubframe) {
         }
       }
     }
+  }
+}
+
+Precoding draw_precoding(int ports, const std::function<int(int)>& draw) {
+  const int layers = 1 + draw(ports);
+  const int codewords = layers == 1 ? 1 : layers > 2 ? 2 : 1 + draw(2);
+  if (draw(2) == 0) return {Scheme::dmrs, layers, codewords, draw(3)};
+  if (ports == 1 || draw(3) == 0) return common_precoding(ports);
+  return {layers > 1 && draw(2) == 0 ? Scheme::cyclic_delay : Scheme::codebook, layers, codewords, draw(3)};
+}
+
+TEST(Pdsch, AnyValidTransmissionCrossesACleanChannel) {
+  std::mt19937 random(5);
+  const auto draw = [&](int choices) { return static_cast<int>(random() % choices); };
+  for (int trial = 0; trial < 100; ++trial) {
+    const Cell cell{.pci = {draw(504)}, .prb = standard_widths[draw(3)], .ports = 1 << draw(3)};
+    const bool ends_early = draw(2) == 0;
+    PdschConfig pdsch = on_un(0, draw_precoding(cell.ports, draw), {7, draw(2), ends_early, 1 + draw(3)});
+    pdsch.symbols = {1 + draw(3), ends_early ? 13 : 14};
+    pdsch.prbs[1] = draw(1 << cell.prb) | 1 << draw(cell.prb);
+    pdsch.prbs[0] = pdsch.prbs[1] & PrbSet(random() | random());
+    Link link(cell, draw(2) == 0 ? 4 : cell.ports, pdsch, static_cast<Modulation>(2 + 2 * draw(3)), 0.7);
+    link.config.p_b = draw(4);
+    EXPECT_TRUE(link.carry(shifted(short_echoes, 0.1 * (draw(11) - 5), draw(101) - 50), 30)) << trial;
   }
 }
 
