@@ -86,7 +86,7 @@ void rate_keys(const Section& s, mac::RateSettings& rate) {
   s.key("downlink_mcs", rate.downlink_mcs, mcs, "An upper limit: the code rate is capped too.");
   s.key("uplink_mcs", rate.uplink_mcs, mcs, "Likewise for the uplink.");
   s.key("rank", rate.rank, Maybe{Integer{1, max_layers}, "auto"}, "Auto is the most that mode and antennas allow.");
-  s.key("precoder", rate.precoder, Integer{0, 15}, "The codebook index, in modes 4 to 6. By default the reported one.");
+  s.key("precoder", rate.precoder, Maybe{Integer{0, 15}, "auto"}, "The codebook index, in modes 4 to 6.");
   s.key("aggregation_level", rate.level, Maybe{IntegerOf{{1, 2, 4, 8}}, "auto"}, "Of the DCIs.");
 }
 
