@@ -41,8 +41,8 @@ void run_program(int argc, char** argv) {
   for (const Command& command : commands) {
     CLI::App* parser = program.add_subcommand(command.name, command.summary);
     for (const Option& option : command.options) declare(option, *parser);
-    CLI::Option* quiet = parser->add_flag("-q,--quiet")->description("Log only warnings and errors");
-    parser->add_flag("-v,--verbose")->description("Log details too")->excludes(quiet);
+    parser->add_flag("-q,--quiet")->description("Log only warnings and errors");
+    parser->add_flag("-v,--verbose")->description("Log details too");
   }
 
   try {

@@ -163,7 +163,8 @@ std::string capacity_text(const Plan& plan) {
 }
 
 Json capacity_json(const node::Capacity& capacity) {
-  return {{"downlink_mbps", capacity.downlink_mbps}, {"uplink_mbps", capacity.uplink_mbps}};
+  const auto rounded = [](double mbps) { return std::round(mbps * 1e6) / 1e6; };
+  return {{"downlink_mbps", rounded(capacity.downlink_mbps)}, {"uplink_mbps", rounded(capacity.uplink_mbps)}};
 }
 
 Json guard_json(const Plan& plan) {
