@@ -7,13 +7,17 @@ namespace lte_relay::tools {
 
 Command bench_command();
 Command decode_command();
+Command donor_command();
 Command keys_command();
 Command plan_command();
+Command run_command();
 Command sim_command();
+Command ue_command();
 
 /// In the order of the help.
 inline std::vector<Command> all_commands() {
-  return {sim_command(), decode_command(), plan_command(), bench_command(), keys_command()};
+  return {run_command(),    donor_command(), ue_command(),    sim_command(),
+          decode_command(), plan_command(),  bench_command(), keys_command()};
 }
 
 }  // namespace lte_relay::tools

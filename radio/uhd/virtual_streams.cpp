@@ -94,7 +94,7 @@ class Receiver final : public uhd::rx_streamer {
  private:
   void hear(std::size_t index, std::span<Sample> samples) {
     const VirtualHardware::Chain& chain = hardware_->receive.at(index);
-    const double centre_hz = chain.oscillator_hz + chain.shift_hz + hardware_->carrier_error_hz;
+    const double centre_hz = (chain.oscillator_hz + chain.shift_hz) * hardware_->carrier_scale;
     const std::span<Sample> heard = std::span(scratch_).first(samples.size());
     std::ranges::fill(samples, Sample{});
     for (const SharedAir::Carrier& carrier : hardware_->air->carriers(*next_ / clock_.rate_hz(), carriers_)) {
@@ -180,7 +180,7 @@ class Transmitter final : public uhd::tx_streamer {
     channel::digitise(converter, sent);
     const float gain = amplitude(chain.gain_db);
     for (Sample& sample : sent) sample *= gain;
-    hardware_->air->emit(emitters_[i], chain.oscillator_hz + chain.shift_hz + hardware_->carrier_error_hz, at, sent);
+    hardware_->air->emit(emitters_[i], (chain.oscillator_hz + chain.shift_hz) * hardware_->carrier_scale, at, sent);
   }
 
   void end_burst(uhd::async_metadata_t::event_code_t code) {

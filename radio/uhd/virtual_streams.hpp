@@ -26,10 +26,10 @@ struct VirtualHardware {
   std::array<Chain, max_channels> transmit;
   std::atomic<double> clock_offset_s = 0;  ///< The device's time less the air's.
 
-  double loss_db = 0;       ///< For each step between two positions.
-  double isolation_db = 0;  ///< From a node's transmitters to its own receivers.
-  double noise_dbfs = 0;    ///< At a receive gain of 0 dB.
-  double carrier_error_hz = 0;
+  double loss_db = 0;        ///< For each step between two positions.
+  double isolation_db = 0;   ///< From a node's transmitters to its own receivers.
+  double noise_dbfs = 0;     ///< At a receive gain of 0 dB.
+  double carrier_scale = 1;  ///< Each true frequency over the one that was set.
   std::uint64_t seed = 0;
 };
 

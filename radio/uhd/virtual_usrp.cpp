@@ -30,7 +30,7 @@ constexpr double pps_poll_s = 0.1;
 
 double number(const uhd::device_addr_t& args, const std::string& key, double fallback, double lowest, double highest) {
   if (!args.has_key(key)) return fallback;
-  const std::string text = args[key];
+  const std::string& text = args[key];
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc{} || end != text.data() + text.size() || !(lowest <= value && value <= highest)) {
@@ -70,7 +70,7 @@ class VirtualUsrp final : public uhd::device {
     hardware_->loss_db = number(args, "loss_db", 50, 0, 200);
     hardware_->isolation_db = number(args, "isolation_db", 20, 0, 200);
     hardware_->noise_dbfs = number(args, "noise_dbfs", -105, -200, 0);
-    hardware_->carrier_error_hz = number(args, "carrier_error_hz", 0, -1e6, 1e6);
+    hardware_->carrier_scale = 1 + 1e-6 * number(args, "carrier_error_ppm", 0, -100, 100);
     hardware_->seed = std::hash<std::string>{}(args.get("serial", "") + "/" + args.get("position", ""));
     hardware_->air = join_air(args);
     hardware_->clock_offset_s = 1 + hardware_->seed % 100'000 * 1e-3;  // No two devices are switched on together.

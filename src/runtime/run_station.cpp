@@ -9,6 +9,18 @@
 #include "core/errors.hpp"
 
 namespace lte_relay::runtime {
+namespace {
+
+// One reference makes all of a node's carriers, so their errors are in proportion to their frequencies.
+void scale_carrier_offsets(std::span<const radio::Side> sides, node::Environment& environment) {
+  if (!std::ranges::all_of(sides, [](const auto& side) { return side.settings.kind == radio::Kind::uhd; })) return;
+  const double followed_hz = sides.front().receive_hz;
+  environment.backhaul_carrier_ratio = sides.front().transmit_hz / followed_hz;
+  environment.access_downlink_ratio = sides.back().transmit_hz / followed_hz;
+  environment.access_uplink_ratio = sides.back().receive_hz / followed_hz;
+}
+
+}  // namespace
 
 double run_station(node::Station& station, const RunOptions& options) {
   const Ticks end = options.duration_s ? to_ticks(*options.duration_s) : Ticks::max();
@@ -33,6 +45,7 @@ double run_station(node::Station& station, const RunOptions& options) {
 RunResult run_node(Role role, const node::NetworkSettings& network, int relay, const radio::TestbedSettings& radios,
                    node::Environment environment, const RunOptions& options) {
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
+  scale_carrier_offsets(sides, environment);
   const radio::Radios open = open_radios(sides, options.stop);
   const std::unique_ptr<node::Station> station =
       role == Role::donor   ? node::make_donor(network, *open[0], std::move(environment))

@@ -9,7 +9,7 @@
 #include "runtime/radios.hpp"
 
 namespace boost::asio {
-class io_context;
+class io_context;  // NOLINT(readability-identifier-naming)
 }
 
 namespace lte_relay::runtime {

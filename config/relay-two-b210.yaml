@@ -1,0 +1,31 @@
+# An in-band FDD relay on two B210s with a common 10 MHz and PPS: lte-relay run config/relay-two-b210.yaml
+# One B210 cannot do it, because its two channels share their oscillators.
+# Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
+
+donor:
+  prb: 25                   # Sets the sample rate. The rest of the donor's cell is found by search.
+
+backhaul:
+  subframe_config_fdd: "01010101"
+  radio:
+    downlink_hz: 2680e6
+    uplink_hz: 2560e6
+    uhd:
+      # Put in your serial numbers. The default of 16 USB frames holds too little.
+      device_args: "type=b200,serial=AAAAAAA,master_clock_rate=30.72e6,num_recv_frames=64,num_send_frames=64"
+      clock_source: external
+      time_source: external
+      receive_gain_db: 30
+      transmit_gain_db: 0
+      transmit_advance_us: 0    # Measure it: see "Timing" in docs/radios.md.
+
+access:
+  pci: 42
+  radio:                    # In-band: its carriers are the backhaul's.
+    uhd:
+      device_args: "type=b200,serial=BBBBBBB,master_clock_rate=30.72e6,num_recv_frames=64,num_send_frames=64"
+      clock_source: external
+      time_source: external
+      receive_gain_db: 30
+      transmit_gain_db: 0
+      transmit_advance_us: 0

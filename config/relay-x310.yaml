@@ -1,0 +1,27 @@
+# An in-band FDD relay on one X310 with two UBX boards: lte-relay run config/relay-x310.yaml
+# Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
+
+donor:
+  prb: 25                   # Sets the sample rate. The rest of the donor's cell is found by search.
+
+backhaul:
+  subframe_config_fdd: "01010101"
+  radio:
+    downlink_hz: 2680e6
+    uplink_hz: 2560e6
+    uhd:
+      # 184.32 MHz divides into every LTE rate; the default of 200 MHz gives none.
+      device_args: "type=x300,addr=192.168.40.2,master_clock_rate=184.32e6"
+      channels: [0]
+      receive_gain_db: 15
+      transmit_gain_db: 0
+
+access:
+  pci: 42
+  ports: 1                  # A board has one transmitter.
+  radio:                    # In-band: its carriers are the backhaul's.
+    uhd:
+      device_args: "type=x300,addr=192.168.40.2,master_clock_rate=184.32e6"
+      channels: [1]
+      receive_gain_db: 15
+      transmit_gain_db: 0

@@ -1,0 +1,28 @@
+# A whole testbed on virtual USRPs: the real libuhd, and no hardware. In three terminals, in any order:
+#   lte-relay donor config/virtual-usrps.yaml
+#   lte-relay run   config/virtual-usrps.yaml
+#   lte-relay ue    config/virtual-usrps.yaml
+# Each step between two positions loses 50 dB, so the UE hears the relay but not the donor.
+
+donor:
+  pci: 17
+  prb: 25
+  ports: 2
+  radio:
+    downlink_hz: 2680e6     # The relay and the UE take both carriers from here.
+    uplink_hz: 2560e6
+    uhd: {device_args: "type=virtual,position=0"}
+
+backhaul:
+  subframe_config_fdd: "01010101"
+  radio:
+    uhd: {device_args: "type=virtual,position=1"}
+
+access:
+  pci: 42
+  radio:
+    uhd: {device_args: "type=virtual,position=1"}   # The same text, so the same device.
+
+ue:
+  radio:
+    uhd: {device_args: "type=virtual,position=2"}

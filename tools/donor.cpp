@@ -1,0 +1,11 @@
+#include "tools/commands.hpp"
+#include "tools/live_node.hpp"
+
+namespace lte_relay::tools {
+
+Command donor_command() {
+  return {"donor", "Run the donor of a testbed on its radio", live_node_options(runtime::Role::donor),
+          [](const Arguments& arguments) { run_live_node(runtime::Role::donor, arguments); }};
+}
+
+}  // namespace lte_relay::tools

@@ -1,0 +1,112 @@
+#include "tools/live_node.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <cstring>
+#include <fstream>
+#include <iostream>
+#include <random>
+
+#include "core/errors.hpp"
+#include "node/checked_traffic.hpp"
+#include "report/json_events.hpp"
+#include "report/log.hpp"
+#include "runtime/interrupt.hpp"
+#include "runtime/run_station.hpp"
+
+namespace lte_relay::tools {
+namespace {
+
+using runtime::Role;
+
+const char* name_of(Role role) { return role == Role::donor ? "donor" : role == Role::relay ? "relay" : "ue"; }
+
+node::Address address_of(Role role, const node::NetworkSettings& network, int relay) {
+  if (role == Role::donor) return network.donor_address;
+  return role == Role::relay ? network.relays[relay].backhaul.address : network.terminal.address;
+}
+
+EventSink open_events(const Arguments& arguments, std::ofstream& file) {
+  const std::optional<std::string> path = arguments.text("--events");
+  if (!path) return {};
+  if (*path != "-") file.open(*path);
+  if (!file) throw InputError(fmt::format("--events: {} cannot be written: {}", *path, std::strerror(errno)));
+  std::ostream& out = file.is_open() ? file : std::cout;
+  // Scripts wait for changes of state, so those are not left in the buffer.
+  return [&out, write = report::json_lines(out)](const Event& event) {
+    write(event);
+    if (std::holds_alternative<StateEvent>(event)) out.flush();
+  };
+}
+
+double mbps(std::int64_t bytes, double seconds) { return seconds > 0 ? 8e-6 * bytes / seconds : 0; }
+
+void print_totals(Role role, const runtime::RunResult& result, const node::FlowCounters& received, bool json) {
+  const node::StationStatus& status = result.status;
+  spdlog::info("{}: in {:.2f} s, {} bytes arrived; {} packets were corrupt and {} lost; {} half-duplex violations",
+               name_of(role), result.air_time_s, received.delivered_bytes, received.corrupt_packets,
+               received.lost_packets, status.half_duplex_violations);
+  if (!json) return;
+  std::cout << fmt::format(
+      R"({{"node":"{}","state":"{}","air_time_s":{:.3f},"{}":{{"delivered_bytes":{},"corrupt_packets":{},)"
+      R"("lost_packets":{},"mbps":{:.3f}}},"served":{},"dropped_packets":{},"half_duplex_violations":{}}})"
+      "\n",
+      name_of(role), status.state, result.air_time_s, role == Role::donor ? "uplink" : "downlink",
+      received.delivered_bytes, received.corrupt_packets, received.lost_packets,
+      mbps(received.delivered_bytes, result.air_time_s), status.served.size(), status.dropped_packets,
+      status.half_duplex_violations);
+}
+
+}  // namespace
+
+std::vector<Option> live_node_options(Role role) {
+  std::vector<Option> options = {{"CONFIG", "", "The testbed's YAML file", Option::Count::required},
+                                 set_option(),
+                                 {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
+                                 {"--json", "", "Print the totals as one JSON object at the end"},
+                                 {"--events", "FILE", "Write events as JSON lines; - is standard output"}};
+  if (role != Role::donor) {
+    options.push_back({"--relay", "N",
+                       role == Role::relay ? "Which of the file's relays to be, counted from 0"
+                                           : "Which of the file's relays to use, counted from 0"});
+  }
+  return options;
+}
+
+void run_live_node(Role role, const Arguments& arguments) {
+  const runtime::Interrupt interrupt;
+  const config::Configuration configuration = arguments.configuration();
+  const config::Settings settings =
+      role == Role::donor ? configuration.settings() : configuration.before_search(config::Scope::network);
+  const node::NetworkSettings& network = settings.network;
+  const auto relay = static_cast<int>(arguments.integer("--relay", 0, std::ssize(network.relays) - 1).value_or(0));
+  runtime::RunOptions options{.duration_s = arguments.number("--duration", 1e-3, 1e9), .stop = interrupt.token()};
+
+  std::ofstream event_file;
+  const EventSink events = open_events(arguments, event_file);
+  node::CheckedTraffic traffic(address_of(role, network, relay),
+                               role == Role::donor ? settings.sim.downlink_mbps : settings.sim.uplink_mbps);
+  node::Environment environment{.name = name_of(role),
+                                .events = report::fan_out({report::log_event, events}),
+                                .link_events = events,
+                                .packets = &traffic,
+                                .seed = std::random_device{}()};  // Two UEs must not draw the same preambles.
+  if (role == Role::relay) {
+    environment.resolve = [&](const Cell& found) {
+      return configuration.resolve(found, config::Scope::network).network;
+    };
+  }
+  options.each_second = [&, last_s = 0., last_bytes = std::int64_t{}](double now_s,
+                                                                      const node::StationStatus& status) mutable {
+    const std::int64_t bytes = traffic.received().delivered_bytes;
+    const double rate = mbps(bytes - std::exchange(last_bytes, bytes), now_s - std::exchange(last_s, now_s));
+    spdlog::info("{}: {:.0f} s, {}, serving {}, receiving {:.2f} Mbit/s", name_of(role), now_s, status.state,
+                 status.served.size(), rate);
+  };
+
+  const runtime::RunResult result =
+      runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
+  print_totals(role, result, traffic.received(), arguments.has("--json"));
+}
+
+}  // namespace lte_relay::tools
