@@ -15,6 +15,7 @@ donor:
 
 backhaul:
   subframe_config_fdd: "01010101"
+  distance_m: 0             # This air has no delay.
   radio:
     uhd: {device_args: "type=virtual,position=1"}
 

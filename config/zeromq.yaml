@@ -11,6 +11,7 @@ donor:
 
 backhaul:
   subframe_config_fdd: "01010101"
+  distance_m: 0             # This air has no delay.
   radio: {kind: zeromq}
 
 access:
