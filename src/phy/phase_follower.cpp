@@ -36,7 +36,7 @@ Sample correlate_with_decisions(const EqualisedSymbols& row, Modulation modulati
   const int levels = 1 << bits_per_symbol(modulation) / 2;
   const float step = std::sqrt(6.0F / (levels * levels - 1));
   const auto decide = [&](float x) {
-    const float level = std::min(levels / 2 - 1.0F, std::abs(x) / step);
+    const float level = std::min(levels / 2.0F - 1, std::abs(x) / step);
     return std::copysign((static_cast<int>(level) + 0.5F) * step, x);
   };
   const Sample turn = std::polar(1.0F, -phase);

@@ -32,7 +32,7 @@ Sample r(std::uint32_t c_init, int m) {
   return Sample(1 - 2 * c(2 * m), 1 - 2 * c(2 * m + 1)) / std::numbers::sqrt2_v<float>;
 }
 
-MATCHER_P(IsNear, value, "") { return std::abs(arg - Sample(value)) < 1e-4; }
+MATCHER_P(is_near, value, "") { return std::abs(arg - Sample(value)) < 1e-4; }
 
 ResourceGrid random_grid(const Cell& cell) {
   std::mt19937 random(1);
@@ -71,11 +71,11 @@ TEST(Rows, EveryTargetAgreesWithTheFormulas) {
     make_phase_ramp(0.3, 2, ramp);
     mix_rows(std::span(b).first(3), matrix, 40, std::span(mixed).first(32));
     for (int i = 0; i < std::ssize(a); ++i) {
-      EXPECT_THAT(scaled[i], IsNear(gain * a[i]));
-      EXPECT_THAT(sum[i], IsNear(b[i] + gain * a[i]));
-      EXPECT_THAT(product[i], IsNear(a[i] * b[i]));
-      EXPECT_THAT(ramp[i], IsNear(std::polar(2.0, 0.3 * (i < 19 ? i - 19 : i - 18))));
-      EXPECT_THAT(mixed[i], IsNear(i < 32 ? b[0] * matrix[i] + b[1] * matrix[40 + i] + b[2] * matrix[80 + i] : a[i]));
+      EXPECT_THAT(scaled[i], is_near(gain * a[i]));
+      EXPECT_THAT(sum[i], is_near(b[i] + gain * a[i]));
+      EXPECT_THAT(product[i], is_near(a[i] * b[i]));
+      EXPECT_THAT(ramp[i], is_near(std::polar(2.0, 0.3 * (i < 19 ? i - 19 : i - 18))));
+      EXPECT_THAT(mixed[i], is_near(i < 32 ? b[0] * matrix[i] + b[1] * matrix[40 + i] + b[2] * matrix[80 + i] : a[i]));
     }
   });
 }
@@ -91,7 +91,7 @@ TEST(Ofdm, ModulatorFollowsClause6_12AndLeavesEmptySymbolsSilent) {
       std::ranges::fill(samples[0], Sample{1});
       OfdmModulator(cell).modulate(grid, samples.view());
       for (int t = 0; t < samples.length(); t += prb * 3 + 1) {
-        ASSERT_THAT(samples[0][t], IsNear(ofdm_signal(cell, grid, t))) << prb << " PRB, sample " << t;
+        ASSERT_THAT(samples[0][t], is_near(ofdm_signal(cell, grid, t))) << prb << " PRB, sample " << t;
       }
       for (int t = cell.symbol_start(3); t < cell.symbol_start(4); ++t) ASSERT_EQ(samples[0][t], Sample{});
     }
@@ -126,7 +126,7 @@ TEST(Crs, FollowsClause6_10_1) {
   for (const Row row : {Row{0, 0, 1}, {0, 4, 4}, {0, 7, 1}, {1, 0, 4}, {1, 4, 1}, {2, 1, 1}, {2, 8, 4}, {3, 8, 1}}) {
     const int c_init = 1024 * (7 * (14 + row.symbol / 7 + 1) + row.symbol % 7 + 1) * 603 + 603;
     for (int k = 0; k < cell.subcarriers(); ++k) {
-      EXPECT_THAT(grid.symbol(row.port, row.symbol)[k], IsNear(k % 6 == row.first ? r(c_init, k / 6 + 95) : Sample{}));
+      EXPECT_THAT(grid.symbol(row.port, row.symbol)[k], is_near(k % 6 == row.first ? r(c_init, k / 6 + 95) : Sample{}));
     }
   }
   EXPECT_THAT(grid.symbol(0, 11), ::testing::Each(Sample{}));
@@ -162,9 +162,9 @@ TEST(CsiRs, FollowsClause6_10_5) {
   ResourceGrid grid(config.cell, 4);
   add_csi_rs(config, Subframe::at(4, 2), grid);
   const auto value = [](int l, int m) { return r(1024 * (7 * 6 + l + 1) * 15 + 15, m + 47); };
-  EXPECT_THAT(grid.symbol(0, 9)[11], IsNear(value(2, 0)));
-  EXPECT_THAT(grid.symbol(1, 10)[23], IsNear(-value(3, 1)));
-  EXPECT_THAT(grid.symbol(2, 10)[29], IsNear(value(3, 2)));
+  EXPECT_THAT(grid.symbol(0, 9)[11], is_near(value(2, 0)));
+  EXPECT_THAT(grid.symbol(1, 10)[23], is_near(-value(3, 1)));
+  EXPECT_THAT(grid.symbol(2, 10)[29], is_near(value(3, 2)));
   EXPECT_EQ(csi_rs_pattern(config, Subframe::at(2, 2)), RePattern{});
   EXPECT_THAT(zero_power_csi_rs_pattern(config, Subframe::at(2, 8)).masks,
               ElementsAre(0, 0, 0, 0, 0, 0x208, 0x208, 0, 0, 0, 0, 0, 0, 0));
@@ -193,15 +193,15 @@ TEST(Dmrs, ValuesFollowClause6_10_3) {
   constexpr auto normal = CyclicPrefix::normal;
   constexpr auto extended = CyclicPrefix::extended;
   constexpr int c_init = 4 * 21 << 16;
-  EXPECT_THAT(sent(normal, {7, 1}, 1, {30, 6}), IsNear(r(c_init + 1, 330 + 7)));
-  EXPECT_THAT(sent(normal, {8}, 1, {25, 12}), IsNear(r(c_init, 660 + 6)));
-  EXPECT_THAT(sent(normal, {8}, 1, {37, 12}), IsNear(-r(c_init, 660 + 9)));
-  EXPECT_THAT(sent(normal, {7}, 4, {24, 13}), IsNear(-std::sqrt(2.0F) * r(c_init, 990 + 6)));
-  EXPECT_THAT(sent(normal, {7, 0, true}, 1, {25, 12}), IsNear(0));
-  EXPECT_THAT(sent(normal, {7}, 1, {13, 5}), IsNear(0));
-  EXPECT_THAT(sent(extended, {8}, 1, {26, 10}), IsNear(-r(c_init, 880 + 8)));
-  EXPECT_THAT(sent(normal, {5}, 1, {43, 6}), IsNear(r(c_init + 70, 6 + 4)));
-  EXPECT_THAT(sent(extended, {5}, 1, {27, 7}), IsNear(r(c_init + 70, 8 + 1)));
+  EXPECT_THAT(sent(normal, {7, 1}, 1, {30, 6}), is_near(r(c_init + 1, 330 + 7)));
+  EXPECT_THAT(sent(normal, {8}, 1, {25, 12}), is_near(r(c_init, 660 + 6)));
+  EXPECT_THAT(sent(normal, {8}, 1, {37, 12}), is_near(-r(c_init, 660 + 9)));
+  EXPECT_THAT(sent(normal, {7}, 4, {24, 13}), is_near(-std::sqrt(2.0F) * r(c_init, 990 + 6)));
+  EXPECT_THAT(sent(normal, {7, 0, true}, 1, {25, 12}), is_near(0));
+  EXPECT_THAT(sent(normal, {7}, 1, {13, 5}), is_near(0));
+  EXPECT_THAT(sent(extended, {8}, 1, {26, 10}), is_near(-r(c_init, 880 + 8)));
+  EXPECT_THAT(sent(normal, {5}, 1, {43, 6}), is_near(r(c_init + 70, 6 + 4)));
+  EXPECT_THAT(sent(extended, {5}, 1, {27, 7}), is_near(r(c_init + 70, 8 + 1)));
 }
 
 TEST(Dmrs, MovesInSpecialSubframes) {

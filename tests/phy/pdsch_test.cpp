@@ -276,7 +276,7 @@ TEST(Pdsch, AnyValidTransmissionCrossesACleanChannel) {
     PdschConfig pdsch = on_un(0, draw_precoding(cell.ports, draw), {7, draw(2), ends_early, 1 + draw(3)});
     pdsch.symbols = {1 + draw(3), ends_early ? 13 : 14};
     pdsch.prbs[1] = draw(1 << cell.prb) | 1 << draw(cell.prb);
-    pdsch.prbs[0] = pdsch.prbs[1] & PrbSet(random() | random());
+    pdsch.prbs[0] = pdsch.prbs[1] & PrbSet(random());
     Link link(cell, draw(2) == 0 ? 4 : cell.ports, pdsch, static_cast<Modulation>(2 + 2 * draw(3)), 0.7);
     link.config.p_b = draw(4);
     EXPECT_TRUE(link.carry(shifted(short_echoes, 0.1 * (draw(11) - 5), draw(101) - 50), 30)) << trial;
