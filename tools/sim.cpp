@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "report/log.hpp"
+#include "report/pcap.hpp"
 #include "report/sim_result.hpp"
 #include "sim/simulation.hpp"
 #include "tools/commands.hpp"
@@ -53,10 +54,14 @@ void simulate(const Arguments& arguments) {
   options.record = arguments.text("--record");
   const config::Settings settings = arguments.configuration().settings();
 
+  std::optional<report::Pcap> pcap;
+  if (const auto path = arguments.text("--pcap")) pcap.emplace(*path);
+
   Progress progress(duration_s);
   options.events = [&](const Event& event) {
     if (std::holds_alternative<StateEvent>(event)) progress.clear();
     report::log_event(event);
+    if (pcap) pcap->write(event);
   };
   sim::Simulation simulation(settings.network, settings.sim, options);
   for (int tenths = 1; tenths < 10 * duration_s; ++tenths) {
@@ -65,6 +70,7 @@ void simulate(const Arguments& arguments) {
   }
   simulation.run_until(duration_s);
   progress.clear();
+  if (pcap) pcap->flush();
 
   const sim::Result result = simulation.result();
   if (!result.attached_s) spdlog::warn("not every node attached; try a longer --duration or a higher sim.snr_db");
@@ -81,6 +87,7 @@ Command sim_command() {
            {"--duration", "SECONDS", fmt::format("Air time to simulate ({:g})", default_duration_s)},
            {"--seed", "N", "The same seed repeats a run bit for bit (1)"},
            {"--record", "DIR", "Write what the donor and the first relay send, as SigMF"},
+           {"--pcap", "FILE", "Write the MAC PDUs of every cell for Wireshark"},
            {"--json", "", "End with one JSON object in place of the table"}},
           simulate};
 }

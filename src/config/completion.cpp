@@ -132,6 +132,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
     network.relays.push_back(
         complete_relay(given.of_relay(index), in_band_by_default, network, draft.donor_mbsfn, relay));
     settings.radios.push_back({draft.donor_radio, relay.backhaul_radio, relay.access_radio, draft.ue_radio});
+    settings.traffic.push_back({draft.donor_traffic, relay.traffic, draft.ue_traffic});
   }
   complete_terminal(given, network);
   note_given_keys(document, draft, network);

@@ -37,6 +37,7 @@ struct RelayDraft {
   UnDraft un;
   radio::Settings backhaul_radio;
   radio::Settings access_radio;
+  runtime::TrafficSettings traffic;
 };
 
 struct Draft {
@@ -44,6 +45,8 @@ struct Draft {
   bool donor_mbsfn = false;
   radio::Settings donor_radio;
   radio::Settings ue_radio;
+  runtime::TrafficSettings donor_traffic;
+  runtime::TrafficSettings ue_traffic;
   std::vector<RelayDraft> relays;
   sim::Settings sim;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "config/radio_keys.hpp"
+#include "config/traffic_keys.hpp"
 #include "procedures/control_resources.hpp"
 
 namespace lte_relay::config {
@@ -122,6 +123,7 @@ void donor_keys(const Section& s, Draft& draft) {
   csi_rs_keys(s, draft.network.donor.config);
   common_channel_keys(s, draft.network.donor.config);
   serving_keys(s, draft.network.donor);
+  traffic_keys(s["traffic"], draft.donor_traffic);
   radio_keys(s["radio"], draft.donor_radio);
 }
 
@@ -232,6 +234,7 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
                       "TS 36.213 Table 10.1.5-1.");
              });
   rate_keys(s["rate"], backhaul.rate);
+  traffic_keys(s["traffic"], relay.traffic);
   radio_keys(s["radio"], relay.backhaul_radio);
 }
 
@@ -256,6 +259,7 @@ void ue_keys(const Section& s, Draft& draft) {
   s.key("receive_antennas", ue.antennas, antenna_count, "For the downlink.", "what the cells take their UEs to have");
   s.key("pci", ue.pci, Maybe{any_pci, "auto"}, "The cell to use. Auto is the strongest.");
   s.key("preamble", ue.preamble, Maybe{Integer{0, 63}, "auto"}, "An assigned preamble, in place of a random one.");
+  traffic_keys(s["traffic"], draft.ue_traffic);
   radio_keys(s["radio"], draft.ue_radio);
 }
 

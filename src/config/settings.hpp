@@ -5,6 +5,7 @@
 
 #include "node/settings.hpp"
 #include "radio/settings.hpp"
+#include "runtime/traffic_settings.hpp"
 #include "sim/settings.hpp"
 
 namespace lte_relay::config {
@@ -12,7 +13,8 @@ namespace lte_relay::config {
 struct Settings {
   node::NetworkSettings network;
   sim::Settings sim;
-  std::vector<radio::TestbedSettings> radios;  ///< One for each relay. They differ only in `backhaul` and `access`.
+  std::vector<radio::TestbedSettings> radios;    ///< One for each relay. They differ only in `backhaul` and `access`.
+  std::vector<runtime::TestbedTraffic> traffic;  ///< Likewise.
 };
 
 /// How much of the file must make sense together.

@@ -82,6 +82,7 @@ void Attachment::retry(std::string_view why) {
 }
 
 void Attachment::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
+  if (observer_) observer_(rnti, subframe, false, data);
   if (rnti == si_rnti || rnti == p_rnti) {
     if (rnti == si_rnti && stage_ == Stage::reading) read_broadcast(data);
     upper_.block_received(rnti, subframe, data);
@@ -153,11 +154,12 @@ void Attachment::resolve_contention(Subframe subframe, std::span<const Byte> dat
 void Attachment::fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) {
   if (stage_ == Stage::connected) {
     upper_.fill_block(rnti, pusch, data);
-    return;
+  } else {
+    PduWriter pdu(data);
+    pdu.add(lcid::ccch, request_);
+    pdu.finish();
   }
-  PduWriter pdu(data);
-  pdu.add(lcid::ccch, request_);
-  pdu.finish();
+  if (observer_) observer_(rnti, pusch, true, data);
 }
 
 void Attachment::grant_announced(Rnti rnti, Subframe pusch, int size_bytes) {

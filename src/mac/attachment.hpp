@@ -1,6 +1,7 @@
 // A UE's way into a cell: system information, then random access (TS 36.331 5.2.2; TS 36.321 5.1).
 #pragma once
 
+#include <functional>
 #include <random>
 #include <string>
 #include <vector>
@@ -19,6 +20,10 @@ class Attachment final : public ue::Client {
   enum class Stage { reading, idle, preamble, response, contention, connected, failed };
 
   Attachment(ue::Ue& entity, ue::Client& upper, std::uint64_t seed);
+
+  /// Has `observer` shown every block that is received, and every new one that is sent.
+  using Observer = std::function<void(Rnti, Subframe, bool uplink, std::span<const Byte>)>;
+  void observe(Observer observer) { observer_ = std::move(observer); }
 
   [[nodiscard]] Stage stage() const { return stage_; }
 
@@ -58,6 +63,7 @@ class Attachment final : public ue::Client {
 
   ue::Ue& entity_;
   ue::Client& upper_;
+  Observer observer_;
   std::mt19937_64 random_;
   Stage stage_ = Stage::reading;
   SystemInformation information_;

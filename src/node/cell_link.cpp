@@ -6,7 +6,17 @@ namespace lte_relay::node {
 
 CellLink::CellLink(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
                    const FollowerOptions& options, ue::Client& upper, StateLog& log, std::uint64_t seed)
-    : follower_(radio, acquisition, config, options), attachment_(follower_.entity(), upper, seed), log_(log) {}
+    : follower_(radio, acquisition, config, options), attachment_(follower_.entity(), upper, seed), log_(log) {
+  if (!options.events) return;
+  attachment_.observe([this, sink = options.events](Rnti rnti, Subframe at, bool uplink, std::span<const Byte> data) {
+    if (rnti == p_rnti) return;
+    const PduEvent::Kind kind = rnti == si_rnti               ? PduEvent::Kind::system_information
+                                : procedures::is_common(rnti) ? PduEvent::Kind::random_access_response
+                                                              : PduEvent::Kind::shared_channel;
+    const Ticks time = uplink ? follower_.departure(at) : follower_.arrival(at + 1);
+    sink(PduEvent{time, follower_.entity().config().cell, at, kind, uplink, rnti, data});
+  });
+}
 
 void CellLink::connect(const mac::ConnectionRequest& request, std::optional<int> preamble,
                        const procedures::LinkConfig& capabilities) {
