@@ -8,11 +8,12 @@
 #include <random>
 
 #include "core/errors.hpp"
-#include "node/checked_traffic.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
+#include "report/pcap.hpp"
 #include "runtime/interrupt.hpp"
 #include "runtime/run_station.hpp"
+#include "runtime/traffic.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -21,9 +22,12 @@ using runtime::Role;
 
 const char* name_of(Role role) { return role == Role::donor ? "donor" : role == Role::relay ? "relay" : "ue"; }
 
-node::Address address_of(Role role, const node::NetworkSettings& network, int relay) {
-  if (role == Role::donor) return network.donor_address;
-  return role == Role::relay ? network.relays[relay].backhaul.address : network.terminal.address;
+runtime::Traffic open_traffic(Role role, const config::Settings& settings, int relay) {
+  const node::NetworkSettings& network = settings.network;
+  const runtime::TestbedTraffic& traffic = settings.traffic[relay];
+  if (role == Role::donor) return {traffic.donor, network.donor_address, settings.sim.downlink_mbps};
+  if (role == Role::ue) return {traffic.ue, network.terminal.address, settings.sim.uplink_mbps};
+  return {traffic.relay, network.relays[relay].backhaul.address, settings.sim.uplink_mbps};
 }
 
 EventSink open_events(const Arguments& arguments, std::ofstream& file) {
@@ -60,11 +64,13 @@ void print_totals(Role role, const runtime::RunResult& result, const node::FlowC
 }  // namespace
 
 std::vector<Option> live_node_options(Role role) {
-  std::vector<Option> options = {{"CONFIG", "", "The testbed's YAML file", Option::Count::required},
-                                 set_option(),
-                                 {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
-                                 {"--json", "", "Print the totals as one JSON object at the end"},
-                                 {"--events", "FILE", "Write events as JSON lines; - is standard output"}};
+  std::vector<Option> options = {
+      {"CONFIG", "", "The testbed's YAML file", Option::Count::required},
+      set_option(),
+      {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
+      {"--json", "", "Print the totals as one JSON object at the end"},
+      {"--events", "FILE", "Write events as JSON lines; - is standard output"},
+      {"--pcap", "FILE", "Write the MAC PDUs that the node sends and receives, for Wireshark"}};
   if (role != Role::donor) {
     options.push_back({"--relay", "N",
                        role == Role::relay ? "Which of the file's relays to be, counted from 0"
@@ -83,13 +89,16 @@ void run_live_node(Role role, const Arguments& arguments) {
   runtime::RunOptions options{.duration_s = arguments.number("--duration", 1e-3, 1e9), .stop = interrupt.token()};
 
   std::ofstream event_file;
-  const EventSink events = open_events(arguments, event_file);
-  node::CheckedTraffic traffic(address_of(role, network, relay),
-                               role == Role::donor ? settings.sim.downlink_mbps : settings.sim.uplink_mbps);
+  EventSink events = open_events(arguments, event_file);
+  std::optional<report::Pcap> pcap;
+  if (const auto path = arguments.text("--pcap")) {
+    events = report::fan_out({events, [&file = pcap.emplace(*path)](const Event& event) { file.write(event); }});
+  }
+  runtime::Traffic traffic = open_traffic(role, settings, relay);
   node::Environment environment{.name = name_of(role),
                                 .events = report::fan_out({report::log_event, events}),
                                 .link_events = events,
-                                .packets = &traffic,
+                                .packets = traffic.end(),
                                 .seed = std::random_device{}()};  // Two UEs must not draw the same preambles.
   if (role == Role::relay) {
     environment.resolve = [&](const Cell& found) {
@@ -104,8 +113,10 @@ void run_live_node(Role role, const Arguments& arguments) {
                  status.served.size(), rate);
   };
 
-  const runtime::RunResult result =
+  runtime::RunResult result =
       runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
+  if (pcap) pcap->flush();
+  result.status.dropped_packets += traffic.dropped_packets();
   print_totals(role, result, traffic.received(), arguments.has("--json"));
 }
 
