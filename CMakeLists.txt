@@ -76,6 +76,7 @@ target_link_libraries(lte-relay PRIVATE config)
 set_source_files_properties(tools/main.cpp PROPERTIES
   COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)
 
+room_tests(scenarios config)
 room_tests(tools config)
 if(LTE_RELAY_TESTS)
   add_dependencies(test-tools lte-relay)
