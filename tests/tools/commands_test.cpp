@@ -42,7 +42,7 @@ TEST(Program, BadUsageIsStatus2AndNamesTheCause) {
       {{"sim", "--seed", "1", "--seed", "2"}, "--seed"},
       {{"sim", "--set", "access.pci=17"}, "the donor's PCI"},
       {{"sim", "--set", "backhaul.attach=external"}, "backhaul.attach"},
-      {{"sim", "--record", "README.md/folder"}, "README.md/folder"},
+      {{"sim", "--record", "CMakeLists.txt/folder"}, "CMakeLists.txt/folder"},
   };
   for (const auto& [words, cause] : cases) {
     const test::Outcome outcome = run_program(words);

@@ -1,0 +1,146 @@
+// Whatever the configuration accepts must work: random keys are either refused, or carry traffic over both hops.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "config/configuration.hpp"
+#include "core/errors.hpp"
+#include "sim/simulation.hpp"
+#include "un/presets.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+/// Draws each key by itself, with no regard for the others.
+class RandomKeys {
+ public:
+  explicit RandomKeys(unsigned seed) : random_(seed) {}
+
+  std::vector<std::string> draw() {
+    keys_ = {"sim.ues=1", "sim.snr_db=35"};
+    draw_donor();
+    draw_subframes();
+    draw_un();
+    draw_link("backhaul");
+    draw_link("access.users");
+    maybe(4, "access.ports", pick({"1", "2", "4"}));
+    maybe(4, "access.subframe_offset", below(10));
+    maybe(4, "backhaul.attach", "preconfigured");
+    maybe(3, "backhaul.distance_m", pick({"0", "1000", "6000", "12000", "20000"}));
+    maybe(8, "relays", 2);
+    maybe(6, "sim.direct_ues", 1);
+    return keys_;
+  }
+
+ private:
+  int below(std::size_t count) { return static_cast<int>(random_() % count); }
+  std::string pick(std::initializer_list<const char*> words) { return words.begin()[below(words.size())]; }
+
+  template <typename Value>
+  void maybe(int one_in, std::string_view key, const Value& value) {
+    if (below(one_in) == 0) keys_.push_back(fmt::format("{}={}", key, value));
+  }
+
+  void draw_donor() {
+    maybe(1, "donor.prb", pick({"6", "15", "15"}));
+    maybe(1, "donor.pci", below(504));
+    maybe(1, "donor.ports", pick({"1", "2", "2", "4"}));
+    maybe(2, "donor.p_b", below(4));
+    maybe(8, "donor.cyclic_prefix", "extended");
+    maybe(4, "donor.phich.resource", pick({"one_sixth", "half", "two"}));
+    maybe(6, "donor.phich.duration", "extended");
+    maybe(3, "donor.pucch.delta_shift", 1 + below(3));
+    maybe(4, "donor.pucch.n_rb_cqi", below(4));
+    maybe(6, "donor.pucch.n_cs_an", below(8));
+    maybe(6, "donor.pucch.n1_offset", below(60));
+    maybe(3, "donor.uplink_rs.group_hopping", true);
+    maybe(3, "donor.uplink_rs.sequence_hopping", true);
+    maybe(6, "donor.prach.config_index", below(64));
+    maybe(4, "donor.csi_rs.subframe_config", below(15));
+    maybe(6, "donor.csi_rs.ports", pick({"1", "4", "8"}));
+    maybe(5, "donor.zero_power_csi_rs.bitmap", fmt::format("{:016b}", 1 << below(16)));
+  }
+
+  void draw_subframes() {
+    const int kind = below(8);
+    if (kind < 3) {
+      maybe(1, "backhaul.subframe_config_fdd", fmt::format("{:08b}", below(256)));
+    } else if (kind < 6) {
+      maybe(1, "backhaul.subframe_config_tdd", below(19));
+      maybe(2, "donor.tdd.special_subframe", below(9));
+      maybe(8, "donor.tdd.uplink_downlink", below(7));
+    } else if (kind == 6) {
+      maybe(1, "backhaul.pattern.preset", un::presets()[below(un::presets().size())].name);
+    } else {
+      maybe(1, "backhaul.subframe_config_fdd", "none");
+      maybe(2, "donor.tdd.uplink_downlink", below(7));
+    }
+  }
+
+  void draw_un() {
+    maybe(2, "backhaul.dl_start_symbol", 1 + below(3));
+    maybe(2, "backhaul.time_aligned", false);
+    maybe(3, "backhaul.rpdcch.interleaved", true);
+    maybe(3, "backhaul.rpdcch.reference", "dmrs");
+    maybe(4, "donor.mbsfn_in_un_subframes", true);
+    maybe(2, "backhaul.rpdcch.vrbs", pick({"[0]", "[1, 4]", "[2, 3, 5]", "[0, 1, 2, 3, 4, 5]", "[6, 7, 12, 13]"}));
+    maybe(4, "backhaul.rpdcch.mapping", "distributed_gap1");
+    maybe(6, "backhaul.pucch.ports", 2);
+    maybe(6, "backhaul.scheduling_request.config_index", below(15));
+    maybe(6, "backhaul.dci.srs_request", true);
+    maybe(6, "backhaul.dci.two_bit_csi_request", true);
+  }
+
+  void draw_link(const std::string& section) {
+    maybe(1, section + ".transmission_mode", 1 + below(9));
+    maybe(3, section + ".max_rank", 1 + below(4));
+    maybe(4, section + ".category", pick({"1", "2", "3", "4", "6", "8", "unlimited"}));
+    maybe(4, section + ".p_a_db", pick({"-6", "-3", "-1.77", "3"}));
+    maybe(3, section + ".pusch.enable_64qam", true);
+    maybe(2, section + ".pucch.tdd_feedback", pick({"channel_selection_rel8", "channel_selection_rel10", "format3"}));
+  }
+
+  std::mt19937 random_;
+  std::vector<std::string> keys_;
+};
+
+void expect_traffic(const Settings& settings) {
+  sim::Simulation simulation(settings.network, settings.sim);
+  const auto flows = [](const sim::EndResult& end) {
+    return end.downlink.delivered_packets >= 3 && end.uplink.delivered_packets >= 3;
+  };
+  sim::Result result;
+  for (int step = 1; step <= 80 && !(result.attached_s && std::ranges::all_of(result.ends, flows)); ++step) {
+    simulation.run_until(step * 0.05);
+    result = simulation.result();
+  }
+  ASSERT_TRUE(result.attached_s);
+  for (const sim::EndResult& end : result.ends) EXPECT_TRUE(flows(end)) << end.name;
+  EXPECT_EQ(result.downlink.corrupt_packets + result.uplink.corrupt_packets, 0);
+  EXPECT_EQ(result.half_duplex_violations, 0);
+}
+
+// For a longer search, run this test with --gtest_random_seed=N.
+TEST(RandomNetwork, IsRefusedOrCarriesTraffic) {
+  RandomKeys random(GTEST_FLAG_GET(random_seed));
+  int refused = 0;
+  for (int accepted = 0; accepted < 16;) {
+    const std::vector<std::string> keys = random.draw();
+    SCOPED_TRACE(fmt::format("lte-relay sim --set '{}'", fmt::join(keys, "' --set '")));
+    std::optional<Settings> settings;
+    try {
+      settings = Configuration::load(std::nullopt, keys).settings();
+    } catch (const InputError& error) {
+      EXPECT_THAT(error.what(), ::testing::StartsWith("--set "));
+      ASSERT_LT(++refused, 500);
+      continue;
+    }
+    ++accepted;
+    expect_traffic(*settings);
+  }
+  EXPECT_GT(refused, 0);
+}
+
+}  // namespace
+}  // namespace lte_relay::config
