@@ -49,6 +49,15 @@ Re csi_rs_re(const Cell& cell, int resource_config, int port, int l_second) {
   return Re::at(place.k_prime - shift, place.slot * cell.symbols_per_slot() + place.l_prime + step * l_second);
 }
 
+/// r(m') in the cell's PRBs.
+void make_sequence(const Cell& cell, Subframe subframe, int symbol, std::span<Sample> r) {
+  GoldSequence(crs_c_init(cell, subframe, symbol), 2 * ((sequence_prb - cell.prb) / 2))
+      .generate_qpsk(r.first(cell.prb));
+}
+
+/// w(l'').
+float cover(int port, int l_second) { return port % 2 == 1 && l_second == 1 ? -1 : 1; }
+
 // Table 6.10.5.3-1. Each period's first index is the period less 5.
 bool is_due(const Cell& cell, int subframe_config, Subframe subframe) {
   int period = 5;
@@ -106,20 +115,41 @@ RePattern zero_power_csi_rs_pattern(const CellConfig& config, Subframe subframe)
   return pattern;
 }
 
+bool has_csi_rs_within(const CellConfig& config, Subframe subframe, SymbolRange symbols) {
+  const RePattern pattern = csi_rs_pattern(config, subframe);
+  for (int l = 0; l < max_symbols; ++l) {
+    if (pattern.masks[l] != 0 && !symbols.contains(l)) return false;
+  }
+  return pattern != RePattern{};
+}
+
 void add_csi_rs(const CellConfig& config, Subframe subframe, ResourceGrid& grid) {
   if (csi_rs_pattern(config, subframe) == RePattern{}) return;
   const Cell& cell = config.cell;
   std::array<Sample, max_prb> r;
   for (const int l_second : {0, 1}) {
     const int symbol = csi_rs_re(cell, config.csi_rs->resource_config, 0, l_second).symbol;
-    GoldSequence(crs_c_init(cell, subframe, symbol), 2 * ((sequence_prb - cell.prb) / 2))
-        .generate_qpsk(std::span(r).first(cell.prb));
+    make_sequence(cell, subframe, symbol, r);
     for (int port = 0; port < config.csi_rs->ports; ++port) {
       const int k = csi_rs_re(cell, config.csi_rs->resource_config, port, l_second).subcarrier;
-      const float w = port % 2 == 1 && l_second == 1 ? -1 : 1;
+      const float w = cover(port, l_second);
       const auto row = grid.symbol(port % grid.planes(), symbol);
       for (int m = 0; m < cell.prb; ++m) row[k + subcarriers_per_prb * m] += w * r[m];
     }
+  }
+}
+
+void despread_csi_rs(const CellConfig& config, Subframe subframe, const ResourceGrid& grid, int port, int antenna,
+                     std::span<Sample> channel) {
+  std::ranges::fill(channel, Sample{});
+  if (!config.csi_rs) return;
+  std::array<Sample, max_prb> r;
+  for (const int l_second : {0, 1}) {
+    const Re re = csi_rs_re(config.cell, config.csi_rs->resource_config, port, l_second);
+    make_sequence(config.cell, subframe, re.symbol, r);
+    const auto row = grid.symbol(antenna, re.symbol).subspan(re.subcarrier);
+    const float w = cover(port, l_second) / 2;
+    for (int m = 0; m < config.cell.prb; ++m) channel[m] += w * row[subcarriers_per_prb * m] * std::conj(r[m]);
   }
 }
 

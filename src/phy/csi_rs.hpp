@@ -18,7 +18,15 @@ RePattern csi_rs_pattern(const CellConfig& config, Subframe subframe);
 /// Likewise for zero power.
 RePattern zero_power_csi_rs_pattern(const CellConfig& config, Subframe subframe);
 
+/// Whether the subframe has the CSI-RS of non-zero power, and all of it lies within `symbols`.
+bool has_csi_rs_within(const CellConfig& config, Subframe subframe, SymbolRange symbols);
+
 /// Adds the subframe's CSI-RS, if any, with amplitude 1 on each port. Port 15 + p goes to plane p mod planes.
 void add_csi_rs(const CellConfig& config, Subframe subframe, ResourceGrid& grid);
+
+/// The channel from port 15 + `port` to an antenna in each PRB, with half the noise of an RE, in a subframe that has
+/// the CSI-RS.
+void despread_csi_rs(const CellConfig& config, Subframe subframe, const ResourceGrid& grid, int port, int antenna,
+                     std::span<Sample> channel);
 
 }  // namespace lte_relay::phy

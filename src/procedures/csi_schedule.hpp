@@ -1,7 +1,9 @@
 // Which channel state report belongs to a subframe, and the subbands that reports speak of (TS 36.213 7.2.1, 7.2.2).
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <string_view>
 
 #include "procedures/csi_setup.hpp"
 
@@ -37,6 +39,10 @@ struct CsiPeriod {
 
 /// The periodic report of an uplink subframe, if any; an RI displaces a CQI. On Un use un::periodic_csi_due.
 [[nodiscard]] std::optional<CsiOccasion> periodic_csi_due(const CsiSetup& setup, Subframe subframe);
+
+/// A kind of periodic report that is configured but never falls in a `usable` subframe, in words.
+[[nodiscard]] std::optional<std::string_view> report_without_occasion(const CsiSetup& setup,
+                                                                      const std::function<bool(Subframe)>& usable);
 
 inline constexpr int max_subbands = 25;
 

@@ -9,10 +9,11 @@
 namespace lte_relay::ue {
 
 class DownlinkReceiver;
+struct HeardCell;
 
 class CsiReporter {
  public:
-  CsiReporter(const phy::CellConfig& config, const un::Connection& connection);
+  CsiReporter(const phy::CellConfig& config, const un::Connection& connection, int antennas);
   CsiReporter(CsiReporter&&) noexcept;
   CsiReporter& operator=(CsiReporter&&) noexcept;
   ~CsiReporter();
@@ -23,6 +24,7 @@ class CsiReporter {
   /// Call it after every `receive_control`, while the samples hold. It notes the channel if the subframe is a valid
   /// reference (7.2.3), which is cheap: the search for rank and precoder is left to `report`.
   void observe(DownlinkReceiver& receiver);
+  void observe(const HeardCell& heard);
 
   /// The report for procedures::aperiodic_csi, or for what un::periodic_csi_due gave. Ask only for one that will be
   /// sent, since later periodic reports assume its RI and PMI. Before any measurement the CQI is 0.
