@@ -5,6 +5,7 @@
 
 #include "phy/crs.hpp"
 #include "phy/crs_estimator.hpp"
+#include "phy/csi_rs.hpp"
 #include "phy/dmrs_estimator.hpp"
 #include "phy/indicators.hpp"
 #include "phy/pdsch.hpp"
@@ -28,9 +29,12 @@ bool is_mbsfn(const DownlinkSearch& search) {
          });
 }
 
+bool is_in_band(const DownlinkSearch& search) {
+  return std::ranges::any_of(search.connections, [](const auto* one) { return one->un.has_value(); });
+}
+
 bool reads_control_region(const Cell& cell, const DownlinkSearch& search) {
-  const bool in_band = std::ranges::any_of(search.connections, [](const auto* one) { return one->un.has_value(); });
-  if (in_band && !search.hears_everything) return false;
+  if (is_in_band(search) && !search.hears_everything) return false;
   return cell.is_tdd() && !search.tdd_known ? search.subframe.index() % 5 == 0 : cell.has_downlink(search.subframe);
 }
 
@@ -74,6 +78,7 @@ struct DownlinkReceiver::Stages {
                                : cell.downlink_symbols(search.subframe);
     estimate_from_crs(search.subframe, {0, with_crs}, cell_estimate);
     sync = cell_estimate.sync;
+    if (!mbsfn && !is_in_band(search)) measurable = {search.subframe, {0, with_crs}, &cell_estimate};
     const int cfi = phy::receive_pcfich(region, search.subframe, mbsfn, grid, cell_estimate);
     demodulate({0, phy::control_symbols(cell, cfi)});
 
@@ -115,6 +120,8 @@ struct DownlinkReceiver::Stages {
     for (int i = 0; i < std::ssize(search.connections); ++i) {
       if (is_on_un_now(*search.connections[i], search.subframe)) read_rpdcch(search, i, mbsfn);
     }
+    if (!mbsfn || sync_is_from_dmrs)
+      measurable = {search.subframe, heard_by_all, mbsfn ? &port_7_estimate : &un_estimate};
   }
 
   void read_rpdcch(const DownlinkSearch& search, int index, bool mbsfn) {
@@ -159,6 +166,11 @@ struct DownlinkReceiver::Stages {
   std::vector<Bit> phichs;
   std::optional<phy::SyncError> sync;
   bool sync_is_from_dmrs = false;
+  struct Measurable {
+    Subframe subframe;
+    SymbolRange symbols;
+    const phy::ChannelEstimate* estimate = nullptr;
+  } measurable;
 };
 
 DownlinkReceiver::DownlinkReceiver(const phy::CellConfig& config, int antennas)
@@ -183,6 +195,7 @@ ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, 
   stages.demodulated.reset();
   stages.phichs.assign(search.phichs.size(), 0);
   stages.sync.reset();
+  stages.measurable = {};
   stages.sync_is_from_dmrs = false;
   stages.dci_search.begin_subframe();
 
@@ -204,5 +217,22 @@ std::array<bool, max_codewords> DownlinkReceiver::receive_pdsch(
 }
 
 std::optional<phy::SyncError> DownlinkReceiver::sync_error() const { return stages_->sync; }
+
+std::optional<HeardCell> DownlinkReceiver::heard() {
+  Stages& stages = *stages_;
+  const auto [subframe, symbols, estimate] = stages.measurable;
+  if (estimate == nullptr) return std::nullopt;
+  const phy::RePattern csi_rs = phy::csi_rs_pattern(stages.config, subframe);
+  for (int l = symbols.begin; l < symbols.end; ++l) {
+    if (csi_rs.masks[l] != 0) stages.demodulate({l, l + 1});
+  }
+  return HeardCell{.config = stages.config,
+                   .subframe = subframe,
+                   .symbols = symbols,
+                   .grid = stages.grid,
+                   .estimate = *estimate,
+                   .has_crs = estimate != &stages.port_7_estimate,
+                   .on_un = estimate != &stages.cell_estimate};
+}
 
 }  // namespace lte_relay::ue

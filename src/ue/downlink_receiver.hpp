@@ -11,6 +11,7 @@
 #include "phy/ofdm.hpp"
 #include "phy/pdsch_config.hpp"
 #include "procedures/dci.hpp"
+#include "ue/heard_cell.hpp"
 #include "un/candidates.hpp"
 
 namespace lte_relay::coding {
@@ -80,6 +81,10 @@ class DownlinkReceiver {
 
   /// What the last subframe showed of time and frequency. Absent if it had no reference signal to measure.
   [[nodiscard]] std::optional<phy::SyncError> sync_error() const;
+
+  /// The last subframe, for measurements. Absent for a relay outside its Un subframes, even if it hears everything,
+  /// and for a UE in an MBSFN subframe.
+  [[nodiscard]] std::optional<HeardCell> heard();
 
  private:
   struct Stages;

@@ -1,0 +1,120 @@
+#include "ue/measurements.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dsp/conjugate_product.hpp"
+#include "phy/crs.hpp"
+#include "ue/downlink_receiver.hpp"
+
+namespace lte_relay::ue {
+namespace {
+
+constexpr int reading_interval = 4;
+constexpr int event_interval = 40;
+
+// TS 36.133 7.6: out of sync if a DCI 1A on 8 CCEs would be missed once in ten over 200 ms, and in sync if a DCI 1C on
+// 4 CCEs would be missed less than once in fifty over 100 ms. The levels are those of our own PDCCH receiver.
+constexpr int out_of_sync_window = 200;
+constexpr int in_sync_window = 100;
+constexpr double q_out_db = -7.5;
+constexpr double q_in_db = -4.5;
+
+// The default filterCoefficient, fc4, gives a new measurement half the weight every 200 ms.
+constexpr double filter_half_life = 200;
+
+double decibels(double power) { return 10 * std::log10(power > 1e-20 ? power : 1e-20); }
+
+double mean_power(std::span<const Sample> row) {
+  return dsp::inner_product(row, row).real() / static_cast<double>(row.size());
+}
+
+/// The RSSI over the REs: in the symbols with the CRS of port 0, or in all if there is no CRS.
+double total_power(const HeardCell& heard, int antenna) {
+  double sum = 0;
+  int symbols = 0;
+  for (int l = heard.symbols.begin; l < heard.symbols.end; ++l) {
+    if (heard.has_crs && !phy::crs_offset(heard.config.cell, 0, l)) continue;
+    sum += mean_power(heard.grid.symbol(antenna, l));
+    ++symbols;
+  }
+  return sum / std::max(symbols, 1);
+}
+
+}  // namespace
+
+Measurements::Reading Measurements::read(const HeardCell& heard) {
+  const phy::ChannelEstimate& estimate = heard.estimate;
+  Reading reading{.subframe = heard.subframe};
+  int best = 0;
+  for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
+    const double noise = estimate.noise_power[antenna];
+    if (!(noise > 0) || !std::isfinite(noise)) continue;
+    const auto power = [&](int port) {
+      return heard.has_crs ? mean_power(estimate.centre(port, antenna))
+                           : noise * std::pow(10, estimate.sync.snr_db / 10);
+    };
+    for (int port = 0; port < estimate.ports; ++port) reading.control_sinr += power(port) / (noise * estimate.ports);
+    if (const double signal = power(0); signal >= reading.signal) {
+      reading.signal = signal;
+      reading.noise = noise;
+      best = antenna;
+    }
+  }
+  reading.total = total_power(heard, best);
+  return reading;
+}
+
+// The control SINR is averaged as a capacity, or else one strong reading would hide a long loss of the signal.
+Measurements::Reading Measurements::mean(Subframe now, int subframes) const {
+  Reading sum;
+  int count = 0;
+  for (std::int64_t i = std::max<std::int64_t>(count_ - std::ssize(readings_), 0); i < count_; ++i) {
+    const Reading& reading = readings_[i % readings_.size()];
+    if (now - reading.subframe >= subframes) continue;
+    sum.signal += reading.signal;
+    sum.noise += reading.noise;
+    sum.total += reading.total;
+    sum.control_sinr += std::log1p(std::min(reading.control_sinr, 1.0));
+    ++count;
+  }
+  return {now, sum.signal / count, sum.noise / count, sum.total / count, std::expm1(sum.control_sinr / count)};
+}
+
+std::optional<MeasurementEvent> Measurements::observe(DownlinkReceiver& receiver) {
+  const auto heard = receiver.heard();
+  return heard ? observe(*heard) : std::nullopt;
+}
+
+std::optional<MeasurementEvent> Measurements::observe(const HeardCell& heard) {
+  const Cell& cell = heard.config.cell;
+  const Subframe now = heard.subframe;
+  // A UE measures before it has read which subframes are MBSFN, so it keeps to those that never are.
+  if (!heard.on_un && (cell.may_be_mbsfn(now) || cell.kind(now) == SubframeKind::special)) return std::nullopt;
+  std::int64_t elapsed = count_ == 0 ? 0 : now - readings_[(count_ - 1) % readings_.size()].subframe;
+  if (elapsed < 0) count_ = elapsed = 0;  // The cell was found anew.
+  if (count_ > 0 && elapsed < reading_interval) return std::nullopt;
+  if (count_ == 0) last_event_ = now;
+  readings_[count_++ % readings_.size()] = read(heard);
+
+  const Reading recent = mean(now, event_interval);
+  const double rsrp_db = decibels(recent.signal);
+  const double kept = std::exp2(-static_cast<double>(elapsed) / filter_half_life);
+  // A reading without a signal says nothing of the path loss.
+  if (recent.signal > 0) filtered_rsrp_db_ = std::lerp(rsrp_db, filtered_rsrp_db_.value_or(rsrp_db), kept);
+
+  const bool was_in_sync = in_sync_;
+  const bool above_q_out = decibels(mean(now, out_of_sync_window).control_sinr) >= q_out_db;
+  in_sync_ =
+      (was_in_sync && above_q_out) || (above_q_out && decibels(mean(now, in_sync_window).control_sinr) > q_in_db);
+  if (in_sync_ == was_in_sync && now - last_event_ < event_interval) return std::nullopt;
+  last_event_ = now;
+  return MeasurementEvent{
+      .subframe = now,
+      .rsrp_db = rsrp_db,
+      .rsrq_db = recent.total > 0 ? decibels(recent.signal / (subcarriers_per_prb * recent.total)) : decibels(0),
+      .sinr_db = recent.noise > 0 ? decibels(recent.signal / recent.noise) : decibels(0),
+      .in_sync = in_sync_};
+}
+
+}  // namespace lte_relay::ue
