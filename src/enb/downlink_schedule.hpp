@@ -21,6 +21,14 @@ struct ScheduledDci {
   std::array<std::span<const Byte>, max_codewords> blocks;  ///< By the DCI's transport block, each of its full size.
 };
 
+/// DCI format 3 or 3A, made with procedures/power_commands.hpp. It has the size of format 0 in the common search space,
+/// where it must lie; so it never reaches a relay on Un.
+struct ScheduledTpc {
+  Rnti rnti;
+  procedures::DciBits payload;
+  un::Candidate candidate;
+};
+
 struct ScheduledPhich {
   phy::PhichResource resource;
   bool ack = false;
@@ -31,6 +39,7 @@ struct DownlinkSchedule {
   phy::SubframeFormat format;
   std::vector<ScheduledPhich> phichs;
   std::vector<ScheduledDci> dcis;
+  std::vector<ScheduledTpc> tpcs;
 
   /// PRB pairs that get port 7's DM-RS (n_SCID 0) and nothing else, for an idle relay to track by. A
   /// relay looks for it in the PRBs of its R-PDCCH set.
@@ -41,6 +50,7 @@ struct DownlinkSchedule {
     format = next;
     phichs.clear();
     dcis.clear();
+    tpcs.clear();
     bare_dmrs.reset();
     bare_dmrs_in_both_slots = false;
   }

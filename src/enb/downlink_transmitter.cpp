@@ -74,9 +74,14 @@ struct DownlinkTransmitter::Stages {
     if (candidate.slot) {
       rpdcch_sender.add(*entry.connection, format.subframe, candidate, as_span(bits), grid);
     } else {
-      phy::add_dci(config.cell, phy::pdcch_place(region, format, candidate.first, candidate.level), as_span(bits),
-                   entry.rnti, grid);
+      add_pdcch(format, candidate, bits, entry.rnti);
     }
+  }
+
+  void add_pdcch(const phy::SubframeFormat& format, const un::Candidate& candidate, const procedures::DciBits& bits,
+                 Rnti rnti) {
+    phy::add_dci(config.cell, phy::pdcch_place(region, format, candidate.first, candidate.level), as_span(bits), rnti,
+                 grid);
   }
 
   void add_cell_signals(const phy::SubframeFormat& format) {
@@ -119,6 +124,7 @@ int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView s
   }
   if (!is_blank(schedule)) stages.add_csi_rs(format.subframe);
   for (const ScheduledDci& entry : schedule.dcis) stages.add_dci(format, entry);
+  for (const ScheduledTpc& tpc : schedule.tpcs) stages.add_pdcch(format, tpc.candidate, tpc.payload, tpc.rnti);
   stages.rpdcch_sender.add_dmrs(format.subframe, schedule.bare_dmrs, !schedule.bare_dmrs_in_both_slots, stages.grid);
   for (const ScheduledPhich& phich : schedule.phichs) {
     phy::add_phich(stages.region, format, phich.resource, phich.ack, stages.grid);

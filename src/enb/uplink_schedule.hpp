@@ -8,15 +8,21 @@
 #include "coding/soft_buffer.hpp"
 #include "phy/prach_occasion.hpp"
 #include "phy/pusch_config.hpp"
+#include "phy/srs_symbol.hpp"
 #include "phy/uplink_quality.hpp"
 #include "un/harq_ack.hpp"
+
+namespace lte_relay::procedures {
+struct ChannelState;
+}
 
 namespace lte_relay::enb {
 
 struct ExpectedPusch {
-  phy::PuschConfig config;               ///< The receiver fills in the HARQ-ACK part of its `uci`.
-  coding::SoftBuffer* buffer = nullptr;  ///< Reset by the caller for a new block.
+  phy::PuschConfig config;               ///< From procedures::pusch_for(). The receiver fills in its `uci`.
+  coding::SoftBuffer* buffer = nullptr;  ///< Reset by the caller for a new block. May be null for CSI alone.
   std::optional<int> grant_dai;          ///< The field of the DCI that granted this very transmission, if one did.
+  bool csi_request = false;              ///< That DCI asked for an aperiodic report.
 };
 
 struct ExpectedUser {
@@ -24,7 +30,14 @@ struct ExpectedUser {
   un::Assignments assignments;                 ///< Those that this subframe acknowledges.
   std::optional<ExpectedPusch> pusch;
   bool sr_possible = false;
+
+  /// Sizes the user's CSI reports, and takes those that can be believed. Needed if the connection has any.
+  procedures::ChannelState* channel_state = nullptr;
 };
+
+/// Whether a user has a periodic CSI report or SRS due, and so belongs in the subframe's schedule whatever else it
+/// sends. In TDD that may be a special subframe.
+[[nodiscard]] bool is_report_due(const phy::CellConfig& config, const un::Connection& connection, Subframe subframe);
 
 struct UplinkSchedule {
   Subframe subframe;
@@ -43,7 +56,15 @@ struct ReceivedPusch {
 struct UserReport {
   un::AckReport feedback;                     ///< HARQ-ACK and SR, from PUCCH or PUSCH.
   ReceivedPusch pusch;                        ///< All false if none was expected.
-  std::optional<phy::UplinkQuality> quality;  ///< Absent if nothing was heard.
+  std::optional<phy::UplinkQuality> quality;  ///< Absent if neither PUSCH nor PUCCH was heard.
+  bool csi_updated = false;
+
+  /// Received power per RE against amplitude 1, less what the format adds (Delta_TF; h and Delta_F), so that P_0 is
+  /// its target.
+  std::optional<float> pusch_power_db;
+  std::optional<float> pucch_power_db;
+
+  std::optional<phy::Sounding> sounding;  ///< As it came: procedures::srs_offset_db() above the PUSCH.
 };
 
 struct UplinkReport {

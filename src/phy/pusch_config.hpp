@@ -23,6 +23,7 @@ struct UciFormat {
   int beta_offset_ack_index = 9;   ///< TS 36.213 Table 8.6.3-1.
   int beta_offset_rank_index = 6;  ///< Table 8.6.3-2.
   int beta_offset_cqi_index = 8;   ///< Table 8.6.3-3.
+  int rank1_cqi_bits = 0;          ///< O_CQI-MIN, if it is not `cqi_bits`: it sizes the rest where there is no block.
   bool operator==(const UciFormat&) const = default;
 };
 

@@ -30,6 +30,14 @@ bool fits(const Cell& cell, const PuschConfig& pusch) {
          (pusch.size_bits > 0 || pusch.uci.cqi_bits > 0);
 }
 
+int initial_res(const Cell& cell, const PuschConfig& pusch) {
+  const PuschConfig::Initial own{pusch.prb_count, pusch.shortened};
+  const PuschConfig::Initial initial = pusch.size_bits > 0 ? pusch.initial.value_or(own) : own;
+  return subcarriers_per_prb * initial.prb_count * data_symbols(cell, initial.shortened);
+}
+
+double beta_offset_cqi(const UciFormat& uci) { return beta_cqi[uci.beta_offset_cqi_index] / 8.0; }
+
 std::uint32_t pusch_c_init(const Cell& cell, Rnti rnti, Subframe subframe) {
   return (rnti.value << 14) + (subframe.index() << 9) + cell.pci.value;
 }
@@ -41,17 +49,14 @@ PuschLayout::PuschLayout(const Cell& cell, const PuschConfig& pusch)
       columns_(data_symbols(cell, pusch.shortened)) {
   const UciFormat& uci = pusch.uci;
   const int cqi_size = coding::cqi_bits_with_crc(uci.cqi_bits);
+  const int rank1_cqi_bits = uci.rank1_cqi_bits > 0 ? uci.rank1_cqi_bits : uci.cqi_bits;
   const int cqi_beta = beta_cqi[uci.beta_offset_cqi_index];
 
   // A control bit gets beta times the symbols of a data bit, or of a CQI bit if there is no data. The report is then
   // taken to be as long as that of rank 1.
-  std::int64_t symbols = positions();
-  std::int64_t eighths = cqi_size * cqi_beta;
-  if (pusch.size_bits > 0) {
-    if (pusch.initial)
-      symbols = subcarriers_per_prb * pusch.initial->prb_count * data_symbols(cell, pusch.initial->shortened);
-    eighths = 8 * coding::segment(pusch.size_bits).total_bits();
-  }
+  const std::int64_t symbols = initial_res(cell, pusch);
+  const std::int64_t eighths = pusch.size_bits > 0 ? 8 * coding::segment(pusch.size_bits).total_bits()
+                                                   : coding::cqi_bits_with_crc(rank1_cqi_bits) * cqi_beta;
   assert(eighths > 0);
   const auto q_prime = [&](int bits, int beta, int limit) {
     return static_cast<int>(std::min<std::int64_t>((bits * symbols * beta + eighths - 1) / eighths, limit));

@@ -13,6 +13,12 @@ inline constexpr int max_pusch_symbols = 12;  ///< SC-FDMA symbols without a ref
 /// Whether the PUSCH has a possible width, lies in the band and carries something.
 [[nodiscard]] bool fits(const Cell& cell, const PuschConfig& pusch);
 
+/// The REs of the block's first PUSCH, or of this one if it carries no block.
+[[nodiscard]] int initial_res(const Cell& cell, const PuschConfig& pusch);
+
+/// TS 36.213 Table 8.6.3-3.
+[[nodiscard]] double beta_offset_cqi(const UciFormat& uci);
+
 /// 36.211 5.3.1.
 [[nodiscard]] std::uint32_t pusch_c_init(const Cell& cell, Rnti rnti, Subframe subframe);
 

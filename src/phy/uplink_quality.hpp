@@ -11,7 +11,8 @@ struct UplinkQuality {
   /// Positive when it came late, so that the timing advance should grow. Absent where noise, or another user of the
   /// same PUCCH cover, would make it a guess.
   std::optional<Ticks> timing_error;
-  float snr_db = 0;  ///< Per RE, averaged over the antennas.
+  float snr_db = 0;    ///< Per RE, averaged over the antennas.
+  float power_db = 0;  ///< Of the signal alone, likewise, against amplitude 1.
 };
 
 }  // namespace lte_relay::phy

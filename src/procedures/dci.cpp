@@ -13,7 +13,6 @@ struct Fields {
   bool not_format0 = true;
   bool second_type = false;  // Type 1 and not 0, distributed and not localized, or in format 1C the second gap.
   std::uint32_t assignment = 0;
-  bool multi_cluster = false;
 };
 
 // N_RB^step of TS 36.213 Table 7.1.6.3-1.
@@ -43,7 +42,7 @@ void format0_layout(const Cell& cell, DciOptions options, Fields& fields, Visito
   if (cell.is_tdd()) field(cell.tdd.uplink_downlink == 0 ? dci.uplink_index : dci.dai, 2);
   field(dci.csi_request, options.two_bit_csi_request ? 2 : 1);
   if (options.srs_request) field(dci.srs_request, 1);
-  field(fields.multi_cluster, 1);
+  field(dci.multi_cluster, 1);
 }
 
 template <typename Visitor>
@@ -240,10 +239,11 @@ std::optional<Dci> unpack_dci(const Cell& cell, DciFormat format, std::span<cons
     value = static_cast<T>(read);
   });
   const bool padded_with_zeros = std::ranges::count(bits, 0) == std::ssize(bits);
-  if (!padded_with_zeros || fields.multi_cluster) return std::nullopt;
+  if (!padded_with_zeros) return std::nullopt;
 
   Dci& dci = fields.dci;
   if (dci.order) return is_common(rnti) ? std::nullopt : std::optional(dci);
+  if (dci.multi_cluster) return dci;
   const auto allocation = allocation_of(cell, fields, rnti);
   if (!allocation || dci.block_count() == 0) return std::nullopt;
   dci.allocation = *allocation;

@@ -61,11 +61,12 @@ struct Dci {
   bool full_power = true;         ///< 1D: false lowers the PDSCH by 3 dB.
   int scrambling_identity = 0;    ///< 2B.
 
-  bool hopping = false;  ///< 0.
-  int hopping_bits = 0;  ///< 0: TS 36.213 Table 8.4-2.
-  int cyclic_shift = 0;  ///< 0: the field, not n_DMRS^(2).
-  int uplink_index = 0;  ///< 0, in TDD configuration 0, in place of the DAI.
-  int csi_request = 0;   ///< 0.
+  bool hopping = false;        ///< 0.
+  int hopping_bits = 0;        ///< 0: TS 36.213 Table 8.4-2.
+  int cyclic_shift = 0;        ///< 0: the field, not n_DMRS^(2).
+  int uplink_index = 0;        ///< 0, in TDD configuration 0, in place of the DAI.
+  int csi_request = 0;         ///< 0.
+  bool multi_cluster = false;  ///< 0: allocation type 1, which we lack. `allocation` then means nothing.
 
   std::optional<PdcchOrder> order;  ///< 1A. With it no other field counts.
 

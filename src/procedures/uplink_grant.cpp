@@ -1,7 +1,10 @@
 #include "procedures/uplink_grant.hpp"
 
 #include <algorithm>
+#include <bit>
 
+#include "procedures/pusch_hopping.hpp"
+#include "procedures/sounding.hpp"
 #include "procedures/transport_block.hpp"
 
 namespace lte_relay::procedures {
@@ -28,6 +31,30 @@ phy::PuschConfig pusch_for(Rnti rnti, const UplinkGrant& grant, std::optional<in
   return pusch;
 }
 
+std::optional<phy::PuschConfig> pusch_for(const phy::CellConfig& config, Rnti rnti, const LinkConfig& link,
+                                          const UplinkGrant& grant, const PuschTurn& turn) {
+  const auto first_prbs = pusch_first_prbs(config, grant, turn.subframe, turn.turn);
+  if (!first_prbs) return std::nullopt;
+  phy::PuschConfig pusch{.rnti = rnti,
+                         .first_prb = *first_prbs,
+                         .prb_count = grant.prb_count,
+                         .modulation = grant.modulation,
+                         .size_bits = grant.size_bits,
+                         .redundancy_version = grant.redundancy_version,
+                         .cyclic_shift_field = grant.cyclic_shift,
+                         .initial = turn.initial};
+  // N_SRS of TS 36.212 5.2.2.6.
+  const auto [first, second] = prbs_of(pusch);
+  pusch.shortened = ((first | second) & sounding_prbs(config, turn.subframe)).any() ||
+                    (link.srs && !srs_symbols(config, *link.srs, turn.subframe).empty());
+  return pusch;
+}
+
+std::array<PrbSet, 2> prbs_of(const phy::PuschConfig& pusch) {
+  const PrbSet run = ~PrbSet{} >> (max_prb - pusch.prb_count);
+  return {run << pusch.first_prb[0].value, run << pusch.first_prb[1].value};
+}
+
 int widest_pusch(int prbs) {
   while (prbs > 0 && !phy::is_pusch_width(prbs)) --prbs;
   return std::max(prbs, 0);
@@ -37,11 +64,17 @@ std::optional<UplinkGrant> uplink_grant_for(const LinkConfig& link, const Dci& d
                                             const std::optional<UplinkGrant>& earlier) {
   const int mcs = dci.blocks[0].mcs;
   const bool repeats = mcs > max_mcs;
-  if (!dci.is_grant() || dci.hopping || !phy::is_pusch_width(dci.allocation.length) || (repeats && !earlier)) {
-    return std::nullopt;
-  }
+  if (!dci.is_grant() || dci.multi_cluster || !phy::is_pusch_width(dci.allocation.length)) return std::nullopt;
   UplinkGrant grant = first_transmission(dci.allocation, std::min(mcs, max_mcs), link.enable_64qam);
   grant.cyclic_shift = dci.cyclic_shift;
+  if (dci.hopping) grant.hopping_bits = dci.hopping_bits;
+  grant.csi_request = dci.csi_request != 0 && link.csi.aperiodic;
+  if (grant.csi_request && mcs == csi_only_mcs && grant.prb_count <= csi_only_max_prbs) {
+    grant.modulation = Modulation::qpsk;
+    grant.size_bits = 0;
+    return grant;
+  }
+  if (repeats && !earlier) return std::nullopt;
   if (earlier) grant.size_bits = earlier->size_bits;
   if (repeats) {
     grant.modulation = earlier->modulation;
@@ -71,10 +104,15 @@ RarGrant unpack_rar_grant(std::uint32_t bits) {
 }
 
 std::optional<UplinkGrant> uplink_grant_for(const Cell& cell, const RarGrant& grant) {
-  const int riv = grant.assignment % (1 << assignment_size(cell.prb, AllocationType::localized));
-  const auto allocation = from_riv(cell.prb, riv);
-  if (grant.hopping || !allocation || !phy::is_pusch_width(allocation->length)) return std::nullopt;
-  return first_transmission(*allocation, grant.mcs, false);
+  // The field is cut at its top, or filled with zeros below the hopping bits, to the size that it has in DCI format 0.
+  const int size = std::min(assignment_size(cell.prb, AllocationType::localized), 10);
+  const int riv_size = size - (grant.hopping ? std::bit_width<unsigned>(type2_hopping_bits(cell.prb)) : 0);
+  const auto allocation = from_riv(cell.prb, grant.assignment % (1 << riv_size));
+  if (!allocation || !phy::is_pusch_width(allocation->length)) return std::nullopt;
+  UplinkGrant msg3 = first_transmission(*allocation, grant.mcs, false);
+  if (grant.hopping) msg3.hopping_bits = grant.assignment % (1 << size) >> riv_size;
+  msg3.csi_request = grant.csi_request;
+  return msg3;
 }
 
 Subframe msg3_subframe(const Cell& cell, Subframe response, bool uplink_delay) {

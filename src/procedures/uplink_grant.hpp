@@ -4,19 +4,21 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/cell.hpp"
+#include "phy/cell_config.hpp"
 #include "phy/pusch_config.hpp"
 #include "procedures/dci.hpp"
 
 namespace lte_relay::procedures {
 
 struct UplinkGrant {
-  int first_prb = 0;
+  int first_prb = 0;  ///< RB_START. Where a PUSCH hops, pusch_first_prbs() has its PRBs.
   int prb_count = 0;
   Modulation modulation = Modulation::qpsk;
-  int size_bits = 0;
+  int size_bits = 0;  ///< 0 if the grant is for a CSI report alone.
   int redundancy_version = 0;
   int cyclic_shift = 0;  ///< The DCI's field (TS 36.211 Table 5.5.2.1.1-1); 0 after a random access response.
+  std::optional<int> hopping_bits;  ///< Absent if it does not hop.
+  bool csi_request = false;         ///< It holds for the granted transmission, and not for a non-adaptive repeat.
   bool operator==(const UplinkGrant&) const = default;
 };
 
@@ -25,11 +27,32 @@ struct UplinkGrant {
 [[nodiscard]] phy::PuschConfig pusch_for(Rnti rnti, const UplinkGrant& grant,
                                          std::optional<int> initial_prb_count = {});
 
+/// One transmission of a block.
+struct PuschTurn {
+  Subframe subframe;
+  int turn = 0;                                      ///< CURRENT_TX_NB, as for pusch_first_prbs().
+  std::optional<phy::PuschConfig::Initial> initial;  ///< Of the block's first PUSCH, if this is not it.
+};
+
+/// The PUSCH of a grant, hopped and shortened for SRS, without control information. Its `first_prb[0]` picks the PHICH.
+/// Empty if the hop makes no sense.
+[[nodiscard]] std::optional<phy::PuschConfig> pusch_for(const phy::CellConfig& config, Rnti rnti,
+                                                        const LinkConfig& link, const UplinkGrant& grant,
+                                                        const PuschTurn& turn);
+
+/// The PRBs that a PUSCH takes in each slot.
+[[nodiscard]] std::array<PrbSet, 2> prbs_of(const phy::PuschConfig& pusch);
+
+/// With this MCS, a CSI request and at most so many PRBs, a grant is for the report alone (8.6.2).
+inline constexpr int csi_only_mcs = 29;
+inline constexpr int csi_only_max_prbs = 4;
+
 /// The widest PUSCH of at most `prbs` blocks, or 0.
 [[nodiscard]] int widest_pusch(int prbs);
 
 /// `earlier` is the process's last grant for the same block, whose size always holds, and whose modulation holds with
-/// MCS 29 to 31. Empty if it is needed and missing, if the width is impossible, or if the grant asks for hopping.
+/// MCS 29 to 31. Empty if it is needed and missing, if the width is impossible, or if it has two clusters. A CSI
+/// request counts only on a link that has an aperiodic mode.
 [[nodiscard]] std::optional<UplinkGrant> uplink_grant_for(const LinkConfig& link, const Dci& dci,
                                                           const std::optional<UplinkGrant>& earlier = {});
 
@@ -50,7 +73,7 @@ struct RarGrant {
 [[nodiscard]] std::uint32_t pack_rar_grant(const RarGrant& grant);
 [[nodiscard]] RarGrant unpack_rar_grant(std::uint32_t bits);
 
-/// Empty if the width is impossible or the grant asks for hopping.
+/// Empty if the width is impossible.
 [[nodiscard]] std::optional<UplinkGrant> uplink_grant_for(const Cell& cell, const RarGrant& grant);
 
 /// Where Msg3 is sent after a response in subframe `response` (6.1.1).

@@ -27,6 +27,10 @@ class Client {
   /// Fills a new uplink block, which starts as zeros. Msg3 is asked for in the same way.
   virtual void fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) = 0;
 
+  /// Comes just before `fill_block`, if the entity controls its power: how far that PUSCH's wanted power lies below
+  /// P_CMAX (TS 36.213 5.1.1.2). It is neither rounded nor limited to a report's range.
+  virtual void power_headroom(Rnti /*rnti*/, Subframe /*pusch*/, double /*headroom_db*/) {}
+
   /// `fill_block` will ask for this many bytes.
   virtual void grant_announced(Rnti /*rnti*/, Subframe /*pusch*/, int /*size_bytes*/) {}
 

@@ -283,7 +283,7 @@ void Ue::watch_random_access(Rnti ra_rnti, Subframe first, Subframe last) {
   entity_->common.watch_random_access(ra_rnti, first, last);
 }
 
-void Ue::send_preamble(Subframe subframe, const phy::Preamble& preamble) {
+void Ue::send_preamble(Subframe subframe, const phy::Preamble& preamble, int /*attempt*/) {
   auto& preambles = entity_->preambles;
   if (preambles.size() == preambles.capacity()) preambles.erase(preambles.begin());
   preambles.push_back({subframe, preamble});

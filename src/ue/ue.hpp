@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "core/events.hpp"
+#include "core/levels.hpp"
 #include "core/signal.hpp"
 #include "phy/cell_config.hpp"
 #include "phy/channel_estimate.hpp"
@@ -26,6 +27,9 @@ struct UeOptions {
 
   /// False makes a TDD entity read only subframes 0 and 5 until `reconfigure` tells it the configuration.
   bool tdd_known = true;
+
+  /// Without these there is no power control: every PRB is sent as if its REs had amplitude 1.
+  std::optional<RadioLevels> levels;
 };
 
 /// Bit t says whether the subframes with (10 SFN + subframe) mod 320 = t are MBSFN subframes.
@@ -36,11 +40,14 @@ struct UeCounters {
   std::int64_t assignments = 0;
   std::int64_t grants = 0;
   std::int64_t senseless_dcis = 0;
+  std::int64_t unsupported_dcis = 0;  ///< They asked for something that we lack, which a StateEvent has named.
   std::int64_t blocks_received = 0;
   std::int64_t blocks_failed = 0;  ///< Transmissions that left their block undecoded.
   std::int64_t blocks_repeated = 0;
   std::int64_t blocks_sent = 0;
   std::int64_t retransmissions = 0;
+  std::int64_t csi_reports = 0;
+  std::int64_t soundings = 0;
 };
 
 /// Owns no thread, clock or socket. For every subframe n in turn, call receive(n) and decide(n), and then, to send,
@@ -75,8 +82,8 @@ class Ue {
   /// Searches for an RA-RNTI from subframe `first` to `last`.
   void watch_random_access(Rnti ra_rnti, Subframe first, Subframe last);
 
-  /// Sends a preamble in a subframe that is not yet prepared.
-  void send_preamble(Subframe subframe, const phy::Preamble& preamble);
+  /// Sends a preamble in a subframe that is not yet prepared. Each attempt after the first is a ramping step stronger.
+  void send_preamble(Subframe subframe, const phy::Preamble& preamble, int attempt = 1);
 
   /// Takes the grant of a random access response heard in `response`, for a connection that is set. Returns Msg3's
   /// subframe, or nothing if the grant is senseless. The connection's `max_uplink_transmissions` limits Msg3 too.

@@ -68,8 +68,8 @@ TEST(Transmission, TheSwapFlagMovesBlocksBetweenCodewords) {
   dci.swap = true;
   const auto three_layers = meaning(4, 4, dci);
   ASSERT_TRUE(three_layers);
-  EXPECT_THAT(three_layers->codewords,
-              ElementsAre(FieldsAre(1, Modulation::qam64, 3112, 0, 1), FieldsAre(0, Modulation::qpsk, 3112, 0, 2)));
+  EXPECT_THAT(three_layers->codewords, ElementsAre(FieldsAre(1, Modulation::qam64, 3112, 0, 1),
+                                                   FieldsAre(0, Modulation::qpsk, 3112, 0, 2, std::nullopt, false)));
   dci.blocks[0] = DciBlock::disabled();
   dci.blocks[1].mcs = 30;
   dci.precoding = 1;
@@ -177,10 +177,11 @@ TEST(UplinkGrant, ARetransmissionKeepsSizeAndModulation) {
   Dci dci{.format = DciFormat::f0, .allocation = Allocation::contiguous(2, 10), .blocks = {{{21}}}, .cyclic_shift = 3};
   EXPECT_EQ(uplink_grant_for({}, dci)->modulation, Modulation::qam16);
   const auto first = uplink_grant_for({.enable_64qam = true}, dci);
-  EXPECT_THAT(first, Optional(FieldsAre(2, 10, Modulation::qam64, 4264, 0, 3)));
+  EXPECT_THAT(first, Optional(FieldsAre(2, 10, Modulation::qam64, 4264, 0, 3, std::nullopt, false)));
   dci.allocation.length = 5;
   dci.blocks[0].mcs = 30;
-  EXPECT_THAT(uplink_grant_for({}, dci, first), Optional(FieldsAre(2, 5, Modulation::qam64, 4264, 2, 3)));
+  EXPECT_THAT(uplink_grant_for({}, dci, first),
+              Optional(FieldsAre(2, 5, Modulation::qam64, 4264, 2, 3, std::nullopt, false)));
   EXPECT_FALSE(uplink_grant_for({}, dci));
   dci.allocation.length = 7;
   EXPECT_FALSE(uplink_grant_for({}, dci, first));
@@ -192,8 +193,10 @@ TEST(UplinkGrant, ARandomAccessResponseGivesMsg3) {
   const RarGrant grant = unpack_rar_grant(bits);
   EXPECT_THAT(grant, FieldsAre(false, 0b1110001101, 2, 3, true, false));
   EXPECT_EQ(pack_rar_grant(grant), bits);
-  EXPECT_THAT(uplink_grant_for({.prb = 6}, grant), Optional(FieldsAre(1, 3, Modulation::qpsk, 144, 0, 0)));
-  EXPECT_THAT(uplink_grant_for({.prb = 100}, grant), Optional(FieldsAre(9, 10, Modulation::qpsk, 424, 0, 0)));
+  EXPECT_THAT(uplink_grant_for({.prb = 6}, grant),
+              Optional(FieldsAre(1, 3, Modulation::qpsk, 144, 0, 0, std::nullopt, false)));
+  EXPECT_THAT(uplink_grant_for({.prb = 100}, grant),
+              Optional(FieldsAre(9, 10, Modulation::qpsk, 424, 0, 0, std::nullopt, false)));
   EXPECT_EQ(msg3_subframe({}, {3}, true).count, 10);
   const Cell tdd{.duplex = Duplex::tdd, .tdd = {2}};
   EXPECT_EQ(msg3_subframe(tdd, {3}, false).count, 12);

@@ -7,11 +7,12 @@
 #include "phy/prach_detector.hpp"
 #include "phy/prach_sender.hpp"
 #include "phy/pucch_receiver.hpp"
-#include "phy/pusch_hopping.hpp"
 #include "phy/pusch_receiver.hpp"
 #include "phy/pusch_sender.hpp"
 #include "phy/sc_fdma.hpp"
 #include "phy/srs.hpp"
+#include "procedures/sounding.hpp"
+#include "procedures/uplink_grant.hpp"
 #include "support/bit_strings.hpp"
 #include "support/outside_vectors.hpp"
 
@@ -67,6 +68,16 @@ struct Case {
     config.prach = {keys.value("prach-ConfigIndex", 0), keys.value("rootSequenceIndex", 0),
                     keys.value("zeroCorrelationZoneConfig", 0), keys.value("highSpeedFlag", false),
                     keys.value("prach-FreqOffset", 0)};
+    config.pusch_hopping = {keys.value("n-SB", 1), keys.value("hoppingMode", "") == "intraAndInterSubFrame",
+                            keys.value("pusch-HoppingOffset", 0)};
+    if (keys.contains("srs-SubframeConfig")) {
+      config.sounding = {keys.value("srs-BandwidthConfig", 7), keys["srs-SubframeConfig"],
+                         keys["ackNackSRS-SimultaneousTransmission"]};
+    }
+    if (keys.contains("srs-ConfigIndex")) {
+      link.srs = {keys["srs-ConfigIndex"],    keys["srs-Bandwidth"],    keys["srs-HoppingBandwidth"],
+                  keys["freqDomainPosition"], keys["transmissionComb"], keys["srs-cyclicShift"]};
+    }
     rnti = {keys.value<std::uint16_t>("n_RNTI", 0)};
   }
 
@@ -78,34 +89,34 @@ struct Case {
     return std::span(signal).subspan(i * config.cell.samples_per_subframe(), config.cell.samples_per_subframe());
   }
 
-  [[nodiscard]] PuschConfig pusch(const json& sent) const {
-    const json& derived = sent["derived"];
+  [[nodiscard]] PuschConfig pusch(int i) const {
+    const json& sent = text["subframes"][i]["pusch"];
     const json& keys = text["config"];
+    procedures::UplinkGrant grant{.first_prb = sent["RB_START"],
+                                  .prb_count = sent["L_CRBs"],
+                                  .modulation = static_cast<Modulation>(sent["derived"]["Q_m"].get<int>()),
+                                  .size_bits = sent["derived"]["TBS"],
+                                  .redundancy_version = sent["rv_idx"],
+                                  .cyclic_shift = sent["cyclic_shift_field"]};
+    if (sent.contains("hopping_bits")) grant.hopping_bits = std::stoi(sent.value("hopping_bits", ""), nullptr, 2);
+    PuschConfig pusch = procedures::pusch_for(config, rnti, link, grant, {first() + i}).value();
     const auto size = [&](const char* key) { return static_cast<int>(sent.value(key, "").size()); };
-    const Prb first_prb{sent["RB_START"]};
-    Prb second_prb = first_prb;
-    if (sent.contains("hopping_bits")) {
-      const int bits = std::stoi(sent["hopping_bits"].get<std::string>(), nullptr, 2);
-      second_prb = type1_hop(config.cell, keys["pusch-HoppingOffset"], bits, first_prb).value();
-    }
-    return {.rnti = rnti,
-            .first_prb = {first_prb, second_prb},
-            .prb_count = sent["L_CRBs"],
-            .modulation = static_cast<Modulation>(derived["Q_m"].get<int>()),
-            .size_bits = derived["TBS"],
-            .redundancy_version = sent["rv_idx"],
-            .cyclic_shift_field = sent["cyclic_shift_field"],
-            .shortened = derived["shortened"],
-            .uci = {size("o_ACK"), sent.value("N_bundled", 0), size("o_RI"), size("o_CQI"),
-                    keys.value("betaOffset-ACK-Index", 0), keys.value("betaOffset-RI-Index", 0),
-                    keys.value("betaOffset-CQI-Index", 2)}};
+    pusch.uci = {size("o_ACK"),
+                 sent.value("N_bundled", 0),
+                 size("o_RI"),
+                 size("o_CQI"),
+                 keys.value("betaOffset-ACK-Index", 0),
+                 keys.value("betaOffset-RI-Index", 0),
+                 keys.value("betaOffset-CQI-Index", 2)};
+    return pusch;
   }
 
   static Uci uci(const json& sent) {
     return {bits_at<AckBits>(sent, "o_ACK"), bits_at<RankBits>(sent, "o_RI"), bits_at<CqiBits>(sent, "o_CQI")};
   }
 
-  [[nodiscard]] Pucch pucch(const json& sent) const {
+  [[nodiscard]] Pucch pucch(int i) const {
+    const json& sent = text["subframes"][i]["pucch"];
     Pucch result{
         .rnti = rnti, .ack = bits_at<AckBits>(sent, "o_ACK"), .cqi = bits_at<decltype(Pucch::cqi)>(sent, "o_CQI")};
     const std::string format = sent["format"];
@@ -113,23 +124,20 @@ struct Case {
       if (phy::name(static_cast<PucchFormat>(i)) == format) result.resource.format = static_cast<PucchFormat>(i);
     }
     result.resource.index = sent["n_PUCCH_" + format.substr(0, 1)];
-    result.resource.shortened = sent["derived"]["shortened"];
+    result.resource.shortened = procedures::is_pucch_shortened(config, first() + i);
     if (sent.contains("o_SR")) result.ack.push_back(sent["o_SR"] == "1");
     return result;
   }
 
-  [[nodiscard]] SrsConfig srs() const {
-    const json& keys = text["config"];
-    const int index = keys["srs-ConfigIndex"];  // TS 36.213 Table 8.2-1.
-    return {keys["srs-BandwidthConfig"],       keys["srs-Bandwidth"],    keys["srs-HoppingBandwidth"],
-            keys["freqDomainPosition"],        keys["transmissionComb"], keys["srs-cyclicShift"],
-            index < 2 ? 2 : index < 7 ? 5 : 10};
+  [[nodiscard]] procedures::SrsSymbols srs(int i) const {
+    return link.srs ? procedures::srs_symbols(config, *link.srs, first() + i) : procedures::SrsSymbols{};
   }
 
   std::string name;
   json text;
   std::vector<Sample> signal;
   CellConfig config;
+  procedures::LinkConfig link;
   Rnti rnti;
 };
 
@@ -161,12 +169,11 @@ TEST_F(UplinkVectors, OurPucchPuschAndSrsAreTheSameWaveform) {
     for (int i = 0; i < c.length(); ++i) {
       const json& sent = c.text["subframes"][i];
       ResourceGrid grid(cell, 1);
-      if (sent.contains("pucch")) add_pucch(c.config, sequences, c.pucch(sent["pucch"]), c.first() + i, grid);
+      if (sent.contains("pucch")) add_pucch(c.config, sequences, c.pucch(i), c.first() + i, grid);
       if (sent.contains("pusch")) {
-        sender.send(c.pusch(sent["pusch"]), c.first() + i, from_hex(sent["pusch"]["data"]), Case::uci(sent["pusch"]),
-                    grid);
+        sender.send(c.pusch(i), c.first() + i, from_hex(sent["pusch"]["data"]), Case::uci(sent["pusch"]), grid);
       }
-      if (sent.contains("srs")) add_srs(cell, sequences, c.srs(), c.first() + i, grid);
+      for (const Srs& srs : c.srs(i)) add_srs(sequences, srs, c.first() + i, 1, grid);
       modulator.modulate(grid, 0, std::span(ours).subspan(i * cell.samples_per_subframe()));
     }
     EXPECT_LT(error_db(ours, c.text["scale"].get<float>() * std::sqrt(cell.fft_size()), c.signal), -58) << c.name;
@@ -182,7 +189,7 @@ TEST_F(UplinkVectors, WeReadEveryPusch) {
     for (int i = 0; i < c.length(); ++i) {
       SCOPED_TRACE(c.name + " " + std::to_string(i));
       const json& sent = c.text["subframes"][i]["pusch"];
-      const PuschConfig pusch = c.pusch(sent);
+      const PuschConfig pusch = c.pusch(i);
       if (pusch.redundancy_version == 0) buffer.reset();
       demodulator.demodulate(ConstSignalView(c.samples(i)), {}, grid);
       const PuschResult result = receiver.receive(pusch, c.first() + i, grid, {}, &buffer);
@@ -203,7 +210,7 @@ TEST_F(UplinkVectors, WeReadEveryPucchAndNothingOnTheNextResource) {
     ResourceGrid grid(c.config.cell, 1);
     for (int i = 0; i < c.length(); ++i) {
       SCOPED_TRACE(c.name + " " + std::to_string(i));
-      const Pucch sent = c.pucch(c.text["subframes"][i]["pucch"]);
+      const Pucch sent = c.pucch(i);
       demodulator.demodulate(ConstSignalView(c.samples(i)), {}, grid);
       receiver.start(grid, c.first() + i, {});
       PucchQuery query{sent.rnti, sent.resource, static_cast<int>(sent.ack.size()), static_cast<int>(sent.cqi.size())};
