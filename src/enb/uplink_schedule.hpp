@@ -13,7 +13,7 @@
 #include "un/harq_ack.hpp"
 
 namespace lte_relay::procedures {
-struct ChannelState;
+class ChannelState;
 }
 
 namespace lte_relay::enb {

@@ -172,7 +172,8 @@ std::optional<Allocation> allocation_of(const Cell& cell, const Fields& fields, 
 }  // namespace
 
 std::string_view name(DciFormat format) {
-  constexpr std::array<std::string_view, 10> names = {"0", "1", "1A", "1B", "1C", "1D", "2", "2A", "2B", "2C"};
+  constexpr std::array<std::string_view, 12> names = {"0", "1",  "1A", "1B", "1C", "1D",
+                                                      "2", "2A", "2B", "2C", "3",  "3A"};
   return names[static_cast<int>(format)];
 }
 

@@ -13,13 +13,16 @@
 
 namespace lte_relay::procedures {
 
-enum class DciFormat { f0, f1, f1a, f1b, f1c, f1d, f2, f2a, f2b, f2c };
+/// Formats 3 and 3A have no fields in a Dci, and are not packed here: see power_commands.hpp.
+enum class DciFormat { f0, f1, f1a, f1b, f1c, f1d, f2, f2a, f2b, f2c, f3, f3a };
 
 /// "0", "1A", "2C" and so on.
 [[nodiscard]] std::string_view name(DciFormat format);
 
 /// Whether the format describes two transport blocks.
-[[nodiscard]] constexpr bool has_two_blocks(DciFormat format) { return format >= DciFormat::f2; }
+[[nodiscard]] constexpr bool has_two_blocks(DciFormat format) {
+  return format >= DciFormat::f2 && format <= DciFormat::f2c;
+}
 
 /// The format that a transmission mode is searched for beside 0 and 1A (TS 36.213 Table 7.1-5).
 [[nodiscard]] DciFormat format_of_mode(int transmission_mode);
@@ -71,7 +74,8 @@ struct Dci {
   std::optional<PdcchOrder> order;  ///< 1A. With it no other field counts.
 
   [[nodiscard]] bool is_grant() const { return format == DciFormat::f0; }
-  [[nodiscard]] bool is_assignment() const { return !is_grant() && !order; }
+  [[nodiscard]] bool is_group_command() const { return format >= DciFormat::f3; }
+  [[nodiscard]] bool is_assignment() const { return !is_grant() && !is_group_command() && !order; }
 
   /// Whether an assignment carries transport block 0 or 1.
   [[nodiscard]] bool has_block(int block) const {

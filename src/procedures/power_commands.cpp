@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "coding/control_coding.hpp"
 #include "coding/segmentation.hpp"
+#include "coding/uci.hpp"
 #include "phy/pusch_layout.hpp"
 
 namespace lte_relay::procedures {
