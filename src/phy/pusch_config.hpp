@@ -23,7 +23,11 @@ struct UciFormat {
   int beta_offset_ack_index = 9;   ///< TS 36.213 Table 8.6.3-1.
   int beta_offset_rank_index = 6;  ///< Table 8.6.3-2.
   int beta_offset_cqi_index = 8;   ///< Table 8.6.3-3.
-  int rank1_cqi_bits = 0;          ///< O_CQI-MIN, if it is not `cqi_bits`: it sizes the rest where there is no block.
+
+  /// In an aperiodic report the RI decides the size of the CQI. This is that size for ranks 1 to 4, or else all zero.
+  /// The sender's `cqi_bits` is one of them, and the receiver's any.
+  std::array<int, max_layers> cqi_bits_by_rank{};
+
   bool operator==(const UciFormat&) const = default;
 };
 

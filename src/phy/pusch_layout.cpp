@@ -49,7 +49,7 @@ PuschLayout::PuschLayout(const Cell& cell, const PuschConfig& pusch)
       columns_(data_symbols(cell, pusch.shortened)) {
   const UciFormat& uci = pusch.uci;
   const int cqi_size = coding::cqi_bits_with_crc(uci.cqi_bits);
-  const int rank1_cqi_bits = uci.rank1_cqi_bits > 0 ? uci.rank1_cqi_bits : uci.cqi_bits;
+  const int rank1_cqi_bits = uci.cqi_bits_by_rank[0] > 0 ? uci.cqi_bits_by_rank[0] : uci.cqi_bits;
   const int cqi_beta = beta_cqi[uci.beta_offset_cqi_index];
 
   // A control bit gets beta times the symbols of a data bit, or of a CQI bit if there is no data. The report is then

@@ -68,8 +68,8 @@ TEST(Transmission, TheSwapFlagMovesBlocksBetweenCodewords) {
   dci.swap = true;
   const auto three_layers = meaning(4, 4, dci);
   ASSERT_TRUE(three_layers);
-  EXPECT_THAT(three_layers->codewords, ElementsAre(FieldsAre(1, Modulation::qam64, 3112, 0, 1),
-                                                   FieldsAre(0, Modulation::qpsk, 3112, 0, 2, std::nullopt, false)));
+  EXPECT_THAT(three_layers->codewords,
+              ElementsAre(FieldsAre(1, Modulation::qam64, 3112, 0, 1), FieldsAre(0, Modulation::qpsk, 3112, 0, 2)));
   dci.blocks[0] = DciBlock::disabled();
   dci.blocks[1].mcs = 30;
   dci.precoding = 1;

@@ -120,8 +120,8 @@ struct Case {
     Pucch result{
         .rnti = rnti, .ack = bits_at<AckBits>(sent, "o_ACK"), .cqi = bits_at<decltype(Pucch::cqi)>(sent, "o_CQI")};
     const std::string format = sent["format"];
-    for (int i = 0; i < 7; ++i) {
-      if (phy::name(static_cast<PucchFormat>(i)) == format) result.resource.format = static_cast<PucchFormat>(i);
+    for (int f = 0; f < 7; ++f) {
+      if (phy::name(static_cast<PucchFormat>(f)) == format) result.resource.format = static_cast<PucchFormat>(f);
     }
     result.resource.index = sent["n_PUCCH_" + format.substr(0, 1)];
     result.resource.shortened = procedures::is_pucch_shortened(config, first() + i);
