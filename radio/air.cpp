@@ -91,7 +91,8 @@ void Air::connect(AirRadio& from, AirRadio& to, const channel::PathSettings& pat
       .transmit_antennas = sender.transmit_channels,
       .clock_ratio = clock_rate(sender) / clock_rate(receiver),
       .clock_offset = (receiver.start_s - sender.start_s) * sample_rate_hz_ * clock_rate(sender),
-      .carrier_offset_hz = sender.transmit_carrier_error_hz - receiver.receive_carrier_error_hz};
+      .carrier_offset_hz = sender.transmit_carrier_error_hz - receiver.receive_carrier_error_hz,
+      .seed = seed_ << 20 | connections_++};
   to.links_.push_back({&from, channel::Path(path, ends)});
   AirRadio::Link& link = to.links_.back();
   link.needed_from = link.path.first_source(to.now_);

@@ -95,6 +95,7 @@ class Air {
  private:
   double sample_rate_hz_;
   std::uint64_t seed_;
+  std::uint64_t connections_ = 0;
   std::vector<std::unique_ptr<AirRadio>> radios_;
 };
 
