@@ -51,8 +51,11 @@ void mac_main_config(Uper& io, LinkConfig& link) {
   if (has_uplink) {
     const bool has_limit = io.flag(true);
     const bool has_periodic_report = io.flag(true);
-    if (has_limit)
-      link.max_uplink_transmissions = io.one_of(link.max_uplink_transmissions.value_or(28), max_harq_values, 16);
+    if (has_limit) {
+      const int wanted = link.max_uplink_transmissions.value_or(max_harq_values.back());
+      const int limit = *std::lower_bound(max_harq_values.begin(), max_harq_values.end() - 1, wanted);
+      link.max_uplink_transmissions = io.one_of(limit, max_harq_values, 16);
+    }
     if (has_periodic_report) io.choice(0, 16);  // periodicBSR-Timer: 5 ms
     io.choice(0, 8);                            // retxBSR-Timer: 320 ms
     io.require(!io.flag(false));                // ttiBundling

@@ -1,0 +1,168 @@
+// Wireshark's dissectors judge what the nodes say to each other.
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <array>
+#include <map>
+#include <set>
+#include <sstream>
+
+#include "support/program.hpp"
+
+namespace lte_relay::test {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::IsSupersetOf;
+
+constexpr std::array fields = {"_ws.malformed",
+                               "_ws.expert.severity",
+                               "mac-lte.radio-type",
+                               "mac-lte.ueid",
+                               "mac-lte.rar.temporary-crnti",
+                               "mac-lte.control.ue-contention-resolution.matches-msg3",
+                               "lte-rrc.systemInformationBlockType1_element",
+                               "lte-rrc.sib2_element",
+                               "lte-rrc.sib3_element",
+                               "lte-rrc.sib13_v920_element",
+                               "lte-rrc.subframeAssignment",
+                               "lte-rrc.specialSubframePatterns",
+                               "lte-rrc.fourFrames",
+                               "lte-rrc.timeAlignmentTimerCommon",
+                               "lte-rrc.t_ReselectionEUTRA",
+                               "lte-rrc.sf_AllocInfo_r9",
+                               "lte-rrc.notificationSF_Index_r9",
+                               "lte-rrc.randomValue",
+                               "lte-rrc.transmissionMode",
+                               "lte-rrc.transmissionMode_r10",
+                               "lte-rrc.n2TxAntenna_tm3",
+                               "lte-rrc.n4TxAntenna_tm4",
+                               "lte-rrc.dsr_TransMax",
+                               "lte-rrc.resourceConfig_r10",
+                               "lte-rrc.n3PUCCH_AN_List_r13_item",
+                               "rlc-lte.um.sn",
+                               "rlc-lte.extension.li",
+                               "ip.dst",
+                               "ip.checksum.status"};
+
+/// The values that each field takes in each cell of a simulation's capture.
+class Capture {
+ public:
+  explicit Capture(const std::vector<std::string>& settings) {
+    std::vector<std::string> arguments = {"sim", "--duration", "0.6", "--pcap", folder_.path("capture")};
+    for (const std::string& setting : settings) arguments.insert(arguments.end(), {"--set", setting});
+    const Outcome sim = run_program(arguments);
+    EXPECT_EQ(sim.status, 0) << sim.err;
+    dissect({"-o", "ip.check_checksum:true"});
+  }
+
+  void dissect(std::vector<std::string> arguments) {
+    arguments.insert(arguments.end(), {"-n", "-r", folder_.path("capture"), "-Tfields", "-eframe.interface_name"});
+    for (const char* field : fields) arguments.insert(arguments.end(), {"-e", field});
+    const Outcome tshark = Program(arguments, "tshark").wait();
+    EXPECT_EQ(tshark.status, 0) << tshark.err;
+    std::istringstream lines(tshark.out);
+    for (std::string line; std::getline(lines, line);) {
+      std::istringstream columns(line);
+      std::string cell;
+      std::getline(columns, cell, '\t');
+      for (const char* field : fields) {
+        std::string column;
+        std::getline(columns, column, '\t');
+        std::istringstream items(column);
+        for (std::string item; std::getline(items, item, ',');) values_[cell][field].insert(item);
+      }
+    }
+  }
+
+  const std::set<std::string>& operator()(const std::string& cell, const std::string& field) {
+    return values_[cell][field];
+  }
+
+ private:
+  TemporaryFolder folder_;
+  std::map<std::string, std::map<std::string, std::set<std::string>>> values_;
+};
+
+// The fields that end a message come out right only if all before them have the right length.
+void expect_a_whole_cell(Capture& capture, const std::string& cell) {
+  SCOPED_TRACE(cell);
+  constexpr const char* error_severity = "8388608";
+  EXPECT_THAT(capture(cell, "_ws.malformed"), IsEmpty());
+  EXPECT_FALSE(capture(cell, "_ws.expert.severity").contains(error_severity));
+  for (const char* field : {"lte-rrc.systemInformationBlockType1_element", "lte-rrc.sib2_element",
+                            "lte-rrc.sib3_element", "mac-lte.rar.temporary-crnti"}) {
+    EXPECT_FALSE(capture(cell, field).empty()) << field;
+  }
+  EXPECT_THAT(capture(cell, "lte-rrc.timeAlignmentTimerCommon"), ElementsAre("7"));
+  EXPECT_THAT(capture(cell, "lte-rrc.t_ReselectionEUTRA"), ElementsAre("1"));
+  EXPECT_THAT(capture(cell, "lte-rrc.dsr_TransMax"), ElementsAre("4"));
+  EXPECT_THAT(capture(cell, "mac-lte.control.ue-contention-resolution.matches-msg3"), ElementsAre("1"));
+  EXPECT_THAT(capture(cell, "ip.dst"), IsSupersetOf({"10.45.0.1", "10.45.0.2"}));
+  EXPECT_THAT(capture(cell, "ip.checksum.status"), ElementsAre("1"));
+}
+
+TEST(Pcap, TsharkDissectsAnFddRelay) {
+  Capture capture({"donor.pci=17", "access.pci=42", "donor.ports=4", "access.ports=4", "sim.ues=1",
+                   "backhaul.subframe_config_fdd=11000000", "access.users.transmission_mode=4"});
+  expect_a_whole_cell(capture, "pci17");
+  expect_a_whole_cell(capture, "pci42");
+  EXPECT_THAT(capture("pci17", "mac-lte.radio-type"), ElementsAre("1"));
+  EXPECT_THAT(capture("pci17", "mac-lte.ueid"), ElementsAre("1700", "1701"));
+  EXPECT_THAT(capture("pci42", "mac-lte.ueid"), ElementsAre("4200", "4201"));
+  EXPECT_THAT(capture("pci17", "lte-rrc.randomValue"), ElementsAre("000a2d0101"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.randomValue"), ElementsAre("000a2d0002"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.transmissionMode"), ElementsAre("3"));  // tm4
+  EXPECT_THAT(capture("pci42", "lte-rrc.n4TxAntenna_tm4"), ElementsAre("ffffffffffffffff"));
+
+  // Offsets 0 and 1 are subframes 1, 8, 16, 17, 32 and 33 of 40. The bits stand for 1, 2, 3, 6, 7 and 8 of each frame.
+  EXPECT_THAT(capture("pci42", "lte-rrc.fourFrames"), ElementsAre("846018"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.sf_AllocInfo_r9"), ElementsAre("80"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.notificationSF_Index_r9"), ElementsAre("1"));
+  EXPECT_THAT(capture("pci17", "lte-rrc.fourFrames"), IsEmpty());
+  EXPECT_THAT(capture("pci17", "lte-rrc.sib13_v920_element"), IsEmpty());
+}
+
+TEST(Pcap, TsharkDissectsATddRelayInMode9) {
+  Capture capture({"donor.pci=17", "access.pci=42", "donor.duplex=tdd", "donor.tdd.special_subframe=6", "sim.ues=1",
+                   "backhaul.subframe_config_tdd=2", "access.users.transmission_mode=9",
+                   "access.users.pucch.tdd_feedback=format3", "sim.direct_ues=1", "donor.users.transmission_mode=9",
+                   "donor.csi_rs.resource_config=5", "donor.csi_rs.subframe_config=4"});
+  expect_a_whole_cell(capture, "pci17");
+  expect_a_whole_cell(capture, "pci42");
+  EXPECT_THAT(capture("pci42", "mac-lte.radio-type"), ElementsAre("2"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.subframeAssignment"), ElementsAre("1"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.specialSubframePatterns"), ElementsAre("6"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.transmissionMode_r10"), ElementsAre("8"));  // tm9
+  EXPECT_THAT(capture("pci17", "lte-rrc.resourceConfig_r10"), ElementsAre("5"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.n3PUCCH_AN_List_r13_item"), ElementsAre("0", "1", "2", "3"));
+
+  // Subframes 4 and 9, where the bits stand for 3, 4, 7, 8 and 9 of each frame, and the last four are unused.
+  EXPECT_THAT(capture("pci42", "lte-rrc.fourFrames"), ElementsAre("4a5290"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.sf_AllocInfo_r9"), ElementsAre("40"));
+  EXPECT_THAT(capture("pci42", "lte-rrc.notificationSF_Index_r9"), ElementsAre("2"));
+}
+
+TEST(Pcap, TsharkDissectsMode3AndOnceToldOfItTheRlc) {
+  Capture capture({"donor.pci=17", "access.pci=42", "sim.ues=1", "access.users.transmission_mode=3"});
+  EXPECT_THAT(capture("pci42", "lte-rrc.transmissionMode"), ElementsAre("2"));  // tm3
+  EXPECT_THAT(capture("pci42", "lte-rrc.n2TxAntenna_tm3"), ElementsAre("c0"));
+  capture.dissect({"-o", "ip.check_checksum:true", "-o", R"(uat:drb_logchans:"LCID 3","1","UM\x2c SN Len=10")"});
+  for (const char* cell : {"pci17", "pci42"}) {
+    expect_a_whole_cell(capture, cell);
+    EXPECT_GT(capture(cell, "rlc-lte.um.sn").size(), 50);
+    EXPECT_GT(capture(cell, "rlc-lte.extension.li").size(), 50);
+  }
+}
+
+TEST(Pcap, AFileThatCannotBeWrittenIsNamed) {
+  const TemporaryFolder folder;
+  const Outcome outcome = run_program({"sim", "--pcap", folder.path("absent/capture")});
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("absent/capture cannot be written"));
+}
+
+}  // namespace
+}  // namespace lte_relay::test
