@@ -10,9 +10,10 @@ namespace {
 namespace endian = boost::endian;
 
 constexpr int ip_header_bytes = 20;
-constexpr int number_at = ip_header_bytes + 8;
+constexpr int number_at = ip_header_bytes;
 constexpr int payload_at = number_at + 4;
-constexpr int discard_port = 9;
+// For experiments (RFC 3692). In UDP, Wireshark would take some random payloads for a malformed protocol.
+constexpr Byte ip_protocol = 253;
 
 using PacketBuffer = std::array<Byte, max_packet_bytes>;
 
@@ -40,13 +41,10 @@ std::span<const Byte> make_packet(PacketRoute route, std::uint32_t number, Packe
   packet[0] = 0x45;  // IPv4, no options.
   endian::store_big_u16(&packet[2], size);
   packet[8] = 64;  // Time to live.
-  packet[9] = 17;  // UDP.
+  packet[9] = ip_protocol;
   endian::store_big_u32(&packet[12], route.source.value);
   endian::store_big_u32(&packet[16], route.destination.value);
   endian::store_big_u16(&packet[10], header_checksum(packet));
-  endian::store_big_u16(&packet[20], discard_port);
-  endian::store_big_u16(&packet[22], discard_port);
-  endian::store_big_u16(&packet[24], size - ip_header_bytes);
   endian::store_big_u32(&packet[number_at], number);
   for (std::size_t i = payload_at; i < size; i += 8) endian::store_big_u64(&packet[i], next_random(state));
   return {packet.data(), size};

@@ -20,7 +20,7 @@ struct FlowCounters {
   FlowCounters& operator-=(const FlowCounters& other);
 };
 
-/// Sends UDP packets whose length and content follow from their addresses and number, so that the other end, in any
+/// Sends IP packets whose length and content follow from their addresses and number, so that the other end, in any
 /// process, can check every byte.
 class CheckedTraffic final : public PacketEnd {
  public:
