@@ -7,6 +7,7 @@
 #include <iostream>
 #include <random>
 
+#include "config/link_settings.hpp"
 #include "core/errors.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
@@ -14,6 +15,7 @@
 #include "runtime/interrupt.hpp"
 #include "runtime/run_station.hpp"
 #include "runtime/traffic.hpp"
+#include "runtime/udp_clients.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -50,15 +52,19 @@ void print_totals(Role role, const runtime::RunResult& result, const node::FlowC
   spdlog::info("{}: in {:.2f} s, {} bytes arrived; {} packets were corrupt and {} lost; {} half-duplex violations",
                name_of(role), result.air_time_s, received.delivered_bytes, received.corrupt_packets,
                received.lost_packets, status.half_duplex_violations);
+  if (status.padded_blocks > 0) {
+    spdlog::warn("{}: {} blocks went out as padding, as no client gave them in time", name_of(role),
+                 status.padded_blocks);
+  }
   if (!json) return;
   std::cout << fmt::format(
       R"({{"node":"{}","state":"{}","air_time_s":{:.3f},"{}":{{"delivered_bytes":{},"corrupt_packets":{},)"
-      R"("lost_packets":{},"mbps":{:.3f}}},"served":{},"dropped_packets":{},"half_duplex_violations":{}}})"
+      R"("lost_packets":{},"mbps":{:.3f}}},"served":{},"dropped_packets":{},"padded_blocks":{},"half_duplex_violations":{}}})"
       "\n",
       name_of(role), status.state, result.air_time_s, role == Role::donor ? "uplink" : "downlink",
       received.delivered_bytes, received.corrupt_packets, received.lost_packets,
       mbps(received.delivered_bytes, result.air_time_s), status.served.size(), status.dropped_packets,
-      status.half_duplex_violations);
+      status.padded_blocks, status.half_duplex_violations);
 }
 
 }  // namespace
@@ -100,6 +106,8 @@ void run_live_node(Role role, const Arguments& arguments) {
                                 .link_events = events,
                                 .packets = traffic.end(),
                                 .seed = std::random_device{}()};  // Two UEs must not draw the same preambles.
+  environment.read_link = config::read_link;
+  const runtime::UdpClients clients(role, settings.clients[relay], settings.radios[relay], options.stop, environment);
   if (role == Role::relay) {
     environment.resolve = [&](const Cell& found) {
       return configuration.resolve(found, config::Scope::network).network;

@@ -133,6 +133,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
         complete_relay(given.of_relay(index), in_band_by_default, network, draft.donor_mbsfn, relay));
     settings.radios.push_back({draft.donor_radio, relay.backhaul_radio, relay.access_radio, draft.ue_radio});
     settings.traffic.push_back({draft.donor_traffic, relay.traffic, draft.ue_traffic});
+    settings.clients.push_back({draft.donor_client, relay.backhaul_client, relay.access_client, draft.ue_client});
   }
   complete_terminal(given, network);
   note_given_keys(document, draft, network);
@@ -141,6 +142,25 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
   check(given, network, scope);
   if (scope != Scope::receiver) settle_prach(given, settings.sim.ue_distance_m, network);
   return settings;
+}
+
+node::BackhaulSettings complete_link(const Document& document, const Draft& draft, const phy::CellConfig& cell,
+                                     const node::AccessSettings* access) {
+  const Given given(document);
+  node::NetworkSettings network = draft.network;
+  network.donor.config = cell;
+  RelayDraft wanted = draft.relays.front();
+  if (access != nullptr) {
+    if (given.has("access.subframe_offset") && wanted.settings.access.subframe_offset != access->subframe_offset) {
+      given.refuse({"access.subframe_offset"}, fmt::format("the relay's file has {}", access->subframe_offset));
+    }
+    wanted.settings.access.subframe_offset = access->subframe_offset;
+  }
+  node::RelaySettings relay = complete_relay(given, false, network, draft.donor_mbsfn, wanted);
+  if (access != nullptr) relay.access = *access;
+  check_backhaul(given, cell, relay.backhaul.connection);
+  check_relay(given, network.donor, relay);
+  return relay.backhaul;
 }
 
 }  // namespace lte_relay::config

@@ -15,4 +15,8 @@ namespace lte_relay::config {
 [[nodiscard]] Settings complete(const Document& document, const Draft& draft, const std::optional<Cell>& found,
                                 Scope scope);
 
+/// The backhaul alone, for a cell that is known whole. `access` is the relay's own cell, where that is known.
+[[nodiscard]] node::BackhaulSettings complete_link(const Document& document, const Draft& draft,
+                                                   const phy::CellConfig& cell, const node::AccessSettings* access);
+
 }  // namespace lte_relay::config

@@ -38,6 +38,8 @@ struct RelayDraft {
   radio::Settings backhaul_radio;
   radio::Settings access_radio;
   runtime::TrafficSettings traffic;
+  external::Settings backhaul_client = external::TestbedSettings{}.backhaul;
+  external::Settings access_client = external::TestbedSettings{}.access;
 };
 
 struct Draft {
@@ -47,6 +49,8 @@ struct Draft {
   radio::Settings ue_radio;
   runtime::TrafficSettings donor_traffic;
   runtime::TrafficSettings ue_traffic;
+  external::Settings donor_client = external::TestbedSettings{}.donor;
+  external::Settings ue_client = external::TestbedSettings{}.ue;
   std::vector<RelayDraft> relays;
   sim::Settings sim;
 };

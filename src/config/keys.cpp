@@ -4,6 +4,7 @@
 
 #include "config/radio_keys.hpp"
 #include "config/traffic_keys.hpp"
+#include "config/udp_keys.hpp"
 #include "procedures/control_resources.hpp"
 
 namespace lte_relay::config {
@@ -125,6 +126,7 @@ void donor_keys(const Section& s, Draft& draft) {
   serving_keys(s, draft.network.donor);
   traffic_keys(s["traffic"], draft.donor_traffic);
   radio_keys(s["radio"], draft.donor_radio);
+  layers_keys(s, draft.donor_client);
 }
 
 void pattern_keys(const Section& s, CustomPattern& pattern) {
@@ -209,7 +211,7 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
   s.key("attach", backhaul.attach,
         Choice<node::Attach>{
             {{"random_access", random_access}, {"preconfigured", preconfigured}, {"external", external}}},
-        "How the link starts.");
+        "How the link starts. External leaves all above HARQ to a client of the UDP interface.");
   s.key("rnti", backhaul.connection.rnti, Integer{0x3d, 0xfff3, true}, "When preconfigured, and for decode.");
   s.key("address", backhaul.address, Ipv4Address{}, "Names the relay to its donor.");
   s.key("distance_m", backhaul.distance_m, distance,
@@ -236,6 +238,8 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
   rate_keys(s["rate"], backhaul.rate);
   traffic_keys(s["traffic"], relay.traffic);
   radio_keys(s["radio"], relay.backhaul_radio);
+  udp_keys(s["udp"], relay.backhaul_client);
+  relay.backhaul_client.enabled = backhaul.attach == external;
 }
 
 void access_keys(const Section& s, RelayDraft& relay) {
@@ -251,6 +255,7 @@ void access_keys(const Section& s, RelayDraft& relay) {
   common_channel_keys(s, access.cell.config);
   serving_keys(s, access.cell);
   radio_keys(s["radio"], relay.access_radio);
+  layers_keys(s, relay.access_client);
 }
 
 void ue_keys(const Section& s, Draft& draft) {
@@ -261,6 +266,7 @@ void ue_keys(const Section& s, Draft& draft) {
   s.key("preamble", ue.preamble, Maybe{Integer{0, 63}, "auto"}, "An assigned preamble, in place of a random one.");
   traffic_keys(s["traffic"], draft.ue_traffic);
   radio_keys(s["radio"], draft.ue_radio);
+  layers_keys(s, draft.ue_client);
 }
 
 void sim_keys(const Section& s, sim::Settings& sim) {

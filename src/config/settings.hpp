@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "external/settings.hpp"
 #include "node/settings.hpp"
 #include "radio/settings.hpp"
 #include "runtime/traffic_settings.hpp"
@@ -13,8 +14,9 @@ namespace lte_relay::config {
 struct Settings {
   node::NetworkSettings network;
   sim::Settings sim;
-  std::vector<radio::TestbedSettings> radios;    ///< One for each relay. They differ only in `backhaul` and `access`.
-  std::vector<runtime::TestbedTraffic> traffic;  ///< Likewise.
+  std::vector<radio::TestbedSettings> radios;      ///< One for each relay. They differ only in `backhaul` and `access`.
+  std::vector<runtime::TestbedTraffic> traffic;    ///< Likewise.
+  std::vector<external::TestbedSettings> clients;  ///< Likewise.
 };
 
 /// How much of the file must make sense together.

@@ -1,9 +1,9 @@
 // The donor: a cell on its own clock, with the network's end of all traffic.
 #include <fmt/core.h>
 
+#include "node/cell_layers.hpp"
 #include "node/cell_plans.hpp"
 #include "node/cell_runner.hpp"
-#include "node/cell_service.hpp"
 #include "node/stations.hpp"
 
 namespace lte_relay::node {
@@ -21,8 +21,9 @@ class Donor final : public Station {
       : environment_(std::move(environment)),
         log_(environment_.name, environment_.events),
         cell_(radio, donor_plan(network), network.donor.antennas, environment_),
-        service_(cell_.scheduler(), network.donor, backhauls_of(network), queue_bytes(network.donor.config.cell),
-                 {.deliver = [this](Address /*user*/, std::span<const Byte> packet) { deliver(packet); }}, log_),
+        layers_(cell_.scheduler(), environment_, network.donor, backhauls_of(network),
+                queue_bytes(network.donor.config.cell),
+                {.deliver = [this](Address /*user*/, std::span<const Byte> packet) { deliver(packet); }}, log_),
         next_(environment_.first_subframe - processing_subframes) {}
 
   [[nodiscard]] Ticks next_wake() const override {
@@ -32,10 +33,12 @@ class Donor final : public Station {
   [[nodiscard]] bool step() override {
     log_.set_time(std::max(next_wake(), environment_.start));
     if (log_.state() == "off") announce();
-    if (next_ >= environment_.first_subframe && !cell_.receive(next_, start(next_), service_)) return false;
-    if (environment_.packets != nullptr) environment_.packets->poll(log_.now(), service_);
-    cell_.schedule(next_ + processing_subframes, service_);
-    cell_.transmit(start(next_ + processing_subframes), service_);
+    if (next_ >= environment_.first_subframe && !cell_.receive(next_, start(next_), layers_.client())) return false;
+    if (environment_.packets != nullptr && layers_.own() != nullptr)
+      environment_.packets->poll(log_.now(), *layers_.own());
+    cell_.schedule(next_ + processing_subframes, layers_.client());
+    layers_.confer();
+    cell_.transmit(start(next_ + processing_subframes), layers_.client());
     ++next_;
     return true;
   }
@@ -43,8 +46,9 @@ class Donor final : public Station {
   [[nodiscard]] StationStatus status() const override {
     return {.state = log_.state(),
             .ready = true,
-            .served = service_.served(),
-            .dropped_packets = service_.dropped_packets()};
+            .served = layers_.served(),
+            .dropped_packets = layers_.dropped_packets(),
+            .padded_blocks = padded_blocks(environment_)};
   }
 
  private:
@@ -65,7 +69,7 @@ class Donor final : public Station {
   Environment environment_;
   StateLog log_;
   CellRunner cell_;
-  CellService service_;
+  CellLayers layers_;
   Subframe next_;  // To be received. The first four steps only transmit.
 };
 

@@ -25,6 +25,7 @@ struct StationStatus {
   std::vector<ServedNode> served;
   std::int64_t half_duplex_violations = 0;
   std::int64_t dropped_packets = 0;  ///< For a full queue or want of a route.
+  std::int64_t padded_blocks = 0;    ///< That a client did not give in time.
 };
 
 /// A donor, relay or terminal on its radios. It owns no thread or clock: a simulation or the runtime steps it.

@@ -16,6 +16,10 @@ struct DownlinkSchedule;
 struct UplinkReport;
 }  // namespace lte_relay::enb
 
+namespace lte_relay::external {
+class Session;
+}  // namespace lte_relay::external
+
 namespace lte_relay::node {
 
 /// Ways in which a test or a study spoils a node.
@@ -36,6 +40,14 @@ struct Environment {
   /// Gives the settings again for the cell that search found. Without it they must fit that cell already.
   std::function<NetworkSettings(const Cell&)> resolve;
 
+  /// Clients whose layers take the place of ours: above the node's cell, and above its link to another cell.
+  external::Session* cell_client = nullptr;
+  external::Session* link_client = nullptr;
+
+  /// Reads a client's settings for a link in a cell, or throws InputError. `access` is null but in a relay's backhaul.
+  std::function<BackhaulSettings(std::string_view text, const phy::CellConfig& cell, const AccessSettings* access)>
+      read_link;
+
   /// Each carrier's frequency over that of the downlink that the node follows, by which its offset is scaled.
   double backhaul_carrier_ratio = 1;  ///< The uplink toward that cell.
   double access_downlink_ratio = 1;
@@ -45,6 +57,9 @@ struct Environment {
   Subframe first_subframe{};  ///< A donor's subframe at that time.
   Faults faults;
 };
+
+/// Over both of its clients.
+std::int64_t padded_blocks(const Environment& environment);
 
 std::unique_ptr<Station> make_donor(const NetworkSettings& network, radio::Radio& radio, Environment environment);
 

@@ -1,0 +1,39 @@
+// The choice of what lies above a cell's scheduler.
+#pragma once
+
+#include "node/cell_service.hpp"
+#include "node/external_cell.hpp"
+
+namespace lte_relay::node {
+
+class CellLayers {
+ public:
+  /// Those of `environment.cell_client` if there is one, and else our own, made from the other arguments.
+  CellLayers(mac::Scheduler& scheduler, const Environment& environment, const CellSettings& cell,
+             std::vector<BackhaulSettings> relays, int queue_bytes, Upstream upstream, const StateLog& log) {
+    if (environment.cell_client != nullptr) {
+      external_.emplace(scheduler, environment);
+    } else {
+      own_.emplace(scheduler, cell, std::move(relays), queue_bytes, std::move(upstream), log);
+    }
+  }
+
+  [[nodiscard]] mac::CellClient& client() { return own_ ? static_cast<mac::CellClient&>(*own_) : *external_; }
+
+  /// Null under a client's layers, which keep their packets to themselves.
+  [[nodiscard]] CellService* own() { return own_ ? &*own_ : nullptr; }
+
+  /// Call this after a subframe is scheduled, and before it is sent.
+  void confer() {
+    if (external_) external_->confer();
+  }
+
+  [[nodiscard]] std::vector<ServedNode> served() const { return own_ ? own_->served() : external_->served(); }
+  [[nodiscard]] std::int64_t dropped_packets() const { return own_ ? own_->dropped_packets() : 0; }
+
+ private:
+  std::optional<CellService> own_;
+  std::optional<ExternalCell> external_;
+};
+
+}  // namespace lte_relay::node

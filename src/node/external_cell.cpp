@@ -1,0 +1,203 @@
+#include "node/external_cell.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace lte_relay::node {
+namespace {
+
+using external::Fault;
+using external::number_of;
+using external::Refusal;
+using external::Type;
+
+constexpr std::size_t most_peers = 512;
+constexpr int largest_backlog = 10'000'000;
+constexpr int largest_sib_bytes = 277;  // TS 36.331 5.2.1.1.
+constexpr int sib_bytes_per_prb = 12;   // What QPSK carries even beside the synchronisation signals.
+
+bool answers_alike(const Cell& cell, const procedures::LinkConfig& link, const procedures::LinkConfig& planned) {
+  if (link.pucch_ports > planned.pucch_ports) return false;
+  if (!cell.is_tdd()) return true;
+  return link.tdd_feedback == planned.tdd_feedback &&
+         (link.tdd_feedback != procedures::TddFeedback::format3 ||
+          (link.n3 == planned.n3 && link.n3_second_port == planned.n3_second_port));
+}
+
+bool takes_place_of(const Cell& cell, const un::Connection& wanted, const un::Connection& planned) {
+  if (wanted.link.sr && wanted.link.sr != planned.link.sr) return false;
+  if (!answers_alike(cell, wanted.link, planned.link)) return false;
+  if (!wanted.un || !planned.un) return !wanted.un && !planned.un;
+  return wanted.un->plan == planned.un->plan && wanted.un->n1 == planned.un->n1 &&
+         wanted.un->dl_start_symbol >= planned.un->dl_start_symbol && wanted.un->donor_mbsfn == planned.un->donor_mbsfn;
+}
+
+// The cell laid out its PUCCH, control region and MBSFN subframes when it came on.
+void check_room(const mac::Scheduler& scheduler, const un::Connection& wanted) {
+  const mac::CellPlan& plan = scheduler.plan();
+  std::vector<un::Connection> places = plan.relays;
+  for (procedures::LinkConfig link : {plan.user_link, mac::default_link(plan.information)}) {
+    if (scheduler.user(wanted.rnti) != nullptr) link.sr = scheduler.scheduling_request_of(wanted.rnti);
+    places.push_back({.link = link});
+  }
+  if (std::ranges::any_of(places, [&](const auto& place) { return takes_place_of(plan.cell(), wanted, place); }))
+    return;
+  throw Refusal(Fault::bad_value,
+                wanted.un ? "the cell keeps room on Un only for the relays in a donor's file; give the same subframes, "
+                            "pucch, scheduling_request and MBSFN use as one of them, and no earlier dl_start_symbol"
+                          : "the cell keeps no such PUCCH resources; give the scheduling request that RACH named, or "
+                            "none, and the pucch keys of the cell's users");
+}
+
+}  // namespace
+
+ExternalCell::ExternalCell(mac::Scheduler& scheduler, const Environment& environment)
+    : scheduler_(scheduler), environment_(environment), session_(*environment.cell_client) {
+  reset();
+  session_.start(scheduler_.plan().cell(), *this);
+}
+
+ExternalCell::~ExternalCell() { session_.stop("the cell has gone off the air"); }
+
+void ExternalCell::reset() {
+  for (const auto& entry : peers_) scheduler_.release(entry.first);
+  peers_.clear();
+  sib1_ = mac::encode_sib1(scheduler_.plan().information);
+  si_message_ = mac::encode_si_message(scheduler_.plan().information);
+  scheduler_.set_system_information(sib1_, si_message_);
+}
+
+ExternalCell::Peer& ExternalCell::peer(Rnti rnti) {
+  if (peers_.size() >= most_peers && !peers_.contains(rnti)) {
+    throw Refusal(Fault::not_now, fmt::format("the cell holds {} RNTIs already; RELEASE some", most_peers));
+  }
+  return peers_[rnti];
+}
+
+bool ExternalCell::obey(const external::Message& message) {
+  switch (message.type) {
+    case Type::backlog:
+      take_backlog(message);
+      return true;
+    case Type::switch_settings:
+      peer(checked_rnti(message)).switches = true;
+      return true;
+    case Type::settings:
+      take_settings(message);
+      break;
+    case Type::release:
+      scheduler_.release(checked_rnti(message));
+      peers_.erase(checked_rnti(message));
+      break;
+    case Type::sib:
+      take_sib(message);
+      break;
+    default:
+      return false;
+  }
+  session_.send(Type::accepted, {static_cast<int>(message.type), message.field(0)});
+  return true;
+}
+
+void ExternalCell::take_backlog(const external::Message& message) {
+  const Rnti rnti = checked_rnti(message);
+  const external::Direction direction{checked(message, 1, "the direction", 0, 1)};
+  const int bytes = std::min(checked(message, 2, "the backlog", 0, std::numeric_limits<int>::max()), largest_backlog);
+  if (scheduler_.user(rnti) == nullptr) {
+    throw Refusal(Fault::not_now, fmt::format("the cell has no user with RNTI {:#06x}", rnti.value));
+  }
+  if (direction == external::Direction::downlink) {
+    scheduler_.set_downlink_backlog(rnti, bytes);
+  } else {
+    scheduler_.set_uplink_backlog(rnti, bytes);
+  }
+}
+
+void ExternalCell::take_settings(const external::Message& message) {
+  const Rnti rnti = checked_rnti(message);
+  BackhaulSettings link = environment_.read_link(message.text(), scheduler_.plan().config(), nullptr);
+  link.connection.rnti = rnti;
+  check_room(scheduler_, link.connection);
+  peer(rnti).settings = {link.connection, link.rate, link.antennas};
+}
+
+void ExternalCell::take_sib(const external::Message& message) {
+  std::vector<Byte>& stored = checked(message, 0, "the SI message's number", 0, 1) == 0 ? sib1_ : si_message_;
+  const int limit = std::min(largest_sib_bytes, sib_bytes_per_prb * scheduler_.plan().cell().prb);
+  if (std::ssize(message.data) > limit) {
+    throw Refusal(Fault::bad_value,
+                  fmt::format("the message has {} bytes; this cell sends at most {}", message.data.size(), limit));
+  }
+  stored.assign(message.data.begin(), message.data.end());
+  scheduler_.set_system_information(sib1_, si_message_);
+}
+
+void ExternalCell::tick(Subframe next) {
+  now_ = next;
+  for (auto& [rnti, each] : peers_) {
+    if (std::exchange(each.switches, false)) switch_user(rnti, each);
+  }
+}
+
+void ExternalCell::switch_user(Rnti rnti, const Peer& peer) {
+  constexpr int order = static_cast<int>(Type::switch_settings);
+  const mac::User* user = scheduler_.user(rnti);
+  const int downlink_bytes = user != nullptr ? user->downlink.backlog_bytes : 0;
+  const int uplink_bytes = user != nullptr ? user->uplink.backlog_bytes : 0;
+  const mac::UserSettings defaults{.connection = {rnti, mac::default_link(scheduler_.plan().information)}};
+  if (!scheduler_.configure(peer.settings.value_or(defaults))) {
+    session_.send(Type::error, {static_cast<int>(Fault::not_now), order, rnti.value},
+                  external::bytes_of("the cell is full; RELEASE a user, or raise scheduler.max_users"));
+    return;
+  }
+  scheduler_.set_downlink_backlog(rnti, downlink_bytes);
+  scheduler_.set_uplink_backlog(rnti, uplink_bytes);
+  session_.send(Type::accepted, {order, rnti.value});
+}
+
+void ExternalCell::random_access(Rnti rnti, const phy::DetectedPreamble& preamble) {
+  peers_[rnti] = {};
+  const procedures::SrConfig sr = scheduler_.scheduling_request_of(rnti);
+  session_.send(Type::rach, {rnti.value, preamble.index, preamble.timing_advance, sr.resource, sr.config_index});
+}
+
+void ExternalCell::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
+  session_.send(Type::received, {rnti.value, number_of(subframe)}, data);
+}
+
+void ExternalCell::scheduling_request(Rnti rnti, Subframe subframe) {
+  session_.send(Type::sr, {rnti.value, number_of(subframe)});
+}
+
+void ExternalCell::block_announced(Rnti rnti, Subframe subframe, int block, int size_bytes) {
+  session_.grant(rnti, subframe, block, size_bytes);
+}
+
+void ExternalCell::fill_block(Rnti rnti, Subframe subframe, int block, std::span<Byte> data) {
+  session_.fill(rnti, subframe, block, data);
+}
+
+void ExternalCell::downlink_outcome(Rnti rnti, Subframe first_sent, int block, mac::DownlinkOutcome outcome) {
+  using external::HarqResult;
+  const HarqResult result = outcome == mac::DownlinkOutcome::ack    ? HarqResult::ack
+                            : outcome == mac::DownlinkOutcome::nack ? HarqResult::nack
+                                                                    : HarqResult::given_up;
+  session_.send(Type::harq, {rnti.value, number_of(first_sent), block, static_cast<int>(result)});
+}
+
+void ExternalCell::user_lost(Rnti rnti) {
+  peers_.erase(rnti);
+  session_.send(Type::lost, {rnti.value});
+}
+
+std::vector<ServedNode> ExternalCell::served() const {
+  std::vector<ServedNode> nodes;
+  for (const auto& entry : peers_) {
+    const mac::User* user = scheduler_.user(entry.first);
+    if (user != nullptr && user->heard) nodes.push_back({Address{}, entry.first, user->on_un(), user->counters});
+  }
+  return nodes;
+}
+
+}  // namespace lte_relay::node

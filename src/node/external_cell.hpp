@@ -1,0 +1,58 @@
+// A client's layers above a cell's scheduler, in place of CellService.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "external/session.hpp"
+#include "mac/scheduler.hpp"
+#include "node/stations.hpp"
+
+namespace lte_relay::node {
+
+class ExternalCell final : public mac::CellClient, private external::Servant {
+ public:
+  /// The client is `environment.cell_client`. The scheduler and the environment outlive this.
+  ExternalCell(mac::Scheduler& scheduler, const Environment& environment);
+  ExternalCell(const ExternalCell&) = delete;
+  ExternalCell& operator=(const ExternalCell&) = delete;
+  ~ExternalCell() override;
+
+  /// Hears the client, between the scheduler's schedule() and fill().
+  void confer() { session_.tick(now_); }
+
+  [[nodiscard]] std::vector<ServedNode> served() const;
+
+  void tick(Subframe next) override;
+  void random_access(Rnti rnti, const phy::DetectedPreamble& preamble) override;
+  void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
+  void scheduling_request(Rnti rnti, Subframe subframe) override;
+  void block_announced(Rnti rnti, Subframe subframe, int block, int size_bytes) override;
+  void fill_block(Rnti rnti, Subframe subframe, int block, std::span<Byte> data) override;
+  void downlink_outcome(Rnti rnti, Subframe first_sent, int block, mac::DownlinkOutcome outcome) override;
+  void user_lost(Rnti rnti) override;
+
+ private:
+  struct Peer {
+    std::optional<mac::UserSettings> settings;  // The last that the client gave.
+    bool switches = false;                      // At the next tick: the scheduler cannot, in mid-subframe.
+  };
+
+  void reset() override;
+  bool obey(const external::Message& message) override;
+  Peer& peer(Rnti rnti);
+  void take_backlog(const external::Message& message);
+  void take_settings(const external::Message& message);
+  void take_sib(const external::Message& message);
+  void switch_user(Rnti rnti, const Peer& peer);
+
+  mac::Scheduler& scheduler_;
+  const Environment& environment_;
+  external::Session& session_;
+  std::map<Rnti, Peer> peers_;
+  std::vector<Byte> sib1_;
+  std::vector<Byte> si_message_;
+  Subframe now_;
+};
+
+}  // namespace lte_relay::node

@@ -1,0 +1,55 @@
+// Our own layers above a relay's link to its donor.
+#pragma once
+
+#include "node/cell_service.hpp"
+#include "node/donor_dialogue.hpp"
+#include "node/user_layers.hpp"
+#include "node/user_service.hpp"
+
+namespace lte_relay::node {
+
+/// Attaches, moves to Un, and carries the packets of the relay's UEs. As an inlet it takes the relay's own.
+class OwnBackhaul final : public UserLayers, public PacketInlet {
+ public:
+  /// It is `network.relays[index]`, in its start number `start`. The network and the log outlive this.
+  OwnBackhaul(const NetworkSettings& network, int index, int start, PacketSink deliver, StateLog& log);
+
+  [[nodiscard]] ue::Client& client() override { return service_; }
+  void begin(Subframe subframe) override { service_.tick(subframe); }
+  void decide(CellLink& link) override;
+  [[nodiscard]] bool established() const override { return reached(DonorDialogue::Stage::established); }
+  [[nodiscard]] std::string_view why_lost() const override { return dialogue_ ? dialogue_->why_lost() : ""; }
+
+  /// What decide() does to an idle link. A preconfigured one need not wait for that.
+  void attach(CellLink& link) const;
+
+  /// For the relay's cell.
+  [[nodiscard]] Upstream upstream();
+
+  /// Tells the donor, in every subframe, whom that cell serves.
+  void report_routes(const CellService& cell, Subframe subframe);
+
+  [[nodiscard]] std::span<const Address> destinations() const override;
+  [[nodiscard]] bool has_room(Address destination) const override;
+  void offer(std::span<const Byte> packet) override;
+
+  [[nodiscard]] std::int64_t dropped_packets() const { return dropped_packets_; }
+
+ private:
+  [[nodiscard]] const BackhaulSettings& settings() const { return network_.relays.at(index_).backhaul; }
+  [[nodiscard]] bool preconfigured() const { return settings().attach == Attach::preconfigured; }
+  [[nodiscard]] bool reached(DonorDialogue::Stage stage) const { return dialogue_ && dialogue_->stage() == stage; }
+  void converse(CellLink& link);
+  void announce(const un::Connection& connection);
+
+  const NetworkSettings& network_;
+  int index_;
+  int start_;
+  StateLog& log_;
+  UserService service_;
+  std::optional<DonorDialogue> dialogue_;
+  bool serves_users_ = false;
+  std::int64_t dropped_packets_ = 0;
+};
+
+}  // namespace lte_relay::node
