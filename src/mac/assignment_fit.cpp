@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "mac/downlink_quality.hpp"
 #include "mac/prb_runs.hpp"
 #include "procedures/transmission.hpp"
 #include "procedures/transport_block.hpp"
@@ -16,18 +17,18 @@ DciFormat assignment_format(const User& user) {
   return procedures::format_of_mode(user.connection().link.transmission_mode);
 }
 
-int rank_of(const CellPlan& plan, const User& user) {
-  const int most = std::min(
-      {procedures::highest_rank(plan.cell(), user.connection().link), user.settings.antennas, plan.cell().ports});
-  return std::min(most, user.settings.rate.rank.value_or(most));
-}
-
 AssignmentFitter::AssignmentFitter(const CellPlan& plan, const phy::SubframeFormat& format, const User& user,
                                    const un::Candidate& candidate, int rank, bool shared_power, const PrbSet& free)
-    : plan_(plan), format_(format), user_(user), candidate_(candidate), rank_(rank) {
+    : plan_(plan),
+      format_(format),
+      user_(user),
+      candidate_(candidate),
+      rank_(rank),
+      blocks_(std::min(rank, max_codewords)) {
   blank_.format = assignment_format(user);
   if (rank == 1) blank_.blocks[1] = procedures::DciBlock::disabled();
-  procedures::SpatialChoice choice{.rank = rank, .precoder = user.settings.rate.precoder, .shared_power = shared_power};
+  procedures::SpatialChoice choice{
+      .rank = rank, .precoder = precoder_of(plan, user, rank), .shared_power = shared_power};
   if (!procedures::set_spatial_fields(plan.cell(), choice, blank_)) {
     choice.precoder.reset();  // This rank has no such precoder.
     if (!procedures::set_spatial_fields(plan.cell(), choice, blank_)) return;
@@ -44,15 +45,14 @@ AssignmentFitter::AssignmentFitter(const CellPlan& plan, const phy::SubframeForm
   }
 }
 
-AssignmentFitter::Span AssignmentFitter::span(int count, bool from_top) const {
-  const int first = from_top ? static_cast<int>(units_.size()) - count : 0;
-  Span result{{.dci = blank_}};
+AssignmentFitter::Room AssignmentFitter::room(std::span<const int> units) const {
+  Room result{{.dci = blank_}};
   procedures::Allocation& allocation = result.fit.dci.allocation;
   if (contiguous_) {
-    allocation = procedures::Allocation::contiguous(units_[first], count);
+    allocation = procedures::Allocation::contiguous(std::ranges::min(units), static_cast<int>(units.size()));
   } else {
     allocation = procedures::Allocation::groups(0);
-    for (int i = first; i < first + count; ++i) allocation.bitmap |= 1U << units_[i];
+    for (const int group : units) allocation.bitmap |= 1U << group;
   }
   result.fit.prbs = procedures::allocated_prbs(plan_.cell().prb, allocation)[0];
   const auto pdsch =
@@ -61,51 +61,73 @@ AssignmentFitter::Span AssignmentFitter::span(int count, bool from_top) const {
   return result;
 }
 
-Fit AssignmentFitter::with_mcs(const Span& span, int mcs) const {
-  Fit fit = span.fit;
-  const int column = procedures::size_column(plan_.cell(), format_.subframe, static_cast<int>(fit.prbs.count()));
-  const int blocks = std::min(rank_, max_codewords);
-  for (int block = 0; block < blocks; ++block) {
-    fit.dci.blocks[block].mcs = mcs;
-    fit.size_bits[block] = procedures::transport_block_size(procedures::downlink_tbs_index(mcs), column,
-                                                            procedures::codeword_layers(rank_, blocks, block));
+// Groups go by their subband's CQI. A contiguous allocation grows from the better end.
+AssignmentFitter::Units AssignmentFitter::best_first() const {
+  const auto cqi = [&](int unit) {
+    return user_.channel_state.cqi_at(Prb{contiguous_ ? unit : unit * procedures::group_size(plan_.cell().prb)});
+  };
+  Units units = units_;
+  if (!contiguous_) {
+    std::ranges::sort(units, {}, [&](int unit) { return std::pair(-cqi(unit), unit); });
+  } else if (cqi(units.back()) > cqi(units.front())) {
+    std::ranges::reverse(units);
   }
-  return fit;
+  return units;
 }
 
-// The bits on a resource element of one layer, in the fuller codeword.
-double AssignmentFitter::efficiency(const Span& span, const Fit& fit) const {
-  const int blocks = std::min(rank_, max_codewords);
-  double most = 0;
-  for (int block = 0; block < blocks; ++block) {
-    const int symbols = std::max(span.res, 1) * procedures::codeword_layers(rank_, blocks, block);
-    most = std::max(most, static_cast<double>(bits_with_crcs(fit.size_bits[block])) / symbols);
-  }
-  return most;
+int AssignmentFitter::size_of(const Room& room, int block, int mcs) const {
+  const int column = procedures::size_column(plan_.cell(), format_.subframe, static_cast<int>(room.fit.prbs.count()));
+  return procedures::transport_block_size(procedures::downlink_tbs_index(mcs), column,
+                                          procedures::codeword_layers(rank_, blocks_, block));
 }
 
-std::optional<Fit> AssignmentFitter::fastest(int count) const {
-  const Span room = span(count, false);
+// The bits on a resource element of one layer.
+double AssignmentFitter::efficiency(const Room& room, int block, int size_bits) const {
+  return static_cast<double>(bits_with_crcs(size_bits)) /
+         (std::max(room.res, 1) * procedures::codeword_layers(rank_, blocks_, block));
+}
+
+std::optional<double> AssignmentFitter::sinr_db(const PrbSet& prbs, int block) const {
+  return reported_sinr_db(user_, prbs, rank_, block);
+}
+
+std::optional<Fit> AssignmentFitter::fastest(Room room) const {
   const std::optional<int> fixed = user_.settings.rate.downlink_mcs;
-  const double wanted = user_.downlink.rate.efficiency();
   const procedures::CategoryLimits limits = procedures::category_limits(user_.connection().link.category);
-  for (int mcs = fixed.value_or(procedures::max_mcs); mcs >= 0; --mcs) {
-    const Fit fit = with_mcs(room, mcs);
-    const double bits = efficiency(room, fit);
-    if (bits > max_code_rate * bits_per_symbol(procedures::downlink_modulation(mcs))) continue;
-    if (std::ranges::max(fit.size_bits) > limits.block_bits || 8 * fit.bytes() > limits.total_bits) continue;
-    if (fixed || bits <= wanted || mcs == 0) return fit;
+  for (int block = 0; block < blocks_; ++block) {
+    const auto is_allowed = [&](int mcs) {
+      const int size = size_of(room, block, mcs);
+      return size <= std::min(limits.block_bits, limits.total_bits / blocks_) &&
+             efficiency(room, block, size) <= max_code_rate * bits_per_symbol(procedures::downlink_modulation(mcs));
+    };
+    int highest = fixed.value_or(procedures::max_mcs);
+    while (highest >= 0 && !is_allowed(highest)) --highest;
+    if (highest < 0) return std::nullopt;
+
+    const std::optional<double> measured_db = sinr_db(room.fit.prbs, block);
+    const double target_db = user_.downlink.rate.sinr_db(measured_db);
+    const double wanted = efficiency_at(target_db);
+    int mcs = highest;
+    while (!fixed && mcs > 0 && (efficiency(room, block, size_of(room, block, mcs)) > wanted || !is_allowed(mcs)))
+      --mcs;
+
+    room.fit.dci.blocks[block].mcs = mcs;
+    room.fit.size_bits[block] = size_of(room, block, mcs);
+    room.fit.suits_link[block] = true;
+    room.fit.attempts[block] = attempt_of(mcs, highest, measured_db, target_db);
   }
-  return std::nullopt;
+  return room.fit;
 }
 
 std::optional<Fit> AssignmentFitter::fit_new(int bytes, int sharers) const {
   if (units_.empty()) return std::nullopt;
-  int most = (static_cast<int>(units_.size()) + sharers - 1) / sharers;
-  std::optional<Fit> best = fastest(most);
+  const Units units = best_first();
+  const auto fit_of = [&](int count) { return fastest(room(as_span(units).first(count))); };
+  int most = (static_cast<int>(units.size()) + sharers - 1) / sharers;
+  std::optional<Fit> best = fit_of(most);
   for (int least = 1; best && best->bytes() > bytes && least < most;) {
     const int middle = (least + most) / 2;
-    const std::optional<Fit> fit = fastest(middle);
+    const std::optional<Fit> fit = fit_of(middle);
     if (fit && fit->bytes() >= bytes) {
       best = fit;
       most = middle;
@@ -116,28 +138,42 @@ std::optional<Fit> AssignmentFitter::fit_new(int bytes, int sharers) const {
   return best;
 }
 
+std::optional<Fit> AssignmentFitter::with_sizes(Room room, const DownlinkProcess& process) const {
+  for (int block = 0; block < blocks_; ++block) {
+    const int size = 8 * static_cast<int>(process.blocks[block].data.size());
+    const double bits = efficiency(room, block, size);
+    const auto gives_size = [&](int mcs) {
+      return size_of(room, block, mcs) == size &&
+             bits <= max_code_rate * bits_per_symbol(procedures::downlink_modulation(mcs));
+    };
+    int mcs = 0;
+    while (mcs <= procedures::max_mcs && !gives_size(mcs)) ++mcs;
+    if (mcs > procedures::max_mcs) return std::nullopt;
+
+    room.fit.dci.blocks[block].mcs = mcs;
+    room.fit.size_bits[block] = size;
+    const std::optional<double> measured_db = sinr_db(room.fit.prbs, block);
+    const double target_db = user_.downlink.rate.sinr_db(measured_db);
+    room.fit.suits_link[block] = user_.settings.rate.downlink_mcs || bits <= efficiency_at(target_db + 1);
+    room.fit.attempts[block] = {Attempt::Limit::none, measured_db ? std::nullopt : std::optional(target_db)};
+  }
+  return room.fit;
+}
+
 std::optional<Fit> AssignmentFitter::fit_again(const DownlinkProcess& process) const {
-  const std::array sizes = {8 * static_cast<int>(process.blocks[0].data.size()),
-                            8 * static_cast<int>(process.blocks[1].data.size())};
   // The nearest to the earlier number of PRBs, and rather more than fewer.
   const auto distance = [&](const PrbSet& prbs) {
     const int excess = static_cast<int>(prbs.count()) - process.prb_count;
     return excess >= 0 ? excess : max_prb - excess;
   };
   std::optional<Fit> best;
-  for (const bool from_top : {false, true}) {
-    for (int count = static_cast<int>(units_.size()); count > 0; --count) {
-      const Span room = span(count, from_top);
-      if (best && distance(room.fit.prbs) >= distance(best->prbs)) continue;
-      for (int mcs = 0; mcs <= procedures::max_mcs; ++mcs) {
-        const Fit fit = with_mcs(room, mcs);
-        if (fit.size_bits[0] > sizes[0]) break;
-        const int q_m = bits_per_symbol(procedures::downlink_modulation(mcs));
-        if (fit.size_bits != sizes || efficiency(room, fit) > max_code_rate * q_m) continue;
-        best = fit;
-        if (distance(fit.prbs) == 0) return best;
-        break;
-      }
+  for (std::size_t count = units_.size(); count > 0; --count) {
+    // From the bottom and from the top, since only the last group can be short.
+    for (const std::span<const int> units : {as_span(units_).first(count), as_span(units_).last(count)}) {
+      const Room candidate = room(units);
+      if (best && distance(candidate.fit.prbs) >= distance(best->prbs)) continue;
+      if (const std::optional<Fit> fit = with_sizes(candidate, process)) best = fit;
+      if (best && distance(best->prbs) == 0) return best;
     }
   }
   return best;

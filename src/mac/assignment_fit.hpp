@@ -15,6 +15,8 @@ struct Fit {
   procedures::Dci dci;  ///< With its allocation, MCS and spatial fields.
   PrbSet prbs;
   std::array<int, max_codewords> size_bits{};
+  std::array<Attempt, max_codewords> attempts;
+  std::array<bool, max_codewords> suits_link{};  ///< Whether the link can take new data at this block's rate.
 
   [[nodiscard]] int bytes() const { return (size_bits[0] + size_bits[1]) / 8; }
 };
@@ -26,36 +28,40 @@ class AssignmentFitter {
   AssignmentFitter(const CellPlan& plan, const phy::SubframeFormat& format, const User& user,
                    const un::Candidate& candidate, int rank, bool shared_power, const PrbSet& free);
 
-  /// The fewest PRBs that hold `bytes` at the user's rate, within one of `sharers` equal parts of what is free.
+  /// The fewest and best PRBs that hold `bytes`, within one of `sharers` equal parts of what is free.
   [[nodiscard]] std::optional<Fit> fit_new(int bytes, int sharers) const;
 
   /// PRBs and an MCS that give a process's sizes again, so that a UE that missed every earlier assignment can decode.
   [[nodiscard]] std::optional<Fit> fit_again(const DownlinkProcess& process) const;
 
  private:
-  /// The lowest or the highest `count` units, with the REs that they have.
-  struct Span {
+  using Units = BoundedVector<int, max_prb>;  // Neighbouring PRBs, or groups in any order.
+
+  /// Some PRBs with the REs that they have.
+  struct Room {
     Fit fit;
     int res = 0;
   };
-  [[nodiscard]] Span span(int count, bool from_top) const;
-  [[nodiscard]] std::optional<Fit> fastest(int count) const;
-  [[nodiscard]] Fit with_mcs(const Span& span, int mcs) const;
-  [[nodiscard]] double efficiency(const Span& span, const Fit& fit) const;
+  [[nodiscard]] Room room(std::span<const int> units) const;
+  [[nodiscard]] Units best_first() const;
+  [[nodiscard]] std::optional<Fit> fastest(Room room) const;
+  [[nodiscard]] std::optional<Fit> with_sizes(Room room, const DownlinkProcess& process) const;
+  [[nodiscard]] int size_of(const Room& room, int block, int mcs) const;
+  [[nodiscard]] double efficiency(const Room& room, int block, int size_bits) const;
+  [[nodiscard]] std::optional<double> sinr_db(const PrbSet& prbs, int block) const;
 
   const CellPlan& plan_;
   const phy::SubframeFormat& format_;
   const User& user_;
   const un::Candidate& candidate_;
   int rank_;
+  int blocks_;
   procedures::Dci blank_;
-  bool contiguous_ = false;            // Allocation type 2; otherwise type 0.
-  BoundedVector<int, max_prb> units_;  // The free PRBs of one run, or the free groups.
+  bool contiguous_ = false;  // Allocation type 2; otherwise type 0.
+  Units units_;              // What is free, ascending.
 };
 
 /// Format 1A until a user has its own settings, and then its mode's format.
 procedures::DciFormat assignment_format(const User& user);
-
-int rank_of(const CellPlan& plan, const User& user);
 
 }  // namespace lte_relay::mac

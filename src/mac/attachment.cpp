@@ -37,6 +37,10 @@ void Attachment::assume(const un::Connection& connection, Ticks timing_advance) 
 
 void Attachment::tick(Subframe heard) {
   now_ = heard;
+  if (timing_command_ && heard + processing_subframes >= timing_command_->first) {
+    timing_advance_ = std::max(timing_advance_ + 16 * timing_command_->second * basic_time_unit, Ticks{});
+    timing_command_.reset();
+  }
   if (stage_ == Stage::reading && !deadline_) deadline_ = heard + reading_limit;
   const bool due = deadline_ && heard >= *deadline_;
   if (stage_ == Stage::connected && ordered_preamble_) send_preamble(heard + processing_subframes);
@@ -63,7 +67,7 @@ void Attachment::send_preamble(Subframe subframe) {
   preamble_ = ordered_preamble_.value_or(assigned_preamble_.value_or(draw(information_.rach.contention_preambles)));
   ra_rnti_ = occasion.ra_rnti();
   timing_advance_ = {};
-  entity_.send_preamble(subframe, {preamble_, occasion.frequency_index});
+  entity_.send_preamble(subframe, {preamble_, occasion.frequency_index}, attempts_ + 1);
 
   const Subframe window = subframe + (phy::prach_subframes(entity_.config()) - 1) + 3;
   deadline_ = window + (information_.rach.response_window - 1);
@@ -91,6 +95,8 @@ void Attachment::block_received(Rnti rnti, Subframe subframe, std::span<const By
   } else if (stage_ == Stage::contention) {
     resolve_contention(subframe, data);
   } else if (stage_ == Stage::connected) {
+    if (const std::optional<int> steps = read_timing_command(data))
+      timing_command_ = {subframe + timing_command_delay, *steps};
     upper_.block_received(rnti, subframe, data);
   }
 }
@@ -160,6 +166,10 @@ void Attachment::fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) {
     pdu.finish();
   }
   if (observer_) observer_(rnti, pusch, true, data);
+}
+
+void Attachment::power_headroom(Rnti rnti, Subframe pusch, double headroom_db) {
+  if (stage_ == Stage::connected) upper_.power_headroom(rnti, pusch, headroom_db);
 }
 
 void Attachment::grant_announced(Rnti rnti, Subframe pusch, int size_bytes) {

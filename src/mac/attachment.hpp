@@ -1,4 +1,4 @@
-// A UE's way into a cell: system information, then random access (TS 36.331 5.2.2; TS 36.321 5.1).
+// A UE's way into a cell: system information, random access and uplink timing (TS 36.331 5.2.2; TS 36.321 5.1, 5.2).
 #pragma once
 
 #include <functional>
@@ -48,6 +48,7 @@ class Attachment final : public ue::Client {
 
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
   void fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) override;
+  void power_headroom(Rnti rnti, Subframe pusch, double headroom_db) override;
   void grant_announced(Rnti rnti, Subframe pusch, int size_bytes) override;
   bool wants_sr(Rnti rnti, Subframe subframe) override;
   void uplink_outcome(Rnti rnti, Subframe pusch, ue::UplinkOutcome outcome) override;
@@ -82,6 +83,7 @@ class Attachment final : public ue::Client {
 
   Rnti rnti_;
   Ticks timing_advance_{};
+  std::optional<std::pair<Subframe, int>> timing_command_;  // From when it holds, and its steps.
   std::vector<Byte> setup_message_;
   std::string failure_;
 };

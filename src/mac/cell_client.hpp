@@ -7,6 +7,7 @@
 #include "core/time.hpp"
 #include "core/types.hpp"
 #include "phy/prach_occasion.hpp"
+#include "procedures/channel_state.hpp"
 
 namespace lte_relay::mac {
 
@@ -28,6 +29,9 @@ class CellClient {
 
   virtual void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) = 0;
   virtual void scheduling_request(Rnti /*rnti*/, Subframe /*subframe*/) {}
+
+  /// A CSI report has come.
+  virtual void channel_state(Rnti /*rnti*/, Subframe /*subframe*/, const procedures::ChannelState& /*state*/) {}
 
   /// `fill_block` will ask for this many bytes.
   virtual void block_announced(Rnti /*rnti*/, Subframe /*subframe*/, int /*block*/, int /*size_bytes*/) {}

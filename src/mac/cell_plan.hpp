@@ -13,6 +13,8 @@ namespace lte_relay::mac {
 struct CellPlan {
   SystemInformation information;  ///< In its MBSFN subframes only relays are served, on Un.
   SchedulerSettings scheduler;
+  int receive_antennas = 1;
+  std::optional<double> receive_dbm;   ///< RadioLevels::receive_dbm. Without it the power loops stay open.
   procedures::LinkConfig user_link;    ///< That of ordinary UEs.
   std::vector<un::Connection> relays;  ///< Those that may come, whose PUCCH resources are kept free.
 

@@ -112,11 +112,18 @@ PrbSet DownlinkResources::free_prbs(const un::Connection& connection, const un::
   return free | own;
 }
 
+std::optional<un::Candidate> DownlinkResources::place_common() {
+  for (const un::Candidate& candidate : un::common_candidates(plan_.cell(), schedule_.format)) {
+    if (is_free({candidate})) return placed_.emplace_back(Placed{candidate}).candidate;
+  }
+  return std::nullopt;
+}
+
 std::span<Byte> DownlinkResources::add_common(Rnti rnti, int bytes) {
   const auto block = smallest_common_block(8 * bytes);
-  const un::Candidates candidates = un::common_candidates(plan_.cell(), schedule_.format);
-  const auto candidate = std::ranges::find_if(candidates, [&](const un::Candidate& c) { return is_free({c}); });
-  if (!block || candidate == candidates.end() || common_blocks_.size() == common_blocks_.capacity()) return {};
+  if (!block || common_blocks_.size() == common_blocks_.capacity()) return {};
+  const std::optional<un::Candidate> candidate = place_common();
+  if (!candidate) return {};
 
   // From the top of the band, as R-PDCCH sets lie at the bottom by default.
   auto [dci, size_bits] = *block;
@@ -131,7 +138,6 @@ std::span<Byte> DownlinkResources::add_common(Rnti rnti, int bytes) {
   }
   if (bits_with_crcs(size_bits) > highest_control_code_rate * coded_bits) return {};
 
-  placed_.push_back({*candidate});
   take(run.prbs());
   const std::span<Byte> data = std::span(common_blocks_.emplace_back()).first(size_bits / 8);
   schedule_.dcis.push_back({rnti, nullptr, dci, *candidate, {data}});

@@ -27,6 +27,9 @@ class DownlinkResources {
   std::optional<un::Candidate> place(const un::Connection& connection, procedures::DciFormat format,
                                      std::optional<int> level, double code_rate, const Filter& suits = {});
 
+  /// Takes a place in the common search space.
+  std::optional<un::Candidate> place_common();
+
   /// The PRBs that a user's PDSCH may have, given where its assignment is.
   [[nodiscard]] PrbSet free_prbs(const un::Connection& connection, const un::Candidate& assignment) const;
   void take(const PrbSet& prbs) { pdsch_ |= prbs; }

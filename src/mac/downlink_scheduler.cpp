@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "mac/downlink_quality.hpp"
+#include "mac/pdu.hpp"
 #include "phy/csi_rs.hpp"
+#include "procedures/power_commands.hpp"
 #include "procedures/transmission.hpp"
 
 namespace lte_relay::mac {
@@ -10,12 +13,52 @@ namespace {
 
 constexpr std::array redundancy_versions = {0, 2, 3, 1};
 constexpr int header_allowance_bytes = 8;
+constexpr int timing_command_bytes = 2;
 constexpr int longest_wait = 200;  // Subframes. By then the receiver's RLC has given up on a block.
+
+void conclude(User& user, const DownlinkProcess& process, int index, DownlinkOutcome outcome, CellClient& client) {
+  const DownlinkBlock& block = process.blocks[index];
+  if (!block.timing_command) {
+    client.downlink_outcome(user.rnti(), block.first_sent, index, outcome);
+  } else if (outcome != DownlinkOutcome::nack) {
+    user.timing_loop.hold_until(process.assignment.subframe + timing_command_delay);
+  }
+}
+
+// Some TDD answers read as NACK even when every block passed (TS 36.213 Tables 7.3-1 and 10.1.3-4), and so say nothing
+// of the channel.
+bool can_say_ack(const phy::CellConfig& config, const User& user, Subframe subframe, un::Assignments sent, bool sr) {
+  if (sent.size() < 2) return true;
+  for (un::Assignment& assignment : sent) assignment.ack = {true, true};
+  const un::AckOccasion occasion{config, user.connection(), subframe};
+  const std::optional<phy::Pucch> answer = un::pucch_answer(occasion, as_span(sent), sr);
+  if (!answer) return false;
+  const un::PucchHypothesis heard{answer->resource, static_cast<int>(answer->ack.size())};
+  const un::AckReport report = un::read_pucch(occasion, as_span(sent), sr, heard, as_span(answer->ack));
+  return std::all_of(report.results.begin(), report.results.begin() + sent.size(),
+                     [](const auto& result) { return result[0] == un::HarqAck::ack; });
+}
+
+// Otherwise the field is a power command for the PUCCH (TS 36.213 10.1.3.1).
+bool tpc_picks_resource(const Cell& cell, const User& user, int earlier_assignments) {
+  const procedures::LinkConfig& link = user.connection().link;
+  return cell.is_tdd() && link.tdd_feedback == procedures::TddFeedback::format3 && !link.n3.empty() &&
+         earlier_assignments > 0;
+}
+
+bool are_orthogonal(int ports, std::optional<int> first, std::optional<int> second) {
+  if (!first || !second) return false;
+  const phy::PrecodingMatrix a = phy::codebook_matrix(ports, 1, *first);
+  const phy::PrecodingMatrix b = phy::codebook_matrix(ports, 1, *second);
+  Sample product;
+  for (int port = 0; port < ports; ++port) product += a.weights[port][0] * std::conj(b.weights[port][0]);
+  return std::abs(product) < 0.01;
+}
 
 void give_up(User& user, DownlinkProcess& process, int index, CellClient& client) {
   process.blocks[index].pending = false;
   ++user.counters.downlink.abandoned;
-  client.downlink_outcome(user.rnti(), process.blocks[index].first_sent, index, DownlinkOutcome::given_up);
+  conclude(user, process, index, DownlinkOutcome::given_up, client);
 }
 
 // Nothing must wait for ever for PRBs that never come again.
@@ -36,8 +79,9 @@ void DownlinkScheduler::schedule(CellClient& client) {
   for (auto& [rnti, user] : users_) {
     expire_blocks(user, resources_.subframe(), client);
     const DownlinkProcess* process = may_serve(user) ? next_process(user) : nullptr;
-    if (process == nullptr || (!process->busy() && user.downlink.backlog_bytes == 0)) continue;
-    claims_.push_back({&user, process->busy(), user.downlink.priority(), user.downlink.backlog_bytes});
+    const int bytes = user.timing_loop.command() ? timing_command_bytes : user.downlink.backlog_bytes;
+    if (process == nullptr || (!process->busy() && bytes == 0)) continue;
+    claims_.push_back({&user, process->busy(), user.downlink.priority(downlink_efficiency(plan_, user)), bytes});
   }
   order_claims(plan_.cell(), claims_);
   place_claims();
@@ -96,11 +140,12 @@ un::Assignment DownlinkScheduler::assignment_for(const User& user, const un::Can
   const procedures::LinkConfig& link = user.connection().link;
   const bool tdd = plan_.cell().is_tdd();
   const int earlier = static_cast<int>(user.assignments_for(*user.timing(plan_.cell()).ack_subframe(subframe)).size());
-  const bool picks_resource = tdd && link.tdd_feedback == procedures::TddFeedback::format3 && !link.n3.empty();
   return {.subframe = subframe,
           .codewords = std::min(rank_of(plan_, user), max_codewords),
           .dai = tdd ? un::downlink_dai(earlier) : 0,
-          .tpc = picks_resource && (user.on_un() || earlier > 0) ? user.place % static_cast<int>(link.n3.size()) : 1,
+          .tpc = tpc_picks_resource(plan_.cell(), user, earlier)
+                     ? user.place % static_cast<int>(link.n3.size())
+                     : procedures::nearest_tpc(user.pucch_power.wanted_db()),
           .first_cce = candidate.first};
 }
 
@@ -130,7 +175,7 @@ void DownlinkScheduler::place_claims() {
   for (const Claim& claim : claims_) {
     const User& user = *claim.user;
     const auto candidate = resources_.place(user.connection(), assignment_format(user), user.settings.rate.level,
-                                            user.downlink.rate.control_code_rate(user.settings.rate.downlink_mcs),
+                                            control_code_rate(plan_, user),
                                             [&](const un::Candidate& c) { return feedback_is_clear(user, c); });
     if (!candidate) continue;
     candidates_.push_back(*candidate);
@@ -139,7 +184,7 @@ void DownlinkScheduler::place_claims() {
   claims_.resize(kept);
 }
 
-// Mode 5 lets two users with different precoders have the same PRBs (TS 36.213 7.1.5).
+// Mode 5 lets two users with orthogonal precoders have the same PRBs (TS 36.213 7.1.5).
 std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) const {
   const auto can_share = [](const Claim& c) {
     return !c.retransmission && assignment_format(*c.user) == procedures::DciFormat::f1d;
@@ -149,7 +194,7 @@ std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) cons
   for (std::size_t other = claim + 1; other < claims_.size(); ++other) {
     const User& partner = *claims_[other].user;
     if (can_share(claims_[other]) && partner.on_un() == user.on_un() &&
-        partner.settings.rate.precoder != user.settings.rate.precoder) {
+        are_orthogonal(plan_.cell().ports, precoder_of(plan_, user, 1), precoder_of(plan_, partner, 1))) {
       return other;
     }
   }
@@ -170,6 +215,26 @@ std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, 
   return whole && whole->bytes() >= claims_[claim].bytes ? whole : std::nullopt;
 }
 
+void DownlinkScheduler::begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt,
+                                    CellClient& client) const {
+  const Subframe subframe = resources_.subframe();
+  block = {.data = std::move(block.data),
+           .ndi = !block.ndi,
+           .pending = true,
+           .unfilled = true,
+           .first_sent = subframe,
+           .attempt = attempt,
+           .timing_command = user.timing_loop.command()};
+  if (block.timing_command) {
+    user.timing_loop.hold_until(subframe + longest_wait);
+    return;
+  }
+  const int bytes = static_cast<int>(block.data.size());
+  user.downlink.backlog_bytes = std::max(user.downlink.backlog_bytes - bytes, 0);
+  user.downlink.serve(bytes);
+  client.block_announced(user.rnti(), subframe, index, bytes);
+}
+
 void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& client) {
   User& user = *claims_[claim].user;
   DownlinkProcess& process = *next_process(user);
@@ -178,10 +243,14 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
   if (!again) {
     process.rank = rank_of(plan_, user);
     process.prb_count = static_cast<int>(fit.prbs.count());
-    process.sent_at_db = user.downlink.rate.snr_db();
   }
+  const Subframe sent_before = process.assignment.subframe;
   process.assignment = assignment_for(user, candidates_[claim]);
-  process.feedback = user.timing(plan_.cell()).ack_subframe(subframe);
+  const Subframe feedback = *user.timing(plan_.cell()).ack_subframe(subframe);
+  if (!tpc_picks_resource(plan_.cell(), user, static_cast<int>(user.assignments_for(feedback).size()))) {
+    user.pucch_power.stepped(procedures::tpc_db(process.assignment.tpc), feedback);
+  }
+  process.feedback = feedback;
 
   enb::ScheduledDci scheduled{user.rnti(), &user.connection(), fit.dci, candidates_[claim]};
   scheduled.dci.harq_process = static_cast<int>(&process - user.downlink_processes.data());
@@ -189,8 +258,6 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
   scheduled.dci.tpc = process.assignment.tpc;
 
   // Beside a block that failed, one that passed makes way for new data, or is repeated if the link has worsened.
-  const bool takes_new =
-      !again || (user.downlink.backlog_bytes > 0 && process.sent_at_db < user.downlink.rate.snr_db() + 1);
   for (int index = 0; index < max_codewords; ++index) {
     DownlinkBlock& block = process.blocks[index];
     const int bytes = fit.size_bits[index] / 8;
@@ -198,12 +265,9 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
     if (bytes == 0) continue;
     if (block.pending) {
       ++user.counters.downlink.retransmissions;
-    } else if (takes_new) {
-      block = {
-          .data = std::move(block.data), .ndi = !block.ndi, .pending = true, .unfilled = true, .first_sent = subframe};
-      user.downlink.backlog_bytes = std::max(user.downlink.backlog_bytes - bytes, 0);
-      user.downlink.serve(bytes);
-      client.block_announced(user.rnti(), subframe, index, bytes);
+      user.counters.downlink.round_trip_subframes += subframe - sent_before;
+    } else if (!again || (user.downlink.backlog_bytes > 0 && fit.suits_link[index])) {
+      begin_block(user, block, index, fit.attempts[index], client);
     }
     ++block.transmissions;
     procedures::DciBlock& fields = scheduled.dci.blocks[index];
@@ -217,25 +281,31 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
   resources_.schedule().dcis.push_back(scheduled);
 }
 
-void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::AckReport& report,
+void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::AckReport& report, bool on_pucch,
                                       CellClient& client) const {
+  using Result = RateControl::Result;
   const un::Assignments sent = user.assignments_for(subframe);
+  const bool telling = user.heard && (!on_pucch || can_say_ack(plan_.config(), user, subframe, sent, report.sr));
   HarqCounters& counters = user.counters.downlink;
   for (DownlinkProcess& process : user.downlink_processes) {
     if (process.feedback != subframe) continue;
     process.feedback.reset();
-    const auto position =
-        std::ranges::find(sent, process.assignment.subframe, &un::Assignment::subframe) - sent.begin();
+    const auto& results =
+        report.results[std::ranges::find(sent, process.assignment.subframe, &un::Assignment::subframe) - sent.begin()];
+    const bool missed = results[0] == un::HarqAck::dtx;
+    counters.missed += missed ? 1 : 0;
+    if (user.heard) user.control.update(missed);
+
     for (int index = 0; index < max_codewords; ++index) {  // We never swap, so codewords are blocks.
       DownlinkBlock& block = process.blocks[index];
       if (!block.pending) continue;
-      const un::HarqAck result = report.results[position][index];
-      const bool passed = result == un::HarqAck::ack;
-      if (result != un::HarqAck::dtx) ++block.heard;
+      const bool passed = results[index] == un::HarqAck::ack;
+      block.heard += missed ? 0 : 1;
       if (block.transmissions == 1) {
         ++counters.blocks;
         counters.first_failures += passed ? 0 : 1;
-        if (user.heard) user.downlink.rate.update(process.sent_at_db, passed);
+        if (telling)
+          user.downlink.rate.update(block.attempt, passed ? Result::passed : missed ? Result::missed : Result::failed);
       }
       if (!passed && block.transmissions == max_transmissions) {
         give_up(user, process, index, client);
@@ -243,8 +313,7 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::A
       }
       block.pending = !passed;
       counters.bytes += passed ? std::ssize(block.data) : 0;
-      client.downlink_outcome(user.rnti(), block.first_sent, index,
-                              passed ? DownlinkOutcome::ack : DownlinkOutcome::nack);
+      conclude(user, process, index, passed ? DownlinkOutcome::ack : DownlinkOutcome::nack, client);
     }
   }
 }

@@ -20,7 +20,8 @@ class DownlinkScheduler {
   void schedule(CellClient& client);
 
   /// Takes a user's answer to the assignments that `subframe` acknowledges.
-  void take_feedback(User& user, Subframe subframe, const un::AckReport& report, CellClient& client) const;
+  void take_feedback(User& user, Subframe subframe, const un::AckReport& report, bool on_pucch,
+                     CellClient& client) const;
 
  private:
   [[nodiscard]] bool may_serve(const User& user) const;
@@ -30,6 +31,7 @@ class DownlinkScheduler {
   void place_claims();
   [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t claim) const;
   [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) const;
+  void begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt, CellClient& client) const;
   void assign(std::size_t claim, const Fit& fit, CellClient& client);
 
   const CellPlan& plan_;

@@ -93,6 +93,22 @@ void PduWriter::finish() {
   std::fill(out, block_.end(), 0);
 }
 
+void write_timing_command(int steps, std::span<Byte> block) {
+  const std::array command = {static_cast<Byte>(steps + 31)};
+  PduWriter pdu(block);
+  pdu.add(lcid::timing_advance, command);
+  pdu.finish();
+}
+
+std::optional<int> read_timing_command(std::span<const Byte> pdu) {
+  const std::optional<Elements> elements = read_pdu(pdu, Direction::downlink);
+  if (!elements) return std::nullopt;
+  const auto command = std::ranges::find(*elements, lcid::timing_advance, &Element::lcid);
+  return command == elements->end() ? std::nullopt : std::optional((command->data[0] & 63) - 31);
+}
+
+Byte headroom_report(double headroom_db) { return static_cast<Byte>(std::clamp(headroom_db + 23, 0.0, 63.0)); }
+
 Byte short_buffer_report(int bytes) {
   return std::lower_bound(buffer_levels.begin(), buffer_levels.end() - 1, bytes) - buffer_levels.begin();
 }

@@ -16,6 +16,8 @@ namespace lcid {
 inline constexpr int ccch = 0;
 inline constexpr int last_channel = 10;
 inline constexpr int contention_resolution = 28;  ///< Downlink.
+inline constexpr int timing_advance = 29;         ///< Downlink.
+inline constexpr int power_headroom = 26;
 inline constexpr int truncated_bsr = 28;
 inline constexpr int short_bsr = 29;
 inline constexpr int long_bsr = 30;
@@ -50,6 +52,18 @@ class PduWriter {
   Elements elements_;
   int used_ = 0;  // With a length field in every SDU's subheader.
 };
+
+/// A whole PDU that changes the timing advance by so many units of 16 T_s, and the change that a PDU asks for
+/// (6.1.3.5).
+void write_timing_command(int steps, std::span<Byte> block);
+std::optional<int> read_timing_command(std::span<const Byte> pdu);
+
+/// The subframes after which such a command holds (TS 36.213 4.2.3).
+inline constexpr int timing_command_delay = 6;
+
+/// Table 6.1.3.6-1, in steps of 1 dB from -23 dB.
+Byte headroom_report(double headroom_db);
+constexpr double read_headroom_report(Byte report) { return (report & 63) - 23; }
 
 /// A short buffer status report for logical channel group 0.
 Byte short_buffer_report(int bytes);

@@ -1,9 +1,11 @@
 #include "mac/pucch_layout.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "phy/prach_occasion.hpp"
 #include "procedures/control_resources.hpp"
+#include "procedures/csi_schedule.hpp"
 #include "un/harq_ack.hpp"
 #include "un/harq_timing.hpp"
 
@@ -37,6 +39,7 @@ std::vector<int> quietest_subframes(const CellPlan& plan, const PrbSet& pucch) {
 PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
   int next = std::max(reserve_dynamic(default_link(plan.information)), reserve_dynamic(plan.user_link));
   for (const un::Connection& relay : plan.relays) {
+    if (relay.link.csi.periodic) reserve(PucchFormat::f2, relay.link.csi.periodic->resource);
     if (relay.link.sr) reserve(PucchFormat::f1, relay.link.sr->resource);
     if (!relay.un) {
       next = std::max(next, reserve_dynamic(relay.link));
@@ -53,6 +56,17 @@ PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
     if (std::ranges::any_of(plan.relays, owns)) continue;
     sr_resources_.push_back(next);
     reserve(PucchFormat::f1, next);
+  }
+
+  // Every second cyclic shift, so that echoes and timing errors stay out of the neighbour's.
+  for (int index = 0; plan.user_link.csi.periodic && index < subcarriers_per_prb * plan.config().pucch.n_rb_cqi;
+       index += 2) {
+    const auto owns = [&](const un::Connection& relay) {
+      return relay.link.csi.periodic && relay.link.csi.periodic->resource / 2 == index / 2;
+    };
+    if (std::ranges::any_of(plan.relays, owns) || csi_resources_.size() >= plan.scheduler.max_users) continue;
+    csi_resources_.push_back(index);
+    reserve(PucchFormat::f2, index);
   }
 }
 
@@ -86,6 +100,26 @@ void PucchLayout::reserve(PucchFormat format, int index) {
 procedures::SrConfig PucchLayout::scheduling_request(int place) const {
   return {.resource = sr_resources_[place / sr_subframes_.size() % sr_resources_.size()],
           .config_index = procedures::sr_config_index(10, sr_subframes_[place % sr_subframes_.size()])};
+}
+
+std::optional<procedures::PeriodicCsiConfig> PucchLayout::periodic_csi(procedures::PeriodicCsiConfig pattern,
+                                                                       int place) const {
+  const Duplex duplex = plan_.cell().duplex;
+  const std::optional<procedures::CsiPeriod> timing = procedures::cqi_period(duplex, pattern.config_index);
+  if (!timing) return std::nullopt;
+
+  // The offsets that meet a quiet subframe, from the one after the user's scheduling request on.
+  std::vector<int> offsets;
+  for (int offset = 0; offset < timing->period; ++offset) {
+    const auto meets = [&](int index) { return (index - offset) % std::gcd(timing->period, 10) == 0; };
+    if (std::ranges::any_of(sr_subframes_, meets)) offsets.push_back(offset);
+  }
+  if (place >= std::ssize(offsets) * std::ssize(csi_resources_)) return std::nullopt;
+  const auto index = procedures::cqi_config_index(duplex, {timing->period, offsets[(place + 1) % offsets.size()]});
+  if (!index) return std::nullopt;
+  pattern.config_index = *index;
+  pattern.resource = csi_resources_[place / offsets.size()];
+  return pattern;
 }
 
 bool PucchLayout::belongs_to_relay(const phy::PucchResource& resource, Subframe subframe) const {

@@ -20,6 +20,10 @@ class PucchLayout {
   /// For the user in place `place` of the cell: every 10 ms, in a subframe that the cell always hears.
   [[nodiscard]] procedures::SrConfig scheduling_request(int place) const;
 
+  /// Likewise, with the period of `pattern`. Absent if the cell has no such resource left.
+  [[nodiscard]] std::optional<procedures::PeriodicCsiConfig> periodic_csi(procedures::PeriodicCsiConfig pattern,
+                                                                          int place) const;
+
   /// Whether a relay on Un may answer on this resource in this subframe.
   [[nodiscard]] bool belongs_to_relay(const phy::PucchResource& resource, Subframe subframe) const;
 
@@ -31,6 +35,7 @@ class PucchLayout {
   PrbSet prbs_;
   std::vector<int> sr_subframes_;
   std::vector<int> sr_resources_;
+  std::vector<int> csi_resources_;
 };
 
 }  // namespace lte_relay::mac

@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "procedures/cqi.hpp"
+
 namespace lte_relay::mac {
 namespace {
 
-constexpr double lowest_db = -8;
-constexpr double highest_db = 21;  // A little above what the highest code rate of 64QAM needs.
 constexpr double climb_db = 4;
-constexpr double step_down_db = 0.5;
-
-double shannon_bits(double snr_db) { return std::log2(1 + std::pow(10, snr_db / 10)); }
+constexpr double step_down_db = 0.4;
 
 }  // namespace
 
@@ -20,23 +18,48 @@ int bits_with_crcs(int size_bits) {
   return with_crc <= 6144 ? with_crc : with_crc + 24 * ((with_crc + 6119) / 6120);
 }
 
-double RateControl::efficiency() const { return shannon_bits(snr_db_ - 2); }
-
-double RateControl::control_code_rate(std::optional<int> fixed_mcs) const {
-  const double snr_db = fixed_mcs ? 0.85 * *fixed_mcs - 4 : snr_db_;
-  return std::min(0.7, shannon_bits(snr_db - 7) / 2);
+// Along the CQI table, and on beyond its ends.
+double efficiency_at(double sinr_db) {
+  using procedures::cqi_efficiency;
+  using procedures::cqi_threshold_db;
+  if (sinr_db < cqi_threshold_db(1)) return cqi_efficiency(1) * std::pow(10, (sinr_db - cqi_threshold_db(1)) / 10);
+  int cqi = 1;
+  while (cqi + 1 < procedures::max_cqi && cqi_threshold_db(cqi + 1) <= sinr_db) ++cqi;
+  const double part = (sinr_db - cqi_threshold_db(cqi)) / (cqi_threshold_db(cqi + 1) - cqi_threshold_db(cqi));
+  return std::lerp(cqi_efficiency(cqi), cqi_efficiency(cqi + 1), part);
 }
 
-void RateControl::update(double sent_at_db, bool passed) {
-  if (!climbing_) {
-    snr_db_ += passed ? step_down_db / 9 : -step_down_db;
-  } else if (passed) {
-    snr_db_ = std::max(snr_db_, sent_at_db + climb_db);
-  } else {
-    snr_db_ = sent_at_db - step_down_db;
-    climbing_ = false;
+Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, double target_db) {
+  using Limit = Attempt::Limit;
+  return {mcs == highest ? Limit::highest
+          : mcs == 0     ? Limit::lowest
+                         : Limit::none,
+          measured_db ? std::nullopt : std::optional(target_db)};
+}
+
+void RateControl::update(const Attempt& attempt, Result result) {
+  const bool passed = result == Result::passed;
+  if (attempt.guess_db && climbing_) {
+    guess_db_ = std::clamp(
+        passed ? std::max(guess_db_, *attempt.guess_db + climb_db) : *attempt.guess_db - step_down_db, -10.0, 22.0);
+    climbing_ = passed;
+    return;
   }
-  snr_db_ = std::clamp(snr_db_, lowest_db, highest_db);
+  // A step that could not change the MCS would only have to be undone later.
+  if (attempt.limit == (passed ? Attempt::Limit::highest : Attempt::Limit::lowest)) return;
+  // A missed DCI says less of the data's channel than a failed block does.
+  const double step_db = passed ? step_down_db / 9 : result == Result::failed ? -step_down_db : -step_down_db / 2;
+  if (attempt.guess_db) {
+    guess_db_ = std::clamp(guess_db_ + step_db, -10.0, 22.0);
+  } else {
+    offset_db_ = std::clamp(offset_db_ + step_db, -15.0, 8.0);
+  }
 }
+
+double ControlMargin::code_rate(double sinr_db) const {
+  return std::min(0.7, std::log2(1 + std::pow(10, (sinr_db - margin_db_) / 10)) / 2);
+}
+
+void ControlMargin::update(bool missed) { margin_db_ = std::clamp(margin_db_ + (missed ? 1 : -0.01), 3.0, 10.0); }
 
 }  // namespace lte_relay::mac

@@ -1,4 +1,4 @@
-// How fast one direction of a link may go, learnt from its HARQ results.
+// How fast one direction of a link may go: what was measured, corrected by its HARQ results.
 #pragma once
 
 #include <optional>
@@ -11,24 +11,46 @@ inline constexpr double max_code_rate = 0.93;
 /// The bits that are coded for a transport block: its own, and those of its CRCs.
 int bits_with_crcs(int size_bits);
 
-/// Keeps a guess of the SNR. It starts low and climbs quickly until a block fails; from then on it steers toward one
-/// failed first transmission in ten.
+/// The bits that a resource element of one layer can carry at an SINR, with one block in ten lost.
+double efficiency_at(double sinr_db);
+
+/// How a first transmission's MCS came about.
+struct Attempt {
+  enum class Limit { none, highest, lowest };  ///< Whether it was at an end of its range.
+  Limit limit = Limit::none;
+  std::optional<double> guess_db;  ///< The SINR that was guessed, if nothing had been measured.
+};
+
+/// For an MCS that was chosen from 0 to `highest` for `target_db`.
+Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, double target_db);
+
+/// The outer loop, which steers toward one failed first transmission in ten. With no measurement it keeps a guess that
+/// starts low and climbs quickly until a block fails.
 class RateControl {
  public:
-  [[nodiscard]] double snr_db() const { return snr_db_; }
+  enum class Result { passed, failed, missed };
 
-  /// The bits that a resource element of one layer should carry.
-  [[nodiscard]] double efficiency() const;
+  /// The SINR to choose an MCS for.
+  [[nodiscard]] double sinr_db(std::optional<double> measured_db) const {
+    return measured_db ? *measured_db + offset_db_ : guess_db_;
+  }
 
-  /// The code rate that a DCI should not exceed. A fixed MCS tells more of the SNR than our guess does.
-  [[nodiscard]] double control_code_rate(std::optional<int> fixed_mcs) const;
-
-  /// Takes the result of a first transmission that was made when snr_db() was `sent_at_db`.
-  void update(double sent_at_db, bool passed);
+  void update(const Attempt& attempt, Result result);
 
  private:
-  double snr_db_ = 2;
+  double offset_db_ = 0;
+  double guess_db_ = 0;
   bool climbing_ = true;
+};
+
+/// Chooses how strongly a user's DCIs are coded, and steers toward one in a hundred missed.
+class ControlMargin {
+ public:
+  [[nodiscard]] double code_rate(double sinr_db) const;
+  void update(bool missed);
+
+ private:
+  double margin_db_ = 5;
 };
 
 }  // namespace lte_relay::mac

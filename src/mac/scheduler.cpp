@@ -2,7 +2,12 @@
 
 #include <algorithm>
 
+#include "mac/downlink_quality.hpp"
+#include "mac/pdu.hpp"
+#include "mac/power_control.hpp"
+#include "mac/sounding_layout.hpp"
 #include "procedures/control_resources.hpp"
+#include "procedures/power_commands.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -10,6 +15,29 @@ namespace {
 constexpr std::uint16_t first_c_rnti = 0x46;
 constexpr std::uint16_t last_c_rnti = 0xfff3;
 constexpr int request_bytes = 100;  // The backlog that a scheduling request stands for, until a report says more.
+
+// A user that has been silent for this many subframes may have lost its uplink timing.
+constexpr int unsynchronised_after = 300;
+constexpr int order_interval = 100;
+
+// Measurements of a PUSCH that was not there would be of noise.
+void measure(User& user, const UplinkProcess* process, const enb::UserReport& report, Subframe subframe) {
+  if (process != nullptr && report.pusch.present && report.quality) {
+    const PrbSet prbs = prbs_of(process->pusch);
+    for (int prb = 0; prb < max_prb; ++prb) {
+      if (prbs[prb]) user.uplink_channel.take(Prb{prb}, report.quality->snr_db, subframe);
+    }
+    if (report.pusch.crc && report.quality->timing_error)
+      user.timing_loop.take(*report.quality->timing_error, subframe);
+  }
+  if (!report.sounding) return;
+  const auto offset_db = static_cast<float>(procedures::srs_offset_db(user.connection().link.power));
+  for (int prb = 0; prb < max_prb; ++prb) {
+    if (report.sounding->prbs[prb])
+      user.uplink_channel.take(Prb{prb}, report.sounding->snr_db[prb] - offset_db, subframe);
+  }
+  if (report.sounding->timing_error) user.timing_loop.take(*report.sounding->timing_error, subframe);
+}
 
 bool awaits_msg3(const User& user) {
   return std::ranges::any_of(user.uplink_processes,
@@ -55,6 +83,8 @@ bool Scheduler::configure(const UserSettings& settings) {
   changed->heard = false;
   changed->last_heard = now_.value_or(Subframe{});
   changed->downlink = changed->uplink = {};
+  changed->channel_state = {};
+  changed->timing_loop = {};
   changed->forget_harq();
   return true;
 }
@@ -63,8 +93,16 @@ void Scheduler::release(Rnti rnti) {
   if (User* found = find(rnti)) found->stage = User::Stage::released;
 }
 
-procedures::SrConfig Scheduler::scheduling_request_of(Rnti rnti) const {
-  return pucch_.scheduling_request(users_.at(rnti).place);
+procedures::LinkConfig Scheduler::with_resources(Rnti rnti, procedures::LinkConfig link) const {
+  const int place = users_.at(rnti).place;
+  link.sr = pucch_.scheduling_request(place);
+  if (link.csi.periodic) link.csi.periodic = pucch_.periodic_csi(*link.csi.periodic, place);
+  if (link.srs) link.srs = sounding_for(plan_, *link.srs, place);
+  for (std::optional<procedures::TpcGroup>* group : {&link.power.pusch_group, &link.power.pucch_group}) {
+    if (*group) (*group)->index = place + 1;
+    if (*group && place >= procedures::group_commands(plan_.cell(), (*group)->one_bit)) group->reset();
+  }
+  return link;
 }
 
 void Scheduler::set_downlink_backlog(Rnti rnti, int bytes) {
@@ -73,6 +111,14 @@ void Scheduler::set_downlink_backlog(Rnti rnti, int bytes) {
 
 void Scheduler::set_uplink_backlog(Rnti rnti, int bytes) {
   if (User* found = find(rnti)) found->uplink.backlog_bytes = bytes;
+}
+
+void Scheduler::set_power_headroom(Rnti rnti, double headroom_db) {
+  User* found = find(rnti);
+  if (found == nullptr || !found->timing(plan_.cell()).is_uplink(listening_.subframe)) return;
+  const UplinkProcess& process =
+      found->uplink_processes[found->timing(plan_.cell()).uplink_process(listening_.subframe)];
+  found->headroom = {headroom_db, process.initial.prb_count};
 }
 
 void Scheduler::pause_uplink(Rnti rnti, bool paused) {
@@ -88,18 +134,23 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
   expected_.clear();
   expected_rntis_.clear();
   for (auto& [rnti, user] : users_) {
-    if (user.stage == User::Stage::released || !user.timing(plan_.cell()).is_uplink(subframe)) continue;
+    if (user.stage == User::Stage::released) continue;
     UplinkProcess* process = uplink_.expected(user, subframe);
     if (plan_.is_deaf(subframe)) {
       if (process != nullptr) uplink_.take_result(user, *process, {});
       continue;
     }
     const std::optional<procedures::SrConfig>& sr = user.connection().link.sr;
-    enb::ExpectedUser expected{.connection = &user.connection(),
-                               .assignments = user.assignments_for(subframe),
-                               .sr_possible = sr && procedures::is_sr_occasion(*sr, subframe)};
-    if (process != nullptr) expected.pusch = uplink_.pusch_of(user, *process);
-    if (!expected.pusch && expected.assignments.empty() && !expected.sr_possible) continue;
+    enb::ExpectedUser expected{
+        .connection = &user.connection(),
+        .assignments = user.assignments_for(subframe),
+        .sr_possible = sr && procedures::is_sr_occasion(*sr, subframe) && user.timing(plan_.cell()).is_uplink(subframe),
+        .channel_state = &user.channel_state};
+    if (process != nullptr)
+      expected.pusch = {process->pusch, &*process->buffer, process->grant_dai, process->grant.csi_request};
+    if (!expected.pusch && expected.assignments.empty() && !expected.sr_possible &&
+        !enb::is_report_due(plan_.config(), user.connection(), subframe))
+      continue;
     expected_.push_back(expected);
     expected_rntis_.push_back(rnti);
   }
@@ -120,7 +171,12 @@ void Scheduler::take(User& user, const enb::UserReport& report, CellClient& clie
   const Subframe subframe = listening_.subframe;
   UplinkProcess* process = uplink_.expected(user, subframe);
   if (process != nullptr) uplink_.take_result(user, *process, report.pusch);
-  downlink_.take_feedback(user, subframe, report.feedback, client);
+  downlink_.take_feedback(user, subframe, report.feedback, !report.pusch.present, client);
+  if (user.stage == User::Stage::connected) {
+    measure(user, process, report, subframe);
+    measure_power(plan_, user, report, subframe);
+  }
+  if (report.csi_updated) client.channel_state(user.rnti(), subframe, user.channel_state);
   if (report.feedback.sr) {
     user.uplink.backlog_bytes = std::max(user.uplink.backlog_bytes, request_bytes);
     client.scheduling_request(user.rnti(), subframe);
@@ -133,6 +189,10 @@ void Scheduler::take(User& user, const enb::UserReport& report, CellClient& clie
 }
 
 User* Scheduler::admit(const phy::DetectedPreamble& preamble, CellClient& client) {
+  for (auto& [rnti, user] : users_) {
+    if (user.last_order && *now_ - *user.last_order < order_interval && assigned_preamble(user) == preamble.index)
+      return &user;
+  }
   const auto is_taken = [&](Rnti rnti) {
     return users_.contains(rnti) || std::ranges::count(plan_.relays, rnti, &un::Connection::rnti) > 0;
   };
@@ -177,6 +237,33 @@ void Scheduler::broadcast() {
   if (!block.empty()) std::ranges::copy(message, block.begin());
 }
 
+std::optional<int> Scheduler::assigned_preamble(const User& user) const {
+  const int first = plan_.information.rach.contention_preambles;
+  if (user.stage != User::Stage::connected || user.on_un() || user.settings.permanent ||
+      first == phy::preambles_per_cell)
+    return std::nullopt;
+  return first + user.place % (phy::preambles_per_cell - first);
+}
+
+// TS 36.321 5.1.1. Users that share an assigned preamble take turns.
+void Scheduler::order_random_access() {
+  for (auto& [rnti, user] : users_) {
+    const std::optional<int> preamble = assigned_preamble(user);
+    if (!preamble || *now_ - user.last_heard < unsynchronised_after || plan_.is_mbsfn(*now_)) continue;
+    const auto uses_it = [&](const auto& entry) {
+      return entry.second.last_order && *now_ - *entry.second.last_order < order_interval &&
+             assigned_preamble(entry.second) == preamble;
+    };
+    if (std::ranges::any_of(users_, uses_it)) continue;
+    const procedures::Dci dci{.order = procedures::PdcchOrder{*preamble}};
+    if (const auto candidate =
+            resources_.place(user.connection(), dci.format, user.settings.rate.level, control_code_rate(plan_, user))) {
+      resources_.schedule().dcis.push_back({rnti, &user.connection(), dci, *candidate});
+      user.last_order = now_;
+    }
+  }
+}
+
 void Scheduler::schedule(Subframe subframe, CellClient& client) {
   if (!now_) {
     for (auto& [rnti, user] : users_) user.last_heard = subframe;
@@ -194,6 +281,8 @@ void Scheduler::schedule(Subframe subframe, CellClient& client) {
   uplink_.send_grants();
   downlink_.schedule(client);
   uplink_.count_assignments();
+  order_random_access();
+  send_group_commands(plan_, users_, resources_);
   for (const auto& [rnti, user] : users_) {
     if (plan_.is_mbsfn(subframe) && user.on_un() && user.connection().un->plan.is_downlink(subframe)) {
       resources_.add_tracking_signal(user.connection());
@@ -209,7 +298,11 @@ enb::DownlinkSchedule& Scheduler::fill(CellClient& client) {
       DownlinkBlock& block = process.blocks[index];
       if (!std::exchange(block.unfilled, false)) continue;
       std::ranges::fill(block.data, 0);
-      client.fill_block(scheduled.rnti, *now_, index, block.data);
+      if (block.timing_command) {
+        write_timing_command(*block.timing_command, block.data);
+      } else {
+        client.fill_block(scheduled.rnti, *now_, index, block.data);
+      }
     }
   }
   return resources_.schedule();

@@ -10,7 +10,8 @@
 
 namespace lte_relay::mac {
 
-/// It never looks inside a transport block: that is its client's job. For every subframe n in turn, call expect(n)
+/// Transport blocks are its client's, but for the few that it makes itself to carry a timing advance command.
+/// For every subframe n in turn, call expect(n)
 /// and take(), and then schedule(n + 4). fill() may follow at once, or wait until just before the next expect().
 class Scheduler {
  public:
@@ -31,11 +32,15 @@ class Scheduler {
   bool configure(const UserSettings& settings);
   void release(Rnti rnti);
 
-  /// The PUCCH resource and subframes that the cell keeps for this user's scheduling requests.
-  [[nodiscard]] procedures::SrConfig scheduling_request_of(Rnti rnti) const;
+  /// `link` with the resources that the cell keeps for this user: for scheduling requests, and for whichever of
+  /// periodic CSI, SRS and group power commands the link has a pattern for. What the cell has run out of is left out.
+  [[nodiscard]] procedures::LinkConfig with_resources(Rnti rnti, procedures::LinkConfig link) const;
 
   void set_downlink_backlog(Rnti rnti, int bytes);
   void set_uplink_backlog(Rnti rnti, int bytes);
+
+  /// From a report in the block that the client is being given.
+  void set_power_headroom(Rnti rnti, double headroom_db);
 
   /// Back-pressure: a paused user gets only the small grants that show whether it is there.
   void pause_uplink(Rnti rnti, bool paused);
@@ -59,6 +64,8 @@ class Scheduler {
   void take(User& user, const enb::UserReport& report, CellClient& client);
   void supervise(CellClient& client);
   void broadcast();
+  void order_random_access();
+  [[nodiscard]] std::optional<int> assigned_preamble(const User& user) const;
 
   CellPlan plan_;
   PucchLayout pucch_;

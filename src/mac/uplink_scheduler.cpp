@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "mac/downlink_quality.hpp"
+#include "mac/power_control.hpp"
 #include "mac/prb_runs.hpp"
 #include "procedures/control_resources.hpp"
 #include "procedures/transport_block.hpp"
@@ -16,14 +18,16 @@ constexpr int poll_bytes = 40;
 constexpr int header_allowance_bytes = 8;
 constexpr int most_turns = 28;  // The highest maxHARQ-Tx.
 
-// The code must fill in a symbol that was lost to the relay's own transmitter, systematic bits and all.
-constexpr double max_code_rate_with_erasures = 0.8;
+// Whether a user's channel state is old enough to ask for it. It matters little while there is nothing to send.
+bool wants_csi(const User& user, Subframe subframe) {
+  const int interval = user.downlink.backlog_bytes == 0 ? 80 : user.on_un() ? 5 : 10;
+  return user.connection().link.csi.aperiodic && user.heard && subframe - user.last_csi_request >= interval;
+}
 
-PrbSet prbs_of(const procedures::UplinkGrant& grant) { return PrbRun{grant.first_prb, grant.prb_count}.prbs(); }
-
-// How often a user with no known backlog gets a grant: to see that it is there, or because it cannot ask for one.
+// How often a user with no known backlog gets a grant: to see that it is there, to report, or because it cannot ask.
 int poll_interval(const User& user) {
-  if (user.connection().link.sr && user.heard) return 100;
+  const bool needs_reports = user.connection().link.csi.aperiodic && user.downlink.backlog_bytes > 0;
+  if (user.connection().link.sr && user.heard) return needs_reports ? 20 : 100;
   return user.on_un() ? 1 : 5;
 }
 
@@ -33,6 +37,12 @@ int bytes_under_way(const User& user) {
     if (process.state == State::expected && process.transmissions == 1) bytes += process.grant.size_bits / 8;
   }
   return bytes;
+}
+
+void count_retransmission(User& user, const UplinkProcess& process, Subframe subframe) {
+  if (!user.heard) return;
+  ++user.counters.uplink.retransmissions;
+  user.counters.uplink.round_trip_subframes += subframe - process.subframe;
 }
 
 void give_up(User& user, UplinkProcess& process) {
@@ -63,12 +73,14 @@ UplinkProcess& UplinkScheduler::process_of(User& user, Subframe subframe) const 
   return user.uplink_processes[user.timing(plan_.cell()).uplink_process(subframe)];
 }
 
-void UplinkScheduler::expect(UplinkProcess& process, Subframe subframe) {
+void UplinkScheduler::expect(UplinkProcess& process, Subframe subframe, const phy::PuschConfig& pusch) {
+  process.pusch = pusch;
+  if (!pusch.initial) process.initial = {pusch.prb_count, pusch.shortened};
   process.state = State::expected;
   process.subframe = subframe;
   ++process.transmissions;
-  booked(subframe) |= prbs_of(process.grant);
-  if (process.msg3) booked(un::HarqTiming(plan_.cell()).retransmission_subframe(subframe)) |= prbs_of(process.grant);
+  booked(subframe) |= prbs_of(process.pusch);
+  if (process.msg3) booked(un::HarqTiming(plan_.cell()).retransmission_subframe(subframe)) |= prbs_of(process.pusch);
   if (!process.buffer || process.buffer->max_size_bits() < process.grant.size_bits) {
     const int most = procedures::transport_block_size(procedures::max_tbs_index, plan_.cell().prb);
     process.buffer.emplace(process.msg3 ? process.grant.size_bits : most);
@@ -78,8 +90,9 @@ void UplinkScheduler::expect(UplinkProcess& process, Subframe subframe) {
 
 void UplinkScheduler::expect_msg3(User& user, Subframe subframe, const procedures::UplinkGrant& grant) {
   UplinkProcess& process = process_of(user, subframe);
-  process = {.grant = grant, .initial_prb_count = grant.prb_count, .msg3 = true, .buffer = std::move(process.buffer)};
-  expect(process, subframe);
+  process = {.grant = grant, .msg3 = true, .buffer = std::move(process.buffer)};
+  expect(process, subframe,
+         *procedures::pusch_for(plan_.config(), user.rnti(), user.connection().link, grant, {subframe}));
 }
 
 void UplinkScheduler::send_indicators() {
@@ -87,7 +100,7 @@ void UplinkScheduler::send_indicators() {
     for (UplinkProcess& process : user.uplink_processes) {
       if (process.phich != resources_.subframe()) continue;
       process.phich.reset();
-      const auto resource = procedures::phich_resource(plan_.cell(), process.subframe, process.grant.first_prb,
+      const auto resource = procedures::phich_resource(plan_.cell(), process.subframe, process.pusch.first_prb[0].value,
                                                        process.grant.cyclic_shift);
       resources_.schedule().phichs.push_back({resource, indicate(user, process)});
     }
@@ -98,21 +111,27 @@ void UplinkScheduler::send_indicators() {
 bool UplinkScheduler::indicate(User& user, UplinkProcess& process) {
   const Subframe next = user.timing(plan_.cell()).retransmission_subframe(process.subframe);
   if (process.state != State::failed) {
-    if (process.msg3) booked(next) &= ~prbs_of(process.grant);
+    if (process.msg3) booked(next) &= ~prbs_of(process.pusch);
     return true;
   }
-  if (!process.msg3) {
-    if (plan_.is_deaf(next)) ++user.counters.uplink.suspensions;
-    if (plan_.is_deaf(next) || !process.heard || (prbs_of(process.grant) & ~free_prbs(next)).any()) return true;
-  }
+  procedures::UplinkGrant repeat = process.grant;
+  repeat.redundancy_version = procedures::next_redundancy_version(repeat.redundancy_version);
+  repeat.csi_request = false;
+  const std::optional<phy::PuschConfig> pusch = procedures::pusch_for(
+      plan_.config(), user.rnti(), user.connection().link, repeat, {next, process.turns + 1, process.initial});
+  if (!process.msg3 && plan_.is_deaf(next)) ++user.counters.uplink.suspensions;
+  if (!pusch) return true;
+  if (!process.msg3 && (plan_.is_deaf(next) || !process.heard || (prbs_of(*pusch) & ~free_prbs(next)).any()))
+    return true;
   if (!take_turn(user, process)) {
     give_up(user, process);
     return true;
   }
-  process.grant.redundancy_version = procedures::next_redundancy_version(process.grant.redundancy_version);
+  process.grant = repeat;
+  process.granted = false;
   process.grant_dai.reset();
-  ++user.counters.uplink.retransmissions;
-  expect(process, next);
+  count_retransmission(user, process, next);
+  expect(process, next, *pusch);
   return false;
 }
 
@@ -131,9 +150,12 @@ void UplinkScheduler::grant_subframe(Subframe subframe) {
   order_claims(plan_.cell(), claims_);
   for (std::size_t index = 0; index < claims_.size(); ++index) {
     const Claim& claim = claims_[index];
-    const auto dci = claim.retransmission ? fit_again(process_of(*claim.user, subframe), subframe)
-                                          : fit_new(claim, subframe, sharers(std::span(claims_).subspan(index)));
-    if (dci) grant(*claim.user, subframe, *dci);
+    const GrantFitter fitter(plan_, *claim.user, subframe, free_prbs(subframe));
+    const std::optional<GrantFit> fit =
+        claim.retransmission
+            ? fitter.fit_again(process_of(*claim.user, subframe))
+            : fitter.fit_new(claim.bytes, sharers(std::span(claims_).subspan(index)), wants_csi(*claim.user, subframe));
+    if (fit) grant(*claim.user, subframe, *fit);
   }
 }
 
@@ -146,54 +168,13 @@ std::optional<Claim> UplinkScheduler::claim_of(User& user, Subframe subframe) co
   if (process.state == State::expected || process.phich) return std::nullopt;
   if (process.state == State::failed && !take_turn(user, process)) give_up(user, process);
   if (plan_.is_deaf(subframe)) return std::nullopt;
-  if (process.state == State::failed) return Claim{&user, true, user.uplink.priority()};
+  const std::optional<double> snr_db = user.uplink_channel.snr_db(PrbRun{0, plan_.cell().prb}.prbs(), subframe);
+  const double priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)));
+  if (process.state == State::failed) return Claim{&user, true, priority};
 
   const int wanted = user.uplink_paused ? 0 : user.uplink.backlog_bytes - bytes_under_way(user);
   if (wanted <= 0 && subframe - user.last_grant < poll_interval(user)) return std::nullopt;
-  return Claim{&user, false, user.uplink.priority(), std::max(wanted + header_allowance_bytes, poll_bytes)};
-}
-
-std::optional<procedures::Dci> UplinkScheduler::fit_new(const Claim& claim, Subframe subframe, int sharers) const {
-  const User& user = *claim.user;
-  const PrbRun free = longest_run(free_prbs(subframe));
-  const int usable = plan_.usable_symbols(subframe).size();
-  const int data_symbols = usable - 2;
-  const double code_rate = usable < plan_.cell().symbols_per_subframe() ? max_code_rate_with_erasures : max_code_rate;
-  const std::optional<int> fixed = user.settings.rate.uplink_mcs;
-  const double efficiency = user.uplink.rate.efficiency();
-
-  const auto size_of = [](int mcs, int prbs) {
-    return procedures::transport_block_size(procedures::uplink_tbs_index(mcs), prbs);
-  };
-  const auto fits = [&](int mcs, int prbs) {
-    const double res = subcarriers_per_prb * prbs * data_symbols;
-    const int q_m = bits_per_symbol(procedures::uplink_modulation(mcs, user.connection().link.enable_64qam));
-    const int bits = bits_with_crcs(size_of(mcs, prbs));
-    return bits <= code_rate * q_m * res && (fixed || bits <= efficiency * res);
-  };
-
-  std::optional<procedures::Dci> dci;
-  for (int prbs = 1; prbs <= (free.count + sharers - 1) / sharers; ++prbs) {
-    if (!phy::is_pusch_width(prbs)) continue;
-    int mcs = fixed.value_or(procedures::max_mcs);
-    while (mcs > 0 && !fits(mcs, prbs)) --mcs;
-    dci = {.format = procedures::DciFormat::f0,
-           .allocation = procedures::Allocation::contiguous(free.first, prbs),
-           .blocks = {{{.mcs = mcs}}}};
-    if (size_of(mcs, prbs) >= 8 * claim.bytes) break;
-  }
-  return dci;
-}
-
-std::optional<procedures::Dci> UplinkScheduler::fit_again(const UplinkProcess& process, Subframe subframe) const {
-  // Until something of the block has been heard, the UE may have missed its grant, which must then say all again.
-  const int version = process.heard ? procedures::next_redundancy_version(process.grant.redundancy_version) : 0;
-  const PrbRun free = longest_run(free_prbs(subframe));
-  const int prbs = procedures::widest_pusch(std::min(free.count, process.initial_prb_count));
-  if (version == 0 ? prbs < process.initial_prb_count : 2 * prbs < process.initial_prb_count) return std::nullopt;
-  return procedures::Dci{.format = procedures::DciFormat::f0,
-                         .allocation = procedures::Allocation::contiguous(free.first, prbs),
-                         .blocks = {{{.mcs = version == 0 ? process.mcs : procedures::max_mcs + version}}}};
+  return Claim{&user, false, priority, std::max(wanted + header_allowance_bytes, poll_bytes)};
 }
 
 // A cyclic shift that gives the PUSCH a PHICH of its own.
@@ -202,38 +183,46 @@ int UplinkScheduler::clear_cyclic_shift(Subframe subframe, int first_prb) const 
   for (int shift = 0; shift < 8; ++shift) {
     const bool taken = std::ranges::any_of(users_, [&](auto& entry) {
       const UplinkProcess* other = entry.second.on_un() ? nullptr : expected(entry.second, subframe);
-      return other != nullptr && phich(other->grant.first_prb, other->grant.cyclic_shift) == phich(first_prb, shift);
+      return other != nullptr &&
+             phich(other->pusch.first_prb[0].value, other->grant.cyclic_shift) == phich(first_prb, shift);
     });
     if (!taken) return shift;
   }
   return 0;
 }
 
-void UplinkScheduler::grant(User& user, Subframe subframe, procedures::Dci dci) {
+void UplinkScheduler::grant(User& user, Subframe subframe, GrantFit fit) {
   UplinkProcess& process = process_of(user, subframe);
+  const procedures::LinkConfig& link = user.connection().link;
   const bool again = process.state == State::failed;
+  procedures::Dci& dci = fit.dci;
   dci.blocks[0].ndi = again ? process.ndi : !process.ndi;
   dci.uplink_index = user.timing(plan_.cell()).grant_occasion(subframe).uplink_index;
-  dci.cyclic_shift = user.on_un() ? 0 : clear_cyclic_shift(subframe, dci.allocation.start);
-  const auto granted =
-      procedures::uplink_grant_for(user.connection().link, dci, again ? std::optional(process.grant) : std::nullopt);
+  dci.cyclic_shift = user.on_un() ? 0 : clear_cyclic_shift(subframe, fit.first_prb.value);
+  const auto granted = procedures::uplink_grant_for(link, dci, again ? std::optional(process.grant) : std::nullopt);
   if (!granted) return;
-  const auto candidate = resources_.place(user.connection(), dci.format, user.settings.rate.level,
-                                          user.uplink.rate.control_code_rate(user.settings.rate.uplink_mcs));
+  const procedures::PuschTurn turn{subframe, again ? process.turns : 0,
+                                   again && process.heard ? std::optional(process.initial) : std::nullopt};
+  const auto pusch = procedures::pusch_for(plan_.config(), user.rnti(), link, *granted, turn);
+  if (!pusch) return;
+  const auto candidate =
+      resources_.place(user.connection(), dci.format, user.settings.rate.level, control_code_rate(plan_, user));
   if (!candidate) return;
 
+  dci.tpc = command_pusch_power(user, subframe);
   if (again) {
-    if (user.heard) ++user.counters.uplink.retransmissions;
+    count_retransmission(user, process, subframe);
   } else {
     process = {.mcs = dci.blocks[0].mcs,
-               .initial_prb_count = granted->prb_count,
                .ndi = dci.blocks[0].ndi,
-               .sent_at_db = user.uplink.rate.snr_db(),
+               .attempt = fit.attempt,
                .buffer = std::move(process.buffer)};
     user.uplink.serve(granted->size_bits / 8);
   }
   process.grant = *granted;
-  expect(process, subframe);
+  process.granted = true;
+  expect(process, subframe, *pusch);
+  if (granted->csi_request) user.last_csi_request = subframe;
   user.last_grant = subframe;
   grants_.push_back({&user, &process, resources_.schedule().dcis.size()});
   resources_.schedule().dcis.push_back({user.rnti(), &user.connection(), dci, *candidate});
@@ -253,11 +242,6 @@ UplinkProcess* UplinkScheduler::expected(User& user, Subframe subframe) const {
   return process.state == State::expected && process.subframe == subframe ? &process : nullptr;
 }
 
-enb::ExpectedPusch UplinkScheduler::pusch_of(const User& user, UplinkProcess& process) const {
-  return {procedures::pusch_for(user.rnti(), process.grant, process.initial_prb_count), &*process.buffer,
-          process.grant_dai};
-}
-
 void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received) const {
   HarqCounters& counters = user.counters.uplink;
   process.phich = user.timing(plan_.cell()).phich_subframe(process.subframe);
@@ -266,7 +250,14 @@ void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb:
   if (process.transmissions == 1 && !process.msg3 && (user.heard || received.present)) {
     ++counters.blocks;
     counters.first_failures += received.crc ? 0 : 1;
-    user.uplink.rate.update(process.sent_at_db, received.crc);
+    using Result = RateControl::Result;
+    user.uplink.rate.update(process.attempt, received.crc       ? Result::passed
+                                             : received.present ? Result::failed
+                                                                : Result::missed);
+  }
+  if (process.granted && user.heard) {
+    counters.missed += received.present ? 0 : 1;
+    user.control.update(!received.present);
   }
   if (process.transmissions == 1) {
     user.uplink.backlog_bytes = std::max(user.uplink.backlog_bytes - process.grant.size_bits / 8, 0);

@@ -6,6 +6,7 @@
 
 #include "enb/uplink_schedule.hpp"
 #include "mac/downlink_resources.hpp"
+#include "mac/grant_fit.hpp"
 #include "mac/pucch_layout.hpp"
 #include "mac/user.hpp"
 
@@ -33,7 +34,6 @@ class UplinkScheduler {
 
   /// The process that sends in a subframe, if any does.
   [[nodiscard]] UplinkProcess* expected(User& user, Subframe subframe) const;
-  [[nodiscard]] enb::ExpectedPusch pusch_of(const User& user, UplinkProcess& process) const;
   void take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received) const;
 
  private:
@@ -50,13 +50,11 @@ class UplinkScheduler {
   PrbSet& booked(Subframe subframe);
   [[nodiscard]] UplinkProcess& process_of(User& user, Subframe subframe) const;
   [[nodiscard]] bool indicate(User& user, UplinkProcess& process);
-  void expect(UplinkProcess& process, Subframe subframe);
+  void expect(UplinkProcess& process, Subframe subframe, const phy::PuschConfig& pusch);
   void grant_subframe(Subframe subframe);
   [[nodiscard]] std::optional<Claim> claim_of(User& user, Subframe subframe) const;
-  [[nodiscard]] std::optional<procedures::Dci> fit_new(const Claim& claim, Subframe subframe, int sharers) const;
-  [[nodiscard]] std::optional<procedures::Dci> fit_again(const UplinkProcess& process, Subframe subframe) const;
   [[nodiscard]] int clear_cyclic_shift(Subframe subframe, int first_prb) const;
-  void grant(User& user, Subframe subframe, procedures::Dci dci);
+  void grant(User& user, Subframe subframe, GrantFit fit);
 
   const CellPlan& plan_;
   const PucchLayout& pucch_;

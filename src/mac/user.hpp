@@ -10,6 +10,8 @@
 #include "mac/counters.hpp"
 #include "mac/rate_control.hpp"
 #include "mac/settings.hpp"
+#include "mac/uplink_loops.hpp"
+#include "procedures/channel_state.hpp"
 #include "procedures/uplink_grant.hpp"
 #include "un/connection.hpp"
 #include "un/harq_ack.hpp"
@@ -35,6 +37,8 @@ struct DownlinkBlock {
   int transmissions = 0;
   int heard = 0;  ///< The transmissions that were answered, which steps the redundancy version.
   Subframe first_sent;
+  Attempt attempt;
+  std::optional<int> timing_command;  ///< Then the block is the scheduler's own, and holds just that.
 };
 
 struct DownlinkProcess {
@@ -43,7 +47,6 @@ struct DownlinkProcess {
   un::Assignment assignment;
   int rank = 1;
   int prb_count = 0;
-  double sent_at_db = 0;
 
   [[nodiscard]] bool busy() const { return blocks[0].pending || blocks[1].pending; }
 };
@@ -58,15 +61,17 @@ struct UplinkProcess {
   Subframe subframe;
   std::optional<Subframe> phich;  ///< When the indicator for its last transmission is due.
   procedures::UplinkGrant grant;
+  phy::PuschConfig pusch;  ///< Where that grant puts the latest transmission.
+  bool granted = false;    ///< That one had a DCI of its own.
   std::optional<int> grant_dai;
   int mcs = 0;
-  int initial_prb_count = 0;
+  phy::PuschConfig::Initial initial;
   bool ndi = false;
   bool msg3 = false;
   bool heard = false;  ///< Some transmission of the block was there, so the UE has its grant.
   int transmissions = 0;
   int turns = 0;  ///< CURRENT_TX_NB of TS 36.321 5.4.2.2, which also counts while the process is suspended.
-  double sent_at_db = 0;
+  Attempt attempt;
   std::optional<coding::SoftBuffer> buffer;  ///< Made when first needed.
 };
 
@@ -77,11 +82,16 @@ struct Demand {
   double average_bytes = 0;  ///< Served a subframe, lately.
 
   /// Proportional fairness: what it could get, over what it has been getting.
-  [[nodiscard]] double priority() const { return rate.efficiency() / (average_bytes + 1); }
+  [[nodiscard]] double priority(double efficiency) const { return efficiency / (average_bytes + 1); }
   void serve(int bytes) { average_bytes += bytes * memory; }
   void age() { average_bytes *= 1 - memory; }
 
   static constexpr double memory = 0.01;
+};
+
+struct Headroom {
+  double db = 0;
+  int prb_count = 1;  ///< Of the PUSCH that it was reported for.
 };
 
 struct User {
@@ -97,11 +107,20 @@ struct User {
   int place = 0;  ///< The lowest number that no other user had when it came.
   Subframe last_heard;
   Subframe last_grant;
-  bool heard = false;  ///< Since it was configured. Until then its silence says nothing of the channel.
+  Subframe last_csi_request;
+  std::optional<Subframe> last_order;  ///< To make a random access with its assigned preamble.
+  bool heard = false;                  ///< Since it was configured. Until then its silence says nothing of the channel.
   bool uplink_paused = false;
 
   Demand downlink;
   Demand uplink;
+  ControlMargin control;
+  procedures::ChannelState channel_state;
+  UplinkChannel uplink_channel;
+  TimingLoop timing_loop;
+  PowerLoop pusch_power;
+  PowerLoop pucch_power;
+  std::optional<Headroom> headroom;
   std::array<DownlinkProcess, 15> downlink_processes;
   std::array<UplinkProcess, un::HarqTiming::max_uplink_processes> uplink_processes;
   LinkCounters counters;

@@ -28,10 +28,12 @@ int Bearer::backlog_bytes() const {
   return message_cost_bytes * static_cast<int>(messages_.size()) + sender_.pending_bytes() + queues_.ready_bytes();
 }
 
-void Bearer::fill(std::span<Byte> block) {
+void Bearer::fill(std::span<Byte> block, std::optional<double> headroom_db) {
   mac::PduWriter pdu(block);
   std::array<Byte, 1> report{};
   if (sends_ == mac::Direction::uplink) pdu.add(mac::lcid::short_bsr, report);
+  const std::array headroom = {mac::headroom_report(headroom_db.value_or(0))};
+  if (headroom_db) pdu.add(mac::lcid::power_headroom, headroom);
 
   std::array<LinkMessage::Bytes, most_messages_a_block> encoded{};
   std::size_t sent = 0;
@@ -57,6 +59,8 @@ Bearer::Received Bearer::receive(std::span<const Byte> block, Subframe now, cons
       receiver_.receive(element.data, now, deliver);
     } else if (element.lcid == message_channel) {
       if (const auto message = LinkMessage::read(element.data)) received.messages.push_back(*message);
+    } else if (from_user && element.lcid == mac::lcid::power_headroom) {
+      received.headroom_db = mac::read_headroom_report(element.data[0]);
     } else if (const auto bytes = from_user ? mac::read_buffer_report(element) : std::nullopt) {
       received.buffer_bytes = bytes;
     }

@@ -22,6 +22,7 @@ class Bearer {
   struct Received {
     BoundedVector<LinkMessage, mac::Elements::static_capacity> messages;
     std::optional<int> buffer_bytes;
+    std::optional<double> headroom_db;
   };
 
   Bearer(mac::Direction sends, int queue_bytes) : sends_(sends), queues_(queue_bytes) {}
@@ -34,8 +35,8 @@ class Bearer {
 
   [[nodiscard]] int backlog_bytes() const;
 
-  /// An uplink block also reports what is left.
-  void fill(std::span<Byte> block);
+  /// An uplink block also reports what is left, and the headroom if that is given.
+  void fill(std::span<Byte> block, std::optional<double> headroom_db = {});
 
   Received receive(std::span<const Byte> block, Subframe now, const PacketSink& deliver);
   void tick(Subframe now, const PacketSink& deliver) { receiver_.tick(now, deliver); }

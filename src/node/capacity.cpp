@@ -29,7 +29,9 @@ class Saturator final : public mac::CellClient {
 };
 
 // Runs the scheduler alone, and tells it that every block arrived.
-Capacity capacity_of(const mac::CellPlan& plan, const mac::UserSettings& user) {
+Capacity capacity_of(const mac::CellPlan& plan, mac::UserSettings user) {
+  // No report comes, so the rank is asked for outright.
+  user.rate.rank = user.rate.rank.value_or(max_layers);
   mac::Scheduler scheduler(plan);
   Saturator client(scheduler, user.connection.rnti);
   scheduler.configure(user);

@@ -16,6 +16,8 @@ mac::CellPlan plan_of(const CellSettings& cell, std::uint32_t enb) {
                           .band = cell.config.cell.is_tdd() ? tdd_band : fdd_band,
                           .enable_64qam = cell.user_link.enable_64qam},
           .scheduler = cell.scheduler,
+          .receive_antennas = cell.antennas,
+          .receive_dbm = cell.levels ? std::optional(cell.levels->receive_dbm) : std::nullopt,
           .user_link = cell.user_link};
 }
 
@@ -55,10 +57,6 @@ std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks prop
   if (!relay.backhaul.connection.un) return std::nullopt;
   return un::guard_times(relay.access.cell.config.cell, *relay.backhaul.connection.un,
                          {propagation, to_ticks(relay.access.switching_time_s)}, relay.access.control_symbols);
-}
-
-int precoder_of(const CellSettings& cell, Address user) {
-  return cell.user_rate.precoder.value_or(0) ^ (cell.user_link.transmission_mode == 5 && user.value % 2 == 1 ? 1 : 0);
 }
 
 un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connection& as_ue) {

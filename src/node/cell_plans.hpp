@@ -15,9 +15,6 @@ mac::CellPlan access_plan(const RelaySettings& relay, const std::optional<un::Gu
 /// Those of a relay at the given distance from its donor, if it is in-band.
 std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks propagation);
 
-/// The codebook index for a UE of a cell. In mode 5, neighbouring addresses get two that are orthogonal.
-int precoder_of(const CellSettings& cell, Address user);
-
 /// What a relay that made a random access switches to. Outband it keeps the scheduling request that it was given.
 un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connection& as_ue);
 

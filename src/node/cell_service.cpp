@@ -62,7 +62,6 @@ void CellService::take_msg3(Rnti rnti, std::span<const Byte> data) {
 
   // A relay keeps the default settings until the switch.
   peer.settings = {{rnti, cell_.user_link}, cell_.user_rate, cell_.user_antennas};
-  peer.settings.rate.precoder = precoder_of(cell_, peer.address);
   const auto backhaul = std::ranges::find(relays_, peer.address, &BackhaulSettings::address);
   if (backhaul != relays_.end()) {
     peer.backhaul = &*backhaul;
@@ -70,7 +69,7 @@ void CellService::take_msg3(Rnti rnti, std::span<const Byte> data) {
     peer.settings = {{rnti, mac::default_link(scheduler_.plan().information)}};
   }
   procedures::LinkConfig& link = peer.settings.connection.link;
-  link.sr = scheduler_.scheduling_request_of(rnti);
+  link = scheduler_.with_resources(rnti, link);
 
   // Both ends use what the message can say.
   const phy::CellConfig& config = cell_.config;
@@ -200,6 +199,7 @@ void CellService::block_received(Rnti rnti, Subframe subframe, std::span<const B
   }
   const Bearer::Received received = peer.bearer.receive(data, subframe, sink_of(peer));
   if (received.buffer_bytes) scheduler_.set_uplink_backlog(rnti, *received.buffer_bytes);
+  if (received.headroom_db) scheduler_.set_power_headroom(rnti, *received.headroom_db);
   if (!peer.relay) return;
   for (const LinkMessage message : received.messages) act(rnti, peer, peer.relay->take(message, subframe, peer.bearer));
 }

@@ -5,7 +5,8 @@
 namespace lte_relay::node {
 namespace {
 
-constexpr int report_patience = 40;  // Subframes without a grant, after which a report counts as lost.
+constexpr int headroom_interval = 20;  // periodicPHR-Timer.
+constexpr int report_patience = 40;    // Subframes without a grant, after which a report counts as lost.
 
 }  // namespace
 
@@ -21,8 +22,14 @@ void UserService::block_received(Rnti rnti, Subframe subframe, std::span<const B
 }
 
 void UserService::fill_block(Rnti /*rnti*/, Subframe pusch, std::span<Byte> data) {
-  bearer_.fill(data);
+  bearer_.fill(data, std::exchange(headroom_db_, std::nullopt));
   backlog_reported_ = bearer_.backlog_bytes() > 0 ? std::optional(pusch) : std::nullopt;
+}
+
+void UserService::power_headroom(Rnti /*rnti*/, Subframe pusch, double headroom_db) {
+  if (headroom_reported_ && pusch - *headroom_reported_ < headroom_interval) return;
+  headroom_db_ = headroom_db;
+  headroom_reported_ = pusch;
 }
 
 void UserService::grant_announced(Rnti /*rnti*/, Subframe pusch, int /*size_bytes*/) { last_grant_ = pusch; }

@@ -27,6 +27,7 @@ class UserService final : public ue::Client {
 
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
   void fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) override;
+  void power_headroom(Rnti rnti, Subframe pusch, double headroom_db) override;
   void grant_announced(Rnti rnti, Subframe pusch, int size_bytes) override;
   bool wants_sr(Rnti rnti, Subframe subframe) override;
 
@@ -35,6 +36,8 @@ class UserService final : public ue::Client {
   PacketSink deliver_;
   std::vector<LinkMessage> messages_;
   std::optional<Subframe> last_grant_;
+  std::optional<double> headroom_db_;  // For the next block to report.
+  std::optional<Subframe> headroom_reported_;
   std::optional<Subframe> backlog_reported_;  // When a block last told the cell that more is waiting.
 };
 

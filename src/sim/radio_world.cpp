@@ -4,7 +4,6 @@
 #include <numbers>
 
 #include "frontend/transmit_stream.hpp"
-#include "node/cell_plans.hpp"
 #include "phy/precoding.hpp"
 
 namespace lte_relay::sim {
@@ -15,10 +14,10 @@ constexpr double signal_power = frontend::transmit_scale * frontend::transmit_sc
 
 double power_ratio(double db) { return std::pow(10, db / 10); }
 
-// Nobody reports precoders yet, so a UE of mode 5 is put where the one that its cell gives it is the best.
+// Mode 5 needs UEs in different directions: those with neighbouring addresses lie in two orthogonal beams.
 std::vector<Sample> matrix_matching(const node::CellSettings& cell, const node::TerminalSettings& terminal) {
   const int ports = cell.config.cell.ports;
-  const phy::PrecodingMatrix beam = phy::codebook_matrix(ports, 1, node::precoder_of(cell, terminal.address));
+  const phy::PrecodingMatrix beam = phy::codebook_matrix(ports, 1, static_cast<int>(terminal.address.value % 2));
   std::vector<Sample> matrix;
   for (int entry = 0; entry < terminal.antennas * ports; ++entry) {
     matrix.push_back(std::conj(beam.weights[entry % ports][0]) * std::sqrt(static_cast<float>(ports)));

@@ -1,0 +1,65 @@
+#include "mac/downlink_quality.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "mac/prb_runs.hpp"
+#include "procedures/cqi.hpp"
+#include "procedures/transmission.hpp"
+
+namespace lte_relay::mac {
+namespace {
+
+// A CQI says that the SINR lies between its threshold and the next, which is about 2 dB higher.
+double sinr_of(int cqi) {
+  return cqi == 0 ? procedures::cqi_threshold_db(1) - 2 : procedures::cqi_threshold_db(cqi) + 0.5;
+}
+
+}  // namespace
+
+int rank_of(const CellPlan& plan, const User& user) {
+  const procedures::LinkConfig& link = user.connection().link;
+  const int most = std::min({procedures::highest_rank(plan.cell(), link), user.settings.antennas, plan.cell().ports});
+  const bool reports_rank = (link.csi.aperiodic || (link.csi.periodic && link.csi.periodic->rank_index)) &&
+                            procedures::CsiSetup(plan.config(), link).has_rank;
+  return std::min(most, user.settings.rate.rank.value_or(reports_rank ? user.channel_state.rank() : most));
+}
+
+std::optional<int> precoder_of(const CellPlan& plan, const User& user, int rank) {
+  if (user.settings.rate.precoder) return user.settings.rate.precoder;
+  const bool suits = rank == user.channel_state.rank() && user.channel_state.updated() &&
+                     procedures::CsiSetup(plan.config(), user.connection().link).ports == plan.cell().ports;
+  return suits ? user.channel_state.wideband_precoder() : std::nullopt;
+}
+
+std::optional<double> reported_sinr_db(const User& user, const PrbSet& prbs, int rank, int codeword) {
+  const procedures::ChannelState& state = user.channel_state;
+  if (!state.updated() || prbs.none()) return std::nullopt;
+  double sum = 0;
+  for (int prb = 0; prb < max_prb; ++prb) {
+    if (prbs[prb]) sum += sinr_of(state.cqi_at(Prb{prb}, state.rank() > 1 ? codeword : 0));
+  }
+  // The layers share the power. What else another rank changes is left to the outer loop.
+  return sum / static_cast<double>(prbs.count()) + 10 * std::log10(static_cast<double>(state.rank()) / rank);
+}
+
+double downlink_efficiency(const CellPlan& plan, const User& user) {
+  const int rank = rank_of(plan, user);
+  return rank *
+         efficiency_at(user.downlink.rate.sinr_db(reported_sinr_db(user, PrbRun{0, plan.cell().prb}.prbs(), rank, 0)));
+}
+
+double control_code_rate(const CellPlan& plan, const User& user) {
+  // An R-PDCCH has only the PRBs of its set, and without cross-interleaving mostly the first of them.
+  PrbSet prbs = PrbRun{0, plan.cell().prb}.prbs();
+  if (user.on_un()) {
+    un::RpdcchConfig set = user.connection().un->rpdcch;
+    if (!set.interleaved && set.vrbs.size() > 2) set.vrbs.resize(2);
+    prbs = un::rpdcch_prbs(plan.cell(), set, Slot::first);
+  }
+  const std::optional<int> fixed = user.settings.rate.downlink_mcs;
+  const double guess_db = fixed ? 0.85 * *fixed - 6 : user.downlink.rate.sinr_db(std::nullopt);
+  return user.control.code_rate(reported_sinr_db(user, prbs, 1, 0).value_or(guess_db));
+}
+
+}  // namespace lte_relay::mac
