@@ -6,6 +6,7 @@
 #include "mac/prb_runs.hpp"
 #include "procedures/cqi.hpp"
 #include "procedures/transmission.hpp"
+#include "un/candidates.hpp"
 
 namespace lte_relay::mac {
 namespace {

@@ -5,6 +5,7 @@
 #include "mac/downlink_quality.hpp"
 #include "mac/pdu.hpp"
 #include "phy/csi_rs.hpp"
+#include "phy/precoding.hpp"
 #include "procedures/power_commands.hpp"
 #include "procedures/transmission.hpp"
 

@@ -19,7 +19,6 @@ double wanted_db(const User& user, Channel channel) {
 
 void step(User& user, Channel channel, int db, Subframe subframe) {
   (channel == Channel::pusch ? user.pusch_power : user.pucch_power).stepped(db, subframe);
-  if (channel == Channel::pusch) user.uplink_channel.shift(static_cast<float>(db));
 }
 
 const std::optional<procedures::TpcGroup>& group_of(const User& user, Channel channel) {

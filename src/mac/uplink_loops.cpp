@@ -28,11 +28,6 @@ std::optional<double> UplinkChannel::snr_db(const PrbSet& prbs, Subframe now) co
   return sum / static_cast<double>(prbs.count());
 }
 
-void UplinkChannel::shift(float db) {
-  for (float& snr_db : snr_db_) snr_db += db;
-  if (mean_db_) *mean_db_ += db;
-}
-
 void TimingLoop::take(Ticks error, Subframe now) {
   if (held_until_ && now < *held_until_) return;
   samples_ = std::min(samples_ + 1, 8);

@@ -17,9 +17,6 @@ class UplinkChannel {
   /// Of these PRBs together. Those that were not measured lately count as the others' mean. Absent until anything was.
   [[nodiscard]] std::optional<double> snr_db(const PrbSet& prbs, Subframe now) const;
 
-  /// Every PRB is about to be this much stronger.
-  void shift(float db);
-
  private:
   std::array<float, max_prb> snr_db_{};
   std::array<std::optional<Subframe>, max_prb> measured_{};

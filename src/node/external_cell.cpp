@@ -38,7 +38,7 @@ void check_room(const mac::Scheduler& scheduler, const un::Connection& wanted) {
   const mac::CellPlan& plan = scheduler.plan();
   std::vector<un::Connection> places = plan.relays;
   for (procedures::LinkConfig link : {plan.user_link, mac::default_link(plan.information)}) {
-    if (scheduler.user(wanted.rnti) != nullptr) link.sr = scheduler.scheduling_request_of(wanted.rnti);
+    if (scheduler.user(wanted.rnti) != nullptr) link = scheduler.with_resources(wanted.rnti, link);
     places.push_back({.link = link});
   }
   if (std::ranges::any_of(places, [&](const auto& place) { return takes_place_of(plan.cell(), wanted, place); }))
@@ -158,7 +158,7 @@ void ExternalCell::switch_user(Rnti rnti, const Peer& peer) {
 
 void ExternalCell::random_access(Rnti rnti, const phy::DetectedPreamble& preamble) {
   peers_[rnti] = {};
-  const procedures::SrConfig sr = scheduler_.scheduling_request_of(rnti);
+  const procedures::SrConfig sr = *scheduler_.with_resources(rnti, {}).sr;
   session_.send(Type::rach, {rnti.value, preamble.index, preamble.timing_advance, sr.resource, sr.config_index});
 }
 

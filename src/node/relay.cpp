@@ -111,7 +111,9 @@ class Relay final : public Station {
           network_, index_, cells_found_ + 1, [this](std::span<const Byte> packet) { route_down(packet); }, log_);
     }
     link_.emplace(backhaul_radio_, found, config,
-                  FollowerOptions{.ue = {.antennas = settings().backhaul.antennas, .tdd_known = trusts_file},
+                  FollowerOptions{.ue = {.antennas = settings().backhaul.antennas,
+                                         .tdd_known = trusts_file,
+                                         .levels = settings().backhaul.levels},
                                   .events = environment_.link_events,
                                   .downlink_gate = &gates_.downlink,
                                   .uplink_gate = &gates_.uplink,

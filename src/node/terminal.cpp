@@ -63,11 +63,13 @@ class Terminal final : public Station, private PacketInlet {
         if (environment_.packets != nullptr) environment_.packets->deliver(packet);
       });
     }
-    link_.emplace(radio_, found, phy::CellConfig{.cell = found.cell},
-                  FollowerOptions{.ue = {.antennas = network_.terminal.antennas, .tdd_known = false},
-                                  .events = environment_.link_events,
-                                  .uplink_carrier_ratio = environment_.backhaul_carrier_ratio},
-                  layers().client(), log_, environment_.seed + cells_found_++);
+    link_.emplace(
+        radio_, found, phy::CellConfig{.cell = found.cell},
+        FollowerOptions{
+            .ue = {.antennas = network_.terminal.antennas, .tdd_known = false, .levels = network_.terminal.levels},
+            .events = environment_.link_events,
+            .uplink_carrier_ratio = environment_.backhaul_carrier_ratio},
+        layers().client(), log_, environment_.seed + cells_found_++);
   }
 
   bool serve() {

@@ -12,6 +12,14 @@ namespace {
 // Of a resource element, and so nearly of a sample when the band is full.
 constexpr double signal_power = frontend::transmit_scale * frontend::transmit_scale;
 
+constexpr double nominal_path_loss_db = 70;
+
+// The power of an uplink resource element that arrives as the default P_0 asks.
+double nominal_uplink_dbm() { return phy::PowerConfig{}.p0_pusch_dbm - 10 * std::log10(subcarriers_per_prb); }
+
+// RadioLevels::receive_dbm, where what was sent at amplitude 1 arrives with `dbm` over a path of `gain_db`.
+double receive_level_dbm(double dbm, double gain_db) { return dbm - gain_db - 10 * std::log10(signal_power); }
+
 double power_ratio(double db) { return std::pow(10, db / 10); }
 
 // Mode 5 needs UEs in different directions: those with neighbouring addresses lie in two orthogonal beams.
@@ -50,12 +58,30 @@ radio::AirRadioSettings RadioWorld::radio_settings(int receive_channels, int tra
   return radio;
 }
 
-channel::PathSettings RadioWorld::path(double gain_db, double distance_m) {
+channel::PathSettings RadioWorld::path(double gain_db, double distance_m, const std::optional<std::string>& fading) {
   channel::PathSettings result{gain_db, distance_m / channel::speed_of_light_m_s};
-  if (!settings_.multipath) return result;
+  if (fading) result.fading = *fading;
+  if (fading || !settings_.multipath) return result;
   const auto phase = [&] { return 2 * std::numbers::pi * static_cast<double>(random_() % 360) / 360; };
   result.echoes = {{0.3e-6, -8, phase()}, {1.1e-6, -13, phase()}};
   return result;
+}
+
+RadioLevels RadioWorld::user_levels(const node::CellSettings& cell, double gain_db) const {
+  return {.receive_dbm = receive_level_dbm(cell.config.power.reference_signal_dbm - nominal_path_loss_db, gain_db),
+          .transmit_dbm = nominal_uplink_dbm() + nominal_path_loss_db - settings_.ue_power_error_db};
+}
+
+RadioLevels RadioWorld::terminal_levels(const node::CellSettings& cell) const {
+  return user_levels(cell, access_gain_db_);
+}
+
+void RadioWorld::calibrate(node::NetworkSettings& network) const {
+  network.donor.levels = {.receive_dbm = receive_level_dbm(nominal_uplink_dbm(), backhaul_gain_db_)};
+  for (node::RelaySettings& relay : network.relays) {
+    relay.backhaul.levels = user_levels(network.donor, backhaul_gain_db_);
+    relay.access.cell.levels = {.receive_dbm = receive_level_dbm(nominal_uplink_dbm(), access_gain_db_)};
+  }
 }
 
 RadioWorld::RelayRadios RadioWorld::add_relay(const node::RelaySettings& relay) {
@@ -73,8 +99,13 @@ RadioWorld::RelayRadios RadioWorld::add_relay(const node::RelaySettings& relay) 
   };
   const RelayRadios radios{add(relay.backhaul.antennas, relay.backhaul.connection.link.pucch_ports, backhaul_gain_db_),
                            add(relay.access.cell.antennas, relay.access.cell.config.cell.ports, access_gain_db_)};
-  air_.connect(donor_, radios.backhaul, path(backhaul_gain_db_, relay.backhaul.distance_m));
-  air_.connect(radios.backhaul, donor_, path(backhaul_gain_db_, relay.backhaul.distance_m));
+  const auto backhaul = [&] {
+    channel::PathSettings result = path(backhaul_gain_db_, relay.backhaul.distance_m, settings_.backhaul_fading);
+    result.speed_m_s = settings_.relay_speed_m_s;
+    return result;
+  };
+  air_.connect(donor_, radios.backhaul, backhaul());
+  air_.connect(radios.backhaul, donor_, backhaul());
   if (in_band) {
     air_.connect(radios.access, radios.backhaul, {backhaul_gain_db_ + settings_.self_interference_db});
     air_.connect(radios.backhaul, radios.access, {access_gain_db_ + settings_.self_interference_db});
@@ -85,10 +116,13 @@ RadioWorld::RelayRadios RadioWorld::add_relay(const node::RelaySettings& relay) 
 radio::AirRadio& RadioWorld::add_terminal(radio::AirRadio& cell_radio, const node::CellSettings& cell,
                                           const node::TerminalSettings& terminal) {
   radio::AirRadio& radio = air_.add_radio(radio_settings(terminal.antennas, 1, access_gain_db_, true));
-  channel::PathSettings down = path(access_gain_db_, settings_.ue_distance_m);
+  const std::vector<double>& losses_db = settings_.ue_extra_loss_db;
+  const double gain_db = access_gain_db_ - (terminals_ < losses_db.size() ? losses_db[terminals_] : 0);
+  ++terminals_;
+  channel::PathSettings down = path(gain_db, settings_.ue_distance_m, settings_.access_fading);
   if (cell.user_link.transmission_mode == 5) down.matrix = matrix_matching(cell, terminal);
   air_.connect(cell_radio, radio, down);
-  air_.connect(radio, cell_radio, path(access_gain_db_, settings_.ue_distance_m));
+  air_.connect(radio, cell_radio, path(gain_db, settings_.ue_distance_m, settings_.access_fading));
   return radio;
 }
 

@@ -27,14 +27,22 @@ class RadioWorld {
   radio::AirRadio& add_terminal(radio::AirRadio& cell_radio, const node::CellSettings& cell,
                                 const node::TerminalSettings& terminal);
 
+  /// Gives every node the levels at which, with the default P_0, a link without extra loss has its SNR both ways.
+  void calibrate(node::NetworkSettings& network) const;
+
+  /// Those of a terminal in this cell.
+  [[nodiscard]] RadioLevels terminal_levels(const node::CellSettings& cell) const;
+
  private:
   [[nodiscard]] radio::AirRadioSettings radio_settings(int receive_channels, int transmit_channels,
                                                        double wanted_gain_db, bool has_errors) const;
-  [[nodiscard]] channel::PathSettings path(double gain_db, double distance_m);
+  [[nodiscard]] channel::PathSettings path(double gain_db, double distance_m, const std::optional<std::string>& fading);
+  [[nodiscard]] RadioLevels user_levels(const node::CellSettings& cell, double gain_db) const;
 
   Settings settings_;
   double backhaul_gain_db_;
   double access_gain_db_;
+  std::size_t terminals_ = 0;
   std::mt19937_64 random_;
   radio::Air air_;
   radio::AirRadio& donor_;

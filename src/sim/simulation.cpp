@@ -36,6 +36,7 @@ struct Simulation::World {
   World(const node::NetworkSettings& all, const Settings& scenario, Options given)
       : network(all), settings(scenario), options(std::move(given)), radios(network, settings, options.seed) {
     std::ranges::sort(settings.donor_outages, {}, &Outage::at_s);
+    radios.calibrate(network);
     add_node("donor", network.donor_address, radios.donor());
     record("donor-downlink", radios.donor());
     for (int index = 0; index < std::ssize(network.relays); ++index) add_relay(index);
@@ -90,6 +91,7 @@ struct Simulation::World {
     node::NetworkSettings own = network;
     own.terminal.address.value += terminals;
     own.terminal.antennas = std::max(own.terminal.antennas, cell.user_antennas);
+    own.terminal.levels = radios.terminal_levels(cell);
     own.terminal.pci = cell.config.cell.pci;
     radio::AirRadio& radio = radios.add_terminal(cell_radio, cell, own.terminal);
     Node& added = add_node(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
