@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "dsp/conjugate_product.hpp"
 #include "phy/csi_rs.hpp"
 #include "phy/equaliser.hpp"
 
@@ -124,6 +125,20 @@ void ChannelSnapshot::take_csi_rs(const CellConfig& config, Subframe subframe, c
       PilotAverages(row.first(prb), std::polar(1.0F, radians)).write(channel_.noise_power[antenna] / 2, row);
     }
   }
+}
+
+float ChannelSnapshot::selectivity() const {
+  Sample lag;
+  float power = 0;
+  for (int port = 0; port < channel_.ports; ++port) {
+    for (int antenna = 0; antenna < channel_.antennas(); ++antenna) {
+      const auto low = channel_.centre(port, antenna).first(points_ - points_per_prb);
+      const auto high = channel_.centre(port, antenna).subspan(points_per_prb, low.size());
+      lag += dsp::inner_product(high, low);
+      power += (dsp::inner_product(low, low) + dsp::inner_product(high, high)).real() / 2;
+    }
+  }
+  return std::abs(lag) < power ? 1 - std::abs(lag) / power : 0;
 }
 
 // The equaliser wants neighbouring subcarriers for diversity, and the points lie too far apart to pass for them.

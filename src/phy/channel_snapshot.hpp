@@ -30,6 +30,9 @@ class ChannelSnapshot {
   void take_csi_rs(const CellConfig& config, Subframe subframe, const ResourceGrid& grid,
                    const std::array<float, max_antennas>& noise_power);
 
+  /// One less the correlation between neighbouring PRBs: 0 on a flat channel, whatever its delay.
+  [[nodiscard]] float selectivity() const;
+
   /// What our equaliser would give. `amplitude` is on the precoder's output, against the pilots. The result holds until
   /// the next call.
   [[nodiscard]] Sinrs sinrs(const Precoding& precoding, float amplitude);

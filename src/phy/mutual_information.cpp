@@ -64,6 +64,8 @@ const Curve& curve_of(Modulation modulation) {
 
 }  // namespace
 
+void prepare_mutual_information() { curve_of(Modulation::qpsk); }
+
 float mutual_information(Modulation modulation, std::span<const float> sinrs) {
   const Curve& curve = curve_of(modulation);
   float sum = 0;

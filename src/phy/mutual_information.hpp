@@ -7,6 +7,9 @@
 
 namespace lte_relay::phy {
 
+/// Works out the curves, which the first use would do otherwise, and which takes longer than a subframe.
+void prepare_mutual_information();
+
 /// The sum over `sinrs`, which are ratios, of the mutual information between a symbol's bits and their soft values.
 [[nodiscard]] float mutual_information(Modulation modulation, std::span<const float> sinrs);
 

@@ -10,8 +10,11 @@ namespace {
 constexpr std::array<int, max_cqi + 1> code_rates = {0,   78,  120, 193, 308, 449, 602, 378,
                                                      490, 616, 466, 567, 666, 772, 873, 948};
 
-constexpr std::array<double, max_cqi> thresholds_db = {-6.0, -5.0, -3.0, -1.0, 1.2,  3.2,  5.2, 7.0,
-                                                       9.0,  11.0, 12.8, 14.8, 16.8, 18.8, 20.8};
+// Measured with the block sizes nearest to each code rate, and raised by about 0.7 dB, which covers the steps between
+// sizes and the error of a measured SINR. No size is as small as CQI 1 or, if decodable, as large as CQI 15, so those
+// two lie close to their neighbours.
+constexpr std::array<double, max_cqi> thresholds_db = {-5.1, -4.8, -3.1, -1.1, 0.5,  2.4,  4.6, 6.4,
+                                                       8.5,  10.5, 12.4, 14.4, 16.2, 17.7, 18.8};
 
 }  // namespace
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "phy/csi_rs.hpp"
+#include "phy/mutual_information.hpp"
 #include "phy/pdsch_config.hpp"
 #include "procedures/transmission.hpp"
 #include "ue/csi_search.hpp"
@@ -74,6 +75,7 @@ struct CsiReporter::State {
 CsiReporter::CsiReporter(const phy::CellConfig& config, const un::Connection& connection, int antennas)
     : state_(std::make_unique<State>(State{{config, connection.link}, 1, phy::ChannelSnapshot(antennas)})) {
   reconfigure(config, connection);
+  phy::prepare_mutual_information();
 }
 CsiReporter::CsiReporter(CsiReporter&&) noexcept = default;
 CsiReporter& CsiReporter::operator=(CsiReporter&&) noexcept = default;

@@ -27,6 +27,18 @@ phy::Precoding reference_precoding(const procedures::CsiSetup& setup, int rank, 
   return setup.transmission_mode == 1 ? phy::Precoding{} : phy::common_precoding(setup.ports);
 }
 
+/// The factor on the noise for what our receiver loses beyond the thresholds, fitted to its error rates. A narrow
+/// carrier has shorter blocks. The channel's estimate is worse the more it varies with frequency, and an error in one
+/// from the CRS weighs more the stronger the PDSCH is.
+float noise_rise(const procedures::CsiSetup& setup, int rank, float amplitude, float selectivity) {
+  const auto prb = static_cast<float>(setup.cell.prb);
+  const float roughness = std::sqrt(std::sqrt(selectivity));
+  const bool on_dmrs = setup.on_csi_rs || (setup.has_pmi && setup.transmission_mode == 8);
+  const float crs_error = (setup.ports == 4 ? 1.5F : 1) * (0.6F / prb + 0.25F * roughness);
+  const float dmrs_error = 0.08F + 0.03F * static_cast<float>(rank) + 0.3F * roughness;
+  return (1 + 0.5F / std::sqrt(prb)) * (1 + (on_dmrs ? dmrs_error : amplitude * amplitude * crs_error));
+}
+
 std::span<const float> part_of(std::span<const float> sinrs, int prb, BandRange prbs) {
   const std::size_t per_prb = sinrs.size() / prb;
   return sinrs.subspan(per_prb * prbs.begin, per_prb * prbs.size());
@@ -104,11 +116,16 @@ class CsiSearch::Tally {
   std::array<Sums, max_codewords> sums_;
 };
 
+CsiSearch::CsiSearch(const procedures::CsiSetup& setup, float amplitude, ChannelSnapshot& snapshot)
+    : setup_(setup), snapshot_(snapshot) {
+  const float selectivity = snapshot.selectivity();
+  for (int rank = 1; rank <= max_layers; ++rank) {
+    amplitudes_[rank - 1] = amplitude / std::sqrt(noise_rise(setup, rank, amplitude, selectivity));
+  }
+}
+
 ChannelSnapshot::Sinrs CsiSearch::sinrs(int rank, int pmi) {
-  // The DM-RS is sparser than the CRS and is not shared between PRBs, so its estimate adds noise for each layer.
-  const bool on_dmrs = setup_.on_csi_rs || (setup_.has_pmi && setup_.transmission_mode == 8);
-  const float noise_rise = on_dmrs ? 1 + 0.08F * static_cast<float>(rank) : 1;
-  return snapshot_.sinrs(reference_precoding(setup_, rank, pmi), amplitude_ / std::sqrt(noise_rise));
+  return snapshot_.sinrs(reference_precoding(setup_, rank, pmi), amplitudes_[rank - 1]);
 }
 
 CsiSearch::Scores CsiSearch::scores(int rank, int pmi, Subbands subbands) {

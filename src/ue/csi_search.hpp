@@ -10,8 +10,7 @@ namespace lte_relay::ue {
 class CsiSearch {
  public:
   /// `amplitude` is that of the reference PDSCH against the pilots. The snapshot must not be empty.
-  CsiSearch(const procedures::CsiSetup& setup, float amplitude, phy::ChannelSnapshot& snapshot)
-      : setup_(setup), amplitude_(amplitude), snapshot_(snapshot) {}
+  CsiSearch(const procedures::CsiSetup& setup, float amplitude, phy::ChannelSnapshot& snapshot);
 
   /// The rank that carries the most over the whole band, with its PMI and CQIs.
   [[nodiscard]] procedures::CsiReport wideband();
@@ -37,7 +36,7 @@ class CsiSearch {
   void add_selection(procedures::CsiReport& report);
 
   const procedures::CsiSetup& setup_;
-  float amplitude_;
+  std::array<float, max_layers> amplitudes_{};  // By rank, lowered by what the receiver loses.
   phy::ChannelSnapshot& snapshot_;
 };
 

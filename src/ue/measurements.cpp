@@ -13,12 +13,9 @@ namespace {
 constexpr int reading_interval = 4;
 constexpr int event_interval = 40;
 
-// TS 36.133 7.6: out of sync if a DCI 1A on 8 CCEs would be missed once in ten over 200 ms, and in sync if a DCI 1C on
-// 4 CCEs would be missed less than once in fifty over 100 ms. The levels are those of our own PDCCH receiver.
+// TS 36.133 7.6.
 constexpr int out_of_sync_window = 200;
 constexpr int in_sync_window = 100;
-constexpr double q_out_db = -7.5;
-constexpr double q_in_db = -4.5;
 
 // The default filterCoefficient, fc4, gives a new measurement half the weight every 200 ms.
 constexpr double filter_half_life = 200;

@@ -15,6 +15,11 @@ struct HeardCell;
 /// adds them. Where a donor's MBSFN subframes leave a relay no CRS, the DM-RS of its R-PDCCH stands in.
 class Measurements {
  public:
+  /// The SINRs, of all antennas together, at which our PDCCH receiver misses one DCI 1A on 8 CCEs in ten, and one DCI
+  /// 1C on 4 CCEs in fifty (TS 36.133 7.6).
+  static constexpr double q_out_db = -6.8;
+  static constexpr double q_in_db = -4.7;
+
   /// Call it after every `receive_control`, while the samples hold. Returns an event about every 40 ms, and whenever
   /// `in_sync` changes.
   std::optional<MeasurementEvent> observe(DownlinkReceiver& receiver);
