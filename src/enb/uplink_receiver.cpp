@@ -4,6 +4,12 @@
 #include "phy/pucch_receiver.hpp"
 #include "phy/pusch_receiver.hpp"
 #include "phy/sc_fdma.hpp"
+#include "phy/srs_receiver.hpp"
+#include "procedures/channel_state.hpp"
+#include "procedures/power_commands.hpp"
+#include "un/csi.hpp"
+#include "un/sounding.hpp"
+#include "un/uplink_csi.hpp"
 
 namespace lte_relay::enb {
 namespace {
@@ -12,6 +18,20 @@ namespace {
 constexpr int usual_users = 256;
 
 std::span<const un::Assignment> sent_to(const ExpectedUser& user) { return as_span(user.assignments); }
+
+// Without a state to say otherwise, a periodic CQI has the size that it starts with.
+int assumed_rank(const ExpectedUser& user, const procedures::CsiSetup& setup) {
+  return user.channel_state != nullptr ? user.channel_state->periodic_rank(setup) : setup.lowest_rank();
+}
+
+// The two symbols of an UpPTS make one result.
+void merge(const phy::Sounding& heard, std::optional<phy::Sounding>& result) {
+  if (!result) result = heard;
+  result->prbs |= heard.prbs;
+  for (int prb = 0; prb < max_prb; ++prb) {
+    if (heard.prbs[prb]) result->snr_db[prb] = heard.snr_db[prb];
+  }
+}
 
 }  // namespace
 
@@ -24,6 +44,7 @@ class UplinkReceiver::Receivers {
         pucch_(config),
         pusch_(config, antennas) {
     if (phy::prach_cyclic_shift(config)) prach_.emplace(config, antennas);
+    if (config.sounding) srs_.emplace(config, antennas);
     report_.users.reserve(usual_users);
   }
 
@@ -32,8 +53,9 @@ class UplinkReceiver::Receivers {
     if (prach_) prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
 
     report_.users.assign(schedule.users.size(), {});
-    const auto expects = [](const ExpectedUser& user) {
-      return user.pusch || user.sr_possible || !user.assignments.empty();
+    const auto expects = [&](const ExpectedUser& user) {
+      return user.pusch || user.sr_possible || !user.assignments.empty() ||
+             (user.connection != nullptr && is_report_due(config_, *user.connection, schedule.subframe));
     };
     if (std::ranges::none_of(schedule.users, expects)) return report_;
     demodulator_.demodulate(samples, schedule.usable, grid_);
@@ -42,8 +64,10 @@ class UplinkReceiver::Receivers {
       const ExpectedUser& user = schedule.users[i];
       UserReport& report = report_.users[i];
       if (user.pusch) receive_pusch(schedule, user, report);
+      if (user.connection == nullptr) continue;
       // A UE that missed its grant answers on the PUCCH.
-      if (!report.pusch.present && user.connection != nullptr) receive_pucch(schedule.subframe, user, report);
+      const auto pucch = report.pusch.present ? std::nullopt : receive_pucch(schedule.subframe, user, report);
+      if (!pucch || !un::displaces_srs(*pucch)) receive_srs(schedule, *user.connection, report);
     }
     return report_;
   }
@@ -51,13 +75,16 @@ class UplinkReceiver::Receivers {
  private:
   void receive_pusch(const UplinkSchedule& schedule, const ExpectedUser& user, UserReport& report) {
     const ExpectedPusch& expected = *user.pusch;
+    const un::Connection* connection = user.connection;
     phy::PuschConfig pusch = expected.config;
-    if (user.connection != nullptr) {
-      const auto format =
-          un::pusch_ack_format({config_, *user.connection, schedule.subframe}, sent_to(user), expected.grant_dai);
-      pusch.uci.ack_bits = format.ack_bits;
-      pusch.uci.bundled = format.bundled;
-      pusch.uci.beta_offset_ack_index = format.beta_offset_ack_index;
+    std::optional<procedures::CsiOccasion> csi;
+    if (connection != nullptr) {
+      pusch.uci = un::pusch_ack_format({config_, *connection, schedule.subframe}, sent_to(user), expected.grant_dai);
+      csi = un::csi_on_pusch(config_, *connection, schedule.subframe, expected.csi_request);
+    }
+    if (csi) {
+      const procedures::CsiSetup setup(config_, connection->link);
+      un::add_csi(setup, *csi, assumed_rank(user, setup), pusch.uci);
     }
     const phy::PuschResult result = pusch_.receive(pusch, schedule.subframe, grid_, schedule.usable, expected.buffer);
     if (!result.present) return;
@@ -65,23 +92,62 @@ class UplinkReceiver::Receivers {
     report.pusch = {.present = true, .crc = result.block.crc, .iterations = result.block.iterations};
     if (result.block.crc) report.pusch.data = expected.buffer->data();
     report.quality = result.quality;
-    if (user.connection != nullptr && !result.uci.ack.empty()) {
-      report.feedback = un::read_pusch({config_, *user.connection, schedule.subframe}, sent_to(user),
-                                       expected.grant_dai, as_span(result.uci.ack));
+    report.pusch_power_db = result.quality.power_db;
+    if (connection == nullptr) return;
+
+    if (!result.uci.cqi.empty()) pusch.uci.cqi_bits = static_cast<int>(result.uci.cqi.size());
+    *report.pusch_power_db -= procedures::pusch_offset_db(config_.cell, connection->link.power, pusch);
+    report.feedback = un::read_pusch({config_, *connection, schedule.subframe}, sent_to(user), expected.grant_dai,
+                                     as_span(result.uci.ack));
+    // Even a doubtful RI is a better guess at the size of the next CQI than the last one.
+    if (csi && (result.cqi_believable || pusch.uci.cqi_bits == 0)) {
+      apply_csi(schedule.subframe, user, *csi, {result.uci.rank, result.uci.cqi}, report);
     }
   }
 
-  void receive_pucch(Subframe subframe, const ExpectedUser& user, UserReport& report) {
-    const un::AckOccasion occasion{config_, *user.connection, subframe};
-    float strongest = 0;
-    for (const un::PucchHypothesis& hypothesis : un::pucch_hypotheses(occasion, sent_to(user), user.sr_possible)) {
-      const auto heard =
-          pucch_.receive({.rnti = user.connection->rnti, .resource = hypothesis.resource, .ack_bits = hypothesis.bits});
-      if (!heard || heard->energy <= strongest) continue;
-      strongest = heard->energy;
+  // Returns the resource on which something was heard.
+  std::optional<phy::PucchResource> receive_pucch(Subframe subframe, const ExpectedUser& user, UserReport& report) {
+    const un::Connection& connection = *user.connection;
+    const un::AckOccasion occasion{config_, connection, subframe};
+    const auto csi = un::periodic_csi_due(config_, connection, subframe);
+    phy::UciFormat sizes;
+    if (csi) {
+      const procedures::CsiSetup setup(config_, connection.link);
+      un::add_csi(setup, *csi, assumed_rank(user, setup), sizes);
+    }
+
+    std::optional<phy::PucchDetection> best;
+    for (const auto& hypothesis : un::pucch_hypotheses(occasion, sent_to(user), user.sr_possible, csi.has_value())) {
+      const int csi_bits = phy::is_format2(hypothesis.resource.format) ? sizes.rank_bits + sizes.cqi_bits : 0;
+      const auto heard = pucch_.receive({connection.rnti, hypothesis.resource, hypothesis.bits, csi_bits});
+      if (!heard || (best && heard->energy <= best->energy)) continue;
+      best = heard;
       report.feedback =
           un::read_pucch(occasion, sent_to(user), user.sr_possible, hypothesis, as_span(heard->pucch.ack));
-      report.quality = heard->quality;
+    }
+    if (!best) return std::nullopt;
+
+    const phy::Pucch& pucch = best->pucch;
+    report.quality = best->quality;
+    report.pucch_power_db = best->quality.power_db -
+                            procedures::pucch_offset_db(config_, pucch, un::informative_bits(occasion, sent_to(user)));
+    if (csi && !pucch.cqi.empty()) {
+      const auto split = pucch.cqi.begin() + sizes.rank_bits;
+      apply_csi(subframe, user, *csi, {{pucch.cqi.begin(), split}, {split, pucch.cqi.end()}}, report);
+    }
+    return pucch.resource;
+  }
+
+  void apply_csi(Subframe subframe, const ExpectedUser& user, procedures::CsiOccasion occasion,
+                 const procedures::CsiBits& bits, UserReport& report) const {
+    if (user.channel_state == nullptr) return;
+    report.csi_updated = user.channel_state->apply({config_, user.connection->link}, occasion, bits, subframe);
+  }
+
+  void receive_srs(const UplinkSchedule& schedule, const un::Connection& connection, UserReport& report) {
+    for (const phy::Srs& srs : un::srs_due(config_, connection, schedule.subframe)) {
+      if (!srs_ || !schedule.usable.contains(srs.symbol)) continue;
+      if (const auto heard = srs_->receive(srs, schedule.subframe, grid_)) merge(*heard, report.sounding);
     }
   }
 
@@ -91,6 +157,7 @@ class UplinkReceiver::Receivers {
   phy::PucchReceiver pucch_;
   phy::PuschReceiver pusch_;
   std::optional<phy::PrachDetector> prach_;
+  std::optional<phy::SrsReceiver> srs_;
   UplinkReport report_;
 };
 

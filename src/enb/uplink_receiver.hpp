@@ -7,7 +7,7 @@
 
 namespace lte_relay::enb {
 
-/// Hears the PRACH, PUCCH and PUSCH of one cell, at any input level.
+/// Hears the PRACH, PUCCH, PUSCH and SRS of one cell, at any input level.
 class UplinkReceiver {
  public:
   UplinkReceiver(const phy::CellConfig& config, int antennas);

@@ -1,5 +1,6 @@
 #include "phy/detection.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace lte_relay::phy {
@@ -29,6 +30,22 @@ double false_alarm_probability(double ratio, int bins, int noise_bins) {
     sum += term;
   }
   return sum;
+}
+
+float noise_among(std::span<float> energies) {
+  const auto eighth = energies.begin() + std::ssize(energies) / 8;
+  std::ranges::nth_element(energies, eighth);
+  float noise = 15 * *eighth;  // Twice what that quantile of noise alone implies; the rounds come down from there.
+  for (int round = 0; round < 3; ++round) {
+    float sum = 0;
+    int count = 0;
+    for (const float energy : energies) {
+      sum += energy <= 4 * noise ? energy : 0;
+      count += energy <= 4 * noise;
+    }
+    noise = sum / std::max(count, 1) / 0.925F;  // The mean of an exponential variable below 4.
+  }
+  return noise;
 }
 
 }  // namespace lte_relay::phy

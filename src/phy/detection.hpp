@@ -1,11 +1,16 @@
 // Telling a signal from noise whose power is only estimated.
 #pragma once
 
+#include <span>
+
 namespace lte_relay::phy {
 
 /// The probability that noise alone gives a `ratio` this large, where the ratio is the summed energy of `bins`
 /// independent complex values over the mean energy of `noise_bins` others. It is given as 1 up to the mean, and for
 /// NaN.
 [[nodiscard]] double false_alarm_probability(double ratio, int bins, int noise_bins);
+
+/// The mean of those energies that are noise, when up to seven in eight are not. Reorders them.
+[[nodiscard]] float noise_among(std::span<float> energies);
 
 }  // namespace lte_relay::phy

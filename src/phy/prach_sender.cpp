@@ -11,11 +11,12 @@ PrachSender::PrachSender(const CellConfig& config)
       bins_(fft_.size()),
       period_(fft_.size()) {}
 
-void PrachSender::start(const PrachOccasion& occasion, int index) {
+void PrachSender::start(const PrachOccasion& occasion, int index, float amplitude) {
   const auto spectrum = std::span(period_).first(preambles_.format().n_zc);
   preambles_.spectrum(index, spectrum);
   std::ranges::fill(bins_, Sample{});
-  for (int k = 0; k < std::ssize(spectrum); ++k) bins_[preambles_.bin(occasion.first_prb, k)] = gain_ * spectrum[k];
+  for (int k = 0; k < std::ssize(spectrum); ++k)
+    bins_[preambles_.bin(occasion.first_prb, k)] = amplitude * gain_ * spectrum[k];
   fft_.transform(bins_, period_);
   first_subframe_ = occasion.subframe;
 }

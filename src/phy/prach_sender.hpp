@@ -5,13 +5,14 @@
 
 namespace lte_relay::phy {
 
-/// Makes preambles (TS 36.211 5.7.3) with the power of six PRBs, for a cell that has a prach_cyclic_shift().
+/// Makes preambles (TS 36.211 5.7.3) with the power of six PRBs whose REs have a given amplitude, for a cell that has a
+/// prach_cyclic_shift().
 class PrachSender {
  public:
   explicit PrachSender(const CellConfig& config);
 
   /// Takes the place of any preamble that is still running.
-  void start(const PrachOccasion& occasion, int index);
+  void start(const PrachOccasion& occasion, int index, float amplitude = 1);
 
   /// Adds the part of that preamble that falls in a subframe, and returns whether there is any.
   bool add(Subframe subframe, std::span<Sample> samples) const;

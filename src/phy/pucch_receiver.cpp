@@ -75,23 +75,6 @@ void add_bins(const PucchSymbols& despread, std::span<const int> symbols, bool c
   }
 }
 
-// The mean of those energies that are noise, when up to seven in eight are not. Reorders them.
-float noise_among(std::span<float> energies) {
-  const auto eighth = energies.begin() + std::ssize(energies) / 8;
-  std::ranges::nth_element(energies, eighth);
-  float noise = 15 * *eighth;  // Twice what that quantile of noise alone implies; the rounds come down from there.
-  for (int round = 0; round < 3; ++round) {
-    float sum = 0;
-    int count = 0;
-    for (const float energy : energies) {
-      sum += energy <= 4 * noise ? energy : 0;
-      count += energy <= 4 * noise;
-    }
-    noise = sum / std::max(count, 1) / 0.925F;  // The mean of an exponential variable below 4.
-  }
-  return noise;
-}
-
 // The delay of a user whose channel is `channels`, if a single path explains them.
 std::optional<Ticks> delay_of(std::span<const PrbSymbol> channels, float noise) {
   constexpr int lag = n_sc / 2;
@@ -301,7 +284,10 @@ std::optional<PucchDetection> PucchReceiver::judge(const Pucch& pucch, const Sur
   if (words * false_alarm_probability(ratio, std::ssize(branches_), survey.noise_bins) > false_alarm) return {};
 
   const float snr = (energy / survey.noise - branches_.size()) / gain * port_indices(pucch.resource).size();
-  return PucchDetection{pucch, energy, {delay_of(as_span(channels), survey.noise), 10 * std::log10(snr)}};
+  return PucchDetection{
+      pucch,
+      energy,
+      {delay_of(as_span(channels), survey.noise), 10 * std::log10(snr), 10 * std::log10(snr * survey.noise)}};
 }
 
 }  // namespace lte_relay::phy

@@ -11,6 +11,9 @@ namespace lte_relay::phy {
 
 enum class PucchFormat { f1, f1a, f1b, f2, f2a, f2b, f3 };
 
+constexpr bool is_format1(PucchFormat format) { return format <= PucchFormat::f1b; }
+constexpr bool is_format2(PucchFormat format) { return !is_format1(format) && format != PucchFormat::f3; }
+
 /// "1", "1a", "1b", "2", "2a", "2b" or "3".
 std::string_view name(PucchFormat format);
 

@@ -212,11 +212,11 @@ PucchSymbols pucch_payload(const Cell& cell, const Pucch& pucch, Subframe subfra
 }
 
 void add_pucch(const CellConfig& config, const UplinkSequences& sequences, const Pucch& pucch, Subframe subframe,
-               ResourceGrid& grid) {
+               ResourceGrid& grid, float amplitude) {
   assert(fits(config, pucch.resource));
   const PucchSymbols payload = pucch_payload(config.cell, pucch, subframe);
   const auto indices = port_indices(pucch.resource);
-  const float gain = 1 / std::sqrt(static_cast<float>(indices.size()));
+  const float gain = amplitude / std::sqrt(static_cast<float>(indices.size()));
   for (int port = 0; port < std::ssize(indices); ++port) {
     const PucchSymbols carrier = pucch_carrier(config, sequences, pucch.resource, indices[port], subframe);
     for (int l = 0; l < config.cell.symbols_per_subframe(); ++l) {

@@ -14,9 +14,6 @@ namespace lte_relay::phy {
 using PrbSymbol = std::array<Sample, subcarriers_per_prb>;
 using PucchSymbols = std::array<PrbSymbol, max_symbols>;
 
-constexpr bool is_format1(PucchFormat format) { return format <= PucchFormat::f1b; }
-constexpr bool is_format2(PucchFormat format) { return !is_format1(format) && format != PucchFormat::f3; }
-
 /// The resource's index on each of its ports.
 BoundedVector<int, 2> port_indices(const PucchResource& resource);
 
@@ -54,6 +51,6 @@ PucchSymbols pucch_payload(const Cell& cell, const Pucch& pucch, Subframe subfra
 
 /// Adds a PUCCH that fits() to the grid. A second port goes to the second plane, or to the first if there is no other.
 void add_pucch(const CellConfig& config, const UplinkSequences& sequences, const Pucch& pucch, Subframe subframe,
-               ResourceGrid& grid);
+               ResourceGrid& grid, float amplitude = 1);
 
 }  // namespace lte_relay::phy

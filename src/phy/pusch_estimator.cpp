@@ -53,6 +53,7 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
   Estimate result{.false_alarm =
                       false_alarm_probability(energy(0, signal_bins) / noise, branches * signal_bins, noise_bins)};
   result.quality.snr_db = 10 * std::log10(snr);
+  result.quality.power_db = 10 * std::log10(snr * noise);
   if (snr * snr / (1 + snr) * branches * m_sc_ > 50) result.quality.timing_error = to_ticks(-slope / 15e3);
 
   if (!hopping_) separate_mean_and_slope(signal_bins);

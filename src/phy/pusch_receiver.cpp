@@ -36,6 +36,13 @@ float log_likelihood_of_data(float value, float sinr, Modulation modulation) {
   return std::log(sum / levels) - nearest;
 }
 
+// Without a CRC, a CQI's symbols must be able to carry several bits more than it has.
+bool is_believable(int cqi_bits, int symbols, int antennas, const UplinkQuality& quality) {
+  constexpr int margin_bits = 4;
+  const float capacity = symbols * std::log2(1 + antennas * std::pow(10.0F, quality.snr_db / 10));
+  return coding::cqi_bits_with_crc(cqi_bits) > cqi_bits || capacity >= cqi_bits + margin_bits;
+}
+
 }  // namespace
 
 PuschReceiver::PuschReceiver(const CellConfig& config, int antennas)
@@ -61,7 +68,7 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
   if (estimate.false_alarm > false_alarm_to_combine) return {};
   PuschResult result{.present = estimate.false_alarm < false_alarm_to_report, .quality = estimate.quality};
 
-  const PuschLayout layout(cell_, pusch);
+  PuschLayout layout(cell_, pusch);
   const int q_m = bits_per_symbol(pusch.modulation);
   const auto soft_bits = std::span(soft_bits_).first(layout.positions() * q_m);
   const auto c_init = pusch_c_init(cell_, pusch.rnti, subframe);
@@ -70,7 +77,7 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
              std::span(sinr_).first(layout.positions()), soft_bits);
   descramble(c_init, soft_bits);
 
-  const UciFormat& format = pusch.uci;
+  UciFormat format = pusch.uci;
   if (format.ack_bits > 0 || format.rank_bits > 0) {
     GoldSequence(c_init).generate(std::span(scrambling_).first(soft_bits.size()));
     result.uci.ack = read_field(layout, PuschLayout::Field::ack, format.ack_bits, pusch.modulation, format.bundled);
@@ -79,6 +86,14 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
     for (int i = 0; i < layout.count(PuschLayout::Field::ack); ++i) {
       std::fill_n(&soft_bits[layout.position(PuschLayout::Field::ack, i) * q_m], q_m, 0);
     }
+  }
+
+  if (format.cqi_bits_by_rank[0] > 0) {
+    int rank_less_one = 0;
+    for (const Bit bit : result.uci.rank) rank_less_one = 2 * rank_less_one + bit;
+    PuschConfig sized = pusch;
+    sized.uci.cqi_bits = format.cqi_bits = format.cqi_bits_by_rank[rank_less_one];
+    layout = PuschLayout(cell_, sized);
   }
 
   const std::span<Llr> multiplexed = multiplexed_;
@@ -95,6 +110,8 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
         multiplexed.subspan(layout.cqi_bits(), layout.data_bits()), *buffer);
     result.present |= result.block.crc && !passed_before;
   }
+  result.cqi_believable = !result.uci.cqi.empty() &&
+                          is_believable(format.cqi_bits, layout.cqi_bits() / q_m, grid.planes(), estimate.quality);
   return result;
 }
 

@@ -12,6 +12,7 @@ struct PuschResult {
   /// A field is empty if it was not there: HARQ-ACK after a missed assignment or with another N_bundled, or CQI whose
   /// CRC fails.
   Uci uci;
+  bool cqi_believable = false;  ///< It passed its CRC, or is too short for one and came strongly enough.
   UplinkQuality quality;
 };
 

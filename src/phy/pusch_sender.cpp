@@ -19,7 +19,7 @@ PuschSender::PuschSender(const CellConfig& config)
       spectrum_(cell_.subcarriers()) {}
 
 void PuschSender::send(const PuschConfig& pusch, Subframe subframe, std::span<const Byte> data, const Uci& uci,
-                       ResourceGrid& grid) {
+                       ResourceGrid& grid, float amplitude) {
   assert(fits(cell_, pusch));
   assert(uci.ack.size() == pusch.uci.ack_bits && uci.rank.size() == pusch.uci.rank_bits &&
          uci.cqi.size() == pusch.uci.cqi_bits);
@@ -48,11 +48,11 @@ void PuschSender::send(const PuschConfig& pusch, Subframe subframe, std::span<co
   for (int column = 0; column < layout.columns(); ++column) {
     modulate(pusch.modulation, sent.subspan(column * m_sc * q_m, m_sc * q_m), symbols);
     dft_.transform(symbols, spectrum);
-    add_spectrum(layout.symbol_of(column), 1 / std::sqrt(static_cast<float>(m_sc)));
+    add_spectrum(layout.symbol_of(column), amplitude / std::sqrt(static_cast<float>(m_sc)));
   }
   for (int slot = 0; slot < 2; ++slot) {
     sequences_.pusch_reference(slot_number(subframe, slot), pusch.cyclic_shift_field, spectrum);
-    add_spectrum(slot * cell_.symbols_per_slot() + pusch_reference_symbol(cell_), 1);
+    add_spectrum(slot * cell_.symbols_per_slot() + pusch_reference_symbol(cell_), amplitude);
   }
 }
 

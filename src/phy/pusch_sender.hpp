@@ -14,8 +14,8 @@ class PuschSender {
   explicit PuschSender(const CellConfig& config);
 
   /// Adds a PUSCH that fits() to the grid's first plane. `uci` has the sizes of `pusch.uci`.
-  void send(const PuschConfig& pusch, Subframe subframe, std::span<const Byte> data, const Uci& uci,
-            ResourceGrid& grid);
+  void send(const PuschConfig& pusch, Subframe subframe, std::span<const Byte> data, const Uci& uci, ResourceGrid& grid,
+            float amplitude = 1);
 
  private:
   void multiplex(const PuschConfig& pusch, const PuschLayout& layout, std::span<const Byte> data, const Uci& uci);

@@ -32,6 +32,11 @@ int nearest_tpc(double wanted_db, bool accumulate) {
   return static_cast<int>(std::ranges::min_element(values, {}, distance) - values.begin());
 }
 
+bool commands_pucch_power(const Cell& cell, const LinkConfig& link, const Dci& dci) {
+  const bool has_dai = cell.is_tdd() && cell.tdd.uplink_downlink != 0;
+  return !has_dai || link.tdd_feedback != TddFeedback::format3 || dci.dai == 0;
+}
+
 int group_commands(const Cell& cell, bool one_bit) { return dci_size(cell, DciFormat::f0) / (one_bit ? 1 : 2); }
 
 DciBits neutral_group_dci(const Cell& cell, bool one_bit) {
@@ -67,11 +72,11 @@ double pusch_offset_db(const Cell& cell, const PowerSettings& settings, const ph
   return 10 * std::log10((std::exp2(bpre * k_s) - 1) * (has_data ? 1 : phy::beta_offset_cqi(pusch.uci)));
 }
 
-double pucch_offset_db(const phy::CellConfig& config, const phy::Pucch& pucch) {
+double pucch_offset_db(const phy::CellConfig& config, const phy::Pucch& pucch, int informative_bits) {
   using enum phy::PucchFormat;
   const phy::PucchFormat format = pucch.resource.format;
   const int ack_bits = static_cast<int>(pucch.ack.size());
-  if (format == f3) return (ack_bits - 1) / (pucch.resource.second_port || ack_bits > 11 ? 3.0 : 2.0);
+  if (format == f3) return (informative_bits - 1) / (pucch.resource.second_port || ack_bits > 11 ? 3.0 : 2.0);
   if (format == f1a) return 0;
   const int delta_f = config.power.delta_f_db[format == f1 ? 0 : static_cast<int>(format) - 1];
   if (format == f1 || format == f1b) return delta_f;

@@ -15,6 +15,10 @@ namespace lte_relay::procedures {
 /// The field whose value is nearest to a wanted step, or with `accumulate` false to a wanted offset.
 [[nodiscard]] int nearest_tpc(double wanted_db, bool accumulate = true);
 
+/// Whether an assignment's TPC field is a command. With format 3 feedback only that with a DAI of 1 is, and the others
+/// choose the PUCCH resource (10.1.3.1).
+[[nodiscard]] bool commands_pucch_power(const Cell& cell, const LinkConfig& link, const Dci& dci);
+
 /// delta_msg2, from the three-bit field of a random access response (Table 6.2-1).
 [[nodiscard]] constexpr int rar_tpc_db(int field) { return 2 * field - 6; }
 
@@ -33,7 +37,8 @@ std::optional<int> put_group_command(const TpcGroup& member, double wanted_db, s
 [[nodiscard]] double pusch_offset_db(const Cell& cell, const PowerSettings& settings, const phy::PuschConfig& pusch);
 
 /// h + Delta_F_PUCCH, the same for a PUCCH. Format 3's Delta_F, and Delta_TxD, are not configurable and are 0 dB.
-[[nodiscard]] double pucch_offset_db(const phy::CellConfig& config, const phy::Pucch& pucch);
+/// `informative_bits` is n_HARQ + n_SR, which only format 3 needs.
+[[nodiscard]] double pucch_offset_db(const phy::CellConfig& config, const phy::Pucch& pucch, int informative_bits);
 
 /// P_SRS_OFFSET, the same for SRS (TS 36.331 6.3.2).
 [[nodiscard]] double srs_offset_db(const PowerSettings& settings);

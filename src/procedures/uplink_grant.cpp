@@ -19,18 +19,6 @@ UplinkGrant first_transmission(const Allocation& allocation, int mcs, bool enabl
 
 }  // namespace
 
-phy::PuschConfig pusch_for(Rnti rnti, const UplinkGrant& grant, std::optional<int> initial_prb_count) {
-  phy::PuschConfig pusch{.rnti = rnti,
-                         .first_prb = {Prb{grant.first_prb}, Prb{grant.first_prb}},
-                         .prb_count = grant.prb_count,
-                         .modulation = grant.modulation,
-                         .size_bits = grant.size_bits,
-                         .redundancy_version = grant.redundancy_version,
-                         .cyclic_shift_field = grant.cyclic_shift};
-  if (initial_prb_count) pusch.initial = {.prb_count = *initial_prb_count};
-  return pusch;
-}
-
 std::optional<phy::PuschConfig> pusch_for(const phy::CellConfig& config, Rnti rnti, const LinkConfig& link,
                                           const UplinkGrant& grant, const PuschTurn& turn) {
   const auto first_prbs = pusch_first_prbs(config, grant, turn.subframe, turn.turn);

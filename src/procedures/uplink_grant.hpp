@@ -22,11 +22,6 @@ struct UplinkGrant {
   bool operator==(const UplinkGrant&) const = default;
 };
 
-/// The PUSCH of a grant, without control information. `initial_prb_count` is the width of the block's first
-/// transmission, if this is not it.
-[[nodiscard]] phy::PuschConfig pusch_for(Rnti rnti, const UplinkGrant& grant,
-                                         std::optional<int> initial_prb_count = {});
-
 /// One transmission of a block.
 struct PuschTurn {
   Subframe subframe;

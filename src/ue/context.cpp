@@ -6,21 +6,27 @@
 
 namespace lte_relay::ue {
 
-Context::Context(const Cell& cell, const un::Connection& connection)
-    : cell_(&cell),
+Context::Context(const phy::CellConfig& config, const un::Connection& connection, int antennas)
+    : config_(&config),
       connection_(connection),
-      downlink_(std::make_shared<DownlinkHarq>(cell, connection.link.transmission_mode)),
-      uplink_(cell, connection_) {}
+      downlink_(std::make_shared<DownlinkHarq>(config.cell, connection.link.transmission_mode)),
+      uplink_(config, connection_),
+      power_(connection_.link.power),
+      csi_(config, connection, antennas) {}
 
 void Context::change(const un::Connection& connection) {
+  const Cell& cell = config_->cell;
   const bool other_timing = connection.un != connection_.un;
   const bool other_buffers =
       connection.link.transmission_mode != connection_.link.transmission_mode ||
-      procedures::soft_buffer_size(*cell_, connection.link) != procedures::soft_buffer_size(*cell_, connection_.link);
+      procedures::soft_buffer_size(cell, connection.link) != procedures::soft_buffer_size(cell, connection_.link);
+  const procedures::PowerSettings power_before = connection_.link.power;
   connection_ = connection;
+  power_.settings_changed(power_before);
+  csi_.reconfigure(*config_, connection_);
   if (other_timing) flush();
   if (other_timing || other_buffers) {
-    downlink_ = std::make_shared<DownlinkHarq>(*cell_, connection_.link.transmission_mode);
+    downlink_ = std::make_shared<DownlinkHarq>(cell, connection_.link.transmission_mode);
   }
 }
 

@@ -3,7 +3,9 @@
 
 #include <memory>
 
+#include "ue/csi_reporter.hpp"
 #include "ue/downlink_harq.hpp"
+#include "ue/power_control.hpp"
 #include "ue/uplink_harq.hpp"
 #include "un/harq_ack.hpp"
 
@@ -11,18 +13,20 @@ namespace lte_relay::ue {
 
 class Context {
  public:
-  /// `cell` must outlive this.
-  Context(const Cell& cell, const un::Connection& connection);
+  /// `config` must outlive this.
+  Context(const phy::CellConfig& config, const un::Connection& connection, int antennas);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
   [[nodiscard]] Rnti rnti() const { return connection_.rnti; }
   [[nodiscard]] const un::Connection& connection() const { return connection_; }
-  [[nodiscard]] un::HarqTiming timing() const { return {*cell_, connection_}; }
+  [[nodiscard]] un::HarqTiming timing() const { return {config_->cell, connection_}; }
 
   /// Shared, so that a block's bytes outlive a change of settings that the block itself brings about.
   [[nodiscard]] const std::shared_ptr<DownlinkHarq>& downlink() const { return downlink_; }
   [[nodiscard]] UplinkHarq& uplink() { return uplink_; }
+  [[nodiscard]] PowerControl& power() { return power_; }
+  [[nodiscard]] CsiReporter& csi() { return csi_; }
 
   /// Keeps the state that the new settings leave valid.
   void change(const un::Connection& connection);
@@ -45,11 +49,28 @@ class Context {
     un::Assignment assignment;
   };
 
-  const Cell* cell_;
+  const phy::CellConfig* config_;
   un::Connection connection_;
   std::shared_ptr<DownlinkHarq> downlink_;
   UplinkHarq uplink_;
+  PowerControl power_;
+  CsiReporter csi_;
   BoundedVector<Owed, un::SubframePlan::max_delay + processing_subframes> owed_;
+  int generation_ = 0;
+};
+
+/// A client may change or remove a connection in any callback. This keeps the context alive, and tells if it did.
+class ContextHold {
+ public:
+  ContextHold() = default;
+  explicit ContextHold(const std::shared_ptr<Context>& context)
+      : context_(context), generation_(context->generation()) {}
+
+  [[nodiscard]] bool is_current() const { return context_ && context_->generation() == generation_; }
+  Context* operator->() const { return context_.get(); }
+
+ private:
+  std::shared_ptr<Context> context_;
   int generation_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "procedures/unsupported.hpp"
 #include "un/pdsch_for.hpp"
 #include "un/rpdcch_map.hpp"
 
@@ -12,9 +13,20 @@ using procedures::DciFormat;
 
 constexpr int no_connection = -1;
 
+// Format 3 or 3A, if a connection that is not on Un takes power commands with this RNTI.
+std::optional<DciFormat> group_format(const DownlinkSearch& search, Rnti rnti) {
+  for (const un::Connection* connection : search.connections) {
+    for (const auto& group : {connection->link.power.pusch_group, connection->link.power.pucch_group}) {
+      if (group && group->rnti == rnti && !connection->un) return group->one_bit ? DciFormat::f3a : DciFormat::f3;
+    }
+  }
+  return std::nullopt;
+}
+
 // Who wants a DCI of the common search space: a connection's place in the search, or no_connection.
 std::optional<int> common_owner(const DownlinkSearch& search, Rnti rnti, DciFormat format) {
   if (std::ranges::find(search.common_rntis, rnti) != search.common_rntis.end()) return no_connection;
+  if (format == DciFormat::f1a && group_format(search, rnti)) return no_connection;
   for (int i = 0; format == DciFormat::f1a && i < std::ssize(search.connections); ++i) {
     if (search.connections[i]->rnti == rnti && !search.connections[i]->un) return i;
   }
@@ -41,7 +53,7 @@ struct DciSearch::Space {
   }
   [[nodiscard]] bool counts_cces() const { return map == nullptr || connection()->un->rpdcch.interleaved; }
 
-  // Format 1A stands for format 0 too, as they have one size.
+  // Format 1A stands for formats 0, 3 and 3A too, as they have one size.
   [[nodiscard]] std::array<DciFormat, 2> formats() const {
     return {DciFormat::f1a,
             owner == no_connection ? DciFormat::f1c : procedures::format_of_mode(connection()->link.transmission_mode)};
@@ -118,7 +130,7 @@ bool DciSearch::still_wanted(const Space& space, DciFormat format) const {
   if (space.owner != no_connection) return wants(space.connection()->rnti);
   if (!space.search.common_rntis.empty()) return true;
   return format == DciFormat::f1a && std::ranges::any_of(space.search.connections, [&](const un::Connection* one) {
-           return !one->un && wants(one->rnti);
+           return !one->un && (wants(one->rnti) || one->link.power.pusch_group || one->link.power.pucch_group);
          });
 }
 
@@ -173,6 +185,13 @@ bool DciSearch::settle_place(const Space& space, Hit& hit) {
 }
 
 void DciSearch::accept(const Space& space, const Hit& hit) {
+  const auto group = hit.owner == no_connection ? group_format(space.search, hit.rnti) : std::nullopt;
+  if (group && hit.format == DciFormat::f1a) {
+    if (has_room_for(space.cell(), hit.rnti, false)) {
+      found_.push_back({hit.rnti, no_connection, {.format = *group}, hit.bits, hit.candidate});
+    }
+    return;
+  }
   const un::Connection* connection = hit.owner == no_connection ? nullptr : space.search.connections[hit.owner];
   const auto options = hit.candidate.common ? procedures::DciOptions{} : space.options();
   const auto dci = procedures::unpack_dci(space.cell(), hit.format, as_span(hit.bits), hit.rnti, options);
@@ -180,7 +199,7 @@ void DciSearch::accept(const Space& space, const Hit& hit) {
   bool sensible = false;
   if (dci && dci->is_assignment()) {
     pdsch = un::pdsch_for(space.heard.config, space.heard.format, hit.rnti, connection, *dci, hit.candidate);
-    sensible = pdsch.has_value();
+    sensible = pdsch || procedures::unsupported_in(space.cell(), *dci) == procedures::Unsupported::pmi_confirmation;
   } else if (dci) {
     sensible = connection != nullptr;
   }

@@ -41,12 +41,13 @@ struct DownlinkSearch {
 
 struct ReceivedDci {
   Rnti rnti;
-  int connection = -1;  ///< Its place in DownlinkSearch::connections; -1 for a common RNTI.
+  int connection = -1;  ///< Its place in DownlinkSearch::connections; -1 for a common RNTI or a group's.
   procedures::Dci dci;
   procedures::DciBits bits;  ///< The payload with its padding.
   un::Candidate candidate;
 
-  /// Present for an assignment, from un::pdsch_for. Where MCS 29 to 31 leave a size at 0, the caller fills it in.
+  /// From un::pdsch_for, for an assignment that is supported. Where MCS 29 to 31 leave a size at 0, the caller fills it
+  /// in.
   std::optional<phy::PdschConfig> pdsch;
 };
 

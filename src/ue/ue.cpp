@@ -3,29 +3,16 @@
 #include <algorithm>
 #include <utility>
 
-#include "procedures/control_resources.hpp"
+#include "procedures/unsupported.hpp"
 #include "ue/common_channels.hpp"
 #include "ue/context.hpp"
 #include "ue/downlink_receiver.hpp"
+#include "ue/measurements.hpp"
+#include "ue/uplink_planner.hpp"
 #include "ue/uplink_transmitter.hpp"
 
 namespace lte_relay::ue {
 namespace {
-
-// A client may change or remove a connection in any callback. This keeps the context alive, and tells if it did.
-class ContextHold {
- public:
-  ContextHold() = default;
-  explicit ContextHold(const std::shared_ptr<Context>& context)
-      : context_(context), generation_(context->generation()) {}
-
-  [[nodiscard]] bool is_current() const { return context_ && context_->generation() == generation_; }
-  Context* operator->() const { return context_.get(); }
-
- private:
-  std::shared_ptr<Context> context_;
-  int generation_ = 0;
-};
 
 struct HeardBlock {
   const coding::SoftBuffer* buffer = nullptr;  // Null if its size was unknown.
@@ -60,6 +47,7 @@ struct SearchLists {
 struct PlannedPreamble {
   Subframe subframe;
   phy::Preamble preamble;
+  int attempt = 1;
 };
 
 }  // namespace
@@ -80,16 +68,21 @@ struct Ue::Entity {
     if (events) events(event);
   }
 
+  [[nodiscard]] std::optional<PowerBudget> budget() const {
+    if (!options.levels) return std::nullopt;
+    return PowerBudget(config, *options.levels, measurements.filtered_rsrp_db());
+  }
+
   DownlinkSearch search_in(Subframe subframe, SearchLists& lists) const;
   void receive_blocks(Subframe subframe, HeardDci& heard);
+  void measure();
 
   void take_dci(Subframe subframe, const HeardDci& heard, Client& client);
   void take_grant(Subframe subframe, const HeardDci& heard, Client& client);
   void take_assignment(Subframe subframe, const HeardDci& heard, Client& client);
   void report_block(Subframe subframe, const HeardDci& heard, int codeword) const;
-
-  void plan_pusch(const ContextHold& context, const UplinkHarq::Transmission& transmission, Client& client);
-  void plan_pucch(const ContextHold& context, Client& client);
+  void take_group_commands(Subframe subframe, const ReceivedDci& received);
+  void refuse(procedures::Unsupported feature);
 
   phy::CellConfig config;
   UeOptions options;
@@ -100,12 +93,16 @@ struct Ue::Entity {
   CommonChannels common;
   BoundedVector<std::shared_ptr<Context>, max_connections> contexts;
   BoundedVector<PlannedPreamble, max_connections> preambles;
+  int ramp_db = 0;  // Of the last preamble sent.
+  Measurements measurements;
+  std::bitset<procedures::unsupported_kinds> named_refusals;
   UeCounters counters;
 
   // From `receive` to `decide`.
   std::optional<Subframe> heard_subframe;
   BoundedVector<HeardDci, 4 * max_connections + CommonChannels::Rntis::static_capacity> heard_dcis;
   BoundedVector<HeardPhich, max_phichs> heard_phichs;
+  std::optional<MeasurementEvent> measurement;
 
   // From `prepare` to `transmit`.
   UplinkPlan plan;
@@ -152,14 +149,24 @@ void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard) {
   }
 }
 
+void Ue::Entity::measure() {
+  for (const auto& context : contexts) context->csi().observe(receiver);
+  measurement = measurements.observe(receiver);
+  if (!measurement || !options.levels) return;
+  measurement->rsrp_db += options.levels->receive_dbm;
+  measurement->calibrated = true;
+}
+
 void Ue::Entity::take_dci(Subframe subframe, const HeardDci& heard, Client& client) {
   const ReceivedDci& received = heard.received;
   emit(DciEvent{subframe, received.candidate.slot, received.rnti, name(received.dci.format), received.candidate.level,
                 as_span(received.bits)});
+  if (received.dci.is_group_command()) return;
+  if (const auto feature = procedures::unsupported_in(config.cell, received.dci)) refuse(*feature);
   if (received.connection < 0) {
     report_block(subframe, heard, 0);
     if (heard.codewords[0].crc) client.block_received(received.rnti, subframe, heard.codewords[0].buffer->data());
-  } else if (!heard.context.is_current()) {
+  } else if (!heard.context.is_current() || received.dci.multi_cluster) {
     return;
   } else if (received.dci.is_grant()) {
     take_grant(subframe, heard, client);
@@ -177,6 +184,7 @@ void Ue::Entity::take_grant(Subframe subframe, const HeardDci& heard, Client& cl
     const auto granted = heard.context.is_current() ? heard.context->uplink().grant(pusch, dci) : std::nullopt;
     if (!granted) continue;
     sensible = true;
+    heard.context->power().take_grant(subframe, pusch, dci.tpc);
     if (granted->new_data) client.grant_announced(heard.received.rnti, pusch, granted->size_bits / 8);
   }
   ++(sensible ? counters.grants : counters.senseless_dcis);
@@ -188,6 +196,10 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
   for (int q = 0; q < assignment.codewords; ++q) assignment.ack[q] = heard.codewords[q].crc;
   heard.context->owe(assignment);
   ++counters.assignments;
+  const auto due = heard.context->timing().ack_subframe(subframe);
+  if (due && procedures::commands_pucch_power(config.cell, heard.context->connection().link, received.dci)) {
+    heard.context->power().take_assignment(subframe, *due, received.dci.tpc);
+  }
 
   // In the order of the DCI's blocks, whatever the swap flag says.
   for (int i = 0; i < assignment.codewords && heard.context.is_current(); ++i) {
@@ -206,29 +218,31 @@ void Ue::Entity::report_block(Subframe subframe, const HeardDci& heard, int code
                   block.crc ? block.buffer->data() : std::span<const Byte>{}});
 }
 
-void Ue::Entity::plan_pusch(const ContextHold& context, const UplinkHarq::Transmission& transmission, Client& client) {
-  if (transmission.new_data) client.fill_block(context->rnti(), plan.subframe, transmission.data);
-  if (!context.is_current()) return;
-  const un::Assignments owed = context->take_owed(plan.subframe);
-  const auto answer =
-      un::pusch_answer({config, context->connection(), plan.subframe}, as_span(owed), transmission.grant_dai);
-  plan.puschs.push_back({transmission.pusch, transmission.data, {.ack = answer.bits}});
-  plan.puschs.back().config.uci = answer.format;
-  ++(transmission.new_data ? counters.blocks_sent : counters.retransmissions);
-  emit(PuschEvent{plan.subframe, transmission.pusch.size_bits, transmission.pusch.redundancy_version,
-                  transmission.new_data, as_span(answer.bits)});
+void Ue::Entity::take_group_commands(Subframe subframe, const ReceivedDci& received) {
+  const auto command_of = [&](const std::optional<procedures::TpcGroup>& member) {
+    return member && member->rnti == received.rnti ? group_command_db(*member, as_span(received.bits)) : std::nullopt;
+  };
+  // In TDD configuration 0, Table 5.1.1.1-1 has the delay of a grant with this UL index.
+  constexpr int first_uplink_index = 0b10;
+  for (const auto& context : contexts) {
+    if (context->connection().un) continue;
+    const procedures::PowerSettings& settings = context->connection().link.power;
+    const auto puschs = context->timing().pusch_subframes(subframe, first_uplink_index);
+    if (const auto db = command_of(settings.pusch_group); db && !puschs.empty()) {
+      context->power().take_pusch_group_command(subframe, puschs.front(), *db);
+    }
+    const auto pucch = context->timing().ack_subframe(subframe);
+    if (const auto db = command_of(settings.pucch_group); db && pucch) {
+      context->power().take_pucch_group_command(subframe, *pucch, *db);
+    }
+  }
 }
 
-void Ue::Entity::plan_pucch(const ContextHold& context, Client& client) {
-  const auto& sr_config = context->connection().link.sr;
-  const bool sr = sr_config && procedures::is_sr_occasion(*sr_config, plan.subframe) &&
-                  client.wants_sr(context->rnti(), plan.subframe);
-  if (!context.is_current()) return;
-  const un::Assignments owed = context->take_owed(plan.subframe);
-  const auto pucch = un::pucch_answer({config, context->connection(), plan.subframe}, as_span(owed), sr);
-  if (!pucch || !phy::fits(config, pucch->resource)) return;
-  plan.pucchs.push_back(*pucch);
-  emit(PucchEvent{plan.subframe, name(pucch->resource.format), pucch->resource.index, as_span(pucch->ack)});
+void Ue::Entity::refuse(procedures::Unsupported feature) {
+  ++counters.unsupported_dcis;
+  if (named_refusals[static_cast<int>(feature)]) return;
+  named_refusals.set(static_cast<int>(feature));
+  emit(StateEvent{.node = "ue", .state = "unsupported", .text = describe(feature), .warning = true});
 }
 
 Ue::Ue(const phy::CellConfig& config, const UeOptions& options, EventSink events)
@@ -254,6 +268,7 @@ void Ue::reconfigure(const phy::CellConfig& config) {
   entity.config = config;
   entity.receiver.reconfigure(config);
   entity.transmitter = UplinkTransmitter(config);
+  for (const auto& context : entity.contexts) context->csi().reconfigure(config, context->connection());
 }
 
 bool Ue::set_connection(const un::Connection& connection) {
@@ -263,7 +278,7 @@ bool Ue::set_connection(const un::Connection& connection) {
     return true;
   }
   if (contexts.size() == max_connections) return false;
-  contexts.push_back(std::make_shared<Context>(entity_->config.cell, connection));
+  contexts.push_back(std::make_shared<Context>(entity_->config, connection, entity_->options.antennas));
   return true;
 }
 
@@ -283,10 +298,10 @@ void Ue::watch_random_access(Rnti ra_rnti, Subframe first, Subframe last) {
   entity_->common.watch_random_access(ra_rnti, first, last);
 }
 
-void Ue::send_preamble(Subframe subframe, const phy::Preamble& preamble, int /*attempt*/) {
+void Ue::send_preamble(Subframe subframe, const phy::Preamble& preamble, int attempt) {
   auto& preambles = entity_->preambles;
   if (preambles.size() == preambles.capacity()) preambles.erase(preambles.begin());
-  preambles.push_back({subframe, preamble});
+  preambles.push_back({subframe, preamble, std::max(attempt, 1)});
 }
 
 std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const procedures::RarGrant& grant) {
@@ -295,7 +310,11 @@ std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const proce
   const auto uplink_grant = procedures::uplink_grant_for(cell, grant);
   const Subframe pusch = procedures::msg3_subframe(cell, response, grant.uplink_delay);
   if (known == entity_->contexts.end() || !uplink_grant || !(*known)->timing().is_uplink(pusch)) return std::nullopt;
-  (*known)->uplink().grant_msg3(pusch, *uplink_grant);
+  Context& context = **known;
+  const auto msg3 = procedures::pusch_for(entity_->config, rnti, context.connection().link, *uplink_grant, {pusch});
+  if (!msg3) return std::nullopt;
+  context.uplink().grant_msg3(pusch, *uplink_grant);
+  if (const auto budget = entity_->budget()) context.power().restart(*budget, entity_->ramp_db, grant.tpc, *msg3);
   return pusch;
 }
 
@@ -311,6 +330,7 @@ std::optional<phy::SyncError> Ue::receive(Subframe subframe, ConstSignalView sam
   search.timing = timing;
   const ReceivedControl control = entity.receiver.receive_control(search, samples);
   entity.counters.senseless_dcis += control.senseless_dcis;
+  entity.measure();
 
   entity.heard_subframe = subframe;
   entity.heard_phichs = lists.phichs;
@@ -332,19 +352,26 @@ std::optional<phy::SyncError> Ue::receive(Subframe subframe, ConstSignalView sam
 void Ue::decide(Subframe subframe, Client& client) {
   Entity& entity = *entity_;
   if (std::exchange(entity.heard_subframe, std::nullopt) != subframe) return;
+  if (entity.measurement) entity.emit(*entity.measurement);
   for (const HeardPhich& phich : entity.heard_phichs) {
     if (!phich.context.is_current()) continue;
     const UplinkOutcome outcome = phich.context->uplink().take_phich(phich.pusch, phich.ack);
     client.uplink_outcome(phich.context->rnti(), phich.pusch, outcome);
   }
   for (const HeardDci& heard : entity.heard_dcis) entity.take_dci(subframe, heard, client);
+  for (const HeardDci& heard : entity.heard_dcis) {
+    if (heard.received.dci.is_group_command()) entity.take_group_commands(subframe, heard.received);
+  }
 }
 
 void Ue::prepare(Subframe subframe, Client& client) {
   Entity& entity = *entity_;
   entity.plan = {.subframe = subframe};
+  UplinkPlanner planner{entity.config, entity.budget(), entity.events, entity.counters, client, entity.plan};
   for (const PlannedPreamble& planned : entity.preambles) {
-    if (planned.subframe == subframe) entity.plan.preamble = planned.preamble;
+    if (planned.subframe != subframe) continue;
+    planner.add_preamble(planned.preamble, planned.attempt);
+    entity.ramp_db = (planned.attempt - 1) * entity.config.power.ramping_step_db;
   }
   const auto past = std::ranges::remove_if(entity.preambles, [&](const auto& p) { return p.subframe <= subframe; });
   entity.preambles.erase(past.begin(), past.end());
@@ -352,12 +379,7 @@ void Ue::prepare(Subframe subframe, Client& client) {
   entity.planned_contexts.clear();
   for (const auto& context : entity.contexts) entity.planned_contexts.emplace_back(context);
   for (const ContextHold& context : entity.planned_contexts) {
-    if (!context.is_current() || !context->timing().is_uplink(subframe)) continue;
-    if (const auto transmission = context->uplink().take_turn(subframe)) {
-      entity.plan_pusch(context, *transmission, client);
-    } else {
-      entity.plan_pucch(context, client);
-    }
+    if (context.is_current()) planner.add(context);
   }
 }
 

@@ -40,7 +40,7 @@ struct UeCounters {
   std::int64_t assignments = 0;
   std::int64_t grants = 0;
   std::int64_t senseless_dcis = 0;
-  std::int64_t unsupported_dcis = 0;  ///< They asked for something that we lack, which a StateEvent has named.
+  std::int64_t unsupported_dcis = 0;  ///< They asked for what we lack. A StateEvent names the first of each kind.
   std::int64_t blocks_received = 0;
   std::int64_t blocks_failed = 0;  ///< Transmissions that left their block undecoded.
   std::int64_t blocks_repeated = 0;
@@ -98,7 +98,7 @@ class Ue {
   /// Acts on what `receive` found in this subframe.
   void decide(Subframe subframe, Client& client);
 
-  /// Fixes what is sent in an uplink subframe.
+  /// Fixes what is sent in an uplink subframe, or in the UpPTS of a special one.
   void prepare(Subframe subframe, Client& client);
 
   /// Overwrites one subframe of samples with what was last prepared, and returns whether any is other than zero.

@@ -1,16 +1,17 @@
 #include "ue/uplink_harq.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "procedures/control_resources.hpp"
 #include "procedures/transport_block.hpp"
 
 namespace lte_relay::ue {
 
-UplinkHarq::UplinkHarq(const Cell& cell, const un::Connection& connection)
-    : cell_(&cell),
+UplinkHarq::UplinkHarq(const phy::CellConfig& config, const un::Connection& connection)
+    : config_(&config),
       connection_(&connection),
-      block_room_(procedures::transport_block_size(procedures::max_tbs_index, cell.prb) / 8),
+      block_room_(procedures::transport_block_size(procedures::max_tbs_index, config.cell.prb) / 8),
       blocks_(block_room_ * processes_.size()) {}
 
 void UplinkHarq::flush() { processes_.fill({}); }
@@ -19,12 +20,16 @@ std::optional<UplinkHarq::Granted> UplinkHarq::grant(Subframe pusch, const proce
   Process& process = processes_[timing().uplink_process(pusch)];
   const bool ndi = dci.blocks[0].ndi;
   auto grant = procedures::uplink_grant_for(connection_->link, dci);
+  if (grant && grant->size_bits == 0) {
+    process.pending = {.subframe = pusch, .grant = *grant, .dai = dci.dai};
+    return Granted{};
+  }
 
   // Msg3 has no NDI to compare with. Another size under the same NDI means that a whole block was missed in between.
   const bool untoggled = process.ndi ? *process.ndi == ndi : process.nacked || !grant;
   const bool repeats = process.holds_block && untoggled && (!grant || grant->size_bits == process.grant.size_bits);
   if (repeats) grant = procedures::uplink_grant_for(connection_->link, dci, process.grant);
-  if (!grant) return std::nullopt;
+  if (!grant || !pusch_for(*grant, {pusch, repeats ? process.turns : 0})) return std::nullopt;
   process.pending = {pusch, *grant, !repeats, repeats ? process.ndi : ndi, dci.dai};
   return Granted{grant->size_bits, !repeats};
 }
@@ -36,9 +41,7 @@ void UplinkHarq::grant_msg3(Subframe pusch, const procedures::UplinkGrant& grant
 BoundedVector<UplinkHarq::AwaitedPhich, 2> UplinkHarq::awaited_phichs(Subframe subframe) const {
   BoundedVector<AwaitedPhich, 2> awaited;
   for (const Process& process : processes_) {
-    if (!process.sent || timing().phich_subframe(*process.sent) != subframe) continue;
-    awaited.push_back({*process.sent, procedures::phich_resource(*cell_, *process.sent, process.grant.first_prb,
-                                                                 process.grant.cyclic_shift)});
+    if (process.sent && timing().phich_subframe(process.sent->pusch) == subframe) awaited.push_back(*process.sent);
   }
   return awaited;
 }
@@ -55,33 +58,58 @@ std::optional<UplinkHarq::Transmission> UplinkHarq::take_turn(Subframe subframe)
   const int index = timing().uplink_process(subframe);
   Process& process = processes_[index];
 
-  const bool granted = process.pending && process.pending->subframe == subframe;
+  const auto pending = std::exchange(process.pending, std::nullopt);
+  const bool granted = pending && pending->subframe == subframe;
+  if (pending && pending->subframe > subframe) process.pending = pending;
+  const bool report_alone = granted && pending->grant.size_bits == 0;
   const bool sends = granted || (process.holds_block && process.nacked);
   Transmission transmission;
-  if (granted) {
-    process.grant = process.pending->grant;
-    process.ndi = process.pending->ndi;
-    transmission.new_data = process.pending->new_data;
-    transmission.grant_dai = process.pending->dai;
-    process.pending.reset();
-  } else if (sends) {
+  if (granted && !report_alone) {
+    process.grant = pending->grant;
+    process.ndi = pending->ndi;
+    transmission = {
+        .new_data = pending->new_data, .grant_dai = pending->dai, .csi_request = pending->grant.csi_request};
+  } else if (sends && !granted) {
     process.grant.redundancy_version = procedures::next_redundancy_version(process.grant.redundancy_version);
   }
   if (transmission.new_data) {
     process.holds_block = true;
-    process.initial_prb_count = process.grant.prb_count;
     process.turns = 0;
   }
+  const int turn = process.turns;
   const auto& limit = connection_->link.max_uplink_transmissions;
-  if (process.holds_block && limit && ++process.turns >= *limit) process.holds_block = false;
+  if (process.holds_block) ++process.turns;
+  if (limit && process.turns >= *limit) process.holds_block = false;
+  if (report_alone) return send_report_alone(process, *pending);
   if (!sends) return std::nullopt;
 
-  process.sent = subframe;
+  const auto initial = transmission.new_data ? std::nullopt : std::optional(process.initial);
+  const auto pusch = pusch_for(process.grant, {subframe, turn, initial});
+  if (!pusch) return std::nullopt;
+  process.sent = {subframe, procedures::phich_resource(config_->cell, subframe, pusch->first_prb[0].value,
+                                                       process.grant.cyclic_shift)};
   process.nacked = !connection_->un;  // Until the PHICH says otherwise. Un has none, and counts as ACK.
-  transmission.pusch = procedures::pusch_for(connection_->rnti, process.grant, process.initial_prb_count);
+  transmission.pusch = *pusch;
   transmission.data = std::span(blocks_).subspan(index * block_room_, process.grant.size_bits / 8);
-  if (transmission.new_data) std::ranges::fill(transmission.data, 0);
+  transmission.msg3 = !process.ndi;
+  if (transmission.new_data) {
+    process.initial = {pusch->prb_count, pusch->shortened};
+    std::ranges::fill(transmission.data, 0);
+  }
   return transmission;
+}
+
+std::optional<phy::PuschConfig> UplinkHarq::pusch_for(const procedures::UplinkGrant& grant,
+                                                      const procedures::PuschTurn& turn) const {
+  return procedures::pusch_for(*config_, connection_->rnti, connection_->link, grant, turn);
+}
+
+// No PHICH answers it, which counts as an ACK: a block that the process holds waits for a grant (TS 36.213 8.3).
+std::optional<UplinkHarq::Transmission> UplinkHarq::send_report_alone(Process& process, const Pending& pending) const {
+  process.nacked = false;
+  const auto pusch = pusch_for(pending.grant, {pending.subframe});
+  if (!pusch) return std::nullopt;
+  return Transmission{.pusch = *pusch, .grant_dai = pending.dai, .csi_request = true};
 }
 
 }  // namespace lte_relay::ue

@@ -16,12 +16,12 @@ namespace lte_relay::ue {
 class UplinkHarq {
  public:
   /// Both arguments must outlive this. After a change of the HARQ timing that they give, call `flush`.
-  UplinkHarq(const Cell& cell, const un::Connection& connection);
+  UplinkHarq(const phy::CellConfig& config, const un::Connection& connection);
 
   void flush();
 
   struct Granted {
-    int size_bits = 0;
+    int size_bits = 0;  ///< 0 for a CSI report alone.
     bool new_data = false;
   };
 
@@ -43,6 +43,8 @@ class UplinkHarq {
     std::span<Byte> data;  ///< To be filled if `new_data`.
     bool new_data = false;
     std::optional<int> grant_dai;  ///< Absent without a DCI.
+    bool csi_request = false;
+    bool msg3 = false;  ///< Its block was granted by a random access response.
   };
 
   /// Gives a subframe's process its turn, which counts toward maxHARQ-Tx whether or not it sends.
@@ -62,15 +64,18 @@ class UplinkHarq {
     bool holds_block = false;
     std::optional<bool> ndi;        // Absent for Msg3.
     procedures::UplinkGrant grant;  // Of the latest transmission.
-    std::optional<Subframe> sent;
-    int initial_prb_count = 0;
+    std::optional<AwaitedPhich> sent;
+    phy::PuschConfig::Initial initial;
     int turns = 0;  // CURRENT_TX_NB + 1.
     bool nacked = false;
   };
 
-  [[nodiscard]] un::HarqTiming timing() const { return {*cell_, *connection_}; }
+  [[nodiscard]] un::HarqTiming timing() const { return {config_->cell, *connection_}; }
+  [[nodiscard]] std::optional<phy::PuschConfig> pusch_for(const procedures::UplinkGrant& grant,
+                                                          const procedures::PuschTurn& turn) const;
+  std::optional<Transmission> send_report_alone(Process& process, const Pending& pending) const;
 
-  const Cell* cell_;
+  const phy::CellConfig* config_;
   const un::Connection* connection_;
   std::array<Process, un::HarqTiming::max_uplink_processes> processes_;
   std::size_t block_room_;

@@ -4,6 +4,7 @@
 #include "phy/pucch_signal.hpp"
 #include "phy/pusch_sender.hpp"
 #include "phy/sc_fdma.hpp"
+#include "phy/srs.hpp"
 
 namespace lte_relay::ue {
 
@@ -20,18 +21,22 @@ struct UplinkTransmitter::Senders {
 
   // Returns on how many channels it sent.
   int send_grid(const UplinkPlan& plan, SignalView samples) {
-    const auto has_second_port = [](const phy::Pucch& pucch) { return pucch.resource.second_port.has_value(); };
+    const auto has_second_port = [](const PlannedPucch& one) { return one.pucch.resource.second_port.has_value(); };
     phy::ResourceGrid& grid =
         samples.channels() > 1 && std::ranges::any_of(plan.pucchs, has_second_port) ? two_ports : one_port;
     bool any = false;
-    for (const phy::Pucch& pucch : plan.pucchs) {
+    for (const auto& [pucch, amplitude] : plan.pucchs) {
       if (!phy::fits(config, pucch.resource)) continue;
-      phy::add_pucch(config, sequences, pucch, plan.subframe, grid);
+      phy::add_pucch(config, sequences, pucch, plan.subframe, grid, amplitude);
       any = true;
     }
     for (const PlannedPusch& planned : plan.puschs) {
       if (!phy::fits(config.cell, planned.config)) continue;
-      pusch.send(planned.config, plan.subframe, planned.data, planned.uci, grid);
+      pusch.send(planned.config, plan.subframe, planned.data, planned.uci, grid, planned.amplitude);
+      any = true;
+    }
+    for (const auto& [srs, amplitude] : plan.soundings) {
+      phy::add_srs(sequences, srs, plan.subframe, amplitude, grid);
       any = true;
     }
     if (!any) return 0;
@@ -44,7 +49,8 @@ struct UplinkTransmitter::Senders {
     if (!prach) return false;
     if (plan.preamble) {
       for (const phy::PrachOccasion& occasion : phy::prach_occasions(config, plan.subframe)) {
-        if (occasion.frequency_index == plan.preamble->frequency_index) prach->start(occasion, plan.preamble->index);
+        if (occasion.frequency_index != plan.preamble->frequency_index) continue;
+        prach->start(occasion, plan.preamble->index, plan.preamble_amplitude);
       }
     }
     return prach->add(plan.subframe, samples);

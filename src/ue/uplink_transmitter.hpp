@@ -7,7 +7,7 @@
 
 namespace lte_relay::ue {
 
-/// Turns plans into samples at the cell's standard rate. An RE has amplitude 1, and a preamble the power of six PRBs.
+/// Turns plans into samples at the cell's standard rate.
 class UplinkTransmitter {
  public:
   explicit UplinkTransmitter(const phy::CellConfig& config);
@@ -17,7 +17,7 @@ class UplinkTransmitter {
 
   /// Overwrites one subframe of `samples`, and returns whether any of it is other than zero. A long preamble runs on
   /// in the calls for the next subframes. A PUCCH's second port goes to the second channel, or is added to the only
-  /// one. What does not fit the cell is left out.
+  /// one. A PUCCH or PUSCH that does not fit the cell is left out.
   bool transmit(const UplinkPlan& plan, SignalView samples);
 
  private:

@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "procedures/control_resources.hpp"
+#include "procedures/sounding.hpp"
 #include "procedures/transmission.hpp"
 #include "procedures/transport_block.hpp"
 #include "un/harq_timing.hpp"
@@ -72,6 +73,22 @@ bool AckRules::is_sr_occasion() const {
   return link().sr && procedures::is_sr_occasion(*link().sr, occasion_.subframe);
 }
 
+bool AckRules::shares_with_csi(std::span<const Assignment> detected) const {
+  const auto& periodic = link().csi.periodic;
+  if (!periodic || detected.empty()) return periodic.has_value();
+  return periodic->with_ack && (method_ != Method::format3 || (detected.size() == 1 && falls_back(detected[0])));
+}
+
+// The extended cyclic prefix has one reference symbol a slot, so HARQ-ACK is coded with the report.
+std::optional<phy::PucchResource> AckRules::csi_resource(int bits) const {
+  using enum phy::PucchFormat;
+  if (!link().csi.periodic) return std::nullopt;
+  const bool coded = bits == 0 || occasion_.config.cell.cyclic_prefix == CyclicPrefix::extended;
+  return phy::PucchResource{coded ? f2 : bits == 1 ? f2a : f2b, link().csi.periodic->resource};
+}
+
+bool AckRules::is_shortened() const { return procedures::is_pucch_shortened(occasion_.config, occasion_.subframe); }
+
 // TS 36.213 10.1.2.1 and 10.1.3.1.
 int AckRules::resource_from_cce(const Assignment& assignment) const {
   const phy::CellConfig& config = occasion_.config;
@@ -85,7 +102,7 @@ int AckRules::resource_from_cce(const Assignment& assignment) const {
 }
 
 std::optional<phy::PucchResource> AckRules::format1_resource(const Assignment& assignment, int bits) const {
-  phy::PucchResource resource{.format = format1_for(bits)};
+  phy::PucchResource resource{.format = format1_for(bits), .shortened = is_shortened()};
   if (!occasion_.connection.un) {
     resource.index = resource_from_cce(assignment);
     if (link().pucch_ports == 2 && method_ != Method::channel_selection) resource.second_port = resource.index + 1;
@@ -102,13 +119,13 @@ std::optional<phy::PucchResource> AckRules::format1_resource(const Assignment& a
 
 std::optional<phy::PucchResource> AckRules::sr_resource(int bits) const {
   if (!link().sr) return std::nullopt;
-  return phy::PucchResource{format1_for(bits), link().sr->resource, link().sr->second_port};
+  return phy::PucchResource{format1_for(bits), link().sr->resource, link().sr->second_port, is_shortened()};
 }
 
 std::optional<phy::PucchResource> AckRules::format3_resource(const Assignment& assignment) const {
   if (link().n3.empty()) return std::nullopt;
   const std::size_t entry = assignment.tpc % link().n3.size();
-  phy::PucchResource resource{phy::PucchFormat::f3, link().n3[entry]};
+  phy::PucchResource resource{phy::PucchFormat::f3, link().n3[entry], std::nullopt, is_shortened()};
   if (entry < link().n3_second_port.size()) resource.second_port = link().n3_second_port[entry];
   return resource;
 }

@@ -41,12 +41,22 @@ class AckRules {
   /// Whether format 3 ends with a bit for SR.
   [[nodiscard]] bool is_sr_occasion() const;
 
+  /// Whether a periodic report may share its PUCCH with the answer to these assignments, or else is dropped.
+  [[nodiscard]] bool shares_with_csi(std::span<const Assignment> detected) const;
+
+  /// Whether two bits beside a report give the number of ACKs (Table 7.3-1), and not each codeword's.
+  [[nodiscard]] bool counts_beside_csi() const { return method_ != Method::fdd && method_ != Method::format3; }
+
+  /// The periodic report's resource, with 0, 1 or 2 bits of HARQ-ACK.
+  [[nodiscard]] std::optional<phy::PucchResource> csi_resource(int bits) const;
+
   /// Each is empty if the connection lacks it. `bits` is 0, 1 or 2, for format 1, 1a or 1b.
   [[nodiscard]] std::optional<phy::PucchResource> format1_resource(const Assignment& assignment, int bits) const;
   [[nodiscard]] std::optional<phy::PucchResource> sr_resource(int bits) const;
   [[nodiscard]] std::optional<phy::PucchResource> format3_resource(const Assignment& assignment) const;
 
  private:
+  [[nodiscard]] bool is_shortened() const;
   [[nodiscard]] int resource_from_cce(const Assignment& assignment) const;
 
   AckOccasion occasion_;

@@ -47,8 +47,12 @@ struct AckOccasion {
 // The UE's end.
 
 /// The PUCCH that answers the detected assignments and, if `sr`, asks for a grant. Empty if nothing is to be sent.
+/// With `csi_due` it has format 2, 2a or 2b, and awaits its `cqi`, unless the report is dropped (7.2.2, 7.3.2.1).
 [[nodiscard]] std::optional<phy::Pucch> pucch_answer(const AckOccasion& occasion, std::span<const Assignment> detected,
-                                                     bool sr = false);
+                                                     bool sr = false, bool csi_due = false);
+
+/// n_HARQ + n_SR, which set the power of format 3 (10.1.3.1).
+[[nodiscard]] int informative_bits(const AckOccasion& occasion, std::span<const Assignment> detected);
 
 struct PuschAnswer {
   phy::UciFormat format;
@@ -76,12 +80,13 @@ struct PucchHypothesis {
   bool operator==(const PucchHypothesis&) const = default;
 };
 
-using PucchHypotheses = BoundedVector<PucchHypothesis, max_assignments + 3>;
+using PucchHypotheses = BoundedVector<PucchHypothesis, max_assignments + 4>;
 
-/// Every resource on which the answer may come, whichever assignments were missed, SR's included if `sr_possible`.
-/// The UE sends on one at most, so the receiver takes the strongest that it detects.
+/// Every resource on which the answer may come, whichever assignments were missed, SR's included if `sr_possible` and
+/// the periodic report's if `csi_due`. The UE sends on one at most, so the receiver takes the strongest that it
+/// detects.
 [[nodiscard]] PucchHypotheses pucch_hypotheses(const AckOccasion& occasion, std::span<const Assignment> sent,
-                                               bool sr_possible);
+                                               bool sr_possible, bool csi_due = false);
 
 /// What `bits` mean on one of those resources.
 [[nodiscard]] AckReport read_pucch(const AckOccasion& occasion, std::span<const Assignment> sent, bool sr_possible,

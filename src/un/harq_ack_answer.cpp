@@ -47,11 +47,19 @@ std::optional<phy::Pucch> by_format3(const AckRules& rules, Detected detected, b
   return on(rules.format3_resource(detected.back()), bits);
 }
 
+phy::AckBits counted_or_bundled(const AckRules& rules, Detected detected, bool counts) {
+  if (!counts || detected.empty()) return bundle(detected, most_codewords(detected));
+  return ack_count_bits(rules.shows_gap(detected) ? 0 : std::ranges::count_if(detected, spatially_bundled));
+}
+
 std::optional<phy::Pucch> beside_sr(const AckRules& rules, Detected detected) {
-  const int acks = rules.shows_gap(detected) ? 0 : std::ranges::count_if(detected, spatially_bundled);
-  const bool counts = rules.method() != Method::fdd && !detected.empty();
-  const phy::AckBits bits = counts ? ack_count_bits(acks) : bundle(detected, most_codewords(detected));
+  const phy::AckBits bits = counted_or_bundled(rules, detected, rules.method() != Method::fdd);
   return on(rules.sr_resource(std::ssize(bits)), bits);
+}
+
+std::optional<phy::Pucch> beside_csi(const AckRules& rules, Detected detected) {
+  const phy::AckBits bits = counted_or_bundled(rules, detected, rules.counts_beside_csi());
+  return on(rules.csi_resource(std::ssize(bits)), bits);
 }
 
 std::optional<phy::Pucch> by_channel_selection(const AckRules& rules, Detected detected) {
@@ -116,10 +124,20 @@ PuschAnswer choose_on_pusch(const AckRules& rules, Detected detected, std::optio
 
 }  // namespace
 
-std::optional<phy::Pucch> pucch_answer(const AckOccasion& occasion, Detected detected, bool sr) {
-  auto pucch = choose_pucch(AckRules(occasion), detected, sr);
+std::optional<phy::Pucch> pucch_answer(const AckOccasion& occasion, Detected detected, bool sr, bool csi_due) {
+  const AckRules rules(occasion);
+  const bool reports = csi_due && !sr && rules.shares_with_csi(detected);
+  auto pucch = reports ? beside_csi(rules, detected) : choose_pucch(rules, detected, sr);
   if (pucch) pucch->rnti = occasion.connection.rnti;
   return pucch;
+}
+
+int informative_bits(const AckOccasion& occasion, Detected detected) {
+  const AckRules rules(occasion);
+  int bits = rules.is_sr_occasion() ? 1 : 0;
+  for (const Assignment& assignment : detected) bits += assignment.codewords;
+  if (detected.empty() || !rules.has_dai()) return bits;
+  return bits + floor_mod(detected.back().dai + 1 - std::ssize(detected), 4) * rules.mode_codewords();
 }
 
 PuschAnswer pusch_answer(const AckOccasion& occasion, Detected detected, std::optional<int> grant_dai) {

@@ -68,13 +68,41 @@ AckReport read_format3(const AckRules& rules, Sent sent, Bits bits) {
   return report;
 }
 
-AckReport read_beside_sr(const AckRules& rules, Sent sent, Bits bits) {
-  // The count of TDD wraps, so that from four assignments up all cannot be told from some.
+// The count of TDD wraps, so that from four assignments up all cannot be told from some.
+AckReport read_count(Sent sent, Bits bits) {
   const bool all_counted = sent.size() <= 3 && std::ranges::equal(bits, ack_count_bits(std::ssize(sent)));
-  AckReport report =
-      rules.method() == Method::fdd ? bundled(sent, bits) : all(sent, all_counted ? HarqAck::ack : HarqAck::nack);
+  return all(sent, all_counted ? HarqAck::ack : HarqAck::nack);
+}
+
+AckReport read_beside_sr(const AckRules& rules, Sent sent, Bits bits) {
+  AckReport report = rules.method() == Method::fdd ? bundled(sent, bits) : read_count(sent, bits);
   report.sr = true;
   return report;
+}
+
+// The assignments whose answer would share a report's PUCCH if each were the only one detected.
+BoundedVector<int, max_assignments> sharers_of_csi(const AckRules& rules, Sent sent) {
+  BoundedVector<int, max_assignments> sharers;
+  for (int i = 0; i < std::ssize(sent); ++i) {
+    if (rules.shares_with_csi(sent.subspan(i, 1))) sharers.push_back(i);
+  }
+  return sharers;
+}
+
+// A report that comes alone looks like one with NACKs.
+int bits_beside_csi(const AckRules& rules, Sent sent) {
+  int bits = 0;
+  for (const int i : sharers_of_csi(rules, sent))
+    bits = std::max(bits, rules.counts_beside_csi() ? 2 : sent[i].codewords);
+  return bits;
+}
+
+AckReport read_beside_csi(const AckRules& rules, Sent sent, Bits bits) {
+  const auto sharers = sharers_of_csi(rules, sent);
+  if (sharers.empty()) return {};
+  if (rules.counts_beside_csi()) return read_count(sent, bits);
+  if (sharers.size() > 1) return all(sent, HarqAck::nack);
+  return report_of(sent, [&](int i, int q) { return i == sharers[0] ? from_bit(bits, q) : HarqAck::dtx; });
 }
 
 AckReport read_selection(const AckRules& rules, Sent sent, const Assignment& selected, Bits bits) {
@@ -88,17 +116,20 @@ AckReport read_selection(const AckRules& rules, Sent sent, const Assignment& sel
 
 }  // namespace
 
-PucchHypotheses pucch_hypotheses(const AckOccasion& occasion, Sent sent, bool sr_possible) {
+PucchHypotheses pucch_hypotheses(const AckOccasion& occasion, Sent sent, bool sr_possible, bool csi_due) {
   const AckRules rules(occasion);
   PucchHypotheses hypotheses;
   for (std::size_t i = 0; i < sent.size(); ++i) {
+    const bool joins_report = csi_due && rules.shares_with_csi(sent.subspan(i, 1));
     if (rules.method() != Method::format3) {
+      if (joins_report) continue;
       const int bits = rules.method() == Method::channel_selection ? 2 : most_codewords(sent.first(i + 1));
       add(rules.format1_resource(sent[i], bits), bits, hypotheses);
       continue;
     }
     const bool falls_back = rules.falls_back(sent[i]);
-    if (falls_back) add(rules.format1_resource(sent[i], sent[i].codewords), sent[i].codewords, hypotheses);
+    if (falls_back && !joins_report)
+      add(rules.format1_resource(sent[i], sent[i].codewords), sent[i].codewords, hypotheses);
     if (i > 0 || !falls_back) {
       const int bits = rules.pdsch_subframes() * rules.mode_codewords() + (rules.is_sr_occasion() ? 1 : 0);
       add(rules.format3_resource(sent[i]), bits, hypotheses);
@@ -108,6 +139,8 @@ PucchHypotheses pucch_hypotheses(const AckOccasion& occasion, Sent sent, bool sr
     const int bits = rules.method() == Method::fdd || sent.empty() ? most_codewords(sent) : 2;
     add(rules.sr_resource(bits), bits, hypotheses);
   }
+  const int bits = bits_beside_csi(rules, sent);
+  if (const auto resource = rules.csi_resource(bits); resource && csi_due) hypotheses.push_back({*resource, bits});
   return hypotheses;
 }
 
@@ -117,6 +150,7 @@ AckReport read_pucch(const AckOccasion& occasion, Sent sent, bool sr_possible, c
   if (std::ssize(bits) < heard.bits) return {};
   bits = bits.first(heard.bits);
   if (heard.resource.format == phy::PucchFormat::f3) return read_format3(rules, sent, bits);
+  if (phy::is_format2(heard.resource.format)) return read_beside_csi(rules, sent, bits);
   if (sr_possible && rules.link().sr && rules.link().sr->resource == heard.resource.index) {
     return read_beside_sr(rules, sent, bits);
   }

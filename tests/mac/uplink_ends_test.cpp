@@ -48,7 +48,7 @@ class UplinkEnds : public ::testing::Test {
   void answer(bool ack, bool sr = false) {
     un::Assignment detected = assignment;
     detected.ack = {ack};
-    plan.pucchs = {un::pucch_answer({link.config, connection, now}, {&detected, 1}, sr).value()};
+    plan.pucchs = {{un::pucch_answer({link.config, connection, now}, {&detected, 1}, sr).value()}};
   }
   void answer_on_pusch(int assignments_detected) {
     un::Assignment detected = assignment;
@@ -77,7 +77,7 @@ class UplinkEnds : public ::testing::Test {
 TEST_F(UplinkEnds, AnEmptyPlanIsSilenceAndReadsAsDtx) {
   answer(true);
   cross();
-  plan.pucchs = {{.resource = {.index = 100000}}};  // As a false DCI could ask for.
+  plan.pucchs = {{.pucch = {.resource = {.index = 100000}}}};  // As a false DCI could ask for.
   const enb::UserReport report = cross();
   EXPECT_FALSE(link.anything_sent);
   EXPECT_THAT(std::vector(link.sent[0].begin(), link.sent[0].end()), ::testing::Each(Sample{}));
@@ -94,7 +94,7 @@ TEST_F(UplinkEnds, HarqAckAndSrCrossOnOneOrTwoPorts) {
     const enb::UserReport report = cross({0, 13});
     EXPECT_EQ(report.feedback.results[0][0], ack ? HarqAck::ack : HarqAck::nack) << i;
     EXPECT_EQ(report.feedback.sr, sr) << i;
-    EXPECT_EQ(link.sent[1][100] != Sample{}, plan.pucchs[0].resource.second_port.has_value()) << i;
+    EXPECT_EQ(link.sent[1][100] != Sample{}, plan.pucchs[0].pucch.resource.second_port.has_value()) << i;
   }
 }
 
@@ -162,7 +162,7 @@ TEST(UplinkWaveform, HasKnownSamples) {
       EXPECT_LT(std::abs(scale * std::sqrt(128.0F) * ours[0][5 + 700 * i] - theirs[i]), 2) << i;
   };
   expect_samples({.cell = {.pci = {17}, .prb = 6}, .pucch = {1, 1, 0}},
-                 {.subframe = {4}, .pucchs = {{.resource = {.index = 10}, .ack = {0}}}}, 4096,
+                 {.subframe = {4}, .pucchs = {{{.resource = {.index = 10}, .ack = {0}}}}}, 4096,
                  {{{-10079, -19680}, {-13079, 10942}, {-12328, -3756}}});
   const std::vector<Byte> data = {0xad, 0x1c, 0x6b, 0xac, 0xca};
   const phy::PuschConfig pusch{{38949}, {Prb{2}, Prb{2}}, 1, Modulation::qpsk, 40, 0, 1};

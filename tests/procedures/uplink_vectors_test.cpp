@@ -10,7 +10,7 @@
 #include "phy/pusch_receiver.hpp"
 #include "phy/pusch_sender.hpp"
 #include "phy/sc_fdma.hpp"
-#include "phy/srs.hpp"
+#include "phy/srs_receiver.hpp"
 #include "procedures/sounding.hpp"
 #include "procedures/uplink_grant.hpp"
 #include "support/bit_strings.hpp"
@@ -222,6 +222,30 @@ TEST_F(UplinkVectors, WeReadEveryPucchAndNothingOnTheNextResource) {
       EXPECT_FALSE(receiver.receive(query));
     }
   }
+}
+
+TEST_F(UplinkVectors, WeHearEverySrsAndNothingOnAnotherShift) {
+  int heard = 0;
+  for (const Case& c : cases({"srs", "pusch-shortened"})) {
+    SrsReceiver receiver(c.config, 1);
+    ScFdmaDemodulator demodulator(c.config.cell);
+    ResourceGrid grid(c.config.cell, 1);
+    const double re_db = 20 * std::log10(c.text["scale"].get<double>() * std::sqrt(c.config.cell.fft_size()));
+    for (int i = 0; i < c.length(); ++i) {
+      demodulator.demodulate(ConstSignalView(c.samples(i)), {}, grid);
+      for (Srs srs : c.srs(i)) {
+        SCOPED_TRACE(c.name + " " + std::to_string(i));
+        const Sounding sounding = receiver.receive(srs, c.first() + i, grid).value();
+        EXPECT_NEAR(sounding.power_db, re_db - 3.01, 0.05);
+        EXPECT_GT(sounding.snr_db[srs.first_prb], 40);
+        EXPECT_EQ(sounding.timing_error, Ticks{0});
+        srs.cyclic_shift = (srs.cyclic_shift + 1) % 8;
+        EXPECT_FALSE(receiver.receive(srs, c.first() + i, grid));
+        ++heard;
+      }
+    }
+  }
+  EXPECT_EQ(heard, 8);
 }
 
 TEST_F(UplinkVectors, BothEndsAgreeWithEveryPreamble) {
