@@ -6,6 +6,7 @@
 namespace lte_relay::tools {
 
 Command bench_command();
+Command bler_command();
 Command decode_command();
 Command donor_command();
 Command keys_command();
@@ -16,8 +17,8 @@ Command ue_command();
 
 /// In the order of the help.
 inline std::vector<Command> all_commands() {
-  return {run_command(),    donor_command(), ue_command(),    sim_command(),
-          decode_command(), plan_command(),  bench_command(), keys_command()};
+  return {run_command(),  donor_command(), ue_command(),    sim_command(), decode_command(),
+          plan_command(), bler_command(),  bench_command(), keys_command()};
 }
 
 }  // namespace lte_relay::tools

@@ -16,6 +16,11 @@ struct DmrsConfig {
   bool operator==(const DmrsConfig&) const = default;
 };
 
+/// P' of TS 36.213 Table 7.1.6.5-1.
+constexpr int precoding_group_prbs(const Cell& cell) {
+  return cell.prb <= 10 ? 1 : cell.prb <= 26 || cell.prb > 63 ? 2 : 3;
+}
+
 /// The DM-RS of one transmission.
 struct DmrsAllocation {
   DmrsConfig config;

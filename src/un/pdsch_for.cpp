@@ -29,6 +29,11 @@ bool falls_back_on_port7(const procedures::LinkConfig& link, const UnConfig* un,
   return link.transmission_mode == 9 && mbsfn;
 }
 
+// TS 36.213 7.1.6.5: only where reports with PMI and RI are configured.
+bool bundles_prbs(const procedures::LinkConfig& link) {
+  return link.transmission_mode == 9 && link.csi.pmi_ri_report && (link.csi.periodic || link.csi.aperiodic);
+}
+
 }  // namespace
 
 std::optional<phy::PdschConfig> pdsch_for(const phy::CellConfig& config, const phy::SubframeFormat& format, Rnti rnti,
@@ -60,6 +65,7 @@ std::optional<phy::PdschConfig> pdsch_for(const phy::CellConfig& config, const p
   if (transmission->scheme == procedures::Scheme::port5) pdsch.dmrs.first_port = 5;
   if (transmission->scheme == procedures::Scheme::dmrs) {
     pdsch.dmrs = {transmission->first_port, transmission->scrambling_identity, un != nullptr && un->time_aligned};
+    if (bundles_prbs(link)) pdsch.dmrs.bundle_prbs = phy::precoding_group_prbs(cell);
   }
   if (un != nullptr) {
     pdsch.symbols = un->symbols();

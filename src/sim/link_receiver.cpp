@@ -1,0 +1,153 @@
+#include "sim/link_receiver.hpp"
+
+#include "dsp/mixer.hpp"
+#include "phy/indicators.hpp"
+#include "phy/pdsch.hpp"
+#include "ue/csi_reporter.hpp"
+#include "ue/dci_search.hpp"
+#include "ue/tracker.hpp"
+
+namespace lte_relay::sim {
+namespace {
+
+using Buffers = std::array<coding::SoftBuffer*, max_codewords>;
+
+/// Wideband PMI reports in mode 3-1, kept to the case's rank (TS 36.101 8.2.1.4).
+class PmiReports {
+ public:
+  explicit PmiReports(const LinkCase& link)
+      : connection_(reporting(link)),
+        setup_(link.config, connection_.link),
+        reporter_(link.config, connection_, link.antennas) {}
+
+  [[nodiscard]] std::optional<int> report(const std::optional<ue::HeardCell>& heard) {
+    if (heard) reporter_.observe(*heard);
+    const auto report = unpack_csi(setup_, procedures::aperiodic_csi, 1, reporter_.report(procedures::aperiodic_csi));
+    if (!report) return std::nullopt;
+    return setup_.codebook_index(report->rank, report->wideband_pmi);
+  }
+
+ private:
+  static un::Connection reporting(const LinkCase& link) {
+    un::Connection connection = link.connection;
+    const std::uint64_t of_two_ports = link.layers == 1 ? 0b001111 : 0b110000;
+    connection.link.csi.codebook_restriction =
+        link.config.cell.ports == 2 ? of_two_ports : std::uint64_t{0xffff} << 16 * (link.layers - 1);
+    connection.link.csi.aperiodic = procedures::AperiodicCsiMode::mode3_1;
+    return connection;
+  }
+
+  un::Connection connection_;
+  procedures::CsiSetup setup_;
+  ue::CsiReporter reporter_;
+};
+
+// A receiver that has been following the cell for a while is about this far off.
+ue::Acquisition locked_to(const Cell& cell, Subframe first, std::uint64_t seed) {
+  constexpr double arrival_us = 0.2;
+  constexpr double cfo_hz = 20;
+  return {.cell = cell,
+          .subframe = first,
+          .arrival = first.count * subframe_duration + to_ticks((seed % 2 == 0 ? 1e-6 : -1e-6) * arrival_us),
+          .cfo_hz = seed % 4 < 2 ? cfo_hz : -cfo_hz,
+          .arrival_deviation_us = arrival_us,
+          .cfo_deviation_hz = cfo_hz,
+          .clock_deviation_ppm = 0.5};
+}
+
+class RealReceiver final : public LinkReceiver {
+ public:
+  RealReceiver(const LinkCase& link, double snr_db, std::uint64_t seed, Subframe first)
+      : cell_(link.config.cell),
+        channel_(link, snr_db, seed),
+        tracker_(locked_to(cell_, first, seed)),
+        mixer_(cell_.sample_rate_hz()),
+        receiver_(link.config, link.antennas),
+        reports_(link) {}
+
+  ue::ReceivedControl receive_control(ue::DownlinkSearch search, ConstSignalView sent) override {
+    if (const auto error = receiver_.sync_error()) tracker_.update(last_, *error);
+    last_ = search.subframe;
+    const double late = to_seconds(tracker_.arrival(last_) - last_.count * subframe_duration) * cell_.sample_rate_hz();
+    const int whole = static_cast<int>(std::lround(late));
+    const SignalView samples = channel_.cross(last_, sent, whole);
+    mixer_.set_shift(-tracker_.cfo_hz(last_));
+    for (int antenna = 0; antenna < samples.channels(); ++antenna) {
+      mixer_.mix(last_.count * samples.length() + whole, samples[antenna], 1, samples[antenna]);
+    }
+    search.timing = {late - whole, tracker_.clock_ppm()};
+    return receiver_.receive_control(search, samples);
+  }
+
+  void receive_pdsch(const phy::PdschConfig& pdsch, Buffers buffers) override {
+    receiver_.receive_pdsch(pdsch, buffers);
+  }
+
+  std::optional<int> wanted_precoder() override { return reports_.report(receiver_.heard()); }
+
+ private:
+  Cell cell_;
+  LinkChannel channel_;
+  ue::Tracker tracker_;
+  dsp::Mixer mixer_;
+  ue::DownlinkReceiver receiver_;
+  PmiReports reports_;
+  Subframe last_;
+};
+
+class KnowingReceiver final : public LinkReceiver {
+ public:
+  KnowingReceiver(const LinkCase& link, double snr_db, std::uint64_t seed)
+      : link_(link),
+        channel_(link, snr_db, seed),
+        region_(link.config.cell),
+        demodulator_(link.config.cell),
+        grid_(link.config.cell, link.antennas),
+        estimate_(link.config.cell, link.antennas),
+        pdsch_receiver_(link.config.cell, link.antennas),
+        reports_(link) {}
+
+  ue::ReceivedControl receive_control(ue::DownlinkSearch search, ConstSignalView sent) override {
+    subframe_ = search.subframe;
+    demodulator_.demodulate(channel_.cross(subframe_, sent), {0, grid_.symbols()}, {}, grid_);
+    channel_.true_estimate(subframe_, estimate_);
+    dci_search_.begin_subframe();
+    if (link_.connection.un) {
+      dci_search_.search_rpdcch({link_.config, grid_, estimate_, {subframe_}}, search, 0);
+      return {.dcis = dci_search_.found()};
+    }
+    const int cfi = phy::receive_pcfich(region_, subframe_, false, grid_, estimate_);
+    dci_search_.search_pdcch({link_.config, grid_, estimate_, {subframe_, cfi}}, region_, search);
+    return {.cfi = cfi, .dcis = dci_search_.found()};
+  }
+
+  void receive_pdsch(const phy::PdschConfig& pdsch, Buffers buffers) override {
+    pdsch_receiver_.receive(link_.config, pdsch, grid_, estimate_, buffers);
+  }
+
+  std::optional<int> wanted_precoder() override {
+    return reports_.report(ue::HeardCell{link_.config, subframe_, {}, grid_, estimate_});
+  }
+
+ private:
+  const LinkCase& link_;
+  LinkChannel channel_;
+  phy::ControlRegion region_;
+  phy::OfdmDemodulator demodulator_;
+  phy::ResourceGrid grid_;
+  phy::ChannelEstimate estimate_;
+  ue::DciSearch dci_search_;
+  phy::PdschReceiver pdsch_receiver_;
+  PmiReports reports_;
+  Subframe subframe_;
+};
+
+}  // namespace
+
+std::unique_ptr<LinkReceiver> make_link_receiver(const LinkCase& link, double snr_db, std::uint64_t seed,
+                                                 Subframe first) {
+  if (link.true_channel) return std::make_unique<KnowingReceiver>(link, snr_db, seed);
+  return std::make_unique<RealReceiver>(link, snr_db, seed, first);
+}
+
+}  // namespace lte_relay::sim

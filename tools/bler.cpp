@@ -1,0 +1,225 @@
+// lte-relay bler: error rates of the receivers against SNR, and against the limits of the standards.
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "core/errors.hpp"
+#include "report/files.hpp"
+#include "report/link_results.hpp"
+#include "tools/commands.hpp"
+
+namespace lte_relay::tools {
+namespace {
+
+using report::LinkResult;
+using sim::LinkCase;
+using sim::LinkKind;
+
+/// From "3", or "FROM:TO:STEP".
+std::vector<double> parse_snrs(const std::string& text) {
+  const auto malformed = [&] {
+    return InputError(fmt::format("--snr: '{}' is not DB or a rising FROM:TO:STEP within -40 to 80 dB", text));
+  };
+  std::vector<double> parts;
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::size_t end = std::min(text.find(':', begin), text.size());
+    const auto [stop, error] = std::from_chars(text.data() + begin, text.data() + end, parts.emplace_back());
+    if (error != std::errc{} || stop != text.data() + end || !(-40 <= parts.back() && parts.back() <= 80)) {
+      throw malformed();
+    }
+    begin = end + 1;
+  }
+  if (parts.size() == 1) return parts;
+  if (parts.size() != 3 || parts[1] < parts[0] || parts[2] < 0.01) throw malformed();
+  std::vector<double> snrs;
+  for (int i = 0; parts[0] + i * parts[2] < parts[1] + 1e-6; ++i) snrs.push_back(parts[0] + i * parts[2]);
+  return snrs;
+}
+
+channel::Correlation parse_correlation(const std::string& text) {
+  if (text == "low") return channel::low_correlation;
+  if (text == "medium") return channel::medium_correlation;
+  if (text == "high") return channel::high_correlation;
+  throw InputError(fmt::format("--correlation: '{}' is not low, medium or high", text));
+}
+
+/// A limit holds only for the case as it stands, so a variant has none.
+LinkCase varied(LinkCase link, const Arguments& arguments) {
+  const std::string before = describe(link);
+  const auto take = [&](const char* flag, int lowest, int highest, bool applies, int& setting) {
+    const auto value = arguments.integer(flag, lowest, highest);
+    if (value && !applies) throw InputError(fmt::format("{} does not apply to {}, {}", flag, link.name, before));
+    setting = static_cast<int>(value.value_or(setting));
+    return value.has_value();
+  };
+  const bool is_pdsch = link.kind == LinkKind::pdsch;
+  take("--prb", 6, 100, true, link.config.cell.prb);
+  take("--ports", 1, max_ports, !link.is_uplink() && link.beam_antennas == 0, link.config.cell.ports);
+  take("--antennas", 1, max_antennas, true, link.antennas);
+  take("--mode", 1, 9, is_pdsch, link.connection.link.transmission_mode);
+  take("--rank", 1, max_layers, is_pdsch, link.layers);
+  take("--level", 1, 8, link.kind == LinkKind::dci && !link.absent, link.level);
+  if (int mcs = 0; take("--mcs", 0, 28, link.carries_blocks(), mcs)) {
+    for (std::optional<int>& of_subframe : link.mcs) of_subframe = of_subframe ? std::optional(mcs) : std::nullopt;
+    link.limit_db.reset();
+  }
+  if (const auto name = arguments.text("--channel")) link.fading = *name == "awgn" ? "" : *name;
+  if (const auto name = arguments.text("--correlation")) link.correlation = parse_correlation(*name);
+  if (arguments.has("--no-harq") && link.carries_blocks()) {
+    link.transmissions = 1;
+    link.allowed_errors = 0.1;
+  }
+  link.true_channel = arguments.has("--true-channel");
+  if (describe(link) != before) link.limit_db.reset();
+  sim::check(link);
+  return link;
+}
+
+std::vector<LinkCase> chosen_cases(const Arguments& arguments) {
+  std::vector<LinkCase> cases;
+  if (arguments.has("--conformance")) cases = sim::conformance_cases();
+  const std::vector<LinkCase> all = sim::all_link_cases();
+  for (const std::string& id : arguments.all("--point")) {
+    const auto count = cases.size();
+    std::ranges::copy_if(all, std::back_inserter(cases),
+                         [&](const LinkCase& link) { return link.name == id || link.name.substr(0, 1) == id; });
+    if (cases.size() == count) throw InputError(fmt::format("--point: there is no '{}'; --list names them", id));
+  }
+  if (cases.empty()) throw InputError("give --conformance, --point ID, --list or --merge FILE");
+  for (LinkCase& link : cases) link = varied(link, arguments);
+  return cases;
+}
+
+report::LinkMeterOptions meter_options(const Arguments& arguments) {
+  report::LinkMeterOptions options;
+  options.seed = arguments.integer("--seed", 0, 1'000'000'000).value_or(1);
+  options.threads = static_cast<int>(arguments.integer("--jobs", 1, 1024).value_or(sim::usable_cores()));
+  options.batches = arguments.integer("--batches", 1, report::LinkTally::max_batches);
+  if (const auto shard = arguments.text("--shard")) {
+    options.shard = sim::parse_shard(*shard);
+    if (!options.batches || !arguments.has("--snr") || !arguments.has("--json")) {
+      throw InputError("--shard needs --snr, --batches and --json, since a shard cannot tell when to stop");
+    }
+  }
+  return options;
+}
+
+LinkResult result_of(const LinkCase& link, const report::LinkMeterOptions& options = {}) {
+  return {.name = link.name,
+          .description = describe(link),
+          .allowed_errors = link.allowed_errors,
+          .independent_trials = report::has_independent_trials(link),
+          .seed = options.seed,
+          .shard = options.shard,
+          .batches = options.batches.value_or(0),
+          .limit_db = link.limit_db};
+}
+
+LinkResult measure(const LinkCase& link, report::LinkMeterOptions options, std::span<const double> snrs, bool search) {
+  const bool on_terminal = isatty(STDERR_FILENO) != 0;
+  if (on_terminal) {
+    options.progress = [&](double snr_db, double share_done) {
+      fmt::print(stderr, "\r{:<9} {:5.1f} dB [{:<40}]", link.name, snr_db,
+                 std::string(static_cast<std::size_t>(40 * share_done), '#'));
+    };
+  }
+  LinkResult result = result_of(link, options);
+  const report::LinkMeter meter(link, options);
+  for (const double snr_db : snrs) result.points.push_back(meter.curve_point(snr_db));
+  if (snrs.empty()) {
+    if (link.limit_db || link.absent) result.at_limit = meter.verdict_point(link.limit_db.value_or(0));
+    if (!link.absent && (search || !link.limit_db)) result.snr_db = meter.search(result.points);
+  }
+  if (on_terminal) fmt::print(stderr, "\r\033[K");
+  return result;
+}
+
+void print_json(const LinkResult& result) {
+  fmt::print("{}\n", to_json(result));
+  std::fflush(stdout);
+}
+
+std::vector<LinkResult> gather(const Arguments& arguments) {
+  const bool json = arguments.has("--json");
+  std::vector<LinkResult> results;
+  if (arguments.has("--merge")) {
+    std::string lines;
+    for (const std::string& path : arguments.all("--merge")) lines += report::load(path) + '\n';
+    results = report::merge_link_shards(lines);
+    if (json) std::ranges::for_each(results, print_json);
+    return results;
+  }
+  const report::LinkMeterOptions options = meter_options(arguments);
+  const auto snr_text = arguments.text("--snr");
+  const std::vector<double> snrs = snr_text ? parse_snrs(*snr_text) : std::vector<double>{};
+  for (const LinkCase& link : chosen_cases(arguments)) {
+    if (json && link.absent && !arguments.has("--point")) continue;  // A false-alarm test has no SNR to find.
+    results.push_back(measure(link, options, snrs, json || arguments.has("--search")));
+    if (json) print_json(results.back());
+  }
+  return results;
+}
+
+void list_cases() {
+  report::Table table{{"point", "test", "allowed", "limit dB"}};
+  for (const LinkCase& link : sim::all_link_cases()) {
+    table.rows.push_back({link.name, describe(link), report::cell(link.allowed_errors),
+                          link.limit_db ? report::cell(*link.limit_db) : ""});
+  }
+  fmt::print("{}", to_text(table));
+}
+
+void run_bler(const Arguments& arguments) {
+  if (arguments.has("--list")) return list_cases();
+  const auto csv = arguments.text("--csv");
+  const auto svg = arguments.text("--svg");
+  if (csv) report::check_writable(*csv);
+  if (svg) report::check_writable(*svg);
+
+  const std::vector<LinkResult> results = gather(arguments);
+  const bool curves = arguments.has("--snr") || arguments.has("--merge");
+  if (!arguments.has("--json")) fmt::print("{}", to_text(curves ? point_table(results) : verdict_table(results)));
+  if (csv) report::save(*csv, to_csv(point_table(results)));
+  if (svg) report::save(*svg, to_svg(results));
+
+  std::string failed;
+  for (const LinkResult& result : results) failed += result.failed() ? " " + result.name : "";
+  if (!failed.empty()) throw JobError("too many errors at the limit:" + failed);
+}
+
+}  // namespace
+
+Command bler_command() {
+  constexpr auto repeated = Option::Count::repeated;
+  return {.name = "bler",
+          .summary = "Measure the receivers' error rates against SNR and the 3GPP limits",
+          .options = {{"--conformance", "", "Run every conformance point"},
+                      {"--point", "ID", "Run one point, or all that begin with one letter", repeated},
+                      {"--list", "", "Name the points"},
+                      {"--search", "", "Also find the SNR that each point needs"},
+                      {"--snr", "FROM:TO:STEP", "Measure a curve, or one SNR, in dB"},
+                      {"--channel", "NAME", "Vary the points: awgn, los, nlos, epa5, eva70, etu300 and so on"},
+                      {"--correlation", "LEVEL", "Of the antennas: low, medium or high"},
+                      {"--prb", "N", "The cell's width"},
+                      {"--ports", "N", "CRS ports"},
+                      {"--antennas", "N", "Receive antennas"},
+                      {"--mode", "N", "Transmission mode"},
+                      {"--rank", "N", "Layers"},
+                      {"--mcs", "N", "Modulation and coding scheme"},
+                      {"--level", "N", "The DCI's aggregation level"},
+                      {"--no-harq", "", "Send each block once, and allow 10% errors"},
+                      {"--true-channel", "", "Tell the receiver the channel, to see what estimation costs"},
+                      {"--batches", "N", "Run exactly so many channel draws at each SNR"},
+                      {"--seed", "N", "Of data, fading and noise (default 1)"},
+                      {"--jobs", "N", "Threads (default: all cores)"},
+                      {"--shard", "I/N", "Run one part of the batches, for --merge"},
+                      {"--merge", "FILE", "Join what shards printed", repeated},
+                      {"--csv", "FILE", "Write the error rate at each SNR"},
+                      {"--svg", "FILE", "Plot it"},
+                      {"--json", "", "Print a line of JSON for each point; implies --search"}},
+          .run = run_bler};
+}
+
+}  // namespace lte_relay::tools
