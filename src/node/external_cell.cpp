@@ -25,9 +25,15 @@ bool answers_alike(const Cell& cell, const procedures::LinkConfig& link, const p
           (link.n3 == planned.n3 && link.n3_second_port == planned.n3_second_port));
 }
 
+bool reports_alike(const procedures::CsiConfig& csi, const procedures::CsiConfig& planned) {
+  return !csi.periodic || (planned.periodic && csi.periodic->resource == planned.periodic->resource &&
+                           csi.periodic->config_index == planned.periodic->config_index);
+}
+
 bool takes_place_of(const Cell& cell, const un::Connection& wanted, const un::Connection& planned) {
   if (wanted.link.sr && wanted.link.sr != planned.link.sr) return false;
-  if (!answers_alike(cell, wanted.link, planned.link)) return false;
+  if (!answers_alike(cell, wanted.link, planned.link) || !reports_alike(wanted.link.csi, planned.link.csi))
+    return false;
   if (!wanted.un || !planned.un) return !wanted.un && !planned.un;
   return wanted.un->plan == planned.un->plan && wanted.un->n1 == planned.un->n1 &&
          wanted.un->dl_start_symbol >= planned.un->dl_start_symbol && wanted.un->donor_mbsfn == planned.un->donor_mbsfn;
@@ -45,9 +51,10 @@ void check_room(const mac::Scheduler& scheduler, const un::Connection& wanted) {
     return;
   throw Refusal(Fault::bad_value,
                 wanted.un ? "the cell keeps room on Un only for the relays in a donor's file; give the same subframes, "
-                            "pucch, scheduling_request and MBSFN use as one of them, and no earlier dl_start_symbol"
-                          : "the cell keeps no such PUCCH resources; give the scheduling request that RACH named, or "
-                            "none, and the pucch keys of the cell's users");
+                            "pucch, scheduling_request, periodic CSI and MBSFN use as one of them, and no earlier "
+                            "dl_start_symbol"
+                          : "the cell keeps no such PUCCH resources; give the scheduling request and periodic CSI "
+                            "that RACH named, or none, and the pucch keys of the cell's users");
 }
 
 }  // namespace
@@ -158,8 +165,10 @@ void ExternalCell::switch_user(Rnti rnti, const Peer& peer) {
 
 void ExternalCell::random_access(Rnti rnti, const phy::DetectedPreamble& preamble) {
   peers_[rnti] = {};
-  const procedures::SrConfig sr = *scheduler_.with_resources(rnti, {}).sr;
-  session_.send(Type::rach, {rnti.value, preamble.index, preamble.timing_advance, sr.resource, sr.config_index});
+  const procedures::LinkConfig link = scheduler_.with_resources(rnti, scheduler_.plan().user_link);
+  const std::optional<procedures::PeriodicCsiConfig>& csi = link.csi.periodic;
+  session_.send(Type::rach, {rnti.value, preamble.index, preamble.timing_advance, link.sr->resource,
+                             link.sr->config_index, csi ? csi->resource : -1, csi ? csi->config_index : -1});
 }
 
 void ExternalCell::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
@@ -168,6 +177,12 @@ void ExternalCell::block_received(Rnti rnti, Subframe subframe, std::span<const 
 
 void ExternalCell::scheduling_request(Rnti rnti, Subframe subframe) {
   session_.send(Type::sr, {rnti.value, number_of(subframe)});
+}
+
+void ExternalCell::channel_state(Rnti rnti, Subframe subframe, const procedures::ChannelState& state) {
+  if (!state.updated()) return;  // A lone RI has come.
+  session_.send(Type::csi, {rnti.value, number_of(subframe), state.rank(), state.wideband_cqi(0),
+                            state.rank() > 1 ? state.wideband_cqi(1) : -1, state.wideband_precoder().value_or(-1)});
 }
 
 void ExternalCell::block_announced(Rnti rnti, Subframe subframe, int block, int size_bytes) {

@@ -27,6 +27,7 @@ class ExternalCell final : public mac::CellClient, private external::Servant {
   void random_access(Rnti rnti, const phy::DetectedPreamble& preamble) override;
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
   void scheduling_request(Rnti rnti, Subframe subframe) override;
+  void channel_state(Rnti rnti, Subframe subframe, const procedures::ChannelState& state) override;
   void block_announced(Rnti rnti, Subframe subframe, int block, int size_bytes) override;
   void fill_block(Rnti rnti, Subframe subframe, int block, std::span<Byte> data) override;
   void downlink_outcome(Rnti rnti, Subframe first_sent, int block, mac::DownlinkOutcome outcome) override;

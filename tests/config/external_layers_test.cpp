@@ -6,7 +6,8 @@
 #include "config/configuration.hpp"
 #include "config/link_settings.hpp"
 #include "external/session.hpp"
-#include "node/stations.hpp"
+#include "node/cell_plans.hpp"
+#include "node/external_cell.hpp"
 #include "sim/radio_world.hpp"
 #include "support/scripted_port.hpp"
 
@@ -155,6 +156,25 @@ TEST_F(ExternalLayers, RandomAccessAndSchedulingRequestsReachTheCellsClient) {
   EXPECT_THAT(donor.all(Type::sr), IsEmpty());
   backhaul.say(Type::backlog, {rach[0], 1, 1});
   EXPECT_TRUE(run_until(donor, Type::sr));
+}
+
+TEST(ExternalCell, ForwardsTheWidebandChannelState) {
+  const node::NetworkSettings network = Configuration::parse(file, "test").settings().network;
+  const procedures::CsiSetup setup(
+      network.donor.config, {.transmission_mode = 4, .csi = {.aperiodic = procedures::AperiodicCsiMode::mode1_2}});
+  const procedures::CsiBits bits = pack_csi(setup, procedures::aperiodic_csi, {.rank = 2, .wideband_cqi = {11, 7}});
+  procedures::ChannelState state;
+  ASSERT_TRUE(state.apply(setup, procedures::aperiodic_csi, bits, Subframe{12}));
+
+  Client client(Side::donor);
+  client.session.poll();
+  const node::Environment environment{.cell_client = &client.session};
+  mac::Scheduler scheduler(node::donor_plan(network));
+  node::ExternalCell cell(scheduler, environment);
+  cell.channel_state(Rnti{rnti}, Subframe{12}, state);
+  cell.confer();
+  // With two ports, PMI 0 of rank 2 is codebook index 1 (TS 36.213 7.2.4).
+  EXPECT_THAT(client.all(Type::csi).at(0).fields, testing::ElementsAre(rnti, 12, 2, 11, 7, 1));
 }
 
 TEST_F(ExternalLayers, TheClientsSibIsBroadcast) {
