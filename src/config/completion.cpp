@@ -4,6 +4,7 @@
 
 #include "config/checks.hpp"
 #include "config/prach_settings.hpp"
+#include "config/procedure_settings.hpp"
 #include "config/sharing.hpp"
 #include "config/un_settings.hpp"
 
@@ -141,6 +142,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
   if (scope != Scope::receiver) keep_relays_apart(given, network);
   check(given, network, scope);
   if (scope != Scope::receiver) settle_prach(given, settings.sim.ue_distance_m, network);
+  settle_procedures(given, draft, scope, network);
   return settings;
 }
 

@@ -32,9 +32,18 @@ struct UnDraft {
   un::UnConfig config{.n1 = {10}};
 };
 
+/// How often a link reports and sounds, if it does. The indices of TS 36.213 depend on the cell too.
+struct Periods {
+  int csi_ms = 40;
+  std::optional<int> rank_every = 4;
+  int srs_ms = 20;
+};
+
 struct RelayDraft {
   node::RelaySettings settings;
   UnDraft un;
+  Periods backhaul_periods;
+  Periods user_periods;
   radio::Settings backhaul_radio;
   radio::Settings access_radio;
   runtime::TrafficSettings traffic;
@@ -45,6 +54,7 @@ struct RelayDraft {
 struct Draft {
   node::NetworkSettings network;  ///< Without its relays.
   bool donor_mbsfn = false;
+  Periods donor_user_periods;
   radio::Settings donor_radio;
   radio::Settings ue_radio;
   runtime::TrafficSettings donor_traffic;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "channel/fading.hpp"
+#include "config/procedure_keys.hpp"
 #include "config/radio_keys.hpp"
 #include "config/traffic_keys.hpp"
 #include "config/udp_keys.hpp"
@@ -49,6 +51,7 @@ void common_channel_keys(const Section& s, phy::CellConfig& config) {
   rs.key("cyclic_shift", config.uplink_rs.cyclic_shift, Integer{0, 7}, "Index into TS 36.211 Table 5.5.2.1.1-2.");
 
   prach_keys(s["prach"], config.prach);
+  cell_procedure_keys(s, config);
 }
 
 void csi_rs_keys(const Section& s, phy::CellConfig& config) {
@@ -87,20 +90,25 @@ void rate_keys(const Section& s, mac::RateSettings& rate) {
   const Maybe mcs{Integer{0, 28}, "auto"};
   s.key("downlink_mcs", rate.downlink_mcs, mcs, "An upper limit: the code rate is capped too.");
   s.key("uplink_mcs", rate.uplink_mcs, mcs, "Likewise for the uplink.");
-  s.key("rank", rate.rank, Maybe{Integer{1, max_layers}, "auto"}, "Auto is the most that mode and antennas allow.");
+  s.key("rank", rate.rank, Maybe{Integer{1, max_layers}, "auto"}, "Auto follows the reports, or is the most allowed.");
   s.key("precoder", rate.precoder, Maybe{Integer{0, 15}, "auto"}, "The codebook index, in modes 4 to 6.");
   s.key("aggregation_level", rate.level, Maybe{IntegerOf{{1, 2, 4, 8}}, "auto"}, "Of the DCIs.");
+  using enum mac::Hopping;
+  s.key("hopping", rate.hopping, Choice<mac::Hopping>{{{"none", none}, {"type1", type1}, {"type2", type2}}},
+        "Of the PUSCH (TS 36.213 8.4).");
 }
 
-void serving_keys(const Section& s, node::CellSettings& cell) {
+void serving_keys(const Section& s, node::CellSettings& cell, Periods& periods) {
   s.key("receive_antennas", cell.antennas, antenna_count, "For the cell's uplink.");
   s["scheduler"].key("control_symbols", cell.scheduler.control_symbols, Maybe{Integer{1, 4}, "auto"},
                      "The control region, outside Un subframes.");
   s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, 128}, "A full cell refuses newcomers.");
+  level_keys(s, cell.levels);
   const Section users = s["users"];
   link_keys(users, cell.user_link);
   users.key("receive_antennas", cell.user_antennas, antenna_count, "How many the scheduler takes its UEs to have.",
             "ue.receive_antennas if given, else the highest rank");
+  user_procedure_keys(users, cell.user_link, periods);
   rate_keys(users["rate"], cell.user_rate);
 }
 
@@ -123,7 +131,7 @@ void donor_keys(const Section& s, Draft& draft) {
         "The donor sends no CRS after its control region in Un subframes.");
   csi_rs_keys(s, draft.network.donor.config);
   common_channel_keys(s, draft.network.donor.config);
-  serving_keys(s, draft.network.donor);
+  serving_keys(s, draft.network.donor, draft.donor_user_periods);
   traffic_keys(s["traffic"], draft.donor_traffic);
   radio_keys(s["radio"], draft.donor_radio);
   layers_keys(s, draft.donor_client);
@@ -235,7 +243,9 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
                in.key("config_index", sr.config_index, Integer{0, procedures::max_sr_config_index},
                       "TS 36.213 Table 10.1.5-1.");
              });
+  backhaul_procedure_keys(s, link, relay.backhaul_periods);
   rate_keys(s["rate"], backhaul.rate);
+  level_keys(s, backhaul.levels);
   traffic_keys(s["traffic"], relay.traffic);
   radio_keys(s["radio"], relay.backhaul_radio);
   udp_keys(s["udp"], relay.backhaul_client);
@@ -253,7 +263,7 @@ void access_keys(const Section& s, RelayDraft& relay) {
   s.key("switching_time_us", access.switching_time_s, Number{0, 200, 1e-6},
         "Between transmitting and receiving, either way.");
   common_channel_keys(s, access.cell.config);
-  serving_keys(s, access.cell);
+  serving_keys(s, access.cell, relay.user_periods);
   radio_keys(s["radio"], relay.access_radio);
   layers_keys(s, relay.access_client);
 }
@@ -264,14 +274,25 @@ void ue_keys(const Section& s, Draft& draft) {
   s.key("receive_antennas", ue.antennas, antenna_count, "For the downlink.", "what the cells take their UEs to have");
   s.key("pci", ue.pci, Maybe{any_pci, "auto"}, "The cell to use. Auto is the strongest.");
   s.key("preamble", ue.preamble, Maybe{Integer{0, 63}, "auto"}, "An assigned preamble, in place of a random one.");
+  level_keys(s, ue.levels);
   traffic_keys(s["traffic"], draft.ue_traffic);
   radio_keys(s["radio"], draft.ue_radio);
   layers_keys(s, draft.ue_client);
 }
 
+struct FadingName : Text {
+  [[nodiscard]] static std::optional<std::string> parse(std::string_view text) {
+    return channel::fading_model(text) ? Text::parse(text) : std::nullopt;
+  }
+  [[nodiscard]] static std::string allowed() {
+    return "los, los-medium, nlos, or epa, eva or etu with a Doppler of up to 2000 Hz, such as epa5";
+  }
+};
+
 void sim_keys(const Section& s, sim::Settings& sim) {
   const Number snr{-30, 100};
   const Maybe impurity{Number{-200, 0}, "none"};
+  const Maybe fading{FadingName{}, "none"};
   const Maybe load{Number{0, 1000}, "full"};
   s.key("ues", sim.ues, Integer{0, 64}, "UEs of each relay. With none, the traffic ends in the relay.");
   s.key("direct_ues", sim.direct_ues, Integer{0, 64}, "UEs of the donor.");
@@ -280,6 +301,13 @@ void sim_keys(const Section& s, sim::Settings& sim) {
   s.key("backhaul_snr_db", sim.backhaul_snr_db, Maybe{snr, "auto"}, "Between donor and relays. Auto is snr_db.");
   s.key("access_snr_db", sim.access_snr_db, Maybe{snr, "auto"}, "Between UEs and their cells. Auto is snr_db.");
   s.key("multipath", sim.multipath, Boolean{}, "Static echoes within the cyclic prefix.");
+  s.key("backhaul_fading", sim.backhaul_fading, fading, "Between donor and relays.");
+  s.key("access_fading", sim.access_fading, fading, "Between UEs and their cells.");
+  s.key("ue_extra_loss_db", sim.ue_extra_loss_db, List{Number{-60, 100}, 64},
+        "Of the first UEs' paths, beyond the loss that gives the SNR.", "none");
+  s.key("ue_power_error_db", sim.ue_power_error_db, Number{-30, 30},
+        "How much stronger each UE and relay sends than it believes.");
+  s.key("relay_speed_m_s", sim.relay_speed_m_s, Number{-1000, 1000}, "Away from the donor.");
   s.key("carrier_error_hz", sim.carrier_error_hz, Number{-100e3, 100e3},
         "Of each relay against the donor, and each UE against its cell.");
   s.key("clock_error_ppm", sim.clock_error_ppm, Number{-100, 100}, "Likewise, of the sample clock.");

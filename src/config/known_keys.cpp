@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <numeric>
 #include <set>
@@ -85,6 +86,25 @@ std::string remedy(const KnownKeys& known, std::string_view path) {
   return fmt::format("use {}", one_of(siblings));
 }
 
+// What the standard has and we do not, by the end of the key that a user would try.
+std::optional<std::string_view> left_out(std::string_view path) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> features = {{
+      {"sps", "semi-persistent scheduling"},
+      {"tti_bundling", "TTI bundling"},
+      {"drx", "discontinuous reception"},
+      {"pmch", "the PMCH"},
+      {"carrier_aggregation", "carrier aggregation"},
+      {"uplink_mimo", "uplink MIMO"},
+      {"multi_cluster", "multi-cluster PUSCH"},
+      {"aperiodic_srs", "aperiodic SRS"},
+      {"srs.aperiodic", "aperiodic SRS"},
+  }};
+  for (const auto& [ending, feature] : features) {
+    if (path == ending || path.ends_with(fmt::format(".{}", ending))) return feature;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 void refuse_unknown_keys(const Document& document) {
@@ -93,6 +113,9 @@ void refuse_unknown_keys(const Document& document) {
     const std::string path = generic(key);
     const bool is_key = known.keys.contains(path) && last_part(key) != "N";
     const bool is_section = known.sections.contains(path) && last_part(key) != "N";
+    if (const auto feature = left_out(key)) {
+      document.refuse(key, fmt::format("{} is not supported; remove the key", *feature));
+    }
     if (!is_key && !is_section) document.refuse(key, "unknown key; " + remedy(known, path));
     if (!is_section && entry.kind == Entry::Kind::empty && entry.line > 0) {
       document.refuse(key, "has no value; give one, or remove the line");

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
+#include "config/pucch_extent.hpp"
 #include "phy/prach_occasion.hpp"
-#include "phy/pucch_resource.hpp"
-#include "phy/subframe_format.hpp"
 #include "un/guard_times.hpp"
-#include "un/harq_timing.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -20,7 +18,7 @@ struct Surroundings {
   std::bitset<un::SubframePlan::max_period> un_uplink;  // In the cell's own numbering.
   bool deaf_in_un = false;
   double distance_m = 0;
-  int pucch_region = 0;  // The innermost.
+  int pucch_extent = 0;
 
   [[nodiscard]] std::string key(std::string_view name) const { return fmt::format("{}.prach.{}", section, name); }
 
@@ -28,29 +26,6 @@ struct Surroundings {
     for (int count = 0; connection.un && count < std::ssize(un_uplink); ++count) {
       if (connection.un->plan.is_uplink(Subframe{count + offset})) un_uplink.set(count);
     }
-  }
-
-  void add_pucch(const phy::CellConfig& config, phy::PucchFormat format, int resource) {
-    pucch_region = std::max(pucch_region, phy::pucch_region(config, format, resource));
-  }
-
-  void add_pucch(const phy::CellConfig& config, const procedures::LinkConfig& link) {
-    if (link.sr) add_pucch(config, phy::PucchFormat::f1, std::max(link.sr->resource, link.sr->second_port.value_or(0)));
-    if (!config.cell.is_tdd() || link.tdd_feedback != procedures::TddFeedback::format3) return;
-    for (const int resource : link.n3) add_pucch(config, phy::PucchFormat::f3, resource);
-    for (const int resource : link.n3_second_port) add_pucch(config, phy::PucchFormat::f3, resource);
-  }
-
-  // The resources that follow from CCEs (TS 36.213 10.1.2.1, 10.1.3.1).
-  void add_users(const node::CellSettings& settings) {
-    const phy::CellConfig& config = settings.config;
-    int bundle = 1;
-    for (int index = 0; index < 10; ++index) {
-      bundle = std::max<int>(bundle, un::HarqTiming(config.cell).ack_set(Subframe{index}).size());
-    }
-    const int cces = phy::cce_count(config.cell, {.subframe = Subframe{0}, .cfi = 3});
-    add_pucch(config, phy::PucchFormat::f1a, config.pucch.n1_offset + bundle * cces);
-    add_pucch(config, settings.user_link);
   }
 };
 
@@ -140,7 +115,7 @@ void check(const Given& given, const Surroundings& around, const phy::CellConfig
 void settle(const Given& given, const Surroundings& around, int cell_number, phy::CellConfig& config) {
   const int last_offset = config.cell.prb - phy::prach_prb_count;
   if (!given.has(around.key("frequency_offset_prb"))) {
-    config.prach.frequency_offset = std::min(around.pucch_region / 2 + 1, last_offset / 2);
+    config.prach.frequency_offset = std::min(around.pucch_extent, last_offset / 2);
   } else if (config.prach.frequency_offset > last_offset) {
     given.refuse({around.key("frequency_offset_prb")},
                  fmt::format("the PRACH's six PRBs would leave the band; use at most {}", last_offset));
@@ -162,22 +137,20 @@ void settle(const Given& given, const Surroundings& around, int cell_number, phy
 }  // namespace
 
 void settle_prach(const Given& given, double ue_distance_m, node::NetworkSettings& network) {
-  Surroundings donor{.section = "donor", .distance_m = ue_distance_m};
-  donor.add_users(network.donor);
+  Surroundings donor{
+      .section = "donor", .distance_m = ue_distance_m, .pucch_extent = pucch_extent(network.donor, network.relays)};
   for (int index = 0; index < std::ssize(network.relays); ++index) {
     node::RelaySettings& relay = network.relays[index];
     const un::Connection& connection = relay.backhaul.connection;
     donor.add_un_subframes(connection, 0);
-    donor.add_pucch(network.donor.config, connection.link);
-    if (connection.un) {
-      donor.add_pucch(network.donor.config, phy::PucchFormat::f1a, std::ranges::max(connection.un->n1));
-    }
     if (relay.backhaul.attach != node::Attach::preconfigured) {
       donor.distance_m = std::max(donor.distance_m, relay.backhaul.distance_m);
     }
 
-    Surroundings access{.section = "access", .deaf_in_un = true, .distance_m = ue_distance_m};
-    access.add_users(relay.access.cell);
+    Surroundings access{.section = "access",
+                        .deaf_in_un = true,
+                        .distance_m = ue_distance_m,
+                        .pucch_extent = pucch_extent(relay.access.cell)};
     access.add_un_subframes(connection, relay.access.subframe_offset);
     settle(given.of_relay(index), access, index + 1, relay.access.cell.config);
   }

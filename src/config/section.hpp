@@ -41,9 +41,10 @@ class Section {
 
   /// Defines a section that turns something on by being there, and off by being `none`.
   template <typename Value, typename Define>
-  void optional(std::string_view name, std::optional<Value>& field, std::string_view help, Define define) const {
+  void optional(std::string_view name, std::optional<Value>& field, std::string_view help, Define define,
+                std::string_view follows = "none") const {
     if (reference_) {
-      list(name, "the keys below, or none", "none", help);
+      list(name, "the keys below, or none", std::string(follows), help);
       Value defaults{};
       define((*this)[name], defaults);
     } else if (has(name) && is_none(name)) {

@@ -98,7 +98,8 @@ void spread_vrbs(const Given& given, node::NetworkSettings& network) {
 void keep_relays_apart(const Given& given, node::NetworkSettings& network) {
   constexpr int pci_count = 504;
   constexpr std::int64_t unbounded = std::int64_t{1} << 32;
-  Pool pcis(pci_count, 1), addresses(unbounded, 256), rntis(unbounded, 1), format1(unbounded, 1), format3(unbounded, 1);
+  Pool pcis(pci_count, 1), addresses(unbounded, 256), rntis(unbounded, 1), format1(unbounded, 1), format2(unbounded, 1),
+      format3(unbounded, 1);
   pcis.reserve(network.donor.config.cell.pci.value, "the donor's PCI");
   addresses.reserve(network.donor_address.value, "donor.address");
   addresses.reserve(network.terminal.address.value, "ue.address");
@@ -120,12 +121,15 @@ void keep_relays_apart(const Given& given, node::NetworkSettings& network) {
         format1.add(index, claim(own, "backhaul.scheduling_request.second_port_resource", *sr->second_port));
       }
     }
+    if (auto& periodic = connection.link.csi.periodic) {
+      format2.add(index, claim(own, "backhaul.csi.periodic.resource", periodic->resource));
+    }
     if (network.donor.config.cell.is_tdd() && connection.link.tdd_feedback == procedures::TddFeedback::format3) {
       format3.add(index, claim_all(own, "backhaul.pucch.n3", connection.link.n3));
       format3.add(index, claim_all(own, "backhaul.pucch.n3_second_port", connection.link.n3_second_port));
     }
   }
-  for (Pool* pool : {&pcis, &addresses, &rntis, &format1, &format3}) pool->deal();
+  for (Pool* pool : {&pcis, &addresses, &rntis, &format1, &format2, &format3}) pool->deal();
   for (node::RelaySettings& relay : network.relays) relay.access.cell.config.cell.pci.value %= pci_count;
   spread_vrbs(given, network);
 }

@@ -1,0 +1,127 @@
+#include "config/csi_settings.hpp"
+
+#include <utility>
+
+#include "un/csi.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+/// The reports of one link, under the section that holds its keys.
+class Reports {
+ public:
+  Reports(const Given& given, std::string section, const phy::CellConfig& config, un::Connection& connection)
+      : given_(given), section_(std::move(section)), config_(config), connection_(connection) {}
+
+  [[nodiscard]] bool has(std::string_view name) const { return given_.has(key(name)); }
+  [[nodiscard]] std::optional<std::string> fault() const { return un::why_no_csi(config_, connection_); }
+
+  void settle_aperiodic(bool by_default) {
+    using enum procedures::AperiodicCsiMode;
+    const auto periodic = std::exchange(csi().periodic, std::nullopt);
+    if (has("aperiodic")) {
+      if (const auto why = fault()) refuse_for("aperiodic", *why);
+    } else if (by_default) {
+      csi().aperiodic = setup().has_pmi ? mode3_1 : mode3_0;
+      if (fault()) csi().aperiodic.reset();
+    }
+    csi().periodic = periodic;
+  }
+
+  void time_periodic(const Periods& periods) {
+    procedures::PeriodicCsiConfig& periodic = *csi().periodic;
+    refuse_both("periodic.period_ms", "periodic.config_index");
+    refuse_both("periodic.rank_every", "periodic.rank_index");
+    if (!has("periodic.rank_index") && periods.rank_every && setup().has_rank) {
+      periodic.rank_index = procedures::rank_config_index({*periods.rank_every, 0});
+    }
+    if (has("periodic.config_index")) return;
+
+    std::pair best{-1, 0};
+    for (int offset = periods.csi_ms - 1; offset >= 0; --offset) {
+      const auto index = procedures::cqi_config_index(config_.cell.duplex, {periods.csi_ms, offset});
+      if (!index) {
+        given_.refuse({key("periodic.period_ms")},
+                      "FDD has no period of 1 ms, and TDD none of 2, 32, 64 or 128 ms (TS 36.213 7.2.2)");
+      }
+      periodic.config_index = *index;
+      if (const int sent = reports_sent({periods.csi_ms, offset}); sent >= best.first) best = {sent, *index};
+    }
+    periodic.config_index = best.second;
+  }
+
+  void check_periodic() const {
+    if (const auto why = fault()) refuse_for("periodic", *why);
+  }
+
+  // A restriction that lets no report be made must not just turn the default reports off.
+  void check_restriction() {
+    if (!csi().codebook_restriction) return;
+    const procedures::CsiSetup own = setup();
+    if (!own.has_pmi && !own.has_rank) {
+      given_.refuse({key("codebook_restriction")}, "this link reports neither PMI nor RI; remove it");
+    }
+    procedures::CsiSetup trial = own;
+    trial.config.aperiodic.reset();
+    trial.config.periodic = {.config_index = *procedures::cqi_config_index(own.cell.duplex, {10, 2})};
+    if (const auto why = procedures::why_no_csi(trial)) given_.refuse({key("codebook_restriction")}, *why);
+  }
+
+ private:
+  [[nodiscard]] std::string key(std::string_view name) const { return fmt::format("{}.csi.{}", section_, name); }
+  [[nodiscard]] procedures::CsiConfig& csi() { return connection_.link.csi; }
+  [[nodiscard]] procedures::CsiSetup setup() const { return {config_, connection_.link}; }
+
+  [[noreturn]] void refuse_for(std::string_view name, const std::string& why) const { given_.refuse({key(name)}, why); }
+
+  void refuse_both(std::string_view name, std::string_view index) const {
+    if (has(name) && has(index)) given_.refuse({key(index)}, fmt::format("stands in place of {}; give one", key(name)));
+  }
+
+  // Of 40 in a row, after which every Un pattern has repeated.
+  [[nodiscard]] int reports_sent(procedures::CsiPeriod timing) const {
+    int sent = 0;
+    for (int turn = 0; turn < un::SubframePlan::max_period; ++turn) {
+      const Subframe subframe{timing.offset + turn * timing.period};
+      sent += connection_.un ? connection_.un->plan.is_uplink(subframe) : config_.cell.has_uplink(subframe);
+    }
+    return sent;
+  }
+
+  Given given_;
+  std::string section_;
+  const phy::CellConfig& config_;
+  un::Connection& connection_;
+};
+
+}  // namespace
+
+void settle_user_csi(const Given& given, std::string_view section, const Periods& periods, node::CellSettings& cell) {
+  un::Connection user{.link = cell.user_link};
+  Reports reports(given, fmt::format("{}.users", section), cell.config, user);
+  reports.check_restriction();
+  reports.settle_aperiodic(true);
+
+  auto& periodic = user.link.csi.periodic;
+  const bool by_default = !reports.has("periodic") && cell.config.pucch.n_rb_cqi > 0;
+  if (by_default) periodic.emplace();
+  if (periodic) reports.time_periodic(periods);
+  if (by_default && reports.fault()) periodic.reset();
+  if (periodic) {
+    reports.check_periodic();
+    periodic->config_index = *procedures::cqi_config_index(cell.config.cell.duplex, {periods.csi_ms, 0});
+  }
+  cell.user_link = user.link;
+}
+
+void settle_backhaul_csi(const Given& given, const phy::CellConfig& donor, const Periods& periods, bool by_default,
+                         un::Connection& connection) {
+  Reports reports(given, "backhaul", donor, connection);
+  reports.check_restriction();
+  reports.settle_aperiodic(by_default);
+  if (!connection.link.csi.periodic) return;
+  reports.time_periodic(periods);
+  reports.check_periodic();
+}
+
+}  // namespace lte_relay::config

@@ -1,0 +1,34 @@
+// The defaults and checks of sounding, hopping and group power commands. Each function throws InputError.
+#pragma once
+
+#include <vector>
+
+#include "config/draft.hpp"
+#include "config/given.hpp"
+
+namespace lte_relay::config {
+
+/// A link of a cell: one relay's, or the template of its UEs.
+struct ServedLink {
+  Given given;
+  std::string section;  ///< "backhaul", "donor.users" or "access.users".
+  procedures::LinkConfig* link = nullptr;
+  mac::Hopping hopping = mac::Hopping::none;
+  int srs_period_ms = 0;
+  const un::SubframePlan* plan = nullptr;  ///< A relay sends only in its Un uplink subframes.
+
+  /// The cell of a relay is deaf in those, which are `subframe_offset` earlier in its own numbering.
+  const un::SubframePlan* deaf = nullptr;
+  int subframe_offset = 0;
+
+  [[nodiscard]] std::string key(std::string_view name) const { return fmt::format("{}.{}", section, name); }
+};
+
+/// Fits the cell's sounding and hopping to its links. `pucch_extent` is in PRBs from each edge.
+void settle_cell_uplink(const Given& given, std::string_view section, int pucch_extent,
+                        const std::vector<ServedLink>& links, phy::CellConfig& config);
+
+/// Fits a link to its cell. The SRS of a template gets offset 0.
+void settle_link_uplink(const phy::CellConfig& config, const ServedLink& served);
+
+}  // namespace lte_relay::config
