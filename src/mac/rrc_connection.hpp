@@ -32,7 +32,7 @@ struct ConnectionSetup {
   bool operator==(const ConnectionSetup&) const = default;
 };
 
-/// The codebook restriction allows everything. P_A is rounded, and maxHARQ-Tx raised, to a value of RRC.
+/// P_A is rounded, and maxHARQ-Tx raised, to a value of RRC. In mode 9 the codebook restriction also says `max_rank`.
 std::vector<Byte> encode_connection_setup(const ConnectionSetup& setup, const Cell& cell);
 
 /// What the message leaves out keeps its value from `defaults`. Nothing if it is malformed or another message.

@@ -60,7 +60,7 @@ void sib1(Uper& io, SystemInformation& si) {
   io.integer(0, 0, 31);  // systemInfoValueTag
 }
 
-void rach_common(Uper& io, RachConfig& rach) {
+void rach_common(Uper& io, RachConfig& rach, phy::PowerConfig& power) {
   const bool extended = io.flag(false);
   const bool has_group_a = io.flag(false);
   rach.contention_preambles = 4 * io.integer(rach.contention_preambles / 4, 1, 16);
@@ -71,8 +71,8 @@ void rach_common(Uper& io, RachConfig& rach) {
     io.choice(0, 8);
     io.skip_extensions(group_extended);
   }
-  io.choice(1, 4);   // powerRampingStep: 2 dB
-  io.choice(8, 16);  // preambleInitialReceivedTargetPower: -104 dBm
+  power.ramping_step_db = 2 * io.integer(power.ramping_step_db / 2, 0, 3);
+  power.preamble_target_dbm = 2 * io.integer(power.preamble_target_dbm / 2, -60, -45);
   rach.max_attempts = io.one_of(rach.max_attempts, std::array{3, 4, 5, 6, 7, 8, 10, 20, 50, 100, 200});
   rach.response_window = io.one_of(rach.response_window, std::array{2, 3, 4, 5, 6, 7, 8, 10});
   rach.contention_timer = 8 * io.integer(rach.contention_timer / 8, 1, 8);
@@ -89,9 +89,10 @@ void prach_config(Uper& io, phy::PrachConfig& prach) {
 }
 
 void pusch_common(Uper& io, SystemInformation& si) {
-  io.integer(1, 1, 4);   // n-SB
-  io.choice(0, 2);       // hoppingMode
-  io.integer(0, 0, 98);  // pusch-HoppingOffset
+  phy::PuschHoppingConfig& hopping = si.config.pusch_hopping;
+  hopping.subbands = io.integer(hopping.subbands, 1, 4);
+  hopping.within_subframe = io.flag(hopping.within_subframe);
+  hopping.offset = io.integer(hopping.offset, 0, 98);
   si.enable_64qam = io.flag(si.enable_64qam);
   phy::UplinkRsConfig& rs = si.config.uplink_rs;
   rs.group_hopping = io.flag(rs.group_hopping);
@@ -107,27 +108,43 @@ void pucch_common(Uper& io, phy::PucchConfig& pucch) {
   pucch.n1_offset = io.integer(pucch.n1_offset, 0, 2047);
 }
 
-void power_control_common(Uper& io) {
-  io.integer(-85, -126, 24);                                                  // p0-NominalPUSCH
-  io.choice(4, 8);                                                            // alpha: 0.7
-  io.integer(-107, -127, -96);                                                // p0-NominalPUCCH
-  for (const int alternatives : {3, 3, 4, 3, 3}) io.choice(1, alternatives);  // deltaFList-PUCCH
-  io.integer(4, -1, 6);                                                       // deltaPreambleMsg3
+void sounding_common(Uper& io, std::optional<phy::SoundingConfig>& config) {
+  phy::SoundingConfig sounding = config.value_or(phy::SoundingConfig{});
+  if (!io.flag(config.has_value())) return config.reset();
+  io.flag(false);  // srs-MaxUpPts
+  sounding.bandwidth_config = io.choice(sounding.bandwidth_config, 8);
+  sounding.subframe_config = io.choice(sounding.subframe_config, 16);
+  sounding.with_ack = io.flag(sounding.with_ack);
+  config = sounding;
+}
+
+void power_control_common(Uper& io, phy::PowerConfig& power) {
+  power.p0_pusch_dbm = io.integer(power.p0_pusch_dbm, -126, 24);
+  power.alpha = io.one_of(power.alpha, std::array{0.0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0});
+  power.p0_pucch_dbm = io.integer(power.p0_pucch_dbm, -127, -96);
+  auto& [format1, format1b, format2, format2a, format2b] = power.delta_f_db;
+  format1 = io.one_of(format1, std::array{-2, 0, 2});
+  format1b = io.one_of(format1b, std::array{1, 3, 5});
+  format2 = io.one_of(format2, std::array{-2, 0, 1, 2});
+  format2a = io.one_of(format2a, std::array{-2, 0, 2});
+  format2b = io.one_of(format2b, std::array{-2, 0, 2});
+  power.delta_msg3_db = 2 * io.integer(power.delta_msg3_db / 2, -1, 6);
 }
 
 void radio_resources_common(Uper& io, SystemInformation& si) {
   const bool extended = io.flag(false);
-  rach_common(io, si.rach);
+  phy::PowerConfig& power = si.config.power;
+  rach_common(io, si.rach, power);
   io.choice(0, 4);  // modificationPeriodCoeff: 2
   io.choice(0, 4);  // defaultPagingCycle: 32 frames
   io.choice(2, 8);  // nB: oneT
   prach_config(io, si.config.prach);
-  io.integer(0, -60, 50);  // referenceSignalPower
+  power.reference_signal_dbm = io.integer(power.reference_signal_dbm, -60, 50);
   si.config.p_b = io.integer(si.config.p_b, 0, 3);
   pusch_common(io, si);
   pucch_common(io, si.config.pucch);
-  if (io.flag(false)) io.bits(0, 1 + 3 + 4 + 1);  // soundingRS-UL-ConfigCommon
-  power_control_common(io);
+  sounding_common(io, si.config.sounding);
+  power_control_common(io, power);
   io.choice(si.config.cell.cyclic_prefix == CyclicPrefix::extended, 2);
   io.skip_extensions(extended);
 }

@@ -32,6 +32,31 @@ std::vector<std::string> disagreements(const NetworkSettings& network, const phy
   compare("donor.prach.zero_correlation_zone", file.prach.zero_correlation_zone, on_air.prach.zero_correlation_zone);
   compare("donor.prach.high_speed", file.prach.high_speed, on_air.prach.high_speed);
   compare("donor.prach.frequency_offset_prb", file.prach.frequency_offset, on_air.prach.frequency_offset);
+
+  const auto& [subbands, within_subframe, offset] = on_air.pusch_hopping;
+  compare("donor.pusch_hopping.subbands", file.pusch_hopping.subbands, subbands);
+  compare("donor.pusch_hopping.within_subframe", file.pusch_hopping.within_subframe, within_subframe);
+  compare("donor.pusch_hopping.offset", file.pusch_hopping.offset, offset);
+  compare("donor.sounding", std::string_view(file.sounding ? "on" : "none"),
+          std::string_view(on_air.sounding ? "on" : "none"));
+  if (file.sounding && on_air.sounding) {
+    compare("donor.sounding.bandwidth_config", file.sounding->bandwidth_config, on_air.sounding->bandwidth_config);
+    compare("donor.sounding.subframe_config", file.sounding->subframe_config, on_air.sounding->subframe_config);
+    compare("donor.sounding.with_ack", file.sounding->with_ack, on_air.sounding->with_ack);
+  }
+
+  const phy::PowerConfig& power = on_air.power;
+  compare("donor.power.reference_signal_dbm", file.power.reference_signal_dbm, power.reference_signal_dbm);
+  compare("donor.power.p0_pusch_dbm", file.power.p0_pusch_dbm, power.p0_pusch_dbm);
+  compare("donor.power.alpha", file.power.alpha, power.alpha);
+  compare("donor.power.p0_pucch_dbm", file.power.p0_pucch_dbm, power.p0_pucch_dbm);
+  compare("donor.power.preamble_target_dbm", file.power.preamble_target_dbm, power.preamble_target_dbm);
+  compare("donor.power.ramping_step_db", file.power.ramping_step_db, power.ramping_step_db);
+  compare("donor.power.delta_msg3_db", file.power.delta_msg3_db, power.delta_msg3_db);
+  for (std::size_t i = 0; const char* format : {"1", "1b", "2", "2a", "2b"}) {
+    compare(fmt::format("donor.power.delta_f_db.format{}", format), file.power.delta_f_db[i], power.delta_f_db[i]);
+    ++i;
+  }
   return warnings;
 }
 
