@@ -162,6 +162,7 @@ node::BackhaulSettings complete_link(const Document& document, const Draft& draf
   if (access != nullptr) relay.access = *access;
   check_backhaul(given, cell, relay.backhaul.connection);
   check_relay(given, network.donor, relay);
+  settle_backhaul_procedures(given, cell, wanted.backhaul_periods, Scope::network, relay.backhaul);
   return relay.backhaul;
 }
 
