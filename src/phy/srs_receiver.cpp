@@ -111,7 +111,14 @@ float SrsReceiver::noise_of(const Srs& srs, const ResourceGrid& grid) {
   }
   const auto energies = std::span(energies_).first(count);
   const float sum = std::accumulate(energies.begin(), energies.end(), 0.0F);
-  return std::isfinite(sum) ? noise_among(energies) : sum;
+  if (!std::isfinite(sum)) return sum;
+
+  // A selective channel spreads over many delays. So the quieter comb counts alone, unless chance could explain it.
+  const float own = noise_among(energies.first(count / 2));
+  const float other = noise_among(energies.last(count / 2));
+  const float deviation = std::sqrt(12.0F / count);
+  const auto [lower, higher] = std::minmax(own, other);
+  return higher > lower * std::exp(3 * deviation) ? lower : (own + other) / 2;
 }
 
 // Each PRB has the eight REs around it. Half of a PRB's subcarriers carry the power.

@@ -6,7 +6,8 @@
 namespace lte_relay::phy {
 
 /// Measures sounding reference signals, of up to eight users on each comb. It tells a user from the one on the next
-/// cyclic shift by delay, so each must arrive within 2 us of its time. Owns scratch: one per thread.
+/// cyclic shift by delay, so each must arrive within 2 us of its time, and not much more than 10 dB below the rest of
+/// its comb. Where both combs are crowded, four PRBs show no SNR above 20 dB. Owns scratch: one per thread.
 class SrsReceiver {
  public:
   SrsReceiver(const CellConfig& config, int antennas);
