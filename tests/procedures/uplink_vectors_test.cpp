@@ -42,21 +42,29 @@ Bits bits_at(const json& object, const char* key) {
   return {bits.begin(), bits.end()};
 }
 
-double error_db(std::span<const Sample> ours, float scale, std::span<const Sample> theirs) {
+double error_db(std::span<const Sample> ours, std::span<const Sample> theirs) {
   double error = 0;
   double power = 0;
   for (std::size_t i = 0; i < ours.size(); ++i) {
-    error += std::norm(scale * ours[i] - theirs[i]);
+    error += std::norm(ours[i] - theirs[i]);
     power += std::norm(theirs[i]);
   }
   return 10 * std::log10(error / power);
 }
 
+// Four sums of the samples, each with its own pseudo-random signs, so that a change to any RE shows in them.
+std::array<std::complex<double>, 4> sums_of(std::span<const Sample> samples) {
+  std::array<std::complex<double>, 4> sums;
+  std::uint32_t state = 1;
+  for (const Sample sample : samples) {
+    state = state * 1664525 + 1013904223;
+    for (int i = 0; i < 4; ++i) sums[i] += (state >> (31 - i) & 1) != 0 ? -sample : sample;
+  }
+  return sums;
+}
+
 struct Case {
-  explicit Case(const std::filesystem::path& folder)
-      : name(folder.filename()),
-        text(json::parse(std::ifstream(folder / "case.json"))),
-        signal(read_ci16(folder / "signal.sigmf-data")) {
+  explicit Case(json answers) : name(answers["name"]), text(std::move(answers)) {
     const json& cell = text["cell"];
     const json& keys = text["config"];
     config.cell = {.pci = {cell.value("physCellId", 0)},
@@ -79,12 +87,46 @@ struct Case {
                   keys["freqDomainPosition"], keys["transmissionComb"], keys["srs-cyclicShift"]};
     }
     rnti = {keys.value<std::uint16_t>("n_RNTI", 0)};
+
+    ours.resize(text["samples"]);
+    name.starts_with("prach") ? send_preamble() : send_subframes();
+    const bool at_hand = testing::have_outside_vectors();
+    signal = at_hand ? read_ci16(testing::outside_vectors() / "uplink" / name / "signal.sigmf-data") : ours;
+  }
+
+  // The amplitude of an RE.
+  [[nodiscard]] float scale() const { return text["scale"].get<float>() * std::sqrt(config.cell.fft_size()); }
+  [[nodiscard]] int preamble() const { return text["subframes"][0]["prach"]["ra-PreambleIndex"]; }
+  [[nodiscard]] std::span<Sample> our_samples(int i) {
+    return std::span(ours).subspan(i * config.cell.samples_per_subframe(), config.cell.samples_per_subframe());
+  }
+
+  void send_preamble() {
+    PrachSender sender(config);
+    sender.start(prach_occasions(config, first()).at(0), preamble(), scale() * 839 / std::sqrt(72.0F));
+    for (int i = 0; i < length(); ++i) sender.add(first() + i, our_samples(i));
+  }
+
+  void send_subframes() {
+    const UplinkSequences sequences(config);
+    PuschSender sender(config);
+    ScFdmaModulator modulator(config.cell);
+    for (int i = 0; i < length(); ++i) {
+      const json& sent = text["subframes"][i];
+      ResourceGrid grid(config.cell, 1);
+      if (sent.contains("pucch")) add_pucch(config, sequences, pucch(i), first() + i, grid, scale());
+      if (sent.contains("pusch")) {
+        sender.send(pusch(i), first() + i, from_hex(sent["pusch"]["data"]), uci(sent["pusch"]), grid, scale());
+      }
+      for (const Srs& symbol : srs(i)) add_srs(sequences, symbol, first() + i, scale(), grid);
+      modulator.modulate(grid, 0, our_samples(i));
+    }
   }
 
   [[nodiscard]] Subframe first() const {
     return Subframe::at(text["subframes"][0]["sfn"], text["subframes"][0]["subframe"]);
   }
-  [[nodiscard]] int length() const { return std::ssize(signal) / config.cell.samples_per_subframe(); }
+  [[nodiscard]] int length() const { return std::ssize(ours) / config.cell.samples_per_subframe(); }
   [[nodiscard]] std::span<const Sample> samples(int i) const {
     return std::span(signal).subspan(i * config.cell.samples_per_subframe(), config.cell.samples_per_subframe());
   }
@@ -94,8 +136,8 @@ struct Case {
     const json& keys = text["config"];
     procedures::UplinkGrant grant{.first_prb = sent["RB_START"],
                                   .prb_count = sent["L_CRBs"],
-                                  .modulation = static_cast<Modulation>(sent["derived"]["Q_m"].get<int>()),
-                                  .size_bits = sent["derived"]["TBS"],
+                                  .modulation = static_cast<Modulation>(sent["Q_m"].get<int>()),
+                                  .size_bits = sent["TBS"],
                                   .redundancy_version = sent["rv_idx"],
                                   .cyclic_shift = sent["cyclic_shift_field"]};
     if (sent.contains("hopping_bits")) grant.hopping_bits = std::stoi(sent.value("hopping_bits", ""), nullptr, 2);
@@ -135,52 +177,47 @@ struct Case {
 
   std::string name;
   json text;
-  std::vector<Sample> signal;
+  std::vector<Sample> ours;
+  std::vector<Sample> signal;  // Theirs, if it is at hand.
   CellConfig config;
   procedures::LinkConfig link;
   Rnti rnti;
 };
 
-class UplinkVectors : public ::testing::Test {
- protected:
-  void SetUp() override {
-    if (!testing::have_outside_vectors()) GTEST_SKIP();
+std::vector<Case> cases(std::initializer_list<std::string_view> prefixes) {
+  std::vector<Case> found;
+  std::ifstream file("tests/data/uplink-answers.jsonl");
+  for (std::string line; std::getline(file, line);) {
+    json answers = json::parse(line);
+    const std::string name = answers["name"];
+    const auto matches = [&](std::string_view prefix) { return name.starts_with(prefix); };
+    if (std::ranges::any_of(prefixes, matches)) found.emplace_back(std::move(answers));
   }
+  EXPECT_FALSE(found.empty());
+  return found;
+}
 
-  static std::vector<Case> cases(std::initializer_list<std::string_view> prefixes) {
-    std::vector<Case> found;
-    for (const auto& entry : std::filesystem::directory_iterator(testing::outside_vectors() / "uplink")) {
-      for (const auto prefix : prefixes) {
-        if (entry.path().filename().string().starts_with(prefix)) found.emplace_back(entry.path());
-      }
+TEST(UplinkVectors, OurWaveformsHaveTheSameSums) {
+  const std::vector<Case> all = cases({""});
+  EXPECT_EQ(all.size(), 35);
+  for (const Case& c : all) {
+    const auto sums = sums_of(c.ours);
+    double error = 0;
+    for (int i = 0; i < 4; ++i) {
+      error += std::norm(sums[i] - std::complex<double>(c.text["sums"][2 * i], c.text["sums"][2 * i + 1])) / 4;
     }
-    EXPECT_FALSE(found.empty());
-    return found;
-  }
-};
-
-TEST_F(UplinkVectors, OurPucchPuschAndSrsAreTheSameWaveform) {
-  for (const Case& c : cases({"pucch", "pusch", "srs"})) {
-    const Cell& cell = c.config.cell;
-    const UplinkSequences sequences(c.config);
-    PuschSender sender(c.config);
-    ScFdmaModulator modulator(cell);
-    std::vector<Sample> ours(c.signal.size());
-    for (int i = 0; i < c.length(); ++i) {
-      const json& sent = c.text["subframes"][i];
-      ResourceGrid grid(cell, 1);
-      if (sent.contains("pucch")) add_pucch(c.config, sequences, c.pucch(i), c.first() + i, grid);
-      if (sent.contains("pusch")) {
-        sender.send(c.pusch(i), c.first() + i, from_hex(sent["pusch"]["data"]), Case::uci(sent["pusch"]), grid);
-      }
-      for (const Srs& srs : c.srs(i)) add_srs(sequences, srs, c.first() + i, 1, grid);
-      modulator.modulate(grid, 0, std::span(ours).subspan(i * cell.samples_per_subframe()));
-    }
-    EXPECT_LT(error_db(ours, c.text["scale"].get<float>() * std::sqrt(cell.fft_size()), c.signal), -58) << c.name;
+    double energy = 0;
+    for (const Sample sample : c.ours) energy += std::norm(sample);
+    EXPECT_LT(10 * std::log10(error / energy), -58) << c.name;
   }
 }
 
-TEST_F(UplinkVectors, WeReadEveryPusch) {
+TEST(UplinkVectors, OurWaveformsHaveTheSameSamples) {
+  if (!testing::have_outside_vectors()) GTEST_SKIP();
+  for (const Case& c : cases({""})) EXPECT_LT(error_db(c.ours, c.signal), -58) << c.name;
+}
+
+TEST(UplinkVectors, WeReadEveryPusch) {
   for (const Case& c : cases({"pusch"})) {
     PuschReceiver receiver(c.config, 1);
     ScFdmaDemodulator demodulator(c.config.cell);
@@ -203,7 +240,7 @@ TEST_F(UplinkVectors, WeReadEveryPusch) {
   }
 }
 
-TEST_F(UplinkVectors, WeReadEveryPucchAndNothingOnTheNextResource) {
+TEST(UplinkVectors, WeReadEveryPucchAndNothingOnTheNextResource) {
   for (const Case& c : cases({"pucch"})) {
     PucchReceiver receiver(c.config);
     ScFdmaDemodulator demodulator(c.config.cell);
@@ -224,13 +261,13 @@ TEST_F(UplinkVectors, WeReadEveryPucchAndNothingOnTheNextResource) {
   }
 }
 
-TEST_F(UplinkVectors, WeHearEverySrsAndNothingOnAnotherShift) {
+TEST(UplinkVectors, WeHearEverySrsAndNothingOnAnotherShift) {
   int heard = 0;
   for (const Case& c : cases({"srs", "pusch-shortened"})) {
     SrsReceiver receiver(c.config, 1);
     ScFdmaDemodulator demodulator(c.config.cell);
     ResourceGrid grid(c.config.cell, 1);
-    const double re_db = 20 * std::log10(c.text["scale"].get<double>() * std::sqrt(c.config.cell.fft_size()));
+    const double re_db = 20 * std::log10(c.scale());
     for (int i = 0; i < c.length(); ++i) {
       demodulator.demodulate(ConstSignalView(c.samples(i)), {}, grid);
       for (Srs srs : c.srs(i)) {
@@ -248,38 +285,29 @@ TEST_F(UplinkVectors, WeHearEverySrsAndNothingOnAnotherShift) {
   EXPECT_EQ(heard, 8);
 }
 
-TEST_F(UplinkVectors, BothEndsAgreeWithEveryPreamble) {
+TEST(UplinkVectors, WeDetectEveryPreamble) {
   for (const Case& c : cases({"prach"})) {
     SCOPED_TRACE(c.name);
-    const Cell& cell = c.config.cell;
-    const int index = c.text["subframes"][0]["prach"]["ra-PreambleIndex"];
-    const PrachOccasions occasions = prach_occasions(c.config, c.first());
-    ASSERT_EQ(occasions.size(), 1);
-    PrachSender sender(c.config);
+    EXPECT_EQ(prach_occasions(c.config, c.first()).size(), 1);
     PrachDetector detector(c.config, 1);
-    sender.start(occasions[0], index);
-    std::vector<Sample> ours(c.signal.size());
     DetectedPreambles found;
-    for (int i = 0; i < c.length(); ++i) {
-      sender.add(c.first() + i, std::span(ours).subspan(i * cell.samples_per_subframe(), cell.samples_per_subframe()));
+    for (int i = 0; i < c.length(); ++i)
       detector.receive(c.first() + i, ConstSignalView(c.samples(i)), {}, true, found);
-    }
-    EXPECT_LT(error_db(ours, c.text["scale"].get<float>() * 839 * std::sqrt(cell.fft_size() / 72.0), c.signal), -58);
     ASSERT_EQ(found.size(), 1);
-    EXPECT_EQ(found[0].index, index);
+    EXPECT_EQ(found[0].index, c.preamble());
     EXPECT_EQ(found[0].timing_advance, 0);
   }
 }
 
 // The recording's annotations say what srsENB decoded.
-class SrsUeAttach : public UplinkVectors {
+class SrsUeAttach : public ::testing::Test {
  protected:
   static constexpr Subframe first = Subframe::at(127, 9);
   static constexpr Rnti rnti{0x46};
 
   void SetUp() override {
-    UplinkVectors::SetUp();
-    if (!IsSkipped()) signal = read_ci16(testing::outside_vectors() / "field/srsenb-15prb-attach/ue-access.sigmf-data");
+    if (!testing::have_outside_vectors()) GTEST_SKIP();
+    signal = read_ci16(testing::outside_vectors() / "field/srsenb-15prb-attach/ue-access.sigmf-data");
   }
 
   [[nodiscard]] ConstSignalView samples(Subframe subframe) const {
