@@ -7,6 +7,7 @@
 #include "config/completion.hpp"
 #include "config/keys.hpp"
 #include "config/known_keys.hpp"
+#include "config/room_checks.hpp"
 #include "core/errors.hpp"
 
 namespace lte_relay::config {
@@ -58,7 +59,11 @@ Configuration Configuration::with(const std::string& assignment) const {
   return Configuration(overridden(*document_, {&assignment, 1}));
 }
 
-Settings Configuration::settings(Scope scope) const { return complete(*document_, *draft_, std::nullopt, scope); }
+Settings Configuration::settings(Scope scope) const {
+  Settings settings = complete(*document_, *draft_, std::nullopt, scope);
+  if (scope == Scope::network) check_room(Given(*document_), settings);
+  return settings;
+}
 
 Settings Configuration::before_search(Scope scope) const {
   try {

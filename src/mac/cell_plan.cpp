@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "un/candidates.hpp"
+
 namespace lte_relay::mac {
 
 SymbolRange CellPlan::usable_symbols(Subframe subframe) const {
@@ -18,12 +20,18 @@ phy::SubframeFormat CellPlan::format(Subframe subframe) const {
                       : scheduler.control_symbols.value_or(prb <= 6    ? 4
                                                            : prb <= 15 ? 3
                                                                        : 2);
+  const phy::CfiRange allowed = phy::allowed_cfi(cell(), subframe, mbsfn);
+  const auto with = [&](int count) {
+    const int cfi = count - phy::control_symbols(cell(), 0);
+    return phy::SubframeFormat{subframe, std::max(allowed.least, std::min(cfi, allowed.most)), mbsfn};
+  };
+  const phy::SubframeFormat usual = with(symbols);
   for (const un::Connection& relay : relays) {
     if (relay.un && relay.un->plan.is_downlink(subframe)) symbols = std::min(symbols, relay.un->dl_start_symbol);
   }
-  const phy::CfiRange allowed = phy::allowed_cfi(cell(), subframe, mbsfn);
-  const int cfi = symbols - phy::control_symbols(cell(), 0);
-  return {subframe, std::max(allowed.least, std::min(cfi, allowed.most)), mbsfn};
+  const bool silences_broadcast =
+      subframe.index() == broadcast_subframe && un::common_candidates(cell(), with(symbols)).empty();
+  return silences_broadcast ? usual : with(symbols);
 }
 
 procedures::LinkConfig default_link(const SystemInformation& information) {

@@ -10,6 +10,9 @@
 
 namespace lte_relay::mac {
 
+/// SIB1 has it in the even frames (TS 36.331 5.2.1.2), and our SI message in the odd frames of its window.
+inline constexpr int broadcast_subframe = 5;
+
 struct CellPlan {
   SystemInformation information;  ///< In its MBSFN subframes only relays are served, on Un.
   SchedulerSettings scheduler;
@@ -31,7 +34,7 @@ struct CellPlan {
   /// The uplink symbols that our own transmitter leaves alone.
   [[nodiscard]] SymbolRange usable_symbols(Subframe subframe) const;
 
-  /// The control region ends before any relay's Un symbols begin.
+  /// The control region ends before any relay's Un symbols begin, unless that would leave no room for broadcast.
   [[nodiscard]] phy::SubframeFormat format(Subframe subframe) const;
 };
 

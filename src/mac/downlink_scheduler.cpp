@@ -114,7 +114,8 @@ bool DownlinkScheduler::may_serve(const User& user) const {
   const un::HarqTiming timing = user.timing(plan_.cell());
   if (user.stage != User::Stage::contention && user.stage != User::Stage::connected) return false;
   if (!timing.is_downlink(subframe) || !procedures::may_carry_pdsch(plan_.cell(), subframe)) return false;
-  if (plan_.is_mbsfn(subframe) && !user.on_un()) return false;
+  const int control_symbols = phy::control_symbols(plan_.cell(), resources_.schedule().format.cfi);
+  if (user.on_un() ? control_symbols > user.connection().un->dl_start_symbol : plan_.is_mbsfn(subframe)) return false;
 
   const std::optional<Subframe> feedback = timing.ack_subframe(subframe);
   if (!feedback || plan_.is_deaf(*feedback)) return false;

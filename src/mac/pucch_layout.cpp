@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "mac/prb_runs.hpp"
 #include "phy/prach_occasion.hpp"
 #include "procedures/control_resources.hpp"
 #include "procedures/csi_schedule.hpp"
@@ -13,6 +14,8 @@ namespace lte_relay::mac {
 namespace {
 
 using phy::PucchFormat;
+
+constexpr int longest_sr_frames = 4;
 
 bool has_resource(const un::Connection& relay, PucchFormat format, int index) {
   if (format == PucchFormat::f3) return std::ranges::count(relay.link.n3, index) > 0;
@@ -51,11 +54,18 @@ PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
   }
 
   sr_subframes_ = quietest_subframes(plan, prbs_);
-  for (; sr_resources_.size() * sr_subframes_.size() < plan.scheduler.max_users; ++next) {
-    const auto owns = [&](const un::Connection& relay) { return has_resource(relay, PucchFormat::f1, next); };
+  while (sr_frames_ * sr_resources_.size() * sr_subframes_.size() < plan.scheduler.max_users) {
+    // A longer period is better than more PRBs at the edges.
+    const bool needs_prbs = (phy::pucch_prbs(plan.config(), {PucchFormat::f1, next}) & ~prbs_).any();
+    if (needs_prbs && !sr_resources_.empty() && sr_frames_ < longest_sr_frames) {
+      sr_frames_ *= 2;
+      continue;
+    }
+    const int index = next++;
+    const auto owns = [&](const un::Connection& relay) { return has_resource(relay, PucchFormat::f1, index); };
     if (std::ranges::any_of(plan.relays, owns)) continue;
-    sr_resources_.push_back(next);
-    reserve(PucchFormat::f1, next);
+    sr_resources_.push_back(index);
+    reserve(PucchFormat::f1, index);
   }
 
   // Every second cyclic shift, so that echoes and timing errors stay out of the neighbour's.
@@ -68,6 +78,26 @@ PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
     csi_resources_.push_back(index);
     reserve(PucchFormat::f2, index);
   }
+
+  int clear = 0;
+  int covered = 0;
+  for (Subframe subframe; subframe.count < 40; ++subframe) {
+    if (plan.cell().has_uplink(subframe) && !plan.is_deaf(subframe)) ++(beside_prach(subframe).any() ? clear : covered);
+  }
+  prach_is_everywhere_ = covered >= clear;
+}
+
+PrbSet PucchLayout::beside_prach(Subframe subframe) const {
+  return PrbRun{0, plan_.cell().prb}.prbs() & ~prbs_ & ~phy::prach_prbs(plan_.config(), subframe);
+}
+
+// In a narrow cell the PRACH leaves nothing. Where that would starve the cell or a relay, the PUSCH lies on top of it:
+// a preamble's length lifts it well above a PUSCH, and HARQ mends the few blocks that one hits.
+PrbSet PucchLayout::pusch_prbs(Subframe subframe) const {
+  const PrbSet beside = beside_prach(subframe);
+  const auto is_un = [&](const un::Connection& relay) { return relay.un && relay.un->plan.is_uplink(subframe); };
+  const bool overlaps = beside.none() && (prach_is_everywhere_ || std::ranges::any_of(plan_.relays, is_un));
+  return overlaps ? PrbRun{0, plan_.cell().prb}.prbs() & ~prbs_ : beside;
 }
 
 // Reserves what a UE with this link can answer on, and returns the first format 1 resource beyond that.
@@ -98,8 +128,10 @@ void PucchLayout::reserve(PucchFormat format, int index) {
 }
 
 procedures::SrConfig PucchLayout::scheduling_request(int place) const {
-  return {.resource = sr_resources_[place / sr_subframes_.size() % sr_resources_.size()],
-          .config_index = procedures::sr_config_index(10, sr_subframes_[place % sr_subframes_.size()])};
+  const int subframes = static_cast<int>(sr_subframes_.size());
+  const int offset = place / subframes % sr_frames_ * 10 + sr_subframes_[place % subframes];
+  return {.resource = sr_resources_[place / subframes / sr_frames_ % sr_resources_.size()],
+          .config_index = procedures::sr_config_index(10 * sr_frames_, offset)};
 }
 
 std::optional<procedures::PeriodicCsiConfig> PucchLayout::periodic_csi(procedures::PeriodicCsiConfig pattern,

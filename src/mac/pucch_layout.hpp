@@ -14,10 +14,10 @@ class PucchLayout {
  public:
   explicit PucchLayout(const CellPlan& plan);
 
-  /// The PRBs that may hold a PUCCH.
-  [[nodiscard]] const PrbSet& prbs() const { return prbs_; }
+  /// The PRBs of an uplink subframe that are left for the PUSCH.
+  [[nodiscard]] PrbSet pusch_prbs(Subframe subframe) const;
 
-  /// For the user in place `place` of the cell: every 10 ms, in a subframe that the cell always hears.
+  /// For the user in place `place` of the cell: in a subframe that the cell always hears, every 10 ms if all fit.
   [[nodiscard]] procedures::SrConfig scheduling_request(int place) const;
 
   /// Likewise, with the period of `pattern`. Absent if the cell has no such resource left.
@@ -29,12 +29,15 @@ class PucchLayout {
 
  private:
   int reserve_dynamic(const procedures::LinkConfig& link);
+  [[nodiscard]] PrbSet beside_prach(Subframe subframe) const;
   void reserve(phy::PucchFormat format, int index);
 
   const CellPlan& plan_;
-  PrbSet prbs_;
+  PrbSet prbs_;  // Those that may hold a PUCCH.
+  bool prach_is_everywhere_ = false;
   std::vector<int> sr_subframes_;
   std::vector<int> sr_resources_;
+  int sr_frames_ = 1;  // The period.
   std::vector<int> csi_resources_;
 };
 

@@ -225,12 +225,11 @@ void Scheduler::supervise(CellClient& client) {
   }
 }
 
-// SIB1 has subframe 5 of the even frames (TS 36.331 5.2.1.2). The SI message takes it in the odd frames of its window.
 void Scheduler::broadcast() {
   const SystemInformation& information = plan_.information;
-  if (now_->index() != 5) return;
+  if (now_->index() != broadcast_subframe) return;
   const bool even = now_->sfn() % 2 == 0;
-  if (!even && now_->sfn() % information.si_period_frames * 10 + 5 >= information.si_window) return;
+  if (!even && now_->sfn() % information.si_period_frames * 10 + broadcast_subframe >= information.si_window) return;
   const std::vector<Byte>& message = even ? sib1_ : si_message_;
   if (message.empty()) return;
   const std::span<Byte> block = resources_.add_common(si_rnti, static_cast<int>(message.size()));

@@ -66,7 +66,7 @@ PrbSet& UplinkScheduler::booked(Subframe subframe) {
 PrbSet UplinkScheduler::free_prbs(Subframe subframe) const {
   const Booking& booking = bookings_[floor_mod(subframe.count, bookings_.size())];
   const PrbSet taken = booking.subframe == subframe ? booking.prbs : PrbSet{};
-  return PrbRun{0, plan_.cell().prb}.prbs() & ~(taken | pucch_.prbs() | phy::prach_prbs(plan_.config(), subframe));
+  return pucch_.pusch_prbs(subframe) & ~taken;
 }
 
 UplinkProcess& UplinkScheduler::process_of(User& user, Subframe subframe) const {

@@ -103,6 +103,8 @@ void CellService::tick(Rnti rnti, Peer& peer, Subframe next) {
     return;
   }
   if (std::exchange(peer.starts_afresh, false)) scheduler_.configure(peer.settings);
+  // The answer to the order to switch must not wait for a scheduling request.
+  if (peer.relay && !peer.relay->carries_traffic() && !peer.settings.permanent) scheduler_.set_uplink_backlog(rnti, 1);
   if (peer.relay) act(rnti, peer, peer.relay->tick(next, peer.bearer));
   peer.bearer.tick(next - processing_subframes, sink_of(peer));
   scheduler_.set_downlink_backlog(rnti, peer.bearer.backlog_bytes());

@@ -5,7 +5,7 @@ namespace {
 
 using Kind = LinkMessage::Kind;
 
-constexpr int switch_notice = 60;  // Subframes: time for the order, a scheduling request and the answer.
+constexpr int switch_notice = 60;  // Subframes: time for the order, a grant and the answer.
 constexpr int order_interval = 16;
 constexpr std::size_t most_routes = 256;
 

@@ -36,7 +36,7 @@ struct Plan {
         timing(donor.cell, connection),
         period(donor.cell.is_tdd() ? std::max(10, un ? un->plan.period() : 0) : un::SubframePlan::max_period),
         backhaul(node::backhaul_capacity(network, relay)),
-        access(node::access_capacity(network, relay)),
+        access(node::access_capacity(relay)),
         end_to_end{std::min(backhaul.downlink_mbps, access.downlink_mbps),
                    std::min(backhaul.uplink_mbps, access.uplink_mbps)} {
     if (!un) return;

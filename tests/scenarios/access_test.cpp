@@ -29,7 +29,7 @@ TEST(Access, TheDefaultsCarryNineTenthsOfWhatUnCan) {
 
   const config::Settings settings = settings_of({});
   const node::Capacity backhaul = node::backhaul_capacity(settings.network, settings.network.relays[0]);
-  const node::Capacity access = node::access_capacity(settings.network, settings.network.relays[0]);
+  const node::Capacity access = node::access_capacity(settings.network.relays[0]);
   EXPECT_NEAR(backhaul.downlink_mbps, un_mbps, 0.01 * un_mbps);
   EXPECT_GT(access.downlink_mbps, un_mbps);
 
@@ -43,7 +43,7 @@ TEST(Access, TheDefaultsCarryNineTenthsOfWhatUnCan) {
 TEST(Access, WhenItIsTheSlowerHopTheDonorHoldsBackAndNothingIsDropped) {
   const config::Settings settings = settings_of({"donor.prb=15", "backhaul.subframe_config_fdd=11111111", "sim.ues=1"});
   const node::Capacity backhaul = node::backhaul_capacity(settings.network, settings.network.relays[0]);
-  const node::Capacity access = node::access_capacity(settings.network, settings.network.relays[0]);
+  const node::Capacity access = node::access_capacity(settings.network.relays[0]);
   ASSERT_LT(access.downlink_mbps, backhaul.downlink_mbps);
   const Outcome outcome = simulate(3, settings);
   expect_unharmed(outcome);

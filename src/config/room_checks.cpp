@@ -1,0 +1,53 @@
+#include "config/room_checks.hpp"
+
+#include "node/capacity.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+// `cell` and `link` are sections of the file.
+void refuse(const Given& given, std::optional<node::Obstacle> obstacle, std::string_view cell, std::string_view link) {
+  if (!obstacle) return;
+  const auto key = [](std::string_view section, std::string_view name) { return fmt::format("{}.{}", section, name); };
+  switch (*obstacle) {
+    case node::Obstacle::broadcast:
+      given.refuse(
+          {key(cell, "scheduler.control_symbols"), key(cell, "phich.resource"), "donor.prb"},
+          fmt::format(
+              "the {} cell has no room for its system information, which needs four CCEs; use more control symbols, "
+              "a smaller PHICH, fewer ports or a wider cell",
+              cell));
+    case node::Obstacle::random_access:
+      given.refuse(
+          {key(cell, "prach.config_index"), key(cell, "pucch.n_rb_cqi"), key(cell, "pucch.n1_offset"), "donor.prb"},
+          fmt::format("the {} cell has no room to answer a preamble and hear Msg3; use another PRACH configuration, "
+                      "a smaller PUCCH or a wider cell",
+                      cell));
+    case node::Obstacle::uplink:
+      given.refuse(
+          {key(link, "rpdcch.vrbs"), key(cell, "pucch.n_rb_cqi"), key(cell, "pucch.n1_offset"), "donor.prb"},
+          fmt::format(
+              "the {} cell can give `{}` no uplink grant; use a smaller PUCCH, more room for DCIs or a wider cell",
+              cell, link));
+    case node::Obstacle::downlink:
+      given.refuse(
+          {key(link, "rpdcch.vrbs"), key(link, "transmission_mode"), "donor.prb"},
+          fmt::format("the {} cell can give `{}` no downlink assignment: its DCI does not fit, or the R-PDCCH, CSI-RS "
+                      "and (from mode 7 on) "
+                      "the synchronization signals leave no PRBs; use another mode, other VRBs or a wider cell",
+                      cell, link));
+  }
+}
+
+}  // namespace
+
+void check_room(const Given& given, const Settings& settings) {
+  const node::NetworkSettings& network = settings.network;
+  for (int index = 0; index < std::ssize(network.relays); ++index) {
+    refuse(given.of_relay(index), node::backhaul_obstacle(network, network.relays[index]), "donor", "backhaul");
+    refuse(given.of_relay(index), node::access_obstacle(network.relays[index]), "access", "access.users");
+  }
+  if (settings.sim.direct_ues > 0) refuse(given, node::direct_obstacle(network), "donor", "donor.users");
+}
+
+}  // namespace lte_relay::config
