@@ -213,7 +213,7 @@ constexpr auto pucch_power = &enb::UserReport::pucch_power_db;
 constexpr auto csi_updated = &enb::UserReport::csi_updated;
 constexpr auto sounding = &enb::UserReport::sounding;
 
-auto are_near(std::vector<double> values) { return Pointwise(DoubleNear(0.4), std::move(values)); }
+auto are_near(const std::vector<double>& values) { return Pointwise(DoubleNear(0.4), values); }
 
 TEST_P(EitherPrefix, APeriodicReportJoinsHarqAckOrThePuschAndYieldsToSr) {
   connection.link.csi.periodic = {.resource = 3, .config_index = 2};  // Every 5 ms.
