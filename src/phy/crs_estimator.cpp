@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/signal.hpp"
+#include "phy/channel_memory.hpp"
 #include "phy/crs.hpp"
 #include "phy/pilot_phase.hpp"
 #include "phy/smoothing.hpp"
@@ -52,7 +53,8 @@ class CrsEstimator::Work {
         ramp_(cell.subcarriers()),
         smooth_(cell.subcarriers() + row_multiple) {}
 
-  void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate) {
+  void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
+                ChannelMemory* memory) {
     assert(grid.planes() >= antennas_ && estimate.antennas() == antennas_);
     for (int port = 0; port < cell_.ports; ++port) {
       combs_[port] = combs_of(cell_, port, trusted);
@@ -70,6 +72,7 @@ class CrsEstimator::Work {
 
     estimate.ports = cell_.ports;
     estimate.varies = false;
+    estimate_noise_ = {};
     float signal = 0;
     float noise = 0;
     for (int antenna = 0; antenna < antennas_; ++antenna) {
@@ -80,6 +83,9 @@ class CrsEstimator::Work {
     }
     for (float& power : estimate.noise_power) power = std::max(power, least_noise * signal);
     estimate.sync = make_sync_error(cell_, tilt, frequency, signal, noise);
+    for (int port = 0; port < cell_.ports && memory != nullptr; ++port) {
+      memory->refine(port, estimate_noise_[port], estimate);
+    }
   }
 
  private:
@@ -244,8 +250,9 @@ class CrsEstimator::Work {
     }
     if (noise_in_slope) *noise_in_slope *= noise_share / combs;
     Powers powers = smooth(rows, true, estimate.centre(port, antenna), noise_in_slope);
+    estimate_noise_[port].power += powers.noise * powers.noise_kept;
+    estimate_noise_[port].dimensions += powers.noise_kept * combs * 2 * cell_.prb;
     powers.noise *= combs / noise_share;
-
     return powers;
   }
 
@@ -269,6 +276,7 @@ class CrsEstimator::Work {
   Crs crs_;
   std::array<BandSmoother, 3> smoothers_;  // For the lower comb, the upper one, and both.
   std::array<Combs, max_ports> combs_;
+  std::array<EstimateNoise, max_ports> estimate_noise_;
   Signal pilots_;
   AlignedVector<Sample> series_;
   AlignedVector<Sample> ramp_;
@@ -280,9 +288,9 @@ CrsEstimator::CrsEstimator(CrsEstimator&&) noexcept = default;
 CrsEstimator& CrsEstimator::operator=(CrsEstimator&&) noexcept = default;
 CrsEstimator::~CrsEstimator() = default;
 
-void CrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted,
-                            ChannelEstimate& estimate) {
-  work_->estimate(grid, subframe, trusted, estimate);
+void CrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
+                            ChannelMemory* memory) {
+  work_->estimate(grid, subframe, trusted, estimate, memory);
 }
 
 }  // namespace lte_relay::phy

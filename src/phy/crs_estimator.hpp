@@ -7,7 +7,9 @@
 
 namespace lte_relay::phy {
 
-/// Owns scratch: one per thread. It remembers nothing from one subframe to the next.
+class ChannelMemory;
+
+/// Owns scratch: one per thread.
 class CrsEstimator {
  public:
   /// To search for the number of ports, make it for four and lower `ports` in the estimate: a port that is not sent
@@ -18,8 +20,9 @@ class CrsEstimator {
   ~CrsEstimator();
 
   /// Reads the CRS in the `trusted` symbols alone. The estimate covers the whole subframe; a port without CRS in those
-  /// symbols is given no channel.
-  void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate);
+  /// symbols is given no channel. With a `memory`, earlier subframes count too.
+  void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
+                ChannelMemory* memory = nullptr);
 
  private:
   class Work;

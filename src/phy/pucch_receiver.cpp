@@ -4,17 +4,17 @@
 #include <numbers>
 #include <numeric>
 
-#include "coding/block_code.hpp"
 #include "coding/uci.hpp"
 #include "dsp/conjugate_product.hpp"
 #include "phy/detection.hpp"
-#include "phy/scrambling.hpp"
+#include "phy/pucch_decoding.hpp"
 
 namespace lte_relay::phy {
 namespace {
 
 constexpr int n_sc = subcarriers_per_prb;
-constexpr double false_alarm = 1e-5;
+constexpr double usual_false_alarm = 1e-5;
+constexpr double expected_false_alarm = 1e-2;
 
 // How much of a user shows up one cyclic shift away if it is 1 us off. It falls with the square of the distance.
 constexpr float shift_leakage = 0.05F;
@@ -46,18 +46,6 @@ AckBits slice(Sample symbol, int count) {
   if (count == 1) bits = {symbol.real() < 0};
   if (count == 2) bits = {symbol.real() < symbol.imag(), symbol.real() < -symbol.imag()};
   return bits;
-}
-
-// From QPSK symbols to soft bits.
-template <std::size_t Symbols>
-std::array<float, 2 * Symbols> descramble_qpsk(std::uint32_t c_init, const std::array<Sample, Symbols>& symbols) {
-  GoldSequence c(c_init);
-  std::array<float, 2 * Symbols> soft_bits{};
-  for (std::size_t i = 0; i < soft_bits.size(); ++i) {
-    const float value = i % 2 == 0 ? symbols[i / 2].real() : symbols[i / 2].imag();
-    soft_bits[i] = c.next(1) == 0 ? value : -value;
-  }
-  return soft_bits;
 }
 
 using Energies = BoundedVector<float, max_symbols * n_sc>;
@@ -119,7 +107,7 @@ std::optional<PucchDetection> PucchReceiver::receive(const PucchQuery& query) {
   if (branches_.empty()) return {};
   const Survey region = survey(query.resource, query.resource.index);
   if (query.resource.second_port) despread(query.resource, *query.resource.second_port);
-  return judge(decode(query), region);
+  return judge(decode(query), region, query.expected ? expected_false_alarm : usual_false_alarm);
 }
 
 void PucchReceiver::despread(const PucchResource& resource, int index) {
@@ -216,21 +204,20 @@ void PucchReceiver::decode_format2(const PucchQuery& query, Pucch& pucch) const 
   }
   pucch.ack = slice(d_10, ack_bits_of(query.resource.format));
 
-  std::array<Sample, 10> d{};
+  BoundedVector<Format2Branch, decltype(branches_)::static_capacity> heard;
   for (const auto& [slot, symbols, despread] : branches_) {
     const PucchSlot sent = pucch_slot(config_.cell, query.resource, slot);
-    Sample h;
+    Format2Branch& branch = heard.emplace_back(Format2Branch{slot});
     for (const int l : symbols.reference) {
-      h += sum_of(despread[l]) * (l == sent.reference.back() ? std::conj(ack_symbol(pucch.ack)) : 1);
+      branch.reference += sum_of(despread[l]) * (l == sent.reference.back() ? std::conj(ack_symbol(pucch.ack)) : 1);
     }
     for (int m = 0; m < 5; ++m) {
-      if (usable_.contains(sent.data[m])) d[5 * slot + m] += sum_of(despread[sent.data[m]]) * std::conj(h);
+      if (usable_.contains(sent.data[m])) branch.data[m] = sum_of(despread[sent.data[m]]);
     }
   }
   const int coded_ack = query.resource.format == PucchFormat::f2 ? query.ack_bits : 0;
   pucch.cqi.resize(query.cqi_bits + coded_ack);
-  coding::decode_block(coding::BlockCode::rm20, descramble_qpsk(pucch_c_init(config_.cell, query.rnti, subframe_), d),
-                       as_span(pucch.cqi));
+  phy::decode_format2(as_span(heard), pucch_c_init(config_.cell, query.rnti, subframe_), as_span(pucch.cqi));
   pucch.ack.insert(pucch.ack.end(), pucch.cqi.begin() + query.cqi_bits, pucch.cqi.end());
   pucch.cqi.resize(query.cqi_bits);
 }
@@ -243,16 +230,17 @@ void PucchReceiver::decode_format3(const PucchQuery& query, Pucch& pucch) const 
     for (int i = 0; i < n_sc; ++i) d[n_sc * slot + i] += block[i] * std::conj(h);
   }
   pucch.ack.resize(query.ack_bits);
-  coding::decode_format3(descramble_qpsk(pucch_c_init(config_.cell, query.rnti, subframe_), d), as_span(pucch.ack));
+  phy::decode_format3(d, pucch_c_init(config_.cell, query.rnti, subframe_), as_span(pucch.ack));
 }
 
 // With the decoded payload taken off too, each branch is left with the user's channel on cyclic shift 0, and with the
 // other users of its cover on the other shifts.
-std::optional<PucchDetection> PucchReceiver::judge(const Pucch& pucch, const Survey& survey) const {
+std::optional<PucchDetection> PucchReceiver::judge(const Pucch& pucch, const Survey& survey, double false_alarm) const {
   if (!(survey.noise > 0)) return {};
   const PucchSymbols payload = pucch_payload(config_.cell, pucch, subframe_);
   const bool broken = pucch.resource.format == PucchFormat::f3 && usable_.size() < config_.cell.symbols_per_subframe();
-  float leakage = survey.energy * (broken ? broken_cover_leakage : cover_leakage);
+  const float of_noise = survey.noise * n_sc * config_.cell.symbols_per_subframe() * grid_->planes();
+  float leakage = std::max(survey.energy - of_noise, 0.0F) * (broken ? broken_cover_leakage : cover_leakage);
   float energy = 0;
   float gain = 0;
   BoundedVector<PrbSymbol, decltype(branches_)::static_capacity> channels;  // Scaled to the noise of one RE.

@@ -13,6 +13,10 @@ struct PucchQuery {
   PucchResource resource;
   int ack_bits = 0;  ///< In formats 2 and 3. The others have theirs by definition.
   int cqi_bits = 0;
+
+  /// It is almost always sent, so a miss is the likelier harm: noise may then pass for it 4 times in 1000, which is
+  /// within the 1% of TS 36.104 8.3.1.
+  bool expected = false;
 };
 
 struct PucchDetection {
@@ -56,7 +60,7 @@ class PucchReceiver {
   [[nodiscard]] Pucch decode(const PucchQuery& query) const;
   void decode_format2(const PucchQuery& query, Pucch& pucch) const;
   void decode_format3(const PucchQuery& query, Pucch& pucch) const;
-  [[nodiscard]] std::optional<PucchDetection> judge(const Pucch& pucch, const Survey& survey) const;
+  [[nodiscard]] std::optional<PucchDetection> judge(const Pucch& pucch, const Survey& survey, double false_alarm) const;
 
   CellConfig config_;
   UplinkSequences sequences_;

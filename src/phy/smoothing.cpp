@@ -69,10 +69,11 @@ float CoefficientPowers::noise() const {
 CoefficientPowers::Gains CoefficientPowers::wiener_gains(float noise, bool expect_signal) const {
   const float noise_sum = noise * blocks_;
   const float doubt = expect_signal ? 0 : 5;
+  const float worth = expect_signal ? 1.3F : 2;
   int kept = expect_signal ? 1 : 0;
   float profit = 0;
   for (int j = kept; j < size_ - (size_ + 2) / 4; ++j) {
-    profit += sums_[j] - noise_sum * (2 + (doubt + 0.4F * j) / blocks_);
+    profit += sums_[j] - noise_sum * (worth + (doubt + 0.4F * j) / blocks_);
     if (profit > 0) {
       kept = j + 1;
       profit = 0;
@@ -125,7 +126,9 @@ BandSmoother::Result BandSmoother::smooth(std::span<const Sample> pilots, bool e
     bases_[block.basis].synthesise(kept, block.kept_begin - block.start,
                                    channel.subspan(block.kept_begin, padded_length(block.kept_end - block.kept_begin)));
   }
-  return {powers.signal(gains), noise};
+  float kept = 0;
+  for (const float gain : gains) kept += gain * gain;
+  return {powers.signal(gains), noise, kept / bases_[0].size()};
 }
 
 }  // namespace lte_relay::phy

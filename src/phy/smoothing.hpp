@@ -74,6 +74,7 @@ class BandSmoother {
   struct Result {
     float signal = 0;  ///< Both powers are those of a pilot.
     float noise = 0;
+    float noise_kept = 0;  ///< The share of that noise which is still in the channel.
   };
 
   BandSmoother(int subcarriers, int first_pilot, int spacing);

@@ -90,7 +90,7 @@ BatchCount run_pucch(const LinkCase& link, double snr_db, std::uint64_t seed) {
     for (Bit& bit : pucch.cqi) bit = random() % 2;
     if (!link.absent) phy::add_pucch(link.config, sequences, pucch, subframe, air.sent());
     receiver.start(air.cross(subframe), subframe, {});
-    const auto heard = receiver.receive({pucch.rnti, pucch.resource, 0, static_cast<int>(pucch.cqi.size())});
+    const auto heard = receiver.receive({pucch.rnti, pucch.resource, 0, static_cast<int>(pucch.cqi.size()), true});
     const bool same = heard && heard->pucch.ack == pucch.ack && heard->pucch.cqi == pucch.cqi;
     count.add(same == link.absent);
   }

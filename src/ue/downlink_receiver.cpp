@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bitset>
 
+#include "phy/beam_estimator.hpp"
+#include "phy/channel_memory.hpp"
 #include "phy/crs.hpp"
 #include "phy/crs_estimator.hpp"
 #include "phy/csi_rs.hpp"
@@ -51,7 +53,9 @@ struct DownlinkReceiver::Stages {
         grid(config.cell, antennas),
         cell_estimate(config.cell, antennas),
         un_estimate(config.cell, antennas),
-        port_7_estimate(config.cell, antennas) {
+        port_7_estimate(config.cell, antennas),
+        cell_memory(config.cell, antennas),
+        un_memory(config.cell, antennas) {
     phichs.reserve(32);
   }
 
@@ -64,19 +68,20 @@ struct DownlinkReceiver::Stages {
     }
   }
 
-  void estimate_from_crs(Subframe subframe, SymbolRange trusted, phy::ChannelEstimate& estimate) {
+  void estimate_from_crs(Subframe subframe, SymbolRange trusted, phy::ChannelEstimate& estimate,
+                         phy::ChannelMemory& memory) {
     const phy::RePattern crs = phy::crs_pattern(config.cell, trusted);
     for (int l = trusted.begin; l < trusted.end; ++l) {
       if (crs.masks[l] != 0) demodulate({l, l + 1});
     }
-    crs_estimator.estimate(grid, subframe, trusted, estimate);
+    crs_estimator.estimate(grid, subframe, trusted, estimate, &memory);
   }
 
   int read_control_region(const DownlinkSearch& search, bool mbsfn) {
     const Cell& cell = config.cell;
     const int with_crs = mbsfn ? phy::control_symbols(cell, phy::allowed_cfi(cell, search.subframe, true).least)
                                : cell.downlink_symbols(search.subframe);
-    estimate_from_crs(search.subframe, {0, with_crs}, cell_estimate);
+    estimate_from_crs(search.subframe, {0, with_crs}, cell_estimate, cell_memory);
     sync = cell_estimate.sync;
     if (!mbsfn && !is_in_band(search)) measurable = {search.subframe, {0, with_crs}, &cell_estimate};
     const int cfi = phy::receive_pcfich(region, search.subframe, mbsfn, grid, cell_estimate);
@@ -114,7 +119,7 @@ struct DownlinkReceiver::Stages {
       heard_by_all = {std::max(heard_by_all.begin, symbols.begin), std::min(heard_by_all.end, symbols.end)};
     }
     if (!mbsfn) {
-      estimate_from_crs(search.subframe, heard_by_all, un_estimate);
+      estimate_from_crs(search.subframe, heard_by_all, un_estimate, un_memory);
       sync = un_estimate.sync;
     }
     for (int i = 0; i < std::ssize(search.connections); ++i) {
@@ -130,8 +135,13 @@ struct DownlinkReceiver::Stages {
     if (mbsfn && !on_dmrs) return;
     if (on_dmrs) {
       const PrbSet set = un::rpdcch_prbs(config.cell, un.rpdcch, Slot::first);
-      dmrs_estimator.estimate(grid, search.subframe, un::rpdcch_dmrs(set, un.time_aligned), port_7_estimate);
-      if (mbsfn) track_by_dmrs(port_7_estimate.sync);
+      const phy::DmrsAllocation dmrs = un::rpdcch_dmrs(set, un.time_aligned);
+      if (mbsfn) {
+        dmrs_estimator.estimate(grid, search.subframe, dmrs, port_7_estimate);
+        track_by_dmrs(port_7_estimate.sync);
+      } else {
+        phy::estimate_beam(config.cell, search.subframe, dmrs, grid, un_estimate, port_7_estimate);
+      }
     }
     const phy::SubframeFormat format{.subframe = search.subframe, .mbsfn = mbsfn};
     dci_search.search_rpdcch({config, grid, on_dmrs ? port_7_estimate : un_estimate, format}, search, index);
@@ -163,6 +173,8 @@ struct DownlinkReceiver::Stages {
   phy::ChannelEstimate cell_estimate;
   phy::ChannelEstimate un_estimate;
   phy::ChannelEstimate port_7_estimate;
+  phy::ChannelMemory cell_memory;
+  phy::ChannelMemory un_memory;
   std::vector<Bit> phichs;
   std::optional<phy::SyncError> sync;
   bool sync_is_from_dmrs = false;
