@@ -176,7 +176,20 @@ std::optional<Fit> AssignmentFitter::fit_again(const DownlinkProcess& process) c
       if (best && distance(best->prbs) == 0) return best;
     }
   }
-  return best;
+  return best ? best : with_implicit_sizes(process);
+}
+
+// MCS 29 to 31 keep the earlier size on any PRBs (TS 36.213 7.1.7.2), if the UE has had an earlier assignment.
+std::optional<Fit> AssignmentFitter::with_implicit_sizes(const DownlinkProcess& process) const {
+  if (units_.empty()) return std::nullopt;
+  Fit fit = room(as_span(units_)).fit;
+  for (int block = 0; block < blocks_; ++block) {
+    const DownlinkBlock& sent = process.blocks[block];
+    if (sent.pending && sent.heard == 0) return std::nullopt;
+    fit.dci.blocks[block].mcs = procedures::max_mcs + bits_per_symbol(sent.modulation) / 2;
+    fit.size_bits[block] = 8 * static_cast<int>(sent.data.size());
+  }
+  return fit;
 }
 
 }  // namespace lte_relay::mac

@@ -31,7 +31,8 @@ class AssignmentFitter {
   /// The fewest and best PRBs that hold `bytes`, within one of `sharers` equal parts of what is free.
   [[nodiscard]] std::optional<Fit> fit_new(int bytes, int sharers) const;
 
-  /// PRBs and an MCS that give a process's sizes again, so that a UE that missed every earlier assignment can decode.
+  /// If they exist, PRBs and an MCS that give the sizes again, so that a UE that missed every earlier assignment can
+  /// decode.
   [[nodiscard]] std::optional<Fit> fit_again(const DownlinkProcess& process) const;
 
  private:
@@ -46,6 +47,7 @@ class AssignmentFitter {
   [[nodiscard]] Units best_first() const;
   [[nodiscard]] std::optional<Fit> fastest(Room room) const;
   [[nodiscard]] std::optional<Fit> with_sizes(Room room, const DownlinkProcess& process) const;
+  [[nodiscard]] std::optional<Fit> with_implicit_sizes(const DownlinkProcess& process) const;
   [[nodiscard]] int size_of(const Room& room, int block, int mcs) const;
   [[nodiscard]] double efficiency(const Room& room, int block, int size_bits) const;
   [[nodiscard]] std::optional<double> sinr_db(const PrbSet& prbs, int block) const;

@@ -8,6 +8,7 @@
 #include "phy/precoding.hpp"
 #include "procedures/power_commands.hpp"
 #include "procedures/transmission.hpp"
+#include "procedures/transport_block.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -38,13 +39,6 @@ bool can_say_ack(const phy::CellConfig& config, const User& user, Subframe subfr
   const un::AckReport report = un::read_pucch(occasion, as_span(sent), sr, heard, as_span(answer->ack));
   return std::all_of(report.results.begin(), report.results.begin() + sent.size(),
                      [](const auto& result) { return result[0] == un::HarqAck::ack; });
-}
-
-// Otherwise the field is a power command for the PUCCH (TS 36.213 10.1.3.1).
-bool tpc_picks_resource(const Cell& cell, const User& user, int earlier_assignments) {
-  const procedures::LinkConfig& link = user.connection().link;
-  return cell.is_tdd() && link.tdd_feedback == procedures::TddFeedback::format3 && !link.n3.empty() &&
-         earlier_assignments > 0;
 }
 
 bool are_orthogonal(int ports, std::optional<int> first, std::optional<int> second) {
@@ -114,6 +108,7 @@ bool DownlinkScheduler::may_serve(const User& user) const {
   const un::HarqTiming timing = user.timing(plan_.cell());
   if (user.stage != User::Stage::contention && user.stage != User::Stage::connected) return false;
   if (!timing.is_downlink(subframe) || !procedures::may_carry_pdsch(plan_.cell(), subframe)) return false;
+  if (user.last_order == subframe) return false;
   const int control_symbols = phy::control_symbols(plan_.cell(), resources_.schedule().format.cfi);
   if (user.on_un() ? control_symbols > user.connection().un->dl_start_symbol : plan_.is_mbsfn(subframe)) return false;
 
@@ -140,15 +135,12 @@ DownlinkProcess* DownlinkScheduler::next_process(User& user) const {
 un::Assignment DownlinkScheduler::assignment_for(const User& user, const un::Candidate& candidate) const {
   const Subframe subframe = resources_.subframe();
   const procedures::LinkConfig& link = user.connection().link;
-  const bool tdd = plan_.cell().is_tdd();
   const int earlier = static_cast<int>(user.assignments_for(*user.timing(plan_.cell()).ack_subframe(subframe)).size());
-  return {.subframe = subframe,
-          .codewords = std::min(rank_of(plan_, user), max_codewords),
-          .dai = tdd ? un::downlink_dai(earlier) : 0,
-          .tpc = tpc_picks_resource(plan_.cell(), user, earlier)
-                     ? user.place % static_cast<int>(link.n3.size())
-                     : procedures::nearest_tpc(user.pucch_power.wanted_db()),
-          .first_cce = candidate.first};
+  const int dai = plan_.cell().is_tdd() ? un::downlink_dai(earlier) : 0;
+  const int tpc = procedures::commands_pucch_power(plan_.cell(), link, {.dai = dai})
+                      ? procedures::nearest_tpc(user.pucch_power.wanted_db())
+                      : user.place % std::max(static_cast<int>(link.n3.size()), 1);
+  return {subframe, std::min(rank_of(plan_, user), max_codewords), dai, tpc, candidate.first};
 }
 
 // Whether an ordinary UE's answer to an assignment in this place would have its PUCCH resources to itself.
@@ -248,8 +240,9 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
   }
   const Subframe sent_before = process.assignment.subframe;
   process.assignment = assignment_for(user, candidates_[claim]);
+  process.assignment.codewords = fit.dci.block_count();
   const Subframe feedback = *user.timing(plan_.cell()).ack_subframe(subframe);
-  if (!tpc_picks_resource(plan_.cell(), user, static_cast<int>(user.assignments_for(feedback).size()))) {
+  if (procedures::commands_pucch_power(plan_.cell(), user.connection().link, {.dai = process.assignment.dai})) {
     user.pucch_power.stepped(procedures::tpc_db(process.assignment.tpc), feedback);
   }
   process.feedback = feedback;
@@ -273,6 +266,7 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
     }
     ++block.transmissions;
     procedures::DciBlock& fields = scheduled.dci.blocks[index];
+    block.modulation = procedures::downlink_modulation(fields.mcs);
     fields.ndi = block.ndi;
     fields.redundancy_version = redundancy_versions[block.heard % 4];
     if (fields.is_disabled()) fields.redundancy_version = 0;
@@ -285,7 +279,6 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
 
 void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::AckReport& report, bool on_pucch,
                                       CellClient& client) const {
-  using Result = RateControl::Result;
   const un::Assignments sent = user.assignments_for(subframe);
   const bool telling = user.heard && (!on_pucch || can_say_ack(plan_.config(), user, subframe, sent, report.sr));
   HarqCounters& counters = user.counters.downlink;
@@ -306,8 +299,7 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::A
       if (block.transmissions == 1) {
         ++counters.blocks;
         counters.first_failures += passed ? 0 : 1;
-        if (telling)
-          user.downlink.rate.update(block.attempt, passed ? Result::passed : missed ? Result::missed : Result::failed);
+        if (telling) user.downlink.rate.update(block.attempt, passed);
       }
       if (!passed && block.transmissions == max_transmissions) {
         give_up(user, process, index, client);

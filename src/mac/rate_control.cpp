@@ -37,8 +37,7 @@ Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, doub
           measured_db ? std::nullopt : std::optional(target_db)};
 }
 
-void RateControl::update(const Attempt& attempt, Result result) {
-  const bool passed = result == Result::passed;
+void RateControl::update(const Attempt& attempt, bool passed) {
   if (attempt.guess_db && climbing_) {
     guess_db_ = std::clamp(
         passed ? std::max(guess_db_, *attempt.guess_db + climb_db) : *attempt.guess_db - step_down_db, -10.0, 22.0);
@@ -47,8 +46,7 @@ void RateControl::update(const Attempt& attempt, Result result) {
   }
   // A step that could not change the MCS would only have to be undone later.
   if (attempt.limit == (passed ? Attempt::Limit::highest : Attempt::Limit::lowest)) return;
-  // A missed DCI says less of the data's channel than a failed block does.
-  const double step_db = passed ? step_down_db / 9 : result == Result::failed ? -step_down_db : -step_down_db / 2;
+  const double step_db = passed ? step_down_db / 9 : -step_down_db;
   if (attempt.guess_db) {
     guess_db_ = std::clamp(guess_db_ + step_db, -10.0, 22.0);
   } else {

@@ -28,14 +28,12 @@ Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, doub
 /// starts low and climbs quickly until a block fails.
 class RateControl {
  public:
-  enum class Result { passed, failed, missed };
-
   /// The SINR to choose an MCS for.
   [[nodiscard]] double sinr_db(std::optional<double> measured_db) const {
     return measured_db ? *measured_db + offset_db_ : guess_db_;
   }
 
-  void update(const Attempt& attempt, Result result);
+  void update(const Attempt& attempt, bool passed);
 
  private:
   double offset_db_ = 0;

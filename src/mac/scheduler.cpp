@@ -277,10 +277,10 @@ void Scheduler::schedule(Subframe subframe, CellClient& client) {
   broadcast();
   uplink_.send_indicators();
   responder_.respond([&](const phy::DetectedPreamble& preamble) { return admit(preamble, client); });
+  order_random_access();
   uplink_.send_grants();
   downlink_.schedule(client);
   uplink_.count_assignments();
-  order_random_access();
   send_group_commands(plan_, users_, resources_);
   for (const auto& [rnti, user] : users_) {
     if (plan_.is_mbsfn(subframe) && user.on_un() && user.connection().un->plan.is_downlink(subframe)) {

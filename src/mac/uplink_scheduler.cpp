@@ -250,10 +250,7 @@ void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb:
   if (process.transmissions == 1 && !process.msg3 && (user.heard || received.present)) {
     ++counters.blocks;
     counters.first_failures += received.crc ? 0 : 1;
-    using Result = RateControl::Result;
-    user.uplink.rate.update(process.attempt, received.crc       ? Result::passed
-                                             : received.present ? Result::failed
-                                                                : Result::missed);
+    user.uplink.rate.update(process.attempt, received.crc);
   }
   if (process.granted && user.heard) {
     counters.missed += received.present ? 0 : 1;

@@ -37,6 +37,7 @@ struct DownlinkBlock {
   int transmissions = 0;
   int heard = 0;  ///< The transmissions that were answered, which steps the redundancy version.
   Subframe first_sent;
+  Modulation modulation = Modulation::qpsk;
   Attempt attempt;
   std::optional<int> timing_command;  ///< Then the block is the scheduler's own, and holds just that.
 };

@@ -200,10 +200,10 @@ TEST(Adaptation, AUeAtItsPowerLimitGetsFewerPrbs) {
         widest = std::max(widest, scheduled.dci.allocation.length);
     }
   };
-  // 49 dB of headroom on one PRB, less 42, is enough for five.
-  expect_unharmed(simulate(1, Keys{"sim.ues=1", "sim.snr_db=50", "sim.ue_extra_loss_db=[42]"}, options));
-  EXPECT_GE(widest, 3);
-  EXPECT_LE(widest, 5);
+  // 49 dB of headroom on one PRB, less 44, is enough for three; the loop leaves 1 dB either way. The band has 20.
+  expect_unharmed(simulate(1, Keys{"sim.ues=1", "sim.snr_db=50", "sim.ue_extra_loss_db=[44]"}, options));
+  EXPECT_GE(widest, 2);
+  EXPECT_LE(widest, 4);
 }
 
 TEST(Adaptation, ARelayThatMovesThreeKilometresKeepsItsTiming) {
