@@ -155,7 +155,9 @@ std::optional<Fit> AssignmentFitter::with_sizes(Room room, const DownlinkProcess
     const std::optional<double> measured_db = sinr_db(room.fit.prbs, block);
     const double target_db = user_.downlink.rate.sinr_db(measured_db);
     room.fit.suits_link[block] = user_.settings.rate.downlink_mcs || bits <= efficiency_at(target_db + 1);
-    room.fit.attempts[block] = {Attempt::Limit::none, measured_db ? std::nullopt : std::optional(target_db)};
+    const bool highest =
+        mcs == procedures::max_mcs || efficiency(room, block, size_of(room, block, mcs + 1)) > max_code_rate * 6;
+    room.fit.attempts[block] = attempt_of(mcs, highest ? mcs : procedures::max_mcs, measured_db, target_db);
   }
   return room.fit;
 }

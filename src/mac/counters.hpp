@@ -8,6 +8,8 @@ namespace lte_relay::mac {
 struct HarqCounters {
   std::int64_t blocks = 0;          ///< First transmissions whose result is known.
   std::int64_t first_failures = 0;  ///< Those of them that failed.
+  std::int64_t adapted_blocks = 0;  ///< The same two, of those whose MCS was not at an end of its range.
+  std::int64_t adapted_failures = 0;
   std::int64_t retransmissions = 0;
   std::int64_t round_trip_subframes = 0;  ///< From the transmission before each retransmission, summed.
   std::int64_t missed = 0;                ///< Assignments or grants that were met with silence.

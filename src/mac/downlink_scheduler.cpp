@@ -9,6 +9,7 @@
 #include "procedures/power_commands.hpp"
 #include "procedures/transmission.hpp"
 #include "procedures/transport_block.hpp"
+#include "un/csi.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -31,6 +32,9 @@ void conclude(User& user, const DownlinkProcess& process, int index, DownlinkOut
 // of the channel.
 bool can_say_ack(const phy::CellConfig& config, const User& user, Subframe subframe, un::Assignments sent, bool sr) {
   if (sent.size() < 2) return true;
+  const auto& periodic = user.connection().link.csi.periodic;
+  if (sent.size() >= 4 && periodic && periodic->with_ack && un::periodic_csi_due(config, user.connection(), subframe))
+    return false;
   for (un::Assignment& assignment : sent) assignment.ack = {true, true};
   const un::AckOccasion occasion{config, user.connection(), subframe};
   const std::optional<phy::Pucch> answer = un::pucch_answer(occasion, as_span(sent), sr);
@@ -297,8 +301,7 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::A
       const bool passed = results[index] == un::HarqAck::ack;
       block.heard += missed ? 0 : 1;
       if (block.transmissions == 1) {
-        ++counters.blocks;
-        counters.first_failures += passed ? 0 : 1;
+        count_block(counters, block.attempt, passed);
         if (telling) user.downlink.rate.update(block.attempt, passed);
       }
       if (!passed && block.transmissions == max_transmissions) {

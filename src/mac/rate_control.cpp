@@ -37,6 +37,15 @@ Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, doub
           measured_db ? std::nullopt : std::optional(target_db)};
 }
 
+void count_block(HarqCounters& counters, const Attempt& attempt, bool passed) {
+  const int adapted = attempt.limit == Attempt::Limit::none ? 1 : 0;
+  ++counters.blocks;
+  counters.adapted_blocks += adapted;
+  if (passed) return;
+  ++counters.first_failures;
+  counters.adapted_failures += adapted;
+}
+
 void RateControl::update(const Attempt& attempt, bool passed) {
   if (attempt.guess_db && climbing_) {
     guess_db_ = std::clamp(
@@ -44,9 +53,16 @@ void RateControl::update(const Attempt& attempt, bool passed) {
     climbing_ = passed;
     return;
   }
-  // A step that could not change the MCS would only have to be undone later.
-  if (attempt.limit == (passed ? Attempt::Limit::highest : Attempt::Limit::lowest)) return;
-  const double step_db = passed ? step_down_db / 9 : -step_down_db;
+  // At an end of the range the MCS cannot follow, so a result there counts only once it shows that end to be wrong.
+  double step_db = passed ? step_down_db / 9 : -step_down_db;
+  constexpr double slack_db = 2 * step_down_db;
+  if (attempt.limit != Attempt::Limit::none) {
+    const bool highest = attempt.limit == Attempt::Limit::highest;
+    double& saved_db = highest ? at_highest_db_ : at_lowest_db_;
+    const double sum_db = saved_db + step_db;
+    saved_db = std::clamp(sum_db, -slack_db, slack_db);
+    step_db = highest ? std::min(sum_db - saved_db, 0.0) : std::max(sum_db - saved_db, 0.0);
+  }
   if (attempt.guess_db) {
     guess_db_ = std::clamp(guess_db_ + step_db, -10.0, 22.0);
   } else {

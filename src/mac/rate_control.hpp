@@ -3,6 +3,8 @@
 
 #include <optional>
 
+#include "mac/counters.hpp"
+
 namespace lte_relay::mac {
 
 /// Above this a UE may skip decoding (TS 36.213 7.1.7).
@@ -24,6 +26,9 @@ struct Attempt {
 /// For an MCS that was chosen from 0 to `highest` for `target_db`.
 Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, double target_db);
 
+/// Counts the result of a first transmission.
+void count_block(HarqCounters& counters, const Attempt& attempt, bool passed);
+
 /// The outer loop, which steers toward one failed first transmission in ten. With no measurement it keeps a guess that
 /// starts low and climbs quickly until a block fails.
 class RateControl {
@@ -38,6 +43,8 @@ class RateControl {
  private:
   double offset_db_ = 0;
   double guess_db_ = 0;
+  double at_highest_db_ = 0;  // The steps that were saved up at each end of the range.
+  double at_lowest_db_ = 0;
   bool climbing_ = true;
 };
 

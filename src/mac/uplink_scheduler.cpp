@@ -248,8 +248,7 @@ void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb:
   process.heard = process.heard || received.present;
   process.state = received.crc ? State::idle : State::failed;
   if (process.transmissions == 1 && !process.msg3 && (user.heard || received.present)) {
-    ++counters.blocks;
-    counters.first_failures += received.crc ? 0 : 1;
+    count_block(counters, process.attempt, received.crc);
     user.uplink.rate.update(process.attempt, received.crc);
   }
   if (process.granted && user.heard) {

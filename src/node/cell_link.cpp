@@ -4,9 +4,27 @@
 
 namespace lte_relay::node {
 
+namespace {
+
+// The entity knows neither the node's name nor its time, so its warnings go through the node's log.
+FollowerOptions with_log(FollowerOptions options, const StateLog& log) {
+  options.events = [&log, sink = options.events](const Event& event) {
+    if (const auto* line = std::get_if<StateEvent>(&event)) {
+      log.note(line->state, line->text, line->warning);
+    } else if (sink) {
+      sink(event);
+    }
+  };
+  return options;
+}
+
+}  // namespace
+
 CellLink::CellLink(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
                    const FollowerOptions& options, ue::Client& upper, StateLog& log, std::uint64_t seed)
-    : follower_(radio, acquisition, config, options), attachment_(follower_.entity(), upper, seed), log_(log) {
+    : follower_(radio, acquisition, config, with_log(options, log)),
+      attachment_(follower_.entity(), upper, seed),
+      log_(log) {
   if (!options.events) return;
   attachment_.observe([this, sink = options.events](Rnti rnti, Subframe at, bool uplink, std::span<const Byte> data) {
     if (rnti == p_rnti) return;

@@ -32,6 +32,8 @@ Json flow_json(const sim::Flow& flow) {
 Json harq_json(const mac::HarqCounters& harq) {
   return {{"blocks", harq.blocks},
           {"first_failures", harq.first_failures},
+          {"adapted_blocks", harq.adapted_blocks},
+          {"adapted_failures", harq.adapted_failures},
           {"retransmissions", harq.retransmissions},
           {"abandoned", harq.abandoned},
           {"suspensions", harq.suspensions},

@@ -53,8 +53,11 @@ TEST(Adaptation, KeepsUpWithTheBestFixedRateOnAFadingBackhaul) {
                      "sim.snr_db=12"};
   const Outcome adapted = simulate(5, link);
   expect_intact(adapted);
-  EXPECT_NEAR(first_failures(adapted.link_of("relay").downlink), 0.1, 0.02);
-  EXPECT_NEAR(first_failures(adapted.link_of("relay").uplink), 0.1, 0.02);
+  for (const mac::HarqCounters& counters : {adapted.link_of("relay").downlink, adapted.link_of("relay").uplink}) {
+    ASSERT_GT(counters.adapted_blocks, 500);
+    EXPECT_NEAR(static_cast<double>(counters.adapted_failures) / static_cast<double>(counters.adapted_blocks), 0.1,
+                0.02);
+  }
   for (const auto& [mcs, rank] : {std::pair{18, 1}, {22, 1}, {12, 2}, {16, 2}}) {
     const Outcome fixed =
         simulate(5, link + Keys{fmt::format("backhaul.rate={{downlink_mcs: {}, rank: {}}}", mcs, rank)});
