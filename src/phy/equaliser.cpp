@@ -150,25 +150,47 @@ struct NormalEquations {
   }
 };
 
-/// With no precoder, each port is a layer.
+/// With no precoder, each port is a layer. A precoder moves on.
+template <int Layers>
+HWY_INLINE NormalEquations<Layers> observe(const Observations& seen, const ReLanes& where, PrecoderLanes* precoder,
+                                           int ports) {
+  NormalEquations<Layers> equations;
+  for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
+    Complex h[Layers];
+#pragma GCC unroll 4
+    for (int m = 0; m < Layers; ++m) h[m] = precoder ? all(Sample{}) : seen.channel(where, antenna, m);
+    for (int port = 0; precoder && port < ports; ++port) {
+      const Complex from_port = seen.channel(where, antenna, port);
+#pragma GCC unroll 4
+      for (int m = 0; m < Layers; ++m) h[m] = add_product(h[m], from_port, precoder->weight(port, m));
+    }
+    equations.add_antenna(h, seen.sample(where, antenna));
+  }
+  if (precoder) precoder->advance();
+  return equations;
+}
+
+void cancel_layer(const Observations& seen, PrecoderLanes* precoder, int ports, std::span<const Re> res,
+                  KnownLayer known, const EqualisedSymbols& output) {
+  const int wanted = 1 - known.layer;
+  for (std::size_t i = 0; i < res.size(); i += lanes) {
+    const ReLanes where(res.subspan(i));
+    const NormalEquations<2> equations = observe<2>(seen, where, precoder, ports);
+    Sample padded[lanes];
+    std::copy_n(&known.symbols[i], where.count(), padded);
+    const Complex coupling = wanted == 0 ? equations.upper[0][1] : conj(equations.upper[0][1]);
+    const Floats gain = equations.diagonal[wanted];
+    const Complex x = (equations.matched[wanted] - coupling * load(padded)) * (all(1.0F) / hn::Max(gain, all(tiny)));
+    store_layer(x, gain, where.count(), i, 1, output);
+  }
+}
+
 template <int Layers>
 void separate_layers(const Observations& seen, const Precoding& precoding, PrecoderLanes* precoder, int ports,
                      std::span<const Re> res, EqualisedCodewords output) {
   for (std::size_t i = 0; i < res.size(); i += lanes) {
     const ReLanes where(res.subspan(i));
-    NormalEquations<Layers> equations;
-    for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
-      Complex h[Layers];
-#pragma GCC unroll 4
-      for (int m = 0; m < Layers; ++m) h[m] = precoder ? all(Sample{}) : seen.channel(where, antenna, m);
-      for (int port = 0; precoder && port < ports; ++port) {
-        const Complex from_port = seen.channel(where, antenna, port);
-#pragma GCC unroll 4
-        for (int m = 0; m < Layers; ++m) h[m] = add_product(h[m], from_port, precoder->weight(port, m));
-      }
-      equations.add_antenna(h, seen.sample(where, antenna));
-    }
-    if (precoder) precoder->advance();
+    NormalEquations<Layers> equations = observe<Layers>(seen, where, precoder, ports);
     Complex x[Layers];
     Floats sinr[Layers];
     equations.solve(x, sinr);
@@ -227,6 +249,16 @@ void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const P
   separate(seen, precoding, &precoder, estimate.ports, res, output);
 }
 
+void cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+                         std::span<const Re> res, const Amplitudes& amplitudes, KnownLayer known,
+                         const EqualisedSymbols& output) {
+  if (lanes < 4) return plain::cancel_and_equalise(grid, estimate, precoding, res, amplitudes, known, output);
+  const Observations seen(grid, estimate, amplitudes);
+  if (precoding.scheme == Scheme::dmrs) return cancel_layer(seen, nullptr, 2, res, known, output);
+  PrecoderLanes precoder(precoder_cycle(precoding, estimate.ports));
+  cancel_layer(seen, &precoder, estimate.ports, res, known, output);
+}
+
 }  // namespace lte_relay::phy::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -234,6 +266,7 @@ HWY_AFTER_NAMESPACE();
 namespace lte_relay::phy {
 
 HWY_EXPORT(equalise);
+HWY_EXPORT(cancel_and_equalise);
 
 void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
               std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output) {
@@ -243,6 +276,13 @@ void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const P
     assert(std::min(output[q].symbols.size(), output[q].sinr.size()) >= res.size() * precoding.layers_of(q));
   }
   HWY_DYNAMIC_DISPATCH(equalise)(grid, estimate, precoding, res, amplitudes, output);
+}
+
+void cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+                         std::span<const Re> res, const Amplitudes& amplitudes, KnownLayer known,
+                         const EqualisedSymbols& output) {
+  assert(precoding.layers == 2 && known.symbols.size() == res.size() && output.symbols.size() >= res.size());
+  HWY_DYNAMIC_DISPATCH(cancel_and_equalise)(grid, estimate, precoding, res, amplitudes, known, output);
 }
 
 }  // namespace lte_relay::phy

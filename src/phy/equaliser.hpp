@@ -18,7 +18,21 @@ using EqualisedCodewords = std::array<EqualisedSymbols, max_codewords>;
 void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
               std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output);
 
+/// One of two layers, which has been decoded and made again.
+struct KnownLayer {
+  int layer = 0;
+  std::span<const Sample> symbols;
+};
+
+/// Takes the known layer away, and combines what is left for the other.
+void cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+                         std::span<const Re> res, const Amplitudes& amplitudes, KnownLayer known,
+                         const EqualisedSymbols& output);
+
 namespace plain {
+void cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+                         std::span<const Re> res, const Amplitudes& amplitudes, KnownLayer known,
+                         const EqualisedSymbols& output);
 void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
               std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output);
 }  // namespace plain

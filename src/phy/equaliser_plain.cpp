@@ -87,23 +87,33 @@ PrecodingMatrix identity(int layers) {
   return w;
 }
 
+PrecoderCycle cycle_of(const Precoding& precoding, const ChannelEstimate& estimate) {
+  if (precoding.scheme == Scheme::dmrs) return {identity(precoding.layers)};
+  return precoder_cycle(precoding, estimate.ports);
+}
+
+Vector layer_channels(const ChannelEstimate& estimate, const PrecodingMatrix& w, int antenna, Re re,
+                      const Amplitudes& amplitudes) {
+  Vector h{};
+  for (int port = 0; port < w.ports; ++port) {
+    const Sample channel = amplitudes.of_symbol[re.symbol] * estimate.at(port, antenna, re);
+    for (int layer = 0; layer < w.layers; ++layer) h[layer] += channel * w.weights[port][layer];
+  }
+  return h;
+}
+
 }  // namespace
 
 void plain::equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
                      std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output) {
   if (precoding.scheme == Scheme::diversity) return combine_pairs(grid, estimate, res, amplitudes, output[0]);
-  const PrecoderCycle cycle = precoding.scheme == Scheme::dmrs ? PrecoderCycle{identity(precoding.layers)}
-                                                               : precoder_cycle(precoding, estimate.ports);
+  const PrecoderCycle cycle = cycle_of(precoding, estimate);
   for (std::size_t i = 0; i < res.size(); ++i) {
     const PrecodingMatrix& w = cycle[i % cycle.size()];
     LinearSystem system(precoding.layers);
     for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
-      Vector h{};
-      for (int port = 0; port < w.ports; ++port) {
-        const Sample channel = amplitudes.of_symbol[res[i].symbol] * estimate.at(port, antenna, res[i]);
-        for (int layer = 0; layer < w.layers; ++layer) h[layer] += channel * w.weights[port][layer];
-      }
-      system.add(h, grid.at(antenna, res[i]), estimate.noise_power[antenna]);
+      system.add(layer_channels(estimate, w, antenna, res[i], amplitudes), grid.at(antenna, res[i]),
+                 estimate.noise_power[antenna]);
     }
     system.invert(1);
     for (int q = 0; q < precoding.codewords; ++q) {
@@ -112,6 +122,23 @@ void plain::equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, 
         output[q].sinr[i * precoding.layers_of(q) + n] = system.sinr(precoding.first_layer_of(q) + n);
       }
     }
+  }
+}
+
+void plain::cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+                                std::span<const Re> res, const Amplitudes& amplitudes, KnownLayer known,
+                                const EqualisedSymbols& output) {
+  const PrecoderCycle cycle = cycle_of(precoding, estimate);
+  for (std::size_t i = 0; i < res.size(); ++i) {
+    LinearSystem system(1);
+    for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
+      const Vector h = layer_channels(estimate, cycle[i % cycle.size()], antenna, res[i], amplitudes);
+      const Number rest = Number(grid.at(antenna, res[i])) - h[known.layer] * Number(known.symbols[i]);
+      system.add({h[1 - known.layer]}, rest, estimate.noise_power[antenna]);
+    }
+    system.invert(1);
+    output.symbols[i] = system.symbol(0);
+    output.sinr[i] = system.sinr(0);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "phy/pdsch.hpp"
 
+#include <algorithm>
+
 #include "coding/transport_block.hpp"
 #include "phy/dmrs_estimator.hpp"
 #include "phy/equaliser.hpp"
@@ -34,14 +36,38 @@ std::uint32_t c_init(const Cell& cell, const PdschConfig& pdsch, int q) {
   return (pdsch.rnti.value << 14) + (q << 13) + (pdsch.subframe.index() << 9) + cell.pci.value;
 }
 
+/// From a transport block to its modulation symbols.
+class CodewordMaker {
+ public:
+  explicit CodewordMaker(std::size_t most_symbols) : bits_(most_symbols * most_bits_per_symbol) {}
+
+  void make(const Cell& cell, const PdschConfig& pdsch, int q, std::span<const Byte> block, std::span<Sample> symbols) {
+    const Modulation modulation = pdsch.codewords[q].modulation;
+    const auto bits = std::span(bits_).first(symbols.size() * bits_per_symbol(modulation));
+    encoder_.encode(transport_format(pdsch, q), block, bits);
+    scramble(c_init(cell, pdsch, q), bits);
+    modulate(modulation, bits, symbols);
+  }
+
+ private:
+  coding::TransportBlockEncoder encoder_;
+  AlignedVector<Bit> bits_;
+};
+
+/// Relative to the pilots that the PDSCH is read by. Of DM-RS only rho_B / rho_A is known; symbol 2 never has CRS.
+Amplitudes received_amplitudes(const CellConfig& cell, const PdschConfig& pdsch) {
+  Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
+  const float unit = pdsch.precoding.scheme == Scheme::dmrs ? amplitudes.of_symbol[2] : 1;
+  for (float& amplitude : amplitudes.of_symbol) amplitude /= unit;
+  return amplitudes;
+}
+
 }  // namespace
 
 class PdschSender::Work {
  public:
   explicit Work(const Cell& cell)
-      : res_(most_res(cell)),
-        bits_(res_.size() * cell.ports * most_bits_per_symbol),
-        symbols_(res_.size() * cell.ports) {}
+      : res_(most_res(cell)), maker_(res_.size() * cell.ports), symbols_(res_.size() * cell.ports) {}
 
   void send(const CellConfig& cell, const PdschConfig& pdsch, std::array<std::span<const Byte>, max_codewords> blocks,
             ResourceGrid& grid) {
@@ -51,12 +77,8 @@ class PdschSender::Work {
     if (res.empty()) return;
     CodewordSymbols codewords;
     for (int q = 0; q < precoding.codewords; ++q) {
-      const Modulation modulation = pdsch.codewords[q].modulation;
       const auto symbols = part_of_codeword(symbols_, precoding, q, res.size());
-      const auto bits = std::span(bits_).first(symbols.size() * bits_per_symbol(modulation));
-      encoder_.encode(transport_format(pdsch, q), blocks[q], bits);
-      scramble(c_init(cell.cell, pdsch, q), bits);
-      modulate(modulation, bits, symbols);
+      maker_.make(cell.cell, pdsch, q, blocks[q], symbols);
       codewords[q] = symbols;
     }
     const Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
@@ -68,9 +90,8 @@ class PdschSender::Work {
   }
 
  private:
-  coding::TransportBlockEncoder encoder_;
   AlignedVector<Re> res_;
-  AlignedVector<Bit> bits_;
+  CodewordMaker maker_;
   AlignedVector<Sample> symbols_;
 };
 
@@ -93,7 +114,8 @@ class PdschReceiver::Work {
         res_(most_res(cell)),
         symbols_(res_.size() * max_layers),
         sinr_(symbols_.size()),
-        soft_bits_(symbols_.size() * most_bits_per_symbol) {}
+        soft_bits_(symbols_.size() * most_bits_per_symbol),
+        maker_(res_.size()) {}
 
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                       const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers) {
@@ -106,46 +128,59 @@ class PdschReceiver::Work {
       codewords[q] = {part_of_codeword(symbols_, precoding, q, res.size()),
                       part_of_codeword(sinr_, precoding, q, res.size())};
     }
+    const Amplitudes amplitudes = received_amplitudes(cell, pdsch);
     if (precoding.scheme == Scheme::dmrs) {
-      result.dmrs_sync = equalise_by_dmrs(cell, pdsch, grid, res, codewords);
-    } else {
-      equalise(grid, crs_estimate, precoding, res, pdsch_amplitudes(cell, pdsch), codewords);
+      dmrs_estimator_.reconfigure(cell.cell);
+      dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes);
+      result.dmrs_sync = dmrs_estimate_.sync;
     }
+    const ChannelEstimate& estimate = result.dmrs_sync ? dmrs_estimate_ : crs_estimate;
+    equalise(grid, estimate, precoding, res, amplitudes, codewords);
+    const bool follows_phase = result.dmrs_sync && pdsch.dmrs.first_slot_only;
     for (int q = 0; q < precoding.codewords; ++q) {
       if (buffers[q] == nullptr) continue;
       std::optional<Measurement> frequency;
-      if (result.dmrs_sync && pdsch.dmrs.first_slot_only) {
+      if (follows_phase) {
         frequency = follow_phase(dmrs_estimate_, res, pdsch.codewords[q].modulation, codewords[q]);
       }
-      result.crc[q] = decode(cell.cell, pdsch, q, codewords[q], *buffers[q]);
+      result.crc[q] =
+          decoder_.decode(transport_format(pdsch, q), soft_bits_of(cell.cell, pdsch, q, codewords[q]), *buffers[q]).crc;
       if (frequency && result.crc[q] && to_hertz(frequency->deviation) < result.dmrs_sync->frequency_deviation_hz) {
         result.dmrs_sync->frequency_hz = to_hertz(frequency->value);
         result.dmrs_sync->frequency_deviation_hz = to_hertz(frequency->deviation);
       }
     }
+
+    // Where the phase had to be followed, the estimate alone is not good enough to take a layer away.
+    const int known = result.crc[0] ? 0 : 1;
+    const int lost = 1 - known;
+    if (precoding.layers == 2 && result.crc[known] && !result.crc[lost] && buffers[lost] != nullptr &&
+        precoding.codewords == 2 && !follows_phase) {
+      maker_.make(cell.cell, pdsch, known, buffers[known]->data(), codewords[known].symbols);
+      const EqualisedSymbols alone{std::span(symbols_).last(res.size()), std::span(sinr_).last(res.size())};
+      cancel_and_equalise(grid, estimate, precoding, res, amplitudes, {known, codewords[known].symbols}, alone);
+      result.crc[lost] = decode_again(cell.cell, pdsch, lost, codewords[lost], alone, *buffers[lost]);
+    }
     return result;
   }
 
  private:
-  SyncError equalise_by_dmrs(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
-                             std::span<const Re> res, EqualisedCodewords codewords) {
-    // Only rho_B / rho_A is known, and symbol 2 never has CRS.
-    Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
-    const float without_crs = amplitudes.of_symbol[2];
-    for (float& amplitude : amplitudes.of_symbol) amplitude /= without_crs;
-    dmrs_estimator_.reconfigure(cell.cell);
-    dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes);
-    equalise(grid, dmrs_estimate_, pdsch.precoding, res, amplitudes, codewords);
-    return dmrs_estimate_.sync;
-  }
-
-  bool decode(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword,
-              coding::SoftBuffer& buffer) {
+  std::span<Llr> soft_bits_of(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword,
+                              std::size_t offset = 0) {
     const Modulation modulation = pdsch.codewords[q].modulation;
-    const auto soft_bits = std::span(soft_bits_).first(codeword.symbols.size() * bits_per_symbol(modulation));
+    const auto soft_bits = std::span(soft_bits_).subspan(offset, codeword.symbols.size() * bits_per_symbol(modulation));
     demodulate(modulation, codeword.symbols, codeword.sinr, soft_bits);
     descramble(c_init(cell, pdsch, q), soft_bits);
-    return decoder_.decode(transport_format(pdsch, q), soft_bits, buffer).crc;
+    return soft_bits;
+  }
+
+  /// The buffer adds what it is given, so the difference puts the better soft bits in the place of the earlier ones.
+  bool decode_again(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& earlier,
+                    const EqualisedSymbols& better, coding::SoftBuffer& buffer) {
+    const auto change = soft_bits_of(cell, pdsch, q, better);
+    const auto held = soft_bits_of(cell, pdsch, q, earlier, change.size());
+    std::ranges::transform(change, held, change.begin(), std::minus<Llr>{});
+    return decoder_.decode(transport_format(pdsch, q), change, buffer).crc;
   }
 
   DmrsEstimator dmrs_estimator_;
@@ -155,6 +190,7 @@ class PdschReceiver::Work {
   AlignedVector<Sample> symbols_;
   AlignedVector<float> sinr_;
   AlignedVector<Llr> soft_bits_;
+  CodewordMaker maker_;
 };
 
 PdschReceiver::PdschReceiver(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}

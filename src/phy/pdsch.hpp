@@ -44,6 +44,7 @@ class PdschReceiver {
 
   /// Combines each codeword into its soft buffer and decodes it there. The caller resets a buffer for a new block;
   /// a null one skips its codeword. With Scheme::dmrs it makes its own estimate and does not read `crs_estimate`.
+  /// When only one of two layers passes, the other is tried again without it.
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                       const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers);
 

@@ -65,6 +65,7 @@ void add_rpdcch(Cases& cases) {
     const bool beams = row.ports == 2;
     put_on_un(link, un::RpdcchReference::dmrs, beams ? 19 : 20);
     link.level = beams ? 4 : 2;
+    link.batches = beams ? 320 : 160;
     link.candidate = beams ? 1 : 2;
     link.beam_antennas = beams ? 4 : 1;
     link.config.csi_rs = {link.beam_antennas, 1, row.duplex == fdd ? 37 : 35};

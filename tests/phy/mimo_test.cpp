@@ -174,6 +174,32 @@ TEST(Equaliser, EveryTargetAgreesWithThePlainVersion) {
   }
 }
 
+TEST(Equaliser, WithOneLayerKnownASingleAntennaHearsTheOtherOnEveryTarget) {
+  std::mt19937 random(4);
+  for (const Case& chosen : {Case{2, {Scheme::cyclic_delay, 2, 2}}, Case{4, {Scheme::codebook, 2, 2, 5}}}) {
+    for (const int known : {0, 1}) {
+      Transmission link(chosen, random);
+      const ChannelEstimate estimate = random_estimate(link.cell, 1, random);
+      const ResourceGrid grid = through(link.cell, estimate, link.send(add_precoded), random);
+      const auto cancel = [&](decltype(cancel_and_equalise) equaliser, int q) {
+        equaliser(grid, estimate, link.precoding, link.res, link.amplitudes, {known, link.sent[known]},
+                  {link.heard[q], link.sinr[q]});
+      };
+      cancel(plain::cancel_and_equalise, 0);
+      test::for_each_simd_target([&] {
+        cancel(cancel_and_equalise, 1);
+        double error = 0;
+        for (std::size_t i = 0; i < link.res.size(); ++i) {
+          ASSERT_NEAR(link.sinr[1][i], link.sinr[0][i], 1e-3 * (1 + link.sinr[0][i]));
+          ASSERT_LT(std::norm(link.heard[1][i] - link.heard[0][i]) * link.sinr[0][i], 1e-3);
+          error += std::norm(link.heard[1][i] - link.sent[1 - known][i]) * link.sinr[1][i];
+        }
+        EXPECT_NEAR(error / link.res.size(), 1, 0.25);
+      });
+    }
+  }
+}
+
 TEST(Equaliser, ItsSinrPredictsItsError) {
   std::mt19937 random(3);
   for (const Case& chosen : cases) {

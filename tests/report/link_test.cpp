@@ -101,8 +101,8 @@ TEST(Sensitivity, QuickPointsPassWithRoomToSpareAndFailWellBelow) {
     int batches;
   };
   for (const auto [name, margin_db, batches] :
-       {Row{"R1", 1, 8}, Row{"D2", 1, 24}, Row{"D6", 1, 2}, Row{"D7", 1, 2}, Row{"C2", 1, 8}, Row{"C4", 1, 8},
-        Row{"U2", 1.5, 3}, Row{"U7", 1, 12}, Row{"U9", 1, 12}, Row{"U10", 1.5, 4}, Row{"A3", 0.3, 2},
+       {Row{"R1", 1, 8}, Row{"D2", 1, 24}, Row{"D6", 1, 2}, Row{"D7", 1, 2}, Row{"D9", 2.5, 4}, Row{"C2", 1, 8},
+        Row{"C4", 1, 8}, Row{"U2", 1.5, 3}, Row{"U7", 1, 12}, Row{"U9", 1, 12}, Row{"U10", 1.5, 4}, Row{"A3", 0.3, 2},
         Row{"A7", 0.3, 2}}) {
     const LinkCase link = named(name);
     const double limit_db = link.limit_db.value_or(0);
