@@ -196,11 +196,12 @@ TEST(Adaptation, GroupCommandsSteerIdleUes) {
 
 TEST(Adaptation, AUeAtItsPowerLimitGetsFewerPrbs) {
   int widest = 0;
+  int subframes = 0;
   sim::Options options;
   options.relay_faults.before_transmit = [&](enb::DownlinkSchedule& schedule) {
+    if (++subframes < 300) return;  // Until it has attached and reported.
     for (const enb::ScheduledDci& scheduled : schedule.dcis) {
-      if (scheduled.dci.is_grant() && schedule.format.subframe.count > 500)
-        widest = std::max(widest, scheduled.dci.allocation.length);
+      if (scheduled.dci.is_grant()) widest = std::max(widest, scheduled.dci.allocation.length);
     }
   };
   // 49 dB of headroom on one PRB, less 44, is enough for three; the loop leaves 1 dB either way. The band has 20.
