@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <map>
 #include <string>
 
 #include "un/pdsch_for.hpp"
@@ -9,7 +10,9 @@
 namespace lte_relay::un {
 namespace {
 
+using ::testing::AllOf;
 using ::testing::ElementsAre;
+using ::testing::EndsWith;
 using ::testing::StartsWith;
 
 Connection relay(std::initializer_list<int> vrbs, bool interleaved) {
@@ -76,6 +79,52 @@ TEST(RpdcchMap, CandidatesWrapRoundTheSetAndNeverExceedIt) {
     prbs.push_back(candidate.prbs.to_ulong());
   }
   EXPECT_THAT(prbs, ElementsAre(0b00010, 0b00100, 0b10000, 0b00110, 0b10010, 0b10100));
+}
+
+TEST(RpdcchMap, ItsSymbolsDoNotDependOnTheStartSymbol) {
+  for (const int start : {2, 3}) {
+    for (const bool aligned : {false, true}) {
+      Connection connection = relay({0}, false);
+      connection.un->dl_start_symbol = start;
+      connection.un->time_aligned = aligned;
+      const RpdcchMap first({}, connection, {1}, Slot::first), second({}, connection, {1}, Slot::second);
+      EXPECT_THAT(res_text(first, first.candidates()[0]), AllOf(StartsWith("3:0 "), EndsWith(" 6:11 ")));
+      EXPECT_THAT(res_text(second, second.candidates()[0]),
+                  AllOf(StartsWith("7:"), EndsWith(aligned ? " 12:11 " : " 13:11 ")));
+    }
+  }
+}
+
+TEST(RpdcchMap, BothFormsHaveTheCandidatesOfTable7_4_2_1) {
+  const auto places = [](bool interleaved, Slot slot) {
+    Connection connection = relay({}, interleaved);
+    for (int vrb = 0; vrb < 20; ++vrb) connection.un->rpdcch.vrbs.push_back({vrb});
+    std::map<int, std::vector<int>> firsts;
+    for (const Candidate& one : rpdcch_candidates({}, connection, {1}, slot)) firsts[one.level].push_back(one.first);
+    return firsts;
+  };
+  using Places = std::map<int, std::vector<int>>;
+  EXPECT_EQ(places(false, Slot::second),
+            (Places{{1, {0, 1, 2, 3, 4, 5}}, {2, {0, 2, 4, 6, 8, 10}}, {4, {0, 4}}, {8, {0, 8}}}));
+
+  // A PRB has 11 REGs in the first slot and 16 in the second, which makes 24 CCEs and 35 (7.4.3).
+  constexpr int y = 39827LL * 39827 * 0x1234 % 65537;
+  for (const auto& [slot, cces] : {std::pair{Slot::first, 24}, std::pair{Slot::second, 35}}) {
+    Places expected;
+    for (const int level : {1, 2, 4, 8}) {
+      for (int m = 0; m < (level <= 2 ? 6 : 2); ++m) expected[level].push_back(level * ((y + m) % (cces / level)));
+    }
+    EXPECT_EQ(places(true, slot), expected);
+  }
+}
+
+TEST(RpdcchMap, WithInterleavingOnePortLeavesRoomForTheSecond) {
+  const auto text = [](int ports) {
+    const RpdcchMap map({{.pci = {17}, .ports = ports}}, relay({0, 1, 2, 3}, true), {1}, Slot::second);
+    return res_text(map, map.candidates().back());
+  };
+  EXPECT_EQ(text(1), text(2));
+  EXPECT_NE(text(4), text(2));
 }
 
 TEST(RpdcchMap, DistributedVrbsHopOnlyWithInterleaving) {
@@ -162,6 +211,25 @@ TEST_F(PdschForTest, TheAssignmentsPrbsCarryDataInTheSecondSlotOnly) {
   EXPECT_THAT(pdsch()->prbs, ElementsAre(PrbSet(0b1100), PrbSet(0b1110)));
   EXPECT_EQ(pdsch()->symbols, (SymbolRange{3, 13}));
   EXPECT_EQ(pdsch()->codewords[0].size_bits, 56);  // That of three whole PRBs.
+}
+
+TEST_F(PdschForTest, SymbolsAndDmrsFollowTables5_4_1And5_4_2) {
+  connection.link.transmission_mode = 9;
+  connection.un->rpdcch.reference = RpdcchReference::dmrs;
+  for (const int start : {1, 2, 3}) {
+    connection.un->dl_start_symbol = start;
+    connection.un->time_aligned = start != 2;
+    EXPECT_EQ(pdsch()->symbols, (SymbolRange{start, start == 2 ? 14 : 13}));
+    EXPECT_EQ(pdsch()->dmrs.first_slot_only, start != 2);
+  }
+}
+
+TEST_F(PdschForTest, Ports11To14AreNeverUsed) {
+  connection.link = {.transmission_mode = 9, .max_rank = 4};
+  dci = {.format = procedures::DciFormat::f2c, .allocation = dci.allocation};
+  dci.precoding = 3;  // Four layers (TS 36.212 Table 5.3.3.1.5C-1). The values above it have five to eight.
+  EXPECT_EQ(pdsch().value().precoding.layers, 4);
+  for (dci.precoding = 4; dci.precoding < 8; ++dci.precoding) EXPECT_FALSE(pdsch());
 }
 
 TEST_F(PdschForTest, Format1AFallsBackAsTable7_2_1Says) {

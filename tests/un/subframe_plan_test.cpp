@@ -93,6 +93,9 @@ TEST(SubframePlan, AllFddPatternsFollowTable7_3_1) {
       SCOPED_TRACE(pattern);
       const auto plan = SubframePlan::fdd(pattern);
       EXPECT_EQ(plan.uplink_processes(), processes);
+      for (int offset = 1; offset < 10; ++offset) {
+        EXPECT_EQ(SubframePlan::fdd(pattern, offset).uplink_processes(), processes) << "access offset " << offset;
+      }
       expect_consistent(HarqTiming({}, &plan));
       ++checked;
     }

@@ -1,0 +1,45 @@
+#include "mac/downlink_resources.hpp"
+
+#include <gtest/gtest.h>
+
+namespace lte_relay::mac {
+namespace {
+
+using procedures::DciFormat;
+
+class UnResources : public ::testing::Test {
+ protected:
+  UnResources() { resources.begin(Subframe{1}); }
+
+  static un::Connection relay(int rnti, int mode, const un::RpdcchConfig& rpdcch) {
+    return {{static_cast<std::uint16_t>(rnti)}, {.transmission_mode = mode}, un::UnConfig{.rpdcch = rpdcch}};
+  }
+  un::Candidate place(const un::Connection& connection, DciFormat format) {
+    return resources.place(connection, format, 2, 1).value();
+  }
+
+  const PrbSet band = (1ULL << 25) - 1;
+  const CellPlan plan{.information = {.config = {.cell = {.prb = 25, .ports = 2}}}};
+  DownlinkResources resources{plan};
+};
+
+// TS 36.216 5.6.3.
+TEST_F(UnResources, NoPdschAndSoNoDmrsEntersACrossInterleavedSet) {
+  const un::Connection own = relay(100, 9, {.interleaved = true, .vrbs = {{0}, {1}, {2}, {3}, {4}, {5}}});
+  EXPECT_EQ(resources.free_prbs(own, place(own, DciFormat::f2c)), band & ~PrbSet(0b111111));
+}
+
+// TS 36.216 5.5 and 7.2.
+TEST_F(UnResources, APdschSharesOnlyThePairsOfItsOwnAssignmentAndNotThoseOfAGrant) {
+  const un::RpdcchConfig set{.vrbs = {{0}, {1}, {2}, {3}}};
+  const un::Connection own = relay(100, 2, set), other = relay(101, 2, set);
+  const un::Candidate assignment = place(own, DciFormat::f1);
+  ASSERT_EQ(assignment.prbs, PrbSet(0b0011));
+  place(other, DciFormat::f1);
+  EXPECT_EQ(resources.free_prbs(own, assignment), band & ~PrbSet(0b1100));
+  place(own, DciFormat::f0);
+  EXPECT_EQ(resources.free_prbs(own, assignment), band & ~PrbSet(0b1111));
+}
+
+}  // namespace
+}  // namespace lte_relay::mac
