@@ -1,6 +1,7 @@
 #include "config/completion.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "config/checks.hpp"
 #include "config/prach_settings.hpp"
@@ -37,9 +38,22 @@ Cell donor_cell(const Document& document, const Draft& draft, const std::optiona
 
 int default_mode(const Cell& cell) { return cell.ports == 1 ? 1 : 2; }
 
+// The restriction has 4 or 16 bits for each rank, and sets the DM-RS that an R-PDCCH leaves free (TS 36.216 7.4.1).
+void restrict_rank(const Given& given, const std::string& section, const phy::CellConfig& config,
+                   procedures::LinkConfig& link) {
+  const std::uint64_t allowed = link.csi.codebook_restriction.value_or(0);
+  if (link.transmission_mode != 9 || !config.csi_rs || allowed == 0) return;
+  const int top = (static_cast<int>(std::bit_width(allowed)) - 1) / (config.csi_rs->ports == 2 ? 4 : 16) + 1;
+  if (given.has(section + ".max_rank") && link.max_rank != top) {
+    given.refuse({section + ".max_rank"}, fmt::format("csi.codebook_restriction ends at rank {}; leave this out", top));
+  }
+  link.max_rank = std::min(top, max_layers);
+}
+
 void complete_users(const Given& given, const std::string& section, int ue_antennas, node::CellSettings& settings) {
   const Cell& cell = settings.config.cell;
   if (!given.has(section + ".users.transmission_mode")) settings.user_link.transmission_mode = default_mode(cell);
+  restrict_rank(given, section + ".users", settings.config, settings.user_link);
   if (given.has(section + ".users.receive_antennas")) return;
   settings.user_antennas = given.has("ue.receive_antennas")
                                ? ue_antennas
@@ -63,6 +77,7 @@ node::RelaySettings complete_relay(const Given& given, bool in_band_by_default, 
   node::RelaySettings& relay = draft.settings;
   procedures::LinkConfig& link = relay.backhaul.connection.link;
   if (!given.has("backhaul.transmission_mode")) link.transmission_mode = default_mode(donor.cell);
+  restrict_rank(given, "backhaul", donor, link);
   if (!given.has("backhaul.receive_antennas")) {
     relay.backhaul.antennas = relay.backhaul.rate.rank.value_or(highest_rank_sent(donor.cell, link));
   }
@@ -162,7 +177,7 @@ node::BackhaulSettings complete_link(const Document& document, const Draft& draf
   if (access != nullptr) relay.access = *access;
   check_backhaul(given, cell, relay.backhaul.connection);
   check_relay(given, network.donor, relay);
-  settle_backhaul_procedures(given, cell, wanted.backhaul_periods, Scope::network, relay.backhaul);
+  settle_backhaul_procedures(given, cell, wanted.backhaul_periods, relay.backhaul);
   return relay.backhaul;
 }
 

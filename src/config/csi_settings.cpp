@@ -1,8 +1,11 @@
 #include "config/csi_settings.hpp"
 
+#include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "un/csi.hpp"
+#include "un/harq_timing.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -28,30 +31,44 @@ class Reports {
     csi().periodic = periodic;
   }
 
-  void time_periodic(const Periods& periods) {
+  void settle_periodic(const Periods& periods) {
     procedures::PeriodicCsiConfig& periodic = *csi().periodic;
     refuse_both("periodic.period_ms", "periodic.config_index");
     refuse_both("periodic.rank_every", "periodic.rank_index");
     if (!has("periodic.rank_index") && periods.rank_every && setup().has_rank) {
       periodic.rank_index = procedures::rank_config_index({*periods.rank_every, 0});
     }
+    if (!has("periodic.with_ack")) periodic.with_ack = acks_can_be_counted();
     if (has("periodic.config_index")) return;
 
-    std::pair best{-1, 0};
-    for (int offset = periods.csi_ms - 1; offset >= 0; --offset) {
+    std::vector<int> offsets(periods.csi_ms);
+    std::iota(offsets.begin(), offsets.end(), 0);
+    std::ranges::stable_sort(offsets, std::greater{},
+                             [&](int offset) { return reports_sent({periods.csi_ms, offset}); });
+    const auto works = [&](int offset) {
       const auto index = procedures::cqi_config_index(config_.cell.duplex, {periods.csi_ms, offset});
       if (!index) {
-        given_.refuse({key("periodic.period_ms")},
-                      "FDD has no period of 1 ms, and TDD none of 2, 32, 64 or 128 ms (TS 36.213 7.2.2)");
+        refuse_for("periodic.period_ms",
+                   "FDD has no period of 1 ms, and TDD none of 2, 32, 64 or 128 ms (TS 36.213 7.2.2)");
       }
       periodic.config_index = *index;
-      if (const int sent = reports_sent({periods.csi_ms, offset}); sent >= best.first) best = {sent, *index};
-    }
-    periodic.config_index = best.second;
+      return !fault();
+    };
+    // If none works, the first has the clearest complaint.
+    if (std::ranges::none_of(offsets, works)) works(offsets.front());
   }
 
   void check_periodic() const {
     if (const auto why = fault()) refuse_for("periodic", *why);
+  }
+
+  // Left on without a CSI-RS, it would promise PRB bundling (TS 36.213 7.1.6.5) that the cell need not give.
+  void settle_pmi() {
+    if (connection_.link.transmission_mode != 9 || config_.csi_rs) return;
+    if (has("pmi_ri_report") && csi().pmi_ri_report) {
+      refuse_for("pmi_ri_report", "mode 9 takes its PMI and RI from a CSI-RS, and the cell has none");
+    }
+    csi().pmi_ri_report = false;
   }
 
   // A restriction that lets no report be made must not just turn the default reports off.
@@ -78,6 +95,15 @@ class Reports {
     if (has(name) && has(index)) given_.refuse({key(index)}, fmt::format("stands in place of {}; give one", key(name)));
   }
 
+  // Beside a report, TDD sends only the number of ACKs, in which four look like one (TS 36.213 Table 7.3-1).
+  [[nodiscard]] bool acks_can_be_counted() const {
+    const un::HarqTiming timing(config_.cell, connection_);
+    for (Subframe subframe; subframe.count < un::SubframePlan::max_period; ++subframe) {
+      if (timing.ack_set(subframe).size() >= 4) return false;
+    }
+    return true;
+  }
+
   // Of 40 in a row, after which every Un pattern has repeated.
   [[nodiscard]] int reports_sent(procedures::CsiPeriod timing) const {
     int sent = 0;
@@ -99,13 +125,14 @@ class Reports {
 void settle_user_csi(const Given& given, std::string_view section, const Periods& periods, node::CellSettings& cell) {
   un::Connection user{.link = cell.user_link};
   Reports reports(given, fmt::format("{}.users", section), cell.config, user);
+  reports.settle_pmi();
   reports.check_restriction();
   reports.settle_aperiodic(true);
 
   auto& periodic = user.link.csi.periodic;
   const bool by_default = !reports.has("periodic") && cell.config.pucch.n_rb_cqi > 0;
   if (by_default) periodic.emplace();
-  if (periodic) reports.time_periodic(periods);
+  if (periodic) reports.settle_periodic(periods);
   if (by_default && reports.fault()) periodic.reset();
   if (periodic) {
     reports.check_periodic();
@@ -117,10 +144,11 @@ void settle_user_csi(const Given& given, std::string_view section, const Periods
 void settle_backhaul_csi(const Given& given, const phy::CellConfig& donor, const Periods& periods, bool by_default,
                          un::Connection& connection) {
   Reports reports(given, "backhaul", donor, connection);
+  reports.settle_pmi();
   reports.check_restriction();
   reports.settle_aperiodic(by_default);
   if (!connection.link.csi.periodic) return;
-  reports.time_periodic(periods);
+  reports.settle_periodic(periods);
   reports.check_periodic();
 }
 

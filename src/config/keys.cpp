@@ -304,7 +304,7 @@ void sim_keys(const Section& s, sim::Settings& sim) {
   s.key("backhaul_fading", sim.backhaul_fading, fading, "Between donor and relays.");
   s.key("access_fading", sim.access_fading, fading, "Between UEs and their cells.");
   s.key("ue_extra_loss_db", sim.ue_extra_loss_db, List{Number{-60, 100}, 64},
-        "Of the first UEs' paths, beyond the loss that gives the SNR.", "none");
+        "Of the first UEs' paths, beyond the loss that gives the SNR.", "0");
   s.key("ue_power_error_db", sim.ue_power_error_db, Number{-30, 30},
         "How much stronger each UE and relay sends than it believes.");
   s.key("relay_speed_m_s", sim.relay_speed_m_s, Number{-1000, 1000}, "Away from the donor.");

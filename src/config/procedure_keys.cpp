@@ -49,9 +49,10 @@ void periodic_csi_keys(const Section& s, Link link, procedures::PeriodicCsiConfi
         "M_RI: an RI takes the place of one wideband report in so many, if the mode has one.");
   s.key("subband_cycles", periodic.subband_cycles, Maybe{Integer{1, 4}, "none"},
         "K, which turns mode 1-0 into 2-0, and 1-1 into 2-1.");
-  s.key("with_ack", periodic.with_ack, Boolean{}, "A report shares its PUCCH with HARQ-ACK. False drops the report.");
+  s.key("with_ack", periodic.with_ack, Boolean{}, "A report shares its PUCCH with HARQ-ACK. False drops the report.",
+        "true, unless a TDD subframe answers four or more");
   if (link == Link::users) return;
-  s.key("resource", periodic.resource, Integer{0, 1185}, "Its format 2 resource.", "another for each relay, from 0");
+  s.key("resource", periodic.resource, Integer{0, 1185}, "Its format 2 resource.", "0, 2, 4 and so on for the relays");
   s.key("config_index", periodic.config_index, Integer{0, 541},
         "Period and offset, in place of period_ms (TS 36.213 Tables 7.2.2-1A, -1C).",
         "the offset that has the most reports sent");
@@ -72,8 +73,8 @@ void csi_keys(const Section& s, Link link, procedures::CsiConfig& csi, Periods& 
   s.key("codebook_restriction", csi.codebook_restriction, Maybe{CodebookSubset{}, "none"},
         "The precoders that a report may name; the rightmost bit is a_0 (TS 36.213 Table 7.2-1b).");
   s.key("measurement_offset_db", csi.measurement_offset_db, even(-2, 12), "What the CQI adds to the PDSCH's power.");
-  s.key("pmi_ri_report", csi.pmi_ri_report, Boolean{},
-        "Modes 8 and 9 report PMI and RI. Mode 9 needs a CSI-RS for it.");
+  s.key("pmi_ri_report", csi.pmi_ri_report, Boolean{}, "Modes 8 and 9 report PMI and RI.",
+        "true, but in mode 9 only with a CSI-RS");
   s.key("beta_offset_rank_index", csi.beta_offset_rank_index, Integer{0, 12}, "TS 36.213 Table 8.6.3-2.");
   s.key("beta_offset_cqi_index", csi.beta_offset_cqi_index, Integer{2, 15}, "TS 36.213 Table 8.6.3-3.");
 }

@@ -25,7 +25,6 @@ void settle_access(const Given& given, const Periods& periods, node::RelaySettin
   users.deaf = plan_of(relay.backhaul);
   users.subframe_offset = relay.access.subframe_offset;
   settle_cell_uplink(given, "access", pucch_extent(cell), {users}, cell.config);
-  settle_link_uplink(cell.config, users);
   settle_user_csi(given, "access", periods, cell);
 }
 
@@ -40,29 +39,29 @@ void spread_srs(const Given& given, int relay, procedures::SrsSettings& srs) {
 
 void settle_procedures(const Given& given, const Draft& draft, Scope scope, node::NetworkSettings& network) {
   node::CellSettings& donor = network.donor;
-  std::vector links = {user_link(given, "donor", draft.donor_user_periods, donor)};
+  std::vector<ServedLink> links;
   for (int index = 0; index < std::ssize(network.relays); ++index) {
-    links.push_back(
-        backhaul_link(given.of_relay(index), draft.relays[index].backhaul_periods, network.relays[index].backhaul));
+    node::BackhaulSettings& backhaul = network.relays[index].backhaul;
+    if (auto& srs = backhaul.connection.link.srs) spread_srs(given.of_relay(index), index, *srs);
+    links.push_back(backhaul_link(given.of_relay(index), draft.relays[index].backhaul_periods, backhaul));
   }
+  links.push_back(user_link(given, "donor", draft.donor_user_periods, donor));
   settle_cell_uplink(given, "donor", pucch_extent(donor, network.relays), links, donor.config);
-  if (scope != Scope::receiver) {
-    settle_link_uplink(donor.config, links.front());
-    settle_user_csi(given, "donor", draft.donor_user_periods, donor);
-  }
+
+  const bool runs = scope != Scope::receiver;
+  if (runs) settle_user_csi(given, "donor", draft.donor_user_periods, donor);
   for (int index = 0; index < std::ssize(network.relays); ++index) {
     const Given own = given.of_relay(index);
     node::RelaySettings& relay = network.relays[index];
-    if (auto& srs = relay.backhaul.connection.link.srs) spread_srs(own, index, *srs);
-    settle_backhaul_procedures(own, donor.config, draft.relays[index].backhaul_periods, scope, relay.backhaul);
-    if (scope != Scope::receiver) settle_access(own, draft.relays[index].user_periods, relay);
+    settle_backhaul_csi(own, donor.config, draft.relays[index].backhaul_periods, runs, relay.backhaul.connection);
+    if (runs) settle_access(own, draft.relays[index].user_periods, relay);
   }
 }
 
-void settle_backhaul_procedures(const Given& given, const phy::CellConfig& donor, const Periods& periods, Scope scope,
+void settle_backhaul_procedures(const Given& given, const phy::CellConfig& donor, const Periods& periods,
                                 node::BackhaulSettings& backhaul) {
   settle_link_uplink(donor, backhaul_link(given, periods, backhaul));
-  settle_backhaul_csi(given, donor, periods, scope != Scope::receiver, backhaul.connection);
+  settle_backhaul_csi(given, donor, periods, true, backhaul.connection);
 }
 
 }  // namespace lte_relay::config

@@ -10,7 +10,7 @@ namespace lte_relay::config {
 void settle_procedures(const Given& given, const Draft& draft, Scope scope, node::NetworkSettings& network);
 
 /// For a link to a cell that is settled already.
-void settle_backhaul_procedures(const Given& given, const phy::CellConfig& donor, const Periods& periods, Scope scope,
+void settle_backhaul_procedures(const Given& given, const phy::CellConfig& donor, const Periods& periods,
                                 node::BackhaulSettings& backhaul);
 
 }  // namespace lte_relay::config

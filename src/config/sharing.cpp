@@ -98,7 +98,7 @@ void spread_vrbs(const Given& given, node::NetworkSettings& network) {
 void keep_relays_apart(const Given& given, node::NetworkSettings& network) {
   constexpr int pci_count = 504;
   constexpr std::int64_t unbounded = std::int64_t{1} << 32;
-  Pool pcis(pci_count, 1), addresses(unbounded, 256), rntis(unbounded, 1), format1(unbounded, 1), format2(unbounded, 1),
+  Pool pcis(pci_count, 1), addresses(unbounded, 256), rntis(unbounded, 1), format1(unbounded, 1), format2(unbounded, 2),
       format3(unbounded, 1);
   pcis.reserve(network.donor.config.cell.pci.value, "the donor's PCI");
   addresses.reserve(network.donor_address.value, "donor.address");

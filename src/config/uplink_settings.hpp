@@ -21,14 +21,16 @@ struct ServedLink {
   const un::SubframePlan* deaf = nullptr;
   int subframe_offset = 0;
 
+  [[nodiscard]] bool is_template() const { return section != "backhaul"; }
   [[nodiscard]] std::string key(std::string_view name) const { return fmt::format("{}.{}", section, name); }
 };
 
-/// Fits the cell's sounding and hopping to its links. `pucch_extent` is in PRBs from each edge.
+/// Fits a cell and its links to each other. The template comes last, and its SRS gets offset 0. `pucch_extent` is in
+/// PRBs from each edge.
 void settle_cell_uplink(const Given& given, std::string_view section, int pucch_extent,
                         const std::vector<ServedLink>& links, phy::CellConfig& config);
 
-/// Fits a link to its cell. The SRS of a template gets offset 0.
+/// Fits one more relay to a cell that is settled.
 void settle_link_uplink(const phy::CellConfig& config, const ServedLink& served);
 
 }  // namespace lte_relay::config

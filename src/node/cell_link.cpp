@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "un/csi.hpp"
+
 namespace lte_relay::node {
 
 namespace {
@@ -86,6 +88,11 @@ void CellLink::apply_setup() {
     config.csi_rs = setup->csi_rs;
     config.zero_power_csi_rs = setup->zero_power_csi_rs;
     entity.reconfigure(config);
+  }
+  if (const auto why = un::why_no_csi(entity.config(), changed)) {
+    log_.note("unsupported", fmt::format("the cell asks for reports that will not be sent: {}", *why), true);
+    changed.link.csi.periodic.reset();
+    changed.link.csi.aperiodic.reset();
   }
   entity.set_connection(changed);
   stage_ = Stage::connected;

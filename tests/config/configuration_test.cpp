@@ -11,9 +11,14 @@
 #include "config/keys.hpp"
 #include "config/reference.hpp"
 #include "core/errors.hpp"
+#include "mac/sounding_layout.hpp"
+#include "node/cell_plans.hpp"
+#include "node/disagreements.hpp"
 #include "phy/prach_occasion.hpp"
 #include "support/outside_vectors.hpp"
+#include "un/csi.hpp"
 #include "un/presets.hpp"
+#include "un/sounding.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -117,6 +122,90 @@ TEST(Defaults, TheDonorsPrachReachesADistantRelay) {
   EXPECT_GT(to_seconds(phy::prach_reach(settings.network.donor.config)), 2 * 40000 / 3e8);
 }
 
+const node::CellSettings& access(const Settings& settings) { return settings.network.relays.at(0).access.cell; }
+
+TEST(Defaults, ReportsFollowTheModeAndTheWidth) {
+  using enum procedures::AperiodicCsiMode;
+  const Settings plain = from_defaults({"access.users.transmission_mode=4"});
+  EXPECT_EQ(backhaul(plain).link.csi, procedures::CsiConfig{.aperiodic = mode3_0});
+  EXPECT_FALSE(backhaul(plain).link.srs || backhaul(plain).link.sr || access(plain).config.sounding);
+  EXPECT_EQ(access(plain).user_link.csi.aperiodic, mode3_1);
+  // 40 ms at offset 0, and an RI in every fourth (TS 36.213 Tables 7.2.2-1A, -1B).
+  EXPECT_EQ(access(plain).user_link.csi.periodic,
+            (procedures::PeriodicCsiConfig{.config_index = 37, .rank_index = 322}));
+  EXPECT_EQ(plain.network.donor.user_link.csi.periodic, procedures::PeriodicCsiConfig{.config_index = 37});
+
+  EXPECT_FALSE(backhaul(from_defaults({"donor.prb=6"})).link.csi.aperiodic);
+  EXPECT_FALSE(backhaul(from_defaults({"backhaul.csi.aperiodic=none"})).link.csi.aperiodic);
+  EXPECT_FALSE(access(from_defaults({"access.pucch.n_rb_cqi=0"})).user_link.csi.periodic);
+  EXPECT_FALSE(access(from_defaults({"access.users.csi.periodic=none"})).user_link.csi.periodic);
+  EXPECT_FALSE(backhaul(file("backhaul: {rnti: 70}").settings(Scope::receiver)).link.csi.aperiodic);
+  EXPECT_FALSE(access(from_defaults({"backhaul.subframe_config_tdd=5"})).user_link.csi.periodic.value().with_ack);
+}
+
+TEST(Defaults, Mode9TakesItsRankFromTheRestrictionAndItsPmiFromACsiRs) {
+  EXPECT_FALSE(backhaul(from_defaults({"backhaul.transmission_mode=9"})).link.csi.pmi_ri_report);
+  const Settings restricted =
+      from_defaults({"backhaul.transmission_mode=9", "donor.ports=4", "donor.csi_rs={ports: 4, subframe_config: 1}",
+                     "backhaul.csi.codebook_restriction=1" + std::string(32, '0')});
+  EXPECT_EQ(backhaul(restricted).link.max_rank, 3);
+  EXPECT_EQ(backhaul(restricted).link.csi.aperiodic, procedures::AperiodicCsiMode::mode3_1);
+}
+
+TEST(Defaults, ReportsAndSoundingFindTheirSubframesInEveryPattern) {
+  std::vector<std::string> patterns;
+  for (int bits = 1; bits < 256; bits += 23)
+    patterns.push_back(fmt::format("backhaul.subframe_config_fdd={:08b}", bits));
+  for (int config = 0; config < 19; ++config)
+    patterns.push_back(fmt::format("backhaul.subframe_config_tdd={}", config));
+  for (const std::string& pattern : patterns) {
+    SCOPED_TRACE(pattern);
+    const Settings settings = from_defaults(
+        {pattern, "backhaul.csi.periodic.period_ms=40", "backhaul.srs.period_ms=40", "access.users.srs.period_ms=40"});
+    int reports = 0, soundings = 0;
+    for (Subframe subframe; subframe.count < 80; ++subframe) {
+      reports += un::periodic_csi_due(settings.network.donor.config, backhaul(settings), subframe).has_value();
+      soundings += std::ssize(un::srs_due(settings.network.donor.config, backhaul(settings), subframe));
+    }
+    EXPECT_EQ(reports, 2);
+    EXPECT_EQ(soundings, 2);
+    const node::RelaySettings& relay = settings.network.relays[0];
+    const mac::CellPlan plan = node::access_plan(relay, node::guard_times(relay, un::propagation_delay(3000)));
+    EXPECT_TRUE(mac::sounding_for(plan, relay.access.cell.user_link.srs.value(), 0));
+  }
+}
+
+TEST(Defaults, APeriodicReportTakesAnOffsetAtWhichEveryKindOfItIsSent) {
+  // At offset 0 every RI would fall in a subframe 0, which is not Un.
+  const Settings settings = from_defaults({"donor.prb=15", "backhaul.transmission_mode=3",
+                                           "backhaul.csi.periodic={period_ms: 5, rank_every: 2, subband_cycles: 1}"});
+  EXPECT_EQ(procedures::cqi_period(Duplex::fdd, backhaul(settings).link.csi.periodic.value().config_index),
+            (procedures::CsiPeriod{5, 1}));
+}
+
+TEST(Defaults, TheDonorsUesSoundWhereItsRelaysDoNot) {
+  const Settings settings = from_defaults({"relays=2", "backhaul.srs.period_ms=5", "donor.users.srs.period_ms=10"});
+  EXPECT_TRUE(mac::sounding_for(node::donor_plan(settings.network), settings.network.donor.user_link.srs.value(), 0));
+  EXPECT_NE(backhaul(settings, 0).link.srs.value().comb, backhaul(settings, 1).link.srs.value().comb);
+}
+
+TEST(Defaults, SoundingAndHoppingKeepInsideThePucch) {
+  const phy::CellConfig donor =
+      from_defaults({"donor.prb=50", "backhaul.srs.period_ms=20", "backhaul.rate.hopping=type2"}).network.donor.config;
+  // One block for format 2 and two for the 41 CCEs' format 1 take two PRBs at each edge, which leaves 46.
+  EXPECT_EQ(donor.pusch_hopping.offset, 4);
+  EXPECT_EQ(donor.sounding.value().bandwidth_config, 2);  // 40 PRBs, where 1 means 48.
+}
+
+TEST(Search, ADonorsOtherProcedureSettingsAreWarnedOf) {
+  const Settings settings = from_defaults(
+      {"donor.power={alpha: 0.8, p0_pusch_dbm: -80, delta_f_db: {format2a: 2}}", "donor.sounding.with_ack=true"});
+  EXPECT_THAT(node::disagreements(settings.network, settings.network.donor.config), ::testing::IsEmpty());
+  EXPECT_THAT(node::disagreements(settings.network, {.power = {.p0_pusch_dbm = -80, .p0_pucch_dbm = -100}}),
+              ElementsAre(StartsWith("donor.sounding is on"), StartsWith("donor.power.alpha is 0.8"),
+                          StartsWith("donor.power.delta_f_db.format2a is 2")));
+}
+
 TEST(Values, AreReadAsWrittenAndNotAsYamlWouldHaveThem) {
   const Settings settings = file(
                                 "\xef\xbb\xbf"
@@ -133,6 +222,20 @@ TEST(Values, AreReadAsWrittenAndNotAsYamlWouldHaveThem) {
   EXPECT_THAT(settings.radios.at(0).access.uhd.channels, ElementsAre(1));
   ASSERT_EQ(settings.sim.donor_outages.size(), 2);
   EXPECT_EQ(settings.sim.donor_outages[0].duration_s, 0.5);
+}
+
+// TS 36.216 5.6.1, with TS 36.213 7.1.6 for 25 PRBs: groups of two, two subsets, and nine bits of RIV.
+TEST(Values, RpdcchSetsComeInEveryAllocationType) {
+  const auto with = [](const std::string& type, const std::string& bits) {
+    return from_defaults({"backhaul.rpdcch.allocation_type=" + type, "backhaul.rpdcch.assignment=" + bits});
+  };
+  EXPECT_THAT(vrbs(with("type0", "1000000000001")), ElementsAre(0, 1, 24));
+  EXPECT_THAT(vrbs(with("type1", "1010100000000")), ElementsAre(2, 6));
+  EXPECT_THAT(vrbs(with("type2_localized", "001001110")), ElementsAre(3, 4, 5, 6));
+  const Settings distributed = with("type2_distributed", "001001110");
+  EXPECT_THAT(vrbs(distributed), ElementsAre(3, 4, 5, 6));
+  EXPECT_EQ(backhaul(distributed).un.value().rpdcch.mapping, un::VrbMapping::distributed_gap1);
+  EXPECT_THAT(vrbs(from_defaults({"backhaul.rpdcch.vrbs=[9, 2, 5]"})), ElementsAre(2, 5, 9));
 }
 
 TEST(Overrides, ReplaceAndRemoveWhatTheFileSays) {
@@ -276,6 +379,35 @@ TEST(Mistakes, InCombinationBlameTheLastKeyHere) {
       {{"donor.prach.frequency_offset_prb=20"}, "at most 19"},
       {{"donor.prach.zero_correlation_zone=1"}, "do not reach 3000 m"},
       {{"donor.scheduler.control_symbols=4"}, "1 to 3"},
+      {{"backhaul.csi.aperiodic=3-1"}, "2-0 or 3-0"},
+      {{"donor.prb=6", "access.users.csi.aperiodic=3-0"}, "up to 7 PRBs"},
+      {{"backhaul.csi.periodic={config_index: 11}"}, "never falls in a Un uplink subframe"},
+      {{"backhaul.csi.periodic.period_ms=1"}, "FDD has no period"},
+      {{"backhaul.csi.periodic.period_ms=10", "backhaul.csi.periodic.config_index=8"}, "give one"},
+      {{"access.pucch.n_rb_cqi=0", "access.users.csi.periodic={period_ms: 20}"}, "format 2"},
+      {{"backhaul.transmission_mode=4", "backhaul.csi.codebook_restriction=000000"}, "allows no precoder"},
+      {{"backhaul.transmission_mode=3", "backhaul.csi.codebook_restriction=100"}, "has 2 bits"},
+      {{"backhaul.csi.codebook_restriction=1"}, "neither PMI nor RI"},
+      {{"backhaul.transmission_mode=9", "backhaul.csi.pmi_ri_report=true"}, "CSI-RS"},
+      {{"backhaul.transmission_mode=9", "donor.csi_rs.ports=2", "backhaul.csi.codebook_restriction=000001",
+        "backhaul.max_rank=2"},
+       "ends at rank 1"},
+      {{"donor.sounding=none", "backhaul.srs={period_ms: 20}"}, "no sounding subframes"},
+      {{"backhaul.srs.config_index=11"}, "never falls"},
+      {{"backhaul.srs.config_index=640"}, "0 to 636"},
+      {{"access.sounding.subframe_config=3", "access.users.srs.period_ms=20"}, "clear of the Un uplink"},
+      {{"donor.duplex=tdd", "donor.users.srs.period_ms=2"}, "FDD only"},
+      {{"donor.sounding.bandwidth_config=0"}, "means 36 PRB"},
+      {{"donor.duplex=tdd", "donor.sounding.subframe_config=14"}, "0 to 13"},
+      {{"access.pusch_hopping.offset=24"}, "too few"},
+      {{"backhaul.power.pusch_group={format: 3A}"}, "TS 36.216 7.1"},
+      {{"backhaul.subframe_config_fdd=none", "backhaul.power.pucch_group.index=15"}, "places"},
+      {{"access.users.power.pusch_group.rnti=99", "access.users.power.pucch_group.rnti=99"}, "its own RNTI"},
+      {{"sim.backhaul_fading=windy"}, "epa5"},
+      {{"backhaul.sps=true"}, "semi-persistent scheduling is not supported"},
+      {{"access.users.drx={cycle_ms: 40}"}, "discontinuous reception is not supported"},
+      {{"backhaul.srs.aperiodic=true"}, "aperiodic SRS is not supported"},
+      {{"backhaul.pusch.multi_cluster=true"}, "multi-cluster PUSCH is not supported"},
   };
   for (const auto& [overrides, remedy] : cases) {
     const std::string message = complaint([&] { return from_defaults(overrides); });

@@ -80,6 +80,17 @@ TEST(SystemInformation, AnySettingsComeBackAsTheyWent) {
     sent.config.prach = {below(64), below(838), below(16), below(2) == 0, below(95)};
     sent.config.pucch = {1 + below(3), below(99), below(8), below(2048)};
     sent.config.uplink_rs = {below(2) == 0, below(2) == 0, below(30), below(8)};
+    if (trial % 3 != 0) sent.config.sounding = {below(8), below(16), below(2) == 0};
+    if (trial % 5 == 0) read.config.sounding.emplace();
+    sent.config.pusch_hopping = {1 + below(4), below(2) == 0, below(99)};
+    sent.config.power = {.reference_signal_dbm = below(111) - 60,
+                         .p0_pusch_dbm = below(151) - 126,
+                         .alpha = (4 + below(7)) / 10.0,
+                         .p0_pucch_dbm = below(32) - 127,
+                         .delta_f_db = {2 * below(3) - 2, 2 * below(3) + 1, below(3), 2 * below(3) - 2, 2 * below(2)},
+                         .preamble_target_dbm = 2 * below(16) - 120,
+                         .ramping_step_db = 2 * below(4),
+                         .delta_msg3_db = 2 * below(8) - 2};
     for (Subframe subframe; subframe.count < 40; ++subframe) {
       sent.mbsfn[subframe.count] = cell.may_be_mbsfn(subframe) && below(1 + trial % 30) == 0;
     }
@@ -105,7 +116,11 @@ TEST(ConnectionSetup, ReadsThatOfSrsenb) {
                                           .p_a_db = 0,
                                           .sr = {{.resource = 0, .config_index = 15}},
                                           .beta_offset_ack_index = 6,
-                                          .max_uplink_transmissions = 4}};
+                                          .max_uplink_transmissions = 4,
+                                          .csi = {.periodic = {{.resource = 0, .config_index = 38}},
+                                                  .beta_offset_rank_index = 6,
+                                                  .beta_offset_cqi_index = 6},
+                                          .power = {.srs_offset_index = 3}}};
   EXPECT_EQ(setup, expected);
 }
 
@@ -129,6 +144,39 @@ TEST(ConnectionSetup, EveryModeAndKindOfFeedbackComesBackAsItWent) {
       }
     }
   }
+}
+
+TEST(ConnectionSetup, ReportsSoundingAndPowerComeBackAsTheyWent) {
+  std::mt19937 random(3);
+  const auto below = [&](int bound) { return static_cast<int>(random() % bound); };
+  const auto coin = [&] { return below(2) == 0; };
+  for (int trial = 0; trial < 500; ++trial) {
+    const int mode = 1 + below(9), ports = coin() ? 2 : 4;
+    ConnectionSetup sent{.link = {.transmission_mode = mode, .max_uplink_transmissions = 4}};
+    procedures::CsiConfig& csi = sent.link.csi;
+    csi = {.aperiodic = static_cast<procedures::AperiodicCsiMode>(below(5)),
+           .measurement_offset_db = 2 * below(8) - 2,
+           .pmi_ri_report = mode < 8 || coin(),
+           .beta_offset_rank_index = below(13),
+           .beta_offset_cqi_index = 2 + below(14)};
+    if (coin()) csi.periodic = {.resource = below(1186), .config_index = below(1024), .with_ack = coin()};
+    if (csi.periodic && coin()) csi.periodic->rank_index = below(1024);
+    if (csi.periodic && coin()) csi.periodic->subband_cycles = 1 + below(4);
+    if (mode == 9) sent.csi_rs = {.ports = ports};
+    if (mode == 9 && csi.pmi_ri_report) sent.link.max_rank = 1 + below(ports);
+    if (mode >= 3 && mode != 7 && csi.pmi_ri_report && coin()) {
+      csi.codebook_restriction = mode == 9 ? 1ULL << (sent.link.max_rank - 1) * (ports == 2 ? 4 : 16) : 0b10;
+    }
+    if (coin()) sent.link.srs = {below(1024), below(4), below(4), below(24), below(2), below(8)};
+    sent.link.power = {below(16) - 8, below(16) - 8, coin(), coin(), below(16)};
+    if (coin()) sent.link.power.pusch_group = {{0xfff2}, 1 + below(15), false};
+    if (coin()) sent.link.power.pucch_group = {{0x1001}, 1 + below(31), true};
+    ASSERT_EQ(read_connection_setup(encode_connection_setup(sent, {.ports = ports}), {}), sent) << "trial " << trial;
+  }
+}
+
+TEST(ConnectionSetup, AReservedOffsetOfControlInformationIsRefused) {
+  EXPECT_FALSE(read_connection_setup(encode_connection_setup({.link = {.csi = {.beta_offset_cqi_index = 1}}}, {}), {}));
 }
 
 TEST(ConnectionSetup, ALimitOnTransmissionsThatRrcLacksBecomesTheNextHigher) {

@@ -58,9 +58,11 @@ class Capture {
     dissect({"-o", "ip.check_checksum:true"});
   }
 
-  void dissect(std::vector<std::string> arguments) {
+  void dissect(std::vector<std::string> arguments, const std::vector<std::string>& more_fields = {}) {
+    std::vector<std::string> wanted(fields.begin(), fields.end());
+    wanted.insert(wanted.end(), more_fields.begin(), more_fields.end());
     arguments.insert(arguments.end(), {"-n", "-r", folder_.path("capture"), "-Tfields", "-eframe.interface_name"});
-    for (const char* field : fields) arguments.insert(arguments.end(), {"-e", field});
+    for (const std::string& field : wanted) arguments.insert(arguments.end(), {"-e", field});
     const Outcome tshark = Program(arguments, "tshark").wait();
     EXPECT_EQ(tshark.status, 0) << tshark.err;
     std::istringstream lines(tshark.out);
@@ -68,7 +70,7 @@ class Capture {
       std::istringstream columns(line);
       std::string cell;
       std::getline(columns, cell, '\t');
-      for (const char* field : fields) {
+      for (const std::string& field : wanted) {
         std::string column;
         std::getline(columns, column, '\t');
         std::istringstream items(column);
@@ -155,6 +157,68 @@ TEST(Pcap, TsharkDissectsMode3AndOnceToldOfItTheRlc) {
     EXPECT_GT(capture(cell, "rlc-lte.um.sn").size(), 50);
     EXPECT_GT(capture(cell, "rlc-lte.extension.li").size(), 50);
   }
+}
+
+TEST(Pcap, TsharkFindsEachSettingOfTheProceduresInItsField) {
+  struct Row {
+    std::string setting, field, value;  // An ENUMERATED shows its place, from 0.
+  };
+  const std::vector<Row> rows = {
+      {"pusch_hopping.subbands=2", "n_SB", "2"},
+      {"pusch_hopping.within_subframe=true", "hoppingMode", "1"},
+      {"pusch_hopping.offset=5", "pusch_HoppingOffset", "5"},
+      {"sounding.bandwidth_config=4", "srs_BandwidthConfig", "4"},
+      {"sounding.subframe_config=6", "srs_SubframeConfig", "6"},
+      {"sounding.with_ack=false", "ackNackSRS_SimultaneousTransmission", "0"},
+      {"power.reference_signal_dbm=-3", "referenceSignalPower", "-3"},
+      {"power.p0_pusch_dbm=-90", "p0_NominalPUSCH", "-90"},
+      {"power.alpha=0.9", "alpha", "6"},
+      {"power.p0_pucch_dbm=-99", "p0_NominalPUCCH", "-99"},
+      {"power.delta_f_db.format1=2", "deltaF_PUCCH_Format1", "2"},
+      {"power.delta_f_db.format1b=3", "deltaF_PUCCH_Format1b", "1"},
+      {"power.delta_f_db.format2=2", "deltaF_PUCCH_Format2", "3"},
+      {"power.delta_f_db.format2a=-2", "deltaF_PUCCH_Format2a", "0"},
+      {"power.delta_f_db.format2b=2", "deltaF_PUCCH_Format2b", "2"},
+      {"power.preamble_target_dbm=-94", "preambleInitialReceivedTargetPower", "13"},
+      {"power.ramping_step_db=4", "powerRampingStep", "2"},
+      {"power.delta_msg3_db=6", "deltaPreambleMsg3", "3"},
+      {"users.transmission_mode=8", "pmi_RI_Report_r9", "0"},
+      {"users.csi.aperiodic=2-2", "cqi_ReportModeAperiodic", "2"},
+      {"users.csi.measurement_offset_db=-2", "nomPDSCH_RS_EPRE_Offset", "-1"},
+      {"users.csi.periodic.subband_cycles=3", "k", "3"},
+      {"users.csi.periodic.rank_every=8", "ri_ConfigIndex", "483"},
+      {"users.csi.periodic.with_ack=false", "simultaneousAckNackAndCQI", "0"},
+      {"users.csi.codebook_restriction=010011", "n2TxAntenna_tm8_r9", "4c"},
+      {"users.csi.beta_offset_rank_index=7", "betaOffset_RI_Index", "7"},
+      {"users.csi.beta_offset_cqi_index=11", "betaOffset_CQI_Index", "11"},
+      {"users.srs.bandwidth=2", "srs_Bandwidth", "2"},
+      {"users.srs.hopping_bandwidth=1", "srs_HoppingBandwidth", "1"},
+      {"users.power.p0_pusch_db=-3", "p0_UE_PUSCH", "-3"},
+      {"users.power.p0_pucch_db=2", "p0_UE_PUCCH", "2"},
+      {"users.power.accumulate=false", "accumulationEnabled", "0"},
+      {"users.power.delta_mcs=true", "deltaMCS_Enabled", "1"},
+      {"users.power.srs_offset_index=4", "pSRS_Offset", "4"},
+      {"users.power.pucch_group.format=3A", "indexOfFormat3A", "1"},
+      {"users.power.pucch_group.rnti=0xabcd", "tpc_RNTI", "abcd"},
+  };
+  std::vector<std::string> settings = {"access.pci=42",
+                                       "sim.ues=1",
+                                       "sim.direct_ues=1",
+                                       "donor.pci=17",
+                                       "donor.users.transmission_mode=9",
+                                       "donor.csi_rs.ports=2",
+                                       "donor.users.max_rank=1"};
+  std::vector<std::string> names = {"lte-rrc.codebookSubsetRestriction_r10"};
+  for (const Row& row : rows) {
+    settings.push_back("access." + row.setting);
+    names.push_back("lte-rrc." + row.field);
+  }
+  Capture capture(settings);
+  capture.dissect({"-o", "ip.check_checksum:true"}, names);
+  expect_a_whole_cell(capture, "pci42");
+  for (const Row& row : rows)
+    EXPECT_THAT(capture("pci42", "lte-rrc." + row.field), ElementsAre(row.value)) << row.setting;
+  EXPECT_THAT(capture("pci17", names.front()), ElementsAre("3c"));  // 001111: the four precoders of rank 1.
 }
 
 TEST(Pcap, AFileThatCannotBeWrittenIsNamed) {
