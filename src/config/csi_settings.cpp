@@ -35,27 +35,23 @@ class Reports {
     procedures::PeriodicCsiConfig& periodic = *csi().periodic;
     refuse_both("periodic.period_ms", "periodic.config_index");
     refuse_both("periodic.rank_every", "periodic.rank_index");
-    if (!has("periodic.rank_index") && periods.rank_every && setup().has_rank) {
-      periodic.rank_index = procedures::rank_config_index({*periods.rank_every, 0});
-    }
     if (!has("periodic.with_ack")) periodic.with_ack = acks_can_be_counted();
-    if (has("periodic.config_index")) return;
 
-    std::vector<int> offsets(periods.csi_ms);
-    std::iota(offsets.begin(), offsets.end(), 0);
-    std::ranges::stable_sort(offsets, std::greater{},
-                             [&](int offset) { return reports_sent({periods.csi_ms, offset}); });
-    const auto works = [&](int offset) {
-      const auto index = procedures::cqi_config_index(config_.cell.duplex, {periods.csi_ms, offset});
-      if (!index) {
-        refuse_for("periodic.period_ms",
-                   "FDD has no period of 1 ms, and TDD none of 2, 32, 64 or 128 ms (TS 36.213 7.2.2)");
-      }
-      periodic.config_index = *index;
-      return !fault();
+    const bool chooses_rank = !has("periodic.rank_index") && periods.rank_every && setup().has_rank;
+    const std::vector<int> indexes =
+        has("periodic.config_index") ? std::vector{periodic.config_index} : best_indexes(periods.csi_ms);
+    const auto use = [&](int index, int rank_lead) {
+      periodic.config_index = index;
+      if (chooses_rank) periodic.rank_index = procedures::rank_config_index({*periods.rank_every, -rank_lead});
     };
-    // If none works, the first has the clearest complaint.
-    if (std::ranges::none_of(offsets, works)) works(offsets.front());
+    // An RI takes the place of a wideband report. If Un has a subframe for only one of them, the RI comes earlier.
+    for (int rank_lead = 0; rank_lead < (chooses_rank && connection_.un ? 10 : 1); ++rank_lead) {
+      for (const int index : indexes) {
+        use(index, rank_lead);
+        if (!fault()) return;
+      }
+    }
+    use(indexes.front(), 0);  // It has the clearest complaint.
   }
 
   void check_periodic() const {
@@ -102,6 +98,23 @@ class Reports {
       if (timing.ack_set(subframe).size() >= 4) return false;
     }
     return true;
+  }
+
+  // Those of a period's offsets, by how many reports are sent at each.
+  [[nodiscard]] std::vector<int> best_indexes(int period) const {
+    std::vector<int> offsets(std::min(period, un::SubframePlan::max_period));
+    std::iota(offsets.begin(), offsets.end(), 0);
+    std::ranges::sort(offsets, {}, [&](int offset) { return std::pair{-reports_sent({period, offset}), offset}; });
+    std::vector<int> indexes;
+    for (const int offset : offsets) {
+      const auto index = procedures::cqi_config_index(config_.cell.duplex, {period, offset});
+      if (!index) {
+        refuse_for("periodic.period_ms",
+                   "FDD has no period of 1 ms, and TDD none of 2, 32, 64 or 128 ms (TS 36.213 7.2.2)");
+      }
+      indexes.push_back(*index);
+    }
+    return indexes;
   }
 
   // Of 40 in a row, after which every Un pattern has repeated.

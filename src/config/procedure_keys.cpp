@@ -46,7 +46,7 @@ void periodic_csi_keys(const Section& s, Link link, procedures::PeriodicCsiConfi
   s.key("period_ms", periods.csi_ms, IntegerOf{{1, 2, 5, 10, 20, 32, 40, 64, 80, 128, 160}},
         "1 is for TDD only, and 2, 32, 64 and 128 for FDD.");
   s.key("rank_every", periods.rank_every, Maybe{IntegerOf{{2, 4, 8, 16, 32}}, "none"},
-        "M_RI: an RI takes the place of one wideband report in so many, if the mode has one.");
+        "M_RI: one RI for so many wideband reports, if the mode has one.");
   s.key("subband_cycles", periodic.subband_cycles, Maybe{Integer{1, 4}, "none"},
         "K, which turns mode 1-0 into 2-0, and 1-1 into 2-1.");
   s.key("with_ack", periodic.with_ack, Boolean{}, "A report shares its PUCCH with HARQ-ACK. False drops the report.",

@@ -176,11 +176,17 @@ TEST(Defaults, ReportsAndSoundingFindTheirSubframesInEveryPattern) {
 }
 
 TEST(Defaults, APeriodicReportTakesAnOffsetAtWhichEveryKindOfItIsSent) {
-  // At offset 0 every RI would fall in a subframe 0, which is not Un.
+  // Wideband reports come every 15 ms and RIs every 30, and no two of the Un subframes 1, 5 and 7 are 5 ms apart.
   const Settings settings = from_defaults({"donor.prb=15", "backhaul.transmission_mode=3",
                                            "backhaul.csi.periodic={period_ms: 5, rank_every: 2, subband_cycles: 1}"});
-  EXPECT_EQ(procedures::cqi_period(Duplex::fdd, backhaul(settings).link.csi.periodic.value().config_index),
-            (procedures::CsiPeriod{5, 1}));
+  using enum procedures::CsiOccasion::Kind;
+  std::set<procedures::CsiOccasion::Kind> sent;
+  for (Subframe subframe; subframe.count < 120; ++subframe) {
+    if (const auto due = un::periodic_csi_due(settings.network.donor.config, backhaul(settings), subframe)) {
+      sent.insert(due->kind);
+    }
+  }
+  EXPECT_THAT(sent, ElementsAre(rank, wideband, subband));
 }
 
 TEST(Defaults, TheDonorsUesSoundWhereItsRelaysDoNot) {
