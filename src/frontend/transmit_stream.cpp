@@ -6,20 +6,33 @@
 #include "frontend/cell_rate.hpp"
 
 namespace lte_relay::frontend {
+namespace {
+
+std::optional<dsp::Resampler> resampler_for(const radio::Radio& radio, const Cell& cell) {
+  if (!needs_resampling(radio.sample_rate_hz(), cell)) return std::nullopt;
+  return dsp::Resampler(cell.sample_rate_hz(), radio.sample_rate_hz(), passband_hz(cell));
+}
+
+// A subframe, with ample room for a filled gap and for what the filters hold back.
+int longest_run(const Cell& cell, const std::optional<dsp::Resampler>& resampler) {
+  return cell.samples_per_subframe() * 9 / 8 + (resampler ? 3 * resampler->taps() : 0);
+}
+
+}  // namespace
 
 TransmitStream::TransmitStream(radio::Radio& radio, const Cell& cell, HalfDuplexGate* gate)
     : radio_(radio),
       gate_(gate),
       sample_period_(cell.sample_period()),
       rate_hz_(cell.sample_rate_hz()),
-      mixer_(cell.sample_rate_hz()) {
-  int longest = cell.samples_per_subframe();
-  if (needs_resampling(radio.sample_rate_hz(), cell)) {
-    resampler_.emplace(rate_hz_, radio.sample_rate_hz(), passband_hz(cell));
-    longest += 2 * resampler_->taps();
-    output_ = Signal(radio.transmit_channels(), static_cast<int>(longest * radio.sample_rate_hz() / rate_hz_) + 2);
+      mixer_(cell.sample_rate_hz()),
+      resampler_(resampler_for(radio, cell)),
+      filter_(cell, radio.transmit_channels(), longest_run(cell, resampler_)),
+      filtered_(radio.transmit_channels(), longest_run(cell, resampler_)) {
+  if (resampler_) {
+    resampled_ =
+        Signal(filtered_.channels(), static_cast<int>(filtered_.length() * radio.sample_rate_hz() / rate_hz_) + 2);
   }
-  input_ = Signal(radio.transmit_channels(), longest);
 }
 
 void TransmitStream::write(Ticks start, ConstSignalView samples) {
@@ -27,40 +40,55 @@ void TransmitStream::write(Ticks start, ConstSignalView samples) {
   const SampleCount wanted = nearest_count(start, sample_period_);
   const SampleCount at = std::max(wanted, written_);
   const SampleCount length = wanted + samples.length() - at;
-  if (length <= 0 || input_.channels() == 0) return;
+  if (length <= 0 || filtered_.channels() == 0) return;
   samples = samples.slice(at - wanted, length);
-  written_ = at + length;
   if (gate_ != nullptr) gate_->count_violations(at, rate_hz_, samples);
 
-  if (resampler_) {
-    if (at - end_ > resampler_->taps()) flush();
-    if (!holding_) {
-      begin_ = end_ = at - resampler_->taps();
-      sent_ = std::max(sent_, resampler_->first_output(begin_));
-      holding_ = true;
-    }
-    append(at - end_).clear();
-  }
-  const SignalView mixed = resampler_ ? append(length) : input_.view().slice(0, length);
-  for (int channel = 0; channel < mixed.channels(); ++channel) {
-    if (channel < samples.channels()) {
-      mixer_.mix(at, samples[channel], transmit_scale, mixed[channel]);
-    } else {
-      std::ranges::fill(mixed[channel], Sample{});
-    }
-  }
-  resampler_ ? send_resampled() : send(at, mixed);
+  if (at - written_ > longest_filled_gap()) flush();
+  holding_ ? filter_.push_silence(static_cast<int>(at - written_)) : begin_burst(at);
+  written_ = at + length;
+  filter_.push(samples);
+  send_filtered();
 }
 
 void TransmitStream::flush() {
   if (!holding_) return;
-  append(resampler_->taps() - 1).clear();
-  send_resampled();
+  filter_.push_silence(longest_filled_gap());
+  send_filtered();
   holding_ = false;
 }
 
+// After this much silence both filters hold nothing but zeros.
+int TransmitStream::longest_filled_gap() const { return 2 * filter_.delay() + (resampler_ ? resampler_->taps() : 0); }
+
+void TransmitStream::begin_burst(SampleCount at) {
+  holding_ = true;
+  begin_ = end_ = at - filter_.delay();
+  if (!resampler_) return;
+  begin_ -= resampler_->taps();
+  filtered_.view().slice(0, resampler_->taps()).clear();
+  sent_ = std::max(sent_, resampler_->first_output(begin_));
+}
+
+// The filter comes first, as a carrier offset would move the band's edge onto its slope.
+void TransmitStream::send_filtered() {
+  const SampleCount at = end_;
+  const SignalView added = append(filter_.waiting());
+  filter_.pull(added);
+  for (int channel = 0; channel < added.channels(); ++channel) {
+    mixer_.mix(at, added[channel], transmit_scale, added[channel]);
+  }
+  if (resampler_) return send_resampled();
+
+  // A burst's lead may reach back before sample 0, or into the tail of the last.
+  const SampleCount first = std::max(at, sent_);
+  if (first < end_) send(first, added.slice(first - at, end_ - first));
+  sent_ = std::max(sent_, end_);
+  begin_ = end_;
+}
+
 SignalView TransmitStream::append(SampleCount count) {
-  const SignalView added = input_.view().slice(end_ - begin_, count);
+  const SignalView added = filtered_.view().slice(end_ - begin_, count);
   end_ += count;
   return added;
 }
@@ -68,17 +96,18 @@ SignalView TransmitStream::append(SampleCount count) {
 void TransmitStream::send_resampled() {
   const SampleCount ready = resampler_->first_output(end_ - resampler_->taps() + 1);
   if (ready > sent_) {
-    const SignalView resampled = output_.view().slice(0, ready - sent_);
+    const SignalView resampled = resampled_.view().slice(0, ready - sent_);
     for (int channel = 0; channel < resampled.channels(); ++channel) {
-      resampler_->resample(input_[channel].subspan(resampler_->first_input(sent_) - begin_), sent_, resampled[channel]);
+      resampler_->resample(filtered_[channel].subspan(resampler_->first_input(sent_) - begin_), sent_,
+                           resampled[channel]);
     }
     send(sent_, resampled);
     sent_ = ready;
   }
 
   const SampleCount needed = std::min(resampler_->first_input(sent_), end_);
-  for (int channel = 0; channel < input_.channels(); ++channel) {
-    Sample* const samples = input_[channel].data();
+  for (int channel = 0; channel < filtered_.channels(); ++channel) {
+    Sample* const samples = filtered_[channel].data();
     std::memmove(samples, samples + (needed - begin_), (end_ - needed) * sizeof(Sample));
   }
   begin_ = needed;

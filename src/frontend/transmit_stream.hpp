@@ -8,6 +8,7 @@
 #include "core/time.hpp"
 #include "dsp/mixer.hpp"
 #include "dsp/resampler.hpp"
+#include "frontend/channel_filter.hpp"
 #include "frontend/half_duplex_gate.hpp"
 #include "radio/radio.hpp"
 
@@ -16,7 +17,7 @@ namespace lte_relay::frontend {
 /// From resource elements of amplitude 1 to the radio's full scale: a full band has 20 dB of room for its peaks.
 inline constexpr float transmit_scale = 0.125F;
 
-/// Scales, adds the carrier offset, resamples, and mutes what must be silent.
+/// Filters, scales, adds the carrier offset, resamples, and mutes what must be silent.
 class TransmitStream {
  public:
   /// Only the cell's width matters. `gate` may be null; it and `radio` outlive the stream.
@@ -29,11 +30,14 @@ class TransmitStream {
   /// are silence. The radio's other channels get zeros; ports beyond its channels are left out.
   void write(Ticks start, ConstSignalView samples);
 
-  /// Call this where a write is left out. A resampler holds the last microseconds of a write back for the next one,
+  /// Call this where a write is left out. The filters hold the last microseconds of a write back for the next one,
   /// and this sends them.
   void flush();
 
  private:
+  [[nodiscard]] int longest_filled_gap() const;
+  void begin_burst(SampleCount at);
+  void send_filtered();
   [[nodiscard]] SignalView append(SampleCount count);
   void send_resampled();
   void send(SampleCount at, SignalView samples);
@@ -44,8 +48,9 @@ class TransmitStream {
   double rate_hz_;
   dsp::Mixer mixer_;
   std::optional<dsp::Resampler> resampler_;
-  Signal input_;  // At the cell's rate. When resampling, it holds the samples from `begin_` up to `end_`.
-  Signal output_;
+  ChannelFilter filter_;
+  Signal filtered_;  // At the cell's rate: the samples from `begin_` up to `end_`.
+  Signal resampled_;
   SampleCount begin_ = 0;
   SampleCount end_ = 0;
   SampleCount written_ = 0;  // The end of the last write.

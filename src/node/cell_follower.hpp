@@ -62,6 +62,9 @@ class CellFollower {
   /// Has the entity prepare an uplink subframe, and sends it. Returns whether there was anything to send.
   bool transmit(Subframe subframe, ue::Client& client);
 
+  /// After the last transmit(): sends the few samples that the filters hold back.
+  void end_transmission() { uplink_.flush(); }
+
  private:
   ue::Ue entity_;
   ue::Tracker tracker_;

@@ -120,6 +120,7 @@ DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSett
     ++totals.subframes;
     totals.subframes_out_of_sync += follower.in_sync() ? 0 : 1;
   }
+  follower.end_transmission();
   const ue::UeCounters& counters = follower.entity().counters();
   totals.assignments = counters.assignments;
   totals.grants = counters.grants;

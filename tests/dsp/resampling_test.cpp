@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "dsp/fft.hpp"
+#include "dsp/fir.hpp"
 #include "dsp/mixer.hpp"
 #include "dsp/reductions.hpp"
 #include "dsp/resampler.hpp"
@@ -41,6 +42,19 @@ Samples resampled_tones(const std::vector<double>& frequencies_hz, const Resampl
   Samples output(length);
   resampler.resample(tones(frequencies_hz, input_rate_hz, first, needed), at, output);
   return output;
+}
+
+TEST(Fir, ALowPassKeepsItsPassBandAndCutsItsStopBandOnEveryTarget) {
+  const auto taps = least_squares_taps({.reach = 16, .pass_edge = 0.2, .stop_edge = 0.3});
+  const Samples input = tones({-0.15, 0.04, 0.33, -0.45}, 1, -16, 203 + 32);
+  Samples specified(203);
+  plain::correlate(input, taps, specified);
+  EXPECT_LT(error_db(specified, tones({-0.15, 0.04}, 1, 0, 203)), -50);
+  test::for_each_simd_target([&] {
+    Samples output(specified.size());
+    correlate(input, taps, output);
+    EXPECT_LT(error_db(output, specified), -120);
+  });
 }
 
 TEST(Fft, PutsAToneInItsBinAtAnyAlignment) {
