@@ -62,6 +62,8 @@ room(sim USES node)
 room(report USES sim)
 room(runtime USES report usrp)
 room(config USES runtime yaml-cpp)
+room(study USES config)
+target_compile_definitions(study PRIVATE LTE_RELAY_VERSION="${PROJECT_VERSION}")
 room(api USES config)
 
 # What other projects link: the public headers, without our warnings and inner headers.
@@ -73,7 +75,7 @@ target_link_libraries(lte_relay INTERFACE $<LINK_ONLY:api>)
 
 file(GLOB commands CONFIGURE_DEPENDS tools/*.cpp)
 add_executable(lte-relay ${commands})
-target_link_libraries(lte-relay PRIVATE config)
+target_link_libraries(lte-relay PRIVATE study)
 set_source_files_properties(tools/main.cpp PROPERTIES
   COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)
 

@@ -12,7 +12,7 @@
 namespace lte_relay::tools {
 
 struct Option {
-  enum class Count { optional, required, repeated };
+  enum class Count { optional, required, repeated, many };  ///< `many` takes all the words up to the next option.
 
   std::string name;   ///< "--json", or "RECORDING" for an argument known by its position.
   std::string value;  ///< What the help calls its value, such as "FILE". Empty for a flag and for a position.

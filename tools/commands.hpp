@@ -13,12 +13,13 @@ Command keys_command();
 Command plan_command();
 Command run_command();
 Command sim_command();
+Command sweep_command();
 Command ue_command();
 
 /// In the order of the help.
 inline std::vector<Command> all_commands() {
-  return {run_command(),  donor_command(), ue_command(),    sim_command(), decode_command(),
-          plan_command(), bler_command(),  bench_command(), keys_command()};
+  return {run_command(),    donor_command(), ue_command(),   sim_command(),   sweep_command(),
+          decode_command(), plan_command(),  bler_command(), bench_command(), keys_command()};
 }
 
 }  // namespace lte_relay::tools

@@ -21,6 +21,7 @@ void declare(const Option& option, CLI::App& parser) {
   CLI::Option* declared = parser.add_option(option.name)->description(option.help)->type_name(option.value);
   if (option.count == Option::Count::required) declared->required();
   if (option.count == Option::Count::repeated) declared->take_all();
+  if (option.count == Option::Count::many) declared->expected(1, -1)->allow_extra_args()->take_all();
 }
 
 Arguments arguments_of(const Command& command, const CLI::App& parser) {

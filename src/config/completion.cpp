@@ -12,8 +12,6 @@
 namespace lte_relay::config {
 namespace {
 
-constexpr unsigned default_fdd_pattern = 0b01010101;
-
 std::optional<int> implied_uplink_downlink(const Draft& draft) {
   for (const RelayDraft& relay : draft.relays) {
     if (const auto frame = implied_uplink_downlink(relay.un)) return frame;

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <cerrno>
+#include <cstring>
+#include <fstream>
 #include <utility>
 
 #include "config/completion.hpp"
@@ -41,13 +44,23 @@ std::vector<Cell> possible_cells(const Document& document, const Cell& described
 
 }  // namespace
 
+// A byte more than a Document takes, so that it refuses a longer file.
+std::string read_file(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string text(Document::max_bytes + 1, '\0');
+  file.read(text.data(), std::ssize(text));
+  if (!file.is_open() || file.bad()) throw InputError(fmt::format("{}: cannot read: {}", path, std::strerror(errno)));
+  text.resize(file.gcount());
+  return text;
+}
+
 Configuration::Configuration(Document document) : document_(std::make_shared<const Document>(std::move(document))) {
   refuse_unknown_keys(*document_);
   draft_ = std::make_shared<const Draft>(read_keys(*document_));
 }
 
 Configuration Configuration::load(const std::optional<std::string>& path, std::span<const std::string> overrides) {
-  return Configuration(overridden(path ? Document::from_file(*path) : Document(), overrides));
+  return Configuration(overridden(path ? Document(read_file(*path), *path) : Document(), overrides));
 }
 
 Configuration Configuration::parse(std::string_view yaml, std::string_view name,
@@ -63,6 +76,10 @@ Settings Configuration::settings(Scope scope) const {
   Settings settings = complete(*document_, *draft_, std::nullopt, scope);
   if (scope == Scope::network) check_room(Given(*document_), settings);
   return settings;
+}
+
+std::map<std::string, std::string> Configuration::values_in_force() const {
+  return config::values_in_force(*document_, *draft_, settings());
 }
 
 Settings Configuration::before_search(Scope scope) const {

@@ -1,6 +1,7 @@
 // From YAML to checked settings. Every mistake is an InputError that names file, line, key and remedy.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -14,6 +15,9 @@ namespace lte_relay::config {
 
 class Document;
 struct Draft;
+
+/// The text of a configuration file, for `Configuration::parse`.
+[[nodiscard]] std::string read_file(const std::string& path);
 
 /// What a user wrote. Each key is known and in range; defaults and combinations wait until the donor cell is known.
 class Configuration {
@@ -29,6 +33,9 @@ class Configuration {
 
   /// For whoever makes the donor cell (`sim`, `plan`, `donor`): what is left out of it takes its default.
   [[nodiscard]] Settings settings(Scope scope = Scope::network) const;
+
+  /// Every key with its value in settings(), whether given, a default, or following from other keys.
+  [[nodiscard]] std::map<std::string, std::string> values_in_force() const;
 
   /// For whoever must search for the donor cell: the settings for one of the cells that the file could describe, good
   /// for radios, antennas and the wanted PCI. Throws only if no cell could suit the file.

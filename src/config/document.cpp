@@ -4,9 +4,6 @@
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
 
 #include "core/errors.hpp"
 
@@ -127,15 +124,6 @@ Document::Document(std::string_view yaml, std::string_view name) : name_(name.em
     throw InputError(fmt::format("{} not valid YAML ({}); check the indentation, colons and brackets",
                                  place(name_, std::max(error.mark.line, 0) + 1), printable(error.msg)));
   }
-}
-
-Document Document::from_file(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string text(max_bytes + 1, '\0');
-  file.read(text.data(), std::ssize(text));
-  if (!file.is_open() || file.bad()) throw InputError(fmt::format("{}: cannot read: {}", path, std::strerror(errno)));
-  text.resize(file.gcount());
-  return {text, path};
 }
 
 void Document::set(std::string_view assignment) {

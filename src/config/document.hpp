@@ -33,8 +33,6 @@ class Document {
   /// Throws InputError for bad YAML, a repeated key, or text beyond the limits.
   Document(std::string_view yaml, std::string_view name);
 
-  static Document from_file(const std::string& path);
-
   /// Applies `key.path=value`, where the value is YAML. It replaces all that the key held; an empty one removes it.
   void set(std::string_view assignment);
 

@@ -12,6 +12,7 @@
 namespace lte_relay::config {
 
 inline constexpr int max_relays = 16;
+inline constexpr unsigned default_fdd_pattern = 0b01010101;
 inline constexpr int last_tdd_config = 18;  ///< Of TS 36.216 Table 5.2-2.
 
 struct CustomPattern {

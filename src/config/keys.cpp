@@ -300,6 +300,8 @@ void sim_keys(const Section& s, sim::Settings& sim) {
   s.key("snr_db", sim.snr_db, snr, "On every link, per RE.");
   s.key("backhaul_snr_db", sim.backhaul_snr_db, Maybe{snr, "auto"}, "Between donor and relays. Auto is snr_db.");
   s.key("access_snr_db", sim.access_snr_db, Maybe{snr, "auto"}, "Between UEs and their cells. Auto is snr_db.");
+  s.key("baseline_snr_db", sim.baseline_snr_db, Maybe{snr, "none"},
+        "Takes the relays away: every UE then reaches the donor at this SNR.");
   s.key("multipath", sim.multipath, Boolean{}, "Static echoes within the cyclic prefix.");
   s.key("backhaul_fading", sim.backhaul_fading, fading, "Between donor and relays.");
   s.key("access_fading", sim.access_fading, fading, "Between UEs and their cells.");
@@ -320,6 +322,8 @@ void sim_keys(const Section& s, sim::Settings& sim) {
   s.key("adc_headroom_db", sim.adc_headroom_db, Number{0, 120}, "Full scale above the wanted signal.");
   s.key("downlink_mbps", sim.downlink_mbps, load, "Offered to each UE. Full keeps the buffers full.");
   s.key("uplink_mbps", sim.uplink_mbps, load, "Offered by each UE.");
+  s.key("burst_bytes", sim.burst_bytes, Maybe{Integer{100, 100'000'000}, "none"},
+        "A load that is not full comes in bursts of this size, at random times.");
   s["donor_outages"].numbered(99, [&](std::string_view name, int) {
     sim::Outage& outage = sim.donor_outages.emplace_back();
     s["donor_outages"][name].key("at_s", outage.at_s, Number{0, 1e6}, "When the donor is switched off.");
@@ -382,6 +386,29 @@ std::vector<KeyReference> key_reference() {
   shared_keys(top, draft);
   relay_count_key(top, count);
   return reference;
+}
+
+std::map<std::string, std::string> values_in_force(const Document& document, Draft draft, const Settings& settings) {
+  draft.network = settings.network;
+  for (std::size_t index = 0; index < draft.relays.size(); ++index) {
+    RelayDraft& relay = draft.relays[index];
+    relay.settings = settings.network.relays[index];
+    if (const auto& un = relay.settings.backhaul.connection.un) {
+      relay.un.config = *un;
+      relay.un.vrbs.clear();
+      for (const Vrb vrb : un->rpdcch.vrbs) relay.un.vrbs.push_back(vrb.value);
+      if (!relay.un.fdd && !relay.un.tdd && !relay.un.custom) relay.un.fdd = default_fdd_pattern;
+    }
+  }
+
+  std::map<std::string, std::string> values;
+  const Section top(document, values);
+  shared_keys(top, draft);
+  for (std::size_t index = 1; index < draft.relays.size(); ++index) {
+    relay_keys(top["relays"][std::to_string(index)], draft.relays[index]);
+  }
+  values["relays"] = std::to_string(draft.relays.size());
+  return values;
 }
 
 }  // namespace lte_relay::config

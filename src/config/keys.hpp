@@ -1,6 +1,8 @@
 // The definition of every key. A key, once released, keeps its name and meaning.
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
 #include "config/draft.hpp"
@@ -13,5 +15,9 @@ namespace lte_relay::config {
 
 /// Every key, in the order of the manual.
 [[nodiscard]] std::vector<KeyReference> key_reference();
+
+/// Every key with the value that it has in `settings`, which were completed from `document` and `draft`.
+[[nodiscard]] std::map<std::string, std::string> values_in_force(const Document& document, Draft draft,
+                                                                 const Settings& settings);
 
 }  // namespace lte_relay::config

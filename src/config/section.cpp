@@ -49,6 +49,14 @@ std::vector<int> Section::numbers(int highest) const {
   return found;
 }
 
+void Section::note_as_written() const {
+  for (const auto& [key, entry] : noted_->entries()) {
+    if (!key.starts_with(path_ + '.')) continue;
+    if (entry.kind == Entry::Kind::scalar) (*values_)[key] = entry.text;
+    if (entry.kind == Entry::Kind::list) (*values_)[key] = fmt::format("[{}]", fmt::join(entry.items, ", "));
+  }
+}
+
 void Section::list(std::string_view name, std::string values, std::string default_value, std::string_view help) const {
   reference_->push_back({path(name), std::move(values), std::move(default_value), std::string(help)});
 }

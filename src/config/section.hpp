@@ -1,6 +1,7 @@
 // One definition of a key gives its parser, its range, its default and its line in the reference.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,11 +20,12 @@ struct KeyReference {
   std::string help;
 };
 
-/// A place in the tree of keys. It either reads the keys that are defined on it, or lists them.
+/// A place in the tree of keys. It reads the keys that are defined on it, lists them, or notes their values.
 class Section {
  public:
   explicit Section(const Document& document) : document_(&document) {}
   explicit Section(std::vector<KeyReference>& reference) : reference_(&reference) {}
+  Section(const Document& document, std::map<std::string, std::string>& values) : noted_(&document), values_(&values) {}
 
   [[nodiscard]] Section operator[](std::string_view name) const;
   [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
@@ -32,7 +34,9 @@ class Section {
   template <typename Field, typename Kind>
   void key(std::string_view name, Field& field, const Kind& kind, std::string_view help,
            std::string_view follows = {}) const {
-    if (reference_) {
+    if (values_) {
+      (*values_)[path(name)] = show(kind, field);
+    } else if (reference_) {
       list(name, allowed(kind), follows.empty() ? show(kind, field) : std::string(follows), help);
     } else if (const Entry* entry = find(name); entry && !parse(kind, *entry, field)) {
       refuse(name, *entry, allowed(kind));
@@ -43,7 +47,11 @@ class Section {
   template <typename Value, typename Define>
   void optional(std::string_view name, std::optional<Value>& field, std::string_view help, Define define,
                 std::string_view follows = "none") const {
-    if (reference_) {
+    if (values_ && field) {
+      define((*this)[name], *field);
+    } else if (values_) {
+      (*values_)[path(name)] = "none";
+    } else if (reference_) {
       list(name, "the keys below, or none", std::string(follows), help);
       Value defaults{};
       define((*this)[name], defaults);
@@ -58,6 +66,7 @@ class Section {
   /// Calls `define(name, number)` for each key of this section, all of which are numbers up to `highest`.
   template <typename Define>
   void numbered(int highest, Define define) const {
+    if (values_) return note_as_written();
     if (reference_) return define("N", 0);
     for (const int number : numbers(highest)) define(std::to_string(number), number);
   }
@@ -131,11 +140,14 @@ class Section {
   [[nodiscard]] const Entry* find(std::string_view name) const;
   [[nodiscard]] bool is_none(std::string_view name) const;
   [[nodiscard]] std::vector<int> numbers(int highest) const;
+  void note_as_written() const;
   void list(std::string_view name, std::string values, std::string default_value, std::string_view help) const;
   [[noreturn]] void refuse(std::string_view name, const Entry& entry, std::string_view allowed) const;
 
   const Document* document_ = nullptr;
   std::vector<KeyReference>* reference_ = nullptr;
+  const Document* noted_ = nullptr;
+  std::map<std::string, std::string>* values_ = nullptr;
   std::string path_;
 };
 

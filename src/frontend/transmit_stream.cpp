@@ -63,6 +63,7 @@ int TransmitStream::longest_filled_gap() const { return 2 * filter_.delay() + (r
 
 void TransmitStream::begin_burst(SampleCount at) {
   holding_ = true;
+  mixer_.mix(at, {}, 1, {});  // A new offset counts from the burst itself, not from its lead.
   begin_ = end_ = at - filter_.delay();
   if (!resampler_) return;
   begin_ -= resampler_->taps();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/endian/conversion.hpp>
+#include <cmath>
 
 namespace lte_relay::node {
 namespace {
@@ -64,23 +65,56 @@ FlowCounters& FlowCounters::operator-=(const FlowCounters& other) {
   return *this += {-other.delivered_bytes, -other.delivered_packets, -other.corrupt_packets, -other.lost_packets};
 }
 
-CheckedTraffic::CheckedTraffic(Address own, std::optional<double> mbps, std::vector<Address> only)
-    : own_(own), mbps_(mbps), only_(std::move(only)) {}
+CheckedTraffic::CheckedTraffic(Address own, const Load& load, std::vector<Address> only, TrafficObserver observer)
+    : own_(own), load_(load), only_(std::move(only)), observer_(std::move(observer)) {}
 
 void CheckedTraffic::poll(Ticks now, PacketInlet& inlet) {
   const double elapsed_s = std::clamp(to_seconds(now - last_poll_.value_or(now)), 0.0, 0.01);
   last_poll_ = now;
-  PacketBuffer buffer;
   for (const Address destination : inlet.destinations()) {
     if (!only_.empty() && std::ranges::find(only_, destination) == only_.end()) continue;
+    const std::optional<double> mbps = load_.mbps;
+    if (mbps && *mbps > 0 && load_.burst_bytes) {
+      send_bursts(destination, elapsed_s, *mbps, *load_.burst_bytes, inlet);
+      continue;
+    }
     Peer& peer = peers_[destination];
-    if (mbps_) peer.credit_bytes = std::min(peer.credit_bytes, 0.0) + *mbps_ * 1e6 / 8 * elapsed_s;
-    while ((!mbps_ || peer.credit_bytes > 0) && inlet.has_room(destination)) {
-      const auto packet = make_packet({own_, destination}, peer.next_sent++, buffer);
-      peer.credit_bytes -= static_cast<double>(packet.size());
-      inlet.offer(packet);
+    if (mbps) peer.credit_bytes = std::min(peer.credit_bytes, 0.0) + *mbps * 1e6 / 8 * elapsed_s;
+    while ((!mbps || peer.credit_bytes > 0) && inlet.has_room(destination)) {
+      peer.credit_bytes -= send(destination, peer, inlet);
     }
   }
+}
+
+// Only the oldest unfinished burst is kept: the next is drawn when that has gone, however long ago it then came.
+// What a burst's last packet has too much comes off the next, so the mean rate is exact.
+void CheckedTraffic::send_bursts(Address destination, double elapsed_s, double mbps, int burst_bytes,
+                                 PacketInlet& inlet) {
+  Peer& peer = peers_[destination];
+  if (!peer.random) {
+    std::uint64_t state = load_.seed;
+    peer.random = next_random(state) ^ (std::uint64_t{own_.value} << 32 | destination.value);
+  }
+  peer.burst_age_s += elapsed_s;
+  while (peer.burst_age_s >= 0) {
+    if (peer.credit_bytes <= 0) {
+      const double uniform = static_cast<double>((next_random(*peer.random) >> 11) + 1) * 0x1p-53;
+      peer.burst_age_s += std::log(uniform) * 8e-6 * burst_bytes / mbps;
+      peer.credit_bytes += burst_bytes;
+    } else if (inlet.has_room(destination)) {
+      peer.credit_bytes -= send(destination, peer, inlet);
+    } else {
+      break;
+    }
+  }
+}
+
+int CheckedTraffic::send(Address destination, Peer& peer, PacketInlet& inlet) {
+  PacketBuffer buffer;
+  if (observer_.sent) observer_.sent({own_, destination}, peer.next_sent, peer.burst_age_s);
+  const auto packet = make_packet({own_, destination}, peer.next_sent++, buffer);
+  inlet.offer(packet);
+  return static_cast<int>(packet.size());
 }
 
 void CheckedTraffic::deliver(std::span<const Byte> packet) {
@@ -105,6 +139,7 @@ void CheckedTraffic::deliver(std::span<const Byte> packet) {
     return;
   }
   peer.received += {.delivered_bytes = std::ssize(packet), .delivered_packets = 1, .lost_packets = gap};
+  if (observer_.arrived) observer_.arrived({route->source, own_}, number);
 }
 
 FlowCounters CheckedTraffic::received() const {

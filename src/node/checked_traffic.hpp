@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <vector>
@@ -20,12 +21,27 @@ struct FlowCounters {
   FlowCounters& operator-=(const FlowCounters& other);
 };
 
+/// What each destination is offered.
+struct Load {
+  std::optional<double> mbps;  ///< Absent: as much as it takes. A steady rate gives up what finds the queue full.
+
+  /// With a rate: it comes in bursts of this size at random (Poisson) times, which wait for room in the queue.
+  std::optional<int> burst_bytes;
+  std::uint64_t seed = 1;
+};
+
+/// Told of each good packet. `waited_s` is how long its burst has been kept from the queue.
+struct TrafficObserver {
+  std::function<void(PacketRoute route, std::uint32_t number, double waited_s)> sent;
+  std::function<void(PacketRoute route, std::uint32_t number)> arrived;
+};
+
 /// Sends IP packets whose length and content follow from their addresses and number, so that the other end, in any
 /// process, can check every byte.
 class CheckedTraffic final : public PacketEnd {
  public:
-  /// Offers each destination `mbps`, or with no rate as much as it takes. `only`, if not empty, limits who gets any.
-  CheckedTraffic(Address own, std::optional<double> mbps, std::vector<Address> only = {});
+  /// `only`, if not empty, limits who is offered the load.
+  CheckedTraffic(Address own, const Load& load, std::vector<Address> only = {}, TrafficObserver observer = {});
 
   void poll(Ticks now, PacketInlet& inlet) override;
   void deliver(std::span<const Byte> packet) override;
@@ -38,12 +54,18 @@ class CheckedTraffic final : public PacketEnd {
     std::uint32_t next_sent = 0;
     std::optional<std::uint32_t> next_expected;
     double credit_bytes = 0;
+    std::optional<std::uint64_t> random;  // For the gaps between bursts.
+    double burst_age_s = 0;               // Negative until it comes.
     FlowCounters received;
   };
 
+  int send(Address destination, Peer& peer, PacketInlet& inlet);
+  void send_bursts(Address destination, double elapsed_s, double mbps, int burst_bytes, PacketInlet& inlet);
+
   Address own_;
-  std::optional<double> mbps_;
+  Load load_;
   std::vector<Address> only_;
+  TrafficObserver observer_;
   std::map<Address, Peer> peers_;
   std::int64_t unattributed_ = 0;  // Corrupt packets from no known peer.
   std::optional<Ticks> last_poll_;

@@ -21,6 +21,16 @@ std::string harq_row(std::string_view name, std::string_view direction, const ma
                      harq.abandoned);
 }
 
+std::string delay_row(std::string_view direction, const std::optional<sim::Delays>& delays) {
+  if (!delays) return "";
+  return fmt::format("{}: median {:.1f} ms, 95% within {:.1f}, 99% within {:.1f}.\n", direction, delays->p50_ms,
+                     delays->p95_ms, delays->p99_ms);
+}
+
+Json delay_json(const std::optional<sim::Delays>& delays) {
+  return delays ? Json{{"p50", delays->p50_ms}, {"p95", delays->p95_ms}, {"p99", delays->p99_ms}} : Json();
+}
+
 Json flow_json(const sim::Flow& flow) {
   return {{"delivered_bytes", flow.delivered_bytes},
           {"delivered_packets", flow.delivered_packets},
@@ -37,6 +47,8 @@ Json harq_json(const mac::HarqCounters& harq) {
           {"retransmissions", harq.retransmissions},
           {"abandoned", harq.abandoned},
           {"suspensions", harq.suspensions},
+          {"round_trip_subframes", harq.round_trip_subframes},
+          {"missed", harq.missed},
           {"acknowledged_bytes", harq.bytes},
           {"highest_rank", harq.highest_rank}};
 }
@@ -54,6 +66,7 @@ std::string result_table(const sim::Result& result) {
                       "corrupt");
   for (const sim::EndResult& end : result.ends) text += flow_row(end.name, end.downlink, end.uplink);
   text += flow_row("all", result.downlink, result.uplink);
+  text += delay_row("Delay down", result.downlink_delays) + delay_row("Delay up", result.uplink_delays);
 
   text += fmt::format("\n{:<27}{:>7}{:>18}{:>8}{:>10}\n", "Link", "blocks", "failed first try", "resent", "given up");
   for (const sim::LinkResult& link : result.links) {
@@ -73,6 +86,8 @@ std::string result_json(const sim::Result& result) {
                {"attached_s", result.attached_s ? Json(*result.attached_s) : Json()},
                {"ends", Json::array()},
                {"links", Json::array()}};
+  json["downlink"]["delay_ms"] = delay_json(result.downlink_delays);
+  json["uplink"]["delay_ms"] = delay_json(result.uplink_delays);
   for (const sim::EndResult& end : result.ends) {
     json["ends"].push_back(
         {{"name", end.name}, {"downlink", flow_json(end.downlink)}, {"uplink", flow_json(end.uplink)}});

@@ -5,7 +5,7 @@
 namespace lte_relay::runtime {
 
 Traffic::Traffic(const TrafficSettings& settings, node::Address own, std::optional<double> mbps) {
-  if (settings.kind == TrafficKind::checked) checked_.emplace(own, mbps);
+  if (settings.kind == TrafficKind::checked) checked_.emplace(own, node::Load{mbps});
   if (settings.kind == TrafficKind::tun) {
     tun_.emplace(settings.device, own, settings.prefix_length);
     spdlog::info("TUN device {} is up as {}/{}", tun_->name(), node::to_string(own), settings.prefix_length);

@@ -21,8 +21,9 @@ struct Settings {
   double snr_db = 30;  ///< On every link, per RE.
   std::optional<double> backhaul_snr_db;
   std::optional<double> access_snr_db;
-  bool multipath = false;       ///< Static echoes within the cyclic prefix.
-  double carrier_error_hz = 0;  ///< Of each relay against the donor, and each UE against its cell.
+  std::optional<double> baseline_snr_db;  ///< Takes the relays away: every UE then reaches the donor at this SNR.
+  bool multipath = false;                 ///< Static echoes within the cyclic prefix.
+  double carrier_error_hz = 0;            ///< Of each relay against the donor, and each UE against its cell.
   double clock_error_ppm = 0;
 
   /// A fading model of TS 36.101 or 36.116 by name, such as "epa5", on the backhaul and on the access links.
@@ -40,6 +41,7 @@ struct Settings {
 
   std::optional<double> downlink_mbps;  ///< Offered to each UE. Absent keeps the buffers full.
   std::optional<double> uplink_mbps;
+  std::optional<int> burst_bytes;  ///< The offered rates come in bursts of this size. Absent: evenly.
   std::vector<Outage> donor_outages;
 };
 

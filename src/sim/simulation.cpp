@@ -19,6 +19,8 @@ struct Node {
   radio::AirRadio* clock = nullptr;  // One of its radios.
   std::unique_ptr<node::CheckedTraffic> traffic;
   std::unique_ptr<node::Station> station;  // Null while the donor is off.
+  bool is_relay = false;
+  bool in_band = false;
   double wake_s = 0;
   node::FlowCounters downlink_before;  // What had arrived when counting began.
   node::FlowCounters uplink_before;
@@ -29,6 +31,13 @@ struct Recording {
   radio::SigmfWriter writer;
   radio::AirRadio& radio;
 };
+
+// What is left for the baseline: each relay's UEs, or one UE in the place of a relay that has none, use the donor.
+void remove_relays(node::NetworkSettings& network, Settings& settings) {
+  settings.direct_ues += std::max(settings.ues, 1) * static_cast<int>(network.relays.size());
+  settings.backhaul_snr_db = settings.access_snr_db = settings.baseline_snr_db;
+  network.relays.clear();
+}
 
 }  // namespace
 
@@ -44,8 +53,8 @@ struct Simulation::World {
 
     std::vector<node::Address> destinations;
     for (const Node* end : ends) destinations.push_back(end->address);
-    donor().traffic =
-        std::make_unique<node::CheckedTraffic>(network.donor_address, settings.downlink_mbps, destinations);
+    donor().traffic = std::make_unique<node::CheckedTraffic>(network.donor_address, load(settings.downlink_mbps),
+                                                             destinations, observer(downlink_meter, uplink_meter));
     start_donor(Ticks{}, options.first_subframe);
     for (Node& each : nodes) each.wake_s = each.clock->true_time_s(each.station->next_wake());
   }
@@ -56,8 +65,20 @@ struct Simulation::World {
     return nodes.emplace_back(Node{std::move(name), address, &clock});
   }
 
+  [[nodiscard]] node::Load load(std::optional<double> mbps) const { return {mbps, settings.burst_bytes, options.seed}; }
+
+  node::TrafficObserver observer(DelayMeter& outgoing, DelayMeter& incoming) {
+    return {.sent =
+                [this, &outgoing](node::PacketRoute route, std::uint32_t number, double waited_s) {
+                  if (attached_s && step_s - waited_s >= *attached_s) outgoing.sent(route, number, step_s - waited_s);
+                },
+            .arrived = [this, &incoming](node::PacketRoute route,
+                                         std::uint32_t number) { incoming.arrived(route, number, step_s); }};
+  }
+
   void make_end(Node& end) {
-    end.traffic = std::make_unique<node::CheckedTraffic>(end.address, settings.uplink_mbps);
+    end.traffic = std::make_unique<node::CheckedTraffic>(
+        end.address, load(settings.uplink_mbps), std::vector<node::Address>{}, observer(uplink_meter, downlink_meter));
     ends.push_back(&end);
   }
 
@@ -76,6 +97,8 @@ struct Simulation::World {
     const RadioWorld::RelayRadios sides = radios.add_relay(relay);
     Node& added = add_node(network.relays.size() == 1 ? "relay" : fmt::format("relay{}", index + 1),
                            relay.backhaul.address, sides.backhaul);
+    added.is_relay = true;
+    added.in_band = relay.backhaul.connection.un.has_value();
     if (settings.ues == 0) make_end(added);
     node::Environment environment = environment_of(added);
     environment.faults = options.relay_faults;
@@ -132,6 +155,7 @@ struct Simulation::World {
   }
 
   void step(Node& next) {
+    step_s = next.wake_s;
     if (&next == &donor()) {
       if (restarts < std::ssize(settings.donor_outages) && next.wake_s >= settings.donor_outages[restarts].at_s) {
         interrupt_donor(settings.donor_outages[restarts]);
@@ -171,12 +195,19 @@ struct Simulation::World {
   int terminals = 0;
   int restarts = 0;
   std::int64_t dropped_before = 0;
+  DelayMeter downlink_meter;
+  DelayMeter uplink_meter;
+  double step_s = 0;  // When the node that is running woke.
   double now_s = 0;
   std::optional<double> attached_s;
 };
 
-Simulation::Simulation(const node::NetworkSettings& network, const Settings& settings, Options options)
-    : world_(std::make_unique<World>(network, settings, std::move(options))) {}
+Simulation::Simulation(const node::NetworkSettings& network, const Settings& settings, Options options) {
+  node::NetworkSettings nodes = network;
+  Settings scenario = settings;
+  if (scenario.baseline_snr_db) remove_relays(nodes, scenario);
+  world_ = std::make_unique<World>(nodes, scenario, std::move(options));
+}
 
 Simulation::~Simulation() = default;
 
@@ -206,6 +237,8 @@ Result Simulation::result() const {
     result.uplink.mbps += added.uplink.mbps;
   }
   result.uplink.corrupt_packets = network_end.received().corrupt_packets;
+  result.downlink_delays = world_->downlink_meter.delays();
+  result.uplink_delays = world_->uplink_meter.delays();
 
   for (const Node& each : world_->nodes) {
     const node::StationStatus status = each.station->status();
@@ -213,7 +246,8 @@ Result Simulation::result() const {
     result.dropped_packets += status.dropped_packets;
     for (const node::ServedNode& served : status.served) {
       const auto user = std::ranges::find(world_->nodes, served.address, &Node::address);
-      if (user != world_->nodes.end()) result.links.push_back({each.name, user->name, served.counters});
+      if (user == world_->nodes.end()) continue;
+      result.links.push_back({each.name, user->name, served.counters, user->is_relay, user->in_band});
     }
   }
   return result;

@@ -10,6 +10,7 @@
 
 #include "node/checked_traffic.hpp"
 #include "node/stations.hpp"
+#include "sim/delay_meter.hpp"
 #include "sim/settings.hpp"
 
 namespace lte_relay::sim {
@@ -40,6 +41,8 @@ struct LinkResult {
   std::string cell;
   std::string user;
   mac::LinkCounters counters;
+  bool backhaul = false;  ///< The user is a relay.
+  bool in_band_backhaul = false;
 };
 
 struct Result {
@@ -47,6 +50,8 @@ struct Result {
   std::optional<double> attached_s;  ///< When the last UE attached.
   Flow downlink;
   Flow uplink;
+  std::optional<Delays> downlink_delays;  ///< Of the packets that were offered after `attached_s`.
+  std::optional<Delays> uplink_delays;
   std::int64_t half_duplex_violations = 0;
   std::int64_t dropped_packets = 0;
   std::vector<EndResult> ends;

@@ -207,26 +207,32 @@ Samples first_channel(const std::string& path) {
   return {signal[0].begin(), signal[0].end()};
 }
 
-// In each half millisecond that is filled, from the phase between cyclic prefixes and the ends of their symbols.
+// How the middles of a slot's cyclic prefixes match the ends of their symbols: 1 if they are the same.
+Complex prefix_match(const Samples& samples, int begin, const Cell& cell) {
+  Complex product = 0;
+  double power = 1e-20;
+  for (int l = 0; l < 7; ++l) {
+    const int body = begin + cell.symbol_start(l) + cell.prefix_length(l);
+    for (int i = body - cell.prefix_length(1) * 2 / 3; i < body - cell.prefix_length(1) / 3; ++i) {
+      const Sample end = samples[i + cell.fft_size()];
+      product -= Complex(end * std::conj(samples[i]));  // The half subcarrier negates the prefix.
+      power += (std::norm(end) + std::norm(samples[i])) / 2;
+    }
+  }
+  return product / power;
+}
+
+// In each half millisecond that holds SC-FDMA symbols, whatever the timing advance.
 std::vector<double> uplink_offsets_hz(const Samples& samples, const Cell& cell) {
-  const int size = cell.fft_size();
   const int slot = cell.samples_per_subframe() / 2;
   std::vector<double> offsets;
-  for (int begin = 0; begin + slot + size < std::ssize(samples); begin += slot) {
-    Complex sum = 0;
-    int runs = 0;
-    for (int at = begin; at < begin + slot; at += 4) {
-      Complex product = 0;
-      double power = 0;
-      for (int i = at; i < at + cell.prefix_length(1) / 2; ++i) {
-        product -= Complex(samples[i + size] * std::conj(samples[i]));  // The half subcarrier negates the prefix.
-        power += (std::norm(samples[i + size]) + std::norm(samples[i])) / 2;
-      }
-      if (std::abs(product) <= (1 - 1e-5) * power) continue;
-      sum += product;
-      ++runs;
+  for (int begin = slot; begin + 2 * slot < std::ssize(samples); begin += slot) {
+    Complex best = 0;
+    for (int shift = -100; shift <= 100; shift += 2) {
+      const Complex match = prefix_match(samples, begin + shift, cell);
+      if (std::abs(match) > std::abs(best)) best = match;
     }
-    if (runs >= 12) offsets.push_back(std::arg(sum) / two_pi * 15e3);
+    if (std::abs(best) > 0.999) offsets.push_back(std::arg(best) / two_pi * 15e3);
   }
   return offsets;
 }

@@ -1,0 +1,191 @@
+// lte-relay sweep
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <atomic>
+#include <fstream>
+#include <iostream>
+#include <limits>
+#include <mutex>
+
+#include "core/errors.hpp"
+#include "report/files.hpp"
+#include "sim/shard.hpp"
+#include "study/summary.hpp"
+#include "tools/commands.hpp"
+
+namespace lte_relay::tools {
+namespace {
+
+using study::Design;
+using study::Record;
+
+void refuse_beside(const Arguments& arguments, const std::string& given, std::initializer_list<const char*> others) {
+  for (const char* other : others) {
+    if (arguments.has(other)) throw InputError(fmt::format("{} does not go with {}; leave one out", other, given));
+  }
+}
+
+sim::Shard shard_of(const Arguments& arguments) { return sim::parse_shard(arguments.text("--shard").value_or("1/1")); }
+int jobs_of(const Arguments& arguments) {
+  return static_cast<int>(arguments.integer("--jobs", 1, 1024).value_or(sim::usable_cores()));
+}
+
+Design design_of(const Arguments& arguments) {
+  Design design{.overrides = arguments.all("--set")};
+  if (const auto path = arguments.text("CONFIG")) {
+    design.file_name = *path;
+    design.file_text = config::read_file(*path);
+  }
+  for (const std::string& text : arguments.all("--vary")) design.axes.push_back(study::parse_axis(text));
+  if (arguments.has("--case")) design.axes.push_back(study::parse_cases(arguments.all("--case")));
+  if (const auto snr_db = arguments.text("--baseline")) {
+    design.axes.push_back(study::parse_axis("sim.baseline_snr_db=none," + *snr_db));
+  }
+  design.first_seed =
+      arguments.integer("--seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(design.first_seed);
+  design.seeds = arguments.integer("--seeds", 1, Design::max_runs).value_or(design.seeds);
+  design.duration_s = arguments.number("--duration", 0.001, 1e6).value_or(design.duration_s);
+  design.check();
+  return design;
+}
+
+std::string describe(const Record& record) {
+  std::vector<std::string> parts = record.design->labels(record.design->point_of(record.run));
+  parts.push_back(fmt::format("seed {}", record.design->seed_of(record.run)));
+  return fmt::to_string(fmt::join(parts, ", "));
+}
+
+/// Takes each record as its run ends, so that a study that is stopped loses only the runs under way.
+class Journal {
+ public:
+  Journal(std::optional<std::string> path, std::size_t expected) : path_(std::move(path)), expected_(expected) {
+    if (path_) file_.open(*path_, std::ios::binary);
+  }
+
+  void add(const Record& record) {
+    const std::scoped_lock lock(mutex_);
+    if (path_ && !(file_ << study::to_json_line(record) << std::flush)) throw JobError("cannot write " + *path_);
+    spdlog::info("{} of {}: {}", ++done_, expected_, describe(record));
+    if (record.metrics.at("attached") == 0) spdlog::warn("{}: not every node attached", describe(record));
+  }
+
+ private:
+  std::optional<std::string> path_;
+  std::size_t expected_;
+  std::size_t done_ = 0;
+  std::ofstream file_;
+  std::mutex mutex_;
+};
+
+std::vector<Record> run_study(const Arguments& arguments) {
+  const auto design = std::make_shared<const Design>(design_of(arguments));
+  const sim::Shard shard = shard_of(arguments);
+  const int jobs = jobs_of(arguments);
+  if (shard.count > 1 && !arguments.has("--results")) throw InputError("--shard needs --results FILE, for --merge");
+
+  std::vector<Record> records;
+  for (std::int64_t run = 0; run < design->runs(); ++run) {
+    if (shard.owns(run)) records.push_back({.run = run});
+  }
+  Journal journal(arguments.text("--results"), records.size());
+  sim::for_each_in_parallel(std::ssize(records), jobs, [&](std::int64_t i) {
+    records[i] = study::perform(design, records[i].run);
+    journal.add(records[i]);
+    records[i].configuration.clear();  // The bulk of a record, which a summary does not need.
+  });
+  return records;
+}
+
+std::vector<Record> merge(const Arguments& arguments) {
+  refuse_beside(arguments, "--merge", {"--shard", "--reproduce"});
+  std::vector<Record> records = study::read_records(arguments.all("--merge"));
+  const std::int64_t runs = records.front().design->runs();
+  if (std::ssize(records) < runs) spdlog::warn("only {} of the study's {} runs are here", records.size(), runs);
+  if (const auto path = arguments.text("--results")) {
+    std::string lines;
+    for (const Record& record : records) lines += study::to_json_line(record);
+    report::save(*path, lines);
+  }
+  return records;
+}
+
+void reproduce(const Arguments& arguments) {
+  refuse_beside(arguments, "--reproduce", {"--results", "--csv", "--svg"});
+  std::vector<Record> records = study::read_records(arguments.all("--reproduce"));
+  std::erase_if(records, [shard = shard_of(arguments)](const Record& record) { return !shard.owns(record.run); });
+  std::atomic<int> failures = 0;
+  sim::for_each_in_parallel(std::ssize(records), jobs_of(arguments), [&](std::int64_t i) {
+    const Record& stored = records[i];
+    const Record fresh = study::perform(stored.design, stored.run);
+    const std::vector<std::string> lines = study::differences(stored, fresh);
+    if (lines.empty()) return spdlog::info("{}: the same", describe(stored));
+    ++failures;
+    spdlog::warn("{}: from version {} to {}: {}", describe(stored), stored.version, fresh.version,
+                 fmt::join(lines, "; "));
+  });
+  if (failures > 0) throw JobError(fmt::format("{} of {} runs came out differently", failures.load(), records.size()));
+  std::cout << fmt::format("{} of {} runs came out the same.\n", records.size(), records.size());
+}
+
+// An output that is also an input, or another output, would destroy it. A merge may replace one of its own parts.
+void check_outputs(const Arguments& arguments) {
+  std::vector<std::string> taken = arguments.all("CONFIG");
+  for (const std::string option : {"--results", "--csv", "--svg"}) {
+    if (const auto path = arguments.text(option)) {
+      report::check_writable(*path);
+      const auto place = [](const std::string& name) { return weakly_canonical(std::filesystem::absolute(name)); };
+      if (std::ranges::find(taken, place(*path), place) != taken.end()) {
+        throw InputError(fmt::format("{} would overwrite {}; give it a file of its own", option, *path));
+      }
+      taken.push_back(*path);
+    }
+    if (option == "--results") std::ranges::copy(arguments.all("--merge"), std::back_inserter(taken));
+  }
+}
+
+void sweep(const Arguments& arguments) {
+  for (const std::string stored : {"--merge", "--reproduce"}) {
+    if (!arguments.has(stored)) continue;
+    refuse_beside(arguments, stored,
+                  {"CONFIG", "--set", "--vary", "--case", "--baseline", "--seed", "--seeds", "--duration"});
+  }
+  if (arguments.has("--reproduce") && !arguments.has("--merge")) return reproduce(arguments);
+
+  check_outputs(arguments);
+  const std::vector<Record> records = arguments.has("--merge") ? merge(arguments) : run_study(arguments);
+  if (records.empty()) return spdlog::warn("this shard has no runs");
+  const study::Summary summary(records);
+  std::cout << summary.text();
+  if (const auto path = arguments.text("--csv")) report::save(*path, summary.csv());
+  if (const auto path = arguments.text("--svg")) report::save(*path, summary.svg());
+}
+
+}  // namespace
+
+Command sweep_command() {
+  const Design defaults;
+  return {
+      "sweep",
+      "Run sim over any keys and seeds, with confidence intervals",
+      {{"CONFIG", "", "A YAML file; without one, an in-band relay with two UEs"},
+       set_option(),
+       {"--vary", "KEY=VALUES", "A,B,C or FIRST:STEP:LAST. The first key is the x axis, and others make curves",
+        Option::Count::repeated},
+       {"--case", "NAME:KEY=VALUE", "Compare named cases, which may set different keys", Option::Count::repeated},
+       {"--baseline", "SNR_DB", "Also run each point with no relay, its UEs reaching the donor at this SNR"},
+       {"--seeds", "N", fmt::format("Runs at each point ({})", defaults.seeds)},
+       {"--seed", "N", fmt::format("The first seed ({})", defaults.first_seed)},
+       {"--duration", "SECONDS", fmt::format("Air time of each run ({:g})", defaults.duration_s)},
+       {"--csv", "FILE", "Write every metric's mean and 95% interval"},
+       {"--svg", "FILE", "Plot them"},
+       {"--results", "FILE", "Write a JSON line for each run, with its version, seed and configuration"},
+       {"--jobs", "N", "Runs at once (one for each core)"},
+       {"--shard", "I/N", "Do only every Nth run, from the Ith"},
+       {"--merge", "FILE...", "Summarise files of results, and run nothing", Option::Count::many},
+       {"--reproduce", "FILE...", "Repeat the runs in files of results, and fail if any differs", Option::Count::many}},
+      sweep};
+}
+
+}  // namespace lte_relay::tools
