@@ -39,7 +39,7 @@ TEST(Sweep, ShardsMergeToExactlyWhatOneProcessGives) {
   EXPECT_EQ(load(folder.path("b.csv")), load(folder.path("a.csv")));
   EXPECT_EQ(load(folder.path("b.svg")), load(folder.path("a.svg")));
   EXPECT_THAT(load(folder.path("a.csv")), HasSubstr("\n20,attached,1,1,1,2,"));
-  EXPECT_THAT(load(folder.path("a.svg")), HasSubstr("Uplink delay, 95th percentile"));
+  EXPECT_THAT(load(folder.path("a.svg")), HasSubstr("Uplink throughput"));
 
   const std::string cut = folder.write("cut", load(folder.path("1")) + load(folder.path("2")).substr(0, 99));
   EXPECT_THAT(sweep({"--merge", cut}).err, HasSubstr("only 2 of the study's 4 runs"));
