@@ -136,6 +136,25 @@ TEST(CsiReport, SizesFollowTs36_212) {
   EXPECT_EQ(rank_bit_count({{.cell = {.ports = 4}}, {.transmission_mode = 4, .category = 3}}, {Kind::rank}), 1);
 }
 
+// TS 36.212 5.2.2.6 goes by "ue-Category (without suffix)", unless mode 9 has a MIMO capability to go by.
+TEST(CsiReport, TheRiOfARelease10CategoryHasTheSizeOfItsRelease8One) {
+  const auto bits = [](int mode, int category, int max_rank) {
+    phy::CellConfig config{.cell = {.ports = 4}};
+    config.csi_rs = {.ports = 4};
+    LinkConfig link{.transmission_mode = mode, .category = category, .max_rank = max_rank};
+    link.csi.pmi_ri_report = true;
+    return rank_bit_count({config, link}, {Kind::rank});
+  };
+  for (const int mode : {3, 4, 8}) {
+    EXPECT_EQ(bits(mode, 5, 4), 2);
+    EXPECT_EQ(bits(mode, 6, 4), 1);
+    EXPECT_EQ(bits(mode, 7, 4), 1);
+    EXPECT_EQ(bits(mode, 8, 4), 2);
+  }
+  EXPECT_EQ(bits(9, 6, 2), 1);
+  EXPECT_EQ(bits(9, 6, 4), 2);
+}
+
 TEST(CsiReport, BitsAreThoseWorkedOutFromTheTables) {
   const auto expect = [](const CsiSetup& setup, CsiOccasion occasion, const CsiReport& report,
                          const CsiBits& expected) {
