@@ -8,8 +8,8 @@
 namespace lte_relay::ue {
 namespace {
 
-// TS 36.101 6.3.2.1.
-constexpr double min_transmit_dbm = -40;
+// A relay must go down this far (TS 36.116 6.3.1.1), which is further than a UE must (TS 36.101 6.3.2.1).
+constexpr double min_transmit_dbm = -50;
 
 // DELTA_PREAMBLE, by format (TS 36.321 Table 7.6-1).
 constexpr std::array<int, 5> delta_preamble_db = {0, 0, -3, -3, 8};
