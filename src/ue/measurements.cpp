@@ -43,7 +43,6 @@ double total_power(const HeardCell& heard, int antenna) {
 Measurements::Reading Measurements::read(const HeardCell& heard) {
   const phy::ChannelEstimate& estimate = heard.estimate;
   Reading reading{.subframe = heard.subframe};
-  int best = 0;
   for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
     const double noise = estimate.noise_power[antenna];
     if (!(noise > 0) || !std::isfinite(noise)) continue;
@@ -52,30 +51,29 @@ Measurements::Reading Measurements::read(const HeardCell& heard) {
                            : noise * std::pow(10, estimate.sync.snr_db / 10);
     };
     for (int port = 0; port < estimate.ports; ++port) reading.control_sinr += power(port) / (noise * estimate.ports);
-    if (const double signal = power(0); signal >= reading.signal) {
-      reading.signal = signal;
-      reading.noise = noise;
-      best = antenna;
-    }
+    reading.branches[antenna] = {power(0), noise, total_power(heard, antenna)};
   }
-  reading.total = total_power(heard, best);
   return reading;
 }
 
 // The control SINR is averaged as a capacity, or else one strong reading would hide a long loss of the signal.
 Measurements::Reading Measurements::mean(Subframe now, int subframes) const {
-  Reading sum;
+  Reading sum{.subframe = now};
   int count = 0;
   for (std::int64_t i = std::max<std::int64_t>(count_ - std::ssize(readings_), 0); i < count_; ++i) {
     const Reading& reading = readings_[i % readings_.size()];
     if (now - reading.subframe >= subframes) continue;
-    sum.signal += reading.signal;
-    sum.noise += reading.noise;
-    sum.total += reading.total;
+    for (int antenna = 0; antenna < max_antennas; ++antenna) {
+      sum.branches[antenna].signal += reading.branches[antenna].signal;
+      sum.branches[antenna].noise += reading.branches[antenna].noise;
+      sum.branches[antenna].total += reading.branches[antenna].total;
+    }
     sum.control_sinr += std::log1p(std::min(reading.control_sinr, 1.0));
     ++count;
   }
-  return {now, sum.signal / count, sum.noise / count, sum.total / count, std::expm1(sum.control_sinr / count)};
+  for (Branch& branch : sum.branches) branch = {branch.signal / count, branch.noise / count, branch.total / count};
+  sum.control_sinr = std::expm1(sum.control_sinr / count);
+  return sum;
 }
 
 std::optional<MeasurementEvent> Measurements::observe(DownlinkReceiver& receiver) {
@@ -94,11 +92,20 @@ std::optional<MeasurementEvent> Measurements::observe(const HeardCell& heard) {
   if (count_ == 0) last_event_ = now;
   readings_[count_++ % readings_.size()] = read(heard);
 
+  // None of the three may be lower than that of any antenna, and the strongest antenna need not be the cleanest.
+  double rsrp = 0;
+  double rsrq = 0;
+  double sinr = 0;
   const Reading recent = mean(now, event_interval);
-  const double rsrp_db = decibels(recent.signal);
+  for (const Branch& branch : recent.branches) {
+    rsrp = std::max(rsrp, branch.signal);
+    if (branch.total > 0) rsrq = std::max(rsrq, branch.signal / (subcarriers_per_prb * branch.total));
+    if (branch.noise > 0) sinr = std::max(sinr, branch.signal / branch.noise);
+  }
+  const double rsrp_db = decibels(rsrp);
   const double kept = std::exp2(-static_cast<double>(elapsed) / filter_half_life);
   // A reading without a signal says nothing of the path loss.
-  if (recent.signal > 0) filtered_rsrp_db_ = std::lerp(rsrp_db, filtered_rsrp_db_.value_or(rsrp_db), kept);
+  if (rsrp > 0) filtered_rsrp_db_ = std::lerp(rsrp_db, filtered_rsrp_db_.value_or(rsrp_db), kept);
 
   const bool was_in_sync = in_sync_;
   const bool above_q_out = decibels(mean(now, out_of_sync_window).control_sinr) >= q_out_db;
@@ -107,11 +114,7 @@ std::optional<MeasurementEvent> Measurements::observe(const HeardCell& heard) {
   if (in_sync_ == was_in_sync && now - last_event_ < event_interval) return std::nullopt;
   last_event_ = now;
   return MeasurementEvent{
-      .subframe = now,
-      .rsrp_db = rsrp_db,
-      .rsrq_db = recent.total > 0 ? decibels(recent.signal / (subcarriers_per_prb * recent.total)) : decibels(0),
-      .sinr_db = recent.noise > 0 ? decibels(recent.signal / recent.noise) : decibels(0),
-      .in_sync = in_sync_};
+      .subframe = now, .rsrp_db = rsrp_db, .rsrq_db = decibels(rsrq), .sinr_db = decibels(sinr), .in_sync = in_sync_};
 }
 
 }  // namespace lte_relay::ue

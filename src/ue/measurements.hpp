@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/events.hpp"
+#include "core/types.hpp"
 
 namespace lte_relay::ue {
 
@@ -31,13 +32,17 @@ class Measurements {
   [[nodiscard]] bool in_sync() const { return in_sync_; }
 
  private:
-  /// Powers of an RE on the best antenna, and the SINR of a control channel on all antennas together.
-  struct Reading {
-    Subframe subframe;
+  /// Powers of an RE on one antenna.
+  struct Branch {
     double signal = 0;
     double noise = 0;
     double total = 0;
-    double control_sinr = 0;
+  };
+
+  struct Reading {
+    Subframe subframe;
+    std::array<Branch, max_antennas> branches{};
+    double control_sinr = 0;  ///< Of all antennas together.
   };
 
   static Reading read(const HeardCell& heard);

@@ -176,6 +176,26 @@ TEST_F(MeasurementEnds, QoutAndQinAreWhereTheControlChannelFails) {
   EXPECT_LT(miss_rate(dci_1c, 4, ue::Measurements::q_in_db + 1), 0.02);
 }
 
+// TS 36.214 5.1.1, 5.1.3 and 5.1.23: no value may be lower than that of any one diversity branch.
+TEST(Measurements, EachQuantityIsThatOfTheAntennaWhereItIsHighest) {
+  const phy::CellConfig config{.cell = {.prb = 6}};
+  phy::ChannelEstimate estimate(config.cell, 2);
+  phy::ResourceGrid grid(config.cell, 2);
+  const auto set = [&](int antenna, float signal, float noise) {
+    std::ranges::fill(estimate.centre(0, antenna), std::sqrt(signal));
+    estimate.noise_power[antenna] = noise;
+    std::ranges::fill(grid.symbol(antenna, 0), std::sqrt(signal + noise));
+  };
+  set(0, 10, 10);  // Strong, but beside an interferer.
+  set(1, 1, 0.01F);
+  ue::Measurements measurements;
+  EXPECT_FALSE(measurements.observe({config, Subframe{0}, {0, 1}, grid, estimate}));
+  const auto event = measurements.observe({config, Subframe{40}, {0, 1}, grid, estimate}).value_or(MeasurementEvent{});
+  EXPECT_NEAR(event.rsrp_db, 10, 0.01);
+  EXPECT_NEAR(event.sinr_db, 20, 0.01);
+  EXPECT_NEAR(event.rsrq_db, -10 * std::log10(12 * 1.01), 0.01);
+}
+
 TEST(UnCsi, ReportsGoOnlyInUnUplinkSubframes) {
   const phy::CellConfig config;
   const un::Connection relay{{}, {.csi = {.periodic = {{.config_index = 2}}}}, un_config()};
