@@ -11,10 +11,8 @@
 namespace lte_relay::mac {
 namespace {
 
-// A CQI says that the SINR lies between its threshold and the next, which is about 2 dB higher.
-double sinr_of(int cqi) {
-  return cqi == 0 ? procedures::cqi_threshold_db(1) - 2 : procedures::cqi_threshold_db(cqi) + 0.5;
-}
+// A CQI's threshold has about 1 dB in hand, and the SINR lies between it and the next, which is 2 dB higher.
+double sinr_of(int cqi) { return cqi == 0 ? procedures::cqi_threshold_db(1) : procedures::cqi_threshold_db(cqi) + 2; }
 
 }  // namespace
 

@@ -55,7 +55,7 @@ void RateControl::update(const Attempt& attempt, bool passed) {
   }
   // At an end of the range the MCS cannot follow, so a result there counts only once it shows that end to be wrong.
   double step_db = passed ? step_down_db / 9 : -step_down_db;
-  constexpr double slack_db = 2 * step_down_db;
+  constexpr double slack_db = 6 * step_down_db;
   if (attempt.limit != Attempt::Limit::none) {
     const bool highest = attempt.limit == Attempt::Limit::highest;
     double& saved_db = highest ? at_highest_db_ : at_lowest_db_;
@@ -74,6 +74,6 @@ double ControlMargin::code_rate(double sinr_db) const {
   return std::min(0.7, std::log2(1 + std::pow(10, (sinr_db - margin_db_) / 10)) / 2);
 }
 
-void ControlMargin::update(bool missed) { margin_db_ = std::clamp(margin_db_ + (missed ? 1 : -0.01), 3.0, 10.0); }
+void ControlMargin::update(bool missed) { margin_db_ = std::clamp(margin_db_ + (missed ? 1 : -0.01), 4.0, 12.0); }
 
 }  // namespace lte_relay::mac

@@ -55,7 +55,7 @@ class ControlMargin {
   void update(bool missed);
 
  private:
-  double margin_db_ = 5;
+  double margin_db_ = 6;
 };
 
 }  // namespace lte_relay::mac

@@ -14,7 +14,7 @@ constexpr Ticks timing_step = 16 * basic_time_unit;
 void UplinkChannel::take(Prb prb, float snr_db, Subframe now) {
   const std::optional<Subframe>& last = measured_[prb.value];
   const bool recent = last && now - *last < measurement_life;
-  snr_db_[prb.value] = recent ? std::lerp(snr_db_[prb.value], snr_db, 0.5F) : snr_db;
+  snr_db_[prb.value] = recent ? std::lerp(snr_db_[prb.value], snr_db, 0.8F) : snr_db;
   measured_[prb.value] = now;
   mean_db_ = std::lerp(mean_db_.value_or(snr_db), snr_db, 0.1F);
 }

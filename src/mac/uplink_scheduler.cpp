@@ -20,7 +20,7 @@ constexpr int most_turns = 28;  // The highest maxHARQ-Tx.
 
 // Whether a user's channel state is old enough to ask for it. It matters little while there is nothing to send.
 bool wants_csi(const User& user, Subframe subframe) {
-  const int interval = user.downlink.backlog_bytes == 0 ? 80 : user.on_un() ? 5 : 10;
+  const int interval = user.downlink.backlog_bytes == 0 ? 80 : 10;
   return user.connection().link.csi.aperiodic && user.heard && subframe - user.last_csi_request >= interval;
 }
 
