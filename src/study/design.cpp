@@ -50,7 +50,10 @@ std::optional<std::array<double, 3>> as_range(const std::string& text) {
   const char* at = text.data();
   const char* const end = at + text.size();
   for (double& number : numbers) {
-    if (at != text.data() && (at == end || *at++ != ':')) return std::nullopt;
+    if (at != text.data()) {
+      if (at == end || *at != ':') return std::nullopt;
+      ++at;
+    }
     const auto [stop, error] = std::from_chars(at, end, number);
     if (error != std::errc{}) return std::nullopt;
     at = stop;
