@@ -140,12 +140,15 @@ std::optional<procedures::PeriodicCsiConfig> PucchLayout::periodic_csi(procedure
   const std::optional<procedures::CsiPeriod> timing = procedures::cqi_period(duplex, pattern.config_index);
   if (!timing) return std::nullopt;
 
-  // The offsets that meet a quiet subframe, from the one after the user's scheduling request on.
-  std::vector<int> offsets;
-  for (int offset = 0; offset < timing->period; ++offset) {
-    const auto meets = [&](int index) { return (index - offset) % std::gcd(timing->period, 10) == 0; };
-    if (std::ranges::any_of(sr_subframes_, meets)) offsets.push_back(offset);
-  }
+  // The offsets that meet the most quiet subframes, since RI, wideband and subband reports each keep to their own.
+  const auto quiet_hits = [&](int offset) {
+    return std::ranges::count_if(sr_subframes_,
+                                 [&](int index) { return (index - offset) % std::gcd(timing->period, 10) == 0; });
+  };
+  std::vector<int> offsets(timing->period);
+  std::iota(offsets.begin(), offsets.end(), 0);
+  const auto most = quiet_hits(std::ranges::max(offsets, {}, quiet_hits));
+  std::erase_if(offsets, [&](int offset) { return quiet_hits(offset) < most; });
   if (place >= std::ssize(offsets) * std::ssize(csi_resources_)) return std::nullopt;
   const auto index = procedures::cqi_config_index(duplex, {timing->period, offsets[(place + 1) % offsets.size()]});
   if (!index) return std::nullopt;

@@ -6,7 +6,6 @@
 
 #include "procedures/csi_schedule.hpp"
 #include "procedures/transmission.hpp"
-#include "procedures/transport_block.hpp"
 
 namespace lte_relay::procedures {
 namespace {
@@ -16,14 +15,6 @@ int restriction_bits(const CsiSetup& setup) {
   if (setup.transmission_mode == 3) return setup.ports;
   if (!setup.has_rank) return setup.pmi_count(1);
   return setup.ports == 2 ? 6 : setup.transmission_mode == 8 ? 32 : 64;
-}
-
-// The layers that size the RI (TS 36.212 5.2.2.6). Categories 6 and 7 have four only in mode 9, and only if they are
-// capable of them. Otherwise the category 4 that they signal beside their own counts.
-int signalled_layers(const LinkConfig& link) {
-  const bool as_category_4 =
-      (link.category == 6 || link.category == 7) && (link.transmission_mode != 9 || link.max_rank <= 2);
-  return category_limits(as_category_4 ? 4 : link.category).layers;
 }
 
 std::optional<std::string> why_no_precoder(const CsiSetup& setup) {
@@ -95,7 +86,7 @@ CsiSetup::CsiSetup(const phy::CellConfig& cell_config, const LinkConfig& link)
   has_pmi = ports > 1 && (beams || (4 <= mode && mode <= 6));
   has_rank = ports > 1 && (beams || mode == 3 || mode == 4);
   if (!has_rank) return;
-  max_rank = std::min({ports, signalled_layers(link), max_layers});
+  max_rank = std::min({ports, capable_layers(link), max_layers});
   top_rank = std::min(max_rank, highest_rank(cell, link));
 }
 

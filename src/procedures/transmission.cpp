@@ -146,10 +146,16 @@ std::optional<Transmission> transmission_for(const Cell& cell, const LinkConfig&
 
 bool may_carry_pdsch(const Cell& cell, Subframe subframe) { return cell.downlink_symbols(subframe) > 3; }
 
+int capable_layers(const LinkConfig& link) {
+  const bool as_category_4 =
+      (link.category == 6 || link.category == 7) && (link.transmission_mode != 9 || link.max_rank <= 2);
+  return category_limits(as_category_4 ? 4 : link.category).layers;
+}
+
 int highest_rank(const Cell& cell, const LinkConfig& link) {
   const int mode = link.transmission_mode;
   const int of_mode = mode == 3 || mode == 4 ? cell.ports : mode == 8 ? 2 : mode == 9 ? link.max_rank : 1;
-  return std::min({of_mode, category_limits(link.category).layers, max_layers});
+  return std::min({of_mode, capable_layers(link), max_layers});
 }
 
 bool set_spatial_fields(const Cell& cell, const SpatialChoice& choice, Dci& dci) {

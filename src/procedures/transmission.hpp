@@ -48,6 +48,10 @@ struct Transmission {
 /// False in uplink subframes and in a DwPTS of three symbols (7.1.7).
 [[nodiscard]] bool may_carry_pdsch(const Cell& cell, Subframe subframe);
 
+/// The layers that a UE is capable of, which also size its RI (TS 36.212 5.2.2.6). Categories 6 and 7 have four only in
+/// mode 9. Otherwise the category 4 that they signal beside their own counts.
+[[nodiscard]] int capable_layers(const LinkConfig& link);
+
 /// The highest rank of a link's mode in this cell, within its category and `max_rank`.
 [[nodiscard]] int highest_rank(const Cell& cell, const LinkConfig& link);
 

@@ -99,6 +99,13 @@ class RandomKeys {
     maybe(4, section + ".p_a_db", pick({"-6", "-3", "-1.77", "3"}));
     maybe(3, section + ".pusch.enable_64qam", true);
     maybe(2, section + ".pucch.tdd_feedback", pick({"channel_selection_rel8", "channel_selection_rel10", "format3"}));
+    maybe(8, section + ".csi.aperiodic", pick({"none", "1-2", "2-0", "2-2", "3-0", "3-1"}));
+    maybe(5, section + ".csi.periodic.period_ms", pick({"5", "10", "20", "40"}));
+    maybe(12, section + ".csi.periodic.subband_cycles", 1 + below(4));
+    maybe(5, section + ".srs.period_ms", pick({"5", "10", "40"}));
+    maybe(6, section + ".rate.hopping", pick({"type1", "type2"}));
+    maybe(6, section + ".power.accumulate", false);
+    maybe(6, section + ".power.delta_mcs", true);
   }
 
   std::mt19937 random_;
