@@ -6,6 +6,7 @@
 
 #include "mac/cell_plan.hpp"
 #include "mac/pdu.hpp"
+#include "phy/prach_preambles.hpp"
 #include "procedures/dci.hpp"
 
 namespace lte_relay::mac {
@@ -13,6 +14,9 @@ namespace {
 
 // Two of the longest periods of a first SI message that is in common use.
 constexpr int reading_limit = 2 * 640;
+
+// TS 36.211 8.1. Commands add up, and would otherwise move the uplink before the instant at which it is made.
+constexpr Ticks longest_advance = 16 * phy::max_timing_advance * basic_time_unit;
 
 }  // namespace
 
@@ -38,7 +42,8 @@ void Attachment::assume(const un::Connection& connection, Ticks timing_advance) 
 void Attachment::tick(Subframe heard) {
   now_ = heard;
   if (timing_command_ && heard + processing_subframes >= timing_command_->first) {
-    timing_advance_ = std::max(timing_advance_ + 16 * timing_command_->second * basic_time_unit, Ticks{});
+    timing_advance_ =
+        std::clamp(timing_advance_ + 16 * timing_command_->second * basic_time_unit, Ticks{}, longest_advance);
     timing_command_.reset();
   }
   if (stage_ == Stage::reading && !deadline_) deadline_ = heard + reading_limit;
@@ -123,7 +128,7 @@ void Attachment::read_response(Subframe subframe, std::span<const Byte> data) {
   backoff_ms_ = pdu->backoff_ms;
   const auto response = std::ranges::find(pdu->responses, preamble_, &Response::preamble);
   if (response == pdu->responses.end() || procedures::is_common(response->rnti)) return;
-  timing_advance_ = 16 * response->timing_advance * basic_time_unit;
+  timing_advance_ = std::min(16 * response->timing_advance * basic_time_unit, longest_advance);
   ra_rnti_ = {};
 
   // After an order the preamble has named us already, and the grant is for ordinary data.
