@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "radio/radio.hpp"
+#include "radio/setting_error.hpp"
 #include "radio/settings.hpp"
 
 namespace lte_relay::radio {
@@ -18,6 +19,13 @@ struct Side {
   double transmit_hz = 0;
   int receive_channels = 1;
   int transmit_channels = 1;
+  std::string receive_key;  ///< The keys that gave the two carriers, which may be another side's.
+  std::string transmit_key;
+
+  /// Blames a key of this side, such as "uhd.channels".
+  [[nodiscard]] SettingError mistake(const std::string& own_key, const std::string& text) const {
+    return {{key + "." + own_key}, text};
+  }
 };
 
 /// A radio for each Side, in the same order.

@@ -122,15 +122,17 @@ class Exchange {
     const int peers = side.settings.zeromq.peers;
     if (peers == 0) return;
     if (addresses.empty() || addresses.size() % peers != 0 || addresses.size() / peers > antennas) {
-      throw InputError(fmt::format("{}: {} has {} addresses; give each of the {} peers the same number, from 1 to {}",
-                                   side.key, key, addresses.size(), peers, antennas));
+      throw side.mistake(fmt::format("zeromq.{}", key),
+                         fmt::format("has {} addresses; give each of the {} peers the same number, from 1 to {}",
+                                     addresses.size(), peers, antennas));
     }
     for (const std::string& address : addresses) {
       try {
         ports.emplace_back(context_, address, side.sample_rate_hz);
       } catch (const zmq::error_t& error) {
-        throw InputError(fmt::format("{}: {}: cannot use \"{}\": {}. Give a free address like tcp://127.0.0.1:2000",
-                                     side.key, key, address, error.what()));
+        throw side.mistake(
+            fmt::format("zeromq.{}", key),
+            fmt::format("cannot use \"{}\": {}. Give a free address like tcp://127.0.0.1:2000", address, error.what()));
       }
     }
   }

@@ -9,6 +9,7 @@
 
 #include "config/link_settings.hpp"
 #include "core/errors.hpp"
+#include "radio/setting_error.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
 #include "report/pcap.hpp"
@@ -121,8 +122,12 @@ void run_live_node(Role role, const Arguments& arguments) {
                  status.served.size(), rate);
   };
 
-  runtime::RunResult result =
-      runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
+  runtime::RunResult result;
+  try {
+    result = runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
+  } catch (const radio::SettingError& error) {
+    configuration.refuse(error.keys(), error.text(), relay);
+  }
   if (pcap) pcap->flush();
   result.status.dropped_packets += traffic.dropped_packets();
   print_totals(role, result, traffic.received(), arguments.has("--json"));

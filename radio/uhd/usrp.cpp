@@ -40,14 +40,14 @@ bool has(const std::vector<std::string>& names, const std::string& name) { retur
 void require_choice(const Side& side, const char* key, const std::string& value,
                     const std::vector<std::string>& options) {
   if (has(options, value)) return;
-  throw InputError(
-      fmt::format("{}: {}: this device has no \"{}\"; choose from {}", side.key, key, value, fmt::join(options, ", ")));
+  throw side.mistake(fmt::format("uhd.{}", key),
+                     fmt::format("this device has no \"{}\"; choose from {}", value, fmt::join(options, ", ")));
 }
 
-void require_range(const Side& side, const char* what, double value, const uhd::meta_range_t& range) {
+void require_range(const std::string& key, const char* what, double value, const uhd::meta_range_t& range) {
   if (range.start() <= value && value <= range.stop()) return;
-  throw InputError(fmt::format("{}: {} is {}, but this device goes from {} to {}", side.key, what, value, range.start(),
-                               range.stop()));
+  throw SettingError(
+      {key}, fmt::format("{} is {}, but this device goes from {} to {}", what, value, range.start(), range.stop()));
 }
 
 multi_usrp::sptr open_device(const Side& side) {
@@ -57,6 +57,8 @@ multi_usrp::sptr open_device(const Side& side) {
     usrp = multi_usrp::make(settings.device_args);
   } catch (const uhd::exception& error) {
     throw JobError(fmt::format("{}: cannot open the USRP \"{}\": {}", side.key, settings.device_args, error.what()));
+  } catch (const InputError& error) {  // From the virtual USRP.
+    throw side.mistake("uhd.device_args", error.what());
   }
   require_choice(side, "clock_source", settings.clock_source, usrp->get_clock_sources(0));
   require_choice(side, "time_source", settings.time_source, usrp->get_time_sources(0));
@@ -79,14 +81,17 @@ multi_usrp::sptr device_for(const Side& side, std::span<const Placement> earlier
     const UhdSettings& theirs = other.side->settings.uhd;
     if (theirs.device_args != settings.device_args) {
       if (has({settings.clock_source, settings.time_source, theirs.clock_source, theirs.time_source}, "internal")) {
-        throw InputError(fmt::format(
-            "{} and {} are two devices, which need a common 10 MHz and PPS: set clock_source and time_source of both "
-            "to external or gpsdo. For one device, give both the same device_args",
-            other.side->key, side.key));
+        throw side.mistake("uhd.device_args",
+                           fmt::format("{} and {} are two devices, which need a common 10 MHz and PPS: set "
+                                       "clock_source and time_source of both "
+                                       "to external or gpsdo. For one device, give both the same device_args",
+                                       other.side->key, side.key));
       }
     } else if (theirs.clock_source != settings.clock_source || theirs.time_source != settings.time_source) {
-      throw InputError(fmt::format("{} and {} share a device, so give them the same clock_source and time_source",
-                                   other.side->key, side.key));
+      const char* key = theirs.clock_source != settings.clock_source ? ".uhd.clock_source" : ".uhd.time_source";
+      throw SettingError({side.key + key, other.side->key + key},
+                         fmt::format("{} and {} share a device, so give them the same clock_source and time_source",
+                                     other.side->key, side.key));
     } else {
       return other.usrp;
     }
@@ -113,15 +118,16 @@ std::vector<std::size_t> choose_channels(const Side& side, multi_usrp& usrp, std
     if (is_free(channel) && std::ranges::count(channels, channel) == 0) {
       channels.push_back(channel);
     } else if (!given.empty()) {
-      throw InputError(fmt::format("{}: channels: {} is taken, or is not among this device's {}", side.key, given[i],
-                                   usrp.get_rx_num_channels()));
+      throw side.mistake("uhd.channels", fmt::format("{} is taken, or is not among this device's {}; choose another",
+                                                     given[i], usrp.get_rx_num_channels()));
     }
   }
   if (channels.size() < needed) {
-    throw InputError(
-        fmt::format("{}: its antennas need {} channels, but it has {}; give it more, or use fewer ports "
-                    "and antennas",
-                    side.key, needed, channels.size()));
+    throw side.mistake(
+        given.empty() ? "uhd.device_args" : "uhd.channels",
+        fmt::format(
+            "this side's antennas need {} channels, but it has {}; give it more, or use fewer ports and antennas",
+            needed, channels.size()));
   }
   channels.resize(needed);
   return channels;
@@ -142,26 +148,30 @@ void refuse_shared_oscillators(const Placement& a, const Placement& b) {
   for (const std::size_t first : a.channels) {
     for (const std::size_t second : b.channels) {
       if (oscillator_of(*a.usrp, first) != oscillator_of(*b.usrp, second)) continue;
-      throw InputError(fmt::format(
-          "{} and {} are tuned differently, but channels {} and {} of this {} share their oscillators. Use a device "
-          "for each side, or channels with oscillators of their own (0 and 2 on an N310)",
-          a.side->key, b.side->key, first, second, a.usrp->get_mboard_name()));
+      throw SettingError({b.side->key + ".uhd.channels", b.side->key + ".uhd.device_args"},
+                         fmt::format("{} and {} are tuned differently, but channels {} and {} of this {} share their "
+                                     "oscillators. Use a device "
+                                     "for each side, or channels with oscillators of their own (0 and 2 on an N310)",
+                                     a.side->key, b.side->key, first, second, a.usrp->get_mboard_name()));
     }
   }
 }
 
 void set_up(const Side& side, multi_usrp& usrp, std::size_t channel) {
   const UhdSettings& settings = side.settings.uhd;
-  require_range(side, "the receive frequency in Hz", side.receive_hz, usrp.get_fe_rx_freq_range(channel));
-  require_range(side, "the transmit frequency in Hz", side.transmit_hz, usrp.get_fe_tx_freq_range(channel));
+  require_range(side.receive_key, "the receive frequency in Hz", side.receive_hz, usrp.get_fe_rx_freq_range(channel));
+  require_range(side.transmit_key, "the transmit frequency in Hz", side.transmit_hz,
+                usrp.get_fe_tx_freq_range(channel));
   require_choice(side, "receive_antenna", settings.receive_antenna, usrp.get_rx_antennas(channel));
   require_choice(side, "transmit_antenna", settings.transmit_antenna, usrp.get_tx_antennas(channel));
   usrp.set_rx_rate(side.sample_rate_hz, channel);
   usrp.set_tx_rate(side.sample_rate_hz, channel);
   usrp.set_rx_freq({side.receive_hz, settings.lo_offset_hz}, channel);
   usrp.set_tx_freq({side.transmit_hz, settings.lo_offset_hz}, channel);
-  require_range(side, "receive_gain_db", settings.receive_gain_db, usrp.get_rx_gain_range(channel));
-  require_range(side, "transmit_gain_db", settings.transmit_gain_db, usrp.get_tx_gain_range(channel));
+  require_range(side.key + ".uhd.receive_gain_db", "the gain in dB", settings.receive_gain_db,
+                usrp.get_rx_gain_range(channel));
+  require_range(side.key + ".uhd.transmit_gain_db", "the gain in dB", settings.transmit_gain_db,
+                usrp.get_tx_gain_range(channel));
   usrp.set_rx_gain(settings.receive_gain_db, channel);
   usrp.set_tx_gain(settings.transmit_gain_db, channel);
   usrp.set_rx_antenna(settings.receive_antenna, channel);
@@ -172,17 +182,19 @@ void set_up(const Side& side, multi_usrp& usrp, std::size_t channel) {
 void verify(const Side& side, multi_usrp& usrp, std::size_t channel) {
   for (const double rate_hz : {usrp.get_rx_rate(channel), usrp.get_tx_rate(channel)}) {
     if (std::abs(rate_hz / side.sample_rate_hz - 1) < 1e-6) continue;
-    throw InputError(fmt::format(
-        "{}: the USRP gives {:g} Msps for {:g}, as its master clock is {:g} MHz. Put a multiple of the rate in "
-        "device_args as master_clock_rate, or set sample_rate_hz to a rate that it has",
-        side.key, rate_hz / 1e6, side.sample_rate_hz / 1e6, usrp.get_master_clock_rate() / 1e6));
+    throw SettingError(
+        {side.key + ".sample_rate_hz", side.key + ".uhd.device_args"},
+        fmt::format("the USRP gives {:g} Msps for {:g}, as its master clock is {:g} MHz. Put a multiple of the rate in "
+                    "device_args as master_clock_rate, or set sample_rate_hz to a rate that it has",
+                    rate_hz / 1e6, side.sample_rate_hz / 1e6, usrp.get_master_clock_rate() / 1e6));
   }
   for (const auto& [wanted_hz, got_hz] :
        {std::pair{side.receive_hz, usrp.get_rx_freq(channel)}, {side.transmit_hz, usrp.get_tx_freq(channel)}}) {
     if (std::abs(got_hz - wanted_hz) < tuning_tolerance_hz) continue;
-    throw InputError(fmt::format(
-        "{}: channel {} is on {} MHz, not {}. Lower lo_offset_hz, or choose channels that share no oscillator",
-        side.key, channel, got_hz / 1e6, wanted_hz / 1e6));
+    throw SettingError(
+        {side.key + ".uhd.lo_offset_hz", side.key + ".uhd.channels"},
+        fmt::format("channel {} is on {} MHz, not {}. Lower lo_offset_hz, or choose channels that share no oscillator",
+                    channel, got_hz / 1e6, wanted_hz / 1e6));
   }
   const bool locked = wait_until([&] {
     return (!has(usrp.get_rx_sensor_names(channel), "lo_locked") ||

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -116,6 +117,12 @@ std::vector<std::string> Configuration::disagreements(const Cell& found) const {
   compare("donor.phich.resource", found.phich.resource == described.phich.resource, "another");
   compare("donor.phich.duration", found.phich.extended_duration == described.phich.extended_duration, "the other one");
   return warnings;
+}
+
+void Configuration::refuse(std::span<const std::string> keys, std::string_view text, int relay) const {
+  const Given given(*document_, relay);
+  const auto found = std::ranges::find_if(keys, [&](const std::string& key) { return given.has(key); });
+  given.refuse({found == keys.end() ? keys.front() : *found}, text);
 }
 
 bool Configuration::gives(std::string_view key) const { return document_->find(key) != nullptr; }

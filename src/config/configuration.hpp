@@ -51,6 +51,9 @@ class Configuration {
   /// Whether the user gave this key, such as "donor.pci", or any key of this section, such as "donor.tdd".
   [[nodiscard]] bool gives(std::string_view key) const;
 
+  /// Throws an InputError at the line of the first of `keys` that the user gave, for the relay of that index.
+  [[noreturn]] void refuse(std::span<const std::string> keys, std::string_view text, int relay) const;
+
  private:
   explicit Configuration(Document document);
 

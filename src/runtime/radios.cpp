@@ -4,7 +4,6 @@
 
 #include <filesystem>
 
-#include "core/errors.hpp"
 #include "frontend/receive_stream.hpp"
 #include "radio/file_radio.hpp"
 #include "radio/uhd/usrp.hpp"
@@ -14,6 +13,7 @@ namespace lte_relay::runtime {
 namespace {
 
 using radio::Kind;
+using radio::SettingError;
 using radio::Side;
 
 constexpr int backhaul_port = 2000;  // Those of srsRAN's examples.
@@ -46,38 +46,51 @@ void default_ports(const Hop& hop, End end, radio::ZeromqSettings& settings) {
   fill(settings.receive_ports, end == End::user);
 }
 
+struct Section {
+  std::string key;
+  const radio::Settings* settings;
+};
+
+struct Carrier {
+  std::string key;
+  std::optional<double> hz;
+};
+
+// From the first section that gives it.
+Carrier find_carrier(const std::vector<Section>& chain, const char* key, std::optional<double> radio::Settings::* hz) {
+  const auto found = std::ranges::find_if(chain, [&](const Section& s) { return (s.settings->*hz).has_value(); });
+  const Section& section = found == chain.end() ? chain.front() : *found;
+  return {fmt::format("{}.{}", section.key, key), section.settings->*hz};
+}
+
 // `chain` is the side's own settings, and then those from which it takes the carriers that it does not give.
-Side plan_side(const char* key, const std::vector<const radio::Settings*>& chain, const Hop& hop, End end,
-               const Cell& cell) {
-  Side side{.key = key,
-            .settings = *chain.front(),
-            .sample_rate_hz = chain.front()->sample_rate_hz.value_or(cell.sample_rate_hz()),
+Side plan_side(const std::vector<Section>& chain, const Hop& hop, End end, const Cell& cell) {
+  const Section& own = chain.front();
+  Side side{.key = own.key,
+            .settings = *own.settings,
+            .sample_rate_hz = own.settings->sample_rate_hz.value_or(cell.sample_rate_hz()),
             .receive_channels = end == End::cell ? hop.cell_antennas : hop.user_antennas,
             .transmit_channels = end == End::cell ? hop.cell_ports : hop.user_ports};
   if (!frontend::holds_band(side.sample_rate_hz, cell)) {
-    throw InputError(fmt::format("{}.sample_rate_hz: {} cannot hold {} PRB; the standard rate is {}", key,
-                                 side.sample_rate_hz, cell.prb, cell.sample_rate_hz()));
+    throw side.mistake("sample_rate_hz", fmt::format("{} cannot hold {} PRB; the standard rate is {}",
+                                                     side.sample_rate_hz, cell.prb, cell.sample_rate_hz()));
   }
 
-  std::optional<double> downlink_hz;
-  std::optional<double> uplink_hz;
-  for (const radio::Settings* settings : chain) {
-    if (!uplink_hz) uplink_hz = settings->uplink_hz;
-    if (!downlink_hz) downlink_hz = settings->downlink_hz;
-  }
-  if (cell.is_tdd()) uplink_hz = downlink_hz;
+  const Carrier downlink = find_carrier(chain, "downlink_hz", &radio::Settings::downlink_hz);
+  const Carrier uplink = cell.is_tdd() ? downlink : find_carrier(chain, "uplink_hz", &radio::Settings::uplink_hz);
   if (side.settings.kind == Kind::uhd) {
-    if (!downlink_hz || !uplink_hz) {
-      throw InputError(fmt::format("{}.{} is missing: a USRP needs the carrier, in Hz{}", key,
-                                   downlink_hz ? "uplink_hz" : "downlink_hz",
-                                   downlink_hz ? ", or donor.duplex: tdd" : ""));
-    }
-    if (!cell.is_tdd() && std::abs(*downlink_hz - *uplink_hz) < 15e3 * cell.subcarriers()) {
-      throw InputError(fmt::format("{}: in FDD, downlink_hz and uplink_hz must be a cell's width apart, or more", key));
+    if (!downlink.hz) throw SettingError({downlink.key}, "a USRP needs this carrier; give it in Hz");
+    if (!uplink.hz) throw SettingError({uplink.key}, "a USRP needs this carrier; give it in Hz, or donor.duplex: tdd");
+    if (!cell.is_tdd() && std::abs(*downlink.hz - *uplink.hz) < 15e3 * cell.subcarriers()) {
+      throw SettingError({uplink.key}, "in FDD, downlink_hz and uplink_hz must be a cell's width apart, or more");
     }
   }
-  side.receive_hz = (end == End::cell ? uplink_hz : downlink_hz).value_or(0);
-  side.transmit_hz = (end == End::cell ? downlink_hz : uplink_hz).value_or(0);
+  const Carrier& receive = end == End::cell ? uplink : downlink;
+  const Carrier& transmit = end == End::cell ? downlink : uplink;
+  side.receive_hz = receive.hz.value_or(0);
+  side.receive_key = receive.key;
+  side.transmit_hz = transmit.hz.value_or(0);
+  side.transmit_key = transmit.key;
   if (side.settings.kind == Kind::zeromq) default_ports(hop, end, side.settings.zeromq);
   return side;
 }
@@ -85,12 +98,15 @@ Side plan_side(const char* key, const std::vector<const radio::Settings*>& chain
 void check_relay(const Side& backhaul, const Side& access, const node::RelaySettings& relay, const Cell& cell) {
   const Kind kind = backhaul.settings.kind;
   if (kind != access.settings.kind && kind != Kind::file && access.settings.kind != Kind::file) {
-    throw InputError("backhaul.radio.kind and access.radio.kind differ, but a USRP and ZeroMQ keep different time");
+    throw SettingError({"access.radio.kind", "backhaul.radio.kind"},
+                       "the kinds of backhaul.radio and access.radio differ, but a USRP and ZeroMQ keep different "
+                       "time; give both the same");
   }
   const auto overlap = [&](double a_hz, double b_hz) { return std::abs(a_hz - b_hz) < 15e3 * cell.subcarriers(); };
   if (kind == Kind::uhd && access.settings.kind == Kind::uhd && !relay.backhaul.connection.un &&
       (overlap(backhaul.receive_hz, access.transmit_hz) || overlap(backhaul.transmit_hz, access.receive_hz))) {
-    throw InputError(
+    throw SettingError(
+        {access.transmit_key},
         "with no Un subframes the relay is outband, and on the donor's carriers it would drown the donor: give "
         "access.radio its own downlink_hz and uplink_hz, or set a backhaul subframe configuration");
   }
@@ -98,11 +114,16 @@ void check_relay(const Side& backhaul, const Side& access, const node::RelaySett
 
 std::unique_ptr<radio::Radio> open_files(const Side& side) {
   const radio::FileSettings& files = side.settings.file;
-  auto radio = files.receive.empty() ? std::make_unique<radio::FileRadio>(side.sample_rate_hz, side.receive_channels,
-                                                                          side.transmit_channels)
-                                     : std::make_unique<radio::FileRadio>(files.receive, side.transmit_channels);
-  if (!files.transmit.empty()) {
-    radio->record_to(files.transmit, side.transmit_hz > 0 ? std::optional(side.transmit_hz) : std::nullopt);
+  std::unique_ptr<radio::FileRadio> radio;
+  try {
+    radio = files.receive.empty()
+                ? std::make_unique<radio::FileRadio>(side.sample_rate_hz, side.receive_channels, side.transmit_channels)
+                : std::make_unique<radio::FileRadio>(files.receive, side.transmit_channels);
+    if (!files.transmit.empty()) {
+      radio->record_to(files.transmit, side.transmit_hz > 0 ? std::optional(side.transmit_hz) : std::nullopt);
+    }
+  } catch (const InputError& error) {
+    throw side.mistake(radio ? "file.transmit" : "file.receive", error.what());
   }
   return radio;
 }
@@ -116,8 +137,7 @@ void refuse_overwriting(std::span<const Side> sides) {
     for (const Side& other : sides) {
       const std::string& path = writer.settings.file.transmit;
       if (same(path, other.settings.file.receive) || (&other != &writer && same(path, other.settings.file.transmit))) {
-        throw InputError(
-            fmt::format("{}.file.transmit: {} is in use by {}; name another", writer.key, path, other.key));
+        throw writer.mistake("file.transmit", fmt::format("{} is in use by {}; name another", path, other.key));
       }
     }
   }
@@ -134,15 +154,14 @@ std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, in
                      settings.backhaul.connection.link.pucch_ports, settings.backhaul.antennas};
   const Hop access{access_port + 100 * relay, access_cell.config.cell.ports, access_cell.antennas, 1,
                    network.terminal.antennas};
-  if (role == Role::donor)
-    return {plan_side("donor.radio", {&radios.donor, &radios.backhaul}, backhaul, End::cell, cell)};
-  if (role == Role::ue) {
-    return {
-        plan_side("ue.radio", {&radios.ue, &radios.access, &radios.backhaul, &radios.donor}, access, End::user, cell)};
-  }
-  std::vector sides = {
-      plan_side("backhaul.radio", {&radios.backhaul, &radios.donor}, backhaul, End::user, cell),
-      plan_side("access.radio", {&radios.access, &radios.backhaul, &radios.donor}, access, End::cell, cell)};
+  const Section of_donor{"donor.radio", &radios.donor};
+  const Section of_backhaul{"backhaul.radio", &radios.backhaul};
+  const Section of_access{"access.radio", &radios.access};
+  const Section of_ue{"ue.radio", &radios.ue};
+  if (role == Role::donor) return {plan_side({of_donor, of_backhaul}, backhaul, End::cell, cell)};
+  if (role == Role::ue) return {plan_side({of_ue, of_access, of_backhaul, of_donor}, access, End::user, cell)};
+  std::vector sides = {plan_side({of_backhaul, of_donor}, backhaul, End::user, cell),
+                       plan_side({of_access, of_backhaul, of_donor}, access, End::cell, cell)};
   check_relay(sides[0], sides[1], settings, cell);
   return sides;
 }

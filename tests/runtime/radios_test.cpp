@@ -62,7 +62,7 @@ TEST_F(Sides, WhatCannotWorkIsRefusedByKey) {
   radios.donor.uplink_hz = 2681e6;
   expect_refusal(Role::donor, "width apart");
   radios.donor.uplink_hz.reset();
-  expect_refusal(Role::ue, "ue.radio.uplink_hz is missing");
+  expect_refusal(Role::ue, "ue.radio.uplink_hz: a USRP needs this carrier");
   radios.donor.sample_rate_hz = 3.84e6;
   expect_refusal(Role::donor, "cannot hold 25 PRB");
 }

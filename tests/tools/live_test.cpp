@@ -83,6 +83,21 @@ TEST_F(Live, RelayWithNoDonorSaysWhereItListened) {
 
 TEST_F(Live, InterruptEndsANodeWhosePeerIsSilent) { EXPECT_EQ(interrupt(*start("run", "zeromq")).status, 0); }
 
+TEST_F(Live, AMistakeInARadiosSettingsNamesFileLineAndKey) {
+  const std::string path = folder.path("radios.yaml");
+  const auto expect_refusal = [&](const std::string& uplink_hz, const std::string& gain_db, const std::string& place) {
+    std::ofstream(path) << "donor: {radio: {downlink_hz: 2680e6, uplink_hz: " << uplink_hz << "}}\n"
+                        << "ue:\n  radio:\n    uhd:\n"
+                        << "      device_args: type=virtual,air=" << folder.path("air") << "\n"
+                        << "      transmit_gain_db: " << gain_db << "\n";
+    const Outcome outcome = run_program({"ue", path, "--duration", "0.01"});
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.err, HasSubstr(path + place));
+  };
+  expect_refusal("2681e6", "0", ":1: donor.radio.uplink_hz: in FDD");
+  expect_refusal("2560e6", "110", ":6: ue.radio.uhd.transmit_gain_db: the gain in dB is 110");
+}
+
 TEST_F(Live, HardwareExamplesAreValid) {
   for (const char* example : {"config/relay-x310.yaml", "config/relay-two-b210.yaml"}) {
     const Outcome outcome = run_program({"plan", example});

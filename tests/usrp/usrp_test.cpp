@@ -170,7 +170,7 @@ TEST_F(Usrp, PlansThatCannotWorkAreRefused) {
   expect_refusal({wrong}, "choose from RX2, TX/RX");
   wrong = backhaul;
   wrong.settings.uhd.transmit_gain_db = 90;
-  expect_refusal({wrong}, "transmit_gain_db is 90");
+  expect_refusal({wrong}, "transmit_gain_db: the gain in dB is 90");
 
   folder.write("air", "notes");
   expect_refusal({backhaul}, "holds something else");
