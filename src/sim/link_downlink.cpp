@@ -42,7 +42,8 @@ class DownlinkBatch {
     BatchCount total;
     for (Subframe subframe = first_subframe; subframe - counted_from < stretch * counted_subframes; ++subframe) {
       if (connection_.un ? !connection_.un->plan.is_downlink(subframe) : !cell_.has_downlink(subframe)) continue;
-      content_ = {.format = {subframe, link_.cfi, link_.mbsfn && cell_.may_be_mbsfn(subframe)}};
+      const bool mbsfn = link_.mbsfn && cell_.may_be_mbsfn(subframe);
+      content_ = {.format = {subframe, std::min(link_.cfi, phy::allowed_cfi(cell_, subframe, mbsfn).most), mbsfn}};
       const BatchCount count = link_.kind == LinkKind::pdsch ? try_pdsch()
                                : link_.kind == LinkKind::dci ? try_dci()
                                                              : try_phich();
@@ -64,7 +65,7 @@ class DownlinkBatch {
 
   /// The DCI that was sent, if it was found where it was sent and with the right CFI.
   const ue::ReceivedDci* find_dci(const ue::ReceivedControl& control) const {
-    if (control.cfi.value_or(link_.cfi) != link_.cfi) return nullptr;
+    if (control.cfi && control.cfi != content_.format.cfi) return nullptr;
     const auto found = std::ranges::find(control.dcis, content_.dci, &ue::ReceivedDci::bits);
     return found != control.dcis.end() && found->candidate.prbs == content_.candidate.prbs ? &*found : nullptr;
   }
