@@ -181,9 +181,11 @@ std::optional<Fit> AssignmentFitter::fit_again(const DownlinkProcess& process) c
   return best ? best : with_implicit_sizes(process);
 }
 
-// MCS 29 to 31 keep the earlier size on any PRBs (TS 36.213 7.1.7.2), if the UE has had an earlier assignment.
+// MCS 29 to 31 keep the earlier size on any PRBs (TS 36.213 7.1.7.2), if the UE has had an earlier assignment. A NACK
+// does not always prove that, so this is for a block that has long waited for other room.
 std::optional<Fit> AssignmentFitter::with_implicit_sizes(const DownlinkProcess& process) const {
-  if (units_.empty()) return std::nullopt;
+  constexpr int patience = 30;
+  if (units_.empty() || format_.subframe - process.assignment.subframe < patience) return std::nullopt;
   Fit fit = room(as_span(units_)).fit;
   for (int block = 0; block < blocks_; ++block) {
     const DownlinkBlock& sent = process.blocks[block];

@@ -14,7 +14,9 @@
 namespace lte_relay::mac {
 namespace {
 
-constexpr std::array redundancy_versions = {0, 2, 3, 1};
+// By the number of NACKs. In TDD a missed assignment reads as one too, so the systematic bits go twice.
+constexpr std::array fdd_redundancy_versions = {0, 2, 3, 1};
+constexpr std::array tdd_redundancy_versions = {0, 0, 2, 3};
 constexpr int header_allowance_bytes = 8;
 constexpr int timing_command_bytes = 2;
 constexpr int longest_wait = 200;  // Subframes. By then the receiver's RLC has given up on a block.
@@ -77,10 +79,12 @@ void DownlinkScheduler::schedule(CellClient& client) {
   claims_.clear();
   for (auto& [rnti, user] : users_) {
     expire_blocks(user, resources_.subframe(), client);
-    const DownlinkProcess* process = may_serve(user) ? next_process(user) : nullptr;
+    if (!may_serve(user)) continue;
     const int bytes = user.timing_loop.command() ? timing_command_bytes : user.downlink.backlog_bytes;
-    if (process == nullptr || (!process->busy() && bytes == 0)) continue;
-    claims_.push_back({&user, process->busy(), user.downlink.priority(downlink_efficiency(plan_, user)), bytes});
+    const bool again = next_process(user, true) != nullptr;
+    if (again || (bytes > 0 && next_process(user, false) != nullptr)) {
+      claims_.push_back({&user, again, user.downlink.priority(downlink_efficiency(plan_, user)), bytes});
+    }
   }
   order_claims(plan_.cell(), claims_);
   place_claims();
@@ -125,15 +129,15 @@ bool DownlinkScheduler::may_serve(const User& user) const {
           phy::zero_power_csi_rs_pattern(plan_.config(), subframe) == phy::RePattern{});
 }
 
-// The oldest that waits to be sent again, or else one that is free.
-DownlinkProcess* DownlinkScheduler::next_process(User& user) const {
-  DownlinkProcess* best = nullptr;
-  const auto order = [](const DownlinkProcess& p) { return std::pair(!p.busy(), p.assignment.subframe); };
+// The oldest that waits to be sent again, or the oldest that is free.
+DownlinkProcess* DownlinkScheduler::next_process(User& user, bool retransmission) const {
+  DownlinkProcess* oldest = nullptr;
   for (DownlinkProcess& process :
        std::span(user.downlink_processes).first(user.timing(plan_.cell()).downlink_processes())) {
-    if (!process.feedback && (best == nullptr || order(process) < order(*best))) best = &process;
+    if (process.feedback || process.busy() != retransmission) continue;
+    if (oldest == nullptr || process.assignment.subframe < oldest->assignment.subframe) oldest = &process;
   }
-  return best;
+  return oldest;
 }
 
 un::Assignment DownlinkScheduler::assignment_for(const User& user, const un::Candidate& candidate) const {
@@ -199,12 +203,20 @@ std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) cons
   return std::nullopt;
 }
 
-std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) const {
+std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) {
   User& user = *claims_[claim].user;
-  const DownlinkProcess& process = *next_process(user);
-  const AssignmentFitter fitter(plan_, resources_.schedule().format, user, candidates_[claim],
-                                process.busy() ? process.rank : rank_of(plan_, user), shared_power, free);
-  if (process.busy()) return fitter.fit_again(process);
+  const auto fitter_for = [&](int rank) {
+    return AssignmentFitter(plan_, resources_.schedule().format, user, candidates_[claim], rank, shared_power, free);
+  };
+  if (claims_[claim].retransmission) {
+    const DownlinkProcess& process = *next_process(user, true);
+    if (std::optional<Fit> again = fitter_for(process.rank).fit_again(process)) return again;
+
+    // It waits for a subframe with more room, and new data has this one.
+    if (claims_[claim].bytes == 0 || next_process(user, false) == nullptr) return std::nullopt;
+    claims_[claim].retransmission = false;
+  }
+  const AssignmentFitter fitter = fitter_for(rank_of(plan_, user));
 
   // Msg4 cannot be cut, so it takes what it needs or waits.
   const int bytes = claims_[claim].bytes + header_allowance_bytes;
@@ -235,7 +247,7 @@ void DownlinkScheduler::begin_block(User& user, DownlinkBlock& block, int index,
 
 void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& client) {
   User& user = *claims_[claim].user;
-  DownlinkProcess& process = *next_process(user);
+  DownlinkProcess& process = *next_process(user, claims_[claim].retransmission);
   const Subframe subframe = resources_.subframe();
   const bool again = process.busy();
   if (!again) {
@@ -272,7 +284,8 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
     procedures::DciBlock& fields = scheduled.dci.blocks[index];
     block.modulation = procedures::downlink_modulation(fields.mcs);
     fields.ndi = block.ndi;
-    fields.redundancy_version = redundancy_versions[block.heard % 4];
+    fields.redundancy_version =
+        (plan_.cell().is_tdd() ? tdd_redundancy_versions : fdd_redundancy_versions)[block.heard % 4];
     if (fields.is_disabled()) fields.redundancy_version = 0;
     scheduled.blocks[index] = block.data;
   }

@@ -25,12 +25,12 @@ class DownlinkScheduler {
 
  private:
   [[nodiscard]] bool may_serve(const User& user) const;
-  [[nodiscard]] DownlinkProcess* next_process(User& user) const;
+  [[nodiscard]] DownlinkProcess* next_process(User& user, bool retransmission) const;
   [[nodiscard]] un::Assignment assignment_for(const User& user, const un::Candidate& candidate) const;
   [[nodiscard]] bool feedback_is_clear(const User& user, const un::Candidate& candidate) const;
   void place_claims();
   [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t claim) const;
-  [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) const;
+  [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers);
   void begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt, CellClient& client) const;
   void assign(std::size_t claim, const Fit& fit, CellClient& client);
 
