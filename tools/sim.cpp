@@ -52,7 +52,13 @@ void simulate(const Arguments& arguments) {
   sim::Options options;
   options.seed = arguments.integer("--seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(options.seed);
   options.record = arguments.text("--record");
-  const config::Settings settings = arguments.configuration().settings();
+  const config::Configuration configuration = arguments.configuration();
+  const config::Settings settings = configuration.settings();
+  for (int relay = 0; relay < std::ssize(settings.network.relays); ++relay) {
+    if (settings.network.relays[relay].backhaul.attach != node::Attach::external) continue;
+    configuration.refuse(std::array{std::string("backhaul.attach")},
+                         "external needs a client, which a simulation lacks; use `lte-relay run`", relay);
+  }
 
   std::optional<report::Pcap> pcap;
   if (const auto path = arguments.text("--pcap")) pcap.emplace(*path);

@@ -185,7 +185,7 @@ void check_formats_apart(const Given& given, const phy::CellConfig& donor, const
       if (phy::pucch_region(donor, phy::PucchFormat::f3, n3) != phy::pucch_region(donor, phy::PucchFormat::f1a, n1)) {
         continue;
       }
-      given.refuse({"backhaul.pucch.n3", "backhaul.pucch.n1", "donor.pucch.n_rb_cqi"},
+      given.refuse({"backhaul.pucch.n3", "backhaul.pucch.n1", "donor.pucch.n_rb_cqi", "backhaul.pucch.tdd_feedback"},
                    fmt::format("format 3 resource {} lies in the PRB of format 1 resource {}; keep backhaul.pucch.n3 "
                                "below five times donor.pucch.n_rb_cqi",
                                n3, n1));

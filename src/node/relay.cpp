@@ -47,7 +47,12 @@ class Relay final : public Station {
     if (link_) return serve();
     if (environment_.link_client != nullptr) environment_.link_client->poll();
     if (!finder_->step()) return false;
-    if (finder_->found()) follow(*finder_->found());
+    if (const std::optional<ue::Acquisition> found = finder_->found()) {
+      try_cell(found->cell.pci, [&] { follow(*found); });
+    } else if (unsuitable_ && log_.now() >= unsuitable_->second) {
+      unsuitable_.reset();
+      search();
+    }
     return true;
   }
 
@@ -83,7 +88,9 @@ class Relay final : public Station {
     own_.reset();
     external_.reset();
     knows_donor_ = false;
-    finder_.emplace(backhaul_radio_, search_);
+    ue::SearchOptions options = search_;
+    if (unsuitable_) options.avoid.push_back(unsuitable_->first);
+    finder_.emplace(backhaul_radio_, options);
     log_.enter("searching", search_.pci ? fmt::format("searching for donor cell {}", search_.pci->value)
                                         : "searching for a donor cell");
   }
@@ -92,6 +99,20 @@ class Relay final : public Station {
     log_.enter("lost", cell_ ? fmt::format("{}; our cell falls silent", why) : std::string(why), true);
     if (external_) environment_.link_client->stop(why);
     search();
+  }
+
+  // At first, a cell that the file does not suit is the user's mistake, and ends the run. A relay that has worked must
+  // outlast a neighbour that it hears while its donor is away, so it passes over such a cell for a while.
+  bool try_cell(Pci pci, const std::function<void()>& take) {
+    try {
+      take();
+      return true;
+    } catch (const std::runtime_error& error) {
+      if (!has_relayed_) throw;
+      unsuitable_ = {pci, log_.now() + std::chrono::seconds(2)};
+      lose(fmt::format("cell {} does not suit: {}", pci.value, error.what()));
+      return false;
+    }
   }
 
   void follow(const ue::Acquisition& found) {
@@ -162,7 +183,8 @@ class Relay final : public Station {
         search_.avoid.push_back(link_->information().config.cell.pci);
         return lose(fmt::format("cell {} is another relay's, and cannot be our donor", search_.avoid.back().value));
       }
-      adopt(link_->information().config);
+      const phy::CellConfig on_air = link_->information().config;
+      if (!try_cell(on_air.cell.pci, [&] { adopt(on_air); })) return;
     }
     link_layers().decide(*link_);
     if (!link_layers().why_lost().empty()) return lose(link_layers().why_lost());
@@ -181,6 +203,7 @@ class Relay final : public Station {
   }
 
   void start_cell() {
+    has_relayed_ = true;
     network_.relays.at(index_).backhaul.connection.un = link_->connection().un;  // A client may have chosen it.
     const CellSettings& access = settings().access.cell;
     cell_.emplace(access_radio_, settings(), link_->follower(), gates_, environment_);
@@ -225,6 +248,8 @@ class Relay final : public Station {
   Environment environment_;
   StateLog log_;
   ue::SearchOptions search_;
+  std::optional<std::pair<Pci, Ticks>> unsuitable_;  // And until when it is passed over.
+  bool has_relayed_ = false;
   RelayGates gates_;
   Signal discarded_{access_radio_.receive_channels(), 1};
   SampleCount access_read_ = 0;

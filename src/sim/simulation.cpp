@@ -91,9 +91,6 @@ struct Simulation::World {
 
   void add_relay(int index) {
     const node::RelaySettings& relay = network.relays[index];
-    if (relay.backhaul.attach == node::Attach::external) {
-      throw InputError("backhaul.attach: external needs a client, which a simulation lacks; use `lte-relay run`");
-    }
     const RadioWorld::RelayRadios sides = radios.add_relay(relay);
     Node& added = add_node(network.relays.size() == 1 ? "relay" : fmt::format("relay{}", index + 1),
                            relay.backhaul.address, sides.backhaul);

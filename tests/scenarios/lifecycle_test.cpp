@@ -159,6 +159,26 @@ TEST(Lifecycle, ARelayNeverTakesAnotherRelaysCellForItsDonor) {
   EXPECT_TRUE(bench.log.find("second", "random_access").empty());
 }
 
+TEST(Lifecycle, ARelayThatHasWorkedOutlastsACellThatDoesNotSuitIt) {
+  Bench bench({"donor.prb=6", "backhaul.subframe_config_tdd=4"});
+  const auto replace_donor = [&](const node::NetworkSettings& network, int at_ms) {
+    bench.stations.erase("donor");
+    node::Environment environment = bench.named("donor");
+    environment.start = at_ms * subframe_duration;
+    bench.stations["donor"] = node::make_donor(network, bench.radios.donor(), environment);
+  };
+  bench.add_donor();
+  bench.add_relay(bench.settings.network);
+  bench.run_until(0.4);
+  replace_donor(settings_of({"donor.prb=6", "backhaul.subframe_config_tdd=5"}).network, 600);
+  bench.run_until(1);
+  EXPECT_THAT(bench.log.find("relay", "lost").back().text, HasSubstr("uplink-downlink configuration 2"));
+
+  replace_donor(bench.settings.network, 1100);
+  bench.run_until(3.2);
+  EXPECT_TRUE(bench.stations["relay"]->status().ready);
+}
+
 TEST(Lifecycle, AFullCellRefusesANewcomerUntilAUserVanishes) {
   Bench bench({"donor.prb=6", "donor.scheduler.max_users=2"});
   bench.add_donor();
