@@ -1,10 +1,24 @@
 // The one interface to anything that carries samples.
 #pragma once
 
+#include <cstdint>
+#include <optional>
+
 #include "core/signal.hpp"
 #include "core/time.hpp"
 
 namespace lte_relay::radio {
+
+/// What has gone wrong in a radio's streams, and was survived.
+struct StreamHealth {
+  std::int64_t overflows = 0;  ///< Each lost a run of received samples.
+  std::int64_t restarts = 0;
+  std::int64_t late_writes = 0;
+  std::int64_t underflows = 0;
+  std::int64_t clipped_received = 0;  ///< Samples.
+  std::int64_t clipped_sent = 0;
+  std::optional<double> level_dbfs;  ///< What the first antenna has received of late, over the radio's whole band.
+};
 
 /// Timed streams of one side of a node: a receive carrier and a transmit carrier at one rate. Full scale is 1.
 ///
@@ -29,8 +43,19 @@ class Radio {
   /// Sends from `at` on. Writes never overlap an earlier one; the gaps are silence. Late samples are dropped.
   virtual void transmit(SampleCount at, ConstSignalView samples) = 0;
 
-  /// On the wall clock, the newest sample that has arrived. In lock-step, the end of the last read.
+  /// Says that a gap follows the last write, so that a transmitter can be switched off in time.
+  virtual void end_burst() {}
+
+  /// The end of what has arrived. In lock-step, that is the end of the last read unless samples were lost.
   [[nodiscard]] virtual SampleCount now() const = 0;
+
+  /// Whether time runs on while the node computes. In lock-step it does not.
+  [[nodiscard]] virtual bool has_deadlines() const { return false; }
+
+  /// The first sample that a write made now would still get on the air. Any thread may ask.
+  [[nodiscard]] virtual SampleCount earliest_transmit() const { return now(); }
+
+  [[nodiscard]] virtual StreamHealth health() const { return {}; }
 };
 
 }  // namespace lte_relay::radio

@@ -9,6 +9,9 @@ namespace lte_relay::radio {
 
 enum class Kind { uhd, zeromq, file };
 
+/// Between its writes a transmitter is switched off, or sends zeros.
+enum class TransmitMode { burst, continuous };
+
 /// Sides with the same `device_args` share one device, and must agree on its references.
 struct UhdSettings {
   std::string device_args;    ///< As UHD takes them: "type=b200,serial=31A2B3C", or "type=virtual".
@@ -21,6 +24,17 @@ struct UhdSettings {
   std::string time_source = "internal";   ///< The PPS: likewise.
   double lo_offset_hz = 0;                ///< Moves the oscillators, and their leakage, off the carrier.
   double transmit_advance_s = 0;          ///< The device's delay from timestamp to antenna and back.
+  double transmit_scale_db = 0;           ///< A digital gain, beside the front end's back-off.
+  TransmitMode transmit_mode = TransmitMode::burst;
+  double burst_lead_s = 10e-6;      ///< Zeros before each burst, for the RF switches to settle.
+  double transmit_lead_s = 400e-6;  ///< How far ahead of the newest received sample a write must be.
+};
+
+/// What full scale means at the connectors, at the gains that are set.
+struct Levels {
+  double receive_offset_db = 0;  ///< dBm less dBFS.
+  double transmit_offset_db = 0;
+  double max_transmit_dbm = 23;
 };
 
 /// Addresses such as "tcp://127.0.0.1:2000": one for each antenna, then the same again for each further peer.
@@ -44,10 +58,20 @@ struct Settings {
   /// and the access cell from the backhaul.
   std::optional<double> downlink_hz;
   std::optional<double> uplink_hz;       ///< In TDD it is the downlink's.
-  std::optional<double> sample_rate_hz;  ///< By default the standard rate of the donor's width.
+  std::optional<int> earfcn;             ///< In place of both carriers.
+  std::optional<int> uplink_earfcn;      ///< In place of the uplink's.
+  std::optional<double> sample_rate_hz;  ///< By default the standard rate of the donor's width, if the radio has it.
+  std::optional<double> search_timeout_s = 60;  ///< Of air time, for a node that has never found a cell.
+  std::optional<Levels> levels;                 ///< Without them, power is fixed.
   UhdSettings uhd;
   ZeromqSettings zeromq;
   FileSettings file;
+};
+
+/// Puts a virtual USRP in the place of each real one.
+struct Rehearsal {
+  bool enabled = false;
+  std::string device_args;  ///< Added to those of each device.
 };
 
 /// The radios of a whole testbed.
@@ -56,6 +80,7 @@ struct TestbedSettings {
   Settings backhaul;
   Settings access;
   Settings ue;
+  Rehearsal rehearsal;
 };
 
 }  // namespace lte_relay::radio

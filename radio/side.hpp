@@ -14,12 +14,12 @@ namespace lte_relay::radio {
 struct Side {
   std::string key;  ///< Its section of the configuration, for messages: "backhaul.radio".
   Settings settings;
-  double sample_rate_hz = 0;
+  double sample_rate_hz = 0;  ///< Unless `settings` gives it, a USRP that lacks this rate takes another.
   double receive_hz = 0;
   double transmit_hz = 0;
   int receive_channels = 1;
-  int transmit_channels = 1;
-  std::string receive_key;  ///< The keys that gave the two carriers, which may be another side's.
+  int transmit_channels = 1;  ///< With 0 the side only listens.
+  std::string receive_key;    ///< The keys that gave the two carriers, which may be another side's.
   std::string transmit_key;
 
   /// Blames a key of this side, such as "uhd.channels".

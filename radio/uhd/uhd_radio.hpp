@@ -58,7 +58,7 @@ class UhdRadio final : public Radio {
 
   // On the caller's.
   void send(SampleCount at, ConstSignalView samples, bool last);
-  void end_burst();
+  void end_burst() override;
   void read_transmit_reports();
   [[noreturn]] void lose(const std::string& cause);
 

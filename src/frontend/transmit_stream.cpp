@@ -52,10 +52,12 @@ void TransmitStream::write(Ticks start, ConstSignalView samples) {
 }
 
 void TransmitStream::flush() {
-  if (!holding_) return;
-  filter_.push_silence(longest_filled_gap());
-  send_filtered();
-  holding_ = false;
+  if (holding_) {
+    filter_.push_silence(longest_filled_gap());
+    send_filtered();
+    holding_ = false;
+  }
+  radio_.end_burst();
 }
 
 // After this much silence both filters hold nothing but zeros.
