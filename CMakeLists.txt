@@ -64,6 +64,7 @@ room(runtime USES report usrp)
 room(config USES runtime yaml-cpp)
 room(study USES config)
 target_compile_definitions(study PRIVATE LTE_RELAY_VERSION="${PROJECT_VERSION}")
+room(bench USES config)
 room(api USES config)
 
 # What other projects link: the public headers, without our warnings and inner headers.
@@ -75,7 +76,7 @@ target_link_libraries(lte_relay INTERFACE $<LINK_ONLY:api>)
 
 file(GLOB commands CONFIGURE_DEPENDS tools/*.cpp)
 add_executable(lte-relay ${commands})
-target_link_libraries(lte-relay PRIVATE study)
+target_link_libraries(lte-relay PRIVATE study bench)
 set_source_files_properties(tools/main.cpp PROPERTIES
   COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)
 

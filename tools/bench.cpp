@@ -2,75 +2,85 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
 
+#include "bench/measure.hpp"
 #include "core/errors.hpp"
-#include "tools/bench_cases.hpp"
+#include "dsp/instruction_set.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
 namespace {
 
-struct Figures {
-  double microseconds = std::numeric_limits<double>::max();
-  double mbit_per_second = 0;
-  double bler = 0;
-};
-
-/// The time is the mean of the best round, since other load on the host can only add to it. Errors count in all.
-Figures measure(const BenchCase& bench, int rounds, int subframes) {
-  const BenchCase::Trials next_trial = bench.prepare();
-  Figures figures;
-  double blocks = 0;
-  double lost_blocks = 0;
-  for (int round = 0; round < rounds; ++round) {
-    double microseconds = 0;
-    double bits = 0;
-    for (int i = 0; i < subframes; ++i) {
-      const BenchTrial trial = next_trial();
-      microseconds += 1e6 * trial.cpu_seconds;
-      bits += trial.bits;
-      blocks += trial.blocks;
-      lost_blocks += trial.lost_blocks;
-    }
-    figures.microseconds = std::min(figures.microseconds, microseconds / subframes);
-    if (microseconds > 0) figures.mbit_per_second = std::max(figures.mbit_per_second, bits / microseconds);
+std::vector<bench::Case> all_cases() {
+  std::vector<bench::Case> cases;
+  for (const auto group : {bench::downlink_cases, bench::uplink_cases, bench::part_cases}) {
+    std::ranges::move(group(), std::back_inserter(cases));
   }
-  figures.bler = lost_blocks / blocks;
-  return figures;
+  return cases;
 }
 
-std::vector<BenchCase> chosen_cases(const std::vector<std::string>& beginnings) {
-  std::vector<BenchCase> cases = bench_cases();
+bool is_named(const bench::Case& work, std::string_view text) {
+  return text.ends_with('$') ? work.name == text.substr(0, text.size() - 1) : work.name.starts_with(text);
+}
+
+std::vector<bench::Case> chosen_cases(const std::vector<std::string>& beginnings) {
+  std::vector<bench::Case> cases = all_cases();
   for (const std::string& beginning : beginnings) {
-    if (std::ranges::any_of(cases, [&](const BenchCase& bench) { return bench.name.starts_with(beginning); })) continue;
+    if (std::ranges::any_of(cases, [&](const bench::Case& work) { return is_named(work, beginning); })) continue;
     std::string names;
-    for (const BenchCase& bench : cases) names += "\n  " + bench.name;
+    for (const bench::Case& work : cases) names += "\n  " + work.name;
     throw InputError(fmt::format("--case: no case begins with '{}'; the cases are:{}", beginning, names));
   }
   if (beginnings.empty()) return cases;
-  std::erase_if(cases, [&](const BenchCase& bench) {
-    return std::ranges::none_of(beginnings, [&](const std::string& text) { return bench.name.starts_with(text); });
+  std::erase_if(cases, [&](const bench::Case& work) {
+    return std::ranges::none_of(beginnings, [&](const std::string& text) { return is_named(work, text); });
   });
   return cases;
+}
+
+std::string to_text(std::optional<double> value, std::string_view absent) {
+  return value ? fmt::format("{:.2f}", *value) : std::string(absent);
+}
+
+void print_json(const std::string& name, const bench::Figures& figures) {
+  std::vector<std::string> stages;
+  for (const auto& [stage, microseconds] : figures.stage_microseconds) {
+    stages.push_back(fmt::format(R"("{}":{:.2f})", stage, microseconds));
+  }
+  fmt::print(
+      R"({{"name":"{}","us":{:.2f},"bler":{:.6g},"iterations":{},"fft_floor_us":{},"simd":"{}","stages":{{{}}}}})"
+      "\n",
+      name, figures.microseconds, figures.bler, to_text(figures.iterations, "null"),
+      to_text(figures.floor_microseconds, "null"), dsp::instruction_set(), fmt::join(stages, ","));
+}
+
+void print_heading() {
+  fmt::print("{:<28} {:>9} {:>9} {:>7} {:>6} {:>6}  stages, us ({})\n", "case", "CPU us", "FFT floor", "Mbit/s", "BLER",
+             "iter.", dsp::instruction_set());
+}
+
+void print_row(const std::string& name, bench::Figures figures) {
+  std::ranges::sort(figures.stage_microseconds, std::greater{}, [](const auto& stage) { return stage.second; });
+  std::vector<std::string> stages;
+  for (const auto& [stage, microseconds] : figures.stage_microseconds) {
+    stages.push_back(fmt::format("{} {:.1f}", stage, microseconds));
+  }
+  fmt::print("{:<28} {:>9.1f} {:>9} {:>7.0f} {:>5.1f}% {:>6}  {}\n", name, figures.microseconds,
+             to_text(figures.floor_microseconds, ""), figures.mbit_per_second, 100 * figures.bler,
+             to_text(figures.iterations, ""), fmt::join(stages, ", "));
 }
 
 void run_bench(const Arguments& arguments) {
   const int rounds = arguments.integer("--rounds", 1, 10'000).value_or(5);
   const int subframes = arguments.integer("--subframes", 1, 1'000'000).value_or(100);
-  const std::vector<BenchCase> cases = chosen_cases(arguments.all("--case"));
+  if (const auto simd = arguments.text("--simd")) dsp::hold_instruction_set(*simd);
+  const std::vector<bench::Case> cases = chosen_cases(arguments.all("--case"));
   const bool json = arguments.has("--json");
 
-  if (!json) fmt::print("{:<28} {:>9} {:>8} {:>7}\n", "case", "CPU us", "Mbit/s", "BLER");
-  for (const BenchCase& bench : cases) {
-    const auto [microseconds, mbit_per_second, bler] = measure(bench, rounds, subframes);
-    if (json) {
-      fmt::print(R"({{"name":"{}","us":{:.2f},"bler":{:.6g}}})"
-                 "\n",
-                 bench.name, microseconds, bler);
-    } else {
-      fmt::print("{:<28} {:>9.1f} {:>8.0f} {:>6.1f}%\n", bench.name, microseconds, mbit_per_second, 100 * bler);
-    }
+  if (!json) print_heading();
+  for (const bench::Case& work : cases) {
+    const bench::Figures figures = bench::measure(work, rounds, subframes);
+    json ? print_json(work.name, figures) : print_row(work.name, figures);
     std::fflush(stdout);
   }
 }
@@ -80,9 +90,11 @@ void run_bench(const Arguments& arguments) {
 Command bench_command() {
   return {.name = "bench",
           .summary = "Measure the CPU time that a subframe takes on one core",
-          .options = {{"--case", "NAME", "Run only the cases whose names begin so", Option::Count::repeated},
+          .options = {{"--case", "NAME", "Run only the cases whose names begin so; NAME$ is one case",
+                       Option::Count::repeated},
                       {"--subframes", "N", "Subframes in a round (default 100)"},
                       {"--rounds", "N", "Rounds, of which the fastest counts (default 5)"},
+                      {"--simd", "SET", "Keep our kernels to avx512-vbmi, avx512, avx2, sse4 or ssse3"},
                       {"--json", "", "Print a line of JSON for each case"}},
           .run = run_bench};
 }
