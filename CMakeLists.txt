@@ -43,7 +43,7 @@ endif()
 
 include(cmake/rooms.cmake)
 
-room(core USES Boost::headers fmt::fmt)
+room(core USES Boost::headers fmt::fmt Threads::Threads)
 room(dsp USES core PkgConfig::FFTW PkgConfig::HWY ${LIQUID})
 room(channel USES dsp)
 room(coding USES dsp)

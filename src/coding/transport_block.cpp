@@ -109,10 +109,12 @@ struct TransportBlockDecoder::Scratch {
 };
 
 TransportBlockDecoder::TransportBlockDecoder(int max_iterations)
-    : max_iterations_(max_iterations), scratch_(std::make_unique<Scratch>()) {}
+    : effort_{max_iterations}, scratch_(std::make_unique<Scratch>()) {}
 TransportBlockDecoder::TransportBlockDecoder(TransportBlockDecoder&&) noexcept = default;
 TransportBlockDecoder& TransportBlockDecoder::operator=(TransportBlockDecoder&&) noexcept = default;
 TransportBlockDecoder::~TransportBlockDecoder() = default;
+
+void TransportBlockDecoder::set_effort(DecodingEffort effort) { effort_ = effort; }
 
 DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::span<const Llr> soft_bits,
                                            SoftBuffer& buffer) {
@@ -137,7 +139,7 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
     separate_streams(block.buffer, circular, scratch_->streams);
 
     const auto bytes = std::span(scratch_->block).first(block.buffer.k / 8);
-    const TurboDecoder::Result result = scratch_->turbo.decode(scratch_->streams, max_iterations_, crc, bytes);
+    const TurboDecoder::Result result = scratch_->turbo.decode(scratch_->streams, effort_.turbo_iterations, crc, bytes);
     std::copy_n(bytes.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
     buffer.blocks_passed_[block.index] = result.crc;
     if (first_transmission && !result.crc) std::ranges::copy(circular, kept.begin());

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "coding/soft_buffer.hpp"
+#include "core/effort.hpp"
 #include "core/types.hpp"
 
 namespace lte_relay::coding {
@@ -45,10 +46,13 @@ struct DecodeResult {
 /// Owns scratch: one per thread.
 class TransportBlockDecoder {
  public:
-  explicit TransportBlockDecoder(int max_iterations = 8);
+  explicit TransportBlockDecoder(int max_iterations = DecodingEffort::full_iterations);
   TransportBlockDecoder(TransportBlockDecoder&&) noexcept;
   TransportBlockDecoder& operator=(TransportBlockDecoder&&) noexcept;
   ~TransportBlockDecoder();
+
+  /// Holds until it is set again. It allocates only when it first sees more workers.
+  void set_effort(DecodingEffort effort);
 
   /// Adds descrambled soft bits to `buffer` and decodes the code blocks that have not passed yet; the bytes are then
   /// `buffer.data()`. A buffer that holds a block of another size is reset first. A block too large for the buffer
@@ -57,7 +61,7 @@ class TransportBlockDecoder {
 
  private:
   struct Scratch;
-  int max_iterations_;
+  DecodingEffort effort_;
   std::unique_ptr<Scratch> scratch_;
 };
 

@@ -48,6 +48,8 @@ class UplinkReceiver::Receivers {
     report_.users.reserve(usual_users);
   }
 
+  void set_effort(DecodingEffort effort) { pusch_.set_effort(effort); }
+
   const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples) {
     report_.preambles.clear();
     if (prach_) prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
@@ -168,6 +170,8 @@ UplinkReceiver::UplinkReceiver(const phy::CellConfig& config, int antennas)
 UplinkReceiver::UplinkReceiver(UplinkReceiver&&) noexcept = default;
 UplinkReceiver& UplinkReceiver::operator=(UplinkReceiver&&) noexcept = default;
 UplinkReceiver::~UplinkReceiver() = default;
+
+void UplinkReceiver::set_effort(DecodingEffort effort) { receivers_->set_effort(effort); }
 
 const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, ConstSignalView samples) {
   return receivers_->receive(schedule, samples);

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/effort.hpp"
 #include "core/signal.hpp"
 #include "enb/uplink_schedule.hpp"
 
@@ -14,6 +15,8 @@ class UplinkReceiver {
   UplinkReceiver(UplinkReceiver&&) noexcept;
   UplinkReceiver& operator=(UplinkReceiver&&) noexcept;
   ~UplinkReceiver();
+
+  void set_effort(DecodingEffort effort);
 
   /// Call it for every subframe in order, since a preamble may take three. `samples` are one subframe of the uplink's
   /// timing, which in TDD is Cell::uplink_offset() ahead of the downlink's. The report holds until the next call.

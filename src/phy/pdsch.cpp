@@ -164,6 +164,8 @@ class PdschReceiver::Work {
     return result;
   }
 
+  void set_effort(DecodingEffort effort) { decoder_.set_effort(effort); }
+
  private:
   std::span<Llr> soft_bits_of(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword,
                               std::size_t offset = 0) {
@@ -197,6 +199,8 @@ PdschReceiver::PdschReceiver(const Cell& cell, int antennas) : work_(std::make_u
 PdschReceiver::PdschReceiver(PdschReceiver&&) noexcept = default;
 PdschReceiver& PdschReceiver::operator=(PdschReceiver&&) noexcept = default;
 PdschReceiver::~PdschReceiver() = default;
+
+void PdschReceiver::set_effort(DecodingEffort effort) { work_->set_effort(effort); }
 
 PdschResult PdschReceiver::receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                                    const ChannelEstimate& crs_estimate,

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "core/effort.hpp"
 #include "phy/channel_estimate.hpp"
 #include "phy/pdsch_config.hpp"
 
@@ -41,6 +42,8 @@ class PdschReceiver {
   PdschReceiver(PdschReceiver&&) noexcept;
   PdschReceiver& operator=(PdschReceiver&&) noexcept;
   ~PdschReceiver();
+
+  void set_effort(DecodingEffort effort);
 
   /// Combines each codeword into its soft buffer and decodes it there. The caller resets a buffer for a new block;
   /// a null one skips its codeword. With Scheme::dmrs it makes its own estimate and does not read `crs_estimate`.

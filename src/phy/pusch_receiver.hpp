@@ -21,6 +21,8 @@ class PuschReceiver {
  public:
   PuschReceiver(const CellConfig& config, int antennas);
 
+  void set_effort(DecodingEffort effort) { decoder_.set_effort(effort); }
+
   /// The grid has a plane for each antenna. The block is decoded into `buffer`, which may be null if there is none; it
   /// is left alone when the PUSCH is plainly absent.
   PuschResult receive(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid, SymbolRange usable,

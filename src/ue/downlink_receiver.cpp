@@ -196,6 +196,8 @@ void DownlinkReceiver::reconfigure(const phy::CellConfig& config) {
   stages_->config = config;
 }
 
+void DownlinkReceiver::set_effort(DecodingEffort effort) { stages_->pdsch_receiver.set_effort(effort); }
+
 bool DownlinkReceiver::listens(const DownlinkSearch& search) const {
   return reads_control_region(stages_->config.cell, search) || any_on_un_now(search);
 }

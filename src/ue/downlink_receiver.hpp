@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "core/effort.hpp"
 #include "core/signal.hpp"
 #include "phy/channel_estimate.hpp"
 #include "phy/ofdm.hpp"
@@ -68,6 +69,8 @@ class DownlinkReceiver {
 
   /// Takes what system information has told. Call it between subframes. It allocates only if the Cell changes.
   void reconfigure(const phy::CellConfig& config);
+
+  void set_effort(DecodingEffort effort);
 
   /// Whether `receive_control` would look at this subframe's samples at all.
   [[nodiscard]] bool listens(const DownlinkSearch& search) const;
