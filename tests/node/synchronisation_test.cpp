@@ -201,18 +201,25 @@ TEST(CellFollower, SendsEarlyByItsAdvanceAndOnTheCellsCarrier) {
   const Subframe occasion = follower.next() + 10 + (4 - follower.next().index());
   follower.entity().send_preamble(occasion, {});
 
-  int writes = 0;
+  SampleCount start = 0;
+  std::vector<Sample> burst;
   scene.listener().set_tap([&](SampleCount at, ConstSignalView samples) {
-    ++writes;
-    EXPECT_NEAR(scene.late_us(occasion, at * cell.sample_period()), -50, 0.3);
-    // A preamble repeats after 800 us, so its phase shows the carrier.
-    const double turns = std::arg(samples[0][1536 + 50] * std::conj(samples[0][50])) / (2 * std::numbers::pi);
-    EXPECT_NEAR(turns / 800e-6, 0.9 * 300, 10);
+    if (burst.empty()) start = at;
+    EXPECT_EQ(at, start + std::ssize(burst));
+    burst.insert(burst.end(), samples[0].begin(), samples[0].end());
   });
   for (Subframe subframe = follower.next(); subframe < occasion + 3; ++subframe) {
     EXPECT_EQ(follower.transmit(subframe, client), subframe == occasion);
   }
-  EXPECT_EQ(writes, 1);
+
+  // The transmit filter rings as long before the subframe as after it.
+  const SampleCount ringing = (std::ssize(burst) - cell.samples_per_subframe()) / 2;
+  ASSERT_GE(ringing, 0);
+  EXPECT_LT(ringing, 10);
+  EXPECT_NEAR(scene.late_us(occasion, (start + ringing) * cell.sample_period()), -50, 0.3);
+  // A preamble repeats after 800 us, so its phase shows the carrier.
+  const double turns = std::arg(burst[1536 + 50] * std::conj(burst[50])) / (2 * std::numbers::pi);
+  EXPECT_NEAR(turns / 800e-6, 0.9 * 300, 10);
 }
 
 TEST(Decoder, ReadsEveryWholeSubframeAtAnyRate) {

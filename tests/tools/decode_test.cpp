@@ -101,7 +101,10 @@ TEST_P(ModelledDonor, IsDecodedAndAnswered) {
     ASSERT_NE(found, events.end()) << "missing " << wanted;
     events.erase(found);
   }
-  for (const json& event : events) EXPECT_GE(event.value("rnti", 0), p_rnti.value) << "unexpected " << event;
+  // What is left concerns the whole cell: its broadcast, and the measurements of it.
+  for (const json& event : events) {
+    EXPECT_TRUE(event["event"] == "measurement" || event.value("rnti", 0) >= p_rnti.value) << "unexpected " << event;
+  }
   expect_same_uplink(in + "uplink.sigmf-meta", folder.path("up.sigmf-meta"));
 }
 
