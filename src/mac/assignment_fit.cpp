@@ -91,7 +91,7 @@ std::optional<double> AssignmentFitter::sinr_db(const PrbSet& prbs, int block) c
   return reported_sinr_db(user_, prbs, rank_, block);
 }
 
-std::optional<Fit> AssignmentFitter::fastest(Room room) const {
+std::optional<Fit> AssignmentFitter::fastest(Room room, int least_bits) const {
   const std::optional<int> fixed = user_.settings.rate.downlink_mcs;
   const procedures::CategoryLimits limits = procedures::category_limits(user_.connection().link.category);
   for (int block = 0; block < blocks_; ++block) {
@@ -110,6 +110,7 @@ std::optional<Fit> AssignmentFitter::fastest(Room room) const {
     int mcs = highest;
     while (!fixed && mcs > 0 && (efficiency(room, block, size_of(room, block, mcs)) > wanted || !is_allowed(mcs)))
       --mcs;
+    while (block == 0 && mcs < highest && (size_of(room, block, mcs) < least_bits || !is_allowed(mcs))) ++mcs;
 
     room.fit.dci.blocks[block].mcs = mcs;
     room.fit.size_bits[block] = size_of(room, block, mcs);
@@ -125,10 +126,17 @@ std::optional<Fit> AssignmentFitter::fit_new(int bytes, int sharers) const {
   const auto fit_of = [&](int count) { return fastest(room(as_span(units).first(count))); };
   int most = (static_cast<int>(units.size()) + sharers - 1) / sharers;
   std::optional<Fit> best = fit_of(most);
+  const int least_bits = 8 * user_.limits.least_downlink_bytes;
+  const auto holds_least = [&](const std::optional<Fit>& fit) { return fit && fit->size_bits[0] >= least_bits; };
+  if (least_bits > 0 && !holds_least(best)) {
+    if (sharers > 1) return fit_new(user_.limits.least_downlink_bytes, 1);
+    best = fastest(room(as_span(units)), least_bits);
+    return holds_least(best) ? best : std::nullopt;
+  }
   for (int least = 1; best && best->bytes() > bytes && least < most;) {
     const int middle = (least + most) / 2;
     const std::optional<Fit> fit = fit_of(middle);
-    if (fit && fit->bytes() >= bytes) {
+    if (holds_least(fit) && fit->bytes() >= bytes) {
       best = fit;
       most = middle;
     } else {

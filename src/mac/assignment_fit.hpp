@@ -28,7 +28,8 @@ class AssignmentFitter {
   AssignmentFitter(const CellPlan& plan, const phy::SubframeFormat& format, const User& user,
                    const un::Candidate& candidate, int rank, bool shared_power, const PrbSet& free);
 
-  /// The fewest and best PRBs that hold `bytes`, within one of `sharers` equal parts of what is free.
+  /// The fewest and best PRBs that hold `bytes`, within one of `sharers` equal parts of what is free. The user's
+  /// least block size overrides that share, and then the rate that its link suits.
   [[nodiscard]] std::optional<Fit> fit_new(int bytes, int sharers) const;
 
   /// If they exist, PRBs and an MCS that give the sizes again, so that a UE that missed every earlier assignment can
@@ -45,7 +46,7 @@ class AssignmentFitter {
   };
   [[nodiscard]] Room room(std::span<const int> units) const;
   [[nodiscard]] Units best_first() const;
-  [[nodiscard]] std::optional<Fit> fastest(Room room) const;
+  [[nodiscard]] std::optional<Fit> fastest(Room room, int least_bits = 0) const;
   [[nodiscard]] std::optional<Fit> with_sizes(Room room, const DownlinkProcess& process) const;
   [[nodiscard]] std::optional<Fit> with_implicit_sizes(const DownlinkProcess& process) const;
   [[nodiscard]] int size_of(const Room& room, int block, int mcs) const;

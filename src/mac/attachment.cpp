@@ -102,6 +102,7 @@ void Attachment::block_received(Rnti rnti, Subframe subframe, std::span<const By
   } else if (stage_ == Stage::connected) {
     if (const std::optional<int> steps = read_timing_command(data))
       timing_command_ = {subframe + timing_command_delay, *steps};
+    if (setup_message_.empty()) keep_setup(data);
     upper_.block_received(rnti, subframe, data);
   }
 }
@@ -156,10 +157,15 @@ void Attachment::resolve_contention(Subframe subframe, std::span<const Byte> dat
     retry("contention resolution: Msg4 named another UE");
     return;
   }
-  const auto message = std::ranges::find(*elements, lcid::ccch, &Element::lcid);
-  if (message != elements->end()) setup_message_.assign(message->data.begin(), message->data.end());
+  keep_setup(data);
   stage_ = Stage::connected;
   upper_.block_received(rnti_, subframe, data);
+}
+
+void Attachment::keep_setup(std::span<const Byte> data) {
+  const Elements elements = read_pdu(data, Direction::downlink).value_or(Elements{});
+  const auto message = std::ranges::find(elements, lcid::ccch, &Element::lcid);
+  if (message != elements.end()) setup_message_.assign(message->data.begin(), message->data.end());
 }
 
 void Attachment::fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) {

@@ -33,6 +33,8 @@ class Attachment final : public ue::Client {
   /// Once `connected`.
   [[nodiscard]] Rnti rnti() const { return rnti_; }
   [[nodiscard]] Ticks timing_advance() const { return timing_advance_; }
+
+  /// The first CCCH SDU, which may come after Msg4. Empty until then.
   [[nodiscard]] std::span<const Byte> setup_message() const { return setup_message_; }
 
   /// Once `failed`: the stage at which the last attempt ended.
@@ -59,6 +61,7 @@ class Attachment final : public ue::Client {
   void send_preamble(Subframe subframe);
   void read_response(Subframe subframe, std::span<const Byte> data);
   void resolve_contention(Subframe subframe, std::span<const Byte> data);
+  void keep_setup(std::span<const Byte> data);
   void retry(std::string_view why);
   int draw(int bound) { return static_cast<int>(random_() % bound); }
 

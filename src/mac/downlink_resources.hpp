@@ -34,7 +34,7 @@ class DownlinkResources {
   [[nodiscard]] PrbSet free_prbs(const un::Connection& connection, const un::Candidate& assignment) const;
   void take(const PrbSet& prbs) { pdsch_ |= prbs; }
 
-  /// Schedules a block of at least `bytes` for the SI-RNTI or an RA-RNTI, and returns its bytes, zeroed, for filling.
+  /// Schedules a block of at least `bytes` for a common RNTI, and returns its bytes, zeroed, for filling.
   /// They hold until the next begin(). Empty if there is no room.
   std::span<Byte> add_common(Rnti rnti, int bytes);
 

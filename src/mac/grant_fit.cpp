@@ -79,6 +79,7 @@ int GrantFitter::choose_mcs(int prb_count, int control_bits, GrantFit& fit) cons
   const double code_rate = heard < sent ? max_code_rate_with_erasures : max_code_rate;
   const auto efficiency = [&](int mcs) { return (bits_with_crcs(size_of(mcs, prb_count)) + control_bits) / res; };
   const auto is_allowed = [&](int mcs) {
+    if (const auto most = user_.limits.most_uplink_bytes; most && size_of(mcs, prb_count) > 8 * *most) return false;
     return efficiency(mcs) <=
            code_rate * bits_per_symbol(procedures::uplink_modulation(mcs, user_.connection().link.enable_64qam));
   };
@@ -108,6 +109,9 @@ std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_re
   }
   const int share = std::min((longest_run(free_).count + sharers - 1) / sharers, widest_in_power());
   const bool hops = user_.settings.rate.hopping != Hopping::none;
+
+  // Sizes are about a tenth apart, so more PRBs would come no nearer to the limit.
+  if (const auto most = user_.limits.most_uplink_bytes) bytes = std::min(bytes, *most * 9 / 10);
 
   std::optional<GrantFit> best;
   int size_bits = 0;

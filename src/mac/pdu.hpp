@@ -18,6 +18,7 @@ inline constexpr int last_channel = 10;
 inline constexpr int contention_resolution = 28;  ///< Downlink.
 inline constexpr int timing_advance = 29;         ///< Downlink.
 inline constexpr int power_headroom = 26;
+inline constexpr int c_rnti = 27;  ///< Uplink.
 inline constexpr int truncated_bsr = 28;
 inline constexpr int short_bsr = 29;
 inline constexpr int long_bsr = 30;

@@ -113,6 +113,10 @@ void Scheduler::set_uplink_backlog(Rnti rnti, int bytes) {
   if (User* found = find(rnti)) found->uplink.backlog_bytes = bytes;
 }
 
+void Scheduler::set_block_limits(Rnti rnti, BlockLimits limits) {
+  if (User* found = find(rnti)) found->limits = limits;
+}
+
 void Scheduler::set_power_headroom(Rnti rnti, double headroom_db) {
   User* found = find(rnti);
   if (found == nullptr || !found->timing(plan_.cell()).is_uplink(listening_.subframe)) return;
@@ -230,9 +234,12 @@ void Scheduler::broadcast() {
   if (now_->index() != broadcast_subframe) return;
   const bool even = now_->sfn() % 2 == 0;
   if (!even && now_->sfn() % information.si_period_frames * 10 + broadcast_subframe >= information.si_window) return;
-  const std::vector<Byte>& message = even ? sib1_ : si_message_;
+  send_common(si_rnti, even ? sib1_ : si_message_);
+}
+
+void Scheduler::send_common(Rnti rnti, std::span<const Byte> message) {
   if (message.empty()) return;
-  const std::span<Byte> block = resources_.add_common(si_rnti, static_cast<int>(message.size()));
+  const std::span<Byte> block = resources_.add_common(rnti, static_cast<int>(message.size()));
   if (!block.empty()) std::ranges::copy(message, block.begin());
 }
 
@@ -269,12 +276,14 @@ void Scheduler::schedule(Subframe subframe, CellClient& client) {
   }
   now_ = subframe;
   supervise(client);
+  paging_ = {};
   client.tick(subframe);
   std::erase_if(users_, [](const auto& entry) { return entry.second.stage == User::Stage::released; });
 
   resources_.begin(subframe);
   if (!plan_.cell().has_downlink(subframe)) return;
   broadcast();
+  if (!plan_.is_mbsfn(subframe)) send_common(p_rnti, paging_);
   uplink_.send_indicators();
   responder_.respond([&](const phy::DetectedPreamble& preamble) { return admit(preamble, client); });
   order_random_access();

@@ -38,6 +38,7 @@ class Scheduler {
 
   void set_downlink_backlog(Rnti rnti, int bytes);
   void set_uplink_backlog(Rnti rnti, int bytes);
+  void set_block_limits(Rnti rnti, BlockLimits limits);
 
   /// From a report in the block that the client is being given.
   void set_power_headroom(Rnti rnti, double headroom_db);
@@ -47,6 +48,9 @@ class Scheduler {
 
   /// In place of the plan's own. SIB1 must describe one SI message with the plan's period and window.
   void set_system_information(std::vector<Byte> sib1, std::vector<Byte> si_message);
+
+  /// From the client's tick(): sends a PCCH message in that subframe. Its bytes must hold until schedule() returns.
+  void page(std::span<const Byte> message) { paging_ = message; }
 
   /// What to listen for. It holds until take().
   const enb::UplinkSchedule& expect(Subframe subframe);
@@ -64,6 +68,7 @@ class Scheduler {
   void take(User& user, const enb::UserReport& report, CellClient& client);
   void supervise(CellClient& client);
   void broadcast();
+  void send_common(Rnti rnti, std::span<const Byte> message);
   void order_random_access();
   [[nodiscard]] std::optional<int> assigned_preamble(const User& user) const;
 
@@ -76,6 +81,7 @@ class Scheduler {
   Responder responder_;
   std::vector<Byte> sib1_;
   std::vector<Byte> si_message_;
+  std::span<const Byte> paging_;
   std::vector<enb::ExpectedUser> expected_;
   std::vector<Rnti> expected_rntis_;
   enb::UplinkSchedule listening_;

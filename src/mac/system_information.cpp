@@ -11,12 +11,16 @@ constexpr int sib_type13 = 10;
 
 void cell_access(Uper& io, SystemInformation& si) {
   const bool has_csg = io.flag(false);
-  for (int plmns = io.integer(1, 1, 6); plmns > 0; --plmns) {
-    if (io.flag(true)) io.bits(0x001, 12);   // mcc
-    io.bits(0x01, 4 * io.integer(2, 2, 3));  // mnc
-    io.choice(1, 2);                         // notReserved
+  auto& plmns = si.network.plmns;
+  plmns.resize(io.integer(std::ssize(plmns), 1, 6));
+  int mcc = 0;  // One that is left out is that of the entry before.
+  for (Plmn& plmn : plmns) {
+    plmn.mcc = mcc = io.flag(true) ? io.bits(plmn.mcc, 12) : mcc;
+    plmn.mnc_digits = io.integer(plmn.mnc_digits, 2, 3);
+    plmn.mnc = io.bits(plmn.mnc, 4 * plmn.mnc_digits);
+    plmn.reserved = !io.flag(!plmn.reserved);
   }
-  io.bits(1, 16);  // trackingAreaCode
+  si.network.tracking_area = io.bits(si.network.tracking_area, 16);
   si.cell_identity = io.bits(si.cell_identity, 28);
   io.choice(1, 2);  // notBarred
   io.choice(0, 2);  // intraFreqReselection
@@ -136,8 +140,8 @@ void radio_resources_common(Uper& io, SystemInformation& si) {
   phy::PowerConfig& power = si.config.power;
   rach_common(io, si.rach, power);
   io.choice(0, 4);  // modificationPeriodCoeff: 2
-  io.choice(0, 4);  // defaultPagingCycle: 32 frames
-  io.choice(2, 8);  // nB: oneT
+  si.network.paging_cycle_frames = io.one_of(si.network.paging_cycle_frames, std::array{32, 64, 128, 256});
+  si.network.paging_density = io.choice(si.network.paging_density, 8);
   prach_config(io, si.config.prach);
   power.reference_signal_dbm = io.integer(power.reference_signal_dbm, -60, 50);
   si.config.p_b = io.integer(si.config.p_b, 0, 3);

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/containers.hpp"
 #include "phy/cell_config.hpp"
 
 namespace lte_relay::mac {
@@ -24,9 +25,28 @@ struct RachConfig {
   bool operator==(const RachConfig&) const = default;
 };
 
+/// PLMN-IdentityInfo. The codes have four bits for each digit.
+struct Plmn {
+  int mcc = 0x001;
+  int mnc = 0x01;
+  int mnc_digits = 2;
+  bool reserved = false;  ///< For the operator's use.
+  bool operator==(const Plmn&) const = default;
+};
+
+/// The network that a cell belongs to, and when it pages (TS 36.304 7.1). Ours is the test network 001-01.
+struct NetworkIdentity {
+  BoundedVector<Plmn, 6> plmns = {Plmn{}};
+  int tracking_area = 1;
+  int paging_cycle_frames = 32;
+  int paging_density = 2;  ///< nB, as its place in the list from fourT on.
+  bool operator==(const NetworkIdentity&) const = default;
+};
+
 /// The part of a cell's system information that we use.
 struct SystemInformation {
   phy::CellConfig config;  ///< Its cell comes from search and the MIB, but for the TDD settings.
+  NetworkIdentity network;
   std::uint32_t cell_identity = 0;
   int band = 7;
   int si_period_frames = 8;  ///< Of the first SI message, which holds SIB2.
@@ -39,7 +59,6 @@ struct SystemInformation {
   bool operator==(const SystemInformation&) const = default;
 };
 
-/// SIB1, for the test network 001-01.
 std::vector<Byte> encode_sib1(const SystemInformation& information);
 
 /// The one SI message: SIB2, SIB3, and SIB13 if there are MBSFN subframes, as a stock UE ignores them without it.

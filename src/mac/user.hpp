@@ -90,6 +90,12 @@ struct Demand {
   static constexpr double memory = 0.01;
 };
 
+/// For a client whose SDUs cannot be cut.
+struct BlockLimits {
+  int least_downlink_bytes = 0;  ///< A new block holds this much, at a higher MCS than the link suits if need be.
+  std::optional<int> most_uplink_bytes;
+};
+
 struct Headroom {
   double db = 0;
   int prb_count = 1;  ///< Of the PUSCH that it was reported for.
@@ -113,6 +119,7 @@ struct User {
   bool heard = false;                  ///< Since it was configured. Until then its silence says nothing of the channel.
   bool uplink_paused = false;
 
+  BlockLimits limits;
   Demand downlink;
   Demand uplink;
   ControlMargin control;

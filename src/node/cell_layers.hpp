@@ -3,24 +3,35 @@
 
 #include "node/cell_service.hpp"
 #include "node/external_cell.hpp"
+#include "node/guest_layers.hpp"
 
 namespace lte_relay::node {
 
 class CellLayers {
  public:
-  /// Those of `environment.cell_client` if there is one, and else our own, made from the other arguments.
+  /// The environment's guest or client if there is one, and else our own, made from the other arguments.
   CellLayers(mac::Scheduler& scheduler, const Environment& environment, const CellSettings& cell,
-             std::vector<BackhaulSettings> relays, int queue_bytes, Upstream upstream, const StateLog& log) {
-    if (environment.cell_client != nullptr) {
+             std::vector<BackhaulSettings> relays, int queue_bytes, Upstream upstream, const StateLog& log)
+      : guest_(environment.guest_cell) {
+    if (guest_ != nullptr) {
+      guest_->start(scheduler, log);
+    } else if (environment.cell_client != nullptr) {
       external_.emplace(scheduler, environment);
     } else {
       own_.emplace(scheduler, cell, std::move(relays), queue_bytes, std::move(upstream), log);
     }
   }
 
-  [[nodiscard]] mac::CellClient& client() { return own_ ? static_cast<mac::CellClient&>(*own_) : *external_; }
+  ~CellLayers() {
+    if (guest_ != nullptr) guest_->stop();
+  }
 
-  /// Null under a client's layers, which keep their packets to themselves.
+  [[nodiscard]] mac::CellClient& client() {
+    if (guest_ != nullptr) return *guest_;
+    return own_ ? static_cast<mac::CellClient&>(*own_) : *external_;
+  }
+
+  /// Null under other layers, which keep their packets to themselves.
   [[nodiscard]] CellService* own() { return own_ ? &*own_ : nullptr; }
 
   /// Call this after a subframe is scheduled, and before it is sent.
@@ -28,10 +39,13 @@ class CellLayers {
     if (external_) external_->confer();
   }
 
-  [[nodiscard]] std::vector<ServedNode> served() const { return own_ ? own_->served() : external_->served(); }
+  [[nodiscard]] std::vector<ServedNode> served() const {
+    return own_ ? own_->served() : external_ ? external_->served() : guest_->served();
+  }
   [[nodiscard]] std::int64_t dropped_packets() const { return own_ ? own_->dropped_packets() : 0; }
 
  private:
+  GuestCell* guest_;
   std::optional<CellService> own_;
   std::optional<ExternalCell> external_;
 };

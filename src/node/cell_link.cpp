@@ -55,14 +55,15 @@ void CellLink::assume(const un::Connection& connection, Ticks timing_advance) {
 bool CellLink::receive() {
   using Step = mac::Attachment::Stage;
   if (!follower_.receive()) return false;
-  follower_.entity().decide(heard(), attachment_);
+  follower_.entity().decide(heard(), *client_);
   attachment_.tick(heard());
-  follower_.set_timing_advance(attachment_.timing_advance());
+  if (client_ == &attachment_) follower_.set_timing_advance(attachment_.timing_advance());
 
   if (stage_ == Stage::reading && attachment_.stage() == Step::idle) stage_ = Stage::idle;
   if (stage_ == Stage::accessing && attachment_.stage() == Step::connected) {
-    if (!setup_due_) setup_due_ = heard() + mac::setup_delay;
-    if (heard() >= *setup_due_) apply_setup();
+    if (!resolved_) resolved_ = heard();
+    if (!setup_due_ && !attachment_.setup_message().empty()) setup_due_ = heard() + mac::setup_delay;
+    if (heard() >= setup_due_.value_or(*resolved_ + mac::setup_patience)) apply_setup();
   }
   if (attachment_.stage() == Step::failed) lose(attachment_.failure());
   if (!follower_.in_sync()) lose("the cell's reference signals are gone");

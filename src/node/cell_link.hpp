@@ -37,11 +37,18 @@ class CellLink {
   /// From `reading` or `idle`, in place of a random access.
   void assume(const un::Connection& connection, Ticks timing_advance);
 
+  /// From `idle`, where the link then stays, for layers with several RNTIs. The entity reports to `router` from now on,
+  /// which keeps a copy of the returned attachment for each, and sets the follower's timing advance.
+  const mac::Attachment& share(ue::Client& router) {
+    client_ = &router;
+    return attachment_;
+  }
+
   /// False when the radio's stream has ended.
   [[nodiscard]] bool receive();
 
   /// Sends an uplink subframe: normally heard() + 4.
-  void transmit(Subframe subframe) { follower_.transmit(subframe, attachment_); }
+  void transmit(Subframe subframe) { follower_.transmit(subframe, *client_); }
 
  private:
   void apply_setup();
@@ -49,9 +56,11 @@ class CellLink {
 
   CellFollower follower_;
   mac::Attachment attachment_;
+  ue::Client* client_ = &attachment_;
   StateLog& log_;
   Stage stage_ = Stage::reading;
   procedures::LinkConfig capabilities_;
+  std::optional<Subframe> resolved_;
   std::optional<Subframe> setup_due_;
   std::string why_lost_;
 };

@@ -71,7 +71,7 @@ void CellRunner::report(const enb::DownlinkSchedule& schedule, Ticks start) cons
                                 : scheduled.rnti == si_rnti     ? PduEvent::Kind::system_information
                                                                 : PduEvent::Kind::random_access_response;
     for (const std::span<const Byte> block : scheduled.blocks) {
-      if (block.empty()) continue;
+      if (block.empty() || scheduled.rnti == p_rnti) continue;
       environment_.events(PduEvent{start, plan().cell(), schedule.format.subframe, kind, false, scheduled.rnti, block});
     }
   }

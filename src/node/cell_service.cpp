@@ -164,7 +164,7 @@ bool CellService::has_room(Address destination) const {
 
 double CellService::queue_level(Address destination) const {
   const Peer* peer = route(destination);
-  return peer == nullptr ? 0 : static_cast<double>(peer->bearer.queues().bytes(destination)) / queue_bytes_;
+  return peer == nullptr ? 0 : peer->bearer.queues().level(destination);
 }
 
 void CellService::offer(std::span<const Byte> packet) {

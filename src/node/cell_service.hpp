@@ -29,10 +29,8 @@ class CellService final : public mac::CellClient, public PacketInlet {
 
   [[nodiscard]] std::span<const Address> destinations() const override { return destinations_; }
   [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
-
-  /// How full a destination's queue is, from 0 to 1.
-  [[nodiscard]] double queue_level(Address destination) const;
 
   [[nodiscard]] std::vector<ServedNode> served() const;
   [[nodiscard]] std::int64_t dropped_packets() const;

@@ -69,6 +69,10 @@ bool OwnBackhaul::has_room(Address /*destination*/) const {
   return established() && service_.bearer().queues().has_room(settings().address);
 }
 
+double OwnBackhaul::queue_level(Address /*destination*/) const {
+  return service_.bearer().queues().level(settings().address);
+}
+
 void OwnBackhaul::offer(std::span<const Byte> packet) {
   if (!established() || !route_of(packet) || !service_.bearer().queues().push(settings().address, packet)) {
     ++dropped_packets_;

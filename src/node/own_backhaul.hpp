@@ -31,6 +31,7 @@ class OwnBackhaul final : public UserLayers, public PacketInlet {
 
   [[nodiscard]] std::span<const Address> destinations() const override;
   [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 
   [[nodiscard]] std::int64_t dropped_packets() const { return dropped_packets_; }

@@ -20,6 +20,7 @@ class PacketQueues {
 
   [[nodiscard]] int capacity_bytes() const { return capacity_bytes_; }
   [[nodiscard]] int bytes(Address owner) const;
+  [[nodiscard]] double level(Address owner) const { return static_cast<double>(bytes(owner)) / capacity_bytes_; }
   [[nodiscard]] bool has_room(Address owner) const { return bytes(owner) + max_packet_bytes + 2 <= capacity_bytes_; }
 
   /// What pop() can give now, with two bytes more for each packet.

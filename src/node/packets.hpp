@@ -33,6 +33,9 @@ class PacketInlet {
   /// Whether a packet of the largest size would be taken.
   [[nodiscard]] virtual bool has_room(Address destination) const = 0;
 
+  /// How full the queue is that such a packet would join, from 0 to 1.
+  [[nodiscard]] virtual double queue_level(Address destination) const = 0;
+
   /// Queues a packet. One that has no route or finds its queue full is dropped and counted.
   virtual void offer(std::span<const Byte> packet) = 0;
 };

@@ -69,7 +69,10 @@ class Relay final : public Station {
 
  private:
   [[nodiscard]] const RelaySettings& settings() const { return network_.relays.at(index_); }
-  [[nodiscard]] UserLayers& link_layers() { return own_ ? static_cast<UserLayers&>(*own_) : *external_; }
+  [[nodiscard]] UserLayers& link_layers() {
+    if (environment_.guest_link != nullptr) return *environment_.guest_link;
+    return own_ ? static_cast<UserLayers&>(*own_) : *external_;
+  }
   [[nodiscard]] CellService* cell_service() { return cell_layers_ ? cell_layers_->own() : nullptr; }
 
   // A radio must be read even while the cell is off: on the wall clock it would overflow, and in lock-step hold up
@@ -84,6 +87,7 @@ class Relay final : public Station {
   void search() {
     stop_cell();
     if (own_) dropped_packets_ += own_->dropped_packets();
+    if (environment_.guest_link != nullptr) environment_.guest_link->stop();
     link_.reset();
     own_.reset();
     external_.reset();
@@ -125,7 +129,9 @@ class Relay final : public Station {
 
     // A preconfigured relay that was told its donor's PCI needs no system information.
     const bool trusts_file = settings().backhaul.attach == Attach::preconfigured && search_.pci;
-    if (settings().backhaul.attach == Attach::external) {
+    if (environment_.guest_link != nullptr) {
+      environment_.guest_link->start(log_);
+    } else if (settings().backhaul.attach == Attach::external) {
       external_.emplace(environment_, &as_resolved_, log_);
     } else {
       own_.emplace(
@@ -189,9 +195,15 @@ class Relay final : public Station {
     link_layers().decide(*link_);
     if (!link_layers().why_lost().empty()) return lose(link_layers().why_lost());
 
-    const bool wanted = link_layers().established();
-    if (cell_ && (!wanted || link_->connection().un != settings().backhaul.connection.un)) stop_cell();
+    GuestCell* const guest = environment_.guest_cell;
+    const bool wanted = link_layers().established() && (guest == nullptr || guest->wants_cell(log_.now()));
+    if (cell_ && (!wanted || un_changed())) stop_cell();
     if (wanted && !cell_) start_cell();
+  }
+
+  // Only a client chooses Un settings of its own.
+  [[nodiscard]] bool un_changed() const {
+    return external_ && link_->connection().un != settings().backhaul.connection.un;
   }
 
   void stop_cell() {
@@ -204,7 +216,8 @@ class Relay final : public Station {
 
   void start_cell() {
     has_relayed_ = true;
-    network_.relays.at(index_).backhaul.connection.un = link_->connection().un;  // A client may have chosen it.
+    if (un_changed()) network_.relays.at(index_).backhaul.connection.un = link_->connection().un;
+    if (environment_.guest_cell != nullptr) environment_.guest_cell->adapt(network_.relays.at(index_).access.cell);
     const CellSettings& access = settings().access.cell;
     cell_.emplace(access_radio_, settings(), link_->follower(), gates_, environment_);
     Upstream upstream = own_ ? own_->upstream() : Upstream{[this](Address /*user*/, auto packet) { deliver(packet); }};

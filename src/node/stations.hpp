@@ -22,6 +22,9 @@ class Session;
 
 namespace lte_relay::node {
 
+class GuestCell;
+class GuestLink;
+
 /// Ways in which a test or a study spoils a node.
 struct Faults {
   bool blanking = true;  ///< False: the access cell goes on through Un subframes, and nothing mutes it.
@@ -43,6 +46,10 @@ struct Environment {
   /// Clients whose layers take the place of ours: above the node's cell, and above its link to another cell.
   external::Session* cell_client = nullptr;
   external::Session* link_client = nullptr;
+
+  /// Likewise, layers of this program.
+  GuestCell* guest_cell = nullptr;
+  GuestLink* guest_link = nullptr;
 
   /// Reads a client's settings for a link in a cell, or throws InputError. `access` is null but in a relay's backhaul.
   std::function<BackhaulSettings(std::string_view text, const phy::CellConfig& cell, const AccessSettings* access)>

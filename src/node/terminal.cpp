@@ -1,6 +1,7 @@
 // A terminal: an ordinary UE with one end of the traffic.
 #include "node/cell_finder.hpp"
 #include "node/external_user.hpp"
+#include "node/guest_layers.hpp"
 #include "node/own_terminal.hpp"
 #include "node/stations.hpp"
 
@@ -43,10 +44,14 @@ class Terminal final : public Station, private PacketInlet {
   }
 
  private:
-  [[nodiscard]] UserLayers& layers() { return own_ ? static_cast<UserLayers&>(*own_) : *external_; }
+  [[nodiscard]] UserLayers& layers() {
+    if (environment_.guest_link != nullptr) return *environment_.guest_link;
+    return own_ ? static_cast<UserLayers&>(*own_) : *external_;
+  }
 
   void search() {
     if (own_) dropped_packets_ += own_->queues().packets();
+    if (environment_.guest_link != nullptr) environment_.guest_link->stop();
     link_.reset();
     own_.reset();
     external_.reset();
@@ -56,7 +61,9 @@ class Terminal final : public Station, private PacketInlet {
 
   void follow(const ue::Acquisition& found) {
     log_.enter("reading", describe(found));
-    if (environment_.link_client != nullptr) {
+    if (environment_.guest_link != nullptr) {
+      environment_.guest_link->start(log_);
+    } else if (environment_.link_client != nullptr) {
       external_.emplace(environment_, nullptr, log_);
     } else {
       own_.emplace(network_, found.cell, [this](std::span<const Byte> packet) {
@@ -96,6 +103,10 @@ class Terminal final : public Station, private PacketInlet {
 
   [[nodiscard]] bool has_room(Address /*destination*/) const override {
     return ready() && own_->queues().has_room(network_.terminal.address);
+  }
+
+  [[nodiscard]] double queue_level(Address /*destination*/) const override {
+    return own_ ? own_->queues().level(network_.terminal.address) : 0;
   }
 
   void offer(std::span<const Byte> packet) override {

@@ -1,10 +1,12 @@
 #include "ue/csi_reporter.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "phy/csi_rs.hpp"
 #include "phy/mutual_information.hpp"
 #include "phy/pdsch_config.hpp"
+#include "procedures/cqi.hpp"
 #include "procedures/transmission.hpp"
 #include "ue/csi_search.hpp"
 #include "ue/downlink_receiver.hpp"
@@ -43,12 +45,23 @@ CsiReport out_of_range(const CsiSetup& setup, int rank) {
   return report;
 }
 
+void cap(CsiReport& report, int highest) {
+  const auto cap_pair = [&](procedures::CqiPair& pair) {
+    for (int& cqi : pair) cqi = std::min(cqi, highest);
+  };
+  cap_pair(report.wideband_cqi);
+  cap_pair(report.selected_cqi);
+  std::ranges::for_each(report.subband_cqi, cap_pair);
+}
+
 }  // namespace
 
 struct CsiReporter::State {
   CsiSetup setup;
   float amplitude;
   phy::ChannelSnapshot snapshot;
+
+  int highest_cqi = procedures::max_cqi;
 
   // What the periodic reports have said, which later ones assume.
   std::optional<int> last_rank;
@@ -113,9 +126,12 @@ void CsiReporter::observe(const HeardCell& heard) {
   }
 }
 
+void CsiReporter::limit_cqi(int highest) { state_->highest_cqi = highest; }
+
 procedures::CsiBits CsiReporter::report(CsiOccasion occasion) {
   State& state = *state_;
-  const CsiReport report = state.make(occasion);
+  CsiReport report = state.make(occasion);
+  cap(report, state.highest_cqi);
   if (occasion.kind == CsiOccasion::Kind::rank) {
     if (report.rank != state.periodic_rank()) state.last_pmi.reset();
     state.last_rank = report.rank;

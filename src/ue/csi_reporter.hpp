@@ -26,6 +26,9 @@ class CsiReporter {
   void observe(DownlinkReceiver& receiver);
   void observe(const HeardCell& heard);
 
+  /// No later report has a higher CQI.
+  void limit_cqi(int highest);
+
   /// The report for procedures::aperiodic_csi, or for what un::periodic_csi_due gave. Ask only for one that will be
   /// sent, since later periodic reports assume its RI and PMI. Before any measurement the CQI is 0.
   [[nodiscard]] procedures::CsiBits report(procedures::CsiOccasion occasion);

@@ -294,6 +294,10 @@ const un::Connection* Ue::connection(Rnti rnti) const {
   return known == entity_->contexts.end() ? nullptr : &(*known)->connection();
 }
 
+void Ue::limit_cqi(Rnti rnti, int highest) {
+  if (const auto known = entity_->find(rnti); known != entity_->contexts.end()) (*known)->csi().limit_cqi(highest);
+}
+
 void Ue::watch_random_access(Rnti ra_rnti, Subframe first, Subframe last) {
   entity_->common.watch_random_access(ra_rnti, first, last);
 }

@@ -76,6 +76,9 @@ class Ue {
   void remove_connection(Rnti rnti);
   [[nodiscard]] const un::Connection* connection(Rnti rnti) const;
 
+  /// Caps the CQIs that a connection reports, to make its cell send less.
+  void limit_cqi(Rnti rnti, int highest);
+
   /// Whether the SI-RNTI and the P-RNTI are searched for. They are at first.
   void watch_broadcast(bool watch);
 

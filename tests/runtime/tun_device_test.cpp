@@ -23,6 +23,7 @@ constexpr node::Address far{0x0a2d0702};
 struct Inlet final : node::PacketInlet {
   [[nodiscard]] std::span<const node::Address> destinations() const override { return {}; }
   [[nodiscard]] bool has_room(node::Address /*destination*/) const override { return true; }
+  [[nodiscard]] double queue_level(node::Address /*destination*/) const override { return 0; }
   void offer(std::span<const Byte> packet) override { packets.emplace_back(packet.begin(), packet.end()); }
   std::vector<std::vector<Byte>> packets;
 };
