@@ -44,6 +44,10 @@ struct ZeromqSettings {
   std::vector<std::string> receive_ports;   ///< Bound by the peers. What they send is summed.
   int peers = 1;                            ///< With 0, the side hears silence and waits for nobody.
   double timeout_s = 30;                    ///< A peer that is silent for this long is lost.
+
+  /// White noise, by the power of a sample. It is added to what each antenna hears, and to what each peer is sent.
+  std::optional<double> receive_noise_dbfs;
+  std::optional<double> transmit_noise_dbfs;
 };
 
 /// Paths of .sigmf-meta files.

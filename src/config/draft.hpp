@@ -55,6 +55,7 @@ struct RelayDraft {
 struct Draft {
   node::NetworkSettings network;  ///< Without its relays.
   bool donor_mbsfn = false;
+  runtime::InterworkingSettings interworking;
   Periods donor_user_periods;
   radio::Settings donor_radio;
   radio::Settings ue_radio;

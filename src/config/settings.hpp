@@ -6,6 +6,7 @@
 #include "external/settings.hpp"
 #include "node/settings.hpp"
 #include "radio/settings.hpp"
+#include "runtime/interworking_settings.hpp"
 #include "runtime/traffic_settings.hpp"
 #include "sim/settings.hpp"
 
@@ -14,6 +15,7 @@ namespace lte_relay::config {
 struct Settings {
   node::NetworkSettings network;
   sim::Settings sim;
+  runtime::InterworkingSettings interworking;
   std::vector<radio::TestbedSettings> radios;      ///< One for each relay. They differ only in `backhaul` and `access`.
   std::vector<runtime::TestbedTraffic> traffic;    ///< Likewise.
   std::vector<external::TestbedSettings> clients;  ///< Likewise.
