@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/levels.hpp"
 #include "core/types.hpp"
 #include "radio/settings.hpp"
 
@@ -13,6 +14,7 @@ struct InterworkingSettings {
   std::optional<Pci> pci;  ///< The eNB's; by default the strongest.
   int antennas = 1;
   radio::Settings radio;
+  std::optional<RadioLevels> levels;
 };
 
 }  // namespace lte_relay::runtime
