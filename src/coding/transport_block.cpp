@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "coding/turbo_rate_matching.hpp"
+#include "core/stage_timer.hpp"
 
 namespace lte_relay::coding {
 namespace {
@@ -83,21 +84,23 @@ TransportBlockEncoder::TransportBlockEncoder(TransportBlockEncoder&&) noexcept =
 TransportBlockEncoder& TransportBlockEncoder::operator=(TransportBlockEncoder&&) noexcept = default;
 TransportBlockEncoder::~TransportBlockEncoder() = default;
 
-void TransportBlockEncoder::encode(const TransportFormat& format, std::span<const Byte> data, std::span<Bit> coded) {
+void TransportBlockEncoder::encode(const TransportFormat& format, std::span<const Byte> data, int count,
+                                   PackedBits& coded) {
+  const StageTimer timer(Stage::encoder);
   assert(0 < format.size_bits && format.size_bits <= max_transport_block_size);
   assert(format.size_bits <= 8 * std::ssize(data));
-  assert(coded.size() % (format.layers * bits_per_symbol(format.modulation)) == 0);
+  assert(count % (format.layers * bits_per_symbol(format.modulation)) == 0);
   const Segmentation segmentation = segment(format.size_bits);
   const auto padded = std::span(scratch_->padded).first(padded_bytes(format.size_bits, segmentation));
   add_filler_bits(segmentation.filler_bits, data.first((format.size_bits + 7) / 8), padded);
   attach_crc(Crc::crc24a, padded);
 
-  for_each_code_block(format, segmentation, std::ssize(coded), [&](const CodeBlock& block) {
+  for_each_code_block(format, segmentation, count, [&](const CodeBlock& block) {
     const auto bytes = std::span(scratch_->block).first(block.buffer.k / 8);
     std::ranges::copy(padded.subspan(block.first_byte, block.bytes), bytes.begin());
     if (segmentation.blocks > 1) attach_crc(Crc::crc24b, bytes);
     turbo_encode(bytes, scratch_->codeword);
-    rate_match(block.buffer, scratch_->codeword, coded.subspan(block.first_coded_bit, block.coded_bits));
+    rate_match(block.buffer, scratch_->codeword, block.coded_bits, coded);
   });
 }
 

@@ -12,8 +12,10 @@
 
 namespace lte_relay::coding {
 
-/// One transmission of a transport block (5.1.4.1.2). G is the size of the span of coded bits that goes with it, and a
-/// multiple of N_L Q_m.
+class PackedBits;
+
+/// One transmission of a transport block (5.1.4.1.2). G, the number of coded bits that go with it, is a multiple of
+/// N_L Q_m.
 struct TransportFormat {
   int size_bits = 0;  ///< A.
   Modulation modulation = Modulation::qpsk;
@@ -30,8 +32,8 @@ class TransportBlockEncoder {
   TransportBlockEncoder& operator=(TransportBlockEncoder&&) noexcept;
   ~TransportBlockEncoder();
 
-  /// Fills `coded`. `data` holds `format.size_bits`.
-  void encode(const TransportFormat& format, std::span<const Byte> data, std::span<Bit> coded);
+  /// Appends G = `count` bits to `coded`. `data` holds `format.size_bits`.
+  void encode(const TransportFormat& format, std::span<const Byte> data, int count, PackedBits& coded);
 
  private:
   struct Scratch;

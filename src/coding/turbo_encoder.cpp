@@ -1,6 +1,7 @@
 #include "coding/turbo_encoder.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "coding/bits.hpp"
 #include "coding/turbo_interleaver.hpp"
@@ -33,6 +34,28 @@ void interleave(const TurboInterleaver& interleaver, const WindowBits& bits, Win
   }
 }
 
+/// The filter that follows the division by 1 + D^56 (see encode_constituent), on words whose first bit is highest.
+void filter_parity(const Byte* quotient, int bytes, Byte* parity) {
+  const hn::CappedTag<std::uint64_t, 8> tag;
+  const auto load = [&](int i) HWY_ATTR {
+    return simd::reverse_bytes(hn::LoadU(tag, reinterpret_cast<const std::uint64_t*>(quotient + i)));
+  };
+  for (int i = 0; i < bytes; i += 8 * hn::MaxLanes(tag)) {
+    auto previous = load(i - 8);
+    auto word = load(i);
+    const auto delayed = [&](int bits) HWY_ATTR {
+      return hn::Xor(hn::ShiftRightSame(word, bits), hn::ShiftLeftSame(previous, 64 - bits));
+    };
+#pragma GCC unroll 4
+    for (const int bits : {28, 14, 7, 1}) {
+      word = hn::Xor(word, delayed(bits));
+      previous = hn::Xor(previous, hn::ShiftRightSame(previous, bits));
+    }
+    word = hn::Xor(word, hn::Xor(delayed(2), delayed(6)));
+    hn::StoreU(simd::reverse_bytes(word), tag, reinterpret_cast<std::uint64_t*>(parity + i));
+  }
+}
+
 }  // namespace lte_relay::coding::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -41,34 +64,31 @@ namespace lte_relay::coding {
 namespace {
 
 HWY_EXPORT(interleave);
+HWY_EXPORT(filter_parity);
 
-/// A stream of words, delayed by 1 to 63 bits.
-constexpr std::uint64_t delayed(std::uint64_t word, std::uint64_t previous, int delay) {
-  return word >> delay | previous << (64 - delay);
-}
-
-/// One constituent encoder, 64 bits at a time. Returns x and z of the three steps that end it (5.1.3.2.2), in turn.
+/// One constituent encoder. Returns x and z of the three steps that end it (5.1.3.2.2), in turn.
+///
+/// g0 = 1 + D^2 + D^3 times (1 + D^2 + D^3 + D^4)(1 + D^7)(1 + D^14)(1 + D^28) is 1 + D^56. So the only feedback is a
+/// running sum of seven bytes at a time, and a filter follows: g1 times those factors, of which g1 and the first make
+/// (1 + D)(1 + D^2 + D^6).
 std::array<Bit, 6> encode_constituent(const Byte* input, int k, Byte* parity) {
-  // Dividing by g0 = 1 + D^2 + D^3 is multiplying by 1 + D^2 + D^3 + D^4 and dividing by 1 + D^7.
-  constexpr std::uint64_t every_seventh_bit = 0x0204081020408102;
-  std::uint64_t previous_input = 0;
-  std::uint64_t previous = 0;  // What entered the shift register.
-  for (int i = 0; i < k / 8; i += 8) {
-    const std::uint64_t c = load_word(input + i);
-    std::uint64_t a = c ^ delayed(c, previous_input, 2) ^ delayed(c, previous_input, 3) ^ delayed(c, previous_input, 4);
-    a ^= a >> 7;
-    a ^= a >> 14;
-    a ^= a >> 28;
-    a ^= a >> 56;
-    const std::uint64_t carried = previous & 0x7f;
-    a ^= carried * every_seventh_bit ^ carried >> 6;
-    store_word(a ^ delayed(a, previous, 1) ^ delayed(a, previous, 3), parity + i);
-    previous_input = c;
-    previous = a;
+  constexpr int margin = 64;
+  alignas(64) std::array<Byte, margin + max_code_block_size / 8 + margin> room;
+  Byte* const quotient = &room[margin];
+  store_word(0, quotient - 8);
+  std::uint64_t sum = 0;
+  for (int i = 0; i < k / 8; i += 7) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, input + i, sizeof word);
+    sum ^= word;
+    std::memcpy(quotient + i, &sum, sizeof sum);
   }
+  HWY_DYNAMIC_DISPATCH(filter_parity)(quotient, k / 8, parity);
 
+  std::uint64_t state = load_word(quotient + k / 8 - 8);  // Becomes what entered the register, the newest bit lowest.
+  for (const int delay : {28, 14, 7}) state ^= state >> delay;
+  state ^= state >> 2 ^ state >> 3 ^ state >> 4;
   std::array<Bit, 6> tail{};
-  unsigned state = previous >> (-k & 63) & 7;  // The newest bit lowest.
   for (int step = 0; step < 3; ++step, state <<= 1) {
     tail[2 * step] = (state >> 1 ^ state >> 2) & 1;
     tail[2 * step + 1] = (state ^ state >> 2) & 1;

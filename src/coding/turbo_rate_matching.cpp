@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cassert>
 
-#include "coding/bits.hpp"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/turbo_rate_matching.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
@@ -69,38 +67,50 @@ HWY_INLINE void for_each_run(const CircularBuffer& buffer, int count, Visit visi
   }
 }
 
-void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std::span<Bit> coded) {
-  const simd::Uint32Tag words;
-  constexpr int lanes = hn::MaxLanes(words);
+using ByteTag = hn::CappedTag<Byte, 64>;
+using RowBytes = std::array<hn::Vec<ByteTag>, 4>;
 
-  // The rows of the sub-block interleavers as words, with column 0 highest.
-  constexpr int most_rows = CircularBuffer{.k = max_code_block_size}.rows();
-  std::array<std::uint32_t, most_rows + lanes> systematic;
-  std::array<std::uint32_t, 2 * most_rows + lanes> parity;
-  const int rows = buffer.rows();
-  const int first_bit = -buffer.dummy_bits();
-  for (int row = 0; row < rows; ++row) {
-    const int byte = 4 * row + (first_bit >> 3);
-    systematic[row] = load_word(codeword.stream(0) + byte) >> 28;  // N_D is 4 modulo 8.
-    parity[2 * row] = load_word(codeword.stream(1) + byte) >> 28;
-    parity[2 * row + 1] = load_word(codeword.stream(2) + byte) >> 27;
-  }
-  std::fill_n(&systematic[rows], lanes, 0);
-  std::fill_n(&parity[2 * rows], lanes, 0);
+/// The four bytes of a sub-block interleaver's rows, a row to a lane. The first row begins `Skipped` bits into `from`.
+template <int Skipped>
+HWY_INLINE RowBytes load_rows(const Byte* from) {
+  RowBytes high;
+  RowBytes low;
+  hn::LoadInterleaved4(ByteTag(), from, high[0], high[1], high[2], high[3]);
+  hn::LoadInterleaved4(ByteTag(), from + 1, low[0], low[1], low[2], low[3]);
+  const auto join = [](auto left, auto right)
+                        HWY_ATTR { return hn::Or(hn::ShiftLeft<Skipped>(left), hn::ShiftRight<8 - Skipped>(right)); };
+  return {join(high[0], high[1]), join(high[1], high[2]), join(high[2], high[3]), join(high[3], low[3])};
+}
 
-  const int count = std::ssize(coded);
-  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
-    const std::uint32_t* from = run.parity ? &parity[run.row] : &systematic[run.row];
-    Bit* to = &coded[run.sent];
-    const int shift = 31 - run.column;
-    // What a vector writes beyond the run, the next run overwrites.
-    const int by_vectors = std::min(run.length, count - run.sent - lanes + 1);
-    int i = 0;
-    for (; i < by_vectors; i += lanes) {
-      const auto column = hn::And(hn::ShiftRightSame(hn::LoadU(words, from + i), shift), hn::Set(words, 1));
-      simd::store_as_bytes(column, to + i);
+// With the same byte of every row side by side, one test of a vector reads that many bits of a column.
+HWY_FLATTEN void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
+  const ByteTag tag;
+  constexpr int lanes = hn::MaxLanes(tag);
+  constexpr int height = TurboCodeword::readable_bytes / 4;
+  alignas(64) std::array<std::array<Byte, height + lanes>, 4> systematic;
+  alignas(64) std::array<std::array<Byte, 2 * height + lanes>, 4> parity;
+  for (int row = 0; row < buffer.rows(); row += lanes) {
+    const int byte = 4 * row + (-buffer.dummy_bits() >> 3);  // N_D is 4 modulo 8.
+    const std::array d = {load_rows<4>(codeword.stream(0) + byte), load_rows<4>(codeword.stream(1) + byte),
+                          load_rows<5>(codeword.stream(2) + byte)};
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) {
+      hn::StoreU(d[0][i], tag, &systematic[i][row]);
+      hn::StoreInterleaved2(d[1][i], d[2][i], tag, &parity[i][2 * row]);
     }
-    for (; i < run.length; ++i) to[i] = from[i] >> shift & 1;
+  }
+
+  PackedBits::Appender e(coded);
+  for_each_run(CircularBuffer(buffer), count, [&](const Run& run) HWY_ATTR {
+    const Byte* from = run.parity ? &parity[run.column / 8][run.row] : &systematic[run.column / 8][run.row];
+    const auto column = hn::Set(tag, 0x80 >> run.column % 8);
+    const auto bits_at = [&](int i) HWY_ATTR {
+      return simd::bits_from_mask(tag, hn::TestBit(hn::LoadU(tag, from + i), column));
+    };
+    constexpr int step = std::min(lanes, PackedBits::most_at_once);
+    int i = 0;
+    for (; i + step < run.length; i += step) e.put(bits_at(i), step);
+    e.put(bits_at(i), run.length - i);
   });
 }
 
@@ -154,8 +164,9 @@ HWY_EXPORT(rate_match);
 HWY_EXPORT(combine);
 HWY_EXPORT(separate_streams);
 
-void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std::span<Bit> coded) {
-  HWY_DYNAMIC_DISPATCH(rate_match)(buffer, codeword, coded);
+void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
+  assert(coded.size() + count <= coded.capacity());
+  HWY_DYNAMIC_DISPATCH(rate_match)(buffer, codeword, count, coded);
 }
 
 void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored) {

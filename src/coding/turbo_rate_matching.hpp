@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 
+#include "coding/packed_bits.hpp"
 #include "coding/turbo_decoder.hpp"
 #include "coding/turbo_encoder.hpp"
 
@@ -29,8 +30,8 @@ struct CircularBuffer {
   [[nodiscard]] constexpr int storage() const { return size() + 32; }
 };
 
-/// Fills `coded` with the bits e.
-void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, std::span<Bit> coded);
+/// Appends the `count` bits e to `coded`.
+void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded);
 
 /// Adds the soft bits of e to those of w, with saturation.
 void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored);

@@ -95,16 +95,15 @@ HWY_INLINE void unzip(Int16Vector first, Int16Vector second, Int16Vector& even, 
 #endif
 }
 
-/// Vectors of at most 16 32-bit lanes.
-using Uint32Tag = hn::CappedTag<std::uint32_t, 16>;
-
-/// Stores each lane, which is below 256, as a byte. Highway 1.0.3's TruncateTo gets this wrong with VBMI.
-HWY_INLINE void store_as_bytes(hn::Vec<Uint32Tag> values, std::uint8_t* bytes) {
-  const hn::Rebind<std::uint8_t, Uint32Tag> tag;
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  hn::StoreU(hn::Vec<decltype(tag)>{_mm512_maskz_cvtepi32_epi8(0xffff, values.raw)}, tag, bytes);
+/// Reverses the bytes of each 64-bit lane.
+template <typename Vector>
+HWY_INLINE Vector reverse_bytes(Vector words) {
+#if HWY_TARGET == HWY_SCALAR
+  return Vector(__builtin_bswap64(words.raw));
 #else
-  hn::StoreU(hn::U8FromU32(values), tag, bytes);
+  const hn::DFromV<Vector> tag;
+  alignas(16) static constexpr std::array<std::uint64_t, 2> order = {0x0001020304050607, 0x08090a0b0c0d0e0f};
+  return hn::TableLookupBytes(words, hn::LoadDup128(tag, order.data()));
 #endif
 }
 

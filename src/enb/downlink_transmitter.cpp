@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cassert>
 
+#include "core/stage_timer.hpp"
 #include "phy/crs.hpp"
 #include "phy/csi_rs.hpp"
 #include "phy/indicators.hpp"
 #include "phy/ofdm.hpp"
 #include "phy/pbch.hpp"
 #include "phy/pdcch.hpp"
-#include "phy/pdsch.hpp"
+#include "phy/pdsch_sender.hpp"
 #include "phy/sync_signals.hpp"
 #include "un/pdsch_for.hpp"
 #include "un/rpdcch_sender.hpp"
@@ -116,6 +117,7 @@ int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView s
     samples.clear();
     return 0;
   }
+  const StageTimer timer(Stage::mapper);
   stages.grid.clear();
   stages.rpdcch_sender.begin_subframe();
   int refused = 0;
@@ -123,6 +125,7 @@ int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView s
     if (entry.dci.is_assignment() && !stages.add_pdsch(format, entry)) ++refused;
   }
   if (!is_blank(schedule)) stages.add_csi_rs(format.subframe);
+  timer.go_on_with(Stage::control);
   for (const ScheduledDci& entry : schedule.dcis) stages.add_dci(format, entry);
   for (const ScheduledTpc& tpc : schedule.tpcs) stages.add_pdcch(format, tpc.candidate, tpc.payload, tpc.rnti);
   stages.rpdcch_sender.add_dmrs(format.subframe, schedule.bare_dmrs, !schedule.bare_dmrs_in_both_slots, stages.grid);
@@ -130,6 +133,7 @@ int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView s
     phy::add_phich(stages.region, format, phich.resource, phich.ack, stages.grid);
   }
   stages.add_cell_signals(format);
+  timer.go_on_with(Stage::fft);
   stages.modulator.modulate(stages.grid, samples);
   return refused;
 }

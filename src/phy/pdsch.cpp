@@ -6,6 +6,7 @@
 #include "phy/dmrs_estimator.hpp"
 #include "phy/equaliser.hpp"
 #include "phy/modulation.hpp"
+#include "phy/pdsch_codeword.hpp"
 #include "phy/phase_follower.hpp"
 #include "phy/scrambling.hpp"
 
@@ -22,38 +23,6 @@ std::span<T> part_of_codeword(AlignedVector<T>& all, const Precoding& precoding,
   return std::span(all).subspan(res * precoding.first_layer_of(codeword), res * precoding.layers_of(codeword));
 }
 
-coding::TransportFormat transport_format(const PdschConfig& pdsch, int q) {
-  const PdschCodeword& codeword = pdsch.codewords[q];
-  return {.size_bits = codeword.size_bits,
-          .modulation = codeword.modulation,
-          .layers = pdsch.precoding.scheme == Scheme::diversity ? 2 : pdsch.precoding.layers_of(q),
-          .redundancy_version = codeword.redundancy_version,
-          .soft_buffer_bits = codeword.soft_buffer_bits};
-}
-
-// TS 36.211 6.3.1.
-std::uint32_t c_init(const Cell& cell, const PdschConfig& pdsch, int q) {
-  return (pdsch.rnti.value << 14) + (q << 13) + (pdsch.subframe.index() << 9) + cell.pci.value;
-}
-
-/// From a transport block to its modulation symbols.
-class CodewordMaker {
- public:
-  explicit CodewordMaker(std::size_t most_symbols) : bits_(most_symbols * most_bits_per_symbol) {}
-
-  void make(const Cell& cell, const PdschConfig& pdsch, int q, std::span<const Byte> block, std::span<Sample> symbols) {
-    const Modulation modulation = pdsch.codewords[q].modulation;
-    const auto bits = std::span(bits_).first(symbols.size() * bits_per_symbol(modulation));
-    encoder_.encode(transport_format(pdsch, q), block, bits);
-    scramble(c_init(cell, pdsch, q), bits);
-    modulate(modulation, bits, symbols);
-  }
-
- private:
-  coding::TransportBlockEncoder encoder_;
-  AlignedVector<Bit> bits_;
-};
-
 /// Relative to the pilots that the PDSCH is read by. Of DM-RS only rho_B / rho_A is known; symbol 2 never has CRS.
 Amplitudes received_amplitudes(const CellConfig& cell, const PdschConfig& pdsch) {
   Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
@@ -63,47 +32,6 @@ Amplitudes received_amplitudes(const CellConfig& cell, const PdschConfig& pdsch)
 }
 
 }  // namespace
-
-class PdschSender::Work {
- public:
-  explicit Work(const Cell& cell)
-      : res_(most_res(cell)), maker_(res_.size() * cell.ports), symbols_(res_.size() * cell.ports) {}
-
-  void send(const CellConfig& cell, const PdschConfig& pdsch, std::array<std::span<const Byte>, max_codewords> blocks,
-            ResourceGrid& grid) {
-    const Precoding& precoding = pdsch.precoding;
-    assert(precoding.layers <= cell.cell.ports && grid.planes() == cell.cell.ports);
-    const auto res = pdsch_res(cell, pdsch, res_);
-    if (res.empty()) return;
-    CodewordSymbols codewords;
-    for (int q = 0; q < precoding.codewords; ++q) {
-      const auto symbols = part_of_codeword(symbols_, precoding, q, res.size());
-      maker_.make(cell.cell, pdsch, q, blocks[q], symbols);
-      codewords[q] = symbols;
-    }
-    const Amplitudes amplitudes = pdsch_amplitudes(cell, pdsch);
-    add_precoded(precoding, codewords, res, amplitudes, grid);
-    if (precoding.scheme == Scheme::dmrs) {
-      const PrecodingMatrix beams = codebook_matrix(grid.planes(), precoding.layers, precoding.codebook_index);
-      add_dmrs(cell.cell, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), beams, amplitudes, grid);
-    }
-  }
-
- private:
-  AlignedVector<Re> res_;
-  CodewordMaker maker_;
-  AlignedVector<Sample> symbols_;
-};
-
-PdschSender::PdschSender(const Cell& cell) : work_(std::make_unique<Work>(cell)) {}
-PdschSender::PdschSender(PdschSender&&) noexcept = default;
-PdschSender& PdschSender::operator=(PdschSender&&) noexcept = default;
-PdschSender::~PdschSender() = default;
-
-void PdschSender::send(const CellConfig& cell, const PdschConfig& pdsch,
-                       std::array<std::span<const Byte>, max_codewords> blocks, ResourceGrid& grid) {
-  work_->send(cell, pdsch, blocks, grid);
-}
 
 class PdschReceiver::Work {
  public:

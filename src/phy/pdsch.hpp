@@ -1,4 +1,4 @@
-// The physical downlink shared channel (TS 36.211 6.3, 6.4), from transport blocks to the grid and back.
+// The physical downlink shared channel (TS 36.211 6.3, 6.4), from the grid to transport blocks.
 #pragma once
 
 #include <memory>
@@ -12,23 +12,6 @@ class SoftBuffer;
 }
 
 namespace lte_relay::phy {
-
-/// Owns scratch: one per thread.
-class PdschSender {
- public:
-  explicit PdschSender(const Cell& cell);
-  PdschSender(PdschSender&&) noexcept;
-  PdschSender& operator=(PdschSender&&) noexcept;
-  ~PdschSender();
-
-  /// Adds the PDSCH and its DM-RS to the grid. `blocks` go by codeword.
-  void send(const CellConfig& cell, const PdschConfig& pdsch, std::array<std::span<const Byte>, max_codewords> blocks,
-            ResourceGrid& grid);
-
- private:
-  class Work;
-  std::unique_ptr<Work> work_;
-};
 
 struct PdschResult {
   std::array<bool, max_codewords> crc{};

@@ -7,11 +7,10 @@
 
 #include "phy/crs.hpp"
 #include "phy/csi_rs.hpp"
+#include "phy/re_runs.hpp"
 
 namespace lte_relay::phy {
 namespace {
-
-constexpr unsigned whole_prb = 0xfff;
 
 PrbSet prb_range(int begin, int end) { return ~PrbSet{} >> (max_prb - (end - begin)) << begin; }
 
@@ -113,6 +112,12 @@ std::span<Re> pdsch_res(const CellConfig& cell, const PdschConfig& pdsch, std::s
     }
   });
   return room.first(size);
+}
+
+void pdsch_runs(const CellConfig& cell, const PdschConfig& pdsch, ReRuns& runs) {
+  runs.clear();
+  for_each_group(cell, pdsch,
+                 [&](int symbol, const PrbSet& prbs, unsigned free) { add_runs_of(symbol, prbs, free, runs); });
 }
 
 int pdsch_re_count(const CellConfig& cell, const PdschConfig& pdsch) {

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <type_traits>
 
+#include "coding/packed_bits.hpp"
 #include "coding/segmentation.hpp"
 #include "coding/uci.hpp"
 #include "phy/uplink_sequences.hpp"
@@ -103,8 +104,38 @@ void PuschLayout::for_each_multiplexed(Move move) const {
   if (q_m_ == 6) walk(std::integral_constant<int, 6>{});
 }
 
-void PuschLayout::interleave(std::span<const Bit> multiplexed, std::span<Bit> sent) const {
-  for_each_multiplexed([=](auto q_m, auto from, auto to) { std::memcpy(&sent[to], &multiplexed[from], q_m); });
+void PuschLayout::interleave(const coding::PackedBits& multiplexed, coding::PackedBits& sent) const {
+  using coding::PackedBits;
+  // The rank indicator fills its four columns from the bottom, so only one row has some of them free.
+  const int whole_rows = rows_ - (rank_ + 3) / 4;
+  std::array<int, max_pusch_symbols> free_rows{};
+  free_rows.fill(rows_);
+  for (int i = 0; i < rank_; ++i) --free_rows[position(Field::rank, i) / rows_];
+  const auto free_before = [&](int row, int column) {
+    return static_cast<int>(
+        std::count_if(free_rows.begin(), free_rows.begin() + column, [&](int free) { return row < free; }));
+  };
+
+  sent.clear();
+  const Byte* const bytes = multiplexed.bytes();
+  const unsigned q_m = q_m_;
+  const unsigned row_bits = q_m * columns_;
+  PackedBits::Appender appender(sent);
+  for (int column = 0; column < columns_; ++column) {
+    int row = 0;
+    // Four rows take whole bytes, so each of them keeps its place within a byte.
+    for (const Byte* from = bytes; row + 4 <= whole_rows; row += 4, from += row_bits / 2) {
+      std::uint64_t four = 0;
+#pragma GCC unroll 4
+      for (unsigned i = 0; i < 4; ++i) {
+        four |= (PackedBits::read(from, i * row_bits + column * q_m) & PackedBits::lowest(q_m)) << i * q_m;
+      }
+      appender.put(four, 4 * q_m);
+    }
+    for (int first = row * columns_; row < rows_; first += free_before(row++, columns_)) {
+      appender.put(PackedBits::read(bytes, (first + free_before(row, column)) * q_m), q_m);
+    }
+  }
 }
 
 void PuschLayout::deinterleave(std::span<const Llr> sent, std::span<Llr> multiplexed) const {

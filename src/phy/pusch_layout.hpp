@@ -6,6 +6,10 @@
 #include "core/cell.hpp"
 #include "phy/pusch_config.hpp"
 
+namespace lte_relay::coding {
+class PackedBits;
+}
+
 namespace lte_relay::phy {
 
 inline constexpr int max_pusch_symbols = 12;  ///< SC-FDMA symbols without a reference signal.
@@ -46,7 +50,7 @@ class PuschLayout {
   [[nodiscard]] int data_bits() const { return (positions() - rank_ - cqi_) * q_m_; }
 
   /// Between the multiplexed bits and their positions, around the rank indicator. HARQ-ACK overwrites some of them.
-  void interleave(std::span<const Bit> multiplexed, std::span<Bit> sent) const;
+  void interleave(const coding::PackedBits& multiplexed, coding::PackedBits& sent) const;
   void deinterleave(std::span<const Llr> sent, std::span<Llr> multiplexed) const;
 
   /// Scrambles the coded bits of a field in place, and resolves their placeholders. `sequence` is c(i) of the PUSCH.

@@ -1,9 +1,9 @@
 #include "phy/pusch_sender.hpp"
 
-#include <algorithm>
-
 #include "coding/uci.hpp"
-#include "phy/modulation.hpp"
+#include "core/stage_timer.hpp"
+#include "phy/packed_modulation.hpp"
+#include "phy/rows.hpp"
 #include "phy/scrambling.hpp"
 
 namespace lte_relay::phy {
@@ -12,9 +12,10 @@ PuschSender::PuschSender(const CellConfig& config)
     : cell_(config.cell),
       sequences_(config),
       dft_(cell_.prb, dsp::Fft::Direction::forward),
-      coded_(max_pusch_symbols * cell_.subcarriers() * bits_per_symbol(Modulation::qam64)),
-      sent_(coded_.size()),
-      scrambling_(coded_.size()),
+      multiplexed_(max_pusch_symbols * cell_.subcarriers() * bits_per_symbol(Modulation::qam64)),
+      sent_(multiplexed_.capacity()),
+      control_bits_(sent_.capacity()),
+      scrambling_(sent_.capacity()),
       symbols_(cell_.subcarriers()),
       spectrum_(cell_.subcarriers()) {}
 
@@ -23,16 +24,15 @@ void PuschSender::send(const PuschConfig& pusch, Subframe subframe, std::span<co
   assert(fits(cell_, pusch));
   assert(uci.ack.size() == pusch.uci.ack_bits && uci.rank.size() == pusch.uci.rank_bits &&
          uci.cqi.size() == pusch.uci.cqi_bits);
+  const StageTimer timer(Stage::mapper);
   const PuschLayout layout(cell_, pusch);
-  const int q_m = bits_per_symbol(pusch.modulation);
-  const auto sent = std::span(sent_).first(layout.positions() * q_m);
   const auto c_init = pusch_c_init(cell_, pusch.rnti, subframe);
 
   multiplex(pusch, layout, data, uci);
-  layout.interleave(coded_, sent);
-  scramble(c_init, sent);
+  layout.interleave(multiplexed_, sent_);
+  scramble(c_init, sent_);
   if (!uci.ack.empty() || !uci.rank.empty()) {
-    GoldSequence(c_init).generate(std::span(scrambling_).first(sent.size()));
+    GoldSequence(c_init).generate(std::span(scrambling_).first(sent_.size()));
     insert(layout, PuschLayout::Field::rank, as_span(uci.rank), pusch.modulation, 0);
     insert(layout, PuschLayout::Field::ack, as_span(uci.ack), pusch.modulation, pusch.uci.bundled);
   }
@@ -42,12 +42,13 @@ void PuschSender::send(const PuschConfig& pusch, Subframe subframe, std::span<co
   const auto spectrum = std::span(spectrum_).first(m_sc);
   const auto add_spectrum = [&](int l, float gain) {
     const Prb first = pusch.first_prb[l / cell_.symbols_per_slot()];
-    const auto target = grid.symbol(0, l).subspan(subcarriers_per_prb * first.value);
-    for (int k = 0; k < m_sc; ++k) target[k] += gain * spectrum[k];
+    add_scaled_row(spectrum, gain, grid.symbol(0, l).subspan(subcarriers_per_prb * first.value));
   };
   for (int column = 0; column < layout.columns(); ++column) {
-    modulate(pusch.modulation, sent.subspan(column * m_sc * q_m, m_sc * q_m), symbols);
+    modulate(pusch.modulation, sent_, column * m_sc, symbols);
+    timer.go_on_with(Stage::fft);
     dft_.transform(symbols, spectrum);
+    timer.go_on_with(Stage::mapper);
     add_spectrum(layout.symbol_of(column), amplitude / std::sqrt(static_cast<float>(m_sc)));
   }
   for (int slot = 0; slot < 2; ++slot) {
@@ -58,12 +59,16 @@ void PuschSender::send(const PuschConfig& pusch, Subframe subframe, std::span<co
 
 void PuschSender::multiplex(const PuschConfig& pusch, const PuschLayout& layout, std::span<const Byte> data,
                             const Uci& uci) {
-  const std::span<Bit> coded = coded_;
-  if (layout.cqi_bits() > 0) coding::encode_cqi(as_span(uci.cqi), coded.first(layout.cqi_bits()));
+  multiplexed_.clear();
+  if (layout.cqi_bits() > 0) {
+    const auto coded = std::span(control_bits_).first(layout.cqi_bits());
+    coding::encode_cqi(as_span(uci.cqi), coded);
+    multiplexed_.append(coded);
+  }
   if (layout.data_bits() > 0) {
     encoder_.encode(
         {.size_bits = pusch.size_bits, .modulation = pusch.modulation, .redundancy_version = pusch.redundancy_version},
-        data, coded.subspan(layout.cqi_bits(), layout.data_bits()));
+        data, layout.data_bits(), multiplexed_);
   }
 }
 
@@ -71,11 +76,12 @@ void PuschSender::insert(const PuschLayout& layout, PuschLayout::Field field, st
                          Modulation modulation, int bundled) {
   if (bits.empty()) return;
   const int q_m = bits_per_symbol(modulation);
-  const auto coded = std::span(coded_).first(layout.count(field) * q_m);
+  const auto coded = std::span(control_bits_).first(layout.count(field) * q_m);
   coding::encode_ack(bits, modulation, bundled, coded);
   layout.scramble(field, scrambling_, coded);
-  for (int i = 0; i < layout.count(field); ++i)
-    std::copy_n(&coded[i * q_m], q_m, &sent_[layout.position(field, i) * q_m]);
+  for (int i = 0; i < layout.count(field); ++i) {
+    sent_.overwrite(layout.position(field, i) * q_m, coded.subspan(i * q_m, q_m));
+  }
 }
 
 }  // namespace lte_relay::phy

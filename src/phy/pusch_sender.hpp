@@ -1,5 +1,6 @@
 #pragma once
 
+#include "coding/packed_bits.hpp"
 #include "coding/transport_block.hpp"
 #include "phy/grid.hpp"
 #include "phy/pusch_layout.hpp"
@@ -26,8 +27,9 @@ class PuschSender {
   UplinkSequences sequences_;
   PuschTransforms dft_;
   coding::TransportBlockEncoder encoder_;
-  AlignedVector<Bit> coded_;
-  AlignedVector<Bit> sent_;
+  coding::PackedBits multiplexed_;
+  coding::PackedBits sent_;
+  AlignedVector<Bit> control_bits_;
   AlignedVector<Bit> scrambling_;
   AlignedVector<Sample> symbols_;
   AlignedVector<Sample> spectrum_;

@@ -7,7 +7,7 @@
 #include "phy/control_region.hpp"
 #include "phy/crs.hpp"
 #include "phy/ofdm.hpp"
-#include "phy/pdsch.hpp"
+#include "phy/pdsch_sender.hpp"
 #include "procedures/dci.hpp"
 #include "sim/link_case.hpp"
 #include "un/candidates.hpp"

@@ -1,5 +1,6 @@
 #include "ue/uplink_transmitter.hpp"
 
+#include "core/stage_timer.hpp"
 #include "phy/prach_sender.hpp"
 #include "phy/pucch_signal.hpp"
 #include "phy/pusch_sender.hpp"
@@ -24,6 +25,7 @@ struct UplinkTransmitter::Senders {
     const auto has_second_port = [](const PlannedPucch& one) { return one.pucch.resource.second_port.has_value(); };
     phy::ResourceGrid& grid =
         samples.channels() > 1 && std::ranges::any_of(plan.pucchs, has_second_port) ? two_ports : one_port;
+    const StageTimer timer(Stage::control);
     bool any = false;
     for (const auto& [pucch, amplitude] : plan.pucchs) {
       if (!phy::fits(config, pucch.resource)) continue;
@@ -40,6 +42,7 @@ struct UplinkTransmitter::Senders {
       any = true;
     }
     if (!any) return 0;
+    timer.go_on_with(Stage::fft);
     for (int plane = 0; plane < grid.planes(); ++plane) modulator.modulate(grid, plane, samples[plane]);
     grid.clear();
     return grid.planes();

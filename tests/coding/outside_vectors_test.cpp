@@ -64,9 +64,9 @@ TEST_F(CodingVectors, TurboCodeAgrees) {
       EXPECT_THAT(packed(bits(item["d"][i])), ::testing::ElementsAreArray(codeword.stream(i), k / 8 + 1));
     }
     for (const json& matched : item["rate_matching"]) {
-      std::vector<Bit> e(matched["E"].get<int>());
-      rate_match({.k = k, .filler_bits = item["F"], .redundancy_version = matched["rv_idx"]}, codeword, e);
-      EXPECT_EQ(e, bits(matched["e"]));
+      const int e = matched["E"];
+      const CircularBuffer buffer{.k = k, .filler_bits = item["F"], .redundancy_version = matched["rv_idx"]};
+      EXPECT_EQ(appended(e, [&](PackedBits& coded) { rate_match(buffer, codeword, e, coded); }), bits(matched["e"]));
     }
   }
 }
@@ -79,9 +79,9 @@ TEST_F(CodingVectors, TransportBlocksAgreeBothWays) {
                                  .redundancy_version = item["rv_idx"]};
     SCOPED_TRACE(format.size_bits);
     const auto data = packed(bits(item["a"]));
-    std::vector<Bit> coded(item["G"].get<int>());
-    TransportBlockEncoder().encode(format, data, coded);
-    EXPECT_EQ(coded, bits(item["f"]));
+    const int g = item["G"];
+    EXPECT_EQ(appended(g, [&](PackedBits& coded) { TransportBlockEncoder().encode(format, data, g, coded); }),
+              bits(item["f"]));
 
     // The other redundancy versions need not be decodable by themselves.
     if (format.redundancy_version != 0) continue;

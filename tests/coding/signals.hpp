@@ -3,13 +3,28 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "coding/bits.hpp"
+#include "coding/packed_bits.hpp"
 #include "support/bit_strings.hpp"
 
 namespace lte_relay::coding {
 
 using testing::bits_of;
+
+/// The `count` bits that `append` adds after some others, which must stay as they were.
+template <typename Append>
+std::vector<Bit> appended(int count, Append append) {
+  const std::vector<Bit> before(count % 13, 1);
+  PackedBits coded(count + 13);
+  coded.append(before);
+  append(coded);
+  std::vector<Bit> bits(coded.size());
+  for (int i = 0; i < coded.size(); ++i) bits[i] = PackedBits::read(std::as_const(coded).bytes(), i) & 1;
+  if (!std::equal(before.begin(), before.end(), bits.begin())) return {};
+  return {bits.begin() + std::ssize(before), bits.end()};
+}
 using testing::random_bits;
 
 inline std::vector<Byte> packed(std::span<const Bit> bits) {

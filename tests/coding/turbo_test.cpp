@@ -67,8 +67,8 @@ TurboSoftBits soft_streams(const std::array<std::vector<Llr>, 3>& streams) {
 TEST(TurboCode, GivesAKnownAnswer) {
   TurboCodeword codeword;
   turbo_encode(packed(bits_of("0000010100110100111101100010010011010100")), codeword);
-  std::vector<Bit> e(60);
-  rate_match({.k = 40, .redundancy_version = 1}, codeword, e);
+  const auto e =
+      appended(60, [&](PackedBits& coded) { rate_match({.k = 40, .redundancy_version = 1}, codeword, 60, coded); });
   EXPECT_EQ(e, bits_of("010101011011111011101011001000010111010001000101001001000001"));
 }
 
@@ -118,9 +118,7 @@ TEST(TurboRateMatching, FollowsTheStandardForAnyFillerLimitAndVersion) {
     for (const int i : {0, 1}) std::fill_n(sums[i].begin(), buffer.filler_bits, INT16_MAX);
 
     test::for_each_simd_target([&] {
-      std::vector<Bit> coded(e);
-      rate_match(buffer, codeword, coded);
-      ASSERT_EQ(coded, expected);
+      ASSERT_EQ(appended(e, [&](PackedBits& coded) { rate_match(buffer, codeword, e, coded); }), expected);
       std::vector<Llr> stored(buffer.storage());
       combine(buffer, received, stored);
       TurboSoftBits streams;
@@ -193,9 +191,7 @@ class TransportBlock : public ::testing::Test {
   std::vector<Byte> random_block(int size_bits) { return packed(random_bits(size_bits, random)); }
 
   std::vector<Bit> encode(const TransportFormat& format, const std::vector<Byte>& data, int g) {
-    std::vector<Bit> coded(g);
-    encoder.encode(format, data, coded);
-    return coded;
+    return appended(g, [&](PackedBits& coded) { encoder.encode(format, data, g, coded); });
   }
 
   int failures(int size_bits, int g, double snr_db, int trials) {

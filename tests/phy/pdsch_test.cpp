@@ -1,4 +1,5 @@
 #include "phy/pdsch.hpp"
+#include "phy/pdsch_sender.hpp"
 
 #include <gtest/gtest.h>
 

@@ -9,6 +9,7 @@
 #include "phy/csi_rs.hpp"
 #include "phy/grid_channel.hpp"
 #include "phy/pdsch.hpp"
+#include "phy/pdsch_sender.hpp"
 #include "phy/rows.hpp"
 #include "procedures/channel_state.hpp"
 #include "procedures/cqi.hpp"

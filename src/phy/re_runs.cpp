@@ -1,0 +1,138 @@
+#include "phy/re_runs.hpp"
+
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/re_runs.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "dsp/sample_lanes.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::phy::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace simd = dsp::HWY_NAMESPACE;
+
+/// How to spread symbols over the REs of a mask, for the fewest PRBs that fill whole vectors of `Step` REs.
+template <int Step>
+struct Spreading {
+  static constexpr int res = std::lcm(Step, subcarriers_per_prb);
+  static constexpr int vectors = res / Step;
+
+  void prepare(unsigned wanted) {
+    if (wanted == mask) return;
+    mask = wanted;
+    for (int k = 0, count = 0; k < res; ++k) {
+      const int used = static_cast<int>(mask >> k % subcarriers_per_prb & 1);
+      for (const int axis : {0, 1}) {
+        lanes[2 * k + axis] = 2 * (count - before[k / Step]) + axis;
+        kept[2 * k + axis] = -used;
+      }
+      before[k / Step + 1] = count += used;
+    }
+  }
+
+  unsigned mask = 0;
+  std::array<int, vectors + 1> before{};      ///< The symbols that go before each vector, and in all.
+  std::array<std::int32_t, 2 * res> lanes{};  ///< Where each value lies in the vector that is loaded from there.
+  std::array<std::int32_t, 2 * res> kept{};   ///< All ones, or zero for an RE that is not the channel's.
+};
+
+template <typename Tag, int Step>
+HWY_INLINE void add_run(Tag tag, const Spreading<Step>& spreading, const Sample* from, float amplitude,
+                        std::span<Sample> row) {
+  const hn::RebindToSigned<Tag> ints;
+  const auto add = [&](simd::Samples y, std::size_t k) HWY_ATTR {
+    simd::store_samples(hn::MulAdd(y, hn::Set(tag, amplitude), simd::load_samples(&row[k])), &row[k]);
+  };
+  std::size_t k = 0;
+  if (spreading.before.back() == spreading.res) {
+    for (; k + spreading.res <= row.size(); k += spreading.res) {
+#pragma GCC unroll 6
+      for (int v = 0; v < spreading.vectors; ++v) add(simd::load_samples(from + k + v * Step), k + v * Step);
+    }
+    from += k;
+  }
+  for (; k < row.size(); from += spreading.before.back()) {
+#pragma GCC unroll 6
+    for (int v = 0; v < spreading.vectors; ++v, k += Step) {
+      if (k >= row.size()) return;
+      const auto lanes = hn::IndicesFromVec(tag, hn::LoadU(ints, &spreading.lanes[2 * Step * v]));
+      auto y = hn::And(hn::TableLookupLanes(simd::load_samples(from + spreading.before[v]), lanes),
+                       hn::BitCast(tag, hn::LoadU(ints, &spreading.kept[2 * Step * v])));
+      if (k + Step > row.size()) y = hn::IfThenElseZero(hn::FirstN(tag, 2 * (row.size() - k)), y);
+      add(y, k);
+    }
+  }
+}
+
+template <typename Tag>
+void add_vectors(Tag tag, std::span<const ReRun> runs, const PortSymbols& symbols, const Amplitudes& amplitudes,
+                 ResourceGrid& grid) {
+  if constexpr (simd::samples_in<Tag> == 0) {
+    plain::add_along(runs, symbols, amplitudes, grid);
+  } else {
+    std::array<Spreading<simd::samples_in<Tag>>, 2> spreadings;  // Whole PRBs alternate with one other mask, mostly.
+    int done = 0;
+    for (const ReRun& run : runs) {
+      auto& spreading = spreadings[run.mask == whole_prb ? 0 : 1];
+      spreading.prepare(run.mask);
+      for (std::size_t port = 0; port < symbols.size(); ++port) {
+        add_run(
+            tag, spreading, symbols[port] + done, amplitudes.of_symbol[run.symbol],
+            grid.symbol(port, run.symbol).subspan(subcarriers_per_prb * run.first_prb, subcarriers_per_prb * run.prbs));
+      }
+      done += run.size();
+    }
+  }
+}
+
+void add_along(std::span<const ReRun> runs, const PortSymbols& symbols, const Amplitudes& amplitudes,
+               ResourceGrid& grid) {
+  add_vectors(simd::SampleTag(), runs, symbols, amplitudes, grid);
+}
+
+}  // namespace lte_relay::phy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lte_relay::phy {
+
+HWY_EXPORT(add_along);
+
+void add_runs_of(int symbol, const PrbSet& prbs, unsigned mask, ReRuns& runs) {
+  if (mask == 0) return;
+  // A bit is set where a run begins or has just ended.
+  const PrbSet edges = prbs ^ prbs << 1;
+  const std::array words = {(edges & PrbSet(~0ULL)).to_ullong(), (edges >> 64).to_ullong()};
+  bool inside = false;
+  for (int word = 0; word < 2; ++word) {
+    for (auto bits = words[word]; bits != 0; bits &= bits - 1, inside = !inside) {
+      const int prb = 64 * word + std::countr_zero(bits);
+      if (!inside) runs.push_back({symbol, prb, max_prb - prb, mask});
+      if (inside) runs.back().prbs = prb - runs.back().first_prb;
+    }
+  }
+}
+
+void add_along(std::span<const ReRun> runs, const PortSymbols& symbols, const Amplitudes& amplitudes,
+               ResourceGrid& grid) {
+  HWY_DYNAMIC_DISPATCH(add_along)(runs, symbols, amplitudes, grid);
+}
+
+void plain::add_along(std::span<const ReRun> runs, const PortSymbols& symbols, const Amplitudes& amplitudes,
+                      ResourceGrid& grid) {
+  for (std::size_t port = 0; port < symbols.size(); ++port) {
+    const Sample* next = symbols[port];
+    for (const auto [symbol, first_prb, prbs, mask] : runs) {
+      for (int k = subcarriers_per_prb * first_prb; k < subcarriers_per_prb * (first_prb + prbs); ++k) {
+        if ((mask >> k % subcarriers_per_prb & 1) != 0)
+          grid.at(port, Re::at(k, symbol)) += amplitudes.of_symbol[symbol] * *next++;
+      }
+    }
+  }
+}
+
+}  // namespace lte_relay::phy
+#endif
