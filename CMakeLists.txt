@@ -80,6 +80,7 @@ target_link_libraries(lte-relay PRIVATE study bench)
 set_source_files_properties(tools/main.cpp PROPERTIES
   COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)
 
+room_tests(fuzz config)
 room_tests(scenarios config)
 room_tests(tools config)
 if(LTE_RELAY_TESTS)

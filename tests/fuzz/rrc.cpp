@@ -1,0 +1,71 @@
+// RRC messages, and a UE that then transmits by what they said: a cell may signal values that cannot work together.
+#include "core/signal.hpp"
+#include "fuzz/target.hpp"
+#include "mac/rrc_connection.hpp"
+#include "mac/system_information.hpp"
+#include "ue/ue.hpp"
+#include "un/csi.hpp"
+
+namespace lte_relay::fuzz {
+namespace {
+
+constexpr Rnti rnti{0x46};
+
+struct Silent final : ue::Client {
+  void block_received(Rnti /*rnti*/, Subframe /*subframe*/, std::span<const Byte> /*data*/) override {}
+  void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> /*data*/) override {}
+  bool wants_sr(Rnti /*rnti*/, Subframe /*subframe*/) override { return true; }
+};
+
+// A frame with a preamble, Msg3 and whatever the settings make a UE send unasked.
+void transmit_by(phy::CellConfig config, const mac::ConnectionSetup& setup, const procedures::RarGrant& grant) {
+  config.csi_rs = setup.csi_rs;
+  config.zero_power_csi_rs = setup.zero_power_csi_rs;
+  un::Connection connection{rnti, setup.link};
+  if (un::why_no_csi(config, connection)) connection.link.csi = {};
+  ue::Ue entity({.cell = config.cell}, {.levels = RadioLevels{}});
+  entity.reconfigure(config);
+  entity.set_connection(connection);
+  entity.grant_msg3(rnti, Subframe{0}, grant);
+
+  Silent client;
+  Signal samples(2, config.cell.samples_per_subframe());
+  for (Subframe subframe{processing_subframes}; subframe.count < 16; ++subframe) {
+    if (const phy::PrachOccasions occasions = phy::prach_occasions(config, subframe); !occasions.empty()) {
+      entity.send_preamble(subframe, {63, occasions.back().frequency_index});
+    }
+    entity.prepare(subframe, client);
+    entity.transmit(subframe, samples.view());
+    for (const Sample sample : samples[0].first(8)) require(std::isfinite(sample.real()), "samples are finite");
+  }
+}
+
+// The cell; a byte that is 0 if the UE is to transmit, which is slow; a word for Msg3's grant; the messages.
+bool parse(Input input) {
+  mac::SystemInformation information{.config = {.cell = input.cell()}};
+  const bool transmits = input.below(256) == 0;
+  const int grant = input.word();
+  mac::ConnectionSetup setup;
+  bool accepted = !input.empty();
+  while (!input.empty()) {
+    const std::vector<Byte> message = input.message();
+    const mac::SystemInformation before = information;
+    const bool is_broadcast = mac::read_system_information(message, information) != mac::SibKind::other;
+    require(is_broadcast || information == before, "a malformed message changes nothing");
+    const auto identity = mac::read_connection_request(message);
+    require(!identity || mac::read_connection_request(mac::encode_connection_request(*identity)) == identity,
+            "a request survives writing");
+    const auto read = mac::read_connection_setup(message, setup);
+    setup = read.value_or(setup);
+    accepted = accepted && (is_broadcast || identity || read);
+  }
+  if (accepted && transmits) {
+    transmit_by(information.config, setup, {.hopping = grant >> 15 != 0, .assignment = grant & 0x3ff});
+  }
+  return accepted;
+}
+
+const Target target("rrc", parse);
+
+}  // namespace
+}  // namespace lte_relay::fuzz

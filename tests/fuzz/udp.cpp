@@ -1,0 +1,42 @@
+// Datagrams of the UDP interface, into a donor's session, layers and scheduler.
+#include "config/configuration.hpp"
+#include "config/link_settings.hpp"
+#include "fuzz/target.hpp"
+#include "node/cell_plans.hpp"
+#include "node/external_cell.hpp"
+#include "support/scripted_port.hpp"
+
+namespace lte_relay::fuzz {
+namespace {
+
+constexpr int most_datagrams = 40;
+
+// For each datagram: a byte whose low bit is the sender and whose next two are the subframes until it, and a message.
+bool parse(Input input) {
+  static const mac::CellPlan plan = node::donor_plan(
+      config::Configuration::parse("donor: {prb: 15}\nbackhaul: {subframe_config_fdd: '01010101'}", "udp")
+          .settings()
+          .network);
+  test::ScriptedPort port;
+  external::Session session(port, external::Side::donor, std::chrono::milliseconds(300));
+  const node::Environment environment{.cell_client = &session, .read_link = config::read_link};
+  mac::Scheduler scheduler(plan);
+  node::ExternalCell cell(scheduler, environment);
+
+  Subframe now;
+  for (int i = 0; i < most_datagrams && !input.empty(); ++i) {
+    const int head = input.below(8);
+    port.say_bytes(input.message(), 1 + head % 2);
+    for (int step = 0; step <= head / 2; ++step) {
+      scheduler.schedule(++now, cell);
+      cell.confer();
+      scheduler.fill(cell);
+    }
+  }
+  return !port.all(external::Type::accepted).empty() && port.all(external::Type::error).empty();
+}
+
+const Target target("udp", parse);
+
+}  // namespace
+}  // namespace lte_relay::fuzz
