@@ -65,19 +65,12 @@ void encode(Coding<T> coding, Sample sample, char* raw) {
     if constexpr (std::is_floating_point_v<T>) {
       return value;
     } else {
-      return static_cast<T>(std::clamp<float>(std::rint(value * coding.full_scale + coding.zero),
-                                              std::numeric_limits<T>::min(), std::numeric_limits<T>::max()));
+      return static_cast<T>(std::lrint(std::clamp<float>(
+          value * coding.full_scale + coding.zero, std::numeric_limits<T>::min(), std::numeric_limits<T>::max())));
     }
   };
   const std::array<T, 2> pair = {code(sample.real()), code(sample.imag())};
   std::memcpy(raw, pair.data(), sizeof pair);
-}
-
-std::string data_path_of(const std::string& meta_path) {
-  if (!meta_path.ends_with(meta_suffix)) {
-    throw InputError(fmt::format("{}: a recording is named by its {} file", meta_path, meta_suffix));
-  }
-  return meta_path.substr(0, meta_path.size() - meta_suffix.size()) + ".sigmf-data";
 }
 
 File open_to_read(const std::string& path) {
@@ -90,8 +83,8 @@ File open_to_read(const std::string& path) {
   return file;
 }
 
-File open_to_write(const std::string& path) {
-  File file(std::fopen(path.c_str(), "wb"));
+File open_to_write(const std::string& path, Existing existing) {
+  File file(std::fopen(path.c_str(), existing == Existing::replace ? "wb" : "wbx"));
   if (!file) throw InputError(fmt::format("{}: cannot be written: {}", path, std::strerror(errno)));
   return file;
 }
@@ -167,6 +160,13 @@ std::string meta_text(const RecordingInfo& info) {
 
 }  // namespace
 
+std::string data_path_of(const std::string& meta_path) {
+  if (!meta_path.ends_with(meta_suffix)) {
+    throw InputError(fmt::format("{}: a recording is named by its {} file", meta_path, meta_suffix));
+  }
+  return meta_path.substr(0, meta_path.size() - meta_suffix.size()) + ".sigmf-data";
+}
+
 SigmfReader::SigmfReader(const std::string& meta_path) : data_path_(data_path_of(meta_path)) {
   info_ = read_meta(meta_path);
   data_ = open_to_read(data_path_);
@@ -194,10 +194,10 @@ void SigmfReader::read(SampleCount at, SignalView samples) {
   }
 }
 
-SigmfWriter::SigmfWriter(const std::string& meta_path, const RecordingInfo& info)
+SigmfWriter::SigmfWriter(const std::string& meta_path, const RecordingInfo& info, Existing existing)
     : info_(info), data_path_(data_path_of(meta_path)), raw_(block_length * frame_size(info)) {
-  put(meta_text(info), open_to_write(meta_path).get(), meta_path);
-  data_ = open_to_write(data_path_);
+  put(meta_text(info), open_to_write(meta_path, existing).get(), meta_path);
+  data_ = open_to_write(data_path_, existing);
 }
 
 void SigmfWriter::write(SampleCount at, ConstSignalView samples) {

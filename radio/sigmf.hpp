@@ -22,6 +22,12 @@ struct RecordingInfo {
   SampleFormat format = SampleFormat::cf32_le;
 };
 
+/// What a writer does about files that are there already.
+enum class Existing { replace, refuse };
+
+/// The file of the samples. Throws InputError unless `meta_path` ends with .sigmf-meta.
+[[nodiscard]] std::string data_path_of(const std::string& meta_path);
+
 struct FileCloser {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
@@ -48,7 +54,7 @@ class SigmfReader {
 /// Writes a recording as it comes. A path that cannot be written throws InputError, and a full disk JobError.
 class SigmfWriter {
  public:
-  SigmfWriter(const std::string& meta_path, const RecordingInfo& info);
+  SigmfWriter(const std::string& meta_path, const RecordingInfo& info, Existing existing = Existing::replace);
 
   /// Gaps become silence. What lies before length(), or before sample 0, is dropped.
   void write(SampleCount at, ConstSignalView samples);

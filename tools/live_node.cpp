@@ -14,6 +14,7 @@
 #include "report/log.hpp"
 #include "report/pcap.hpp"
 #include "runtime/interrupt.hpp"
+#include "runtime/recordings.hpp"
 #include "runtime/run_station.hpp"
 #include "runtime/traffic.hpp"
 #include "runtime/udp_clients.hpp"
@@ -44,6 +45,12 @@ EventSink open_events(const Arguments& arguments, std::ofstream& file) {
     write(event);
     if (std::holds_alternative<StateEvent>(event)) out.flush();
   };
+}
+
+std::vector<std::string> recording_paths(Role role, const std::string& folder) {
+  if (folder.empty()) throw InputError("--record: give a folder");
+  const auto path = [&](const char* side) { return fmt::format("{}/{}.sigmf-meta", folder, side); };
+  return role == Role::relay ? std::vector{path("backhaul"), path("access")} : std::vector{path(name_of(role))};
 }
 
 double mbps(std::int64_t bytes, double seconds) { return seconds > 0 ? 8e-6 * bytes / seconds : 0; }
@@ -77,6 +84,8 @@ std::vector<Option> live_node_options(Role role) {
       {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
       {"--json", "", "Print the totals as one JSON object at the end"},
       {"--events", "FILE", "Write events as JSON lines; - is standard output"},
+      {"--record", "DIR", "Write what each side hears as SigMF, for decode"},
+      {"--overwrite", "", "Let --record replace older recordings"},
       {"--pcap", "FILE", "Write the MAC PDUs that the node sends and receives, for Wireshark"}};
   if (role != Role::donor) {
     options.push_back({"--relay", "N",
@@ -94,6 +103,12 @@ void run_live_node(Role role, const Arguments& arguments) {
   const node::NetworkSettings& network = settings.network;
   const auto relay = static_cast<int>(arguments.integer("--relay", 0, std::ssize(network.relays) - 1).value_or(0));
   runtime::RunOptions options{.duration_s = arguments.number("--duration", 1e-3, 1e9), .stop = interrupt.token()};
+
+  std::optional<runtime::Recordings> recordings;
+  if (const auto folder = arguments.text("--record")) {
+    recordings.emplace(recording_paths(role, *folder), arguments.has("--overwrite"));
+    options.on_open = std::bind_front(&runtime::Recordings::attach, &*recordings);
+  }
 
   std::ofstream event_file;
   EventSink events = open_events(arguments, event_file);
@@ -131,6 +146,7 @@ void run_live_node(Role role, const Arguments& arguments) {
   if (pcap) pcap->flush();
   result.status.dropped_packets += traffic.dropped_packets();
   print_totals(role, result, traffic.received(), arguments.has("--json"));
+  if (recordings) recordings->finish();
 }
 
 }  // namespace lte_relay::tools

@@ -46,7 +46,8 @@ RunResult run_node(Role role, const node::NetworkSettings& network, int relay, c
                    node::Environment environment, const RunOptions& options) {
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
   scale_carrier_offsets(sides, environment);
-  const radio::Radios open = open_radios(sides, options.stop);
+  radio::Radios open = open_radios(sides, options.stop);
+  if (options.on_open) options.on_open(sides, open);
   const std::unique_ptr<node::Station> station =
       role == Role::donor   ? node::make_donor(network, *open[0], std::move(environment))
       : role == Role::relay ? node::make_relay(network, relay, *open[0], *open[1], std::move(environment))

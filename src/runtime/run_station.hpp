@@ -19,6 +19,7 @@ struct RunOptions {
   std::stop_token stop;
   boost::asio::io_context* io = nullptr;  ///< Its ready handlers run between the steps, on the node's thread.
   std::function<void(double air_time_s, const node::StationStatus&)> each_second;
+  std::function<void(std::span<const radio::Side>, radio::Radios&)> on_open;  ///< It may wrap the radios.
 };
 
 /// Steps the station, and returns the air time that it reached, in seconds.
