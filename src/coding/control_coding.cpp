@@ -28,7 +28,7 @@ std::optional<std::uint16_t> ControlDecoder::decode(std::span<const Llr> soft_bi
   const int k = std::ssize(payload) + crc_length(crc_);
   std::array<Llr, 3 * max_convolutional_bits> storage;
   const auto streams = std::span(storage).first(3 * k);
-  convolutional_rate_dematch(soft_bits, streams);
+  if (!convolutional_rate_dematch(soft_bits, streams)) return std::nullopt;
   std::int16_t known = 0;  // As narrow as the soft bits, so that the loop becomes vector code.
   for (const Llr soft_bit : streams) known += soft_bit != 0 ? 1 : 0;
   if (known < k) return std::nullopt;

@@ -29,7 +29,8 @@ class ControlDecoder {
   explicit ControlDecoder(Crc crc = Crc::crc16) : crc_(crc) {}
 
   /// Fills `payload`, whose size selects the code, and returns the mask under which its CRC holds, so that one decode
-  /// serves every RNTI. Returns nothing if too few soft bits are known to tell the payload, as in silence.
+  /// serves every RNTI. Returns nothing if too few soft bits are known to tell the payload, as in silence, or if
+  /// they plainly hold no word of this size.
   /// `soft_bits` begin at the first coded bit and may have any scale; give zeros for those that were not heard.
   [[nodiscard]] std::optional<std::uint16_t> decode(std::span<const Llr> soft_bits, std::span<Bit> payload) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cassert>
+#include <cmath>
 
 #include "coding/convolutional.hpp"
 
@@ -19,8 +20,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
 /// Sums the turns of the circular buffer into `w`, and scales the sums down if they are too large. Writes whole
-/// vectors, and `w` has at least one.
-void sum_turns(std::span<const Llr> received, std::span<Llr> w) {
+/// vectors, and `w` has at least one. Returns the share of the soft bits' magnitude that is left in the sums.
+float sum_turns(std::span<const Llr> received, std::span<Llr> w) {
   using Tag = hn::CappedTag<std::int32_t, 16>;
   const Tag tag;
   const hn::Rebind<Llr, Tag> narrow;
@@ -31,17 +32,22 @@ void sum_turns(std::span<const Llr> received, std::span<Llr> w) {
 
   std::array<float, 3 * max_convolutional_bits> sums;
   auto largest = hn::Set(tag, max_viterbi_llr);
+  auto given = hn::Zero(tag);
+  auto left = hn::Zero(tag);
+  const int whole = count / lanes * lanes;
+  std::array<Llr, 3 * lanes> end{};  // The last whole vector and what follows, so that no load reads beyond `received`.
+  const int end_begins = std::max(whole - lanes, 0);
+  std::ranges::copy(received.subspan(end_begins), end.begin());
   for (int i = 0; i < size; i += lanes) {
+    const auto inside = hn::FirstN(tag, size - i);
     auto sum = hn::Zero(tag);
-    int next = i;
-    for (; next + lanes <= count; next += size)
-      sum = hn::Add(sum, hn::PromoteTo(tag, hn::LoadU(narrow, &received[next])));
-    if (next < count) {
-      std::array<std::int32_t, lanes> last{};
-      std::ranges::copy(received.subspan(next), last.begin());
-      sum = hn::Add(sum, hn::LoadU(tag, last.data()));
+    for (int next = i; next < count; next += size) {
+      const Llr* from = next + lanes <= count ? &received[next] : &end[next - end_begins];
+      const auto soft_bits = hn::IfThenElseZero(inside, hn::PromoteTo(tag, hn::LoadU(narrow, from)));
+      sum = sum + soft_bits;
+      given = given + hn::Abs(soft_bits);
     }
-    sum = hn::IfThenElseZero(hn::FirstN(tag, size - i), sum);
+    left = left + hn::Abs(sum);
     largest = hn::Max(largest, hn::Abs(sum));
     hn::StoreU(hn::ConvertTo(real, sum), real, &sums[i]);
   }
@@ -50,6 +56,9 @@ void sum_turns(std::span<const Llr> received, std::span<Llr> w) {
   for (int i = 0; i < size; i += lanes) {
     hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(hn::Mul(hn::LoadU(real, &sums[i]), scale))), narrow, w.data() + i);
   }
+  const auto total = [&](auto values)
+                         HWY_ATTR { return hn::GetLane(hn::SumOfLanes(real, hn::ConvertTo(real, values))); };
+  return total(left) / std::max(total(given), 1.0F);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE
@@ -92,6 +101,17 @@ void for_each_bit(int k, Visit visit) {
   }
 }
 
+// n soft bits of Gaussian noise add up to sqrt(n) times their mean magnitude. A word that can be decoded leaves more
+// than that by three standard deviations or more, and fading only adds to it. Someone else's QPSK leaves less.
+bool repeats_agree(float share_left, int count, int size) {
+  constexpr int fewest_repeats = 64;
+  if (count < size + fewest_repeats) return true;
+  const int turns = count / size;
+  const int more = count % size;
+  const float share_of_noise = (more * std::sqrt(turns + 1.0F) + (size - more) * std::sqrt(turns + 0.0F)) / count;
+  return share_left > 0.97F * share_of_noise;
+}
+
 }  // namespace
 
 void convolutional_rate_match(std::span<const Bit> streams, std::span<Bit> coded) {
@@ -103,11 +123,12 @@ void convolutional_rate_match(std::span<const Bit> streams, std::span<Bit> coded
   }
 }
 
-void convolutional_rate_dematch(std::span<const Llr> received, std::span<Llr> streams) {
+bool convolutional_rate_dematch(std::span<const Llr> received, std::span<Llr> streams) {
   Circle<Llr> w;
   assert(16 <= streams.size() && streams.size() <= w.size());
-  HWY_DYNAMIC_DISPATCH(sum_turns)(received, std::span(w).first(streams.size()));
+  const float share_left = HWY_DYNAMIC_DISPATCH(sum_turns)(received, std::span(w).first(streams.size()));
   for_each_bit(std::ssize(streams) / 3, [&](int place, int bit) { streams[bit] = w[place]; });
+  return repeats_agree(share_left, std::ssize(received), std::ssize(streams));
 }
 
 }  // namespace lte_relay::coding

@@ -10,7 +10,8 @@ namespace lte_relay::coding {
 /// Fills `coded` with the bits e.
 void convolutional_rate_match(std::span<const Bit> streams, std::span<Bit> coded);
 
-/// Sums the soft bits of e into the streams, and scales them to suit the Viterbi decoder.
-void convolutional_rate_dematch(std::span<const Llr> received, std::span<Llr> streams);
+/// Sums the soft bits of e into the streams, and scales them to suit the Viterbi decoder. False if the bits that
+/// were sent more than once contradict each other more than noise would: then no word of this size is there.
+bool convolutional_rate_dematch(std::span<const Llr> received, std::span<Llr> streams);
 
 }  // namespace lte_relay::coding

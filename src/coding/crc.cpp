@@ -37,15 +37,16 @@ constexpr auto folding_factors = [] {
   std::array<FoldingFactors, generators.size()> factors{};
   for (std::size_t i = 0; i < generators.size(); ++i) {
     std::uint32_t remainder = 1;
-    for (int power = 1; power <= 576; ++power) {
-      remainder = times_d(remainder, generators[i]);
-      if (power >= 512 && power % 64 == 0) factors[i][power / 64 - 8] = remainder;
+    for (int word = 0; word < 10; ++word) {
+      factors[i][8 - word / 2 * 2 + word % 2] = remainder;
+      for (int bit = 0; bit < 64; ++bit) remainder = times_d(remainder, generators[i]);
     }
   }
   return factors;
 }();
 
-std::uint32_t divide(const Table& table, std::uint32_t remainder, std::span<const Byte> bytes) {
+std::uint32_t divide(const Table& table, std::span<const Byte> bytes) {
+  std::uint32_t remainder = 0;
   for (; bytes.size() >= 8; bytes = bytes.subspan(8)) {
     const std::uint64_t word = load_word(bytes.data()) ^ std::uint64_t{remainder} << 32;
     remainder = 0;
@@ -59,16 +60,19 @@ std::uint32_t divide(const Table& table, std::uint32_t remainder, std::span<cons
 }  // namespace
 
 std::uint32_t crc_of_bytes(Crc crc, std::span<const Byte> bytes) {
-  const Table& table = tables[static_cast<int>(crc)];
   FoldedBytes folded;
-  const std::size_t done = fold_message(folding_factors[static_cast<int>(crc)], bytes, folded);
-  const std::uint32_t remainder = done == 0 ? 0 : divide(table, 0, folded);
-  return divide(table, remainder, bytes.subspan(done)) >> (32 - crc_length(crc));
+  if (fold_message(folding_factors[static_cast<int>(crc)], bytes, folded)) bytes = folded;
+  return divide(tables[static_cast<int>(crc)], bytes) >> (32 - crc_length(crc));
 }
 
 std::uint32_t crc_of_bits(Crc crc, std::span<const Bit> bits) {
   const std::uint32_t generator = generators[static_cast<int>(crc)];
   std::uint32_t remainder = 0;
+  for (; bits.size() >= 8; bits = bits.subspan(8)) {
+    // The product gathers the lowest bit of each byte in its top byte.
+    const auto byte = static_cast<Byte>(load_word(bits.data()) * 0x0102040810204080 >> 56);
+    remainder = remainder << 8 ^ tables[static_cast<int>(crc)][0][remainder >> 24 ^ byte];
+  }
   for (const Bit bit : bits) remainder = times_d(remainder ^ std::uint32_t{bit} << 31, generator);
   return remainder >> (32 - crc_length(crc));
 }

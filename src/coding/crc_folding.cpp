@@ -1,5 +1,9 @@
 #include "coding/crc_folding.hpp"
 
+#include <algorithm>
+
+#include "coding/bits.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/crc_folding.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
@@ -13,32 +17,39 @@ namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
 template <typename Tag>
-std::size_t fold_with(Tag tag, const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
+bool fold_with(Tag tag, const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
   if constexpr (simd::carryless_multiply<Tag>) {
     constexpr std::size_t lanes = hn::MaxLanes(Tag());
-    constexpr std::size_t stride = FoldedBytes().size();
-    if (message.size() < 2 * stride) return 0;
-    const std::size_t whole = message.size() / stride * stride;
+    constexpr std::size_t stride = 64;
+    if (message.size() < stride) return false;
+    // Zeros ahead of a message do not change its CRC, so they make it a whole number of strides.
+    const std::size_t odd = message.size() % stride;
+    std::array<Byte, 2 * stride> start{};
+    std::copy_n(message.begin(), stride, &start[stride - odd]);
 
     // Each 128-bit block is a polynomial, whose first byte is its highest.
     alignas(16) static constexpr std::array<Byte, 16> reverse = {15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0};
     const hn::Repartition<std::uint64_t, Tag> halves;
     const auto order = hn::LoadDup128(tag, reverse.data());
     const auto factor = hn::LoadDup128(halves, factors.data());
+    const auto times = [](auto blocks, auto by) HWY_ATTR { return CLMulLower(blocks, by) ^ CLMulUpper(blocks, by); };
+    std::array<std::uint64_t, stride / 8> sums;
     for (std::size_t lane = 0; lane < stride; lane += lanes) {
-      auto sum = hn::Zero(halves);
-      for (std::size_t i = lane; i < whole; i += stride) {
-        const auto next = hn::BitCast(halves, hn::TableLookupBytes(hn::LoadU(tag, &message[i]), order));
-        sum = hn::Xor(hn::Xor(next, CLMulLower(sum, factor)), CLMulUpper(sum, factor));
-      }
-      hn::StoreU(hn::TableLookupBytes(hn::BitCast(tag, sum), order), tag, &folded[lane]);
+      const auto load = [&](const Byte* bytes) HWY_ATTR {
+        return hn::BitCast(halves, hn::TableLookupBytes(hn::LoadU(tag, bytes + lane), order));
+      };
+      auto sum = load(start.data());
+      for (std::size_t i = odd; i < message.size(); i += stride) sum = times(sum, factor) ^ load(&message[i]);
+      hn::StoreU(times(sum, hn::LoadU(halves, &factors[2 + lane / 8])), halves, &sums[lane / 8]);
     }
-    return whole;
+    store_word(sums[1] ^ sums[3] ^ sums[5] ^ sums[7], folded.data());
+    store_word(sums[0] ^ sums[2] ^ sums[4] ^ sums[6], &folded[8]);
+    return true;
   }
-  return 0;
+  return false;
 }
 
-std::size_t fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
+bool fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
   return fold_with(hn::CappedTag<Byte, 64>(), factors, message, folded);
 }
 
@@ -50,7 +61,7 @@ namespace lte_relay::coding {
 
 HWY_EXPORT(fold_message);
 
-std::size_t fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
+bool fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
   return HWY_DYNAMIC_DISPATCH(fold_message)(factors, message, folded);
 }
 

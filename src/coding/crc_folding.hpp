@@ -9,12 +9,11 @@
 
 namespace lte_relay::coding {
 
-/// The remainders of D^512 and D^576 by a generator.
-using FoldingFactors = std::array<std::uint64_t, 2>;
-using FoldedBytes = std::array<Byte, 64>;
+/// Remainders by a generator, in pairs: of D^512 and D^576, then of D^384 and D^448, and so on down to 1 and D^64.
+using FoldingFactors = std::array<std::uint64_t, 10>;
+using FoldedBytes = std::array<Byte, 16>;
 
-/// Makes `folded` stand for the start of the message, and returns how many bytes that start has. It has none if the
-/// message is short, or if the processor cannot multiply so.
-std::size_t fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded);
+/// Makes `folded` stand for the message. False if the message is short, or if the processor cannot multiply so.
+bool fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded);
 
 }  // namespace lte_relay::coding

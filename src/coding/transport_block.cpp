@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "coding/clean_block.hpp"
 #include "coding/turbo_rate_matching.hpp"
 #include "core/stage_timer.hpp"
 
@@ -105,6 +106,15 @@ void TransportBlockEncoder::encode(const TransportFormat& format, std::span<cons
 }
 
 struct TransportBlockDecoder::Scratch {
+  TurboDecoder::Result decode(const CircularBuffer& buffer, const SoftColumns& columns, int max_iterations, Crc crc) {
+    if (max_iterations == 0) return {};
+    const auto bytes = std::span(block).first(buffer.k / 8);
+    if (read_clean_block(buffer, columns, bytes) && crc_of_bytes(crc, bytes) == 0) return {.crc = true};
+    separate_streams(buffer, columns, streams);
+    const StageTimer timer(Stage::turbo);
+    return turbo.decode(streams, max_iterations, crc, bytes);
+  }
+
   TurboDecoder turbo;
   TurboSoftBits streams;
   alignas(64) std::array<Llr, CircularBuffer{.k = max_code_block_size}.storage()> circular;
@@ -124,6 +134,7 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
   if (format.size_bits != buffer.size_bits_) buffer.reset();
   if (format.size_bits <= 0 || format.size_bits > buffer.max_size_bits_) return {};
   if (buffer.passed_) return {.crc = true};
+  const StageTimer timer(Stage::rate_recovery);
   const bool first_transmission = buffer.size_bits_ == 0;
   buffer.size_bits_ = format.size_bits;
 
@@ -134,18 +145,20 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
   int half_iterations = 0;
   for_each_code_block(format, segmentation, std::ssize(soft_bits), [&](const CodeBlock& block) {
     if (buffer.blocks_passed_[block.index]) return;
-    // Most blocks pass at once. They stay in scratch, which is in the cache, and never touch the soft buffer.
+    // Most blocks pass at once, and never touch the soft buffer.
+    const auto received = soft_bits.subspan(block.first_coded_bit, block.coded_bits);
     const auto kept = std::span(buffer.soft_bits_).subspan(block.index * storage, storage);
-    const auto circular = first_transmission ? std::span(scratch_->circular).first(storage) : kept;
-    if (first_transmission) std::ranges::fill(circular, 0);
-    combine(block.buffer, soft_bits.subspan(block.first_coded_bit, block.coded_bits), circular);
-    separate_streams(block.buffer, circular, scratch_->streams);
-
-    const auto bytes = std::span(scratch_->block).first(block.buffer.k / 8);
-    const TurboDecoder::Result result = scratch_->turbo.decode(scratch_->streams, effort_.turbo_iterations, crc, bytes);
-    std::copy_n(bytes.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
+    if (!first_transmission) combine(block.buffer, received, kept);
+    const SoftColumns columns = first_transmission ? columns_of_first(block.buffer, received, scratch_->circular)
+                                                   : columns_of(block.buffer, kept);
+    const TurboDecoder::Result result = scratch_->decode(block.buffer, columns, effort_.turbo_iterations, crc);
+    std::copy_n(scratch_->block.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
     buffer.blocks_passed_[block.index] = result.crc;
-    if (first_transmission && !result.crc) std::ranges::copy(circular, kept.begin());
+    if (first_transmission && !result.crc) {
+      std::ranges::fill(kept, 0);
+      combine(block.buffer, received, kept);
+    }
+    profile_code_block(result.half_iterations);
     ++decoded;
     half_iterations += result.half_iterations;
   });

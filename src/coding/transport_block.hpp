@@ -42,7 +42,8 @@ class TransportBlockEncoder {
 
 struct DecodeResult {
   bool crc = false;
-  float iterations = 0;  ///< Whole turbo iterations, as a mean over the code blocks that were decoded.
+  float iterations =
+      0;  ///< Whole turbo iterations, as a mean over the code blocks that were decoded; a clean one has none.
 };
 
 /// Owns scratch: one per thread.

@@ -21,12 +21,21 @@ class TurboSoftBits {
   alignas(64) std::array<std::array<Llr, max_code_block_size + 320>, 3> streams_{};
 };
 
-/// Owns some 120 kB of scratch: one per thread, and not on the stack.
+/// Owns some 130 kB of scratch: one per thread, and not on the stack.
 class TurboDecoder {
  public:
   struct Result {
     bool crc = false;
     int half_iterations = 0;
+  };
+
+  /// What passes from one constituent decoder to the other. All but the second one's own rows are in natural order.
+  struct Exchange {
+    const Row* systematic;
+    const Row* input;
+    const Row* posterior;
+    Row* next_input;
+    Row* interleaved;  ///< `next_input` again, for the second decoder.
   };
 
   TurboDecoder();
@@ -45,13 +54,14 @@ class TurboDecoder {
     std::array<Llr, turbo_states> last_states;  ///< From the tail bits.
   };
 
-  void load(const TurboSoftBits& soft_bits, const TurboInterleaver& interleaver);
-  void run(Constituent& constituent, const Rows& input, const TurboInterleaver& interleaver);
+  void load(int i, const TurboSoftBits& soft_bits, const TurboInterleaver& interleaver);
+  void run(Constituent& constituent, const Rows& input, const TurboInterleaver& interleaver, Rows& posterior);
 
   std::array<Constituent, 2> constituents_{};
   Rows systematic_{};
-  Rows input_{};  // The systematic bits, plus what the last constituent decoder added.
-  Rows work_{};   // The second decoder's input, and either one's output.
+  Rows input_{};        // The systematic bits, plus what the last constituent decoder added.
+  Rows posterior_{};    // The first decoder's output.
+  Rows interleaved_{};  // The second decoder's input, and then its output.
   WindowBits decisions_{};
   std::array<Byte, max_code_block_size / 8 + 8> bytes_{};
   TrellisScratch scratch_{};

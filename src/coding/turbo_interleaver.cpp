@@ -5,8 +5,51 @@
 
 #include "coding/bits.hpp"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/turbo_interleaver.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "dsp/simd.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::coding::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace simd = dsp::HWY_NAMESPACE;
+
+void join_windows(const WindowBits& bits, int windows, int rows, Byte* block) {
+  const simd::Int16Tag tag;
+  const int count = (rows + 63) / 64;
+  std::array<std::array<std::int16_t, 4 * max_windows>, max_rows / 64> words;  // 64 rows of each window in turn.
+  for (int i = 0; i < count; ++i) {
+    for (int lane = 0; lane < windows; lane += simd::int16_lanes) {
+      const auto part = [&](int j) HWY_ATTR { return hn::Load(tag, &bits[4 * i + j][lane]); };
+      hn::StoreInterleaved4(part(3), part(2), part(1), part(0), tag, &words[i][4 * lane]);
+    }
+  }
+  for (int window = 0; window < windows; ++window) {
+    // A window may begin within the last byte of the one before, and overwrites what that wrote beyond its end.
+    Byte* to = block + window * rows / 8;
+    const int lead = window * rows % 8;
+    std::uint64_t carry = std::uint64_t{*to} << 56 & ~(~std::uint64_t{0} >> lead);
+    for (int i = 0; i < count; ++i, to += 8) {
+      std::uint64_t word = 0;
+      std::memcpy(&word, &words[i][4 * window], sizeof word);
+      store_word(carry | word >> lead, to);
+      carry = word << (63 - lead) << 1;
+    }
+    if (lead + rows > 64 * count) *to = carry >> 56;
+  }
+}
+
+}  // namespace lte_relay::coding::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace lte_relay::coding {
 namespace {
+
+HWY_EXPORT(join_windows);
 
 // Table 5.1.3-3.
 constexpr std::array<QppParameters, 188> qpp_parameters = {
@@ -57,11 +100,13 @@ TurboInterleaver make_interleaver(const QppParameters& qpp) {
   assert(result.rows * result.windows == qpp.k && result.rows % 2 == 0);
 
   result.source_row.resize(result.rows);
+  result.target_row.resize(result.rows);
   result.source_lanes.resize(result.rows);
   result.return_lanes.resize(result.rows);
   for (int row = 0; row < result.rows; ++row) {
     const int first = (qpp.f1 + qpp.f2 * row) * row % qpp.k;
     result.source_row[row] = first % result.rows;
+    result.target_row[first % result.rows] = row;
     for (int lane = 0; lane < result.windows; ++lane) {
       // Pi(row + lane rows) - Pi(row) is this many windows.
       const int step = (qpp.f1 + qpp.f2 * (2 * row + lane * result.rows)) * lane;
@@ -101,18 +146,8 @@ void TurboInterleaver::split(const Byte* block, WindowBits& bits) const {
 }
 
 void TurboInterleaver::join(const WindowBits& bits, Byte* block) const {
-  const int length = rows;
-  std::uint64_t recent = 0;  // The bits written so far, the last one lowest.
-  unsigned position = 0;
-  for (int window = 0, count = windows; window < count; ++window) {
-    for (int row = 0, i = 0; row < length; row += bits_per_piece, i += 3) {
-      const auto lane = [&](int j) -> std::uint64_t { return static_cast<std::uint16_t>(bits[j][window]); };
-      const int size = std::min(bits_per_piece, length - row);
-      recent = recent << size | (lane(i) << 32 | lane(i + 1) << 16 | lane(i + 2)) >> (bits_per_piece - size);
-      store_word(recent << (64 - size - position % 8), block + position / 8);
-      position += size;
-    }
-  }
+  HWY_DYNAMIC_DISPATCH(join_windows)(bits, windows, rows, block);
 }
 
 }  // namespace lte_relay::coding
+#endif

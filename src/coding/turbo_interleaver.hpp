@@ -48,6 +48,7 @@ struct TurboInterleaver {
   int windows = 0;
   int rows = 0;                          ///< Always even.
   std::vector<std::uint8_t> source_row;  ///< Where each interleaved row comes from.
+  std::vector<std::uint8_t> target_row;  ///< The inverse of `source_row`.
   std::vector<Lanes> source_lanes;       ///< Where in that row each of its lanes comes from.
   std::vector<Lanes> return_lanes;       ///< The inverse of `source_lanes`.
 };

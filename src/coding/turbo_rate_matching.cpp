@@ -131,10 +131,49 @@ void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::s
   });
 }
 
+SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored) {
+  SoftColumns columns;
+  for (int i = 0; i < 32; ++i) {
+    columns.systematic[i] = &stored[column_order[i] * buffer.rows()];
+    columns.parity[i] = &stored[(32 + 2 * column_order[i]) * buffer.rows()];
+  }
+  return columns;
+}
+
+SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> scratch) {
+  const int count = std::ssize(received);
+  const bool may_repeat = count > std::min(buffer.size(), buffer.limit.value_or(buffer.size())) - 3 * 32;
+  if (may_repeat || buffer.filler_bits > 0) {
+    std::fill_n(scratch.begin(), buffer.storage(), 0);
+    HWY_NAMESPACE::combine(buffer, received, scratch);
+    return HWY_NAMESPACE::columns_of(buffer, scratch);
+  }
+
+  constexpr int margin = 2 * max_windows;
+  alignas(64) static constexpr std::array<Llr, 2 * CircularBuffer{.k = max_code_block_size}.rows() + margin> unsent{};
+  SoftColumns columns;
+  columns.systematic.fill(unsent.data());
+  columns.parity.fill(unsent.data());
+  const int rows = buffer.rows();
+  const int dummies = buffer.dummy_bits();
+  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
+    const Llr*& column = (run.parity ? columns.parity : columns.systematic)[run.column];
+    const int streams = run.parity ? 2 : 1;
+    const bool whole = run.row <= (run.column < dummies ? streams : 0) && run.row + run.length == streams * rows;
+    if (whole && column == unsent.data() && run.sent >= streams && run.sent + run.length + margin <= count) {
+      column = &received[run.sent - run.row];
+      return;
+    }
+    Llr* copy = &scratch[run.position - run.row];
+    if (column != copy) std::fill_n(copy, streams * rows, 0);
+    std::copy_n(&received[run.sent], run.length, copy + run.row);
+    column = copy;
+  });
+  return columns;
+}
+
 /// Undoes a sub-block interleaver: the even rows of 32 columns go to `even` and the odd rows to `odd`, `stride` apart.
-HWY_INLINE void read_rows(const Llr* first_column, int height, Llr* even, Llr* odd, int stride) {
-  std::array<const Llr*, 32> columns{};
-  for (int i = 0; i < 32; ++i) columns[i] = first_column + column_order[i] * height;
+HWY_INLINE void read_rows(const std::array<const Llr*, 32>& columns, int height, Llr* even, Llr* odd, int stride) {
   for (int lane = 0; lane < 32; lane += simd::int16_lanes) {
     for (int row = 0; row < height; row += 8) {
       const auto vectors = simd::load_transposed(&columns[lane], row);
@@ -146,11 +185,11 @@ HWY_INLINE void read_rows(const Llr* first_column, int height, Llr* even, Llr* o
   }
 }
 
-void separate_streams(const CircularBuffer& buffer, std::span<const Llr> stored, TurboSoftBits& streams) {
+void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams) {
   const int rows = buffer.rows();
   const auto y = [&](int i) { return streams.stream(i) - buffer.dummy_bits(); };
-  read_rows(stored.data(), rows, y(0), y(0) + 32, 64);
-  read_rows(&stored[32 * rows], 2 * rows, y(1), y(2) + 1, 32);
+  read_rows(columns.systematic, rows, y(0), y(0) + 32, 64);
+  read_rows(columns.parity, 2 * rows, y(1), y(2) + 1, 32);
   for (const int i : {0, 1}) std::fill_n(streams.stream(i), buffer.filler_bits, INT16_MAX);
 }
 
@@ -162,6 +201,8 @@ namespace lte_relay::coding {
 
 HWY_EXPORT(rate_match);
 HWY_EXPORT(combine);
+HWY_EXPORT(columns_of);
+HWY_EXPORT(columns_of_first);
 HWY_EXPORT(separate_streams);
 
 void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
@@ -174,9 +215,18 @@ void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::s
   HWY_DYNAMIC_DISPATCH(combine)(buffer, received, stored);
 }
 
-void separate_streams(const CircularBuffer& buffer, std::span<const Llr> stored, TurboSoftBits& streams) {
+SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored) {
   assert(std::ssize(stored) >= buffer.storage());
-  HWY_DYNAMIC_DISPATCH(separate_streams)(buffer, stored, streams);
+  return HWY_DYNAMIC_DISPATCH(columns_of)(buffer, stored);
+}
+
+SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> scratch) {
+  assert(std::ssize(scratch) >= buffer.storage());
+  return HWY_DYNAMIC_DISPATCH(columns_of_first)(buffer, received, scratch);
+}
+
+void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams) {
+  HWY_DYNAMIC_DISPATCH(separate_streams)(buffer, columns, streams);
 }
 
 }  // namespace lte_relay::coding

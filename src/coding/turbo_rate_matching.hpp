@@ -36,7 +36,20 @@ void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int
 /// Adds the soft bits of e to those of w, with saturation.
 void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored);
 
+/// Where the soft bits of w lie, by the columns of the sub-block interleavers before their permutation. The places of
+/// dummy bits hold anything, and a vector may be read from any row.
+struct SoftColumns {
+  std::array<const Llr*, 32> systematic;
+  std::array<const Llr*, 32> parity;  ///< Of d(1) and d(2) in turn.
+};
+
+[[nodiscard]] SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored);
+
+/// As `combine` into zeros and then `columns_of`, but whole columns are left where they lie in `received`.
+[[nodiscard]] SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received,
+                                           std::span<Llr> scratch);
+
 /// Sorts the soft bits of w into the three streams. Filler bits become sure zeros.
-void separate_streams(const CircularBuffer& buffer, std::span<const Llr> stored, TurboSoftBits& streams);
+void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams);
 
 }  // namespace lte_relay::coding

@@ -42,6 +42,18 @@ HWY_INLINE Int16Vector look_up_32(const std::int16_t* table, const std::uint8_t*
 #endif
 }
 
+/// What look_up_8() takes for an index.
+constexpr std::int16_t place_of_8(int index) { return 0x0202 * index + 0x0100; }
+
+/// Each lane is the one of eight values that its place names. The table is aligned to 16 bytes.
+HWY_INLINE Int16Vector look_up_8(const std::int16_t* table, Int16Vector places) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(Int16Tag(), table[hn::GetLane(places) >> 9]);
+#else
+  return hn::TableLookupBytes(hn::LoadDup128(Int16Tag(), table), places);
+#endif
+}
+
 #if HWY_TARGET != HWY_SCALAR
 /// The 128-bit block b comes from `runs[8 b] + offset`.
 template <typename Tag>

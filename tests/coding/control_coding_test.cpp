@@ -101,6 +101,32 @@ TEST(ControlCoding, SilenceIsNoWord) {
   EXPECT_EQ(ControlDecoder().agreement(silence, payload, 0), 0);
 }
 
+TEST(ControlCoding, OthersBitsAreRefusedUndecodedButNoWordThatCouldBeDecodedIs) {
+  std::mt19937 random(7);
+  int others_refused = 0;
+  int decodable = 0;
+  int decodable_refused = 0;
+  for (int trial = 0; trial < 2000; ++trial) {
+    const int level = trial % 2 == 0 ? 4 : 8;
+    const auto bits = random_bits(43, random);
+    std::vector<Bit> sent(3 * bits.size());
+    std::vector<Bit> coded(72 * level);
+    std::vector<Llr> streams(sent.size());
+    others_refused += convolutional_rate_dematch(noisy(random_bits(72 * level, random), 15, random), streams) ? 0 : 1;
+
+    convolutional_encode(bits, sent);
+    convolutional_rate_match(sent, coded);
+    const bool taken = convolutional_rate_dematch(noisy(coded, level == 4 ? -4.5 : -7.5, random), streams);
+    std::vector<Bit> decoded(bits.size());
+    viterbi_decode(streams, decoded);
+    decodable += decoded == bits ? 1 : 0;
+    decodable_refused += decoded == bits && !taken ? 1 : 0;
+  }
+  EXPECT_GT(others_refused, 1900);
+  EXPECT_GT(decodable, 1000);
+  EXPECT_LE(decodable_refused, 1);
+}
+
 TEST(ControlCoding, AgreementTellsTheWordThatWasSent) {
   std::mt19937 random(4);
   const auto payload = random_bits(27, random);

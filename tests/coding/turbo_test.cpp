@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "coding/clean_block.hpp"
 #include "coding/signals.hpp"
 #include "coding/transport_block.hpp"
 #include "coding/turbo_rate_matching.hpp"
@@ -99,7 +100,7 @@ TEST(TurboRateMatching, FollowsTheStandardForAnyFillerLimitAndVersion) {
     CircularBuffer buffer{.k = qpp.k, .redundancy_version = static_cast<int>(random() % 4)};
     if (trial % 2 == 0) buffer.filler_bits = random() % std::min(64, qpp.k - 24);
     if (trial % 3 == 0) buffer.limit = buffer.size() / 3 + random() % buffer.size();
-    const int e = random() % (7 * qpp.k);
+    const int e = random() % ((trial % 5 < 2 ? 7 : 3) * qpp.k);
     SCOPED_TRACE(trial);
 
     const auto bits = random_bits(qpp.k, random);
@@ -121,10 +122,38 @@ TEST(TurboRateMatching, FollowsTheStandardForAnyFillerLimitAndVersion) {
       ASSERT_EQ(appended(e, [&](PackedBits& coded) { rate_match(buffer, codeword, e, coded); }), expected);
       std::vector<Llr> stored(buffer.storage());
       combine(buffer, received, stored);
-      TurboSoftBits streams;
-      separate_streams(buffer, stored, streams);
-      for (int i = 0; i < 3; ++i) ASSERT_TRUE(std::ranges::equal(sums[i], std::span(streams.stream(i), qpp.k + 4)));
+      std::vector<Llr> scratch(buffer.storage(), 99);
+      for (const SoftColumns& columns : {columns_of(buffer, stored), columns_of_first(buffer, received, scratch)}) {
+        TurboSoftBits streams;
+        separate_streams(buffer, columns, streams);
+        for (int i = 0; i < 3; ++i) ASSERT_TRUE(std::ranges::equal(sums[i], std::span(streams.stream(i), qpp.k + 4)));
+      }
     });
+  }
+}
+
+TEST(CleanBlock, IsReadAtEverySizeUnlessABitIsInDoubt) {
+  std::mt19937 random(6);
+  for (const QppParameters& qpp : qpp_table()) {
+    SCOPED_TRACE(qpp.k);
+    const CircularBuffer buffer{.k = qpp.k};
+    const auto bits = random_bits(qpp.k, random);
+    const Streams d = encode_by_the_book(bits, qpp);
+    std::vector<Llr> received;
+    for (const auto& [stream, place] : select_by_the_book(buffer, 34 * buffer.rows() + random() % qpp.k)) {
+      received.push_back((1 - 2 * d[stream][place]) * (weakest_clean_llr + random() % 100));
+    }
+    auto doubtful = received;
+    std::fill_n(&doubtful[random() % (28 * buffer.rows() - 28)], 2, weakest_clean_llr - 1);
+    std::vector<Llr> scratch(buffer.storage());
+    const auto check = [&](auto read) {
+      std::vector<Byte> block(qpp.k / 8);
+      EXPECT_FALSE(read(buffer, columns_of_first(buffer, doubtful, scratch), block));
+      EXPECT_TRUE(read(buffer, columns_of_first(buffer, received, scratch), block));
+      EXPECT_EQ(block, packed(bits));
+    };
+    check(plain::read_clean_block);
+    test::for_each_simd_target([&] { check(read_clean_block); });
   }
 }
 
@@ -224,6 +253,19 @@ TEST_F(TransportBlock, AnySizeCrossesACleanChannelAtAnyLevelAndStopsEarly) {
     EXPECT_TRUE(result.crc);
     EXPECT_LE(result.iterations, 1);
     EXPECT_TRUE(std::ranges::equal(buffer.data(), data));
+  }
+}
+
+TEST_F(TransportBlock, ACleanBlockNeedsNoIterationsButOneSureErrorDoes) {
+  const TransportFormat format{.size_bits = 4008};
+  const auto data = random_block(format.size_bits);
+  auto soft_bits = clean(encode(format, data, 6000));
+  for (const bool wrong : {false, true}) {
+    if (wrong) soft_bits[1000] = -soft_bits[1000];
+    SoftBuffer buffer(format.size_bits);
+    const DecodeResult result = decoder.decode(format, soft_bits, buffer);
+    EXPECT_TRUE(result.crc && std::ranges::equal(buffer.data(), data));
+    EXPECT_EQ(result.iterations > 0, wrong);
   }
 }
 
