@@ -78,7 +78,7 @@ class Section {
   }
   template <typename Kind>
   static std::string allowed(const Maybe<Kind>& maybe) {
-    return maybe.kind.allowed() + ", or " + std::string(maybe.absent);
+    return maybe.kind.allowed().append(", or ").append(maybe.absent);
   }
   template <typename Kind>
   static std::string allowed(const List<Kind>& list) {
