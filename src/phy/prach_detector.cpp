@@ -10,7 +10,12 @@
 namespace lte_relay::phy {
 namespace {
 
+// For a lone peak, and as much again for one with its echoes.
 constexpr double false_alarm_per_occasion = 1e-4;
+
+// A lag is 0.95 us. Most of an urban channel's power arrives within the first, and all of it within the second.
+constexpr int gathered_lags = 4;
+constexpr int longest_echo_lags = 6;
 
 // A frequency error of a quarter of a subcarrier repeats a peak one Doppler shift away with this amplitude.
 constexpr float alias_amplitude = 0.35F;
@@ -72,22 +77,56 @@ void PrachDetector::search(const PrachOccasion& occasion, DetectedPreambles& fou
   const int branches = whiten();
   if (branches == 0) return;
 
-  const int size = std::ssize(profile_);
   const double trials = 2 * preambles_per_cell * (reach_ + 2) * (config_.prach.high_speed ? 3 : 1);
   for (int root = 0; root < root_spectra_.channels(); ++root) {
     correlate(root, branches);
     for (int peaks = 0; peaks < preambles_per_cell; ++peaks) {
       const int at = std::ranges::max_element(profile_) - profile_.begin();
-      const float peak = profile_[at];
-      if (trials * false_alarm_probability(peak, branches, branches * n_zc_) > false_alarm_per_occasion) break;
-      const float before = profile_[(at + size - 1) % size];
-      const float after = profile_[(at + 1) % size];
-      const float vertex = (after - before) / std::max(2 * (2 * peak - before - after), 1e-6F);
-      const float lag = (at + vertex) * n_zc_ / size;
-      report(occasion, preambles_.roots()[root], lag, peak / branches, found);
-      suppress(preambles_.roots()[root], lag, peak);
+      if (trials * chance_of(at, branches) > false_alarm_per_occasion) break;
+      report(occasion, preambles_.roots()[root], at, branches, found);
+      suppress(preambles_.roots()[root], lag_of(at), profile_[at]);
     }
   }
+}
+
+float PrachDetector::power_at(int at, int lags_later) const {
+  const int size = std::ssize(profile_);
+  return profile_[floor_mod(at + std::lround(static_cast<float>(lags_later) * size / n_zc_), size)];
+}
+
+// The probability that noise gives such a peak, or such a run of lags around it. Echoes do not fade with the peak.
+double PrachDetector::chance_of(int at, int branches) const {
+  float gathered = 0;
+  for (int first = 1 - gathered_lags; first <= 0; ++first) {
+    float sum = 0;
+    for (int lag = first; lag < first + gathered_lags; ++lag) sum += power_at(at, lag);
+    gathered = std::max(gathered, sum);
+  }
+  return std::min(false_alarm_probability(profile_[at], branches, branches * n_zc_),
+                  false_alarm_probability(gathered, gathered_lags * branches, branches * n_zc_));
+}
+
+float PrachDetector::lag_of(int at) const {
+  const int size = std::ssize(profile_);
+  const float before = profile_[(at + size - 1) % size];
+  const float after = profile_[(at + 1) % size];
+  const float vertex = (after - before) / std::max(2 * (2 * profile_[at] - before - after), 1e-6F);
+  return (at + vertex) * n_zc_ / size;
+}
+
+// The strongest path may be an echo, and the timing advance should bring the first one to the start of the prefix.
+float PrachDetector::lead_of_first_path(int at, int branches, float most) const {
+  const int size = std::ssize(profile_);
+  const float step = static_cast<float>(n_zc_) / size;
+  for (int lead = static_cast<int>(std::min<float>(most, longest_echo_lags) / step); lead * step > 1; --lead) {
+    const int place = floor_mod(at - lead, size);
+    const float power = profile_[place];
+    const bool is_summit = power >= profile_[(place + 1) % size] && power >= profile_[(place + size - 1) % size];
+    if (is_summit && power > profile_[at] / 4 && false_alarm_probability(power, branches, branches * n_zc_) < 1e-4) {
+      return lead * step;
+    }
+  }
+  return 0;
 }
 
 // Other preambles and the edges of a PUSCH are alike in all branches, and would add up there as a preamble does. So
@@ -122,8 +161,9 @@ void PrachDetector::correlate(int root, int branches) {
 
 // Peaks come strongest first, so a second one of the same preamble is an echo. In the restricted set a preamble also
 // owns the lags one Doppler shift to either side.
-void PrachDetector::report(const PrachOccasion& occasion, const PrachPreambles::Root& root, float lag, float peak,
+void PrachDetector::report(const PrachOccasion& occasion, const PrachPreambles::Root& root, int at, int branches,
                            DetectedPreambles& found) const {
+  const float lag = lag_of(at);
   const PrachFormat& format = preambles_.format();
   const int aliases = config_.prach.high_speed ? 1 : 0;
   for (int v = 0; v < std::ssize(root.shifts); ++v) {
@@ -136,12 +176,13 @@ void PrachDetector::report(const PrachOccasion& occasion, const PrachPreambles::
         return other.occasion == occasion && other.index == index;
       };
       if (found.size() == found.capacity() || std::ranges::any_of(found, same)) return;
-      const float in_ts = delay * format.period / n_zc_;
+      const float first_path = delay - lead_of_first_path(at, branches, delay + format.early_margin);
+      const float in_ts = first_path * format.period / n_zc_;
       found.push_back({.occasion = occasion,
                        .index = index,
                        .timing_advance = std::max<int>(std::lround(in_ts / 16), 0),
                        .delay = Ticks{std::lround(in_ts * basic_time_unit.count())},
-                       .peak_db = 10 * std::log10(peak)});
+                       .peak_db = 10 * std::log10(profile_[at] / branches)});
       return;
     }
   }

@@ -6,7 +6,7 @@
 
 namespace lte_relay::phy {
 
-/// Finds preambles, for a cell that has a prach_cyclic_shift(). Noise gives a false one in about 10000 occasions.
+/// Finds preambles, for a cell that has a prach_cyclic_shift(). Noise gives a false one in about 5000 occasions.
 /// A preamble may be about 15 dB below the rest of the band. Owns scratch: one per thread.
 class PrachDetector {
  public:
@@ -20,7 +20,11 @@ class PrachDetector {
   void search(const PrachOccasion& occasion, DetectedPreambles& found);
   [[nodiscard]] int whiten();
   void correlate(int root, int branches);
-  void report(const PrachOccasion& occasion, const PrachPreambles::Root& root, float lag, float peak,
+  [[nodiscard]] float power_at(int at, int lags_later) const;
+  [[nodiscard]] double chance_of(int at, int branches) const;
+  [[nodiscard]] float lag_of(int at) const;
+  [[nodiscard]] float lead_of_first_path(int at, int branches, float most) const;
+  void report(const PrachOccasion& occasion, const PrachPreambles::Root& root, int at, int branches,
               DetectedPreambles& found) const;
   void suppress(const PrachPreambles::Root& root, float lag, float peak);
 

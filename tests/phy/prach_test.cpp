@@ -165,6 +165,15 @@ TEST(PrachDetector, MeetsTheLimitOfTs36104InWhiteNoise) {
   EXPECT_GE(found, 198);
 }
 
+TEST(PrachDetector, TimesTheFirstPathWhenAnEchoIsStronger) {
+  PrachLink link(fdd_cell({4, 22, 1}), 2);
+  link.send(32, 4, -3);
+  link.send(32, 13);
+  const DetectedPreambles found = link.listen(0);
+  ASSERT_EQ(found.size(), 1);
+  EXPECT_NEAR(found[0].timing_advance, 4, 1);
+}
+
 TEST(PrachDetector, SeparatesSixteenUsers) {
   PrachLink link(fdd_cell({}), 2);
   for (int round = 0; round < 5; ++round) {
