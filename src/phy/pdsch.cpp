@@ -5,6 +5,7 @@
 #include "coding/transport_block.hpp"
 #include "phy/dmrs_estimator.hpp"
 #include "phy/equaliser.hpp"
+#include "phy/joint_detector.hpp"
 #include "phy/modulation.hpp"
 #include "phy/pdsch_codeword.hpp"
 #include "phy/phase_follower.hpp"
@@ -46,7 +47,8 @@ class PdschReceiver::Work {
         maker_(res_.size()) {}
 
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
-                      const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers) {
+                      const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers,
+                      const ChannelEstimate* known_beams) {
     const Precoding& precoding = pdsch.precoding;
     PdschResult result;
     const auto res = pdsch_res(cell, pdsch, res_);
@@ -60,11 +62,13 @@ class PdschReceiver::Work {
     if (precoding.scheme == Scheme::dmrs) {
       dmrs_estimator_.reconfigure(cell.cell);
       dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes);
+      if (known_beams != nullptr) dmrs_estimate_ = *known_beams;
       result.dmrs_sync = dmrs_estimate_.sync;
     }
     const ChannelEstimate& estimate = result.dmrs_sync ? dmrs_estimate_ : crs_estimate;
     equalise(grid, estimate, precoding, res, amplitudes, codewords);
     const bool follows_phase = result.dmrs_sync && pdsch.dmrs.first_slot_only;
+    std::optional<float> followed;
     for (int q = 0; q < precoding.codewords; ++q) {
       if (buffers[q] == nullptr) continue;
       std::optional<Measurement> frequency;
@@ -73,21 +77,17 @@ class PdschReceiver::Work {
       }
       result.crc[q] =
           decoder_.decode(transport_format(pdsch, q), soft_bits_of(cell.cell, pdsch, q, codewords[q]), *buffers[q]).crc;
+      if (frequency && (result.crc[q] || !followed)) followed = frequency->value;
       if (frequency && result.crc[q] && to_hertz(frequency->deviation) < result.dmrs_sync->frequency_deviation_hz) {
         result.dmrs_sync->frequency_hz = to_hertz(frequency->value);
         result.dmrs_sync->frequency_deviation_hz = to_hertz(frequency->deviation);
       }
     }
 
-    // Where the phase had to be followed, the estimate alone is not good enough to take a layer away.
-    const int known = result.crc[0] ? 0 : 1;
-    const int lost = 1 - known;
-    if (precoding.layers == 2 && result.crc[known] && !result.crc[lost] && buffers[lost] != nullptr &&
-        precoding.codewords == 2 && !follows_phase) {
-      maker_.make(cell.cell, pdsch, known, buffers[known]->data(), codewords[known].symbols);
-      const EqualisedSymbols alone{std::span(symbols_).last(res.size()), std::span(sinr_).last(res.size())};
-      cancel_and_equalise(grid, estimate, precoding, res, amplitudes, {known, codewords[known].symbols}, alone);
-      result.crc[lost] = decode_again(cell.cell, pdsch, lost, codewords[lost], alone, *buffers[lost]);
+    if (precoding.layers == 2 && precoding.codewords == 2 && !(result.crc[0] && result.crc[1])) {
+      if (followed) turn_estimate(*followed, dmrs_estimate_);
+      const std::array modulations = {pdsch.codewords[0].modulation, pdsch.codewords[1].modulation};
+      try_again(cell.cell, pdsch, {grid, estimate, precoding, res, amplitudes, modulations}, buffers, result.crc);
     }
     return result;
   }
@@ -95,22 +95,56 @@ class PdschReceiver::Work {
   void set_effort(DecodingEffort effort) { decoder_.set_effort(effort); }
 
  private:
-  std::span<Llr> soft_bits_of(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword,
-                              std::size_t offset = 0) {
+  /// Where a codeword's soft bits are kept, at their size. With two layers, place 2 is free for better ones.
+  std::span<Llr> soft_bits_at(int place, Modulation modulation, std::size_t symbols) {
+    const std::size_t spacing = soft_bits_.size() / max_layers;
+    return std::span(soft_bits_)
+        .subspan(place == 2 ? spacing : 2 * spacing * place, symbols * bits_per_symbol(modulation));
+  }
+
+  std::span<Llr> soft_bits_of(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword) {
     const Modulation modulation = pdsch.codewords[q].modulation;
-    const auto soft_bits = std::span(soft_bits_).subspan(offset, codeword.symbols.size() * bits_per_symbol(modulation));
+    const auto soft_bits = soft_bits_at(q, modulation, codeword.symbols.size());
     demodulate(modulation, codeword.symbols, codeword.sinr, soft_bits);
     descramble(c_init(cell, pdsch, q), soft_bits);
     return soft_bits;
   }
 
+  /// Detects jointly while neither layer has passed, and takes one that has away from the other.
+  void try_again(const Cell& cell, const PdschConfig& pdsch, const TwoLayers& layers,
+                 std::array<coding::SoftBuffer*, max_codewords> buffers, std::array<bool, max_codewords>& crc) {
+    const std::size_t size = layers.res.size();
+    const bool jointly = !crc[0] && !crc[1] && layers_overlap(layers);
+    for (int q = 0; q < 2 && jointly && !crc[0]; ++q) {
+      if (buffers[q] == nullptr) continue;
+      const auto better = soft_bits_at(2, layers.modulations[q], size);
+      detect_jointly(layers, q, better);
+      crc[q] = decode_again(cell, pdsch, q, better, *buffers[q]);
+    }
+    const int known = crc[0] ? 0 : 1;
+    const int lost = 1 - known;
+    if (!crc[known] || buffers[lost] == nullptr) return;
+    const auto sent = std::span(symbols_).first(size);
+    maker_.make(cell, pdsch, known, buffers[known]->data(), sent);
+    const EqualisedSymbols alone{std::span(symbols_).last(size), std::span(sinr_).last(size)};
+    cancel_and_equalise(layers.grid, layers.estimate, layers.precoding, layers.res, layers.amplitudes, {known, sent},
+                        alone);
+    const auto better = soft_bits_at(2, layers.modulations[lost], size);
+    demodulate(layers.modulations[lost], alone.symbols, alone.sinr, better);
+    crc[lost] = decode_again(cell, pdsch, lost, better, *buffers[lost]);
+  }
+
   /// The buffer adds what it is given, so the difference puts the better soft bits in the place of the earlier ones.
-  bool decode_again(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& earlier,
-                    const EqualisedSymbols& better, coding::SoftBuffer& buffer) {
-    const auto change = soft_bits_of(cell, pdsch, q, better);
-    const auto held = soft_bits_of(cell, pdsch, q, earlier, change.size());
-    std::ranges::transform(change, held, change.begin(), std::minus<Llr>{});
-    return decoder_.decode(transport_format(pdsch, q), change, buffer).crc;
+  bool decode_again(const Cell& cell, const PdschConfig& pdsch, int q, std::span<Llr> better,
+                    coding::SoftBuffer& buffer) {
+    const Modulation modulation = pdsch.codewords[q].modulation;
+    const auto held = soft_bits_at(q, modulation, better.size() / bits_per_symbol(modulation));
+    descramble(c_init(cell, pdsch, q), better);
+    for (std::size_t i = 0; i < better.size(); ++i) {
+      better[i] -= held[i];
+      held[i] += better[i];
+    }
+    return decoder_.decode(transport_format(pdsch, q), better, buffer).crc;
   }
 
   DmrsEstimator dmrs_estimator_;
@@ -132,8 +166,9 @@ void PdschReceiver::set_effort(DecodingEffort effort) { work_->set_effort(effort
 
 PdschResult PdschReceiver::receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                                    const ChannelEstimate& crs_estimate,
-                                   std::array<coding::SoftBuffer*, max_codewords> buffers) {
-  return work_->receive(cell, pdsch, grid, crs_estimate, buffers);
+                                   std::array<coding::SoftBuffer*, max_codewords> buffers,
+                                   const ChannelEstimate* known_beams) {
+  return work_->receive(cell, pdsch, grid, crs_estimate, buffers, known_beams);
 }
 
 }  // namespace lte_relay::phy

@@ -30,9 +30,11 @@ class PdschReceiver {
 
   /// Combines each codeword into its soft buffer and decodes it there. The caller resets a buffer for a new block;
   /// a null one skips its codeword. With Scheme::dmrs it makes its own estimate and does not read `crs_estimate`.
-  /// When only one of two layers passes, the other is tried again without it.
+  /// `known_beams` takes the place of that estimate, for a simulation that asks what estimation costs.
+  /// Two layers that fail after MMSE are tried again: jointly, and each without the other once that has passed.
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
-                      const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers);
+                      const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers,
+                      const ChannelEstimate* known_beams = nullptr);
 
  private:
   class Work;

@@ -49,6 +49,10 @@ Sample correlate_with_decisions(const EqualisedSymbols& row, Modulation modulati
   return sum;
 }
 
+float frequency_in(const ChannelEstimate& estimate) {
+  return std::arg(estimate.rotation[1] / estimate.rotation[0]) / (estimate.time[1] - estimate.time[0]);
+}
+
 }  // namespace
 
 Measurement follow_phase(const ChannelEstimate& estimate, std::span<const Re> res, Modulation modulation,
@@ -67,9 +71,13 @@ Measurement follow_phase(const ChannelEstimate& estimate, std::span<const Re> re
   }
   for (const Row& row : rows) scale_row(row.data.symbols, std::polar(1.0F, -frequency * row.time), row.data.symbols);
 
-  const float corrected = std::arg(estimate.rotation[1] / estimate.rotation[0]) / (estimate.time[1] - estimate.time[0]);
   // The pilots' own error tilts the line too, by about as much again as the data's noise.
-  return {corrected + frequency, 2 / std::sqrt(information)};
+  return {frequency_in(estimate) + frequency, 2 / std::sqrt(information)};
+}
+
+void turn_estimate(float frequency, ChannelEstimate& estimate) {
+  const float change = frequency - frequency_in(estimate);
+  for (int l = 0; l < max_symbols; ++l) estimate.rotation[l] *= std::polar(1.0F, change * estimate.time[l]);
 }
 
 }  // namespace lte_relay::phy

@@ -14,4 +14,7 @@ namespace lte_relay::phy {
 Measurement follow_phase(const ChannelEstimate& estimate, std::span<const Re> res, Modulation modulation,
                          const EqualisedSymbols& codeword);
 
+/// Gives `estimate` the whole frequency error that follow_phase() found.
+void turn_estimate(float frequency, ChannelEstimate& estimate);
+
 }  // namespace lte_relay::phy

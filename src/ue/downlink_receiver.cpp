@@ -10,6 +10,7 @@
 #include "phy/csi_rs.hpp"
 #include "phy/dmrs_estimator.hpp"
 #include "phy/indicators.hpp"
+#include "phy/interference_rejector.hpp"
 #include "phy/pdsch.hpp"
 #include "ue/dci_search.hpp"
 #include "un/rpdcch_map.hpp"
@@ -55,7 +56,9 @@ struct DownlinkReceiver::Stages {
         un_estimate(config.cell, antennas),
         port_7_estimate(config.cell, antennas),
         cell_memory(config.cell, antennas),
-        un_memory(config.cell, antennas) {
+        un_memory(config.cell, antennas),
+        cell_rejector(config.cell, antennas),
+        un_rejector(config.cell, antennas) {
     phichs.reserve(32);
   }
 
@@ -77,19 +80,27 @@ struct DownlinkReceiver::Stages {
     crs_estimator.estimate(grid, subframe, trusted, estimate, &memory);
   }
 
+  phy::Reception reception(SymbolRange symbols, bool on_un) {
+    demodulate(symbols);
+    return on_un ? un_rejector.clean({grid, un_estimate}, symbols)
+                 : cell_rejector.clean({grid, cell_estimate}, symbols);
+  }
+
   int read_control_region(const DownlinkSearch& search, bool mbsfn) {
     const Cell& cell = config.cell;
     const int with_crs = mbsfn ? phy::control_symbols(cell, phy::allowed_cfi(cell, search.subframe, true).least)
                                : cell.downlink_symbols(search.subframe);
     estimate_from_crs(search.subframe, {0, with_crs}, cell_estimate, cell_memory);
+    cell_rejector.measure({grid, cell_estimate}, search.subframe, {0, with_crs});
     sync = cell_estimate.sync;
     if (!mbsfn && !is_in_band(search)) measurable = {search.subframe, {0, with_crs}, &cell_estimate};
-    const int cfi = phy::receive_pcfich(region, search.subframe, mbsfn, grid, cell_estimate);
-    demodulate({0, phy::control_symbols(cell, cfi)});
+    const phy::Reception first = reception({0, 1}, false);
+    const int cfi = phy::receive_pcfich(region, search.subframe, mbsfn, first.grid, first.estimate);
+    const phy::Reception control = reception({0, phy::control_symbols(cell, cfi)}, false);
 
-    const DciSearch::Heard heard{config, grid, cell_estimate, {search.subframe, cfi, mbsfn}};
+    const DciSearch::Heard heard{config, control.grid, control.estimate, {search.subframe, cfi, mbsfn}};
     for (int i = 0; i < std::ssize(search.phichs); ++i) {
-      phichs[i] = phy::receive_phich(region, heard.format, search.phichs[i], grid, cell_estimate) ? 1 : 0;
+      phichs[i] = phy::receive_phich(region, heard.format, search.phichs[i], heard.grid, heard.estimate) ? 1 : 0;
     }
     if (cell.is_tdd() && !search.tdd_known) {
       search_with_each_phich_factor(heard, search);
@@ -120,6 +131,7 @@ struct DownlinkReceiver::Stages {
     }
     if (!mbsfn) {
       estimate_from_crs(search.subframe, heard_by_all, un_estimate, un_memory);
+      un_rejector.measure({grid, un_estimate}, search.subframe, heard_by_all);
       sync = un_estimate.sync;
     }
     for (int i = 0; i < std::ssize(search.connections); ++i) {
@@ -133,6 +145,7 @@ struct DownlinkReceiver::Stages {
     const un::UnConfig& un = *search.connections[index]->un;
     const bool on_dmrs = un.rpdcch.reference == un::RpdcchReference::dmrs;
     if (mbsfn && !on_dmrs) return;
+    const phy::Reception heard = reception(un.symbols(), true);
     if (on_dmrs) {
       const PrbSet set = un::rpdcch_prbs(config.cell, un.rpdcch, Slot::first);
       const phy::DmrsAllocation dmrs = un::rpdcch_dmrs(set, un.time_aligned);
@@ -140,11 +153,11 @@ struct DownlinkReceiver::Stages {
         dmrs_estimator.estimate(grid, search.subframe, dmrs, port_7_estimate);
         track_by_dmrs(port_7_estimate.sync);
       } else {
-        phy::estimate_beam(config.cell, search.subframe, dmrs, grid, un_estimate, port_7_estimate);
+        phy::estimate_beam(config.cell, search.subframe, dmrs, heard.grid, heard.estimate, port_7_estimate);
       }
     }
     const phy::SubframeFormat format{.subframe = search.subframe, .mbsfn = mbsfn};
-    dci_search.search_rpdcch({config, grid, on_dmrs ? port_7_estimate : un_estimate, format}, search, index);
+    dci_search.search_rpdcch({config, heard.grid, on_dmrs ? port_7_estimate : heard.estimate, format}, search, index);
   }
 
   void track_by_dmrs(const phy::SyncError& error) {
@@ -175,6 +188,8 @@ struct DownlinkReceiver::Stages {
   phy::ChannelEstimate port_7_estimate;
   phy::ChannelMemory cell_memory;
   phy::ChannelMemory un_memory;
+  phy::InterferenceRejector cell_rejector;
+  phy::InterferenceRejector un_rejector;
   std::vector<Bit> phichs;
   std::optional<phy::SyncError> sync;
   bool sync_is_from_dmrs = false;
@@ -209,6 +224,7 @@ ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, 
   stages.demodulated.reset();
   stages.phichs.assign(search.phichs.size(), 0);
   stages.sync.reset();
+  stages.un_rejector.forget();
   stages.measurable = {};
   stages.sync_is_from_dmrs = false;
   stages.dci_search.begin_subframe();
@@ -223,9 +239,8 @@ ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, 
 std::array<bool, max_codewords> DownlinkReceiver::receive_pdsch(
     const phy::PdschConfig& pdsch, std::array<coding::SoftBuffer*, max_codewords> buffers) {
   Stages& stages = *stages_;
-  stages.demodulate(pdsch.symbols);
-  const phy::ChannelEstimate& estimate = stages.came_on_un(pdsch) ? stages.un_estimate : stages.cell_estimate;
-  const phy::PdschResult result = stages.pdsch_receiver.receive(stages.config, pdsch, stages.grid, estimate, buffers);
+  const auto [grid, estimate] = stages.reception(pdsch.symbols, stages.came_on_un(pdsch));
+  const phy::PdschResult result = stages.pdsch_receiver.receive(stages.config, pdsch, grid, estimate, buffers);
   if (stages.sync_is_from_dmrs && result.dmrs_sync) stages.track_by_dmrs(*result.dmrs_sync);
   return result.crc;
 }
