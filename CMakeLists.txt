@@ -79,6 +79,7 @@ add_executable(lte-relay ${commands})
 target_link_libraries(lte-relay PRIVATE study bench)
 set_source_files_properties(tools/main.cpp PROPERTIES
   COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)
+set_source_files_properties(tools/bler.cpp PROPERTIES COMPILE_DEFINITIONS LTE_RELAY_VERSION="${PROJECT_VERSION}")
 
 room_tests(fuzz config)
 room_tests(scenarios config)

@@ -45,6 +45,16 @@ channel::Correlation parse_correlation(const std::string& text) {
   throw InputError(fmt::format("--correlation: '{}' is not low, medium or high", text));
 }
 
+/// Puts the test on the backhaul of a configuration.
+void configure(const Arguments& arguments, LinkCase& link) {
+  const node::NetworkSettings network = arguments.configuration().settings(config::Scope::receiver).network;
+  const node::BackhaulSettings& backhaul = network.relays.front().backhaul;
+  std::vector<std::string> origin = arguments.all("--set");
+  if (const auto path = arguments.text("--config")) origin.insert(origin.begin(), *path);
+  sim::adopt(network.donor.config, backhaul.connection, fmt::to_string(fmt::join(origin, " ")), link);
+  link.antennas = link.is_uplink() ? network.donor.antennas : backhaul.antennas;
+}
+
 /// A limit holds only for the case as it stands, so a variant has none.
 LinkCase varied(LinkCase link, const Arguments& arguments) {
   const std::string before = describe(link);
@@ -54,12 +64,14 @@ LinkCase varied(LinkCase link, const Arguments& arguments) {
     setting = static_cast<int>(value.value_or(setting));
     return value.has_value();
   };
+  if (arguments.has("--config") || arguments.has("--set")) configure(arguments, link);
   const bool is_pdsch = link.kind == LinkKind::pdsch;
   take("--prb", 6, 100, true, link.config.cell.prb);
   take("--ports", 1, max_ports, !link.is_uplink() && link.beam_antennas == 0, link.config.cell.ports);
   take("--antennas", 1, max_antennas, true, link.antennas);
   take("--mode", 1, 9, is_pdsch, link.connection.link.transmission_mode);
   take("--rank", 1, max_layers, is_pdsch, link.layers);
+  take("--pusch-prb", 1, max_prb, link.kind == LinkKind::pusch, link.pusch_prbs);
   take("--level", 1, 8, link.kind == LinkKind::dci && !link.absent, link.level);
   if (int mcs = 0; take("--mcs", 0, 28, link.carries_blocks(), mcs)) {
     for (std::optional<int>& of_subframe : link.mcs) of_subframe = of_subframe ? std::optional(mcs) : std::nullopt;
@@ -67,6 +79,7 @@ LinkCase varied(LinkCase link, const Arguments& arguments) {
   }
   if (const auto name = arguments.text("--channel")) link.fading = *name == "awgn" ? "" : *name;
   if (const auto name = arguments.text("--correlation")) link.correlation = parse_correlation(*name);
+  if (const auto level_db = arguments.number("--interferer", -20, 60)) link.interferer_db = level_db;
   if (arguments.has("--no-harq") && link.carries_blocks()) {
     link.transmissions = 1;
     link.allowed_errors = 0.1;
@@ -109,6 +122,7 @@ report::LinkMeterOptions meter_options(const Arguments& arguments) {
 LinkResult result_of(const LinkCase& link, const report::LinkMeterOptions& options = {}) {
   return {.name = link.name,
           .description = describe(link),
+          .version = LTE_RELAY_VERSION,
           .allowed_errors = link.allowed_errors,
           .independent_trials = report::has_independent_trials(link),
           .seed = options.seed,
@@ -202,12 +216,16 @@ Command bler_command() {
                       {"--snr", "FROM:TO:STEP", "Measure a curve, or one SNR, in dB"},
                       {"--channel", "NAME", "Vary the points: awgn, los, nlos, epa5, eva70, etu300 and so on"},
                       {"--correlation", "LEVEL", "Of the antennas: low, medium or high"},
+                      {"--interferer", "DB", "Add an interferer, so far above the noise"},
+                      {"--config", "FILE", "Take the cell, the connection and the antennas from this backhaul"},
+                      set_option(),
                       {"--prb", "N", "The cell's width"},
                       {"--ports", "N", "CRS ports"},
                       {"--antennas", "N", "Receive antennas"},
                       {"--mode", "N", "Transmission mode"},
                       {"--rank", "N", "Layers"},
                       {"--mcs", "N", "Modulation and coding scheme"},
+                      {"--pusch-prb", "N", "The PUSCH's width"},
                       {"--level", "N", "The DCI's aggregation level"},
                       {"--no-harq", "", "Send each block once, and allow 10% errors"},
                       {"--true-channel", "", "Tell the receiver the channel, to see what estimation costs"},
@@ -215,7 +233,7 @@ Command bler_command() {
                       {"--seed", "N", "Of data, fading and noise (default 1)"},
                       {"--jobs", "N", "Threads (default: all cores)"},
                       {"--shard", "I/N", "Run one part of the batches, for --merge"},
-                      {"--merge", "FILE", "Join what shards printed", repeated},
+                      {"--merge", "FILE...", "Join what shards printed", Option::Count::many},
                       {"--csv", "FILE", "Write the error rate at each SNR"},
                       {"--svg", "FILE", "Plot it"},
                       {"--json", "", "Print a line of JSON for each point; implies --search"}},

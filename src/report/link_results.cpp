@@ -43,6 +43,7 @@ LinkResult parse_shard_line(const std::string& line) {
     const Json json = Json::parse(line);
     LinkResult result{.name = json.at("name"),
                       .description = json.at("description"),
+                      .version = json.at("version"),
                       .allowed_errors = json.at("allowed_errors"),
                       .independent_trials = json.at("independent_trials"),
                       .seed = json.at("seed"),
@@ -61,7 +62,7 @@ LinkResult parse_shard_line(const std::string& line) {
 }
 
 bool same_run(const LinkResult& a, const LinkResult& b) {
-  return a.description == b.description && a.seed == b.seed && a.batches == b.batches &&
+  return a.description == b.description && a.version == b.version && a.seed == b.seed && a.batches == b.batches &&
          a.shard.count == b.shard.count &&
          std::ranges::equal(a.points, b.points, {}, &LinkPoint::snr_db, &LinkPoint::snr_db);
 }
@@ -73,7 +74,7 @@ LinkResult merge_case(std::vector<LinkResult> shards) {
     throw InputError(fmt::format("--merge: {}: {}", whole.name, why));
   };
   for (int i = 0; i < std::ssize(shards); ++i) {
-    if (!same_run(whole, shards[i])) refuse("the shards differ in their settings, seed, SNRs or batches");
+    if (!same_run(whole, shards[i])) refuse("the shards differ in their version, settings, seed, SNRs or batches");
     if (shards[i].shard.number <= i) refuse(fmt::format("shard {} is given twice", i));
     if (shards[i].shard.number > i + 1) refuse(fmt::format("shard {} is missing", i + 1));
     for (std::size_t n = 0; i > 0 && n < whole.points.size(); ++n) whole.points[n].tally.add(shards[i].points[n].tally);
@@ -138,6 +139,7 @@ std::string to_json(const LinkResult& result) {
   if (result.limit_db) json["required_snr_db"] = *result.limit_db;
   if (result.snr_db) json["snr_db"] = std::round(100 * *result.snr_db) / 100;
   if (result.at_limit) json["passed"] = !result.failed();
+  json["version"] = result.version;
   json["seed"] = result.seed;
   json["shard"] = fmt::format("{}/{}", result.shard.number, result.shard.count);
   json["batches"] = result.batches;

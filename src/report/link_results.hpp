@@ -9,6 +9,7 @@ namespace lte_relay::report {
 struct LinkResult {
   std::string name;
   std::string description;
+  std::string version;  ///< Of the program.
   double allowed_errors = 0;
   bool independent_trials = false;
   std::uint64_t seed = 0;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
+#include "phy/prach_occasion.hpp"
 #include "phy/pusch_config.hpp"
 #include "procedures/transmission.hpp"
 
@@ -58,9 +59,21 @@ void require(bool condition, const LinkCase& link, std::string_view why) {
 std::string describe(const LinkCase& link) {
   const Cell& cell = link.config.cell;
   const char* correlation = link.correlation.transmit > 0.5 ? " high" : link.correlation.transmit > 0 ? " medium" : "";
-  return fmt::format("{}{}; {} PRB {} {}x{} {}{}{}", link.absent ? "no " : "", describe_signal(link), cell.prb,
+  const std::string interferer = link.interferer_db ? fmt::format("; interferer {:g} dB", *link.interferer_db) : "";
+  return fmt::format("{}{}; {} PRB {} {}x{} {}{}{}{}{}", link.absent ? "no " : "", describe_signal(link), cell.prb,
                      cell.is_tdd() ? "TDD" : "FDD", link.transmit_antennas(), link.antennas,
-                     link.fading.empty() ? "awgn" : link.fading, correlation, link.true_channel ? " known" : "");
+                     link.fading.empty() ? "awgn" : link.fading, correlation, link.true_channel ? " known" : "",
+                     interferer, link.origin.empty() ? "" : "; " + link.origin);
+}
+
+void adopt(const phy::CellConfig& config, const un::Connection& connection, std::string origin, LinkCase& link) {
+  link.config = config;
+  link.connection = {link.connection.rnti, connection.link, link.has_dci() ? connection.un : std::nullopt};
+  link.origin = std::move(origin);
+  link.mbsfn = link.connection.un && link.connection.un->donor_mbsfn;
+  link.beam_antennas = 0;
+  link.candidate = 0;
+  link.cfi = config.cell.prb == 6 ? 3 : 2;
 }
 
 void check(const LinkCase& link) {
@@ -73,13 +86,20 @@ void check(const LinkCase& link) {
   require(!link.connection.un || link.connection.un->rpdcch.vrbs.back().value < cell.prb, link,
           "the R-PDCCH does not fit in that width");
   require(link.kind != LinkKind::pbch || cell.prb == 6, link, "the PBCH is measured on 6 PRBs");
-  const bool has_dci = link.kind == LinkKind::pdsch || link.kind == LinkKind::dci;
-  require(!link.true_channel || (has_dci && mode < 7), link,
-          "the true channel can be given only for a PDSCH or a DCI on the CRS");
-  if (!has_dci) return;
+  require(link.kind != LinkKind::phich ||
+              (!cell.is_tdd() && !cell.phich.extended_duration && cell.cyclic_prefix == CyclicPrefix::normal),
+          link, "the PHICH is measured in FDD, with normal duration and cyclic prefix");
+  require(link.pusch_prbs == 0 || (link.pusch_prbs <= cell.prb && phy::is_pusch_width(link.pusch_prbs)), link,
+          "the PUSCH's PRBs must fit in the cell, and be a product of 2, 3 and 5");
+  require(link.kind != LinkKind::prach || phy::prach_cyclic_shift(link.config), link, "the cell has no PRACH");
+  require(!link.true_channel || (link.has_dci() && !link.mbsfn && !link.interferer_db), link,
+          "the true channel can be given only for a PDSCH or a DCI, with no MBSFN and no interferer");
+  if (!link.has_dci()) return;
   require(cell.ports > 1 || mode == 1 || mode >= 7, link, fmt::format("mode {} needs 2 or 4 ports", mode));
-  require(mode != 5 && mode != 7, link, "modes 5 and 7 have no link-level test");
-  require(!link.mbsfn || mode == 9, link, "only mode 9 has a PDSCH in MBSFN subframes");
+  require(mode < 8 || cell.cyclic_prefix == CyclicPrefix::normal, link,
+          "modes 8 and 9 are measured with the normal cyclic prefix");
+  require(!link.mbsfn || mode == 9 || (mode == 8 && link.connection.un), link,
+          fmt::format("mode {} has no PDSCH in MBSFN subframes", mode));
   require(!link.connection.un || link.connection.un->rpdcch.reference == un::RpdcchReference::crs || mode >= 8, link,
           "an R-PDCCH on DM-RS is measured in modes 8 and 9");
   const int rank = procedures::highest_rank(cell, link.connection.link);

@@ -20,8 +20,12 @@ struct LinkCase {
   phy::CellConfig config{.cell = {.prb = 50}};
   un::Connection connection{.rnti = {0x1234}};  ///< With `un`, the DCI is on the R-PDCCH.
 
+  std::string origin;  ///< Names the configuration that those two came from, if not the case's own.
+
   std::string fading;  ///< Empty for white noise alone.
   channel::Correlation correlation;
+  /// How far above the noise an interferer arrives: Gaussian, from one antenna, through a like channel of its own.
+  std::optional<double> interferer_db;
   int antennas = 2;
   int beam_antennas = 0;  ///< The sender's, if it has more than CRS ports.
 
@@ -49,12 +53,16 @@ struct LinkCase {
   int batches = 100;               ///< Enough to place that SNR to a few tenths of a decibel.
 
   [[nodiscard]] bool is_uplink() const { return kind >= LinkKind::pusch; }
+  [[nodiscard]] bool has_dci() const { return kind == LinkKind::pdsch || kind == LinkKind::dci; }
   [[nodiscard]] bool carries_blocks() const { return kind == LinkKind::pdsch || kind == LinkKind::pusch; }
   [[nodiscard]] int transmit_antennas() const { return is_uplink() ? 1 : std::max(beam_antennas, config.cell.ports); }
 };
 
 /// One line, which differs between any two variants of a named case.
 [[nodiscard]] std::string describe(const LinkCase& link);
+
+/// Moves the test to another cell and connection, which `origin` names.
+void adopt(const phy::CellConfig& config, const un::Connection& connection, std::string origin, LinkCase& link);
 
 /// Throws InputError if the case cannot be run.
 void check(const LinkCase& link);
@@ -63,7 +71,8 @@ void check(const LinkCase& link);
 /// its false-alarm test if it has one.
 [[nodiscard]] std::vector<LinkCase> conformance_cases();
 
-/// Those, and ours: white noise against srsRAN (A), what the standard leaves out of Un (N), and false DCIs (F).
+/// Those, and ours: white noise against srsRAN (A), what the standard leaves out of Un (N), false DCIs (F), and an
+/// interferer (I).
 [[nodiscard]] std::vector<LinkCase> all_link_cases();
 
 }  // namespace lte_relay::sim

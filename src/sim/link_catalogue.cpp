@@ -1,4 +1,5 @@
 // The named link-level tests.
+#include <algorithm>
 #include <utility>
 
 #include "sim/link_case.hpp"
@@ -193,13 +194,27 @@ void add_un(Cases& cases) {
     link.filler = filler;
     link.allowed_errors = filler ? 1e-4 : 1e-5;
     link.limit_db = filler ? 10 : 0;
-    link.batches = filler ? 1000 : 7000;
+    link.batches = filler ? 1000 : 9000;
   };
   unsent(on_un(LinkKind::dci, "F1", 2), false);
   unsent(on_un(LinkKind::dci, "F2", 2), true);
   unsent(on_un(LinkKind::dci, "F3", 2, true), true);
   unsent(on_un(LinkKind::dci, "F4", 9), true);
   unsent(add(cases, LinkKind::dci, {"F5", 25, fdd, 2, 2}), true);
+}
+
+void add_interference(Cases& cases) {
+  const auto beside_interferer = [&](const char* name, const char* clean) {
+    LinkCase link = *std::ranges::find(cases, clean, &LinkCase::name);
+    link.name = name;
+    link.interferer_db = 15;
+    link.limit_db.reset();
+    link.batches /= 2;
+    cases.push_back(link);
+  };
+  beside_interferer("I1", "N1");
+  beside_interferer("I2", "N4");
+  beside_interferer("I3", "D2");
 }
 
 }  // namespace
@@ -217,6 +232,7 @@ std::vector<LinkCase> all_link_cases() {
   Cases cases = conformance_cases();
   add_white_noise(cases);
   add_un(cases);
+  add_interference(cases);
   return cases;
 }
 

@@ -20,12 +20,23 @@ class LinkChannel {
   void true_estimate(Subframe subframe, phy::ChannelEstimate& estimate);
 
  private:
+  struct Interferer {
+    double power;
+    channel::Path path;
+    channel::Noise source;
+    channel::Transmission sent{1};
+    Signal samples;
+  };
+
+  void add_interference(Interferer& other, SampleCount start);
+
   Cell cell_;
   double noise_power_;
   channel::Transmission sent_;
   channel::Path path_;
   channel::Noise noise_;
   Signal received_;
+  std::optional<Interferer> interferer_;
 };
 
 }  // namespace lte_relay::sim

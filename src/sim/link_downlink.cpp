@@ -43,7 +43,8 @@ class DownlinkBatch {
     for (Subframe subframe = first_subframe; subframe - counted_from < stretch * counted_subframes; ++subframe) {
       if (connection_.un ? !connection_.un->plan.is_downlink(subframe) : !cell_.has_downlink(subframe)) continue;
       const bool mbsfn = link_.mbsfn && cell_.may_be_mbsfn(subframe);
-      content_ = {.format = {subframe, std::min(link_.cfi, phy::allowed_cfi(cell_, subframe, mbsfn).most), mbsfn}};
+      const auto allowed = phy::allowed_cfi(cell_, subframe, mbsfn);
+      content_ = {.format = {subframe, std::clamp(link_.cfi, allowed.least, allowed.most), mbsfn}};
       const BatchCount count = link_.kind == LinkKind::pdsch ? try_pdsch()
                                : link_.kind == LinkKind::dci ? try_dci()
                                                              : try_phich();
@@ -79,13 +80,14 @@ class DownlinkBatch {
     content_.candidate = all[std::min<std::size_t>(first + link_.candidate, all.size() - 1)];
   }
 
-  // The whole width; but ports 7 and 8 keep clear of the synchronisation signals, and of an R-PDCCH on DM-RS.
+  // The whole width; but ports 5, 7 and 8 keep clear of the synchronisation signals, and of an R-PDCCH on DM-RS.
   [[nodiscard]] Allocation allocation(procedures::DciFormat format) const {
-    if (format == procedures::DciFormat::f1a || format == procedures::DciFormat::f1b) {
+    if (format == procedures::DciFormat::f1a || format == procedures::DciFormat::f1b ||
+        format == procedures::DciFormat::f1d) {
       return Allocation::contiguous(0, cell_.prb);
     }
     PrbSet avoided = mode() >= 8 ? content_.candidate.prbs : PrbSet{};
-    if (mode() >= 8 && cell_.prb > 6 && (now().index() == 0 || cell_.kind(now()) == SubframeKind::special)) {
+    if (mode() >= 7 && cell_.prb > 6 && (now().index() == 0 || cell_.kind(now()) == SubframeKind::special)) {
       for (int prb = cell_.prb / 2 - 3; prb < (cell_.prb + 1) / 2 + 3; ++prb) avoided.set(prb);
     }
     std::uint32_t groups = 0;
@@ -140,7 +142,7 @@ class DownlinkBatch {
     } else {
       exchange();
     }
-    if (mode() == 4 || mode() == 6) reports_.emplace_back(now(), receiver_->wanted_precoder());
+    if (4 <= mode() && mode() <= 6) reports_.emplace_back(now(), receiver_->wanted_precoder());
     return count;
   }
 

@@ -1,11 +1,15 @@
 #include "sim/link_receiver.hpp"
 
 #include "dsp/mixer.hpp"
+#include "phy/beam_estimator.hpp"
+#include "phy/crs_estimator.hpp"
+#include "phy/dmrs_estimator.hpp"
 #include "phy/indicators.hpp"
 #include "phy/pdsch.hpp"
 #include "ue/csi_reporter.hpp"
 #include "ue/dci_search.hpp"
 #include "ue/tracker.hpp"
+#include "un/rpdcch_map.hpp"
 
 namespace lte_relay::sim {
 namespace {
@@ -95,6 +99,52 @@ class RealReceiver final : public LinkReceiver {
   Subframe last_;
 };
 
+/// The channel of the DM-RS, beams and all: what the estimators find in the same signal without its noise.
+class TrueBeams {
+ public:
+  TrueBeams(const LinkCase& link, double snr_db, std::uint64_t seed)
+      : cell_(link.config.cell),
+        noise_power_(static_cast<float>(std::pow(10, -snr_db / 10))),
+        channel_(link, noiseless_db, seed),
+        demodulator_(cell_),
+        grid_(cell_, link.antennas),
+        crs_estimator_(cell_, link.antennas),
+        dmrs_estimator_(cell_, link.antennas),
+        crs_estimate_(cell_, link.antennas),
+        estimate_(cell_, link.antennas) {}
+
+  void hear(Subframe subframe, ConstSignalView sent) {
+    demodulator_.demodulate(channel_.cross(subframe, sent), {0, grid_.symbols()}, {}, grid_);
+  }
+
+  const phy::ChannelEstimate& of_rpdcch(Subframe subframe, const un::UnConfig& un) {
+    const auto dmrs = un::rpdcch_dmrs(un::rpdcch_prbs(cell_, un.rpdcch, Slot::first), un.time_aligned);
+    crs_estimator_.estimate(grid_, subframe, un.symbols(), crs_estimate_);
+    phy::estimate_beam(cell_, subframe, dmrs, grid_, crs_estimate_, estimate_);
+    estimate_.noise_power.fill(noise_power_);
+    return estimate_;
+  }
+
+  const phy::ChannelEstimate& of_pdsch(const phy::PdschConfig& pdsch) {
+    dmrs_estimator_.estimate(grid_, pdsch.subframe, phy::pdsch_dmrs(cell_, pdsch), estimate_);
+    estimate_.noise_power.fill(noise_power_);
+    return estimate_;
+  }
+
+ private:
+  static constexpr double noiseless_db = 100;
+
+  const Cell& cell_;
+  float noise_power_;
+  LinkChannel channel_;
+  phy::OfdmDemodulator demodulator_;
+  phy::ResourceGrid grid_;
+  phy::CrsEstimator crs_estimator_;
+  phy::DmrsEstimator dmrs_estimator_;
+  phy::ChannelEstimate crs_estimate_;
+  phy::ChannelEstimate estimate_;
+};
+
 class KnowingReceiver final : public LinkReceiver {
  public:
   KnowingReceiver(const LinkCase& link, double snr_db, std::uint64_t seed)
@@ -105,15 +155,20 @@ class KnowingReceiver final : public LinkReceiver {
         grid_(link.config.cell, link.antennas),
         estimate_(link.config.cell, link.antennas),
         pdsch_receiver_(link.config.cell, link.antennas),
-        reports_(link) {}
+        reports_(link) {
+    if (link.connection.link.transmission_mode >= 7) beams_.emplace(link, snr_db, seed);
+  }
 
   ue::ReceivedControl receive_control(ue::DownlinkSearch search, ConstSignalView sent) override {
     subframe_ = search.subframe;
     demodulator_.demodulate(channel_.cross(subframe_, sent), {0, grid_.symbols()}, {}, grid_);
+    if (beams_) beams_->hear(subframe_, sent);
     channel_.true_estimate(subframe_, estimate_);
     dci_search_.begin_subframe();
-    if (link_.connection.un) {
-      dci_search_.search_rpdcch({link_.config, grid_, estimate_, {subframe_}}, search, 0);
+    if (const auto& un = link_.connection.un) {
+      const bool on_dmrs = beams_ && un->rpdcch.reference == un::RpdcchReference::dmrs;
+      dci_search_.search_rpdcch(
+          {link_.config, grid_, on_dmrs ? beams_->of_rpdcch(subframe_, *un) : estimate_, {subframe_}}, search, 0);
       return {.dcis = dci_search_.found()};
     }
     const int cfi = phy::receive_pcfich(region_, subframe_, false, grid_, estimate_);
@@ -122,7 +177,9 @@ class KnowingReceiver final : public LinkReceiver {
   }
 
   void receive_pdsch(const phy::PdschConfig& pdsch, Buffers buffers) override {
-    pdsch_receiver_.receive(link_.config, pdsch, grid_, estimate_, buffers);
+    const bool on_dmrs = beams_ && pdsch.precoding.scheme == phy::Scheme::dmrs;
+    pdsch_receiver_.receive(link_.config, pdsch, grid_, estimate_, buffers,
+                            on_dmrs ? &beams_->of_pdsch(pdsch) : nullptr);
   }
 
   std::optional<int> wanted_precoder() override {
@@ -139,6 +196,7 @@ class KnowingReceiver final : public LinkReceiver {
   ue::DciSearch dci_search_;
   phy::PdschReceiver pdsch_receiver_;
   PmiReports reports_;
+  std::optional<TrueBeams> beams_;
   Subframe subframe_;
 };
 

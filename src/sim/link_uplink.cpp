@@ -1,4 +1,5 @@
 // A batch of each uplink test (TS 36.104 clause 8).
+#include "core/errors.hpp"
 #include "phy/prach_detector.hpp"
 #include "phy/prach_sender.hpp"
 #include "phy/pucch_receiver.hpp"
@@ -64,6 +65,7 @@ BatchCount run_pusch(const LinkCase& link, double snr_db, std::uint64_t seed) {
   BatchCount total;
   const int warm_up = link.transmissions > 1 ? warm_up_subframes : 0;
   for (Subframe subframe; subframe.count < warm_up + counted_subframes; ++subframe) {
+    if (!link.config.cell.has_uplink(subframe)) continue;
     LinkHarq::Process& process = harq.begin(subframe, {&pusch.size_bits, 1}, random);
     LinkHarq::Block& block = process.blocks[0];
     pusch.redundancy_version = redundancy_versions[block.transmission];
@@ -86,7 +88,8 @@ BatchCount run_pucch(const LinkCase& link, double snr_db, std::uint64_t seed) {
   phy::PucchReceiver receiver(link.config);
   BatchCount count;
   for (int trial = 0; trial < counted_subframes; ++trial) {
-    const Subframe subframe{trial * trial_spacing};
+    Subframe subframe{trial * trial_spacing};
+    while (!link.config.cell.has_uplink(subframe)) ++subframe;
     for (Bit& bit : pucch.cqi) bit = random() % 2;
     if (!link.absent) phy::add_pucch(link.config, sequences, pucch, subframe, air.sent());
     receiver.start(air.cross(subframe), subframe, {});
@@ -95,6 +98,14 @@ BatchCount run_pucch(const LinkCase& link, double snr_db, std::uint64_t seed) {
     count.add(same == link.absent);
   }
   return count;
+}
+
+Subframe next_occasion(const LinkCase& link, Subframe from) {
+  constexpr int period = 20;
+  for (Subframe subframe = from; subframe - from < period; ++subframe) {
+    if (!phy::prach_occasions(link.config, subframe).empty()) return subframe;
+  }
+  throw InputError(link.name + ": the PRACH does not fit in the cell");
 }
 
 // With fading, 8.4.2.1 adds a frequency error, doubles the timing error allowed, and measures it from 310 ns.
@@ -111,12 +122,14 @@ BatchCount run_prach(const LinkCase& link, double snr_db, std::uint64_t seed) {
   };
   BatchCount count;
   for (int trial = 0; trial < counted_subframes; ++trial) {
-    const Subframe subframe{trial * trial_spacing};
-    samples.view().clear();
+    const Subframe subframe = next_occasion(link, Subframe{trial * trial_spacing});
     if (!link.absent) sender.start(phy::prach_occasions(link.config, subframe).front(), link.preamble);
-    sender.add(subframe, samples[0]);
     phy::DetectedPreambles found;
-    detector.receive(subframe, channel.cross(subframe, samples.view()), {}, true, found);
+    for (int i = 0; i < phy::prach_subframes(link.config); ++i) {
+      samples.view().clear();
+      sender.add(subframe + i, samples[0]);
+      detector.receive(subframe + i, channel.cross(subframe + i, samples.view()), {}, i == 0, found);
+    }
     count.add(link.absent ? !found.empty() : found.size() != 1 || !is_right(found[0]));
   }
   return count;

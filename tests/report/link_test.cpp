@@ -101,14 +101,21 @@ TEST(Sensitivity, QuickPointsPassWithRoomToSpareAndFailWellBelow) {
     int batches;
   };
   for (const auto [name, margin_db, batches] :
-       {Row{"R1", 1, 8}, Row{"D2", 1, 24}, Row{"D6", 1, 2}, Row{"D7", 1, 2}, Row{"D9", 2.5, 4}, Row{"C2", 1, 8},
-        Row{"C4", 1, 8}, Row{"U2", 1.5, 3}, Row{"U7", 1, 12}, Row{"U9", 1, 12}, Row{"U10", 1.5, 4}, Row{"A3", 0.3, 2},
-        Row{"A7", 0.3, 2}}) {
+       {Row{"R1", 1, 8}, Row{"D2", 1, 24}, Row{"D6", 1, 2}, Row{"D7", 1.8, 2}, Row{"D9", 2.5, 4}, Row{"C2", 1, 8},
+        Row{"C4", 1, 8}, Row{"U2", 1.5, 3}, Row{"U7", 1, 12}, Row{"U9", 1, 12}, Row{"U10", 1.5, 4}, Row{"U11", 1.8, 20},
+        Row{"A3", 0.3, 2}, Row{"A7", 0.3, 2}}) {
     const LinkCase link = named(name);
     const double limit_db = link.limit_db.value_or(0);
     EXPECT_LE(errors(link, limit_db - margin_db, batches), link.allowed_errors) << name;
     EXPECT_GT(errors(link, limit_db - 8, 1), link.allowed_errors) << name;
   }
+}
+
+// With the interferer taken for white noise, these have about 10%, 70% and 40% errors.
+TEST(Sensitivity, AnInterfererStrongerThanTheSignalIsRejected) {
+  EXPECT_LT(errors(named("I1"), 12, 10), 0.02);
+  EXPECT_LT(errors(named("I2"), 12, 10), 0.2);
+  EXPECT_LT(errors(named("I3"), 12, 10), 0.15);
 }
 
 TEST(Sensitivity, AnExpectedAckIsRarelyInventedFromNoise) { EXPECT_LE(errors(named("U7-false"), 0, 30), 0.01); }
