@@ -190,7 +190,8 @@ class DownlinkWorkload {
 Case make_case(std::string name, const Downlink& link) {
   using enum dsp::Fft::Direction;
   const Cell cell = link.cell();
-  const int symbols = link.rpdcch ? un::UnConfig{}.symbols().size() : cell.symbols_per_subframe();
+  const int symbols = link.rpdcch ? un::UnConfig{}.symbols().size() + (link.timed == Timed::transmitter ? link.cfi : 0)
+                                  : cell.symbols_per_subframe();
   return {std::move(name),
           trials_of<DownlinkWorkload>(link),
           {{cell.fft_size(), link.timed == Timed::receiver ? forward : inverse, symbols * cell.ports}}};

@@ -8,6 +8,8 @@
 namespace lte_relay::bench {
 namespace {
 
+constexpr int warm_up_subframes = 10;
+
 // In the order of Stage.
 constexpr auto stage_names = std::to_array<std::string_view>(
     {"other", "frontend", "resampler", "transmit_filter", "fft", "estimation", "control", "equaliser", "demapper",
@@ -33,21 +35,22 @@ Figures measure(const Case& work, int rounds, int subframes) {
   const Trials next_trial = work.prepare();
   double blocks = 0;
   double lost_blocks = 0;
-  const auto run_round = [&](Meter meter) {
-    for (int done = 0; done < subframes; done += work.subframes_per_trial) next_trial(meter);
+  const auto run_round = [&](Meter meter, int length) {
+    for (int done = 0; done < length; done += work.subframes_per_trial) next_trial(meter);
     blocks += meter.blocks();
     lost_blocks += meter.lost_blocks();
     return meter;
   };
 
+  run_round(Meter(), std::min(subframes, warm_up_subframes));
   Figures figures{.microseconds = std::numeric_limits<double>::max()};
   for (int round = 0; round < rounds; ++round) {
-    const Meter meter = run_round(Meter());
+    const Meter meter = run_round(Meter(), subframes);
     figures.microseconds = std::min(figures.microseconds, meter.microseconds());
     figures.mbit_per_second = std::max(figures.mbit_per_second, meter.mbit_per_second());
   }
 
-  const Meter profiled = run_round(Meter(true));
+  const Meter profiled = run_round(Meter(true), subframes);
   if (profiled.iterations() > 0) figures.iterations = profiled.iterations();
   const auto shares = profiled.shares();
   for (std::size_t i = 0; i < stage_count; ++i) {

@@ -17,7 +17,7 @@ struct Figures {
   std::vector<std::pair<std::string_view, double>> stage_microseconds;  ///< They add up to `microseconds`.
 };
 
-/// After the rounds that are timed comes one more, for the iterations and the stages.
+/// A few trials warm up. After the rounds that are timed comes one more, for the iterations and the stages.
 [[nodiscard]] Figures measure(const Case& work, int rounds, int subframes);
 
 }  // namespace lte_relay::bench
