@@ -36,6 +36,24 @@ class PackedBits {
       held_ %= 8;
     }
 
+    /// Adds `count` bits, of which `bits_from(i)` gives `Step` from number i on. So that whole bytes can be stored, i
+    /// may be as low as -7, and the bits that come before number 0 or after the last may be anything.
+    template <int Step, typename BitsFrom>
+    [[gnu::always_inline]] void put_run(int count, BitsFrom bits_from) {
+      static_assert(Step % 8 == 0);
+      const int lead = static_cast<int>(held_);
+      word_ |= bits_from(-lead) & ~lowest(held_);
+      std::memcpy(at_, &word_, sizeof word_);
+      Byte* to = at_;
+      for (int i = Step - lead; i < count; i += Step) {
+        const std::uint64_t word = bits_from(i);
+        std::memcpy(to += Step / 8, &word, sizeof word);
+      }
+      at_ += (held_ + count) / 8;
+      held_ = (held_ + count) % 8;
+      word_ = *at_ & lowest(held_);
+    }
+
    private:
     PackedBits& bits_;
     Byte* at_;

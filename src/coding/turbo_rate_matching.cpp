@@ -86,31 +86,34 @@ HWY_INLINE RowBytes load_rows(const Byte* from) {
 HWY_FLATTEN void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
   const ByteTag tag;
   constexpr int lanes = hn::MaxLanes(tag);
+  constexpr int margin = 64;
   constexpr int height = TurboCodeword::readable_bytes / 4;
-  alignas(64) std::array<std::array<Byte, height + lanes>, 4> systematic;
-  alignas(64) std::array<std::array<Byte, 2 * height + lanes>, 4> parity;
+  alignas(64) std::array<std::array<Byte, margin + height + margin>, 4> systematic;
+  alignas(64) std::array<std::array<Byte, margin + 2 * height + margin>, 4> parity;
   for (int row = 0; row < buffer.rows(); row += lanes) {
     const int byte = 4 * row + (-buffer.dummy_bits() >> 3);  // N_D is 4 modulo 8.
     const std::array d = {load_rows<4>(codeword.stream(0) + byte), load_rows<4>(codeword.stream(1) + byte),
                           load_rows<5>(codeword.stream(2) + byte)};
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
-      hn::StoreU(d[0][i], tag, &systematic[i][row]);
-      hn::StoreInterleaved2(d[1][i], d[2][i], tag, &parity[i][2 * row]);
+      hn::StoreU(d[0][i], tag, &systematic[i][margin + row]);
+      hn::StoreInterleaved2(d[1][i], d[2][i], tag, &parity[i][margin + 2 * row]);
     }
   }
 
   PackedBits::Appender e(coded);
   for_each_run(CircularBuffer(buffer), count, [&](const Run& run) HWY_ATTR {
-    const Byte* from = run.parity ? &parity[run.column / 8][run.row] : &systematic[run.column / 8][run.row];
+    const Byte* from =
+        (run.parity ? parity[run.column / 8].data() : systematic[run.column / 8].data()) + margin + run.row;
     const auto column = hn::Set(tag, 0x80 >> run.column % 8);
-    const auto bits_at = [&](int i) HWY_ATTR {
-      return simd::bits_from_mask(tag, hn::TestBit(hn::LoadU(tag, from + i), column));
-    };
-    constexpr int step = std::min(lanes, PackedBits::most_at_once);
-    int i = 0;
-    for (; i + step < run.length; i += step) e.put(bits_at(i), step);
-    e.put(bits_at(i), run.length - i);
+    constexpr int step = std::max(lanes, 8);
+    e.put_run<step>(run.length, [&](int first) HWY_ATTR {
+      std::uint64_t bits = 0;
+      for (int i = 0; i < step; i += lanes) {
+        bits |= simd::bits_from_mask(tag, hn::TestBit(hn::LoadU(tag, from + first + i), column)) << i;
+      }
+      return bits;
+    });
   });
 }
 

@@ -1,5 +1,6 @@
 #include "dsp/fir.hpp"
 
+#include <array>
 #include <cassert>
 #include <cmath>
 #include <numbers>
@@ -8,36 +9,44 @@
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
+#include "dsp/sample_lanes.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
-// Four sums at once hide the latency of the multiply-add.
-void correlate(std::span<const Sample> input, std::span<const float> taps, std::span<Sample> output) {
-  const hn::ScalableTag<float> tag;
-  const std::size_t lanes = hn::Lanes(tag);
+// Loads that straddle cache lines would set the pace. But taps that are a vector apart need the same vectors of input,
+// each for the next sum down, so those stay in registers. Returns how many samples it made.
+template <typename Tag>
+std::size_t correlate_vectors(Tag tag, const Sample* input, std::span<const float> taps, std::span<Sample> output) {
+  constexpr std::size_t step = samples_in<Tag>;
+  constexpr std::size_t count = step == 8 ? 8 : 6;  // What the registers hold.
   std::size_t i = 0;
-  for (; i + 2 * lanes <= output.size(); i += 2 * lanes) {
-    auto first = hn::Zero(tag);
-    auto second = first;
-    auto third = first;
-    auto fourth = first;
-    const auto* from = reinterpret_cast<const float*>(&input[i]);
-    for (const float value : taps) {
-      const auto tap = hn::Set(tag, value);
-      first = hn::MulAdd(tap, hn::LoadU(tag, from), first);
-      second = hn::MulAdd(tap, hn::LoadU(tag, from + lanes), second);
-      third = hn::MulAdd(tap, hn::LoadU(tag, from + 2 * lanes), third);
-      fourth = hn::MulAdd(tap, hn::LoadU(tag, from + 3 * lanes), fourth);
-      from += 2;
+  for (; step > 0 && i + count * step <= output.size(); i += count * step) {
+    std::array<Samples, count> sums;
+    std::array<Samples, count> x;
+#pragma GCC unroll 8
+    for (Samples& sum : sums) sum = hn::Zero(tag);
+    for (std::size_t first = 0; first < step && first < taps.size(); ++first) {
+#pragma GCC unroll 8
+      for (std::size_t n = 1; n < count; ++n) x[n] = load_samples(input + i + first + (n - 1) * step);
+      for (std::size_t k = first; k < taps.size(); k += step) {
+        const Samples tap = hn::Set(tag, taps[k]);
+#pragma GCC unroll 8
+        for (std::size_t n = 0; n < count; ++n) {
+          x[n] = n + 1 < count ? x[n + 1] : load_samples(input + i + k + n * step);
+          sums[n] = hn::MulAdd(tap, x[n], sums[n]);
+        }
+      }
     }
-    auto* to = reinterpret_cast<float*>(&output[i]);
-    hn::StoreU(first, tag, to);
-    hn::StoreU(second, tag, to + lanes);
-    hn::StoreU(third, tag, to + 2 * lanes);
-    hn::StoreU(fourth, tag, to + 3 * lanes);
+#pragma GCC unroll 8
+    for (std::size_t n = 0; n < count; ++n) store_samples(sums[n], &output[i + n * step]);
   }
-  plain::correlate(input.subspan(i), taps, output.subspan(i));
+  return i;
+}
+
+void correlate(std::span<const Sample> input, std::span<const float> taps, std::span<Sample> output) {
+  const std::size_t done = correlate_vectors(SampleTag(), input.data(), taps, output);
+  plain::correlate(input.subspan(done), taps, output.subspan(done));
 }
 
 }  // namespace lte_relay::dsp::HWY_NAMESPACE

@@ -1,38 +1,60 @@
 #include "dsp/resampler.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cassert>
 #include <numeric>
 #include <vector>
+
+#include "core/stage_timer.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/resampler.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
+#include "dsp/sample_lanes.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
-// False, with nothing done, where a vector cannot hold a sample.
-bool filter(Resampler::Walk walk, const Sample* input, std::span<Sample> output) {
-  const hn::CappedTag<float, 16> tag;
-  if (hn::Lanes(tag) < 2) return false;
-  static constexpr std::array<float, 17> alternating = {1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1};
-  const auto real_lanes = hn::LoadU(tag, &alternating[0]);
-  const auto imaginary_lanes = hn::LoadU(tag, &alternating[1]);
-  for (Sample& sample : output) {
+constexpr int tap_group = 8;
+
+// The next `Count` outputs side by side, each still as several partial sums unless they fill the vector. Adding up
+// several outputs at once takes a third of the shuffles. `Groups` is 0 where it is not known when compiling.
+template <int Count, int Groups, typename Tag>
+HWY_INLINE Samples next_outputs(Tag tag, Resampler::Walk& walk, const Sample*& input) {
+  if constexpr (Count > 1) {
+    const Samples first = next_outputs<Count / 2, Groups>(tag, walk, input);
+    const Samples second = next_outputs<Count / 2, Groups>(tag, walk, input);
+    return even_samples(tag, first, second) + odd_samples(tag, first, second);
+  } else {
     const float* taps = walk.row();
-    const auto* values = reinterpret_cast<const float*>(input);
-    auto sum = hn::Zero(tag);
-    for (int i = 0; i < 2 * walk.taps; i += hn::Lanes(tag)) {
-      sum = hn::MulAdd(hn::Load(tag, taps + i), hn::LoadU(tag, values + i), sum);
+    Samples sum = hn::Load(tag, taps) * load_samples(input);
+#pragma GCC unroll 8
+    for (int i = samples_in<Tag>; i < (Groups > 0 ? Groups * tap_group : walk.taps); i += samples_in<Tag>) {
+      sum = hn::MulAdd(hn::Load(tag, taps + 2 * i), load_samples(input + i), sum);
     }
-    sample = {hn::GetLane(hn::SumOfLanes(tag, hn::Mul(sum, real_lanes))),
-              hn::GetLane(hn::SumOfLanes(tag, hn::Mul(sum, imaginary_lanes)))};
     input += walk.advance();
+    return sum;
   }
-  return true;
+}
+
+template <int Groups, typename Tag>
+std::size_t filter_vectors(Tag tag, Resampler::Walk walk, const Sample* input, std::span<Sample> output) {
+  constexpr int step = samples_in<Tag>;
+  std::size_t i = 0;
+  if constexpr (step > 0) {
+    for (; i + step <= output.size(); i += step)
+      store_samples(next_outputs<step, Groups>(tag, walk, input), &output[i]);
+  }
+  return i;
+}
+
+// Returns how many samples it made. Between the rates of radios and cells, most filters have 24 or 32 taps.
+std::size_t filter(Resampler::Walk walk, const Sample* input, std::span<Sample> output) {
+  if (walk.taps == 3 * tap_group) return filter_vectors<3>(SampleTag(), walk, input, output);
+  if (walk.taps == 4 * tap_group) return filter_vectors<4>(SampleTag(), walk, input, output);
+  return filter_vectors<0>(SampleTag(), walk, input, output);
 }
 
 }  // namespace lte_relay::dsp::HWY_NAMESPACE
@@ -94,13 +116,16 @@ Resampler::Walk Resampler::walk_from(SampleCount output) const {
           .fraction_step = numerator_ % denominator_,
           .denominator = denominator_,
           .fraction = static_cast<std::int64_t>(remainder < 0 ? remainder + denominator_ : remainder),
-          .rows_per_fraction = phases_ / static_cast<double>(denominator_)};
+          .rows_per_fraction = (std::int64_t{phases_} << Walk::binary_places) / denominator_};
 }
 
 HWY_EXPORT(filter);
 void Resampler::resample(std::span<const Sample> input, SampleCount at, std::span<Sample> output) const {
   assert(output.empty() || std::ssize(input) >= first_input(at + std::ssize(output) - 1) + taps_ - first_input(at));
-  if (!HWY_DYNAMIC_DISPATCH(filter)(walk_from(at), input.data(), output)) resample_plain(input, at, output);
+  const StageTimer timer(Stage::resampler);
+  const std::size_t done = HWY_DYNAMIC_DISPATCH(filter)(walk_from(at), input.data(), output);
+  if (done == output.size()) return;
+  resample_plain(input.subspan(first_input(at + done) - first_input(at)), at + done, output.subspan(done));
 }
 
 void Resampler::resample_plain(std::span<const Sample> input, SampleCount at, std::span<Sample> output) const {

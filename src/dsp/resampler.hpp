@@ -40,12 +40,15 @@ class Resampler {
     std::int64_t whole_step = 0;  ///< Input samples per output sample: this, and fraction_step / denominator.
     std::int64_t fraction_step = 0;
     std::int64_t denominator = 1;
-    std::int64_t fraction = 0;  ///< Of the first output sample.
-    double rows_per_fraction = 1;
+    std::int64_t fraction = 0;           ///< Of the first output sample.
+    std::int64_t rows_per_fraction = 0;  ///< In fixed point.
 
+    static constexpr int binary_places = 50;
+
+    /// The nearest one.
     [[nodiscard]] const float* row() const {
-      const auto half_rows = static_cast<std::int64_t>(2 * rows_per_fraction * static_cast<double>(fraction));
-      return bank + (half_rows + 1) / 2 * 2 * taps;
+      return bank +
+             ((fraction * rows_per_fraction + (std::int64_t{1} << (binary_places - 1))) >> binary_places) * 2 * taps;
     }
 
     /// Moves to the next output sample, and returns how far the input moves.

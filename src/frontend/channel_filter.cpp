@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/stage_timer.hpp"
 #include "dsp/fir.hpp"
 #include "frontend/cell_rate.hpp"
 
@@ -28,10 +29,11 @@ ChannelFilter::ChannelFilter(const Cell& cell, int channels, int longest)
     : taps_(dsp::least_squares_taps(design(cell))), input_(channels, 2 * delay() + longest) {}
 
 void ChannelFilter::push(ConstSignalView samples) {
+  const StageTimer timer(Stage::transmit_filter);
   const SignalView room = input_.view().slice(2 * delay() + waiting_, samples.length());
   for (int channel = 0; channel < room.channels(); ++channel) {
     if (channel < samples.channels()) {
-      std::ranges::copy(samples[channel], room[channel].begin());
+      std::memcpy(room[channel].data(), samples[channel].data(), samples[channel].size_bytes());
     } else {
       std::ranges::fill(room[channel], Sample{});
     }
@@ -43,6 +45,7 @@ void ChannelFilter::push_silence(int count) { push({nullptr, 0, count, 0}); }
 
 void ChannelFilter::pull(SignalView output) {
   assert(output.length() == waiting_);
+  const StageTimer timer(Stage::transmit_filter);
   for (int channel = 0; channel < input_.channels(); ++channel) {
     dsp::correlate(input_[channel], taps_, output[channel]);
     Sample* const samples = input_[channel].data();

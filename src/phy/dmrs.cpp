@@ -1,6 +1,9 @@
 #include "phy/dmrs.hpp"
 
+#include <cstring>
+
 #include "phy/crs.hpp"
+#include "phy/re_runs.hpp"
 #include "phy/scrambling.hpp"
 
 namespace lte_relay::phy {
@@ -81,22 +84,24 @@ void add_dmrs(const Cell& cell, Subframe subframe, const DmrsAllocation& allocat
               const Amplitudes& amplitudes, ResourceGrid& grid) {
   assert(allocation.layers <= beams.layers && beams.ports <= grid.planes());
   std::array<Sample, DmrsPort::max_values> values;
+  alignas(64) std::array<Sample, max_ports*(DmrsPort::max_values + row_slack)> room;
   for (int layer = 0; layer < allocation.layers; ++layer) {
     const DmrsPort port(cell, subframe, allocation.config, allocation.config.first_port + layer);
+    Precoder precoder(beams, layer);
     for (const DmrsPort::Symbol& symbol : port.symbols()) {
+      unsigned mask = 0;
+      for (int m = 0; m < port.per_prb(); ++m) mask |= 1U << (symbol.first_subcarrier + m * port.spacing());
+      ReRuns runs;
+      add_runs_of(symbol.symbol, port.prbs(allocation, symbol.half), mask, runs);
+      if (runs.empty()) continue;
       port.generate(allocation, symbol, values);
-      const PrbSet prbs = port.prbs(allocation, symbol.half);
-      const float amplitude = amplitudes.of_symbol[symbol.symbol] * dmrs_boost(allocation.layers);
-      for (int plane = 0; plane < beams.ports; ++plane) {
-        const auto row = grid.symbol(plane, symbol.symbol).subspan(symbol.first_subcarrier);
-        const Sample weight = amplitude * beams.weights[plane][layer];
-        for (int n = 0; n < cell.prb; ++n) {
-          if (!prbs[n]) continue;
-          for (int m = 0; m < port.per_prb(); ++m) {
-            row[subcarriers_per_prb * n + m * port.spacing()] += weight * values[port.per_prb() * n + m];
-          }
-        }
+      int count = 0;  // The values of the PRBs in use are moved together.
+      for (const ReRun& run : runs) {
+        std::memmove(&values[count], &values[port.per_prb() * run.first_prb], run.size() * sizeof(Sample));
+        count += run.size();
       }
+      add_along(as_span(runs), precoder.next({values}, count, room),
+                amplitudes.of_symbol[symbol.symbol] * dmrs_boost(allocation.layers), grid);
     }
   }
 }

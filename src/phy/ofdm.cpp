@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 #include <optional>
 
@@ -40,7 +41,7 @@ void OfdmModulator::modulate(const ResourceGrid& grid, SignalView samples) {
       scale_row(row.first(half), unitary_gain(cell_), std::span(bins_).last(half));
       scale_row(row.last(half), unitary_gain(cell_), std::span(bins_).subspan(1));
       fft_.transform(bins_, symbol.subspan(prefix));
-      std::ranges::copy(symbol.last(prefix), symbol.begin());
+      std::memcpy(symbol.data(), symbol.last(prefix).data(), prefix * sizeof(Sample));
     }
   }
 }

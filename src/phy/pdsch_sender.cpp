@@ -43,7 +43,7 @@ class PdschSender::Work {
   }
 
  private:
-  static constexpr int piece_res = max_subcarriers;
+  static constexpr int piece_res = subcarriers_per_prb * longest_run_prbs;
   static constexpr int piece_room = piece_res + row_slack;
 
   static std::size_t most_symbols(const Cell& cell) {

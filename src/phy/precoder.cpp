@@ -123,13 +123,18 @@ PrecoderCycle diversity_cycle(int ports) {
   return cycle;
 }
 
+PrecodingMatrix column_of(PrecodingMatrix matrix, int column) {
+  for (auto& row : matrix.weights) row[0] = row[column];
+  return matrix;
+}
+
 }  // namespace
 
 Precoder::Precoder(const Precoding& precoding, int ports)
     : Precoder(precoding,
                precoding.scheme == Scheme::diversity ? diversity_cycle(ports) : precoder_cycle(precoding, ports)) {}
 
-Precoder::Precoder(const PrecodingMatrix& beams) : Precoder({Scheme::dmrs}, PrecoderCycle{beams}) {}
+Precoder::Precoder(const PrecodingMatrix& beams, int column) : Precoder({Scheme::dmrs}, {column_of(beams, column)}) {}
 
 Precoder::Precoder(const Precoding& precoding, const PrecoderCycle& cycle) {
   plan_.precoding = precoding;

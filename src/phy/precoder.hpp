@@ -15,8 +15,8 @@ class Precoder {
 
   Precoder(const Precoding& precoding, int ports);
 
-  /// One layer, through the first column of `beams`.
-  explicit Precoder(const PrecodingMatrix& beams);
+  /// One layer, through one column of `beams`.
+  explicit Precoder(const PrecodingMatrix& beams, int column = 0);
 
   /// Precodes the next `count` REs, an even number with diversity. `symbols` begin with theirs. The result lies in
   /// `room`, of which each port takes an equal share, or in `symbols` if there is nothing to do.
@@ -32,7 +32,7 @@ class Precoder {
     int ports = 1;
     int layers = 1;
     int period = 1;
-    std::array<std::array<Parts, max_layers>, max_ports> real;
+    alignas(64) std::array<std::array<Parts, max_layers>, max_ports> real;
     std::array<std::array<Parts, max_layers>, max_ports> imaginary;
   };
 

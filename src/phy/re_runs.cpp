@@ -106,14 +106,24 @@ void add_runs_of(int symbol, const PrbSet& prbs, unsigned mask, ReRuns& runs) {
   // A bit is set where a run begins or has just ended.
   const PrbSet edges = prbs ^ prbs << 1;
   const std::array words = {(edges & PrbSet(~0ULL)).to_ullong(), (edges >> 64).to_ullong()};
-  bool inside = false;
+  std::optional<int> begin;
+  const auto end_at = [&](int end) {
+    for (int first = *begin; first < end; first += longest_run_prbs) {
+      runs.push_back({symbol, first, std::min(end - first, longest_run_prbs), mask});
+    }
+    begin.reset();
+  };
   for (int word = 0; word < 2; ++word) {
-    for (auto bits = words[word]; bits != 0; bits &= bits - 1, inside = !inside) {
+    for (auto bits = words[word]; bits != 0; bits &= bits - 1) {
       const int prb = 64 * word + std::countr_zero(bits);
-      if (!inside) runs.push_back({symbol, prb, max_prb - prb, mask});
-      if (inside) runs.back().prbs = prb - runs.back().first_prb;
+      if (begin) {
+        end_at(prb);
+      } else {
+        begin = prb;
+      }
     }
   }
+  if (begin) end_at(max_prb);
 }
 
 void add_along(std::span<const ReRun> runs, const PortSymbols& symbols, const Amplitudes& amplitudes,

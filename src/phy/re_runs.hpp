@@ -10,6 +10,9 @@ namespace lte_relay::phy {
 
 inline constexpr unsigned whole_prb = 0xfff;
 
+/// So that the symbols of a run, on their way through precoding, stay in the first-level cache.
+inline constexpr int longest_run_prbs = max_prb / 2;
+
 /// Neighbouring PRBs of one symbol, in each of which a channel has the same REs.
 struct ReRun {
   int symbol = 0;

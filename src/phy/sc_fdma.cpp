@@ -1,6 +1,7 @@
 #include "phy/sc_fdma.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <functional>
 #include <numbers>
 
@@ -31,8 +32,8 @@ void ScFdmaModulator::modulate(const ResourceGrid& grid, int plane, std::span<Sa
   const int half = cell_.subcarriers() / 2;
   for (int l = 0; l < cell_.symbols_per_subframe(); ++l) {
     const auto subcarriers = grid.symbol(plane, l);
-    std::ranges::copy(subcarriers.first(half), bins_.end() - half);
-    std::ranges::copy(subcarriers.last(half), bins_.begin());
+    std::memcpy(&bins_[bins_.size() - half], subcarriers.data(), half * sizeof(Sample));
+    std::memcpy(bins_.data(), &subcarriers[half], half * sizeof(Sample));
     fft_.transform(bins_, body_);
 
     const int prefix = cell_.prefix_length(l);

@@ -124,6 +124,36 @@ TEST(Resampler, GivesTheSameTonesAtTheOtherRateWithoutDelay) {
   }
 }
 
+TEST(Resampler, EveryTargetAgreesWithThePlainVersion) {
+  for (const auto& [from_hz, to_hz] :
+       {std::pair{23.04e6, 30.72e6}, {30.72e6, 25e6}, {19.2e6, 1.92e6}, {7'000'003, 7.68e6}}) {
+    const Resampler resampler(from_hz, to_hz, 0.78 * std::min(from_hz, to_hz));
+    const Samples input = tones({0.3e6, -0.71e6}, from_hz, 0, 3000);
+    Samples expected(203);
+    resampler.resample_plain(input, -77, expected);
+    test::for_each_simd_target([&] {
+      Samples output(expected.size());
+      resampler.resample(input, -77, output);
+      EXPECT_LT(error_db(output, expected), -110) << from_hz;
+    });
+  }
+}
+
+TEST(Fir, EveryTargetAgreesWithThePlainVersionForAnyLength) {
+  for (const int count : {1, 3, 8, 15, 33}) {
+    std::vector<float> taps(count);
+    for (int k = 0; k < count; ++k) taps[k] = std::sin(1.0F + k * k);
+    const Samples input = tones({0.3e6, -0.71e6}, 2e6, 0, 200);
+    Samples expected(input.size() + 1 - count);
+    plain::correlate(input, taps, expected);
+    test::for_each_simd_target([&] {
+      Samples output(expected.size());
+      correlate(input, taps, output);
+      EXPECT_LT(error_db(output, expected), -110) << count;
+    });
+  }
+}
+
 TEST(Resampler, StopsWhatWouldAliasIntoTheBand) {
   const Resampler resampler(19.2e6, 1.92e6, 1.3e6);
   for (const double hz : {1.28e6, -1.92e6, 9.2e6}) {
