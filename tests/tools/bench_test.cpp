@@ -58,7 +58,7 @@ class CompareSpeed : public ::testing::Test {
                   R"sh(echo "$((n * 75000 + 750000)) bits were received. eNb: 75.0 37.5 UE: 75.0 37.5 BLER: 5.0%")sh");
     write_program("lib/src/phy/phch/test/pusch_test",
                   R"(echo "DECODED OK in 0:90000"; yes "DECODED OK in 0:2000" | head -n $((n - 1)))");
-    write_program("lib/src/phy/fec/turbo/test/turbodecoder_test", R"(yes "(2000.00 usec)" | head - n $n) ");
+    write_program("lib/src/phy/fec/turbo/test/turbodecoder_test", "yes '(2000.00 usec)' | head -n $n");
   }
 
   /// `n` is its last argument.
