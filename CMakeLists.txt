@@ -83,6 +83,7 @@ set_source_files_properties(tools/bler.cpp PROPERTIES COMPILE_DEFINITIONS LTE_RE
 
 room_tests(fuzz config)
 room_tests(scenarios config)
+room_tests(allocations config)
 room_tests(tools config)
 if(LTE_RELAY_TESTS)
   add_dependencies(test-tools lte-relay)

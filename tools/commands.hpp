@@ -11,6 +11,7 @@ Command decode_command();
 Command donor_command();
 Command keys_command();
 Command plan_command();
+Command realtime_command();
 Command record_command();
 Command run_command();
 Command sim_command();
@@ -19,8 +20,8 @@ Command ue_command();
 
 /// In the order of the help.
 inline std::vector<Command> all_commands() {
-  return {run_command(),    donor_command(), ue_command(),   sim_command(),   sweep_command(), record_command(),
-          decode_command(), plan_command(),  bler_command(), bench_command(), keys_command()};
+  return {run_command(),    donor_command(), ue_command(),   sim_command(),   sweep_command(),    record_command(),
+          decode_command(), plan_command(),  bler_command(), bench_command(), realtime_command(), keys_command()};
 }
 
 }  // namespace lte_relay::tools

@@ -40,10 +40,10 @@ EventSink open_events(const Arguments& arguments, std::ofstream& file) {
   if (*path != "-") file.open(*path);
   if (!file) throw InputError(fmt::format("--events: {} cannot be written: {}", *path, std::strerror(errno)));
   std::ostream& out = file.is_open() ? file : std::cout;
-  // Scripts wait for changes of state, so those are not left in the buffer.
+  // Scripts wait for changes of state and for the deadlines, so those are not left in the buffer.
   return [&out, write = report::json_lines(out)](const Event& event) {
     write(event);
-    if (std::holds_alternative<StateEvent>(event)) out.flush();
+    if (std::holds_alternative<StateEvent>(event) || std::holds_alternative<DeadlineEvent>(event)) out.flush();
   };
 }
 
@@ -64,15 +64,22 @@ void print_totals(Role role, const runtime::RunResult& result, const node::FlowC
     spdlog::warn("{}: {} blocks went out as padding, as no client gave them in time", name_of(role),
                  status.padded_blocks);
   }
+  if (status.deadlines) spdlog::info("{}: {}", name_of(role), report::describe(*status.deadlines));
+  if (result.dropped_events > 0) {
+    spdlog::warn("{}: {} events were dropped, as they could not be written in time", name_of(role),
+                 result.dropped_events);
+  }
   if (!json) return;
   std::cout << fmt::format(
       R"({{"node":"{}","state":"{}","air_time_s":{:.3f},"{}":{{"delivered_bytes":{},"corrupt_packets":{},)"
-      R"("lost_packets":{},"mbps":{:.3f}}},"served":{},"dropped_packets":{},"padded_blocks":{},"half_duplex_violations":{}}})"
+      R"("lost_packets":{},"mbps":{:.3f}}},"served":{},"dropped_packets":{},"padded_blocks":{},"half_duplex_violations":{},)"
+      R"("dropped_events":{},"deadlines":{}}})"
       "\n",
       name_of(role), status.state, result.air_time_s, role == Role::donor ? "uplink" : "downlink",
       received.delivered_bytes, received.corrupt_packets, received.lost_packets,
       mbps(received.delivered_bytes, result.air_time_s), status.served.size(), status.dropped_packets,
-      status.padded_blocks, status.half_duplex_violations);
+      status.padded_blocks, status.half_duplex_violations, result.dropped_events,
+      status.deadlines ? report::to_json(*status.deadlines) : "null");
 }
 
 }  // namespace
@@ -102,7 +109,8 @@ void run_live_node(Role role, const Arguments& arguments) {
       role == Role::donor ? configuration.settings() : configuration.before_search(config::Scope::network);
   const node::NetworkSettings& network = settings.network;
   const auto relay = static_cast<int>(arguments.integer("--relay", 0, std::ssize(network.relays) - 1).value_or(0));
-  runtime::RunOptions options{.duration_s = arguments.number("--duration", 1e-3, 1e9), .stop = interrupt.token()};
+  runtime::RunOptions options{
+      .duration_s = arguments.number("--duration", 1e-3, 1e9), .stop = interrupt.token(), .threads = settings.threads};
 
   std::optional<runtime::Recordings> recordings;
   if (const auto folder = arguments.text("--record")) {
@@ -131,7 +139,7 @@ void run_live_node(Role role, const Arguments& arguments) {
   }
   options.each_second = [&, last_s = 0., last_bytes = std::int64_t{}](double now_s,
                                                                       const node::StationStatus& status) mutable {
-    const std::int64_t bytes = traffic.received().delivered_bytes;
+    const std::int64_t bytes = traffic.arrived_bytes();
     const double rate = mbps(bytes - std::exchange(last_bytes, bytes), now_s - std::exchange(last_s, now_s));
     spdlog::info("{}: {:.0f} s, {}, serving {}, receiving {:.2f} Mbit/s", name_of(role), now_s, status.state,
                  status.served.size(), rate);
@@ -144,8 +152,9 @@ void run_live_node(Role role, const Arguments& arguments) {
     configuration.refuse(error.keys(), error.text(), relay);
   }
   if (pcap) pcap->flush();
-  result.status.dropped_packets += traffic.dropped_packets();
-  print_totals(role, result, traffic.received(), arguments.has("--json"));
+  const runtime::Traffic::Totals totals = traffic.finish();
+  result.status.dropped_packets += totals.dropped_packets;
+  print_totals(role, result, totals.received, arguments.has("--json"));
   if (recordings) recordings->finish();
 }
 

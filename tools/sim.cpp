@@ -6,6 +6,7 @@
 #include <iostream>
 #include <limits>
 
+#include "core/workers.hpp"
 #include "report/log.hpp"
 #include "report/pcap.hpp"
 #include "report/sim_result.hpp"
@@ -63,6 +64,8 @@ void simulate(const Arguments& arguments) {
   std::optional<report::Pcap> pcap;
   if (const auto path = arguments.text("--pcap")) pcap.emplace(*path);
 
+  Workers workers(settings.threads.workers.value_or(1));
+  options.workers = &workers;
   Progress progress(duration_s);
   options.events = [&](const Event& event) {
     if (std::holds_alternative<StateEvent>(event)) progress.clear();

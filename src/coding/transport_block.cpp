@@ -6,6 +6,7 @@
 #include "coding/clean_block.hpp"
 #include "coding/turbo_rate_matching.hpp"
 #include "core/stage_timer.hpp"
+#include "core/workers.hpp"
 
 namespace lte_relay::coding {
 namespace {
@@ -121,13 +122,17 @@ struct TransportBlockDecoder::Scratch {
   std::array<Byte, max_code_block_size / 8> block;
 };
 
-TransportBlockDecoder::TransportBlockDecoder(int max_iterations)
-    : effort_{max_iterations}, scratch_(std::make_unique<Scratch>()) {}
+TransportBlockDecoder::TransportBlockDecoder(int max_iterations) : effort_{max_iterations}, scratches_(1) {}
 TransportBlockDecoder::TransportBlockDecoder(TransportBlockDecoder&&) noexcept = default;
 TransportBlockDecoder& TransportBlockDecoder::operator=(TransportBlockDecoder&&) noexcept = default;
 TransportBlockDecoder::~TransportBlockDecoder() = default;
 
-void TransportBlockDecoder::set_effort(DecodingEffort effort) { effort_ = effort; }
+void TransportBlockDecoder::set_effort(DecodingEffort effort) {
+  effort_ = effort;
+  if (effort.workers != nullptr && std::ssize(scratches_) < effort.workers->threads()) {
+    scratches_.resize(effort.workers->threads());
+  }
+}
 
 DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::span<const Llr> soft_bits,
                                            SoftBuffer& buffer) {
@@ -141,27 +146,41 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
   const Segmentation segmentation = segment(format.size_bits);
   const int storage = CircularBuffer{.k = segmentation.large_size}.storage();
   const Crc crc = segmentation.blocks > 1 ? Crc::crc24b : Crc::crc24a;
-  int decoded = 0;
-  int half_iterations = 0;
+  BoundedVector<CodeBlock, max_code_blocks> blocks;
   for_each_code_block(format, segmentation, std::ssize(soft_bits), [&](const CodeBlock& block) {
-    if (buffer.blocks_passed_[block.index]) return;
+    if (!buffer.blocks_passed_[block.index]) blocks.push_back(block);
+  });
+  std::array<TurboDecoder::Result, max_code_blocks> results;
+  const auto decode_block = [&](const CodeBlock& block, Scratch& scratch) {
     // Most blocks pass at once, and never touch the soft buffer.
     const auto received = soft_bits.subspan(block.first_coded_bit, block.coded_bits);
     const auto kept = std::span(buffer.soft_bits_).subspan(block.index * storage, storage);
     if (!first_transmission) combine(block.buffer, received, kept);
-    const SoftColumns columns = first_transmission ? columns_of_first(block.buffer, received, scratch_->circular)
+    const SoftColumns columns = first_transmission ? columns_of_first(block.buffer, received, scratch.circular)
                                                    : columns_of(block.buffer, kept);
-    const TurboDecoder::Result result = scratch_->decode(block.buffer, columns, effort_.turbo_iterations, crc);
-    std::copy_n(scratch_->block.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
-    buffer.blocks_passed_[block.index] = result.crc;
+    const TurboDecoder::Result result = scratch.decode(block.buffer, columns, effort_.turbo_iterations, crc);
+    std::copy_n(scratch.block.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
     if (first_transmission && !result.crc) {
       std::ranges::fill(kept, 0);
       combine(block.buffer, received, kept);
     }
+    return results[block.index] = result;
+  };
+
+  // Clean blocks take less time than a worker takes to wake, so help is called only after one that was not.
+  const int count = std::ssize(blocks);
+  int done = 0;
+  for (bool clean = true; clean && done < count; ++done)
+    clean = decode_block(blocks[done], scratches_[0]).half_iterations == 0;
+  spread(effort_.workers, count - done, [&](int i, int lane) { decode_block(blocks[done + i], scratches_[lane]); });
+
+  int half_iterations = 0;
+  for (const CodeBlock& block : blocks) {
+    const TurboDecoder::Result& result = results[block.index];
+    buffer.blocks_passed_[block.index] = result.crc;
     profile_code_block(result.half_iterations);
-    ++decoded;
     half_iterations += result.half_iterations;
-  });
+  }
 
   if (buffer.blocks_passed_.count() == segmentation.blocks) {
     const auto padded = std::span(buffer.bytes_).first(padded_bytes(format.size_bits, segmentation));
@@ -174,7 +193,7 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
       remove_filler_bits(segmentation.filler_bits, padded, padded.first(buffer.data().size()));
     }
   }
-  return {.crc = buffer.passed_, .iterations = 0.5F * half_iterations / decoded};
+  return {.crc = buffer.passed_, .iterations = 0.5F * half_iterations / count};
 }
 
 }  // namespace lte_relay::coding

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "coding/soft_buffer.hpp"
 #include "core/effort.hpp"
@@ -65,7 +66,7 @@ class TransportBlockDecoder {
  private:
   struct Scratch;
   DecodingEffort effort_;
-  std::unique_ptr<Scratch> scratch_;
+  std::vector<Scratch> scratches_;  // One for each worker.
 };
 
 }  // namespace lte_relay::coding

@@ -65,6 +65,7 @@ struct Draft {
   external::Settings ue_client = external::TestbedSettings{}.ue;
   std::vector<RelayDraft> relays;
   sim::Settings sim;
+  runtime::ThreadSettings threads;
 };
 
 }  // namespace lte_relay::config

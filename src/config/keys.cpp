@@ -5,8 +5,10 @@
 #include "channel/fading.hpp"
 #include "config/procedure_keys.hpp"
 #include "config/radio_keys.hpp"
+#include "config/thread_keys.hpp"
 #include "config/traffic_keys.hpp"
 #include "config/udp_keys.hpp"
+#include "node/station.hpp"
 #include "procedures/control_resources.hpp"
 
 namespace lte_relay::config {
@@ -102,7 +104,8 @@ void serving_keys(const Section& s, node::CellSettings& cell, Periods& periods) 
   s.key("receive_antennas", cell.antennas, antenna_count, "For the cell's uplink.");
   s["scheduler"].key("control_symbols", cell.scheduler.control_symbols, Maybe{Integer{1, 4}, "auto"},
                      "The control region, outside Un subframes.");
-  s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, 128}, "A full cell refuses newcomers.");
+  s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, node::max_served_nodes},
+                     "A full cell refuses newcomers.");
   level_keys(s, cell.levels);
   const Section users = s["users"];
   link_keys(users, cell.user_link);
@@ -355,6 +358,7 @@ void shared_keys(const Section& top, Draft& draft) {
   relay_keys(top, draft.relays.front());
   ue_keys(top["ue"], draft);
   sim_keys(top["sim"], draft.sim);
+  thread_keys(top["realtime"], draft.threads);
 }
 
 void relay_count_key(const Section& top, int& count) {

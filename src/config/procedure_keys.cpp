@@ -14,12 +14,14 @@ IntegerOf even(int lowest, int highest) {
 }
 
 struct CodebookSubset {
+  static constexpr std::size_t most_bits = 64;
+
   [[nodiscard]] static std::optional<std::uint64_t> parse(std::string_view text) {
-    if (text.empty() || text.size() > 64 || !BitString::parse(text)) return std::nullopt;
+    if (text.empty() || text.size() > most_bits || !BitString::parse(text)) return std::nullopt;
     return std::stoull(std::string(text), nullptr, 2);
   }
   [[nodiscard]] static std::string show(std::uint64_t value) { return fmt::format("\"{:b}\"", value); }
-  [[nodiscard]] static std::string allowed() { return "a string of up to 64 0s and 1s"; }
+  [[nodiscard]] static std::string allowed() { return fmt::format("a string of up to {} 0s and 1s", most_bits); }
 };
 
 void cell_power_keys(const Section& s, phy::PowerConfig& power) {

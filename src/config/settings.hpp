@@ -7,6 +7,7 @@
 #include "node/settings.hpp"
 #include "radio/settings.hpp"
 #include "runtime/interworking_settings.hpp"
+#include "runtime/thread_settings.hpp"
 #include "runtime/traffic_settings.hpp"
 #include "sim/settings.hpp"
 
@@ -16,6 +17,7 @@ struct Settings {
   node::NetworkSettings network;
   sim::Settings sim;
   runtime::InterworkingSettings interworking;
+  runtime::ThreadSettings threads;
   std::vector<radio::TestbedSettings> radios;      ///< One for each relay. They differ only in `backhaul` and `access`.
   std::vector<runtime::TestbedTraffic> traffic;    ///< Likewise.
   std::vector<external::TestbedSettings> clients;  ///< Likewise.

@@ -80,8 +80,34 @@ struct StateEvent {
   bool warning = false;
 };
 
-using Event =
-    std::variant<CellEvent, DciEvent, PdschEvent, PucchEvent, PuschEvent, MeasurementEvent, PduEvent, StateEvent>;
+/// How long before its deadline each subframe of one direction was written. A missed one has a negative margin.
+struct Margins {
+  std::int64_t missed = 0;
+  double p50_us = 0;  ///< Half of the subframes had at least this much.
+  double p99_us = 0;  ///< 99% had.
+  double p999_us = 0;
+  double least_us = 0;
+};
+
+/// How a node kept up with its radios. The three kinds of shedding count subframes, each in one kind at most.
+struct DeadlineReport {
+  std::int64_t subframes = 0;
+  std::int64_t fewer_iterations = 0;
+  std::int64_t without_data = 0;
+  std::int64_t skipped = 0;         ///< Not listened to, to catch up.
+  std::optional<Margins> downlink;  ///< Of the node's cell.
+  std::optional<Margins> uplink;    ///< Toward the cell that it uses.
+};
+
+/// Covers the subframes since the last one.
+struct DeadlineEvent {
+  Ticks time{};
+  std::string_view node;
+  DeadlineReport report;
+};
+
+using Event = std::variant<CellEvent, DciEvent, PdschEvent, PucchEvent, PuschEvent, MeasurementEvent, PduEvent,
+                           StateEvent, DeadlineEvent>;
 
 /// May be empty, when nobody listens.
 using EventSink = std::function<void(const Event&)>;

@@ -42,6 +42,11 @@ bool ReceiveStream::read(Ticks start, SignalView samples) {
   return whole;
 }
 
+bool ReceiveStream::fetch(Ticks start) {
+  const SampleCount at = nearest_count(start, sample_period_);
+  return fill(resampler_ ? resampler_->first_input(at) : at, input_end(at + subframe_duration / sample_period_));
+}
+
 bool ReceiveStream::fill(SampleCount begin, SampleCount end) {
   const SampleCount fresh_begin = std::clamp(unread_, begin, end);
   const SampleCount kept_begin = std::clamp(begin_, begin, fresh_begin);

@@ -38,6 +38,9 @@ class ReceiveStream {
   /// skip ahead, or overlap the last one. False when the radio's stream ended before the read did.
   [[nodiscard]] bool read(Ticks start, SignalView samples);
 
+  /// The part of a subframe's read that waits for the radio. That read then leaves the radio alone, on any thread.
+  [[nodiscard]] bool fetch(Ticks start);
+
  private:
   [[nodiscard]] SampleCount input_end(SampleCount output_end) const;
   [[nodiscard]] bool fill(SampleCount begin, SampleCount end);

@@ -34,6 +34,15 @@ std::optional<std::pair<procedures::Dci, int>> smallest_common_block(int bits) {
 
 }  // namespace
 
+DownlinkResources::DownlinkResources(const CellPlan& plan) : plan_(plan) {
+  // A user has at most an assignment, two grants and two indicators; the common search space has four places.
+  const int most = 3 * plan.scheduler.max_users + 4;
+  placed_.reserve(most);
+  schedule_.dcis.reserve(most);
+  schedule_.phichs.reserve(most);
+  schedule_.tpcs.reserve(most);
+}
+
 void DownlinkResources::begin(Subframe subframe) {
   schedule_.reset(plan_.format(subframe));
   placed_.clear();

@@ -15,7 +15,7 @@ class DownlinkResources {
  public:
   using Filter = std::function<bool(const un::Candidate&)>;
 
-  explicit DownlinkResources(const CellPlan& plan) : plan_(plan) {}
+  explicit DownlinkResources(const CellPlan& plan);
 
   void begin(Subframe subframe);
 

@@ -14,7 +14,10 @@ namespace lte_relay::mac {
 class DownlinkScheduler {
  public:
   DownlinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
-      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {}
+      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
+    claims_.reserve(plan.scheduler.max_users);
+    candidates_.reserve(plan.scheduler.max_users);
+  }
 
   /// Adds the assignments of the subframe that `resources` holds.
   void schedule(CellClient& client);

@@ -15,7 +15,9 @@ class Responder {
   using Admit = std::function<User*(const phy::DetectedPreamble&)>;
 
   Responder(const CellPlan& plan, DownlinkResources& resources, UplinkScheduler& uplink)
-      : plan_(plan), resources_(resources), uplink_(uplink) {}
+      : plan_(plan), resources_(resources), uplink_(uplink) {
+    waiting_.reserve(2 * phy::preambles_per_cell);
+  }
 
   /// `subframe` is the one in which the preamble ended.
   void heard(const phy::DetectedPreamble& preamble, Subframe subframe);

@@ -1,6 +1,7 @@
 #include "mac/rlc_um.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace lte_relay::mac {
 namespace {
@@ -36,6 +37,11 @@ std::optional<int> count_lengths(std::span<const Byte> pdu) {
 
 }  // namespace
 
+RlcSender::RlcSender() {
+  pdu_.reserve(max_pdu_bytes);
+  lengths_.reserve(max_pdu_bytes / 2);
+}
+
 std::span<const Byte> RlcSender::make_pdu(int room, const Source& next_sdu) {
   const bool continues = pending_bytes() > 0 && sent_ > 0;
   pdu_.clear();
@@ -69,6 +75,10 @@ std::span<const Byte> RlcSender::make_pdu(int room, const Source& next_sdu) {
   return pdu_;
 }
 
+RlcReceiver::RlcReceiver() : slots_(std::make_unique_for_overwrite<Slots>()) {
+  for (int slot = 0; slot < window; ++slot) free_slots_.push_back(slot);
+}
+
 void RlcReceiver::receive(std::span<const Byte> pdu, Subframe now, const Sink& deliver) {
   if (!count_lengths(pdu)) return;
   const int number = (pdu[0] & 3) << 8 | pdu[1];
@@ -82,7 +92,7 @@ void RlcReceiver::receive(std::span<const Byte> pdu, Subframe now, const Sink& d
     reassemble(pdu, deliver);
     ++next_;
   } else if (sequence > next_) {
-    early_[sequence % window].assign(pdu.begin(), pdu.end());
+    keep(pdu, early_[sequence % window]);
   }
   advance_to(next_, deliver);
   if (!deadline_ || awaited_ <= next_) restart_timer(now);
@@ -94,15 +104,22 @@ void RlcReceiver::tick(Subframe now, const Sink& deliver) {
   restart_timer(now);
 }
 
+void RlcReceiver::keep(std::span<const Byte> pdu, Early& early) {
+  if (early.size > 0 || pdu.size() > max_pdu_bytes) return;
+  early = {free_slots_.back(), static_cast<int>(pdu.size())};
+  free_slots_.pop_back();
+  std::ranges::copy(pdu, (*slots_)[early.slot].begin());
+}
+
 // Delivers all before `sequence`, with or without gaps, and then all that follows without a gap.
 void RlcReceiver::advance_to(std::int64_t sequence, const Sink& deliver) {
-  for (; next_ < sequence || !early_[next_ % window].empty(); ++next_) {
-    std::vector<Byte>& pdu = early_[next_ % window];
-    if (pdu.empty()) {
+  for (; next_ < sequence || early_[next_ % window].size > 0; ++next_) {
+    const Early early = std::exchange(early_[next_ % window], {});
+    if (early.size == 0) {
       partial_.clear();
     } else {
-      reassemble(pdu, deliver);
-      pdu.clear();
+      reassemble(std::span((*slots_)[early.slot]).first(early.size), deliver);
+      free_slots_.push_back(early.slot);
     }
   }
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -15,12 +16,18 @@ namespace lte_relay::mac {
 
 /// The most that a length indicator can say.
 inline constexpr int max_sdu_bytes = 2047;
+
+/// The largest transport block of two layers, which is the most that a codeword of ours has.
+inline constexpr int max_pdu_bytes = 149'776 / 8;
+
 using SduBuffer = std::array<Byte, max_sdu_bytes>;
 
 class RlcSender {
  public:
   /// Puts the next SDU into the buffer and returns its size, or 0 if there is none.
   using Source = std::function<int(SduBuffer&)>;
+
+  RlcSender();
 
   /// What is left of an SDU that has been begun.
   [[nodiscard]] int pending_bytes() const { return size_ - sent_; }
@@ -44,6 +51,8 @@ class RlcReceiver {
   /// t-Reordering, at its highest: a suspended HARQ process or a sparse Un pattern takes long.
   static constexpr int reordering_subframes = 200;
 
+  RlcReceiver();
+
   /// Gives `deliver` whole SDUs only, in order and once. A malformed PDU counts as lost.
   void receive(std::span<const Byte> pdu, Subframe now, const Sink& deliver);
 
@@ -53,6 +62,13 @@ class RlcReceiver {
  private:
   static constexpr int window = 512;
 
+  using Slots = std::array<std::array<Byte, max_pdu_bytes>, window>;
+  struct Early {
+    int slot = 0;
+    int size = 0;  // 0 if no PDU is kept.
+  };
+
+  void keep(std::span<const Byte> pdu, Early& early);
   void advance_to(std::int64_t sequence, const Sink& deliver);
   void restart_timer(Subframe now);
   void reassemble(std::span<const Byte> pdu, const Sink& deliver);
@@ -62,7 +78,9 @@ class RlcReceiver {
   std::int64_t highest_ = 0;  // VR(UH)
   std::int64_t awaited_ = 0;  // VR(UX)
   std::optional<Subframe> deadline_;
-  std::array<std::vector<Byte>, window> early_;
+  std::array<Early, window> early_;
+  std::unique_ptr<Slots> slots_;  // The last one freed is used first, so most never become resident.
+  BoundedVector<int, window> free_slots_;
   BoundedVector<Byte, max_sdu_bytes> partial_;  // Empty unless the last PDU ended within an SDU whose start we have.
 };
 

@@ -8,6 +8,7 @@
 #include "mac/sounding_layout.hpp"
 #include "procedures/control_resources.hpp"
 #include "procedures/power_commands.hpp"
+#include "procedures/transport_block.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -54,7 +55,10 @@ Scheduler::Scheduler(CellPlan plan)
       uplink_(plan_, pucch_, users_, resources_),
       responder_(plan_, resources_, uplink_),
       sib1_(encode_sib1(plan_.information)),
-      si_message_(encode_si_message(plan_.information)) {}
+      si_message_(encode_si_message(plan_.information)) {
+  expected_.reserve(plan_.scheduler.max_users);
+  expected_rntis_.reserve(plan_.scheduler.max_users);
+}
 
 const User* Scheduler::user(Rnti rnti) const {
   const auto found = users_.find(rnti);
@@ -71,6 +75,11 @@ User* Scheduler::add_user(Rnti rnti) {
   added.settings = {.connection = {rnti, default_link(plan_.information)}};
   added.place = place;
   added.last_heard = now_.value_or(Subframe{});
+  const int most_bytes =
+      procedures::transport_block_size(procedures::max_tbs_index, plan_.cell().prb, max_layers / max_codewords) / 8;
+  for (DownlinkProcess& process : added.downlink_processes) {
+    for (DownlinkBlock& block : process.blocks) block.data.reserve(most_bytes);
+  }
   return &added;
 }
 
@@ -218,6 +227,7 @@ void Scheduler::supervise(CellClient& client) {
   for (auto& [rnti, user] : users_) {
     user.downlink.age();
     user.uplink.age();
+    if (user.stage == User::Stage::connected) uplink_.provide_buffer(user);
     const bool gone = user.stage == User::Stage::msg3 ? !awaits_msg3(user) : *now_ - user.last_heard > silence_limit;
     if (!gone || user.stage == User::Stage::released) continue;
     if (user.settings.permanent) {
@@ -226,6 +236,15 @@ void Scheduler::supervise(CellClient& client) {
       user.stage = User::Stage::released;
       client.user_lost(rnti);
     }
+  }
+}
+
+void Scheduler::saturate() {
+  constexpr int plenty_bytes = 1 << 20;
+  for (auto& [rnti, user] : users_) {
+    if (user.stage != User::Stage::connected) continue;
+    user.downlink.backlog_bytes = user.uplink.backlog_bytes = plenty_bytes;
+    user.uplink_paused = false;
   }
 }
 
@@ -270,7 +289,7 @@ void Scheduler::order_random_access() {
   }
 }
 
-void Scheduler::schedule(Subframe subframe, CellClient& client) {
+void Scheduler::schedule(Subframe subframe, CellClient& client, Load load) {
   if (!now_) {
     for (auto& [rnti, user] : users_) user.last_heard = subframe;
   }
@@ -278,6 +297,7 @@ void Scheduler::schedule(Subframe subframe, CellClient& client) {
   supervise(client);
   paging_ = {};
   client.tick(subframe);
+  if (load == Load::full) saturate();
   std::erase_if(users_, [](const auto& entry) { return entry.second.stage == User::Stage::released; });
 
   resources_.begin(subframe);
@@ -287,8 +307,8 @@ void Scheduler::schedule(Subframe subframe, CellClient& client) {
   uplink_.send_indicators();
   responder_.respond([&](const phy::DetectedPreamble& preamble) { return admit(preamble, client); });
   order_random_access();
-  uplink_.send_grants();
-  downlink_.schedule(client);
+  uplink_.send_grants(load == Load::none);
+  if (load != Load::none) downlink_.schedule(client);
   uplink_.count_assignments();
   send_group_commands(plan_, users_, resources_);
   for (const auto& [rnti, user] : users_) {

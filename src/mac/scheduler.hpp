@@ -10,6 +10,13 @@
 
 namespace lte_relay::mac {
 
+/// What a cell schedules beside its broadcast, its random access responses and its HARQ indicators.
+enum class Load {
+  none,     ///< No assignment and no grant, to save time.
+  backlog,  ///< What the client says is waiting.
+  full,     ///< All that fits, with padding, to measure speed.
+};
+
 /// Transport blocks are its client's, but for the few that it makes itself to carry a timing advance command.
 /// For every subframe n in turn, call expect(n)
 /// and take(), and then schedule(n + 4). fill() may follow at once, or wait until just before the next expect().
@@ -56,7 +63,7 @@ class Scheduler {
   const enb::UplinkSchedule& expect(Subframe subframe);
   void take(const enb::UplinkReport& report, CellClient& client);
 
-  void schedule(Subframe subframe, CellClient& client);
+  void schedule(Subframe subframe, CellClient& client, Load load = Load::backlog);
 
   /// Has the client fill the new blocks of the last subframe scheduled.
   enb::DownlinkSchedule& fill(CellClient& client);
@@ -67,6 +74,7 @@ class Scheduler {
   [[nodiscard]] User* admit(const phy::DetectedPreamble& preamble, CellClient& client);
   void take(User& user, const enb::UserReport& report, CellClient& client);
   void supervise(CellClient& client);
+  void saturate();
   void broadcast();
   void send_common(Rnti rnti, std::span<const Byte> message);
   void order_random_access();

@@ -31,6 +31,10 @@ int poll_interval(const User& user) {
   return user.on_un() ? 1 : 5;
 }
 
+int largest_block_bits(const Cell& cell) {
+  return procedures::transport_block_size(procedures::max_tbs_index, cell.prb);
+}
+
 int bytes_under_way(const User& user) {
   int bytes = 0;
   for (const UplinkProcess& process : user.uplink_processes) {
@@ -82,10 +86,18 @@ void UplinkScheduler::expect(UplinkProcess& process, Subframe subframe, const ph
   booked(subframe) |= prbs_of(process.pusch);
   if (process.msg3) booked(un::HarqTiming(plan_.cell()).retransmission_subframe(subframe)) |= prbs_of(process.pusch);
   if (!process.buffer || process.buffer->max_size_bits() < process.grant.size_bits) {
-    const int most = procedures::transport_block_size(procedures::max_tbs_index, plan_.cell().prb);
-    process.buffer.emplace(process.msg3 ? process.grant.size_bits : most);
+    process.buffer.emplace(process.msg3 ? process.grant.size_bits : largest_block_bits(plan_.cell()));
   }
   if (!process.heard) process.buffer->reset();
+}
+
+void UplinkScheduler::provide_buffer(User& user) const {
+  const int bits = largest_block_bits(plan_.cell());
+  for (UplinkProcess& process : std::span(user.uplink_processes).first(user.timing(plan_.cell()).uplink_processes())) {
+    if (process.state != State::idle || (process.buffer && process.buffer->max_size_bits() == bits)) continue;
+    process.buffer.emplace(bits);
+    return;
+  }
 }
 
 void UplinkScheduler::expect_msg3(User& user, Subframe subframe, const procedures::UplinkGrant& grant) {
@@ -135,18 +147,19 @@ bool UplinkScheduler::indicate(User& user, UplinkProcess& process) {
   return false;
 }
 
-void UplinkScheduler::send_grants() {
+void UplinkScheduler::send_grants(bool withheld) {
   grants_.clear();
   for (int delay = processing_subframes; delay <= longest_grant_delay; ++delay) {
-    if (plan_.cell().has_uplink(resources_.subframe() + delay)) grant_subframe(resources_.subframe() + delay);
+    if (plan_.cell().has_uplink(resources_.subframe() + delay)) grant_subframe(resources_.subframe() + delay, withheld);
   }
 }
 
-void UplinkScheduler::grant_subframe(Subframe subframe) {
+void UplinkScheduler::grant_subframe(Subframe subframe, bool withheld) {
   claims_.clear();
   for (auto& [rnti, user] : users_) {
     if (const std::optional<Claim> claim = claim_of(user, subframe)) claims_.push_back(*claim);
   }
+  if (withheld) return;  // Only now, as a failed process has used up its turn even so.
   order_claims(plan_.cell(), claims_);
   for (std::size_t index = 0; index < claims_.size(); ++index) {
     const Claim& claim = claims_[index];

@@ -18,11 +18,17 @@ namespace lte_relay::mac {
 class UplinkScheduler {
  public:
   UplinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
-      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {}
+      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
+    claims_.reserve(plan.scheduler.max_users);
+    grants_.reserve(2 * plan.scheduler.max_users);  // TDD configuration 0 grants two subframes at once.
+  }
 
   /// Adds the HARQ indicators, and then the grants, of the subframe that `resources` holds.
   void send_indicators();
-  void send_grants();
+  void send_grants(bool withheld);
+
+  /// Makes one of the soft buffers that a user still lacks. All at once would take longer than a subframe.
+  void provide_buffer(User& user) const;
 
   /// In TDD a grant counts the assignments that its PUSCH answers, so call this when they have been made.
   void count_assignments();
@@ -51,7 +57,7 @@ class UplinkScheduler {
   [[nodiscard]] UplinkProcess& process_of(User& user, Subframe subframe) const;
   [[nodiscard]] bool indicate(User& user, UplinkProcess& process);
   void expect(UplinkProcess& process, Subframe subframe, const phy::PuschConfig& pusch);
-  void grant_subframe(Subframe subframe);
+  void grant_subframe(Subframe subframe, bool withheld);
   [[nodiscard]] std::optional<Claim> claim_of(User& user, Subframe subframe) const;
   [[nodiscard]] int clear_cyclic_shift(Subframe subframe, int first_prb) const;
   void grant(User& user, Subframe subframe, GrantFit fit);

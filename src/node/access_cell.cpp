@@ -24,19 +24,19 @@ Ticks AccessCell::start(Subframe subframe) const {
   return backhaul_.arrival(subframe) + (guard_ ? guard_->access_delay : -backhaul_.timing_advance() / 2);
 }
 
-bool AccessCell::receive(Subframe subframe, mac::CellClient& client) {
+bool AccessCell::fetch(Subframe subframe) {
   // The radio's oscillator errs alike on every carrier, so the donor's offset corrects ours too.
   runner_.set_carrier_offsets(backhaul_.cfo_hz() * environment_.access_downlink_ratio,
                               backhaul_.cfo_hz() * environment_.access_uplink_ratio);
-  return runner_.receive(subframe - settings_.access.subframe_offset, start(subframe), client);
+  return runner_.fetch(subframe - settings_.access.subframe_offset, start(subframe));
 }
 
-void AccessCell::schedule(Subframe subframe, mac::CellClient& client) {
+void AccessCell::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
   if (guard_) {
     guard_downlink(subframe);
     guard_uplink(subframe);
   }
-  runner_.schedule(subframe - settings_.access.subframe_offset, client);
+  runner_.schedule(subframe - settings_.access.subframe_offset, effort, client);
 }
 
 void AccessCell::guard_downlink(Subframe subframe) {

@@ -14,7 +14,7 @@ struct RelayGates {
   frontend::HalfDuplexGate uplink;    ///< The backhaul sends, and the access cell listens.
 };
 
-/// Subframes are given in donor time.
+/// Its steps are a CellRunner's, with the subframes given in donor time.
 class AccessCell {
  public:
   /// All that it is given outlives it.
@@ -26,15 +26,19 @@ class AccessCell {
   /// Absent when outband.
   [[nodiscard]] const std::optional<un::GuardTimes>& guard() const { return guard_; }
 
-  /// receive() reads no sample after this time.
+  /// fetch() reads no sample after this time.
   [[nodiscard]] Ticks ready_at(Subframe subframe) const { return runner_.ready_at(start(subframe)); }
 
-  /// False when the radio's stream has ended.
-  [[nodiscard]] bool receive(Subframe subframe, mac::CellClient& client);
+  [[nodiscard]] Ticks time_left(Subframe subframe) const { return runner_.time_left(start(subframe)); }
+
+  [[nodiscard]] bool fetch(Subframe subframe);
+  void hear(const Effort& effort) { runner_.hear(effort); }
+  void decide(mac::CellClient& client) { runner_.decide(client); }
 
   /// Also tells the gates of the subframe, so it comes before the backhaul sends there.
-  void schedule(Subframe subframe, mac::CellClient& client);
-  void transmit(Subframe subframe, mac::CellClient& client) { runner_.transmit(start(subframe), client); }
+  void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);
+  void prepare(Subframe subframe, mac::CellClient& client) { runner_.prepare(start(subframe), client); }
+  Ticks send() { return runner_.send(); }
 
  private:
   [[nodiscard]] Ticks start(Subframe subframe) const;

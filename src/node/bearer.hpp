@@ -25,7 +25,9 @@ class Bearer {
     std::optional<double> headroom_db;
   };
 
-  Bearer(mac::Direction sends, int queue_bytes) : sends_(sends), queues_(queue_bytes) {}
+  Bearer(mac::Direction sends, int queue_bytes) : sends_(sends), queues_(queue_bytes) {
+    messages_.reserve(usual_messages);
+  }
 
   [[nodiscard]] PacketQueues& queues() { return queues_; }
   [[nodiscard]] const PacketQueues& queues() const { return queues_; }
@@ -42,6 +44,8 @@ class Bearer {
   void tick(Subframe now, const PacketSink& deliver) { receiver_.tick(now, deliver); }
 
  private:
+  static constexpr int usual_messages = 260;  // One for each route that a donor keeps, and for each other matter.
+
   mac::Direction sends_;
   PacketQueues queues_;
   std::vector<LinkMessage> messages_;

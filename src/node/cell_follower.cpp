@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "core/errors.hpp"
 
@@ -29,7 +30,8 @@ radio::Radio& sender(radio::Radio& radio, const FollowerOptions& options) {
 
 CellFollower::CellFollower(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
                            const FollowerOptions& options)
-    : entity_(config, fitted(options.ue, radio, config.cell), options.events),
+    : sender_(sender(radio, options)),
+      entity_(config, fitted(options.ue, radio, config.cell), options.events),
       tracker_(acquisition),
       downlink_(radio, config.cell, options.downlink_gate),
       uplink_(sender(radio, options), config.cell, options.uplink_gate),
@@ -46,20 +48,35 @@ Ticks CellFollower::departure(Subframe subframe) const {
 }
 
 bool CellFollower::receive() {
-  const Ticks start = arrival(next_);
-  downlink_.set_carrier_offset(cfo_hz());
-  if (!downlink_.read(start, received_.view())) return false;
-  const double fraction = to_seconds(start - downlink_.nearest_sample(start)) * entity_.config().cell.sample_rate_hz();
-  if (const auto error = entity_.receive(next_, received_.view(), {fraction, tracker_.clock_ppm()})) {
-    tracker_.update(next_, *error);
-  }
-  ++next_;
+  if (!fetch()) return false;
+  hear({});
   return true;
+}
+
+void CellFollower::hear(const Effort& effort) {
+  const Subframe subframe = std::exchange(next_, next_ + 1);
+  if (!effort.listens) {
+    tracker_.excuse_subframe();
+    return;
+  }
+  const Ticks start = arrival(subframe);
+  downlink_.set_carrier_offset(tracker_.cfo_hz(subframe));
+  std::ignore = downlink_.read(start, received_.view());
+  const double fraction = to_seconds(start - downlink_.nearest_sample(start)) * entity_.config().cell.sample_rate_hz();
+  if (const auto error =
+          entity_.receive(subframe, received_.view(), {fraction, tracker_.clock_ppm()}, effort.decoding)) {
+    tracker_.update(subframe, *error);
+  }
 }
 
 bool CellFollower::transmit(Subframe subframe, ue::Client& client) {
   entity_.prepare(subframe, client);
-  if (!entity_.transmit(subframe, to_send_.view())) {
+  return send(subframe);
+}
+
+bool CellFollower::send(Subframe subframe) {
+  const auto in_time = [&] { return time_left(subframe) >= Ticks{}; };
+  if (!in_time() || !entity_.transmit(subframe, to_send_.view()) || !in_time()) {
     uplink_.flush();
     return false;
   }

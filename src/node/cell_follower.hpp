@@ -4,6 +4,7 @@
 #include "core/events.hpp"
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
+#include "node/deadlines.hpp"
 #include "ue/tracker.hpp"
 #include "ue/ue.hpp"
 
@@ -62,10 +63,20 @@ class CellFollower {
   /// Has the entity prepare an uplink subframe, and sends it. Returns whether there was anything to send.
   bool transmit(Subframe subframe, ue::Client& client);
 
+  /// The two halves of receive(). The second is a job, which touches neither the radio nor anything outside.
+  [[nodiscard]] bool fetch() { return downlink_.fetch(arrival(next_)); }
+  void hear(const Effort& effort);
+
+  /// The job that follows `entity().prepare()`. A subframe that is late is left out.
+  bool send(Subframe subframe);
+
+  [[nodiscard]] Ticks time_left(Subframe subframe) const { return node::time_left(sender_, departure(subframe)); }
+
   /// After the last transmit(): sends the few samples that the filters hold back.
   void end_transmission() { uplink_.flush(); }
 
  private:
+  const radio::Radio& sender_;
   ue::Ue entity_;
   ue::Tracker tracker_;
   frontend::ReceiveStream downlink_;

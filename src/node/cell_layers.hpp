@@ -39,7 +39,7 @@ class CellLayers {
     if (external_) external_->confer();
   }
 
-  [[nodiscard]] std::vector<ServedNode> served() const {
+  [[nodiscard]] ServedNodes served() const {
     return own_ ? own_->served() : external_ ? external_->served() : guest_->served();
   }
   [[nodiscard]] std::int64_t dropped_packets() const { return own_ ? own_->dropped_packets() : 0; }

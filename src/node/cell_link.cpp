@@ -52,9 +52,8 @@ void CellLink::assume(const un::Connection& connection, Ticks timing_advance) {
   stage_ = Stage::connected;
 }
 
-bool CellLink::receive() {
+void CellLink::decide() {
   using Step = mac::Attachment::Stage;
-  if (!follower_.receive()) return false;
   follower_.entity().decide(heard(), *client_);
   attachment_.tick(heard());
   if (client_ == &attachment_) follower_.set_timing_advance(attachment_.timing_advance());
@@ -67,7 +66,11 @@ bool CellLink::receive() {
   }
   if (attachment_.stage() == Step::failed) lose(attachment_.failure());
   if (!follower_.in_sync()) lose("the cell's reference signals are gone");
-  return true;
+}
+
+Ticks CellLink::send() {
+  follower_.send(heard() + processing_subframes);
+  return follower_.time_left(heard() + processing_subframes);
 }
 
 void CellLink::apply_setup() {

@@ -9,7 +9,7 @@
 namespace lte_relay::node {
 
 /// Follows the cell, reads its system information, makes the random access, and applies RRCConnectionSetup.
-/// A step is receive(), whatever the owner decides, and transmit().
+/// A step is the follower's fetch() and hear(), decide(), whatever the owner decides, prepare() and send().
 class CellLink {
  public:
   enum class Stage { reading, idle, accessing, connected, lost };
@@ -44,11 +44,14 @@ class CellLink {
     return attachment_;
   }
 
-  /// False when the radio's stream has ended.
-  [[nodiscard]] bool receive();
+  /// Acts on the subframe that was heard last.
+  void decide();
 
-  /// Sends an uplink subframe: normally heard() + 4.
-  void transmit(Subframe subframe) { follower_.transmit(subframe, *client_); }
+  /// Fixes what goes out in the subframe that answers that one.
+  void prepare() { follower_.entity().prepare(heard() + processing_subframes, *client_); }
+
+  /// A job. Returns the time that is left to its deadline.
+  Ticks send();
 
  private:
   void apply_setup();

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <tuple>
+
 #include "core/errors.hpp"
 
 namespace lte_relay::node {
@@ -21,48 +23,70 @@ const mac::CellPlan& checked(const mac::CellPlan& plan, const radio::Radio& radi
 CellRunner::CellRunner(radio::Radio& radio, const mac::CellPlan& cell_plan, int antennas,
                        const Environment& environment, frontend::HalfDuplexGate* downlink_gate,
                        const frontend::HalfDuplexGate* uplink_gate)
-    : environment_(environment),
+    : radio_(radio),
+      environment_(environment),
       scheduler_(checked(cell_plan, radio)),
       transmitter_(plan().config()),
       receiver_(plan().config(), std::min(antennas, radio.receive_channels())),
       downlink_(radio, plan().cell(), downlink_gate),
       uplink_(radio, plan().cell(), uplink_gate),
       to_send_(plan().cell().ports, plan().cell().samples_per_subframe()),
-      received_(std::min(antennas, radio.receive_channels()), plan().cell().samples_per_subframe()) {}
+      received_(std::min(antennas, radio.receive_channels()), plan().cell().samples_per_subframe()) {
+  heard_.users.reserve(plan().scheduler.max_users);
+}
 
 void CellRunner::set_carrier_offsets(double downlink_hz, double uplink_hz) {
   downlink_.set_carrier_offset(downlink_hz);
   uplink_.set_carrier_offset(uplink_hz);
 }
 
-bool CellRunner::receive(Subframe subframe, Ticks start, mac::CellClient& client) {
-  if (!uplink_.read(start - plan().cell().uplink_offset(), received_.view())) return false;
-  const enb::UplinkSchedule& schedule = scheduler_.expect(subframe);
-  const enb::UplinkReport* report = &receiver_.receive(schedule, received_.view());
-  if (environment_.faults.after_receive) {
-    spoiled_ = *report;
-    environment_.faults.after_receive(spoiled_);
-    report = &spoiled_;
-  }
-  for (std::size_t i = 0; environment_.events && i < report->users.size(); ++i) {
-    if (!report->users[i].pusch.crc) continue;
-    environment_.events(PduEvent{start + subframe_duration, plan().cell(), subframe, PduEvent::Kind::shared_channel,
-                                 true, schedule.users[i].connection->rnti, report->users[i].pusch.data});
-  }
-  scheduler_.take(*report, client);
-  return true;
+bool CellRunner::fetch(Subframe subframe, Ticks start) {
+  fetched_start_ = start;
+  expected_ = &scheduler_.expect(subframe);
+  return uplink_.fetch(start - plan().cell().uplink_offset());
 }
 
-void CellRunner::transmit(Ticks start, mac::CellClient& client) {
-  enb::DownlinkSchedule& schedule = scheduler_.fill(client);
-  if (!plan().cell().has_downlink(schedule.format.subframe)) {
-    downlink_.flush();
+void CellRunner::hear(const Effort& effort) {
+  if (!effort.listens) {
+    heard_.preambles.clear();
+    heard_.users.assign(expected_->users.size(), {});
     return;
   }
+  std::ignore = uplink_.read(fetched_start_ - plan().cell().uplink_offset(), received_.view());
+  receiver_.set_effort(effort.decoding);
+  heard_ = receiver_.receive(*expected_, received_.view());
+}
+
+void CellRunner::decide(mac::CellClient& client) {
+  if (environment_.faults.after_receive) environment_.faults.after_receive(heard_);
+  for (std::size_t i = 0; environment_.events && i < heard_.users.size(); ++i) {
+    if (!heard_.users[i].pusch.crc) continue;
+    environment_.events(PduEvent{fetched_start_ + subframe_duration, plan().cell(), expected_->subframe,
+                                 PduEvent::Kind::shared_channel, true, expected_->users[i].connection->rnti,
+                                 heard_.users[i].pusch.data});
+  }
+  scheduler_.take(heard_, client);
+}
+
+void CellRunner::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
+  const mac::Load wanted = environment_.faults.full_load ? mac::Load::full : mac::Load::backlog;
+  scheduler_.schedule(subframe, client, effort.carries_data() ? wanted : mac::Load::none);
+}
+
+void CellRunner::prepare(Ticks start, mac::CellClient& client) {
+  enb::DownlinkSchedule& schedule = scheduler_.fill(client);
+  prepared_start_ = start;
+  prepared_ = plan().cell().has_downlink(schedule.format.subframe) ? &schedule : nullptr;
+  if (prepared_ == nullptr) return;
   if (environment_.faults.before_transmit) environment_.faults.before_transmit(schedule);
   if (environment_.events) report(schedule, start);
-  transmitter_.transmit(schedule, to_send_.view());
-  downlink_.write(start, to_send_.view());
+}
+
+Ticks CellRunner::send() {
+  const auto wanted = [&] { return prepared_ != nullptr && time_left(prepared_start_) >= Ticks{}; };
+  if (wanted()) transmitter_.transmit(*prepared_, to_send_.view());
+  wanted() ? downlink_.write(prepared_start_, to_send_.view()) : downlink_.flush();
+  return time_left(prepared_start_);
 }
 
 void CellRunner::report(const enb::DownlinkSchedule& schedule, Ticks start) const {

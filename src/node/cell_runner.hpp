@@ -6,12 +6,14 @@
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
 #include "mac/scheduler.hpp"
+#include "node/deadlines.hpp"
 #include "node/stations.hpp"
 
 namespace lte_relay::node {
 
 /// Whoever owns it keeps its time: `start` is always when that downlink subframe begins at the antenna.
-/// A step is receive(n), schedule(n + 4) and transmit(n + 4).
+/// A step is fetch(n), hear(), decide(), schedule(n + 4), prepare() and send(). hear() and send() are jobs, which touch
+/// nothing outside but the radio's transmitter.
 class CellRunner {
  public:
   /// The gates may be null. They, the radio and the environment outlive the runner.
@@ -24,20 +26,28 @@ class CellRunner {
   /// How far above the radio's centres the two carriers lie.
   void set_carrier_offsets(double downlink_hz, double uplink_hz);
 
-  /// receive() reads no sample after this time.
+  /// fetch() reads no sample after this time.
   [[nodiscard]] Ticks ready_at(Ticks start) const { return uplink_.ready_at(start - plan().cell().uplink_offset()); }
 
-  /// False when the radio's stream has ended.
-  [[nodiscard]] bool receive(Subframe subframe, Ticks start, mac::CellClient& client);
+  [[nodiscard]] Ticks time_left(Ticks start) const { return node::time_left(radio_, start); }
 
-  void schedule(Subframe subframe, mac::CellClient& client) { scheduler_.schedule(subframe, client); }
+  /// Waits for the samples. False when the radio's stream has ended.
+  [[nodiscard]] bool fetch(Subframe subframe, Ticks start);
+  void hear(const Effort& effort);
+  void decide(mac::CellClient& client);
 
-  /// Sends the subframe that was scheduled last.
-  void transmit(Ticks start, mac::CellClient& client);
+  void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);
+
+  /// Has the client fill the blocks of that subframe.
+  void prepare(Ticks start, mac::CellClient& client);
+
+  /// Leaves a late subframe out. Returns the time that is left to its deadline.
+  Ticks send();
 
  private:
   void report(const enb::DownlinkSchedule& schedule, Ticks start) const;
 
+  const radio::Radio& radio_;
   const Environment& environment_;
   mac::Scheduler scheduler_;
   enb::DownlinkTransmitter transmitter_;
@@ -46,7 +56,13 @@ class CellRunner {
   frontend::ReceiveStream uplink_;
   Signal to_send_;
   Signal received_;
-  enb::UplinkReport spoiled_;
+
+  // From one part of a step to the next.
+  Ticks fetched_start_{};
+  const enb::UplinkSchedule* expected_ = nullptr;
+  enb::UplinkReport heard_;
+  Ticks prepared_start_{};
+  const enb::DownlinkSchedule* prepared_ = nullptr;  // Null in an uplink subframe.
 };
 
 }  // namespace lte_relay::node

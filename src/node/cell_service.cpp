@@ -140,8 +140,9 @@ void CellService::forget(Rnti rnti, std::string_view why) {
 void CellService::update_routes() {
   routes_.clear();
   destinations_.clear();
-  for (const auto& [rnti, peer] : peers_) {
+  for (auto& [rnti, peer] : peers_) {
     if (!peer.carries_traffic()) continue;
+    peer.bearer.queues().open(peer.address);
     routes_.emplace_back(peer.address, rnti);
     if (!peer.relay || peer.relay->routes().empty()) destinations_.push_back(peer.address);
     if (!peer.relay) continue;
@@ -230,8 +231,8 @@ void CellService::downlink_outcome(Rnti rnti, Subframe /*first_sent*/, int /*blo
 
 void CellService::user_lost(Rnti rnti) { forget(rnti, "it has fallen silent"); }
 
-std::vector<ServedNode> CellService::served() const {
-  std::vector<ServedNode> nodes;
+ServedNodes CellService::served() const {
+  ServedNodes nodes;
   for (const auto& [rnti, peer] : peers_) {
     const mac::User* user = scheduler_.user(rnti);
     if (user != nullptr && peer.carries_traffic())

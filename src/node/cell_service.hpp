@@ -32,7 +32,7 @@ class CellService final : public mac::CellClient, public PacketInlet {
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 
-  [[nodiscard]] std::vector<ServedNode> served() const;
+  [[nodiscard]] ServedNodes served() const;
   [[nodiscard]] std::int64_t dropped_packets() const;
 
   void tick(Subframe next) override;

@@ -20,6 +20,7 @@ class Donor final : public Station {
   Donor(const NetworkSettings& network, radio::Radio& radio, Environment environment)
       : environment_(std::move(environment)),
         log_(environment_.name, environment_.events),
+        deadlines_(radio, log_, environment_.workers),
         cell_(radio, donor_plan(network), network.donor.antennas, environment_),
         layers_(cell_.scheduler(), environment_, network.donor, backhauls_of(network),
                 queue_bytes(network.donor.config.cell),
@@ -33,12 +34,20 @@ class Donor final : public Station {
   [[nodiscard]] bool step() override {
     log_.set_time(std::max(next_wake(), environment_.start));
     if (log_.state() == "off") announce();
-    if (next_ >= environment_.first_subframe && !cell_.receive(next_, start(next_), layers_.client())) return false;
+    const bool receives = next_ >= environment_.first_subframe;
+    if (receives && !cell_.fetch(next_, start(next_))) return false;
+    const Subframe answer = next_ + processing_subframes;
+    const Effort effort = deadlines_.begin(cell_.time_left(start(answer)));
+    if (receives) {
+      cell_.hear(effort);
+      cell_.decide(layers_.client());
+    }
     if (environment_.packets != nullptr && layers_.own() != nullptr)
       environment_.packets->poll(log_.now(), *layers_.own());
-    cell_.schedule(next_ + processing_subframes, layers_.client());
+    cell_.schedule(answer, effort, layers_.client());
     layers_.confer();
-    cell_.transmit(start(next_ + processing_subframes), layers_.client());
+    cell_.prepare(start(answer), layers_.client());
+    deadlines_.end(cell_.send(), std::nullopt);
     ++next_;
     return true;
   }
@@ -48,7 +57,8 @@ class Donor final : public Station {
             .ready = true,
             .served = layers_.served(),
             .dropped_packets = layers_.dropped_packets(),
-            .padded_blocks = padded_blocks(environment_)};
+            .padded_blocks = padded_blocks(environment_),
+            .deadlines = deadlines_.report()};
   }
 
  private:
@@ -68,6 +78,7 @@ class Donor final : public Station {
 
   Environment environment_;
   StateLog log_;
+  Deadlines deadlines_;
   CellRunner cell_;
   CellLayers layers_;
   Subframe next_;  // To be received. The first four steps only transmit.

@@ -206,8 +206,8 @@ void ExternalCell::user_lost(Rnti rnti) {
   session_.send(Type::lost, {rnti.value});
 }
 
-std::vector<ServedNode> ExternalCell::served() const {
-  std::vector<ServedNode> nodes;
+ServedNodes ExternalCell::served() const {
+  ServedNodes nodes;
   for (const auto& entry : peers_) {
     const mac::User* user = scheduler_.user(entry.first);
     if (user != nullptr && user->heard) nodes.push_back({Address{}, entry.first, user->on_un(), user->counters});

@@ -21,7 +21,7 @@ class ExternalCell final : public mac::CellClient, private external::Servant {
   /// Hears the client, between the scheduler's schedule() and fill().
   void confer() { session_.tick(now_); }
 
-  [[nodiscard]] std::vector<ServedNode> served() const;
+  [[nodiscard]] ServedNodes served() const;
 
   void tick(Subframe next) override;
   void random_access(Rnti rnti, const phy::DetectedPreamble& preamble) override;

@@ -1,8 +1,6 @@
 // Layers that a later room puts in the place of ours. Unlike a client's, they run within the node's step.
 #pragma once
 
-#include <vector>
-
 #include "mac/scheduler.hpp"
 #include "node/station.hpp"
 #include "node/user_layers.hpp"
@@ -32,7 +30,7 @@ class GuestCell : public mac::CellClient {
   virtual void start(mac::Scheduler& scheduler, const StateLog& log) = 0;
   virtual void stop() = 0;
 
-  [[nodiscard]] virtual std::vector<ServedNode> served() const = 0;
+  [[nodiscard]] virtual ServedNodes served() const = 0;
 };
 
 }  // namespace lte_relay::node

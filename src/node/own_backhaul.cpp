@@ -11,7 +11,7 @@ OwnBackhaul::OwnBackhaul(const NetworkSettings& network, int index, int start, P
       index_(index),
       start_(start),
       log_(log),
-      service_(queue_bytes(network.donor.config.cell), std::move(deliver)) {}
+      service_(settings().address, queue_bytes(network.donor.config.cell), std::move(deliver)) {}
 
 void OwnBackhaul::decide(CellLink& link) {
   if (link.stage() == CellLink::Stage::connected) converse(link);
@@ -56,6 +56,7 @@ Upstream OwnBackhaul::upstream() {
 void OwnBackhaul::report_routes(const CellService& cell, Subframe subframe) {
   serves_users_ = !cell.destinations().empty();
   for (const Address user : cell.destinations()) {
+    service_.bearer().queues().open(user);
     dialogue_->report_route(user, cell.queue_level(user), subframe, service_.bearer());
   }
   dropped_packets_ += dialogue_->withdraw_routes(subframe, service_.bearer());

@@ -16,7 +16,7 @@ const procedures::LinkConfig& capabilities(const NetworkSettings& network, Pci p
 }  // namespace
 
 OwnTerminal::OwnTerminal(const NetworkSettings& network, const Cell& cell, PacketSink deliver)
-    : network_(network), service_(queue_bytes(cell), std::move(deliver)) {}
+    : network_(network), service_(network.terminal.address, queue_bytes(cell), std::move(deliver)) {}
 
 void OwnTerminal::decide(CellLink& link) {
   if (link.stage() == CellLink::Stage::idle) {

@@ -1,23 +1,20 @@
 #include "node/packet_queues.hpp"
 
-#include <algorithm>
-
 namespace lte_relay::node {
 
 PacketQueues::Queue& PacketQueues::queue_of(Address owner) {
-  Queue& queue = queues_[owner];
-  if (queue.bytes.capacity() == 0) queue.bytes.set_capacity(capacity_bytes_);
-  return queue;
+  const auto found = queues_.find(owner);
+  return (found != queues_.end() ? found : queues_.emplace(owner, Queue{MessageQueue(capacity_bytes_)}).first)->second;
 }
 
 int PacketQueues::bytes(Address owner) const {
   const auto found = queues_.find(owner);
-  return found == queues_.end() ? 0 : static_cast<int>(found->second.bytes.size());
+  return found == queues_.end() ? 0 : bytes_in(found->second);
 }
 
 int PacketQueues::ready_bytes() const {
   int total = 0;
-  for (const auto& [owner, queue] : queues_) total += queue.paused ? 0 : static_cast<int>(queue.bytes.size());
+  for (const auto& [owner, queue] : queues_) total += queue.paused ? 0 : bytes_in(queue);
   return total;
 }
 
@@ -29,10 +26,7 @@ int PacketQueues::packets() const {
 
 bool PacketQueues::push(Address owner, std::span<const Byte> packet) {
   Queue& queue = queue_of(owner);
-  if (packet.empty() || packet.size() > max_packet_bytes || packet.size() + 2 > queue.bytes.reserve()) return false;
-  queue.bytes.push_back(packet.size() >> 8);
-  queue.bytes.push_back(packet.size() & 0xff);
-  queue.bytes.insert(queue.bytes.end(), packet.begin(), packet.end());
+  if (packet.empty() || packet.size() > max_packet_bytes || !queue.waiting.push(packet)) return false;
   ++queue.packets;
   return true;
 }
@@ -43,12 +37,9 @@ int PacketQueues::pop(std::span<Byte> room) {
     if (next == queues_.end()) next = queues_.begin();
     Queue& queue = next->second;
     if (queue.paused || queue.packets == 0) continue;
-    const int size = queue.bytes[0] << 8 | queue.bytes[1];
-    std::copy_n(queue.bytes.begin() + 2, size, room.begin());
-    queue.bytes.erase_begin(2 + size);
     --queue.packets;
     last_served_ = next->first;
-    return size;
+    return static_cast<int>(queue.waiting.pop(room)->size());
   }
   return 0;
 }

@@ -1,11 +1,11 @@
 // Bounded packet queues that are served in turn.
 #pragma once
 
-#include <boost/circular_buffer.hpp>
 #include <map>
 #include <span>
 
 #include "core/cell.hpp"
+#include "core/message_queue.hpp"
 #include "node/packets.hpp"
 
 namespace lte_relay::node {
@@ -21,10 +21,15 @@ class PacketQueues {
   [[nodiscard]] int capacity_bytes() const { return capacity_bytes_; }
   [[nodiscard]] int bytes(Address owner) const;
   [[nodiscard]] double level(Address owner) const { return static_cast<double>(bytes(owner)) / capacity_bytes_; }
-  [[nodiscard]] bool has_room(Address owner) const { return bytes(owner) + max_packet_bytes + 2 <= capacity_bytes_; }
+  [[nodiscard]] bool has_room(Address owner) const {
+    return bytes(owner) + max_packet_bytes + MessageQueue::overhead_bytes <= capacity_bytes_;
+  }
 
   /// What pop() can give now, with two bytes more for each packet.
   [[nodiscard]] int ready_bytes() const;
+
+  /// Makes the queue now, which its first packet would do otherwise.
+  void open(Address owner) { queue_of(owner); }
 
   /// False if the queue is full.
   [[nodiscard]] bool push(Address owner, std::span<const Byte> packet);
@@ -42,11 +47,12 @@ class PacketQueues {
 
  private:
   struct Queue {
-    boost::circular_buffer<Byte> bytes;  // Each packet follows its length.
+    MessageQueue waiting;
     int packets = 0;
     bool paused = false;
   };
   Queue& queue_of(Address owner);
+  [[nodiscard]] int bytes_in(const Queue& queue) const { return capacity_bytes_ - queue.waiting.free_bytes(); }
 
   int capacity_bytes_;
   std::map<Address, Queue> queues_;

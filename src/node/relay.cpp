@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
+#include "core/workers.hpp"
 #include "node/access_cell.hpp"
 #include "node/cell_finder.hpp"
 #include "node/cell_layers.hpp"
@@ -24,7 +25,8 @@ class Relay final : public Station {
         backhaul_radio_(backhaul),
         access_radio_(access),
         environment_(std::move(environment)),
-        log_(environment_.name, environment_.events) {
+        log_(environment_.name, environment_.events),
+        deadlines_(backhaul, log_, environment_.workers) {
     if (settings().backhaul.attach == Attach::external && environment_.link_client == nullptr) {
       throw InputError("backhaul.attach: external needs a client; use `lte-relay run`");
     }
@@ -60,11 +62,12 @@ class Relay final : public Station {
     return {.state = log_.state(),
             .ready = cell_.has_value(),
             .found_cell = cells_found_ > 0,
-            .served = cell_layers_ ? cell_layers_->served() : std::vector<ServedNode>{},
+            .served = cell_layers_ ? cell_layers_->served() : ServedNodes{},
             .half_duplex_violations = gates_.downlink.violations() + gates_.uplink.violations(),
             .dropped_packets = dropped_packets_ + (cell_layers_ ? cell_layers_->dropped_packets() : 0) +
                                (own_ ? own_->dropped_packets() : 0),
-            .padded_blocks = padded_blocks(environment_)};
+            .padded_blocks = padded_blocks(environment_),
+            .deadlines = deadlines_.report()};
   }
 
  private:
@@ -164,22 +167,40 @@ class Relay final : public Station {
     knows_donor_ = true;
   }
 
+  // The two sides receive side by side, decide in turn, and send side by side.
   bool serve() {
-    const Subframe subframe = link_->follower().next();
+    CellFollower& follower = link_->follower();
+    const Subframe subframe = follower.next();
+    const Subframe answer = subframe + processing_subframes;
     link_layers().begin(subframe);
-    if (!link_->receive() || (cell_ && !cell_->receive(subframe, cell_layers_->client()))) return false;
+    if (!follower.fetch() || (cell_ && !cell_->fetch(subframe))) return false;
+    const Effort effort =
+        deadlines_.begin(std::min(follower.time_left(answer), cell_ ? cell_->time_left(answer) : Ticks::max()));
+    on_both_sides([&] { follower.hear(effort); }, [&] { cell_->hear(effort); });
+
+    if (cell_) cell_->decide(cell_layers_->client());
+    link_->decide();
     decide();
     if (!link_) return true;
-
     poll_packets();
     if (cell_) {
-      cell_->schedule(subframe + processing_subframes, cell_layers_->client());
+      cell_->schedule(answer, effort, cell_layers_->client());
       cell_layers_->confer();
-      cell_->transmit(subframe + processing_subframes, cell_layers_->client());
+      cell_->prepare(answer, cell_layers_->client());
       if (own_ && cell_service() != nullptr) own_->report_routes(*cell_service(), subframe);
     }
-    link_->transmit(subframe + processing_subframes);
+    link_->prepare();
+
+    std::optional<Ticks> uplink_margin;
+    std::optional<Ticks> downlink_margin;
+    on_both_sides([&] { uplink_margin = link_->send(); }, [&] { downlink_margin = cell_->send(); });
+    deadlines_.end(downlink_margin, uplink_margin);
     return true;
+  }
+
+  template <typename BackhaulJob, typename AccessJob>
+  void on_both_sides(const BackhaulJob& backhaul, const AccessJob& access) const {
+    cell_ ? side_by_side(environment_.workers, backhaul, access) : backhaul();
   }
 
   void decide() {
@@ -260,6 +281,7 @@ class Relay final : public Station {
   radio::Radio& access_radio_;
   Environment environment_;
   StateLog log_;
+  Deadlines deadlines_;
   ue::SearchOptions search_;
   std::optional<std::pair<Pci, Ticks>> unsuitable_;  // And until when it is passed over.
   bool has_relayed_ = false;

@@ -27,6 +27,10 @@ class StateLog {
     if (events_) events_(StateEvent{now_, node_, word, text, warning});
   }
 
+  void note(const DeadlineReport& report) const {
+    if (events_) events_(DeadlineEvent{now_, node_, report});
+  }
+
  private:
   std::string node_;
   EventSink events_;

@@ -2,8 +2,9 @@
 
 #include <cstdint>
 #include <string_view>
-#include <vector>
 
+#include "core/containers.hpp"
+#include "core/events.hpp"
 #include "core/time.hpp"
 #include "mac/counters.hpp"
 #include "node/settings.hpp"
@@ -18,14 +19,18 @@ struct ServedNode {
   mac::LinkCounters counters;
 };
 
+inline constexpr int max_served_nodes = 128;
+using ServedNodes = BoundedVector<ServedNode, max_served_nodes>;
+
 struct StationStatus {
   std::string_view state;  ///< That of its last StateEvent.
   bool ready = false;      ///< It can carry traffic.
   bool found_cell = true;  ///< False while a relay or terminal has never found one.
-  std::vector<ServedNode> served;
+  ServedNodes served;
   std::int64_t half_duplex_violations = 0;
   std::int64_t dropped_packets = 0;  ///< For a full queue or want of a route.
   std::int64_t padded_blocks = 0;    ///< That a client did not give in time.
+  std::optional<DeadlineReport> deadlines;
 };
 
 /// A donor, relay or terminal on its radios. It owns no thread or clock: a simulation or the runtime steps it.
@@ -42,6 +47,7 @@ class Station {
   /// Receives, decides and transmits for about one subframe. False once a radio's stream has ended.
   [[nodiscard]] virtual bool step() = 0;
 
+  /// Allocates nothing.
   [[nodiscard]] virtual StationStatus status() const = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 
+#include "core/effort.hpp"
 #include "core/events.hpp"
 #include "node/packets.hpp"
 #include "node/settings.hpp"
@@ -27,7 +28,8 @@ class GuestLink;
 
 /// Ways in which a test or a study spoils a node.
 struct Faults {
-  bool blanking = true;  ///< False: the access cell goes on through Un subframes, and nothing mutes it.
+  bool blanking = true;    ///< False: the access cell goes on through Un subframes, and nothing mutes it.
+  bool full_load = false;  ///< Its cell fills every subframe both ways, if need be with padding.
   std::function<void(enb::DownlinkSchedule&)> before_transmit;  ///< Of the node's cell.
   std::function<void(enb::UplinkReport&)> after_receive;
 };
@@ -39,6 +41,10 @@ struct Environment {
   EventSink link_events;         ///< What a relay or terminal hears from and sends to the cell that it uses.
   PacketEnd* packets = nullptr;  ///< Without one, the node has no traffic of its own.
   std::uint64_t seed = 1;
+
+  /// They share the receivers' and transmitters' work, and may write to a radio. All that is named here is called on
+  /// the thread that steps the node, and so are a radio's reads.
+  Workers* workers = nullptr;
 
   /// Gives the settings again for the cell that search found. Without it they must fit that cell already.
   std::function<NetworkSettings(const Cell&)> resolve;

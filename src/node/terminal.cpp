@@ -14,7 +14,8 @@ class Terminal final : public Station, private PacketInlet {
       : network_(std::move(network)),
         radio_(radio),
         environment_(std::move(environment)),
-        log_(environment_.name, environment_.events) {
+        log_(environment_.name, environment_.events),
+        deadlines_(radio, log_, environment_.workers) {
     search();
   }
 
@@ -40,7 +41,8 @@ class Terminal final : public Station, private PacketInlet {
             .ready = ready() || (external_ && external_->established()),
             .found_cell = cells_found_ > 0,
             .dropped_packets = dropped_packets_,
-            .padded_blocks = padded_blocks(environment_)};
+            .padded_blocks = padded_blocks(environment_),
+            .deadlines = deadlines_.report()};
   }
 
  private:
@@ -80,12 +82,16 @@ class Terminal final : public Station, private PacketInlet {
   }
 
   bool serve() {
-    layers().begin(link_->follower().next());
-    if (!link_->receive()) return false;
+    CellFollower& follower = link_->follower();
+    layers().begin(follower.next());
+    if (!follower.fetch()) return false;
+    follower.hear(deadlines_.begin(follower.time_left(follower.next() + processing_subframes)));
+    link_->decide();
     if (link_->stage() != CellLink::Stage::lost) layers().decide(*link_);
     const std::string_view why_lost = link_->stage() == CellLink::Stage::lost ? link_->why_lost() : layers().why_lost();
     if (why_lost.empty()) {
-      link_->transmit(link_->heard() + processing_subframes);
+      link_->prepare();
+      deadlines_.end(std::nullopt, link_->send());
       return true;
     }
     log_.enter("lost", why_lost, true);
@@ -117,6 +123,7 @@ class Terminal final : public Station, private PacketInlet {
   radio::Radio& radio_;
   Environment environment_;
   StateLog log_;
+  Deadlines deadlines_;
   std::optional<CellFinder> finder_;
   std::optional<OwnTerminal> own_;  // With the link, either this or the next.
   std::optional<ExternalUser> external_;

@@ -10,6 +10,12 @@ constexpr int report_patience = 40;    // Subframes without a grant, after which
 
 }  // namespace
 
+UserService::UserService(Address own, int queue_bytes, PacketSink deliver)
+    : bearer_(mac::Direction::uplink, queue_bytes), deliver_(std::move(deliver)) {
+  bearer_.queues().open(own);
+  messages_.reserve(max_codewords * mac::Elements::static_capacity);
+}
+
 void UserService::tick(Subframe subframe) {
   messages_.clear();
   bearer_.tick(subframe, deliver_);

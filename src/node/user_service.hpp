@@ -10,8 +10,8 @@ namespace lte_relay::node {
 
 class UserService final : public ue::Client {
  public:
-  UserService(int queue_bytes, PacketSink deliver)
-      : bearer_(mac::Direction::uplink, queue_bytes), deliver_(std::move(deliver)) {}
+  /// `own` names the queue for the node's own packets.
+  UserService(Address own, int queue_bytes, PacketSink deliver);
 
   [[nodiscard]] Bearer& bearer() { return bearer_; }
   [[nodiscard]] const Bearer& bearer() const { return bearer_; }

@@ -104,7 +104,31 @@ Json describe(const StateEvent& event) {
           {"state", event.state}, {"warning", event.warning},         {"text", event.text}};
 }
 
+Json describe(const DeadlineReport& report) {
+  Json json = {{"subframes", report.subframes},
+               {"fewer_iterations", report.fewer_iterations},
+               {"without_data", report.without_data},
+               {"skipped", report.skipped}};
+  for (const auto& [name, margins] : {std::pair{"downlink", report.downlink}, {"uplink", report.uplink}}) {
+    if (!margins) continue;
+    json[name] = {{"missed", margins->missed},
+                  {"margin_p50_us", std::lround(margins->p50_us)},
+                  {"margin_p99_us", std::lround(margins->p99_us)},
+                  {"margin_p999_us", std::lround(margins->p999_us)},
+                  {"margin_least_us", std::lround(margins->least_us)}};
+  }
+  return json;
+}
+
+Json describe(const DeadlineEvent& event) {
+  Json json = {{"event", "deadlines"}, {"time_s", to_seconds(event.time)}, {"node", event.node}};
+  json.update(describe(event.report));
+  return json;
+}
+
 }  // namespace
+
+std::string to_json(const DeadlineReport& report) { return describe(report).dump(); }
 
 std::string to_json(const Event& event) {
   const Json json = std::visit([](const auto& known) { return describe(known); }, event);

@@ -17,6 +17,17 @@ void start_logging(Verbosity verbosity) {
   spdlog::set_default_logger(std::move(logger));
 }
 
+std::string describe(const DeadlineReport& report) {
+  std::string text = fmt::format("{} subframes", report.subframes);
+  for (const auto& [name, margins] : {std::pair{"downlink", report.downlink}, {"uplink", report.uplink}}) {
+    if (!margins) continue;
+    text += fmt::format("; {}: {} missed, margin {:.0f} us (50%), {:.0f} (99%), {:.0f} (99.9%), {:.0f} (all)", name,
+                        margins->missed, margins->p50_us, margins->p99_us, margins->p999_us, margins->least_us);
+  }
+  return text + fmt::format("; {} with fewer iterations, {} without data, {} skipped", report.fewer_iterations,
+                            report.without_data, report.skipped);
+}
+
 void log_event(const Event& event) {
   if (const auto* found = std::get_if<CellEvent>(&event)) {
     const Cell& cell = found->cell;
@@ -25,6 +36,12 @@ void log_event(const Event& event) {
   } else if (const auto* change = std::get_if<StateEvent>(&event)) {
     spdlog::log(change->warning ? spdlog::level::warn : spdlog::level::info, "{:.3f} s {}: {}",
                 to_seconds(change->time), change->node, change->text);
+  } else if (const auto* kept = std::get_if<DeadlineEvent>(&event)) {
+    const DeadlineReport& report = kept->report;
+    const std::int64_t harm =
+        report.downlink.value_or(Margins{}).missed + report.uplink.value_or(Margins{}).missed + report.without_data;
+    spdlog::log(harm > 0 ? spdlog::level::warn : spdlog::level::debug, "{:.3f} s {}: {}", to_seconds(kept->time),
+                kept->node, describe(report));
   }
 }
 

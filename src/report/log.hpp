@@ -1,6 +1,7 @@
 // Events for people: log lines on standard error.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "core/events.hpp"
@@ -12,7 +13,10 @@ enum class Verbosity { quiet, normal, verbose };
 /// Sends spdlog's default logger to standard error. `quiet` keeps only warnings and errors.
 void start_logging(Verbosity verbosity);
 
-/// Logs a found cell and each change of state, and ignores the other events. Serves as an EventSink.
+/// One line on the margins, and on what was missed and shed.
+[[nodiscard]] std::string describe(const DeadlineReport& report);
+
+/// Logs a found cell, each change of state and the deadlines, and ignores the other events. Serves as an EventSink.
 void log_event(const Event& event);
 
 /// One sink that feeds each of `sinks` that is not empty, in order.

@@ -2,11 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <utility>  // Asio 1.74 needs it first.
-
-#include <boost/asio/io_context.hpp>
-
 #include "core/errors.hpp"
+#include "runtime/courier.hpp"
+#include "runtime/threads.hpp"
 
 namespace lte_relay::runtime {
 namespace {
@@ -20,45 +18,63 @@ void scale_carrier_offsets(std::span<const radio::Side> sides, node::Environment
   environment.access_uplink_ratio = sides.back().receive_hz / followed_hz;
 }
 
-}  // namespace
-
-double run_station(node::Station& station, const RunOptions& options) {
+// Returns the air time that it reached, in seconds.
+double run_station(node::Station& station, const RunOptions& options, const Listeners& listeners,
+                   std::optional<double> search_timeout_s) {
   const Ticks end = options.duration_s ? to_ticks(*options.duration_s) : Ticks::max();
+  Ticks search_end = search_timeout_s ? to_ticks(*search_timeout_s) : Ticks::max();
   Ticks reached{};
   Ticks next_report = std::chrono::seconds(1);
   while (!options.stop.stop_requested() && station.next_wake() <= end) {
     const Ticks wake = station.next_wake();
     if (!station.step()) break;
     reached = std::max(reached, wake);
-    if (options.io != nullptr) {
-      options.io->restart();
-      options.io->poll();
+    if (reached >= search_end) {
+      if (!station.status().found_cell) break;
+      search_end = Ticks::max();
     }
-    if (reached >= next_report && options.each_second) {
-      options.each_second(to_seconds(reached), station.status());
+    if (reached >= next_report && listeners.each_second) {
+      listeners.each_second(to_seconds(reached), station.status());
       next_report = std::chrono::floor<std::chrono::seconds>(reached) + std::chrono::seconds(1);
     }
   }
   return to_seconds(reached);
 }
 
+JobError no_cell(const radio::Side& side, const radio::Radio& radio, double air_time_s) {
+  const std::optional<double> level = radio.health().level_dbfs;
+  return JobError(fmt::format("no cell was found{} in {:.2f} s{}; check the cell, and the frequency and gain of {}",
+                              side.receive_hz > 0 ? fmt::format(" at {} MHz", side.receive_hz / 1e6) : "", air_time_s,
+                              level ? fmt::format(", with the input at {:.0f} dBFS", *level) : "", side.key));
+}
+
+}  // namespace
+
 RunResult run_node(Role role, const node::NetworkSettings& network, int relay, const radio::TestbedSettings& radios,
                    node::Environment environment, const RunOptions& options) {
+  check_cpus(options.threads);
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
   scale_carrier_offsets(sides, environment);
   radio::Radios open = open_radios(sides, options.stop);
   if (options.on_open) options.on_open(sides, open);
+
+  // In lock-step a slow listener only slows time, so it is called at once and loses nothing.
+  const bool on_wall_clock = std::ranges::any_of(open, &radio::Radio::has_deadlines);
+  Listeners listeners{environment.events, environment.link_events, options.each_second};
+  std::optional<Courier> courier;
+  if (on_wall_clock) listeners = courier.emplace(listeners).stand_ins();
+  const std::unique_ptr<Workers> workers = start_workers(options.threads, on_wall_clock);
+  environment.events = listeners.events;
+  environment.link_events = listeners.link_events;
+  environment.workers = workers.get();
+
   const std::unique_ptr<node::Station> station =
       role == Role::donor   ? node::make_donor(network, *open[0], std::move(environment))
       : role == Role::relay ? node::make_relay(network, relay, *open[0], *open[1], std::move(environment))
                             : node::make_terminal(network, *open[0], std::move(environment));
-  const RunResult result{run_station(*station, options), station->status()};
-  if (!result.status.found_cell && !options.stop.stop_requested()) {
-    const radio::Side& side = sides.front();
-    throw JobError(fmt::format("no cell was found{} in {:.2f} s; check the cell, and the frequency and gain of {}",
-                               side.receive_hz > 0 ? fmt::format(" at {} MHz", side.receive_hz / 1e6) : "",
-                               result.air_time_s, side.key));
-  }
+  const double air_time_s = run_station(*station, options, listeners, sides.front().settings.search_timeout_s);
+  RunResult result{air_time_s, station->status(), courier ? courier->finish() : 0};
+  if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
   return result;
 }
 

@@ -5,21 +5,23 @@
 namespace lte_relay::runtime {
 
 Traffic::Traffic(const TrafficSettings& settings, node::Address own, std::optional<double> mbps) {
-  if (settings.kind == TrafficKind::checked) checked_.emplace(own, node::Load{mbps});
+  if (settings.kind == TrafficKind::checked) chosen_ = &checked_.emplace(own, node::Load{mbps});
   if (settings.kind == TrafficKind::tun) {
-    tun_.emplace(settings.device, own, settings.prefix_length);
+    chosen_ = &queued_tun_.emplace(tun_.emplace(settings.device, own, settings.prefix_length));
     spdlog::info("TUN device {} is up as {}/{}", tun_->name(), node::to_string(own), settings.prefix_length);
   }
 }
 
-node::PacketEnd* Traffic::end() {
-  if (tun_) return &*tun_;
-  return checked_ ? &*checked_ : nullptr;
+void Traffic::deliver(std::span<const Byte> packet) {
+  arrived_bytes_ += std::ssize(packet);
+  chosen_->deliver(packet);
 }
 
-node::FlowCounters Traffic::received() const {
-  if (tun_) return {.delivered_bytes = tun_->delivered_bytes(), .delivered_packets = tun_->delivered_packets()};
-  return checked_ ? checked_->received() : node::FlowCounters{};
+Traffic::Totals Traffic::finish() {
+  if (!tun_) return {checked_ ? checked_->received() : node::FlowCounters{}};
+  queued_tun_->finish();
+  return {{.delivered_bytes = tun_->delivered_bytes(), .delivered_packets = tun_->delivered_packets()},
+          tun_->dropped_packets() + queued_tun_->dropped_packets()};
 }
 
 }  // namespace lte_relay::runtime

@@ -4,28 +4,41 @@
 #include <optional>
 
 #include "node/checked_traffic.hpp"
+#include "runtime/queued_packet_end.hpp"
 #include "runtime/traffic_settings.hpp"
 #include "runtime/tun_device.hpp"
 
 namespace lte_relay::runtime {
 
-class Traffic {
+/// A TUN device is served by a thread of its own.
+class Traffic final : private node::PacketEnd {
  public:
   /// `mbps` is what checked traffic offers. Throws JobError if a TUN device cannot be had.
   Traffic(const TrafficSettings& settings, node::Address own, std::optional<double> mbps);
 
   /// For node::Environment. Null if there is none.
-  [[nodiscard]] node::PacketEnd* end();
+  [[nodiscard]] node::PacketEnd* end() { return chosen_ != nullptr ? static_cast<node::PacketEnd*>(this) : nullptr; }
 
-  /// Only checked traffic can tell that a packet is corrupt or lost.
-  [[nodiscard]] node::FlowCounters received() const;
+  /// Good or not. Any thread may ask.
+  [[nodiscard]] std::int64_t arrived_bytes() const { return arrived_bytes_; }
 
-  /// Beside those that the node counts itself.
-  [[nodiscard]] std::int64_t dropped_packets() const { return tun_ ? tun_->dropped_packets() : 0; }
+  struct Totals {
+    node::FlowCounters received;       ///< Only checked traffic can tell that a packet is corrupt or lost.
+    std::int64_t dropped_packets = 0;  ///< Beside those that the node counts itself.
+  };
+
+  /// Call this once the node has stopped.
+  [[nodiscard]] Totals finish();
 
  private:
+  void poll(Ticks now, node::PacketInlet& inlet) override { chosen_->poll(now, inlet); }
+  void deliver(std::span<const Byte> packet) override;
+
   std::optional<node::CheckedTraffic> checked_;
   std::optional<TunDevice> tun_;
+  std::optional<QueuedPacketEnd> queued_tun_;
+  node::PacketEnd* chosen_ = nullptr;
+  std::atomic<std::int64_t> arrived_bytes_ = 0;
 };
 
 }  // namespace lte_relay::runtime

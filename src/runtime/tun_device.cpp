@@ -22,7 +22,7 @@ namespace {
 
 namespace asio = boost::asio;
 
-// Several times what the widest cell carries, and few enough that a flood cannot hold up a subframe.
+// So that a flood cannot hold up what is to be delivered.
 constexpr int most_packets_a_poll = 128;
 
 // Returns the result of a system call that succeeded.
@@ -42,7 +42,7 @@ sockaddr socket_address(std::uint32_t address) {
 }  // namespace
 
 struct TunDevice::Stream {
-  asio::io_context io{1};  // Never run: the node's steps set the pace, and no operation waits.
+  asio::io_context io{1};  // Never run: our caller sets the pace, and no operation waits.
   asio::posix::stream_descriptor descriptor{io};
   std::array<Byte, node::max_packet_bytes + 1> packet{};  // The kernel cuts a longer one short without a word.
 };

@@ -68,6 +68,7 @@ struct Simulation::World {
   [[nodiscard]] node::Load load(std::optional<double> mbps) const { return {mbps, settings.burst_bytes, options.seed}; }
 
   node::TrafficObserver observer(DelayMeter& outgoing, DelayMeter& incoming) {
+    if (!options.measures_delays) return {};
     return {.sent =
                 [this, &outgoing](node::PacketRoute route, std::uint32_t number, double waited_s) {
                   if (attached_s && step_s - waited_s >= *attached_s) outgoing.sent(route, number, step_s - waited_s);
@@ -82,11 +83,19 @@ struct Simulation::World {
     ends.push_back(&end);
   }
 
-  node::Environment environment_of(const Node& owner) const {
-    return {.name = owner.name,
-            .events = options.events,
-            .packets = owner.traffic.get(),
-            .seed = options.seed << 32 | owner.address.value << 8};
+  node::Environment environment_of(const Node& owner, const node::Faults& faults = {}) const {
+    node::Environment environment{.name = owner.name,
+                                  .events = options.events,
+                                  .packets = owner.traffic.get(),
+                                  .seed = options.seed << 32 | owner.address.value << 8,
+                                  .workers = options.workers,
+                                  .faults = faults};
+    if (options.adjust) options.adjust(environment);
+    return environment;
+  }
+
+  radio::Radio& wrapped(const Node& owner, radio::Radio& radio) const {
+    return options.wrap_radio ? options.wrap_radio(owner.name, radio) : radio;
   }
 
   void add_relay(int index) {
@@ -97,9 +106,9 @@ struct Simulation::World {
     added.is_relay = true;
     added.in_band = relay.backhaul.connection.un.has_value();
     if (settings.ues == 0) make_end(added);
-    node::Environment environment = environment_of(added);
-    environment.faults = options.relay_faults;
-    added.station = node::make_relay(network, index, sides.backhaul, sides.access, std::move(environment));
+    radio::Radio& backhaul = wrapped(added, sides.backhaul);
+    added.station = node::make_relay(network, index, backhaul, wrapped(added, sides.access),
+                                     environment_of(added, options.relay_faults));
     if (index == 0) {
       record("relay-downlink", sides.access);
       record("relay-uplink", sides.backhaul);
@@ -116,15 +125,14 @@ struct Simulation::World {
     radio::AirRadio& radio = radios.add_terminal(cell_radio, cell, own.terminal);
     Node& added = add_node(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
     make_end(added);
-    added.station = node::make_terminal(own, radio, environment_of(added));
+    added.station = node::make_terminal(own, wrapped(added, radio), environment_of(added));
   }
 
   void start_donor(Ticks start, Subframe first) {
-    node::Environment environment = environment_of(donor());
+    node::Environment environment = environment_of(donor(), options.donor_faults);
     environment.start = start;
     environment.first_subframe = first;
-    environment.faults = options.donor_faults;
-    donor().station = node::make_donor(network, radios.donor(), std::move(environment));
+    donor().station = node::make_donor(network, wrapped(donor(), radios.donor()), std::move(environment));
     donor().wake_s = to_seconds(donor().station->next_wake());
   }
 
@@ -218,6 +226,19 @@ void Simulation::run_until(double seconds) {
   for (Recording& recording : world_->recordings) {
     recording.writer.pad_to(std::llround(seconds * recording.radio.sample_rate_hz()));
   }
+}
+
+node::Station& Simulation::station(std::string_view name) {
+  const auto found = std::ranges::find(world_->nodes, name, &Node::name);
+  assert(found != world_->nodes.end());
+  return *found->station;
+}
+
+node::Station& Simulation::keep_only(std::string_view name) {
+  for (Node& each : world_->nodes) {
+    if (each.name != name) each.station.reset();
+  }
+  return station(name);
 }
 
 Result Simulation::result() const {

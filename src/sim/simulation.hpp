@@ -1,4 +1,4 @@
-// Donor, relays and UEs in one thread, over simulated air.
+// Donor, relays and UEs in lock-step, over simulated air.
 #pragma once
 
 #include <cstdint>
@@ -22,6 +22,12 @@ struct Options {
   Subframe first_subframe{};                    ///< The donor's.
   node::Faults donor_faults;
   node::Faults relay_faults;
+  Workers* workers = nullptr;   ///< For every node in turn. They change no result.
+  bool measures_delays = true;  ///< Which allocates for each packet under way.
+
+  /// Called as each node is made, with its name: what it is to use in place of a radio, and its environment to change.
+  std::function<radio::Radio&(std::string_view node, radio::Radio&)> wrap_radio;
+  std::function<void(node::Environment&)> adjust;
 };
 
 /// Traffic in one direction. Corrupt packets count from the start, all else from when the last UE attached.
@@ -69,6 +75,12 @@ class Simulation {
   void run_until(double seconds);
 
   [[nodiscard]] Result result() const;
+
+  /// "donor", "relay" or "ue1", for example.
+  [[nodiscard]] node::Station& station(std::string_view name);
+
+  /// Ends the simulation, and every node but this one, for the caller to step.
+  node::Station& keep_only(std::string_view name);
 
  private:
   struct World;

@@ -24,6 +24,9 @@ class Tracker {
   /// False once the cell has gone unheard for 100 ms before this subframe.
   [[nodiscard]] bool in_sync(Subframe subframe) const { return subframe - heard_ < 100; }
 
+  /// For a subframe that was not listened to, and so says nothing of whether the cell is there.
+  void excuse_subframe() { ++heard_; }
+
   /// All that is known, carried forward or back to another subframe.
   [[nodiscard]] Acquisition acquisition(Subframe subframe) const;
 

@@ -74,7 +74,7 @@ struct Ue::Entity {
   }
 
   DownlinkSearch search_in(Subframe subframe, SearchLists& lists) const;
-  void receive_blocks(Subframe subframe, HeardDci& heard);
+  void receive_blocks(Subframe subframe, HeardDci& heard, bool decodes);
   void measure();
 
   void take_dci(Subframe subframe, const HeardDci& heard, Client& client);
@@ -128,7 +128,7 @@ DownlinkSearch Ue::Entity::search_in(Subframe subframe, SearchLists& lists) cons
           .tdd_known = options.tdd_known};
 }
 
-void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard) {
+void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard, bool decodes) {
   const procedures::Dci& dci = heard.received.dci;
   phy::PdschConfig& pdsch = *heard.received.pdsch;
   std::array<coding::SoftBuffer*, max_codewords> wanted{};
@@ -142,7 +142,7 @@ void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard) {
     heard.codewords[q] = {target.buffer, target.size_bits, repeated, repeated};
     if (!repeated) wanted[q] = target.buffer;
   }
-  if (wanted[0] == nullptr && wanted[1] == nullptr) return;
+  if (!decodes || (wanted[0] == nullptr && wanted[1] == nullptr)) return;
   const auto crcs = receiver.receive_pdsch(pdsch, wanted);
   for (int q = 0; q < max_codewords; ++q) {
     if (wanted[q] != nullptr) heard.codewords[q].crc = crcs[q];
@@ -327,8 +327,10 @@ bool Ue::listens(Subframe subframe) const {
   return entity_->receiver.listens(entity_->search_in(subframe, lists));
 }
 
-std::optional<phy::SyncError> Ue::receive(Subframe subframe, ConstSignalView samples, phy::SampleTiming timing) {
+std::optional<phy::SyncError> Ue::receive(Subframe subframe, ConstSignalView samples, phy::SampleTiming timing,
+                                          DecodingEffort effort) {
   Entity& entity = *entity_;
+  entity.receiver.set_effort(effort);
   SearchLists lists;
   DownlinkSearch search = entity.search_in(subframe, lists);
   search.timing = timing;
@@ -348,7 +350,7 @@ std::optional<phy::SyncError> Ue::receive(Subframe subframe, ConstSignalView sam
       heard.context = ContextHold(entity.contexts[received.connection]);
       heard.buffers = heard.context->downlink();
     }
-    if (received.pdsch) entity.receive_blocks(subframe, heard);
+    if (received.pdsch) entity.receive_blocks(subframe, heard, effort.turbo_iterations > 0);
   }
   return entity.receiver.sync_error();
 }

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "core/effort.hpp"
 #include "core/events.hpp"
 #include "core/levels.hpp"
 #include "core/signal.hpp"
@@ -96,7 +97,8 @@ class Ue {
   [[nodiscard]] bool listens(Subframe subframe) const;
 
   /// One subframe of samples, a channel per antenna. Returns what they showed of time and frequency, if anything.
-  std::optional<phy::SyncError> receive(Subframe subframe, ConstSignalView samples, phy::SampleTiming timing = {});
+  std::optional<phy::SyncError> receive(Subframe subframe, ConstSignalView samples, phy::SampleTiming timing = {},
+                                        DecodingEffort effort = {});
 
   /// Acts on what `receive` found in this subframe.
   void decide(Subframe subframe, Client& client);

@@ -4,6 +4,7 @@
 #include "coding/signals.hpp"
 #include "coding/transport_block.hpp"
 #include "coding/turbo_rate_matching.hpp"
+#include "core/workers.hpp"
 #include "support/simd_targets.hpp"
 
 namespace lte_relay::coding {
@@ -300,6 +301,42 @@ TEST_F(TransportBlock, RetransmissionsCombineInALimitedBuffer) {
     results.push_back(decoder.decode(format, noisy(encode(format, data, 16000), -2.5, random), buffer).crc);
   }
   EXPECT_THAT(results, ::testing::ElementsAre(false, false, false, true));
+  EXPECT_TRUE(std::ranges::equal(buffer.data(), data));
+}
+
+using ThreadsTransportBlock = TransportBlock;
+
+TEST_F(ThreadsTransportBlock, WorkersChangeNoByteOfBlocksThatPassOrFail) {
+  Workers workers(3);
+  TransportBlockDecoder shared;
+  shared.set_effort({.workers = &workers});
+  int passed = 0;
+  for (int block = 0; block < 10; ++block) {
+    TransportFormat format{.size_bits = 75376};
+    const auto data = random_block(format.size_bits);
+    std::array<SoftBuffer, 2> buffers = {SoftBuffer(format.size_bits), SoftBuffer(format.size_bits)};
+    for (const int version : {0, 2}) {
+      format.redundancy_version = version;
+      const auto soft_bits = noisy(encode(format, data, 90000), 5.4, random);
+      const DecodeResult alone = decoder.decode(format, soft_bits, buffers[0]);
+      const DecodeResult together = shared.decode(format, soft_bits, buffers[1]);
+      EXPECT_EQ(together.crc, alone.crc);
+      EXPECT_EQ(together.iterations, alone.iterations);
+      EXPECT_TRUE(std::ranges::equal(buffers[1].data(), buffers[0].data()));
+      passed += alone.crc ? 1 : 0;
+    }
+  }
+  EXPECT_THAT(passed, ::testing::AllOf(::testing::Ge(10), ::testing::Lt(20)));
+}
+
+TEST_F(TransportBlock, WithNoIterationsABlockFailsButItsSoftBitsAreKept) {
+  const TransportFormat format{.size_bits = 7992};
+  const auto data = random_block(format.size_bits);
+  SoftBuffer buffer(format.size_bits);
+  decoder.set_effort({.turbo_iterations = 0});
+  EXPECT_FALSE(decoder.decode(format, clean(encode(format, data, 16000)), buffer).crc);
+  decoder.set_effort({});
+  EXPECT_TRUE(decoder.decode(format, std::vector<Llr>(16000), buffer).crc);
   EXPECT_TRUE(std::ranges::equal(buffer.data(), data));
 }
 

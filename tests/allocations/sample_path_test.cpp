@@ -1,0 +1,150 @@
+// A program of its own, because it stands in for the C library's allocator, as a sanitizer does too.
+#include <atomic>
+#include <deque>
+
+#include "core/workers.hpp"
+#include "runtime/courier.hpp"
+#include "scenarios/scenario.hpp"
+#include "sim/radio_wrapper.hpp"
+
+namespace {
+
+std::atomic<bool> counting = false;
+std::atomic<std::int64_t> allocations = 0;
+constinit thread_local bool exempt = false;
+
+// To see who allocates, stop a debugger here.
+[[gnu::noinline]] void count_allocation() { ++allocations; }
+
+void* noted(void* memory) {
+  if (counting && !exempt) count_allocation();
+  return memory;
+}
+
+}  // namespace
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void* __libc_malloc(std::size_t size);
+void* __libc_calloc(std::size_t count, std::size_t size);
+void* __libc_realloc(void* memory, std::size_t size);
+void* __libc_memalign(std::size_t alignment, std::size_t size);
+
+void* malloc(std::size_t size) noexcept { return noted(__libc_malloc(size)); }
+void* calloc(std::size_t count, std::size_t size) noexcept { return noted(__libc_calloc(count, size)); }
+void* realloc(void* memory, std::size_t size) noexcept { return noted(__libc_realloc(memory, size)); }
+void* memalign(std::size_t alignment, std::size_t size) noexcept { return noted(__libc_memalign(alignment, size)); }
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept { return memalign(alignment, size); }
+int posix_memalign(void** memory, std::size_t alignment, std::size_t size) noexcept {
+  *memory = memalign(alignment, size);
+  return *memory != nullptr ? 0 : ENOMEM;
+}
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace lte_relay::test {
+namespace {
+
+// The simulated air is no part of a node. This one also has deadlines, and can be made to miss them.
+class ExemptRadio final : public sim::RadioWrapper {
+ public:
+  ExemptRadio(radio::Radio& air, const bool& late) : RadioWrapper(air), late_(late) {}
+
+  [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
+    exempt = true;
+    const bool running = RadioWrapper::receive(at, samples);
+    exempt = false;
+    return running;
+  }
+  void transmit(SampleCount at, ConstSignalView samples) override {
+    exempt = true;
+    RadioWrapper::transmit(at, samples);
+    exempt = false;
+  }
+  [[nodiscard]] bool has_deadlines() const override { return true; }
+  [[nodiscard]] SampleCount earliest_transmit() const override {
+    return now() + (late_ ? static_cast<SampleCount>(0.01 * sample_rate_hz()) : 0);
+  }
+
+ private:
+  const bool& late_;
+};
+
+TEST(Allocations, AreSeenWhateverMakesThem) {
+  allocations = 0;
+  counting = true;
+  const std::string text(100, 'x');
+  const Signal aligned(1, 100);
+  counting = false;
+  EXPECT_EQ(allocations, 2) << text << aligned[0].data();
+}
+
+struct Case {
+  std::string name;
+  Keys keys;
+  double seconds = 0.4;
+};
+
+class SamplePath : public ::testing::TestWithParam<Case> {};
+
+TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
+  const config::Settings settings = settings_of(GetParam().keys);
+  Workers workers(2);
+  runtime::Courier courier({.events = [](const Event& /*event*/) {}, .link_events = [](const Event& /*event*/) {}});
+  std::deque<ExemptRadio> radios;
+  bool late = false;
+  sim::Simulation simulation(
+      settings.network, settings.sim,
+      {.events = courier.stand_ins().events,
+       .workers = &workers,
+       .measures_delays = false,
+       .wrap_radio = [&](std::string_view /*node*/, radio::Radio& air) -> radio::Radio& {
+         return radios.emplace_back(air, late);
+       },
+       .adjust = [&](node::Environment& environment) { environment.link_events = courier.stand_ins().link_events; }});
+
+  const auto all_carry_traffic = [&] {
+    return std::ranges::all_of(simulation.result().ends, [](const sim::EndResult& end) {
+      return end.downlink.delivered_packets > 0 && end.uplink.delivered_packets > 0;
+    });
+  };
+  double time_s = 0;
+  while (time_s < 3 && !all_carry_traffic()) simulation.run_until(time_s += 0.01);
+  const sim::Result before = simulation.result();
+
+  allocations = 0;
+  counting = true;
+  simulation.run_until(time_s + 0.1);
+  late = true;
+  simulation.run_until(time_s + 0.105);
+  late = false;
+  simulation.run_until(time_s + GetParam().seconds);
+  const node::StationStatus status = simulation.station("relay").status();
+  counting = false;
+  EXPECT_EQ(allocations, 0);
+
+  const sim::Result after = simulation.result();
+  expect_intact(after);
+  EXPECT_GT(after.downlink.delivered_packets, before.downlink.delivered_packets + 10);
+  EXPECT_GT(after.uplink.delivered_packets, before.uplink.delivered_packets + 10);
+  EXPECT_GT(status.deadlines->skipped, 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    , SamplePath,
+    ::testing::Values(Case{"FadingWithRetransmissions",
+                           {"donor.prb=6", "sim.direct_ues=1", "sim.snr_db=18", "sim.access_fading=eva70",
+                            "sim.backhaul_fading=epa5", "sim.clock_error_ppm=5"},
+                           1},
+                      Case{"TwoLayersWithReportsAndSounding",
+                           {"donor.prb=25", "sim.ues=1", "sim.snr_db=22", "backhaul.transmission_mode=4",
+                            "access.users.transmission_mode=3", "access.pucch.n_rb_cqi=1",
+                            "access.users.srs.period_ms=20", "backhaul.rpdcch.interleaved=true"}},
+                      Case{"TddOnDmrs",
+                           {"donor.prb=15", "sim.ues=1", "backhaul.subframe_config_tdd=4",
+                            "backhaul.transmission_mode=9", "donor.csi_rs.ports=2", "donor.csi_rs.subframe_config=4",
+                            "backhaul.rpdcch.reference=dmrs"}}),
+    [](const auto& tested) { return tested.param.name; });
+
+}  // namespace
+}  // namespace lte_relay::test
