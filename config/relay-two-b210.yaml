@@ -1,5 +1,5 @@
-# An in-band FDD relay on two B210s with a common 10 MHz and PPS: lte-relay run config/relay-two-b210.yaml
-# One B210 cannot do it, because its two channels share their oscillators.
+# An in-band FDD relay on two B210s with a common 10 MHz and PPS. The channels of one share their oscillators.
+#   lte-relay run config/relay-two-b210.yaml
 # Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
 
 donor:
@@ -8,16 +8,16 @@ donor:
 backhaul:
   subframe_config_fdd: "01010101"
   radio:
-    downlink_hz: 2680e6
-    uplink_hz: 2560e6
+    earfcn: 3350            # Band 7: 2680 MHz down, 2560 up. Or give downlink_hz and uplink_hz.
     uhd:
       # Put in your serial numbers. The default of 16 USB frames holds too little.
       device_args: "type=b200,serial=AAAAAAA,master_clock_rate=30.72e6,num_recv_frames=64,num_send_frames=64"
       clock_source: external
       time_source: external
+      transmit_lead_us: 700
       receive_gain_db: 30
-      transmit_gain_db: 0
-      transmit_advance_us: 0    # Measure it: see "Timing" in docs/radios.md.
+      transmit_gain_db: 0        # The lowest. Raise it as lte-relay doctor says.
+      transmit_advance_us: 11.8  # The virtual model's. Measure yours with lte-relay calibrate.
 
 access:
   pci: 42
@@ -26,6 +26,7 @@ access:
       device_args: "type=b200,serial=BBBBBBB,master_clock_rate=30.72e6,num_recv_frames=64,num_send_frames=64"
       clock_source: external
       time_source: external
+      transmit_lead_us: 700
       receive_gain_db: 30
       transmit_gain_db: 0
-      transmit_advance_us: 0
+      transmit_advance_us: 11.8

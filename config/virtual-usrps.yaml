@@ -2,7 +2,9 @@
 #   lte-relay donor config/virtual-usrps.yaml
 #   lte-relay run   config/virtual-usrps.yaml
 #   lte-relay ue    config/virtual-usrps.yaml
-# Each step between two positions loses 50 dB, so the UE hears the relay but not the donor.
+# They stand in a line with 50 dB between neighbours, so the UE hears the relay but not the donor.
+# They run on the wall clock. On a slow computer, add to each: --set rehearsal.enabled=true
+# --set rehearsal.device_args=clock=lock_step
 
 donor:
   pci: 17
@@ -11,19 +13,19 @@ donor:
   radio:
     downlink_hz: 2680e6     # The relay and the UE take both carriers from here.
     uplink_hz: 2560e6
-    uhd: {device_args: "type=virtual,position=0"}
+    uhd: {device_args: "type=virtual"}
 
 backhaul:
   subframe_config_fdd: "01010101"
   distance_m: 0             # This air has no delay.
   radio:
-    uhd: {device_args: "type=virtual,position=1"}
+    uhd: {device_args: "type=virtual"}
 
 access:
   pci: 42
   radio:
-    uhd: {device_args: "type=virtual,position=1"}   # The same text, so the same device.
+    uhd: {device_args: "type=virtual"}   # The same text, so the same device.
 
 ue:
   radio:
-    uhd: {device_args: "type=virtual,position=2"}
+    uhd: {device_args: "type=virtual"}

@@ -1,5 +1,7 @@
 #include "radio/sample_ring.hpp"
 
+#include <cstring>
+
 namespace lte_relay::radio {
 namespace {
 
@@ -19,7 +21,7 @@ void for_each_piece(std::span<T> ring, SampleCount begin, SampleCount end, Visit
 SampleCount write_ring(std::span<Sample> ring, SampleCount end, SampleCount at, std::span<const Sample> samples) {
   for_each_piece(ring, end, at, [](SampleCount, std::span<Sample> piece) { std::ranges::fill(piece, Sample{}); });
   for_each_piece(ring, std::max(at, end), at + std::ssize(samples), [&](SampleCount count, std::span<Sample> piece) {
-    std::copy_n(&samples[count - at], piece.size(), piece.begin());
+    std::memcpy(piece.data(), &samples[count - at], piece.size_bytes());
   });
   return std::max(end, at + std::ssize(samples));
 }
@@ -29,7 +31,7 @@ void read_ring(std::span<const Sample> ring, SampleCount end, SampleCount at, st
   const SampleCount last = std::min(at + std::ssize(samples), end);
   if (last - first < std::ssize(samples)) std::ranges::fill(samples, Sample{});
   for_each_piece(ring, first, last, [&](SampleCount count, std::span<const Sample> piece) {
-    std::ranges::copy(piece, &samples[count - at]);
+    std::memcpy(&samples[count - at], piece.data(), piece.size_bytes());
   });
 }
 

@@ -84,7 +84,6 @@ struct TestbedSettings {
   Settings backhaul;
   Settings access;
   Settings ue;
-  Rehearsal rehearsal;
 };
 
 }  // namespace lte_relay::radio

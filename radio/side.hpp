@@ -21,6 +21,7 @@ struct Side {
   int transmit_channels = 1;  ///< With 0 the side only listens.
   std::string receive_key;    ///< The keys that gave the two carriers, which may be another side's.
   std::string transmit_key;
+  double bandwidth_hz = 0;  ///< What its rate must pass. With 0 that is all of `sample_rate_hz`.
 
   /// Blames a key of this side, such as "uhd.channels".
   [[nodiscard]] SettingError mistake(const std::string& own_key, const std::string& text) const {

@@ -6,6 +6,7 @@
 #include "config/checks.hpp"
 #include "config/prach_settings.hpp"
 #include "config/procedure_settings.hpp"
+#include "config/radio_settings.hpp"
 #include "config/sharing.hpp"
 #include "config/un_settings.hpp"
 
@@ -150,6 +151,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
     settings.clients.push_back({draft.donor_client, relay.backhaul_client, relay.access_client, draft.ue_client});
   }
   complete_terminal(given, network);
+  settle_radios(given, draft.rehearsal, settings);
   note_given_keys(document, draft, network);
 
   if (scope != Scope::receiver) keep_relays_apart(given, network);

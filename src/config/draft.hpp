@@ -59,6 +59,7 @@ struct Draft {
   Periods donor_user_periods;
   radio::Settings donor_radio;
   radio::Settings ue_radio;
+  radio::Rehearsal rehearsal;
   runtime::TrafficSettings donor_traffic;
   runtime::TrafficSettings ue_traffic;
   external::Settings donor_client = external::TestbedSettings{}.donor;

@@ -106,7 +106,6 @@ void serving_keys(const Section& s, node::CellSettings& cell, Periods& periods) 
                      "The control region, outside Un subframes.");
   s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, node::max_served_nodes},
                      "A full cell refuses newcomers.");
-  level_keys(s, cell.levels);
   const Section users = s["users"];
   link_keys(users, cell.user_link);
   users.key("receive_antennas", cell.user_antennas, antenna_count, "How many the scheduler takes its UEs to have.",
@@ -248,7 +247,6 @@ void backhaul_keys(const Section& s, RelayDraft& relay) {
              });
   backhaul_procedure_keys(s, link, relay.backhaul_periods);
   rate_keys(s["rate"], backhaul.rate);
-  level_keys(s, backhaul.levels);
   traffic_keys(s["traffic"], relay.traffic);
   radio_keys(s["radio"], relay.backhaul_radio);
   udp_keys(s["udp"], relay.backhaul_client);
@@ -277,7 +275,6 @@ void ue_keys(const Section& s, Draft& draft) {
   s.key("receive_antennas", ue.antennas, antenna_count, "For the downlink.", "what the cells take their UEs to have");
   s.key("pci", ue.pci, Maybe{any_pci, "auto"}, "The cell to use. Auto is the strongest.");
   s.key("preamble", ue.preamble, Maybe{Integer{0, 63}, "auto"}, "An assigned preamble, in place of a random one.");
-  level_keys(s, ue.levels);
   traffic_keys(s["traffic"], draft.ue_traffic);
   radio_keys(s["radio"], draft.ue_radio);
   layers_keys(s, draft.ue_client);
@@ -357,6 +354,7 @@ void shared_keys(const Section& top, Draft& draft) {
   donor_keys(top["donor"], draft);
   relay_keys(top, draft.relays.front());
   ue_keys(top["ue"], draft);
+  rehearsal_keys(top["rehearsal"], draft.rehearsal);
   sim_keys(top["sim"], draft.sim);
   thread_keys(top["realtime"], draft.threads);
 }

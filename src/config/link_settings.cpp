@@ -16,7 +16,7 @@ constexpr std::size_t most_bytes = 4096;
 bool is_link_key(std::string_view key) {
   constexpr std::array others = {"backhaul", "donor", "donor.mbsfn_in_un_subframes", "access",
                                  "access.subframe_offset"};
-  constexpr std::array of_the_node = {"attach", "rnti", "address", "distance_m", "levels", "radio", "udp", "traffic"};
+  constexpr std::array of_the_node = {"attach", "rnti", "address", "distance_m", "radio", "udp", "traffic"};
   constexpr std::string_view section = "backhaul.";
   if (!key.starts_with(section)) return std::ranges::count(others, key) > 0;
   key.remove_prefix(section.size());

@@ -154,14 +154,4 @@ void backhaul_procedure_keys(const Section& s, procedures::LinkConfig& link, Per
   procedure_keys(s, Link::backhaul, link, periods);
 }
 
-void level_keys(const Section& s, std::optional<RadioLevels>& levels) {
-  s.optional("levels", levels, "The radio's calibration, which power control needs. sim sets its own.",
-             [](const Section& in, RadioLevels& value) {
-               in.key("receive_dbm", value.receive_dbm, Number{-200, 60},
-                      "At the antenna, of an RE that is received with amplitude 1.");
-               in.key("transmit_dbm", value.transmit_dbm, Number{-200, 60}, "Likewise, of one that is sent with it.");
-               in.key("max_transmit_dbm", value.max_transmit_dbm, Number{-100, 60}, "P_CMAX, for an uplink.");
-             });
-}
-
 }  // namespace lte_relay::config

@@ -14,6 +14,4 @@ void user_procedure_keys(const Section& s, procedures::LinkConfig& link, Periods
 /// The same for one relay, with keys for its offsets and resources.
 void backhaul_procedure_keys(const Section& s, procedures::LinkConfig& link, Periods& periods);
 
-void level_keys(const Section& s, std::optional<RadioLevels>& levels);
-
 }  // namespace lte_relay::config

@@ -19,6 +19,23 @@ void uhd_keys(const Section& s, radio::UhdSettings& uhd) {
   s.key("lo_offset_hz", uhd.lo_offset_hz, Number{-200e6, 200e6}, "Moves the oscillators off the carrier.");
   s.key("transmit_advance_us", uhd.transmit_advance_s, Number{-500, 500, 1e-6},
         "The device's delay from timestamp to antenna and back.");
+  s.key("transmit_scale_db", uhd.transmit_scale_db, Number{-60, 30},
+        "A digital gain. At 0 a full band is near -20 dBFS.");
+  s.key("transmit_mode", uhd.transmit_mode,
+        Choice<radio::TransmitMode>{
+            {{"burst", radio::TransmitMode::burst}, {"continuous", radio::TransmitMode::continuous}}},
+        "Whether the transmitter is switched off where it has nothing to send, or sends zeros.");
+  s.key("burst_lead_us", uhd.burst_lead_s, Number{0, 500, 1e-6}, "Zeros before each burst, for the RF switches.");
+  s.key("transmit_lead_us", uhd.transmit_lead_s, Number{100, 2000, 1e-6},
+        "The time that samples need from the device to us and back. Raise it if packets are late.");
+}
+
+void level_keys(const Section& s, radio::Levels& levels) {
+  s.key("receive_offset_db", levels.receive_offset_db, Number{-150, 80},
+        "The dBm at the connector that give 0 dBFS, at the receive gain that is set.");
+  s.key("transmit_offset_db", levels.transmit_offset_db, Number{-150, 80}, "Likewise, the dBm that 0 dBFS give.");
+  s.key("max_transmit_dbm", levels.max_transmit_dbm, Number{-100, 60},
+        "P_CMAX, for an uplink. It is kept 12 dB below full scale.");
 }
 
 void zeromq_keys(const Section& s, radio::ZeromqSettings& zeromq) {
@@ -42,12 +59,24 @@ void radio_keys(const Section& s, radio::Settings& settings) {
         "that of the cell listened to");
   s.key("uplink_hz", settings.uplink_hz, carrier, "The uplink carrier. In TDD it is the downlink's.",
         "that of the cell listened to");
+  const Maybe channel{Integer{0, 262143}, "none"};
+  s.key("earfcn", settings.earfcn, channel, "The downlink's channel number, in place of both carriers.");
+  s.key("uplink_earfcn", settings.uplink_earfcn, channel, "In place of uplink_hz, or of the band's usual spacing.");
   s.key("sample_rate_hz", settings.sample_rate_hz, Maybe{Number{1.2e6, 250e6}, "auto"},
-        "By default the standard rate of the donor's width.");
+        "By default the standard rate of the donor's width, or the nearest that a USRP has.");
+  s.key("search_timeout_s", settings.search_timeout_s, Maybe{Number{0.05, 1e6}, "none"},
+        "A relay or UE that has found no cell by then gives up.");
+  s.optional("levels", settings.levels, "What full scale is in dBm. Without it, power is fixed.", level_keys);
   uhd_keys(s["uhd"], settings.uhd);
   zeromq_keys(s["zeromq"], settings.zeromq);
   s["file"].key("receive", settings.file.receive, Text{}, "A .sigmf-meta file to hear. Without one, silence.");
   s["file"].key("transmit", settings.file.transmit, Text{}, "A .sigmf-meta file to write what is sent to.");
+}
+
+void rehearsal_keys(const Section& s, radio::Rehearsal& rehearsal) {
+  s.key("enabled", rehearsal.enabled, Boolean{},
+        "Puts a virtual USRP of the same model in the place of each real one.");
+  s.key("device_args", rehearsal.device_args, Text{}, "Added to those of each, such as slowdown=4.");
 }
 
 }  // namespace lte_relay::config

@@ -5,8 +5,10 @@
 #include <filesystem>
 
 #include "frontend/receive_stream.hpp"
+#include "radio/bands.hpp"
 #include "radio/file_radio.hpp"
 #include "radio/uhd/usrp.hpp"
+#include "radio/virtual/arguments.hpp"
 #include "radio/zeromq.hpp"
 
 namespace lte_relay::runtime {
@@ -56,11 +58,52 @@ struct Carrier {
   std::optional<double> hz;
 };
 
+Carrier downlink_of(const Section& section, const Cell& cell) {
+  const radio::Settings& settings = *section.settings;
+  if (!settings.earfcn) return {section.key + ".downlink_hz", settings.downlink_hz};
+  const std::string key = section.key + ".earfcn";
+  const std::optional<radio::Band> band = radio::band_of_earfcn(*settings.earfcn);
+  if (settings.downlink_hz) throw SettingError({key}, "give either this or downlink_hz");
+  if (!band) {
+    throw SettingError({key}, fmt::format("no band has the downlink EARFCN {} (TS 36.101 5.7.3)", *settings.earfcn));
+  }
+  if (band->is_tdd() != cell.is_tdd()) {
+    throw SettingError({key}, fmt::format("{} is in band {}, which needs donor.duplex: {}", *settings.earfcn,
+                                          band->number, band->is_tdd() ? "tdd" : "fdd"));
+  }
+  return {key, radio::downlink_hz_of(*settings.earfcn)};
+}
+
+Carrier uplink_of(const Section& section, const Cell& /*cell*/) {
+  const radio::Settings& settings = *section.settings;
+  if (settings.uplink_earfcn) {
+    const Carrier uplink{section.key + ".uplink_earfcn", radio::uplink_hz_of(*settings.uplink_earfcn)};
+    if (settings.uplink_hz) throw SettingError({uplink.key}, "give either this or uplink_hz");
+    if (uplink.hz) return uplink;
+    throw SettingError({uplink.key},
+                       fmt::format("no band has the uplink EARFCN {} (TS 36.101 5.7.3)", *settings.uplink_earfcn));
+  }
+  if (settings.uplink_hz || !settings.earfcn) return {section.key + ".uplink_hz", settings.uplink_hz};
+  const std::string key = section.key + ".earfcn";
+  const std::optional<int> paired = radio::paired_uplink_earfcn(*settings.earfcn);
+  if (!paired) throw SettingError({key}, "no uplink is paired with this channel; give uplink_earfcn too");
+  return {key, radio::uplink_hz_of(*paired)};
+}
+
 // From the first section that gives it.
-Carrier find_carrier(const std::vector<Section>& chain, const char* key, std::optional<double> radio::Settings::* hz) {
-  const auto found = std::ranges::find_if(chain, [&](const Section& s) { return (s.settings->*hz).has_value(); });
-  const Section& section = found == chain.end() ? chain.front() : *found;
-  return {fmt::format("{}.{}", section.key, key), section.settings->*hz};
+Carrier find_carrier(const std::vector<Section>& chain, const Cell& cell, decltype(downlink_of) carrier_of) {
+  for (const Section& section : chain) {
+    if (Carrier carrier = carrier_of(section, cell); carrier.hz) return carrier;
+  }
+  return carrier_of(chain.front(), cell);
+}
+
+// Virtual USRPs stand in a line, so that each node hears its neighbours best.
+void default_position(Role role, Side& side) try {
+  std::string& args = side.settings.uhd.device_args;
+  if (side.settings.kind == Kind::uhd) args = radio::with_position(args, static_cast<int>(role));
+} catch (const InputError& error) {
+  throw side.mistake("uhd.device_args", error.what());
 }
 
 // `chain` is the side's own settings, and then those from which it takes the carriers that it does not give.
@@ -70,17 +113,19 @@ Side plan_side(const std::vector<Section>& chain, const Hop& hop, End end, const
             .settings = *own.settings,
             .sample_rate_hz = own.settings->sample_rate_hz.value_or(cell.sample_rate_hz()),
             .receive_channels = end == End::cell ? hop.cell_antennas : hop.user_antennas,
-            .transmit_channels = end == End::cell ? hop.cell_ports : hop.user_ports};
+            .transmit_channels = end == End::cell ? hop.cell_ports : hop.user_ports,
+            .bandwidth_hz = frontend::passband_hz(cell)};
   if (!frontend::holds_band(side.sample_rate_hz, cell)) {
     throw side.mistake("sample_rate_hz", fmt::format("{} cannot hold {} PRB; the standard rate is {}",
                                                      side.sample_rate_hz, cell.prb, cell.sample_rate_hz()));
   }
 
-  const Carrier downlink = find_carrier(chain, "downlink_hz", &radio::Settings::downlink_hz);
-  const Carrier uplink = cell.is_tdd() ? downlink : find_carrier(chain, "uplink_hz", &radio::Settings::uplink_hz);
+  const Carrier downlink = find_carrier(chain, cell, downlink_of);
+  const Carrier uplink = cell.is_tdd() ? downlink : find_carrier(chain, cell, uplink_of);
   if (side.settings.kind == Kind::uhd) {
-    if (!downlink.hz) throw SettingError({downlink.key}, "a USRP needs this carrier; give it in Hz");
-    if (!uplink.hz) throw SettingError({uplink.key}, "a USRP needs this carrier; give it in Hz, or donor.duplex: tdd");
+    if (!downlink.hz) throw SettingError({downlink.key}, "a USRP needs this carrier; give it in Hz, or earfcn");
+    if (!uplink.hz)
+      throw SettingError({uplink.key}, "a USRP needs this carrier; give it in Hz, or earfcn, or donor.duplex: tdd");
     if (!cell.is_tdd() && std::abs(*downlink.hz - *uplink.hz) < 15e3 * cell.subcarriers()) {
       throw SettingError({uplink.key}, "in FDD, downlink_hz and uplink_hz must be a cell's width apart, or more");
     }
@@ -158,11 +203,17 @@ std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, in
   const Section of_backhaul{"backhaul.radio", &radios.backhaul};
   const Section of_access{"access.radio", &radios.access};
   const Section of_ue{"ue.radio", &radios.ue};
-  if (role == Role::donor) return {plan_side({of_donor, of_backhaul}, backhaul, End::cell, cell)};
-  if (role == Role::ue) return {plan_side({of_ue, of_access, of_backhaul, of_donor}, access, End::user, cell)};
-  std::vector sides = {plan_side({of_backhaul, of_donor}, backhaul, End::user, cell),
-                       plan_side({of_access, of_backhaul, of_donor}, access, End::cell, cell)};
-  check_relay(sides[0], sides[1], settings, cell);
+  std::vector<Side> sides;
+  if (role == Role::donor) {
+    sides = {plan_side({of_donor, of_backhaul}, backhaul, End::cell, cell)};
+  } else if (role == Role::ue) {
+    sides = {plan_side({of_ue, of_access, of_backhaul, of_donor}, access, End::user, cell)};
+  } else {
+    sides = {plan_side({of_backhaul, of_donor}, backhaul, End::user, cell),
+             plan_side({of_access, of_backhaul, of_donor}, access, End::cell, cell)};
+    check_relay(sides[0], sides[1], settings, cell);
+  }
+  for (Side& side : sides) default_position(role, side);
   return sides;
 }
 

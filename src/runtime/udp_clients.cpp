@@ -1,5 +1,6 @@
 #include "runtime/udp_clients.hpp"
 
+#include "radio/virtual/arguments.hpp"
 #include "runtime/udp_port.hpp"
 
 namespace lte_relay::runtime {
@@ -7,12 +8,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Only a real USRP's time runs on while we wait.
+// Only on the wall clock does time run on while we wait.
 std::chrono::nanoseconds patience(const external::Settings& settings, const radio::Settings& radio) {
   if (settings.timeout_s) return std::chrono::nanoseconds(std::llround(1e9 * *settings.timeout_s));
-  const bool real_time =
-      radio.kind == radio::Kind::uhd && radio.uhd.device_args.find("type=virtual") == std::string::npos;
-  return real_time ? 300us : 1s;
+  const double slowdown = radio.kind == radio::Kind::uhd ? radio::slowdown_in(radio.uhd.device_args) : 0;
+  return slowdown > 0 ? std::chrono::round<std::chrono::nanoseconds>(slowdown * 300us) : 1s;
 }
 
 }  // namespace

@@ -43,6 +43,24 @@ TEST_F(Sides, CarriersPassDownTheChainAndSwapAtTheRelay) {
   EXPECT_EQ(plan(Role::donor)[0].receive_hz, 2680e6);
 }
 
+TEST_F(Sides, AnEarfcnGivesBothCarriers) {
+  const auto carriers = [&] { return std::pair(plan(Role::ue)[0].receive_hz, plan(Role::ue)[0].transmit_hz); };
+  radios.donor = {.earfcn = 1575};
+  EXPECT_EQ(carriers(), std::pair(1842.5e6, 1747.5e6));
+  radios.donor.uplink_earfcn = 19200;
+  EXPECT_EQ(carriers(), std::pair(1842.5e6, 1710e6));
+  for (const auto& [earfcn, cause] : {std::pair{19200, "no band has the downlink EARFCN 19200"},
+                                      {67300, "no uplink is paired"},
+                                      {38000, "band 38, which needs donor.duplex: tdd"}}) {
+    radios.donor = {.earfcn = earfcn};
+    expect_refusal(Role::donor, cause);
+  }
+  network.donor.config.cell.duplex = Duplex::tdd;
+  EXPECT_EQ(carriers(), std::pair(2595e6, 2595e6));
+  radios.donor.downlink_hz = 2595e6;
+  expect_refusal(Role::donor, "donor.radio.earfcn: give either");
+}
+
 TEST_F(Sides, DefaultZeromqPortsJoinTheThreeNodesOnLoopback) {
   use(radio::Kind::zeromq);
   network.donor.config.cell.ports = 2;

@@ -1,4 +1,4 @@
-// Runs the built lte-relay as a user would. For the tests in tests/tools.
+// Runs the built lte-relay as a user would. For the tests in tests/tools and tests/usrp.
 #pragma once
 
 #include <fcntl.h>

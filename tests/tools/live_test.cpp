@@ -24,12 +24,13 @@ class Live : public testing::Test {
   std::unique_ptr<Program> start(const std::string& command, const std::string& example, Words words = {}) const {
     const std::string events = folder.path(command + ".jsonl");
     words.insert(words.begin(), {command, "config/" + example + ".yaml", "--json", "--events", events});
-    for (const auto& [side, position] : {std::pair{"donor", "0,carrier_error_ppm=3"},
+    for (const auto& [side, position] : {std::pair{"donor", "0,clock_error_ppm=3"},
                                          {"backhaul", "1"},
                                          {"access", "1"},
-                                         {"ue", "2,carrier_error_ppm=-2"}}) {
-      words.insert(words.end(), {"--set", std::string(side) + ".radio.uhd.device_args=type=virtual,air=" +
-                                              folder.path("air") + ",position=" + position});
+                                         {"ue", "2,clock_error_ppm=-2"}}) {
+      words.insert(words.end(),
+                   {"--set", std::string(side) + ".radio.uhd.device_args=type=virtual,clock=lock_step,air=" +
+                                 folder.path("air") + ",position=" + position});
     }
     auto program = std::make_unique<Program>(words);
     for (int tries = 0; tries < 3000 && std::ifstream(events).peek() == EOF; ++tries) {
@@ -75,12 +76,6 @@ TEST_F(Live, UeIsServedOverBothHopsOnVirtualUsrps) { expect_traffic_over_both_ho
 
 TEST_F(Live, UeIsServedOverBothHopsOnZeromq) { expect_traffic_over_both_hops("zeromq"); }
 
-TEST_F(Live, RelayWithNoDonorSaysWhereItListened) {
-  const Outcome outcome = start("run", "virtual-usrps", {"--duration", "0.1"})->wait();
-  EXPECT_EQ(outcome.status, 1);
-  EXPECT_THAT(outcome.err, HasSubstr("no cell was found at 2680 MHz"));
-}
-
 TEST_F(Live, InterruptEndsANodeWhosePeerIsSilent) { EXPECT_EQ(interrupt(*start("run", "zeromq")).status, 0); }
 
 TEST_F(Live, AMistakeInARadiosSettingsNamesFileLineAndKey) {
@@ -88,7 +83,7 @@ TEST_F(Live, AMistakeInARadiosSettingsNamesFileLineAndKey) {
   const auto expect_refusal = [&](const std::string& uplink_hz, const std::string& gain_db, const std::string& place) {
     std::ofstream(path) << "donor: {radio: {downlink_hz: 2680e6, uplink_hz: " << uplink_hz << "}}\n"
                         << "ue:\n  radio:\n    uhd:\n"
-                        << "      device_args: type=virtual,air=" << folder.path("air") << "\n"
+                        << "      device_args: type=virtual,clock=lock_step,air=" << folder.path("air") << "\n"
                         << "      transmit_gain_db: " << gain_db << "\n";
     const Outcome outcome = run_program({"ue", path, "--duration", "0.01"});
     EXPECT_EQ(outcome.status, 2);
@@ -96,13 +91,6 @@ TEST_F(Live, AMistakeInARadiosSettingsNamesFileLineAndKey) {
   };
   expect_refusal("2681e6", "0", ":1: donor.radio.uplink_hz: in FDD");
   expect_refusal("2560e6", "110", ":6: ue.radio.uhd.transmit_gain_db: the gain in dB is 110");
-}
-
-TEST_F(Live, HardwareExamplesAreValid) {
-  for (const char* example : {"config/relay-x310.yaml", "config/relay-two-b210.yaml"}) {
-    const Outcome outcome = run_program({"plan", example});
-    EXPECT_EQ(outcome.status, 0) << outcome.err;
-  }
 }
 
 }  // namespace

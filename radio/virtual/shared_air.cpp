@@ -1,19 +1,18 @@
-#include "radio/uhd/shared_air.hpp"
+#include "radio/virtual/shared_air.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <linux/futex.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <atomic>
-#include <climits>
 #include <cstring>
 #include <mutex>
+#include <thread>
 
 #include "core/errors.hpp"
+#include "radio/doorbell.hpp"
 #include "radio/sample_ring.hpp"
 
 namespace lte_relay::radio {
@@ -21,9 +20,14 @@ namespace {
 
 constexpr int max_nodes = 32;
 constexpr int door = max_nodes;  // The byte that is locked to join or leave; those before it mark live nodes.
-constexpr int ring_capacity = 1 << 21;
-constexpr double ring_s = 0.03;
-constexpr std::uint64_t air_magic = 0x3152'4941'4554'4c00;
+constexpr int ring_capacity = 1 << 22;
+constexpr double ring_s = 2 * SharedAir::reach_s + 0.005;
+constexpr std::uint64_t air_magic = 0x3252'4941'4554'4c00;
+
+// All processes share this clock.
+double wall_s() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
+
+void sleep_for(double seconds) { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
 
 }  // namespace
 
@@ -36,13 +40,16 @@ struct SharedAir::Layout {
   };
   struct Emitter {
     std::atomic<int> owner;  // The node's seat plus 1, or 0 if free.
+    std::atomic<int> channel;
     std::atomic<double> frequency_hz;
     std::atomic<double> sample_rate_hz;
     std::atomic<SampleCount> end;
   };
 
   std::uint64_t magic;
-  std::atomic<std::uint32_t> moves;  // Counts the changes of horizons, for waiting on.
+  double slowdown;  // The first node sets these two.
+  double epoch_s;   // The wall clock at air time 0.
+  Doorbell moves;   // Rings when a horizon changes.
   std::array<Node, max_nodes> nodes;
   std::array<Emitter, max_emitters> emitters;
   std::array<std::array<Sample, ring_capacity>, max_emitters> rings;
@@ -76,7 +83,7 @@ struct SharedAir::Mapping {
   }
 };
 
-SharedAir::SharedAir(std::string path, int position) : path_(std::move(path)) {
+SharedAir::SharedAir(std::string path, int position, double slowdown) : path_(std::move(path)), slowdown_(slowdown) {
   open_and_lock();
   const std::lock_guard lock(*file_, std::adopt_lock);
   const auto refuse = [&](const char* why) {
@@ -94,7 +101,20 @@ SharedAir::SharedAir(std::string path, int position) : path_(std::move(path)) {
   layout_ = static_cast<Layout*>(file_->address);
   if (fresh) layout_->magic = air_magic;
   if (layout_->magic != air_magic) throw refuse("it holds something else");
+  forget_the_dead();
+  set_clock();
   join(position);
+}
+
+void SharedAir::set_clock() {
+  if (std::ranges::none_of(layout_->nodes, [](const auto& node) { return node.present.load(); })) {
+    layout_->slowdown = slowdown_;
+    layout_->epoch_s = wall_s();
+  }
+  if (layout_->slowdown == slowdown_) return;
+  throw InputError(fmt::format(
+      "{}: the nodes on this air have {}. Give all the same, or name another with air=", path_,
+      layout_->slowdown == 0 ? "clock=lock_step" : fmt::format("clock=wall,slowdown={}", layout_->slowdown)));
 }
 
 void SharedAir::open_and_lock() {
@@ -110,7 +130,6 @@ void SharedAir::open_and_lock() {
 }
 
 void SharedAir::join(int position) {
-  forget_the_dead();
   double present_s = 0;
   for (int seat = 0; seat < max_nodes; ++seat) {
     if (layout_->nodes[seat].present) {
@@ -145,7 +164,21 @@ void SharedAir::forget_the_dead() {
   }
 }
 
-double SharedAir::horizon_s() const { return layout_->nodes[seat_].horizon_s; }
+double SharedAir::now_s() const {
+  return is_lock_step() ? layout_->nodes[seat_].horizon_s.load() : (wall_s() - layout_->epoch_s) / slowdown_;
+}
+
+bool SharedAir::wait_until(double time_s, double timeout_s) {
+  if (is_lock_step()) return advance_to(time_s, timeout_s);
+  const double needed_s = (time_s - now_s()) * slowdown_;
+  sleep_for(std::min(needed_s, timeout_s));
+  return needed_s <= timeout_s;
+}
+
+void SharedAir::idle(double seconds) {
+  if (!is_lock_step()) return sleep_for(seconds);
+  advance_to(now_s() + seconds, 0);
+}
 
 bool SharedAir::others_reached(double time_s) const {
   return std::ranges::all_of(layout_->nodes,
@@ -156,17 +189,16 @@ bool SharedAir::advance_to(double time_s, double timeout_s) {
   std::atomic<double>& horizon_s = layout_->nodes[seat_].horizon_s;
   for (double old_s = horizon_s; old_s < time_s;) {
     if (!horizon_s.compare_exchange_weak(old_s, time_s)) continue;
-    ++layout_->moves;
-    syscall(SYS_futex, &layout_->moves, FUTEX_WAKE, INT_MAX);
+    layout_->moves.ring();
     break;
   }
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(timeout_s);
+  const double deadline_s = wall_s() + timeout_s;
   while (true) {
-    const std::uint32_t moves = layout_->moves;
+    const std::uint32_t moves = layout_->moves.rings();
     if (others_reached(time_s)) return true;
-    if (std::chrono::steady_clock::now() >= deadline) return false;
-    constexpr timespec suspicious{.tv_nsec = 20'000'000};
-    if (syscall(SYS_futex, &layout_->moves, FUTEX_WAIT, moves, &suspicious) != 0 && errno == ETIMEDOUT) {
+    if (wall_s() >= deadline_s) return false;
+    constexpr double suspicious_s = 0.02;
+    if (!layout_->moves.wait(moves, suspicious_s)) {
       const std::lock_guard lock(*file_);
       forget_the_dead();
     }
@@ -178,12 +210,13 @@ std::span<Sample> SharedAir::ring(int emitter) const {
   return std::span(layout_->rings[emitter]).first(static_cast<int>(std::clamp<double>(length, 1, ring_capacity)));
 }
 
-int SharedAir::claim_emitter(double sample_rate_hz) {
+int SharedAir::claim_emitter(double sample_rate_hz, int channel) {
   const std::lock_guard lock(*file_);
   for (int index = 0; index < max_emitters; ++index) {
     Layout::Emitter& emitter = layout_->emitters[index];
     if (emitter.owner != 0) continue;
     emitter.sample_rate_hz = sample_rate_hz;
+    emitter.channel = channel;
     emitter.end = 0;
     // Taking the space now turns a full disk into a message, rather than a bus error later.
     const auto offset = reinterpret_cast<char*>(ring(index).data()) - static_cast<char*>(file_->address);
@@ -212,7 +245,8 @@ std::span<SharedAir::Carrier> SharedAir::carriers(double since_s, std::span<Carr
     const int seat = emitter.owner - 1;
     if (seat < 0 || emitter.end <= since_s * emitter.sample_rate_hz) continue;
     const int steps = std::abs(layout_->nodes[seat].position - layout_->nodes[seat_].position);
-    carriers[count++] = {index, emitter.frequency_hz, emitter.sample_rate_hz, seat == seat_ ? 0 : std::max(steps, 1)};
+    carriers[count++] = {index, emitter.channel, emitter.frequency_hz, emitter.sample_rate_hz,
+                         seat == seat_ ? 0 : std::max(steps, 1)};
   }
   return carriers.first(count);
 }

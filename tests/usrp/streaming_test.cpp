@@ -1,5 +1,5 @@
-// The faults of real hardware, played by scripted streamers.
-#include "radio/uhd/uhd_radio.hpp"
+// What the virtual USRP does not plant, played by scripted streamers.
+#include "radio/uhd/streaming.hpp"
 
 #include <gmock/gmock.h>
 
@@ -18,6 +18,8 @@ using Code = uhd::rx_metadata_t::error_code_t;
 
 constexpr double rate = 1.92e6;
 constexpr SampleCount origin = 1'400'000'000LL * 1'920'000;  // A GPS time.
+constexpr SampleCount opened = -134'400;                     // 70 ms before sample 0.
+constexpr SampleCount first_start = -38'400;
 
 struct Packet {
   SampleCount at = 0;
@@ -67,10 +69,9 @@ struct SlowTransmitter : uhd::tx_streamer {
 
 class UhdFaults : public testing::Test {
  protected:
-  UhdRadio open() {
-    const auto device_time = [] { return uhd::time_spec_t::from_ticks(origin + 1000, rate); };
-    return {
-        {"test.radio", {}, rate}, {receiver, transmitter, device_time}, uhd::time_spec_t::from_ticks(origin, rate), {}};
+  Streaming open() {
+    const auto device_time = [] { return uhd::time_spec_t::from_ticks(origin + opened, rate); };
+    return {{{device_time, receiver, transmitter, {{"test.radio", {}, rate}}}}, 0, {}};
   }
 
   std::shared_ptr<ScriptedReceiver> receiver = std::make_shared<ScriptedReceiver>();
@@ -80,44 +81,47 @@ class UhdFaults : public testing::Test {
 
 TEST_F(UhdFaults, SamplesKeepTheirPlaceThroughShortReadsAndOverflows) {
   receiver->script = {{0, 1}, {1, 2, Code::ERROR_CODE_TIMEOUT}, {.code = Code::ERROR_CODE_OVERFLOW}, {6, 20}};
-  UhdRadio radio = open();
-  ASSERT_TRUE(radio.receive(0, SignalView(samples)));
+  Streaming streams = open();
+  ASSERT_TRUE(streams.receive({}, 0, SignalView(samples)));
   EXPECT_EQ(samples, (std::vector<Sample>{0, 1, 2, 0, 0, 0, 6, 7}));
-  EXPECT_EQ(radio.faults().overflows, 1);
-  EXPECT_EQ(radio.now(), 26);
+  EXPECT_EQ(streams.health({}).overflows, 1);
+  EXPECT_EQ(streams.now({}), 26);
 }
 
-TEST_F(UhdFaults, LateCommandStartsTheStreamAgainFurtherAhead) {
-  receiver->script = {{.code = Code::ERROR_CODE_LATE_COMMAND}, {97'000, 8}};
-  {
-    UhdRadio radio = open();
-    ASSERT_TRUE(radio.receive(97'000, SignalView(samples)));
+TEST_F(UhdFaults, ABrokenOrLateStreamIsStartedAgainFurtherAhead) {
+  for (const Code code : {Code::ERROR_CODE_LATE_COMMAND, Code::ERROR_CODE_BROKEN_CHAIN, Code::ERROR_CODE_ALIGNMENT,
+                          Code::ERROR_CODE_BAD_PACKET}) {
+    receiver->script = {{.code = code}, {97'000, 8}};
+    receiver->starts.clear();
+    ASSERT_TRUE(open().receive({}, 97'000, SignalView(samples)));
     EXPECT_EQ(samples.back(), Sample(97'007));
+    EXPECT_THAT(receiver->starts, ElementsAre(first_start, opened + 96'000));
   }
-  ASSERT_GE(receiver->starts.size(), 2);
-  EXPECT_EQ(receiver->starts[0], 0);
-  EXPECT_EQ(receiver->starts[1], 97'000);
 }
 
 TEST_F(UhdFaults, SilentOrUnpluggedDeviceIsLost) {
   for (const bool unplugged : {false, true}) {
     receiver->unplugged = unplugged;
-    UhdRadio radio = open();
-    EXPECT_THAT([&] { return radio.receive(0, SignalView(samples)); },
+    EXPECT_THAT([&] { return open().receive({}, 0, SignalView(samples)); },
                 ThrowsMessage<JobError>(HasSubstr(unplugged ? "no device" : "delivers no samples")));
   }
 }
 
 TEST_F(UhdFaults, EveryShortWriteIsStampedAndAnUnderflowEndsTheBurst) {
-  const Signal burst(1, 100);
+  const std::vector<Sample> burst(100, 0.5);
+  receiver->script = {{0, 8}, {8, 8}, {16, 8}};
   {
-    UhdRadio radio = open();
-    radio.transmit(1000, burst.view());
+    Streaming streams = open();
+    ASSERT_TRUE(streams.receive({}, 0, SignalView(samples)));
+    streams.transmit({}, 5000, ConstSignalView(burst));
+    ASSERT_TRUE(streams.receive({}, 8, SignalView(samples)));
     transmitter->report = {.event_code = uhd::async_metadata_t::EVENT_CODE_UNDERFLOW};
-    radio.transmit(1100, burst.view());
-    EXPECT_EQ(radio.faults().underflows, 1);
+    streams.transmit({}, 5100, ConstSignalView(burst));
+    ASSERT_TRUE(streams.receive({}, 16, SignalView(samples)));
+    EXPECT_EQ(streams.health({}).underflows, 1);
   }
-  EXPECT_THAT(transmitter->log, ElementsAre("1000", "1060", "end", "1100", "1160", "end"));
+  // 10 us of zeros lead the first burst, and its end takes a sample of the second.
+  EXPECT_THAT(transmitter->log, ElementsAre("4981", "5000", "5060", "end", "5101", "5161", "end"));
 }
 
 }  // namespace

@@ -1,0 +1,31 @@
+# An in-band FDD relay on one X410 with a 200 MHz FPGA image.
+#   lte-relay run config/relay-x410.yaml
+# Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
+
+donor:
+  prb: 25                   # Sets the sample rate. The rest of the donor's cell is found by search.
+
+backhaul:
+  subframe_config_fdd: "01010101"
+  radio:
+    earfcn: 3350            # Band 7: 2680 MHz down, 2560 up. Or give downlink_hz and uplink_hz.
+    uhd:
+      device_args: "type=x4xx,addr=192.168.10.2,master_clock_rate=245.76e6"
+      channels: [0, 1]
+      receive_antenna: RX1
+      transmit_antenna: TX/RX0
+      receive_gain_db: 30
+      transmit_gain_db: 0        # The lowest. Raise it as lte-relay doctor says.
+      transmit_advance_us: 6.2   # The virtual model's. Measure yours with lte-relay calibrate.
+
+access:
+  pci: 42
+  radio:                    # In-band: its carriers are the backhaul's.
+    uhd:
+      device_args: "type=x4xx,addr=192.168.10.2,master_clock_rate=245.76e6"
+      channels: [2, 3]
+      receive_antenna: RX1
+      transmit_antenna: TX/RX0
+      receive_gain_db: 30
+      transmit_gain_db: 0
+      transmit_advance_us: 6.2

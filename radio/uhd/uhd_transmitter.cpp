@@ -1,0 +1,224 @@
+#include "radio/uhd/uhd_transmitter.hpp"
+
+namespace lte_relay::radio {
+namespace {
+
+constexpr double block_s = 500e-6;
+constexpr int queue_blocks = 48;
+constexpr double longest_filled_gap_s = 250e-6;  // Longer than the empty symbols between two with reference signals.
+constexpr double furthest_ahead_s = 5e-3;        // So that the device soon falls silent, however we end.
+constexpr double longest_absence_s = 0.02;       // Of the writers, before continuous transmission ends too.
+constexpr double timeout_s = 0.01;
+constexpr int refusals_before_loss = 150;
+
+// The samples from the first to the last that is not zero. It is empty if all are.
+std::pair<int, int> sounding_part(ConstSignalView samples) {
+  const auto sounds = [](Sample sample) { return sample != Sample{}; };
+  int begin = samples.length();
+  int end = 0;
+  for (int channel = 0; channel < samples.channels(); ++channel) {
+    const std::span<const Sample> all = samples[channel];
+    begin = std::find_if(all.begin(), all.begin() + begin, sounds) - all.begin();
+    end = all.rend() - std::find_if(all.rbegin(), all.rend() - end, sounds);
+  }
+  return {begin, end};
+}
+
+}  // namespace
+
+UhdTransmitter::Lane::Lane(const Side& side, int block_length)
+    : queue(queue_blocks, channel_count(side), block_length),
+      channels(channel_count(side)),
+      advance(std::llround(side.settings.uhd.transmit_advance_s * side.sample_rate_hz)),
+      scale(static_cast<float>(std::pow(10, side.settings.uhd.transmit_scale_db / 20))) {}
+
+UhdTransmitter::UhdTransmitter(const UhdStreams& streams, const DeviceClock& clock)
+    : streams_(streams),
+      clock_(clock),
+      rate_hz_(streams.sides.front().sample_rate_hz),
+      continuous_(streams.sides.front().settings.uhd.transmit_mode == TransmitMode::continuous),
+      lead_(samples_in(streams.sides.front().settings.uhd.transmit_lead_s)),
+      burst_lead_(samples_in(streams.sides.front().settings.uhd.burst_lead_s)),
+      silence_(1, static_cast<int>(samples_in(block_s))),
+      buffers_(streams.transmitter->get_num_channels()) {
+  for (const Side& side : streams.sides) lanes_.emplace_back(side, silence_.length());
+}
+
+SampleCount UhdTransmitter::earliest(int side) const { return present() + lead_ + lanes_[side].advance; }
+
+// In burst mode a long silence at either end of a write is left out, as in the relay's Un subframes.
+int UhdTransmitter::put(int side, SampleCount at, ConstSignalView samples, int done) {
+  Lane& lane = lanes_[side];
+  lane.alive_s = clock_.present_s();
+  int end = samples.length();
+  if (!continuous_) {
+    const auto [first, last] = sounding_part(samples);
+    if (first > samples_in(longest_filled_gap_s)) done = std::max(done, first);
+    if (end - last > samples_in(longest_filled_gap_s)) end = last;
+  }
+  while (done < end) {
+    BlockQueue::Block* block = lane.queue.room();
+    if (block == nullptr) return done;
+    block->at = at + done - lane.advance;
+    block->length = std::min(end - done, silence_.length());
+    copy_in(lane, samples.slice(done, block->length), *block);
+    done += block->length;
+    lane.written = block->end();
+    lane.queue.push();
+    wake();
+  }
+  if (end < samples.length()) end_burst(side);
+  return samples.length();
+}
+
+// Channels that `samples` lacks get zeros.
+void UhdTransmitter::copy_in(Lane& lane, ConstSignalView samples, BlockQueue::Block& block) const {
+  for (int channel = 0; channel < lane.channels; ++channel) {
+    const std::span<Sample> copy = block.samples[channel].first(samples.length());
+    const std::span<const Sample> source =
+        channel < samples.channels() ? samples[channel] : silence_[0].first(copy.size());
+    std::ranges::transform(source, copy.begin(), [scale = lane.scale](Sample sample) { return scale * sample; });
+    lane.clipped += count_clipped(copy);
+  }
+}
+
+void UhdTransmitter::end_burst(int side) {
+  Lane& lane = lanes_[side];
+  lane.alive_s = clock_.present_s();
+  if (lane.ended.exchange(lane.written) != lane.written) wake();
+}
+
+void UhdTransmitter::pump_and_wait() {
+  const std::uint32_t seen = written_.rings();
+  pump(clock_.present_s());
+  double sleep_s = 0.1;
+  if (open_ || first_waiting() != never) {
+    const SampleCount spare = open_ ? next_ - lead_ - present() : 0;
+    sleep_s = std::min(std::max(spare, lead_ / 2) / rate_hz_, 1e-3);
+  }
+  written_.wait(seen, clock_.wall_span(sleep_s));
+}
+
+void UhdTransmitter::pump(double present_s) {
+  read_reports();
+  while (step(std::max(samples_in(present_s), present()) + lead_)) continue;
+}
+
+// A late packet or an underflow leaves the device idle, so a new burst must begin.
+void UhdTransmitter::read_reports() {
+  bool broken = false;
+  for (uhd::async_metadata_t report; streams_.transmitter->recv_async_msg(report, 0);) {
+    if (report.event_code == uhd::async_metadata_t::EVENT_CODE_BURST_ACK) continue;
+    ++(report.event_code == uhd::async_metadata_t::EVENT_CODE_TIME_ERROR ? late_packets_ : underflows_);
+    broken = true;
+  }
+  if (broken) close();
+}
+
+// Does the next thing that is due, if there is any. All before `horizon` must be settled.
+bool UhdTransmitter::step(SampleCount horizon) {
+  const SampleCount now = present();
+  if (open_ && next_ < now) close();
+  const SampleCount floor = open_ ? next_ : std::max(next_, now + lead_ / 2);
+  drop_before(floor);
+
+  // A side that has nothing waiting may still write anywhere beyond the horizon.
+  SampleCount settled = now + samples_in(furthest_ahead_s);
+  bool all_ended = true;
+  for (const Lane& lane : lanes_) {
+    if (lane.queue.front() == nullptr) settled = std::min(settled, horizon);
+    all_ended = all_ended && lane.ended == lane.taken;
+  }
+  const SampleCount first = first_waiting();
+  if (stays_on()) {
+    next_ = floor;
+  } else if (first == never) {
+    if (all_ended || next_ < horizon) close();
+    return false;
+  } else if (!open_) {
+    const SampleCount start = std::max(floor, first - burst_lead_);
+    if (start >= settled) return false;
+    next_ = start;
+  } else if (first - next_ > samples_in(longest_filled_gap_s) + burst_lead_) {
+    close();
+    return true;
+  }
+  return next_ < settled && send_until(settled);
+}
+
+// Continuous transmission begins with the first write, and lasts while a side is at work.
+bool UhdTransmitter::stays_on() {
+  const double since_s = clock_.present_s() - longest_absence_s;
+  started_ = started_ && std::ranges::any_of(lanes_, [&](const Lane& lane) { return lane.alive_s > since_s; });
+  return continuous_ && started_;
+}
+
+// The sample that UHD adds to the end of a burst is not worth a count.
+void UhdTransmitter::drop_before(SampleCount count) {
+  for (Lane& lane : lanes_) {
+    while (const BlockQueue::Block* block = lane.queue.front()) {
+      const SampleCount end = std::min(block->end(), count);
+      if (end - std::max(block->at, lane.taken) > 1) ++lane.late;
+      if (end > block->at) lane.taken = end;
+      if (end < block->end()) break;
+      lane.queue.pop();
+    }
+  }
+}
+
+SampleCount UhdTransmitter::first_waiting() const {
+  SampleCount first = never;
+  for (const Lane& lane : lanes_) {
+    if (const BlockQueue::Block* block = lane.queue.front()) first = std::min(first, block->at);
+  }
+  return first;
+}
+
+// Within a burst the device ignores timestamps, so gaps are sent as zeros. Yet every packet is stamped: after a fault
+// the device is idle again, and would send an unstamped one at once, off the frame grid.
+bool UhdTransmitter::send_until(SampleCount end) {
+  end = std::min(end, next_ + silence_.length());
+  BoundedVector<Lane*, 2> sounding;
+  auto buffer = buffers_.begin();
+  for (Lane& lane : lanes_) {
+    const BlockQueue::Block* block = lane.queue.front();
+    if (block != nullptr && block->end() <= next_) return true;  // It came just now, and late.
+    const bool sounds = block != nullptr && block->at <= next_;
+    if (block != nullptr) end = std::min(end, sounds ? block->end() : block->at);
+    if (sounds) sounding.push_back(&lane);
+    for (int channel = 0; channel < lane.channels; ++channel) {
+      *buffer++ = sounds ? &block->samples[channel][next_ - block->at] : silence_[0].data();
+    }
+  }
+  uhd::tx_metadata_t metadata;
+  metadata.start_of_burst = !open_;
+  metadata.has_time_spec = true;
+  metadata.time_spec = clock_.time_of(next_, rate_hz_);
+  const std::size_t sent = streams_.transmitter->send(buffers_, end - next_, metadata, timeout_s);
+  refusals_ = sent > 0 ? 0 : refusals_ + 1;
+  if (refusals_ == refusals_before_loss * clock_.patience()) throw JobError("it takes no samples");
+  if (sent == 0) return true;
+
+  next_ += static_cast<SampleCount>(sent);
+  open_ = started_ = true;
+  for (Lane* lane : sounding) lane->taken = next_;
+  return true;
+}
+
+void UhdTransmitter::close() {
+  if (!open_) return;
+  open_ = false;
+  ++next_;  // UHD makes an empty packet one zero long.
+  std::ranges::fill(buffers_, silence_[0].data());
+  uhd::tx_metadata_t metadata;
+  metadata.end_of_burst = true;
+  streams_.transmitter->send(buffers_, 0, metadata, timeout_s);
+}
+
+void UhdTransmitter::add_health(int side, StreamHealth& health) const {
+  health.late_writes = lanes_[side].late + late_packets_;
+  health.underflows = underflows_;
+  health.clipped_sent = lanes_[side].clipped;
+}
+
+}  // namespace lte_relay::radio

@@ -1,0 +1,88 @@
+#include "radio/virtual/hardware.hpp"
+
+#include <algorithm>
+#include <uhd/exception.hpp>
+
+#include "channel/kernels.hpp"
+#include "dsp/mixer.hpp"
+
+namespace lte_relay::radio {
+
+int VirtualHardware::streaming(const Chains& chains) {
+  return static_cast<int>(std::ranges::count_if(chains, [](const Chain& chain) { return chain.streams > 0; }));
+}
+
+uhd::time_spec_t VirtualHardware::time_at(double air_s) const {
+  return uhd::time_spec_t::from_ticks(clock_offset_ns, 1e9) + air_s * scale;
+}
+
+void VirtualHardware::set_time_at(double air_s, const uhd::time_spec_t& time) {
+  clock_offset_ns = (time - air_s * scale).to_ticks(1e9);
+}
+
+bool VirtualHardware::has_come(const std::optional<double>& fault_s) const {
+  return fault_s && air->now_s() >= first_sample_s + *fault_s;
+}
+
+void VirtualHardware::enter() {
+  const PlantedFaults& faults = arguments.faults;
+  if (has_come(faults.unplug_at_s)) throw uhd::usb_error(4, "the device is gone");
+  if (!has_come(faults.stall_at_s)) return;
+  const double left_s = first_sample_s + *faults.stall_at_s + faults.stall_s - air->now_s();
+  if (left_s > 0) air->idle(left_s * std::max(air->slowdown(), 1.0));
+}
+
+VirtualStream::VirtualStream(std::shared_ptr<VirtualHardware> hardware, VirtualHardware::Chains& chains,
+                             std::vector<std::size_t> channels, int frames)
+    : hardware_(std::move(hardware)),
+      chains_(chains),
+      channels_(std::move(channels)),
+      rate_hz_(chains[channels_.front()].sample_rate_hz * hardware_->arguments.faults.delivered_rate),
+      air_rate_hz_(std::round(rate_hz_ * hardware_->scale * 1e3) / 1e3),  // A resampler counts in millihertz.
+      buffer_(samples_in(SharedAir::reach_s)) {
+  // In lock-step the host is never slow, but must be able to run a few subframes apart from the device.
+  if (!hardware_->air->is_lock_step()) {
+    buffer_ = std::min<SampleCount>(buffer_, frames * packet_length / channels_.size());
+  }
+  for (const std::size_t channel : channels_) ++chains_[channel].streams;
+}
+
+VirtualStream::~VirtualStream() {
+  for (const std::size_t channel : channels_) --chains_[channel].streams;
+}
+
+uhd::time_spec_t VirtualStream::time(SampleCount count) const {
+  return uhd::time_spec_t::from_ticks(count + offset(), rate_hz_);
+}
+
+int VirtualStream::round_trip() const {
+  const std::optional<double>& planted_s = hardware_->arguments.delay_s;
+  const Profile& profile = hardware_->profile();
+  return static_cast<int>(planted_s ? samples_in(*planted_s)
+                                    : profile.filter_delay + samples_in(profile.fixed_delay_s));
+}
+
+bool VirtualStream::exceeds_link() const {
+  constexpr int bytes_per_sample = 4;
+  const std::optional<double>& link = hardware_->arguments.link_bytes_per_s;
+  return link && bytes_per_sample * rate_hz_ * VirtualHardware::streaming(chains_) > *link;
+}
+
+std::size_t VirtualStream::next_transfer(std::size_t asked) {
+  const std::size_t whole = std::min(asked, longest_transfer());
+  if (!hardware_->arguments.faults.short_transfers) return whole;
+  constexpr std::array<std::size_t, 7> lengths = {1, 997, 0, 333, 2039, 0, 61};
+  return std::min(whole, lengths[transfers_++ % lengths.size()]);
+}
+
+void add_oscillator(double level_dbfs, const VirtualHardware::Chain& chain, SampleCount at, std::span<Sample> scratch,
+                    std::span<Sample> samples) {
+  const double step = -chain.shift_hz / chain.sample_rate_hz;
+  if (std::abs(step) >= 0.5) return;
+  const std::span<Sample> tone = scratch.first(samples.size());
+  std::ranges::fill(tone, Sample(1));
+  if (step != 0) dsp::rotate(tone, 1, std::fmod(at * step, 1), step, tone);
+  channel::add_scaled(amplitude_of(level_dbfs), tone, samples);
+}
+
+}  // namespace lte_relay::radio
