@@ -13,7 +13,7 @@ namespace {
 
 std::vector<bench::Case> all_cases() {
   std::vector<bench::Case> cases;
-  for (const auto group : {bench::downlink_cases, bench::uplink_cases, bench::part_cases}) {
+  for (const auto group : {bench::downlink_cases, bench::uplink_cases, bench::part_cases, bench::relay_cases}) {
     std::ranges::move(group(), std::back_inserter(cases));
   }
   return cases;
@@ -47,11 +47,10 @@ void print_json(const std::string& name, const bench::Figures& figures) {
   for (const auto& [stage, microseconds] : figures.stage_microseconds) {
     stages.push_back(fmt::format(R"("{}":{:.2f})", stage, microseconds));
   }
-  fmt::print(
-      R"({{"name":"{}","us":{:.2f},"bler":{:.6g},"iterations":{},"fft_floor_us":{},"simd":"{}","stages":{{{}}}}})"
-      "\n",
-      name, figures.microseconds, figures.bler, to_text(figures.iterations, "null"),
-      to_text(figures.floor_microseconds, "null"), dsp::instruction_set(), fmt::join(stages, ","));
+  fmt::print(R"({{"name":"{}","us":{:.2f},"bler":{:.6g},"iterations":{},"fft_floor_us":{},"peak_mb":{},)", name,
+             figures.microseconds, figures.bler, to_text(figures.iterations, "null"),
+             to_text(figures.floor_microseconds, "null"), to_text(figures.megabytes, "null"));
+  fmt::print("\"simd\":\"{}\",\"stages\":{{{}}}}}\n", dsp::instruction_set(), fmt::join(stages, ","));
 }
 
 void print_heading() {
@@ -65,6 +64,7 @@ void print_row(const std::string& name, bench::Figures figures) {
   for (const auto& [stage, microseconds] : figures.stage_microseconds) {
     stages.push_back(fmt::format("{} {:.1f}", stage, microseconds));
   }
+  if (figures.megabytes) stages.push_back(fmt::format("and {:.0f} MB", *figures.megabytes));
   fmt::print("{:<28} {:>9.1f} {:>9} {:>7.0f} {:>5.1f}% {:>6}  {}\n", name, figures.microseconds,
              to_text(figures.floor_microseconds, ""), figures.mbit_per_second, 100 * figures.bler,
              to_text(figures.iterations, ""), fmt::join(stages, ", "));

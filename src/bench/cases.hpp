@@ -39,5 +39,6 @@ std::function<Trials()> trials_of(Settings... settings) {
 [[nodiscard]] std::vector<Case> downlink_cases();
 [[nodiscard]] std::vector<Case> uplink_cases();
 [[nodiscard]] std::vector<Case> part_cases();
+[[nodiscard]] std::vector<Case> relay_cases();
 
 }  // namespace lte_relay::bench

@@ -51,7 +51,8 @@ Figures measure(const Case& work, int rounds, int subframes) {
   }
 
   const Meter profiled = run_round(Meter(true), subframes);
-  if (profiled.iterations() > 0) figures.iterations = profiled.iterations();
+  figures.iterations = profiled.iterations();
+  figures.megabytes = profiled.megabytes();
   const auto shares = profiled.shares();
   for (std::size_t i = 0; i < stage_count; ++i) {
     if (shares[i] > 0) figures.stage_microseconds.emplace_back(stage_names[i], shares[i] * figures.microseconds);

@@ -14,6 +14,7 @@ struct Figures {
   double bler = 0;                           ///< Over all rounds.
   std::optional<double> iterations;          ///< Absent if no code block was decoded.
   std::optional<double> floor_microseconds;  ///< Of the case's transforms alone, on warm caches.
+  std::optional<double> megabytes;           ///< The peak of resident memory, where the case knows it.
   std::vector<std::pair<std::string_view, double>> stage_microseconds;  ///< They add up to `microseconds`.
 };
 

@@ -35,9 +35,15 @@ void Meter::add(const StageProfile& profile, double cpu_seconds) {
   for (std::size_t i = 0; i < stage_count; ++i) stage_nanoseconds_[i] += weight * profile.nanoseconds[i];
 }
 
-void Meter::count_block(std::int64_t bits, bool lost) {
-  ++blocks_;
-  lost ? ++lost_blocks_ : bits_ += bits;
+void Meter::count_blocks(std::int64_t delivered, std::int64_t bits, std::int64_t lost) {
+  blocks_ += delivered + lost;
+  lost_blocks_ += lost;
+  bits_ += bits;
+}
+
+std::optional<double> Meter::iterations() const {
+  if (code_blocks_ == 0) return std::nullopt;
+  return 0.5 * half_iterations_ / code_blocks_;
 }
 
 std::array<double, stage_count> Meter::shares() const {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include "core/stage_timer.hpp"
 
@@ -21,7 +22,12 @@ class Meter {
   void time(const std::function<void()>& work, int repeats = 1);
 
   /// A block is lost if it failed its CRC or differs from what was sent.
-  void count_block(std::int64_t bits, bool lost);
+  void count_block(std::int64_t bits, bool lost) { lost ? count_blocks(0, 0, 1) : count_blocks(1, bits, 0); }
+  void count_blocks(std::int64_t delivered, std::int64_t bits, std::int64_t lost);
+
+  /// For a case that knows its peak so far.
+  void note_memory(std::int64_t bytes) { megabytes_ = 1e-6 * bytes; }
+  [[nodiscard]] std::optional<double> megabytes() const { return megabytes_; }
 
   [[nodiscard]] double microseconds() const { return trials_ == 0 ? 0 : 1e6 * seconds_ / trials_; }  ///< A trial.
   [[nodiscard]] double mbit_per_second() const { return seconds_ > 0 ? 1e-6 * bits_ / seconds_ : 0; }
@@ -29,7 +35,7 @@ class Meter {
   [[nodiscard]] std::int64_t lost_blocks() const { return lost_blocks_; }
 
   /// With a profile: whole turbo iterations for each time that a code block was tried.
-  [[nodiscard]] double iterations() const { return code_blocks_ == 0 ? 0 : 0.5 * half_iterations_ / code_blocks_; }
+  [[nodiscard]] std::optional<double> iterations() const;
 
   /// With a profile: each stage's share of the time. They add up to 1.
   [[nodiscard]] std::array<double, stage_count> shares() const;
@@ -39,6 +45,7 @@ class Meter {
 
   bool profiles_;
   int trials_ = 0;
+  std::optional<double> megabytes_;
   double seconds_ = 0;
   std::int64_t bits_ = 0;
   std::int64_t blocks_ = 0;

@@ -32,7 +32,11 @@ class TurboWorkload {
       noise_.add(1, symbols_);
       phy::demodulate(Modulation::qpsk, symbols_, 1.0F, std::span(soft_bits_.stream(i), k + 4));
     }
-    meter.time([&] { decoder_.decode(soft_bits_, iterations_, std::nullopt, received_); }, 10);
+    const auto decode = [&] {
+      const StageTimer timer(Stage::turbo);
+      profile_code_block(decoder_.decode(soft_bits_, iterations_, std::nullopt, received_).half_iterations);
+    };
+    meter.time(decode, 10);
     meter.count_block(k, received_ != sent_);
   }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/stage_timer.hpp"
+
 namespace lte_relay::frontend {
 
 ReceiveStream::ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDuplexGate* gate)
@@ -34,6 +36,7 @@ Ticks ReceiveStream::ready_at(Ticks start) const {
 bool ReceiveStream::read(Ticks start, SignalView samples) {
   assert(samples.channels() <= channels() && samples.length() * sample_period_ <= subframe_duration);
   const SampleCount at = nearest_count(start, sample_period_);
+  const StageTimer timer(Stage::frontend);
   const bool whole = fill(resampler_ ? resampler_->first_input(at) : at, input_end(at + samples.length()));
   for (int channel = 0; channel < samples.channels(); ++channel) {
     if (resampler_) resampler_->resample(buffer_[channel], at, samples[channel]);
@@ -48,6 +51,7 @@ bool ReceiveStream::fetch(Ticks start) {
 }
 
 bool ReceiveStream::fill(SampleCount begin, SampleCount end) {
+  const StageTimer timer(Stage::frontend);
   const SampleCount fresh_begin = std::clamp(unread_, begin, end);
   const SampleCount kept_begin = std::clamp(begin_, begin, fresh_begin);
   const SampleCount kept_end = std::clamp(end_, kept_begin, fresh_begin);

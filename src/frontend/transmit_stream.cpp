@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/stage_timer.hpp"
 #include "frontend/cell_rate.hpp"
 
 namespace lte_relay::frontend {
@@ -37,6 +38,7 @@ TransmitStream::TransmitStream(radio::Radio& radio, const Cell& cell, HalfDuplex
 
 void TransmitStream::write(Ticks start, ConstSignalView samples) {
   assert(samples.length() * sample_period_ <= subframe_duration);
+  const StageTimer timer(Stage::frontend);
   const SampleCount wanted = nearest_count(start, sample_period_);
   const SampleCount at = std::max(wanted, written_);
   const SampleCount length = wanted + samples.length() - at;

@@ -81,6 +81,8 @@ void pass_every_block(enb::UplinkReport& report) {
 
 EventSink count_blocks(SideTraffic& traffic, bool sends_uplink) {
   return [&traffic, sends_uplink](const Event& event) {
+    if (const auto* pdsch = std::get_if<PdschEvent>(&event))
+      ++(pdsch->crc ? traffic.decoded_blocks : traffic.failed_blocks);
     const auto* pdu = std::get_if<PduEvent>(&event);
     if (pdu == nullptr || pdu->kind != PduEvent::Kind::shared_channel) return;
     (pdu->uplink == sends_uplink ? traffic.sent_bytes : traffic.decoded_bytes) += std::ssize(pdu->data);
@@ -114,7 +116,10 @@ struct LoadedNode::Bench {
 
   void adjust(node::Environment& environment) {
     environment.faults.full_load = true;
-    environment.faults.after_receive = [this](enb::UplinkReport& report) {
+    environment.faults.after_receive = [this, counts = environment.name == name](enb::UplinkReport& report) {
+      for (const enb::UserReport& user : report.users) {
+        if (counts && user.pusch.present) ++(user.pusch.crc ? cell.decoded_blocks : cell.failed_blocks);
+      }
       if (settled) pass_every_block(report);
     };
     if (environment.name != name) return;

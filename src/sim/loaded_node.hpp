@@ -24,6 +24,8 @@ inline constexpr auto full_load_keys = std::to_array<std::string_view>(
 struct SideTraffic {
   std::int64_t decoded_bytes = 0;
   std::int64_t sent_bytes = 0;
+  std::int64_t decoded_blocks = 0;
+  std::int64_t failed_blocks = 0;
 };
 
 /// A donor, a relay and a UE (or a donor and a UE) attach in a short simulation, with cells that fill every subframe.

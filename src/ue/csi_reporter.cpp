@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stage_timer.hpp"
 #include "phy/csi_rs.hpp"
 #include "phy/mutual_information.hpp"
 #include "phy/pdsch_config.hpp"
@@ -115,6 +116,7 @@ void CsiReporter::observe(DownlinkReceiver& receiver) {
 }
 
 void CsiReporter::observe(const HeardCell& heard) {
+  const StageTimer timer(Stage::csi);
   const CsiSetup& setup = state_->setup;
   const phy::CellConfig& config = heard.config;
   if (config.cell != setup.cell || !procedures::may_carry_pdsch(config.cell, heard.subframe)) return;
@@ -129,6 +131,7 @@ void CsiReporter::observe(const HeardCell& heard) {
 void CsiReporter::limit_cqi(int highest) { state_->highest_cqi = highest; }
 
 procedures::CsiBits CsiReporter::report(CsiOccasion occasion) {
+  const StageTimer timer(Stage::csi);
   State& state = *state_;
   CsiReport report = state.make(occasion);
   cap(report, state.highest_cqi);
