@@ -11,6 +11,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/errors.hpp"
+#include "dsp/reductions.hpp"
 
 namespace lte_relay::radio {
 namespace {
@@ -45,17 +46,31 @@ int frame_size(const RecordingInfo& info) {
                      [&]<typename T>(Coding<T>) { return static_cast<int>(2 * sizeof(T)) * info.channels; });
 }
 
-template <typename T>
-void decode(Coding<T> coding, const char* raw, int stride, std::span<Sample> samples) {
+// With a stride that is known when compiling, the loop becomes vector code.
+template <int Channels, typename T>
+void decode(Coding<T> coding, const char* __restrict raw, std::span<Sample> samples) {
   const float scale = 1 / coding.full_scale;
-  for (Sample& sample : samples) {
+  auto* const values = reinterpret_cast<float*>(samples.data());
+  for (std::size_t i = 0; i < samples.size(); ++i) {
     std::array<T, 2> pair;
-    std::memcpy(pair.data(), raw, sizeof pair);
-    raw += stride;
-    sample = {(pair[0] - coding.zero) * scale, (pair[1] - coding.zero) * scale};
+    std::memcpy(pair.data(), raw + i * Channels * sizeof pair, sizeof pair);
     if constexpr (std::is_floating_point_v<T>) {
-      if (!std::isfinite(pair[0]) || !std::isfinite(pair[1])) sample = {};
+      std::memcpy(values + 2 * i, pair.data(), sizeof pair);
+    } else {
+      values[2 * i] = (pair[0] - coding.zero) * scale;
+      values[2 * i + 1] = (pair[1] - coding.zero) * scale;
     }
+  }
+}
+
+template <typename T>
+void decode(Coding<T> coding, int channels, const char* raw, std::span<Sample> samples) {
+  constexpr std::array<void (*)(Coding<T>, const char*, std::span<Sample>), max_antennas> by_channels = {
+      decode<1, T>, decode<2, T>, decode<3, T>, decode<4, T>};
+  by_channels[channels - 1](coding, raw, samples);
+  if (!std::is_floating_point_v<T> || std::isfinite(std::abs(dsp::sum(samples)))) return;
+  for (Sample& sample : samples) {
+    if (!std::isfinite(sample.real()) || !std::isfinite(sample.imag())) sample = {};
   }
 }
 
@@ -189,7 +204,7 @@ void SigmfReader::read(SampleCount at, SignalView samples) {
     const SignalView block = samples.slice(static_cast<int>(next - at), count);
     for (int channel = 0; channel < samples.channels(); ++channel) {
       const char* first = &raw_[channel * stride / info_.channels];
-      with_coding(info_.format, [&](auto coding) { decode(coding, first, stride, block[channel]); });
+      with_coding(info_.format, [&](auto coding) { decode(coding, info_.channels, first, block[channel]); });
     }
   }
 }

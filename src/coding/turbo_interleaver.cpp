@@ -17,6 +17,27 @@ namespace lte_relay::coding::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
+void split_windows(const Byte* block, int windows, int rows, WindowBits& bits) {
+  const simd::Int16Tag tag;
+  const int count = (rows + 63) / 64;
+  std::array<std::array<std::int16_t, 4 * max_windows>, max_rows / 64> words;  // 64 rows of each window in turn.
+  for (int window = 0; window < windows; ++window) {
+    const Byte* from = block + window * rows / 8;
+    const int lead = window * rows % 8;
+    for (int i = 0; i < count; ++i, from += 8) {
+      const std::uint64_t word = load_word(from) << lead | from[8] >> (8 - lead);
+      std::memcpy(&words[i][4 * window], &word, sizeof word);
+    }
+  }
+  for (int i = 0; i < count; ++i) {
+    for (int lane = 0; lane < windows; lane += simd::int16_lanes) {
+      std::array<simd::Int16Vector, 4> parts;
+      hn::LoadInterleaved4(tag, &words[i][4 * lane], parts[3], parts[2], parts[1], parts[0]);
+      for (int j = 0; j < 4; ++j) hn::Store(parts[j], tag, &bits[4 * i + j][lane]);
+    }
+  }
+}
+
 void join_windows(const WindowBits& bits, int windows, int rows, Byte* block) {
   const simd::Int16Tag tag;
   const int count = (rows + 63) / 64;
@@ -49,6 +70,7 @@ HWY_AFTER_NAMESPACE();
 namespace lte_relay::coding {
 namespace {
 
+HWY_EXPORT(split_windows);
 HWY_EXPORT(join_windows);
 
 // Table 5.1.3-3.
@@ -88,9 +110,6 @@ constexpr std::array<QppParameters, 188> qpp_parameters = {
 
 // Shorter windows would spend most of their time on running in, and need more iterations.
 constexpr int min_rows = 64;
-
-// What one unaligned word can carry, in whole lanes.
-constexpr int bits_per_piece = 48;
 
 TurboInterleaver make_interleaver(const QppParameters& qpp) {
   TurboInterleaver result;
@@ -134,15 +153,7 @@ const TurboInterleaver& TurboInterleaver::of_size(int k) {
 }
 
 void TurboInterleaver::split(const Byte* block, WindowBits& bits) const {
-  const int length = rows;
-  for (int window = 0, count = windows; window < count; ++window) {
-    for (int row = 0, i = 0; row < length; row += bits_per_piece, i += 3) {
-      const std::uint64_t piece = load_bits(block, window * length + row);
-      bits[i][window] = static_cast<std::int16_t>(piece >> 48);
-      bits[i + 1][window] = static_cast<std::int16_t>(piece >> 32);
-      bits[i + 2][window] = static_cast<std::int16_t>(piece >> 16);
-    }
-  }
+  HWY_DYNAMIC_DISPATCH(split_windows)(block, windows, rows, bits);
 }
 
 void TurboInterleaver::join(const WindowBits& bits, Byte* block) const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dsp/offset.hpp"
 #include "dsp/reductions.hpp"
 
 namespace lte_relay::frontend {
@@ -44,11 +45,7 @@ void DcRemover::remove(std::span<Sample> samples) {
   known_.add(fresh);
   if (!known_.differs_from(0, offset_significance)) return;
 
-  const Sample offset(known_.mean);
-  for (Sample& sample : samples) {
-    const float present = static_cast<float>((sample.real() != 0) | (sample.imag() != 0));
-    sample -= present * offset;
-  }
+  dsp::subtract_offset(Sample(known_.mean), samples);
 }
 
 }  // namespace lte_relay::frontend

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "dsp/reductions.hpp"
+
 namespace lte_relay::frontend {
 namespace {
 
@@ -19,7 +21,7 @@ BasicSignalView<T> within(Interval interval, SampleCount at, double rate_hz, Bas
 
 bool is_silent(ConstSignalView samples) {
   for (int channel = 0; channel < samples.channels(); ++channel) {
-    if (std::ranges::any_of(samples[channel], [](Sample sample) { return sample != Sample{}; })) return false;
+    if (dsp::energy(samples[channel]) != 0) return false;
   }
   return true;
 }

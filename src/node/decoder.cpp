@@ -116,7 +116,10 @@ DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSett
   while (totals.subframes != settings.most_subframes && playback.holds_next(follower) && follower.receive()) {
     const Subframe subframe = follower.next() - 1;
     follower.entity().decide(subframe, client);
-    if (settings.connection && settings.answer) follower.transmit(subframe + processing_subframes, client);
+    if (settings.connection && settings.answer) {
+      follower.entity().prepare(subframe + processing_subframes, client);
+      if (settings.uplink_out) follower.send(subframe + processing_subframes);
+    }
     ++totals.subframes;
     totals.subframes_out_of_sync += follower.in_sync() ? 0 : 1;
   }

@@ -19,11 +19,11 @@ std::string bit_string(std::span<const Bit> bits) {
 
 std::string hex_string(std::span<const Byte> bytes) {
   constexpr std::string_view digits = "0123456789abcdef";
-  std::string text;
-  text.reserve(2 * bytes.size());
+  std::string text(2 * bytes.size(), '0');
+  char* next = text.data();
   for (const Byte byte : bytes) {
-    text += digits[byte >> 4];
-    text += digits[byte & 15];
+    *next++ = digits[byte >> 4];
+    *next++ = digits[byte & 15];
   }
   return text;
 }
@@ -60,7 +60,6 @@ Json describe(const PdschEvent& event) {
   json["tb"] = event.block;
   json["tbs"] = event.size_bits;
   json["crc"] = event.crc;
-  if (event.crc) json["data"] = hex_string(event.data);
   return json;
 }
 
@@ -132,7 +131,12 @@ std::string to_json(const DeadlineReport& report) { return describe(report).dump
 
 std::string to_json(const Event& event) {
   const Json json = std::visit([](const auto& known) { return describe(known); }, event);
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  std::string text = json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  // A block's digits are most of all output, and the library would look at each one for something to escape.
+  if (const auto* pdsch = std::get_if<PdschEvent>(&event); pdsch != nullptr && pdsch->crc) {
+    text.insert(text.size() - 1, R"(,"data":")" + hex_string(pdsch->data) + '"');
+  }
+  return text;
 }
 
 EventSink json_lines(std::ostream& out) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "dsp/conjugate_product.hpp"
 #include "dsp/fft.hpp"
 #include "dsp/mixer.hpp"
 #include "phy/sync_signals.hpp"
@@ -110,7 +111,7 @@ std::vector<PssPeak> PssSearch::peaks(int n_id_2, double max_offset_hz) const {
   const AlignedVector<Sample> pss = replica(n_id_2);
   AlignedVector<Sample> matched(2 * block);  // Twice over, so that any rotation of it is contiguous.
   dsp::Fft(block, dsp::Fft::Direction::forward).transform(pss, matched);
-  for (int k = 0; k < block; ++k) matched[k] = matched[block + k] = std::conj(matched[k]) / static_cast<float>(block);
+  for (int k = 0; k < block; ++k) matched[k] = matched[block + k] = matched[k] / static_cast<float>(block);
 
   const dsp::Fft inverse(block, dsp::Fft::Direction::inverse);
   AlignedVector<Sample> product(block);
@@ -119,12 +120,11 @@ std::vector<PssPeak> PssSearch::peaks(int n_id_2, double max_offset_hz) const {
   std::vector<PssPeak> found;
   const int carriers = static_cast<int>(std::ceil(max_offset_hz / carrier_step_hz - 0.5));
   for (int carrier = -carriers; carrier <= carriers; ++carrier) {
-    const Sample* const shifted = &matched[floor_mod(-carrier * bins_per_carrier, block)];
+    const auto shifted = std::span(matched).subspan(floor_mod(-carrier * bins_per_carrier, block), block);
     std::ranges::fill(folded, 0.0F);
     for (int channel = 0; channel < spectra_.channels(); ++channel) {
       for (int index = 0; index * hop < positions_; ++index) {
-        const Sample* const spectrum = &spectra_[channel][index * block];
-        for (int k = 0; k < block; ++k) product[k] = spectrum[k] * shifted[k];
+        dsp::multiply_conjugate(spectra_[channel].subspan(index * block, block), shifted, product);
         inverse.transform(product, correlation);
         float* const sums = &folded[index * hop % search_half_frame];
         const float* const weights = &weights_[index * hop];

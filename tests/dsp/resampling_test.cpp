@@ -8,6 +8,7 @@
 #include "dsp/fft.hpp"
 #include "dsp/fir.hpp"
 #include "dsp/mixer.hpp"
+#include "dsp/offset.hpp"
 #include "dsp/reductions.hpp"
 #include "dsp/resampler.hpp"
 #include "support/simd_targets.hpp"
@@ -78,6 +79,23 @@ TEST(Reductions, AddUpRunsOfAnyLength) {
     EXPECT_EQ(sum(samples), Sample(3 * length, -4 * length));
     EXPECT_EQ(energy(samples), 25 * length);
   }
+}
+
+TEST(Offset, EveryTargetLeavesZerosAlone) {
+  Samples input = tones({0.3e6}, 2e6, 0, 21);
+  input[2] = input[19] = 0;
+  input[3] = {-0.0F, 0};
+  input[4] = {0, 1};
+  input[5] = {1, 0};
+  Samples expected = input;
+  plain::subtract_offset({2, 3}, expected);
+  ASSERT_EQ(expected[3], Sample{});
+  ASSERT_EQ(expected[4], Sample(-2, -2));
+  test::for_each_simd_target([&] {
+    Samples samples = input;
+    subtract_offset({2, 3}, samples);
+    EXPECT_EQ(samples, expected);
+  });
 }
 
 TEST(Mixer, AgreesWithThePlainVersionOverAWholeSubframe) {
