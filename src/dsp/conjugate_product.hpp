@@ -1,4 +1,4 @@
-// Products of one run of samples with the conjugate of another of the same length.
+// Products of one run of samples with the conjugate of another that is at least as long.
 #pragma once
 
 #include <span>

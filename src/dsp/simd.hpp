@@ -119,6 +119,22 @@ HWY_INLINE Vector reverse_bytes(Vector words) {
 #endif
 }
 
+/// Rounds values up to 32767 to the nearest 16-bit number, those of `low` first. There are at least two lanes.
+template <typename Tag, typename Floats>
+HWY_INLINE hn::Vec<Tag> round_to_int16([[maybe_unused]] Tag tag, Floats low, Floats high) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  const __m512i packed =
+      _mm512_packs_epi32(_mm512_maskz_cvtps_epi32(0xffff, low.raw), _mm512_maskz_cvtps_epi32(0xffff, high.raw));
+  return {_mm512_maskz_permutexvar_epi64(0xff, _mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), packed)};
+#elif HWY_TARGET == HWY_AVX2
+  return {
+      _mm256_permute4x64_epi64(_mm256_packs_epi32(_mm256_cvtps_epi32(low.raw), _mm256_cvtps_epi32(high.raw)), 0xd8)};
+#else
+  const hn::Half<Tag> half;
+  return Combine(tag, hn::DemoteTo(half, hn::NearestInt(high)), hn::DemoteTo(half, hn::NearestInt(low)));
+#endif
+}
+
 /// Whether Highway's carry-less multiplication is an instruction here, rather than a slow emulation or absent.
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_SSSE3 || HWY_TARGET == HWY_EMU128
 template <typename Tag>

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/stage_timer.hpp"
 #include "phy/pilot_phase.hpp"
 
 namespace lte_relay::phy {
@@ -180,6 +181,7 @@ class BeamPilots {
 
 void estimate_beam(const Cell& cell, Subframe subframe, const DmrsAllocation& allocation, const ResourceGrid& grid,
                    const ChannelEstimate& crs, ChannelEstimate& estimate) {
+  const StageTimer timer(Stage::estimation);
   const BeamPilots pilots(cell, subframe, allocation, crs);
   pilots.describe(estimate);
   const int group = precoding_group_prbs(cell);

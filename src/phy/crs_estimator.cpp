@@ -5,6 +5,8 @@
 #include <numbers>
 
 #include "core/signal.hpp"
+#include "core/stage_timer.hpp"
+#include "dsp/conjugate_product.hpp"
 #include "phy/channel_memory.hpp"
 #include "phy/crs.hpp"
 #include "phy/pilot_phase.hpp"
@@ -51,6 +53,7 @@ class CrsEstimator::Work {
         pilots_(cell.ports * antennas * most_crs_symbols, 2 * cell.prb),
         series_(4 * cell.prb),
         ramp_(cell.subcarriers()),
+        pilot_ramps_(3, 4 * cell.prb),
         smooth_(cell.subcarriers() + row_multiple) {}
 
   void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
@@ -68,7 +71,7 @@ class CrsEstimator::Work {
       fold_slots(port, estimate);
     }
     const Measurement tilt = measure_tilt();
-    make_phase_ramp(tilt.significant(2), 1, ramp_);
+    make_ramps(tilt.significant(2));
 
     estimate.ports = cell_.ports;
     estimate.varies = false;
@@ -112,7 +115,8 @@ class CrsEstimator::Work {
         for (int antenna = 0; antenna < antennas_; ++antenna) {
           const auto row = grid.symbol(antenna, comb.symbols[n]).subspan(comb.offset);
           const auto z = pilots(port, antenna, c, n);
-          for (std::size_t m = 0; m < z.size(); ++m) z[m] = row[crs_spacing * m] * std::conj(r[m]);
+          copy_spaced(row.data(), crs_spacing, std::ssize(z), z.data(), 1);
+          dsp::multiply_conjugate(z, r, z);
         }
       }
     }
@@ -178,20 +182,25 @@ class CrsEstimator::Work {
     return phase.radians() / crs_spacing;
   }
 
+  void make_ramps(float tilt) {
+    make_phase_ramp(tilt, 1, ramp_);
+    for (int c = 0; c < 2; ++c)
+      copy_spaced(&ramp_[combs_[0][c].offset], crs_spacing, 2 * cell_.prb, pilot_ramps_[c].data(), 1);
+    copy_spaced(&ramp_[combs_[0][0].offset], crs_spacing / 2, 4 * cell_.prb, pilot_ramps_[2].data(), 1);
+  }
+
   /// Smooths the combs that have a row, into `channel`. The tilt is taken out first and put back after.
   Powers smooth(std::array<std::span<const Sample>, 2> rows, bool expect_signal, std::span<Sample> channel,
                 std::optional<float> noise_elsewhere = std::nullopt) {
-    const int step = rows[0].empty() || rows[1].empty() ? 1 : 2;
-    for (int c = 0; c < 2; ++c) {
-      const auto ramp = std::span(ramp_).subspan(combs_[0][c].offset);
-      const auto series = std::span(series_).subspan(c * (step - 1));
-      for (std::size_t m = 0; m < rows[c].size(); ++m) series[step * m] = rows[c][m] * std::conj(ramp[crs_spacing * m]);
+    const int which = rows[1].empty() ? 0 : rows[0].empty() ? 1 : 2;
+    for (int c = 0; c < 2 && which == 2; ++c) copy_spaced(rows[c].data(), 1, std::ssize(rows[c]), &series_[c], 2);
+    dsp::multiply_conjugate(which == 2 ? series_ : rows[which], pilot_ramps_[which], series_);
+    const Powers powers = smoothers_[which].smooth(series_, expect_signal, noise_elsewhere, smooth_);
+    if (powers.signal > 0) {
+      multiply_rows(ramp_, smooth_, channel);
+    } else {
+      std::ranges::fill(channel, Sample{});
     }
-    const Powers powers = smoothers_[step == 2         ? 2
-                                     : rows[0].empty() ? 1
-                                                       : 0]
-                              .smooth(series_, expect_signal, noise_elsewhere, smooth_);
-    multiply_rows(ramp_, smooth_, channel);
     return powers;
   }
 
@@ -280,6 +289,7 @@ class CrsEstimator::Work {
   Signal pilots_;
   AlignedVector<Sample> series_;
   AlignedVector<Sample> ramp_;
+  Signal pilot_ramps_;  // `ramp_` at the pilots of each smoother.
   AlignedVector<Sample> smooth_;
 };
 
@@ -290,6 +300,7 @@ CrsEstimator::~CrsEstimator() = default;
 
 void CrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
                             ChannelMemory* memory) {
+  const StageTimer timer(Stage::estimation);
   work_->estimate(grid, subframe, trusted, estimate, memory);
 }
 

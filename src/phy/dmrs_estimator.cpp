@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/signal.hpp"
+#include "core/stage_timer.hpp"
 #include "phy/pilot_phase.hpp"
 #include "phy/smoothing.hpp"
 
@@ -403,6 +404,7 @@ void DmrsEstimator::reconfigure(const Cell& cell) { work_->reconfigure(cell); }
 
 void DmrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
                              ChannelEstimate& estimate, const Amplitudes& amplitudes) {
+  const StageTimer timer(Stage::estimation);
   work_->estimate(grid, subframe, allocation, amplitudes, estimate);
 }
 

@@ -17,45 +17,85 @@ namespace {
 /// Keeps a division by a vanished channel finite.
 constexpr float tiny = 1e-12F;
 
-/// Reads the samples and the channel of REs, scaled so that y = H x + noise of power 1. The rotation is taken off the
-/// samples, which are fewer.
-class Observations {
+/// Calls `body` with each number from `Begin` up to `End` as a constant, so that small arrays stay in registers.
+template <int Begin, int End, typename Body>
+HWY_INLINE void unrolled(Body body) {
+  if constexpr (Begin < End) {
+    body(std::integral_constant<int, Begin>{});
+    unrolled<Begin + 1, End>(body);
+  }
+}
+
+/// The samples and the channel of a vector of REs, scaled so that y = H x + noise of power 1. The rotation is taken off
+/// the samples, which are fewer.
+struct Observed {
+  Complex y[max_antennas];
+  Complex h[max_antennas][max_ports];
+};
+
+class Observer {
  public:
-  Observations(const ResourceGrid& grid, const ChannelEstimate& estimate, const Amplitudes& amplitudes)
-      : antennas_(estimate.antennas()),
+  Observer(const ResourceGrid& grid, const ChannelEstimate& estimate, const Amplitudes& amplitudes, int ports_used)
+      : antennas(estimate.antennas()),
+        ports(ports_used),
         stride_(grid.stride()),
         varies_(estimate.varies),
         time_(estimate.time),
         amplitudes_(amplitudes.of_symbol) {
     for (int l = 0; l < max_symbols; ++l) {
       rotation_re_[l] = estimate.rotation[l].real();
-      rotation_im_[l] = estimate.rotation[l].imag();
+      rotation_im_[l] = -estimate.rotation[l].imag();
     }
-    for (int a = 0; a < antennas_; ++a) {
+    for (int a = 0; a < antennas; ++a) {
       whitening_[a] = estimate.noise_power[a] > 0 ? 1 / std::sqrt(estimate.noise_power[a]) : 0;
       samples_[a] = grid.symbol(a, 0).data();
-      for (int port = 0; port < max_ports; ++port) {
+      for (int port = 0; port < ports; ++port) {
         centre_[a][port] = estimate.centre(port, a).data();
         slope_[a][port] = estimate.slope(port, a).data();
       }
     }
   }
 
-  [[nodiscard]] int antennas() const { return antennas_; }
-
-  [[nodiscard]] HWY_INLINE Complex sample(const ReLanes& where, int antenna) const {
-    const Complex rotation = {where.of_symbol(rotation_re_), where.of_symbol(rotation_im_)};
-    return where.read(samples_[antenna], stride_) * conj(rotation) * all(whitening_[antenna]);
+  /// Calls `visit(observed, REs before it, REs in it)` for each vector of `res`.
+  template <typename Visit>
+  HWY_INLINE void for_each_vector(std::span<const Re> res, Visit visit) const {
+    constexpr int batch = 8 * lanes;
+    Observed observed[batch / lanes];
+    const int size = std::ssize(res);
+    for (int first = 0; first < size; first += batch) {
+      const int end = std::min(first + batch, size);
+      observe(res.subspan(first, end - first), observed);
+      const Observed* next = observed;
+      for (int i = first; i < end; i += lanes) visit(*next++, i, std::min(lanes, size - i));
+    }
   }
 
-  [[nodiscard]] HWY_INLINE Complex channel(const ReLanes& where, int antenna, int port) const {
-    Complex h = where.read(centre_[antenna][port], 0);
-    if (varies_) h = add_product(h, where.read(slope_[antenna][port], 0), where.of_symbol(time_));
-    return h * (where.of_symbol(amplitudes_) * all(whitening_[antenna]));
-  }
+  const int antennas;
+  const int ports;
 
  private:
-  int antennas_;
+  HWY_FLATTEN HWY_NOINLINE void observe(std::span<const Re> res, Observed* observed) const {
+    const int antenna_count = antennas;  // In registers, whatever is stored.
+    const int port_count = ports;
+    const bool varies = varies_;
+    for (std::size_t i = 0; i < res.size(); i += lanes, ++observed) {
+      with_reader(res.subspan(i), [&](const auto& where) HWY_ATTR {
+        const Complex rotation = {where.of_symbol(rotation_re_.data()), where.of_symbol(rotation_im_.data())};
+        const Floats amplitude = where.of_symbol(amplitudes_.data());
+        const Floats time = where.of_symbol(time_.data());
+        for (int a = 0; a < antenna_count; ++a) {
+          const Floats whitening = all(whitening_[a]);
+          observed->y[a] = where.read(samples_[a], stride_) * rotation * whitening;
+          for (int port = 0; port < port_count; ++port) {
+            Complex h = where.read_row(centre_[a][port]);
+            if (varies) h = add_product(h, where.read_row(slope_[a][port]), time);
+            observed->h[a][port] = h * (amplitude * whitening);
+          }
+        }
+      });
+    }
+  }
+
   int stride_;
   bool varies_;
   std::array<float, max_symbols> time_;
@@ -71,19 +111,36 @@ class Observations {
 /// Layer demapping: writes `count` values to every `step`-th place from `first` on.
 HWY_INLINE void store_layer(const Complex& x, Floats sinr, int count, int first, int step,
                             const EqualisedSymbols& output) {
-  if (step == 1 && count == lanes) {
+  if (HWY_LIKELY(step == 1 && count == lanes)) {
     store(x, &output.symbols[first]);
     hn::StoreU(sinr, FloatTag{}, &output.sinr[first]);
     return;
   }
-  float values[3][lanes];
-  hn::StoreU(x.re, FloatTag{}, values[0]);
-  hn::StoreU(x.im, FloatTag{}, values[1]);
-  hn::StoreU(sinr, FloatTag{}, values[2]);
+  Sample symbols[lanes];
+  float sinrs[lanes];
+  store(x, symbols);
+  hn::StoreU(sinr, FloatTag{}, sinrs);
   for (int i = 0; i < count; ++i) {
-    output.symbols[first + i * step] = {values[0][i], values[1][i]};
-    output.sinr[first + i * step] = values[2][i];
+    output.symbols[first + i * step] = symbols[i];
+    output.sinr[first + i * step] = sinrs[i];
   }
+}
+
+/// Writes the layers from `First` up to `End` as one codeword.
+template <int First, int End>
+HWY_INLINE void store_codeword(const Complex* x, const Floats* sinr, int count, int res_before,
+                               const EqualisedSymbols& output) {
+  constexpr int step = End - First;
+  if constexpr (step == 2) {
+    if (HWY_LIKELY(count == lanes)) {
+      auto* symbols = reinterpret_cast<float*>(&output.symbols[2 * res_before]);
+      hn::StoreInterleaved4(x[First].re, x[First].im, x[First + 1].re, x[First + 1].im, FloatTag{}, symbols);
+      hn::StoreInterleaved2(sinr[First], sinr[First + 1], FloatTag{}, &output.sinr[2 * res_before]);
+      return;
+    }
+  }
+  unrolled<First, End>(
+      [&](auto m) HWY_ATTR { store_layer(x[m], sinr[m], count, res_before * step + m - First, step, output); });
 }
 
 /// H^H H, as its diagonal and what lies above, and H^H y.
@@ -93,21 +150,32 @@ struct NormalEquations {
   Complex upper[Layers][Layers];
   Complex matched[Layers];
 
-  HWY_INLINE NormalEquations() {
-    for (int m = 0; m < Layers; ++m) {
+  /// With no precoder, each port is a layer. A precoder moves on.
+  HWY_INLINE NormalEquations(const Observer& observer, const Observed& observed, PrecoderLanes* precoder) {
+    unrolled<0, Layers>([&](auto m) HWY_ATTR {
       diagonal[m] = all(0.0F);
       matched[m] = all(Sample{});
-      for (int n = m + 1; n < Layers; ++n) upper[m][n] = all(Sample{});
+      unrolled<m + 1, Layers>([&](auto n) HWY_ATTR { upper[m][n] = all(Sample{}); });
+    });
+    for (int antenna = 0; antenna < observer.antennas; ++antenna) {
+      const Complex* of_port = observed.h[antenna];
+      Complex h[Layers];
+      if (precoder == nullptr) {
+        unrolled<0, Layers>([&](auto m) HWY_ATTR { h[m] = {of_port[m].re, of_port[m].im}; });
+      } else {
+        unrolled<0, Layers>([&](auto m) HWY_ATTR { h[m] = of_port[0] * precoder->weight(0, m); });
+        for (int port = 1; port < observer.ports; ++port) {
+          unrolled<0, Layers>([&](auto m)
+                                  HWY_ATTR { h[m] = add_product(h[m], of_port[port], precoder->weight(port, m)); });
+        }
+      }
+      unrolled<0, Layers>([&](auto m) HWY_ATTR {
+        diagonal[m] = add_norm(diagonal[m], h[m]);
+        matched[m] = add_conj_product(matched[m], h[m], observed.y[antenna]);
+        unrolled<m + 1, Layers>([&](auto n) HWY_ATTR { upper[m][n] = add_conj_product(upper[m][n], h[m], h[n]); });
+      });
     }
-  }
-
-  HWY_INLINE void add_antenna(const Complex (&h)[Layers], const Complex& y) {
-#pragma GCC unroll 4
-    for (int m = 0; m < Layers; ++m) {
-      diagonal[m] = add_norm(diagonal[m], h[m]);
-      matched[m] = add_conj_product(matched[m], h[m], y);
-      for (int n = m + 1; n < Layers; ++n) upper[m][n] = add_conj_product(upper[m][n], h[m], h[n]);
-    }
+    if (precoder != nullptr) precoder->advance();
   }
 
   /// The unbiased MMSE solution, by H^H H + I = U^H D U with U unit upper triangular.
@@ -118,13 +186,27 @@ struct NormalEquations {
       sinr[0] = diagonal[0];
       return;
     }
+    if constexpr (Layers == 2) {
+      // The inverse written out, so that no division waits for another.
+      const Floats overlap = add_norm(all(0.0F), upper[0][1]);
+      unrolled<0, 2>([&](auto m) HWY_ATTR {
+        const Floats other = diagonal[1 - m] + one;
+        const Floats gain = hn::Max(hn::MulSub(diagonal[m], other, overlap), all(0.0F));
+        const Complex coupling = m == 0 ? upper[0][1] : conj(upper[0][1]);
+        x[m] = (matched[m] * other - coupling * matched[1 - m]) * (one / hn::Max(gain, all(tiny)));
+        sinr[m] = gain / other;
+      });
+      return;
+    }
     Floats inverse_d[Layers];
 #pragma GCC unroll 4
     for (int m = 0; m < Layers; ++m) {
       inverse_d[m] = one / (hn::Max(diagonal[m], all(0.0F)) + one);
+#pragma GCC unroll 4
       for (int n = m + 1; n < Layers; ++n) {
         const Complex minus_u = upper[m][n] * hn::Neg(inverse_d[m]);
         diagonal[n] = add_conj_product({diagonal[n], one}, minus_u, upper[m][n]).re;
+#pragma GCC unroll 4
         for (int j = n + 1; j < Layers; ++j) upper[n][j] = add_conj_product(upper[n][j], minus_u, upper[m][j]);
         matched[n] = add_conj_product(matched[n], minus_u, matched[m]);
         upper[m][n] = minus_u;
@@ -133,12 +215,15 @@ struct NormalEquations {
 #pragma GCC unroll 4
     for (int m = Layers - 1; m >= 0; --m) {
       // Row m of the inverse of U takes the place of that of -U; the rows below already have.
+#pragma GCC unroll 4
       for (int n = Layers - 1; n > m; --n) {
+#pragma GCC unroll 4
         for (int j = m + 1; j < n; ++j) upper[m][n] = add_product(upper[m][n], upper[m][j], upper[j][n]);
       }
       matched[m] = matched[m] * inverse_d[m];
       Complex biased = matched[m];
       Floats error = inverse_d[m];
+#pragma GCC unroll 4
       for (int n = m + 1; n < Layers; ++n) {
         biased = add_product(biased, upper[m][n], matched[n]);
         error = hn::MulAdd(add_norm(all(0.0F), upper[m][n]), inverse_d[n], error);
@@ -150,76 +235,61 @@ struct NormalEquations {
   }
 };
 
-/// With no precoder, each port is a layer. A precoder moves on.
-template <int Layers>
-HWY_INLINE NormalEquations<Layers> observe(const Observations& seen, const ReLanes& where, PrecoderLanes* precoder,
-                                           int ports) {
-  NormalEquations<Layers> equations;
-  for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
-    Complex h[Layers];
-#pragma GCC unroll 4
-    for (int m = 0; m < Layers; ++m) h[m] = precoder ? all(Sample{}) : seen.channel(where, antenna, m);
-    for (int port = 0; precoder && port < ports; ++port) {
-      const Complex from_port = seen.channel(where, antenna, port);
-#pragma GCC unroll 4
-      for (int m = 0; m < Layers; ++m) h[m] = add_product(h[m], from_port, precoder->weight(port, m));
+HWY_FLATTEN void cancel_layer(const Observer& observer, PrecoderLanes* precoder, std::span<const Re> res,
+                              KnownLayer known, const EqualisedSymbols& output) {
+  observer.for_each_vector(res, [&](const Observed& observed, int i, int count) HWY_ATTR {
+    const NormalEquations<2> equations(observer, observed, precoder);
+    const bool first = known.layer == 1;
+    const Complex coupling = first ? equations.upper[0][1] : conj(equations.upper[0][1]);
+    const Complex matched = first ? equations.matched[0] : equations.matched[1];
+    const Floats gain = first ? equations.diagonal[0] : equations.diagonal[1];
+    Complex sent;
+    if (count == lanes) {
+      sent = load(&known.symbols[i]);
+    } else {
+      Sample padded[lanes];
+      std::copy_n(&known.symbols[i], count, padded);
+      sent = load(padded);
     }
-    equations.add_antenna(h, seen.sample(where, antenna));
-  }
-  if (precoder) precoder->advance();
-  return equations;
-}
-
-void cancel_layer(const Observations& seen, PrecoderLanes* precoder, int ports, std::span<const Re> res,
-                  KnownLayer known, const EqualisedSymbols& output) {
-  const int wanted = 1 - known.layer;
-  for (std::size_t i = 0; i < res.size(); i += lanes) {
-    const ReLanes where(res.subspan(i));
-    const NormalEquations<2> equations = observe<2>(seen, where, precoder, ports);
-    Sample padded[lanes];
-    std::copy_n(&known.symbols[i], where.count(), padded);
-    const Complex coupling = wanted == 0 ? equations.upper[0][1] : conj(equations.upper[0][1]);
-    const Floats gain = equations.diagonal[wanted];
-    const Complex x = (equations.matched[wanted] - coupling * load(padded)) * (all(1.0F) / hn::Max(gain, all(tiny)));
-    store_layer(x, gain, where.count(), i, 1, output);
-  }
+    store_layer((matched - coupling * sent) * (all(1.0F) / hn::Max(gain, all(tiny))), gain, count, i, 1, output);
+  });
 }
 
 template <int Layers>
-void separate_layers(const Observations& seen, const Precoding& precoding, PrecoderLanes* precoder, int ports,
-                     std::span<const Re> res, EqualisedCodewords output) {
-  for (std::size_t i = 0; i < res.size(); i += lanes) {
-    const ReLanes where(res.subspan(i));
-    NormalEquations<Layers> equations = observe<Layers>(seen, where, precoder, ports);
+HWY_FLATTEN void separate_layers(const Observer& observer, int codewords, PrecoderLanes* precoder,
+                                 std::span<const Re> res, EqualisedCodewords output) {
+  observer.for_each_vector(res, [&](const Observed& observed, int i, int count) HWY_ATTR {
+    NormalEquations<Layers> equations(observer, observed, precoder);
     Complex x[Layers];
     Floats sinr[Layers];
     equations.solve(x, sinr);
-    for (int m = 0; m < Layers; ++m) {
-      const int q = m < precoding.layers_of(0) ? 0 : 1;
-      const int step = precoding.layers_of(q);
-      store_layer(x[m], sinr[m], where.count(), i * step + m - precoding.first_layer_of(q), step, output[q]);
+    if (Layers == 1 || codewords == 1) {
+      store_codeword<0, Layers>(x, sinr, count, i, output[0]);
+    } else {
+      store_codeword<0, Layers / 2>(x, sinr, count, i, output[0]);
+      store_codeword<Layers / 2, Layers>(x, sinr, count, i, output[1]);
     }
-  }
+  });
 }
 
 /// Alamouti combining, and then zero forcing of what leaks because the channel differs between a pair's REs.
-void combine_pairs(const Observations& seen, int ports, std::span<const Re> res, const EqualisedSymbols& output) {
+HWY_FLATTEN void combine_pairs(const Observer& observer, std::span<const Re> res, const EqualisedSymbols& output) {
   const Floats sign = hn::IfThenElse(lanes_with(1), all(-1.0F), all(1.0F));
   const Complex zero = all(Sample{});
-  for (std::size_t i = 0; i < res.size(); i += lanes) {
-    const ReLanes where(res.subspan(i));
+  const int ports = observer.ports;
+  observer.for_each_vector(res, [&](const Observed& observed, int i, int count) HWY_ATTR {
     Complex matched[2] = {zero, zero};
     Floats power[2] = {zero.re, zero.re};
     Complex cross = zero;
-    for (int antenna = 0; antenna < seen.antennas(); ++antenna) {
-      const Complex y = seen.sample(where, antenna);
+    for (int antenna = 0; antenna < observer.antennas; ++antenna) {
+      const Complex* of_port = observed.h[antenna];
       Complex h[2];
-      for (int n = 0; n < 2; ++n) {
-        h[n] = seen.channel(where, antenna, n * ports / 2);
-        if (ports == 4) h[n] = select(lanes_with(2), seen.channel(where, antenna, 2 * n + 1), h[n]);
-        matched[n] = add_conj_product(matched[n], h[n], y);
+      unrolled<0, 2>([&](auto n) HWY_ATTR {
+        h[n] = ports == 2 ? Complex{of_port[n].re, of_port[n].im}
+                          : select(lanes_with(2), of_port[2 * n + 1], of_port[2 * n]);
+        matched[n] = add_conj_product(matched[n], h[n], observed.y[antenna]);
         power[n] = add_norm(power[n], h[n]);
-      }
+      });
       cross = add_conj_product(cross, h[0], h[1]);
     }
     const Complex combined = add_product(matched[0], conj(partner(matched[1])), sign);
@@ -229,34 +299,33 @@ void combine_pairs(const Observations& seen, int ports, std::span<const Re> res,
     const Floats net_gain = hn::Max(hn::NegMulAdd(add_norm(zero.re, leak), inverse_other, gain), zero.re);
     const Complex x = combined - leak * conj(partner(combined)) * inverse_other;
     const Floats scale = all(std::numbers::sqrt2_v<float>) / hn::Max(net_gain, all(tiny));
-    store_layer(x * scale, net_gain * all(0.5F), where.count(), i, 1, output);
-  }
+    store_layer(x * scale, net_gain * all(0.5F), count, i, 1, output);
+  });
 }
 
 }  // namespace
 
-void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
-              std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output) {
+void equalise_piece(const Equaliser& equaliser, std::span<const Re> res, EqualisedCodewords output) {
+  const auto& [grid, estimate, precoding, amplitudes, cycle] = equaliser;
   if (lanes < 4) return plain::equalise(grid, estimate, precoding, res, amplitudes, output);
-  const Observations seen(grid, estimate, amplitudes);
-  if (precoding.scheme == Scheme::diversity) return combine_pairs(seen, estimate.ports, res, output[0]);
+  const bool diversity = precoding.scheme == Scheme::diversity;
+  const Observer observer(grid, estimate, amplitudes, diversity || !cycle.empty() ? estimate.ports : precoding.layers);
+  if (diversity) return combine_pairs(observer, res, output[0]);
   constexpr std::array kernels = {separate_layers<1>, separate_layers<2>, separate_layers<3>, separate_layers<4>};
   const auto separate = kernels[precoding.layers - 1];
-  if (precoding.scheme == Scheme::single_port || precoding.scheme == Scheme::dmrs) {
-    return separate(seen, precoding, nullptr, precoding.layers, res, output);
-  }
-  PrecoderLanes precoder(precoder_cycle(precoding, estimate.ports));
-  separate(seen, precoding, &precoder, estimate.ports, res, output);
+  if (cycle.empty()) return separate(observer, precoding.codewords, nullptr, res, output);
+  PrecoderLanes precoder(cycle);
+  separate(observer, precoding.codewords, &precoder, res, output);
 }
 
 void cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
                          std::span<const Re> res, const Amplitudes& amplitudes, KnownLayer known,
                          const EqualisedSymbols& output) {
   if (lanes < 4) return plain::cancel_and_equalise(grid, estimate, precoding, res, amplitudes, known, output);
-  const Observations seen(grid, estimate, amplitudes);
-  if (precoding.scheme == Scheme::dmrs) return cancel_layer(seen, nullptr, 2, res, known, output);
+  if (precoding.scheme == Scheme::dmrs)
+    return cancel_layer({grid, estimate, amplitudes, 2}, nullptr, res, known, output);
   PrecoderLanes precoder(precoder_cycle(precoding, estimate.ports));
-  cancel_layer(seen, &precoder, estimate.ports, res, known, output);
+  cancel_layer({grid, estimate, amplitudes, estimate.ports}, &precoder, res, known, output);
 }
 
 }  // namespace lte_relay::phy::HWY_NAMESPACE
@@ -265,17 +334,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lte_relay::phy {
 
-HWY_EXPORT(equalise);
+HWY_EXPORT(equalise_piece);
 HWY_EXPORT(cancel_and_equalise);
 
-void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
-              std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output) {
+Equaliser::Equaliser(const ResourceGrid& heard, const ChannelEstimate& channel, const Precoding& used,
+                     const Amplitudes& levels)
+    : grid(heard), estimate(channel), precoding(used), amplitudes(levels) {
   assert(grid.planes() >= estimate.antennas());
+  if (precoding.scheme == Scheme::codebook || precoding.scheme == Scheme::cyclic_delay)
+    cycle = precoder_cycle(precoding, estimate.ports);
+}
+
+void Equaliser::operator()(std::span<const Re> res, EqualisedCodewords output) const {
   assert(precoding.scheme != Scheme::diversity || (estimate.ports > 1 && res.size() % 2 == 0));
   for (int q = 0; q < precoding.codewords; ++q) {
     assert(std::min(output[q].symbols.size(), output[q].sinr.size()) >= res.size() * precoding.layers_of(q));
   }
-  HWY_DYNAMIC_DISPATCH(equalise)(grid, estimate, precoding, res, amplitudes, output);
+  HWY_DYNAMIC_DISPATCH(equalise_piece)(*this, res, output);
+}
+
+void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
+              std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output) {
+  Equaliser(grid, estimate, precoding, amplitudes)(res, output);
 }
 
 void cancel_and_equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,

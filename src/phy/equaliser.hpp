@@ -18,6 +18,21 @@ using EqualisedCodewords = std::array<EqualisedSymbols, max_codewords>;
 void equalise(const ResourceGrid& grid, const ChannelEstimate& estimate, const Precoding& precoding,
               std::span<const Re> res, const Amplitudes& amplitudes, EqualisedCodewords output);
 
+/// The same for a long list, a piece at a time. Each piece but the last has a multiple of `piece_multiple` REs.
+struct Equaliser {
+  static constexpr int piece_multiple = 48;  ///< Every cycle of precoders or ports divides it.
+
+  Equaliser(const ResourceGrid& heard, const ChannelEstimate& channel, const Precoding& used, const Amplitudes& levels);
+
+  void operator()(std::span<const Re> res, EqualisedCodewords output) const;
+
+  const ResourceGrid& grid;
+  const ChannelEstimate& estimate;
+  Precoding precoding;
+  Amplitudes amplitudes;
+  PrecoderCycle cycle;  ///< Empty where each port of the estimate is a layer, and with diversity.
+};
+
 /// One of two layers, which has been decoded and made again.
 struct KnownLayer {
   int layer = 0;

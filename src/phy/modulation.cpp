@@ -7,6 +7,46 @@
 #include <cstring>
 #include <limits>
 
+#include "phy/scrambling.hpp"
+
+// Highway includes this file once per instruction set, and they all share this part.
+#ifndef LTE_RELAY_PHY_MODULATION_SHARED
+#define LTE_RELAY_PHY_MODULATION_SHARED
+namespace lte_relay::phy {
+namespace {
+
+/// Of a constellation whose points lie on the odd numbers.
+constexpr float power_of(Modulation modulation) {
+  return modulation == Modulation::qpsk ? 2 : modulation == Modulation::qam16 ? 10 : 42;
+}
+
+// A soft bit is a distance on that scale times a weight. Both are 16-bit numbers, with these many steps to the unit.
+constexpr int distance_unit = 512;
+constexpr int weight_unit = 32768 / distance_unit;
+constexpr float largest_weight = static_cast<float>(INT16_MAX) / weight_unit;
+
+/// A symbol that lies further out counts as lying here, so that no distance overflows.
+constexpr int farthest(Modulation modulation) {
+  return modulation == Modulation::qpsk ? 63 : modulation == Modulation::qam16 ? 32 : 18;
+}
+
+constexpr float weight_per_sinr(Modulation modulation) { return 4 * llr_unit / power_of(modulation); }
+
+/// Some symbols of a codeword, and where their soft bits go.
+struct Demapping {
+  Modulation modulation;
+  std::span<const Sample> symbols;
+  std::span<const float> sinr;  // A value for each symbol, or one for all.
+  float scale;
+  Llr* soft_bits;
+  const std::uint64_t* sequence = nullptr;  // To descramble with, if any,
+  std::size_t first_bit = 0;                // from this bit on.
+};
+
+}  // namespace
+}  // namespace lte_relay::phy
+#endif
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "phy/modulation.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
@@ -19,114 +59,153 @@ namespace lte_relay::phy::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
-using FloatTag = hn::ScalableTag<float>;
+using FloatTag = hn::CappedTag<float, 16>;
 using Floats = hn::Vec<FloatTag>;
+using Shorts = simd::Int16Vector;
 constexpr std::size_t lanes = hn::MaxLanes(FloatTag());
 
-/// Limits a value to a range that holds 0, and turns a NaN into 0.
-HWY_INLINE Floats confine(Floats value, float low, float high) {
-  const FloatTag tag;
-  return hn::IfThenElseZero(hn::Eq(value, value), hn::Min(hn::Max(value, hn::Set(tag, low)), hn::Set(tag, high)));
+HWY_INLINE Shorts shorts(int value) { return hn::Set(simd::Int16Tag(), static_cast<std::int16_t>(value)); }
+
+/// Turns what is negative or NaN into 0.
+HWY_INLINE Floats confine(Floats value, float highest) {
+  return hn::IfThenElseZero(value > hn::Zero(FloatTag()), hn::Min(value, hn::Set(FloatTag(), highest)));
 }
 
-HWY_INLINE Floats load_sinr(const float* sinr) { return confine(hn::LoadU(FloatTag(), sinr), 0, 1e12F); }
-
-/// How far a value lies outside the range from -`bound` to `bound`, with its sign.
-HWY_INLINE Floats excess(Floats value, float bound) {
-  const FloatTag tag;
-  return hn::Sub(value, hn::Min(hn::Max(value, hn::Set(tag, -bound)), hn::Set(tag, bound)));
+/// How far a magnitude exceeds a bound, or 0.
+HWY_INLINE Shorts excess(Shorts magnitude, Shorts bound) {
+  const hn::RebindToUnsigned<simd::Int16Tag> tag;
+  return hn::BitCast(simd::Int16Tag(), hn::SaturatedSub(hn::BitCast(tag, magnitude), hn::BitCast(tag, bound)));
 }
 
-/// For each bit of one axis, whose points are the odd numbers: a quarter of the squared distance to the nearest point
-/// with a 1, less that to the nearest with a 0.
+/// For each bit of one axis: a quarter of the squared distance to the nearest point with a 1, less that to the nearest
+/// with a 0.
 template <int Bits>
-HWY_INLINE std::array<Floats, Bits> distances(Floats x) {
-  const FloatTag tag;
+HWY_INLINE std::array<Shorts, Bits> distances(Shorts x) {
   if constexpr (Bits == 1) {
     return {x};
-  } else if constexpr (Bits == 2) {
-    return {hn::Add(x, excess(x, 2)), hn::Sub(hn::Set(tag, 2), hn::Abs(x))};
   } else {
-    const auto inner = distances<2>(hn::Sub(hn::Set(tag, 4), hn::Abs(x)));
-    return {hn::Add(hn::Add(x, excess(x, 2)), hn::Add(excess(x, 4), excess(x, 6))), inner[0], inner[1]};
+    const auto units = [](int n) HWY_ATTR { return shorts(n * distance_unit); };
+    const auto with_sign = [&](Shorts value) HWY_ATTR { return hn::IfThenElse(x < shorts(0), hn::Neg(value), value); };
+    const Shorts a = hn::Abs(x);
+    if constexpr (Bits == 2) {
+      return {with_sign(a + excess(a, units(2))), units(2) - a};
+    } else {
+      const Shorts inner = units(4) - a;
+      return {with_sign(a + excess(a, units(2)) + (excess(a, units(4)) + excess(a, units(6)))),
+              inner + excess(units(2), a) - excess(a, units(6)), units(2) - hn::Abs(inner)};
+    }
   }
 }
 
-/// One vector of symbols, with `Bits` on each axis.
-template <int Bits>
-HWY_INLINE void demodulate_vector(const Sample* symbols, Floats sinr, float scale, Llr* soft_bits) {
-  constexpr float power = Bits == 1 ? 2 : Bits == 2 ? 10 : 42;
-  const FloatTag tag;
-  const hn::RebindToSigned<FloatTag> pair_tag;
-  Floats i;
-  Floats q;
-  hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(symbols), i, q);
-  const auto axis = [&](Floats part) HWY_ATTR {
-    return distances<Bits>(hn::Mul(confine(part, -1e6F, 1e6F), hn::Set(tag, std::sqrt(power))));
-  };
-  const auto of_i = axis(i);
-  const auto of_q = axis(q);
-
-  const Floats weight = hn::Mul(sinr, hn::Set(tag, scale * 4 * llr_unit / power));
-  const auto quantise = [&](Floats distance) HWY_ATTR {
-    const Floats soft_bit = hn::Min(hn::Max(hn::Mul(distance, weight), hn::Set(tag, -max_llr)), hn::Set(tag, max_llr));
-    return hn::NearestInt(soft_bit);
-  };
-  // The bits of I and Q alternate, so each two make a 32-bit lane.
-  const auto pair = [&](int bit) HWY_ATTR {
-    return hn::Or(hn::And(quantise(of_i[bit]), hn::Set(pair_tag, 0xffff)), hn::ShiftLeft<16>(quantise(of_q[bit])));
-  };
-  std::array<std::int32_t, Bits * lanes> pairs;
-  if constexpr (Bits == 1) hn::StoreU(pair(0), pair_tag, pairs.data());
-  if constexpr (Bits == 2) hn::StoreInterleaved2(pair(0), pair(1), pair_tag, pairs.data());
-  if constexpr (Bits == 3) hn::StoreInterleaved3(pair(0), pair(1), pair(2), pair_tag, pairs.data());
-  std::memcpy(soft_bits, pairs.data(), sizeof pairs);
+/// The bits of I and Q alternate, so the soft bits are those of `of_bit` in turn, two lanes at a time. Returns their
+/// vector number `n`.
+template <std::size_t Bits, typename Tag>
+HWY_INLINE Shorts interleave(Tag tag, const std::array<Shorts, Bits>& of_bit, int n) {
+  if (Bits == 1) return of_bit[0];
+  static constexpr auto table = [] {
+    std::array<std::array<std::int32_t, Bits * lanes>, 2> symbol_and_bit{};
+    for (std::size_t i = 0; i < Bits * lanes; ++i) {
+      symbol_and_bit[0][i] = i / Bits;
+      symbol_and_bit[1][i] = i % Bits;
+    }
+    return symbol_and_bit;
+  }();
+  const hn::Repartition<std::int32_t, Tag> pairs;
+  const auto symbol = hn::IndicesFromVec(pairs, hn::LoadU(pairs, &table[0][n * lanes]));
+  const auto bit = hn::LoadU(pairs, &table[1][n * lanes]);
+  auto result = hn::TableLookupLanes(hn::BitCast(pairs, of_bit[0]), symbol);
+#pragma GCC unroll 2
+  for (std::size_t b = 1; b < Bits; ++b) {
+    result =
+        hn::IfThenElse(bit == hn::Set(pairs, b), hn::TableLookupLanes(hn::BitCast(pairs, of_bit[b]), symbol), result);
+  }
+  return hn::BitCast(tag, result);
 }
 
-template <int Bits>
-HWY_FLATTEN void demodulate_all(std::span<const Sample> symbols, std::span<const float> sinr, float scale,
-                                Llr* soft_bits) {
-  const bool common = sinr.size() == 1;
-  const Floats common_sinr = confine(hn::Set(FloatTag(), sinr[0]), 0, 1e12F);
-  std::size_t n = 0;
-  for (; n + lanes <= symbols.size(); n += lanes) {
-    demodulate_vector<Bits>(&symbols[n], common ? common_sinr : load_sinr(&sinr[n]), scale, soft_bits + 2 * Bits * n);
+/// Takes at least a vector of symbols. The last vector overlaps the one before.
+template <Modulation Kind, typename Tag>
+HWY_FLATTEN void demap_vectors(Tag tag, const Demapping& work) {
+  constexpr int bits = bits_per_symbol(Kind) / 2;
+  const auto [kind, symbols, sinr, scale, soft_bits, sequence, first_bit] = work;
+  const auto weights_of = [factor = scale * weight_per_sinr(Kind) * weight_unit, tag](Floats values) HWY_ATTR {
+    const hn::RebindToSigned<FloatTag> ints;
+    // Adding 2^23 leaves the nearest whole number in the lowest bits.
+    const auto weights =
+        hn::BitCast(ints, confine(values * hn::Set(FloatTag(), factor), INT16_MAX) + hn::Set(FloatTag(), 0x1p23F));
+    return hn::BitCast(tag, hn::ShiftLeft<16>(weights) | (weights & hn::Set(ints, 0xffff)));
+  };
+  const auto position_of = [](const Sample* first) HWY_ATTR {
+    const Floats x = hn::LoadU(FloatTag(), reinterpret_cast<const float*>(first)) *
+                     hn::Set(FloatTag(), std::sqrt(power_of(Kind)) * distance_unit);
+    return hn::IfThenElseZero(hn::Eq(x, x), hn::Min(x, hn::Set(FloatTag(), farthest(Kind) * distance_unit)));
+  };
+  const Shorts common_weights = weights_of(hn::Set(FloatTag(), sinr[0]));
+  for (std::size_t next = 0; next < symbols.size(); next += lanes) {
+    const std::size_t n = std::min(next, symbols.size() - lanes);
+    const Shorts weights = sinr.size() == 1 ? common_weights : weights_of(hn::LoadU(FloatTag(), &sinr[n]));
+    const Shorts x = simd::round_to_int16(tag, position_of(&symbols[n]), position_of(&symbols[n + lanes / 2]));
+    auto of_bit = distances<bits>(hn::Max(x, shorts(-farthest(Kind) * distance_unit)));
+#pragma GCC unroll 3
+    for (Shorts& value : of_bit)
+      value = hn::Clamp(hn::MulFixedPoint15(value, weights), shorts(-max_llr), shorts(max_llr));
+#pragma GCC unroll 3
+    for (int i = 0; i < bits; ++i) {
+      const std::size_t place = 2 * (bits * n + i * lanes);
+      Shorts values = interleave(tag, of_bit, i);
+      if (sequence != nullptr) {
+        std::uint64_t word = 0;
+        std::memcpy(&word, reinterpret_cast<const Byte*>(sequence) + (first_bit + place) / 8, sizeof word);
+        values =
+            hn::IfThenElse(simd::mask_from_bits(tag, word >> (first_bit + 2 * bits * n) % 8), hn::Neg(values), values);
+      }
+      hn::StoreU(values, tag, soft_bits + place);
+    }
   }
-  if (n == symbols.size()) return;
+}
 
-  std::array<Sample, lanes> last_symbols{};
-  std::array<float, lanes> last_sinr{};
-  std::array<Llr, 2 * Bits * lanes> last_soft_bits{};
-  std::ranges::copy(symbols.subspan(n), last_symbols.begin());
-  if (!common) std::ranges::copy(sinr.subspan(n), last_sinr.begin());
-  demodulate_vector<Bits>(last_symbols.data(), common ? common_sinr : load_sinr(last_sinr.data()), scale,
-                          last_soft_bits.data());
-  std::copy_n(last_soft_bits.begin(), 2 * Bits * (symbols.size() - n), soft_bits + 2 * Bits * n);
+/// False if the processor has no vectors.
+template <typename Tag>
+bool demap_with(Tag tag, const Demapping& work) {
+  if constexpr (hn::MaxLanes(Tag()) > 1) {
+    if (work.modulation == Modulation::qpsk) demap_vectors<Modulation::qpsk>(tag, work);
+    if (work.modulation == Modulation::qam16) demap_vectors<Modulation::qam16>(tag, work);
+    if (work.modulation == Modulation::qam64) demap_vectors<Modulation::qam64>(tag, work);
+    return true;
+  }
+  return false;
+}
+
+void demap(const Demapping& work) {
+  const std::size_t count = work.symbols.size();
+  if (count >= lanes && demap_with(simd::Int16Tag(), work)) return;
+
+  const std::span soft_bits(work.soft_bits, count * bits_per_symbol(work.modulation));
+  std::array<Sample, lanes> symbols{};
+  std::array<float, lanes> sinr{};
+  std::array<Llr, lanes * bits_per_symbol(Modulation::qam64)> padded{};
+  if (count < lanes) {
+    for (std::size_t n = 0; n < count; ++n) {
+      symbols[n] = work.symbols[n];
+      sinr[n] = work.sinr[n % work.sinr.size()];
+    }
+    demap_with(simd::Int16Tag(), {work.modulation, symbols, sinr, work.scale, padded.data()});
+    std::copy_n(padded.begin(), soft_bits.size(), soft_bits.begin());
+  } else {
+    plain::demodulate(work.modulation, work.symbols, work.sinr, work.scale, soft_bits);
+  }
+  for (std::size_t i = 0, n = work.first_bit; work.sequence != nullptr && i < soft_bits.size(); ++i, ++n) {
+    if ((work.sequence[n / 64] >> n % 64 & 1) != 0) soft_bits[i] = -soft_bits[i];
+  }
 }
 
 float mean_sinr(std::span<const float> sinr) {
-  std::array<float, lanes> last{};
-  const std::size_t whole = sinr.size() / lanes * lanes;
-  std::ranges::copy(sinr.subspan(whole), last.begin());
-  Floats sum = load_sinr(last.data());
-  for (std::size_t n = 0; n < whole; n += lanes) sum = hn::Add(sum, load_sinr(&sinr[n]));
-  return hn::GetLane(hn::SumOfLanes(FloatTag(), sum)) / sinr.size();
-}
-
-/// `sinr` has a value for each symbol, or one for all.
-void demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr, Llr* soft_bits) {
-  if (symbols.empty()) return;
-  // At these SINRs the weakest bit of a clean symbol has a log-likelihood ratio of 16.
-  const float useful_sinr = modulation == Modulation::qpsk ? 8 : modulation == Modulation::qam16 ? 40 : 168;
-  const float scale = useful_sinr / std::max(useful_sinr, mean_sinr(sinr));
-  switch (modulation) {
-    case Modulation::qpsk:
-      return demodulate_all<1>(symbols, sinr, scale, soft_bits);
-    case Modulation::qam16:
-      return demodulate_all<2>(symbols, sinr, scale, soft_bits);
-    case Modulation::qam64:
-      return demodulate_all<3>(symbols, sinr, scale, soft_bits);
-  }
+  constexpr float highest = 1e12F;
+  Floats sum = hn::Zero(FloatTag());
+  std::size_t n = 0;
+  for (; n + lanes <= sinr.size(); n += lanes) sum = sum + confine(hn::LoadU(FloatTag(), &sinr[n]), highest);
+  float total = hn::GetLane(hn::SumOfLanes(FloatTag(), sum));
+  for (; n < sinr.size(); ++n) total += sinr[n] > 0 ? std::min(sinr[n], highest) : 0;
+  return total / sinr.size();
 }
 
 }  // namespace lte_relay::phy::HWY_NAMESPACE
@@ -136,7 +215,14 @@ HWY_AFTER_NAMESPACE();
 namespace lte_relay::phy {
 namespace {
 
-HWY_EXPORT(demodulate);
+HWY_EXPORT(demap);
+HWY_EXPORT(mean_sinr);
+
+float scale_for(Modulation modulation, float mean_sinr) {
+  // At this SINR the weakest bit of a clean symbol has a log-likelihood ratio of 16.
+  const float useful_sinr = 4 * power_of(modulation);
+  return useful_sinr / std::max(useful_sinr, mean_sinr);
+}
 
 using Constellation = std::array<Sample, 64>;
 
@@ -184,27 +270,52 @@ void modulate(Modulation modulation, std::span<const Bit> bits, std::span<Sample
 
 void demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr,
                 std::span<Llr> soft_bits) {
-  assert(sinr.size() == symbols.size() && soft_bits.size() == bits_per_symbol(modulation) * symbols.size());
-  HWY_DYNAMIC_DISPATCH(demodulate)(modulation, symbols, sinr, soft_bits.data());
+  assert(sinr.size() == symbols.size() || sinr.size() == 1);
+  assert(soft_bits.size() == bits_per_symbol(modulation) * symbols.size());
+  if (symbols.empty()) return;
+  const float scale = scale_for(modulation, HWY_DYNAMIC_DISPATCH(mean_sinr)(sinr));
+  HWY_DYNAMIC_DISPATCH(demap)({modulation, symbols, sinr, scale, soft_bits.data()});
 }
 
 void demodulate(Modulation modulation, std::span<const Sample> symbols, float sinr, std::span<Llr> soft_bits) {
-  assert(soft_bits.size() == bits_per_symbol(modulation) * symbols.size());
-  HWY_DYNAMIC_DISPATCH(demodulate)(modulation, symbols, std::span(&sinr, 1), soft_bits.data());
+  demodulate(modulation, symbols, std::span(&sinr, 1), soft_bits);
+}
+
+void CodewordDemapper::start(Modulation modulation, std::uint32_t c_init, std::span<Llr> soft_bits) {
+  assert(soft_bits.size() / 64 + 2 <= sequence_.size());
+  modulation_ = modulation;
+  soft_bits_ = soft_bits;
+  done_ = 0;
+  mean_sinr_ = 0;
+  GoldSequence(c_init).fill(std::span(sequence_).first(soft_bits.size() / 64 + 1));
+}
+
+void CodewordDemapper::add(std::span<const Sample> symbols, std::span<const float> sinr) {
+  const std::size_t count = symbols.size() * bits_per_symbol(modulation_);
+  assert(count > 0 && done_ + count <= soft_bits_.size() && (sinr.size() == symbols.size() || sinr.size() == 1));
+  if (mean_sinr_ == 0) mean_sinr_ = HWY_DYNAMIC_DISPATCH(mean_sinr)(sinr);
+  const float scale = scale_for(modulation_, mean_sinr_);
+  HWY_DYNAMIC_DISPATCH(demap)({modulation_, symbols, sinr, scale, &soft_bits_[done_], sequence_.data(), done_});
+  done_ += count;
 }
 
 void plain::demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr, float scale,
                        std::span<Llr> soft_bits) {
   const int q_m = bits_per_symbol(modulation);
+  const float bound = farthest(modulation) / std::sqrt(power_of(modulation));
+  const auto confine = [&](float x) { return std::isnan(x) ? 0 : std::clamp<double>(x, -bound, bound); };
   for (std::size_t n = 0; n < symbols.size(); ++n) {
+    const std::complex symbol(confine(symbols[n].real()), confine(symbols[n].imag()));
+    const float given = scale * sinr[n % sinr.size()];
+    const float counted = given > 0 ? std::min(given, largest_weight / weight_per_sinr(modulation)) : 0;
     for (int bit = 0; bit < q_m; ++bit) {
-      std::array nearest = {std::numeric_limits<float>::max(), std::numeric_limits<float>::max()};
+      std::array nearest = {std::numeric_limits<double>::max(), std::numeric_limits<double>::max()};
       for (int index = 0; index < 1 << q_m; ++index) {
-        float& distance = nearest[index >> bit & 1];
-        distance = std::min(distance, std::norm(symbols[n] - constellation(modulation)[index]));
+        double& distance = nearest[index >> bit & 1];
+        distance = std::min(distance, std::norm(symbol - std::complex<double>(constellation(modulation)[index])));
       }
-      const float soft_bit = llr_unit * scale * sinr[n] * (nearest[1] - nearest[0]);
-      soft_bits[n * q_m + bit] = std::lround(std::clamp<float>(soft_bit, -max_llr, max_llr));
+      const double soft_bit = llr_unit * counted * (nearest[1] - nearest[0]);
+      soft_bits[n * q_m + bit] = std::lround(std::clamp<double>(soft_bit, -max_llr, max_llr));
     }
   }
 }

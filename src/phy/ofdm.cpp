@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 
+#include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
 #include "phy/rows.hpp"
 
@@ -54,6 +55,7 @@ OfdmDemodulator::OfdmDemodulator(const Cell& cell)
 
 void OfdmDemodulator::demodulate(ConstSignalView samples, SymbolRange symbols, SampleTiming timing,
                                  ResourceGrid& grid) {
+  const StageTimer timer(Stage::fft);
   const int size = fft_.size();
   const int half = cell_.subcarriers() / 2;
   const double stretch = timing.clock_ppm * 1e-6;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "coding/transport_block.hpp"
+#include "core/stage_timer.hpp"
 #include "phy/dmrs_estimator.hpp"
 #include "phy/equaliser.hpp"
 #include "phy/joint_detector.hpp"
@@ -44,6 +45,7 @@ class PdschReceiver::Work {
         symbols_(res_.size() * max_layers),
         sinr_(symbols_.size()),
         soft_bits_(symbols_.size() * most_bits_per_symbol),
+        demappers_{CodewordDemapper(soft_bits_.size()), CodewordDemapper(soft_bits_.size())},
         maker_(res_.size()) {}
 
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
@@ -53,11 +55,6 @@ class PdschReceiver::Work {
     PdschResult result;
     const auto res = pdsch_res(cell, pdsch, res_);
     if (res.empty()) return result;
-    EqualisedCodewords codewords;
-    for (int q = 0; q < precoding.codewords; ++q) {
-      codewords[q] = {part_of_codeword(symbols_, precoding, q, res.size()),
-                      part_of_codeword(sinr_, precoding, q, res.size())};
-    }
     const Amplitudes amplitudes = received_amplitudes(cell, pdsch);
     if (precoding.scheme == Scheme::dmrs) {
       dmrs_estimator_.reconfigure(cell.cell);
@@ -66,17 +63,15 @@ class PdschReceiver::Work {
       result.dmrs_sync = dmrs_estimate_.sync;
     }
     const ChannelEstimate& estimate = result.dmrs_sync ? dmrs_estimate_ : crs_estimate;
-    equalise(grid, estimate, precoding, res, amplitudes, codewords);
     const bool follows_phase = result.dmrs_sync && pdsch.dmrs.first_slot_only;
     std::optional<float> followed;
+    const auto frequencies =
+        make_soft_bits(cell.cell, pdsch, {grid, estimate, precoding, amplitudes}, res, follows_phase);
     for (int q = 0; q < precoding.codewords; ++q) {
       if (buffers[q] == nullptr) continue;
-      std::optional<Measurement> frequency;
-      if (follows_phase) {
-        frequency = follow_phase(dmrs_estimate_, res, pdsch.codewords[q].modulation, codewords[q]);
-      }
-      result.crc[q] =
-          decoder_.decode(transport_format(pdsch, q), soft_bits_of(cell.cell, pdsch, q, codewords[q]), *buffers[q]).crc;
+      const std::optional<Measurement> frequency = frequencies[q];
+      const auto soft_bits = soft_bits_at(q, pdsch.codewords[q].modulation, res.size() * precoding.layers_of(q));
+      result.crc[q] = decoder_.decode(transport_format(pdsch, q), soft_bits, *buffers[q]).crc;
       if (frequency && (result.crc[q] || !followed)) followed = frequency->value;
       if (frequency && result.crc[q] && to_hertz(frequency->deviation) < result.dmrs_sync->frequency_deviation_hz) {
         result.dmrs_sync->frequency_hz = to_hertz(frequency->value);
@@ -102,12 +97,36 @@ class PdschReceiver::Work {
         .subspan(place == 2 ? spacing : 2 * spacing * place, symbols * bits_per_symbol(modulation));
   }
 
-  std::span<Llr> soft_bits_of(const Cell& cell, const PdschConfig& pdsch, int q, const EqualisedSymbols& codeword) {
-    const Modulation modulation = pdsch.codewords[q].modulation;
-    const auto soft_bits = soft_bits_at(q, modulation, codeword.symbols.size());
-    demodulate(modulation, codeword.symbols, codeword.sinr, soft_bits);
-    descramble(c_init(cell, pdsch, q), soft_bits);
-    return soft_bits;
+  /// Works in pieces that stay in the cache, unless it follows the phase: then it returns each codeword's frequency.
+  std::array<std::optional<Measurement>, max_codewords> make_soft_bits(const Cell& cell, const PdschConfig& pdsch,
+                                                                       const Equaliser& equaliser,
+                                                                       std::span<const Re> res, bool follows_phase) {
+    static_assert(max_subcarriers % Equaliser::piece_multiple == 0);
+    const Precoding& precoding = pdsch.precoding;
+    const StageTimer timer(Stage::demapper);
+    for (int q = 0; q < precoding.codewords; ++q) {
+      const Modulation modulation = pdsch.codewords[q].modulation;
+      demappers_[q].start(modulation, c_init(cell, pdsch, q),
+                          soft_bits_at(q, modulation, res.size() * precoding.layers_of(q)));
+    }
+    std::array<std::optional<Measurement>, max_codewords> frequencies;
+    while (!res.empty()) {
+      const auto piece = follows_phase ? res : res.first(std::min<std::size_t>(res.size(), max_subcarriers));
+      res = res.subspan(piece.size());
+      EqualisedCodewords codewords;
+      for (int q = 0; q < precoding.codewords; ++q) {
+        codewords[q] = {part_of_codeword(symbols_, precoding, q, piece.size()),
+                        part_of_codeword(sinr_, precoding, q, piece.size())};
+      }
+      timer.go_on_with(Stage::equaliser);
+      equaliser(piece, codewords);
+      for (int q = 0; q < precoding.codewords && follows_phase; ++q) {
+        frequencies[q] = follow_phase(dmrs_estimate_, piece, pdsch.codewords[q].modulation, codewords[q]);
+      }
+      timer.go_on_with(Stage::demapper);
+      for (int q = 0; q < precoding.codewords; ++q) demappers_[q].add(codewords[q].symbols, codewords[q].sinr);
+    }
+    return frequencies;
   }
 
   /// Detects jointly while neither layer has passed, and takes one that has away from the other.
@@ -154,6 +173,7 @@ class PdschReceiver::Work {
   AlignedVector<Sample> symbols_;
   AlignedVector<float> sinr_;
   AlignedVector<Llr> soft_bits_;
+  std::array<CodewordDemapper, max_codewords> demappers_;
   CodewordMaker maker_;
 };
 

@@ -5,39 +5,41 @@
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
+#include "phy/complex_lanes.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
+// The last vector overlaps the one before.
 float equalise_sc_fdma(ConstSignalView received, const ChannelLine& channel, float noise, std::span<Sample> output) {
-  const hn::ScalableTag<float> tag;
-  const int lanes = hn::Lanes(tag);
-  const auto time = hn::Set(tag, channel.time);
-  auto errors = hn::Zero(tag);
-  int k = 0;
-  for (; k + lanes <= received.length(); k += lanes) {
-    auto re = hn::Zero(tag);
-    auto im = hn::Zero(tag);
-    auto power = hn::Set(tag, noise);
-    for (int antenna = 0; antenna < received.channels(); ++antenna) {
-      decltype(re) h_re, h_im, slope_re, slope_im, y_re, y_im;
-      hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(&channel.mean[antenna][k]), h_re, h_im);
-      hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(&channel.slope[antenna][k]), slope_re, slope_im);
-      hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(&received[antenna][k]), y_re, y_im);
-      h_re = hn::MulAdd(time, slope_re, h_re);
-      h_im = hn::MulAdd(time, slope_im, h_im);
-      re = hn::MulAdd(h_re, y_re, hn::MulAdd(h_im, y_im, re));
-      im = hn::MulAdd(h_re, y_im, hn::NegMulAdd(h_im, y_re, im));
-      power = hn::MulAdd(h_re, h_re, hn::MulAdd(h_im, h_im, power));
-    }
-    const auto inverse = hn::Div(hn::Set(tag, 1), power);
-    hn::StoreInterleaved2(hn::Mul(re, inverse), hn::Mul(im, inverse), tag, reinterpret_cast<float*>(&output[k]));
-    errors = hn::MulAdd(hn::Set(tag, noise), inverse, errors);
+  const int length = received.length();
+  if (length < lanes) return plain::equalise_sc_fdma(received, channel, noise, output);
+  struct Rows {
+    const Sample* received;
+    const Sample* mean;
+    const Sample* slope;
+  };
+  BoundedVector<Rows, max_antennas> antennas;
+  for (int a = 0; a < received.channels(); ++a) {
+    antennas.push_back({received[a].data(), channel.mean[a].data(), channel.slope[a].data()});
   }
-  const int rest = received.length() - k;
-  const ChannelLine tail{channel.mean.slice(k, rest), channel.slope.slice(k, rest), channel.time};
-  return hn::GetLane(hn::SumOfLanes(tag, errors)) +
-         plain::equalise_sc_fdma(received.slice(k, rest), tail, noise, output.subspan(k));
+  const float time = channel.time;
+  Floats inverses = all(0.0F);
+  for (int next = 0; next < length; next += lanes) {
+    const int k = std::min(next, length - lanes);
+    Complex sum = all(Sample{});
+    Floats power = all(noise);
+    for (const Rows& rows : antennas) {
+      Complex h = load(rows.mean + k);
+      if (time != 0) h = add_product(h, load(rows.slope + k), all(time));
+      sum = add_conj_product(sum, h, load(rows.received + k));
+      power = add_norm(power, h);
+    }
+    const Floats inverse = all(1.0F) / power;
+    store(sum * inverse, &output[k]);
+    inverses = inverses + (k == next ? inverse : hn::IfThenZeroElse(hn::FirstN(FloatTag{}, next - k), inverse));
+  }
+  return noise * hn::GetLane(hn::SumOfLanes(FloatTag{}, inverses));
 }
 
 }  // namespace lte_relay::phy::HWY_NAMESPACE

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
-#include "dsp/mixer.hpp"
 #include "phy/detection.hpp"
+#include "phy/rows.hpp"
+#include "phy/shrinkage.hpp"
 
 namespace lte_relay::phy {
 
@@ -18,7 +20,7 @@ PuschEstimator::PuschEstimator(const CellConfig& config, int antennas)
       parts_{Signal(antennas, cell_.subcarriers()), Signal(antennas, cell_.subcarriers())},
       input_(cell_.subcarriers()),
       output_(cell_.subcarriers()),
-      cumulative_(cell_.subcarriers() + 1) {
+      ramp_(cell_.subcarriers()) {
   for (int width = 1; width <= cell_.prb; ++width) {
     if (!is_pusch_width(width)) continue;
     const int m = subcarriers_per_prb * width;
@@ -31,14 +33,16 @@ PuschEstimator::PuschEstimator(const CellConfig& config, int antennas)
 // channel, if there is one, and the upper half only noise.
 PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subframe subframe,
                                                   const ResourceGrid& grid) {
+  const StageTimer timer(Stage::estimation);
   m_sc_ = subcarriers_per_prb * pusch.prb_count;
   hopping_ = pusch.first_prb[0] != pusch.first_prb[1];
   turn_ = 0;
   const double slope = least_squares(pusch, subframe, grid);
   if (!std::isfinite(slope)) return {};
+  make_geometric_row(1, 2 * std::numbers::pi * slope, std::span(ramp_).first(m_sc_));
   for (int slot = 0; slot < 2; ++slot) {
     for (int antenna = 0; antenna < antennas_; ++antenna) {
-      dsp::rotate(part(slot, antenna), 1, 0, -slope, part(slot, antenna));
+      dsp::multiply_conjugate(part(slot, antenna), ramp_, part(slot, antenna));
       cosine_transform(part(slot, antenna));
     }
   }
@@ -58,15 +62,16 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
 
   if (!hopping_) separate_mean_and_slope(signal_bins);
   const float part_noise = hopping_ ? noise : noise / 2;
-  const float kept = smooth(0, part_noise, slope) + smooth(1, part_noise, slope);
-  result.noise = noise * (1 + kept / 2);
+  const std::array kept = {smooth(0, part_noise), smooth(1, part_noise)};
+  varies_ = kept[1] > 0;
+  result.noise = noise * (1 + (kept[0] + kept[1]) / 2);
   return result;
 }
 
 ChannelLine PuschEstimator::channel(int symbol) const {
   const auto view = [&](int which) { return parts_[which].view().slice(0, m_sc_); };
   if (hopping_) return {view(symbol / cell_.symbols_per_slot()), view(1), 0};
-  return {view(0), view(1), time_of(symbol)};
+  return {view(0), view(1), varies_ ? time_of(symbol) : 0};
 }
 
 // -1 at the first reference symbol, and 1 at the second.
@@ -97,13 +102,15 @@ void PuschEstimator::cosine_transform(std::span<Sample> values) {
   const std::span<const Sample> w = twiddles_[m / subcarriers_per_prb];
   const auto input = std::span(input_).first(m);
   const std::span<Sample> spectrum = output_;
-  for (int n = 0; n < m / 2; ++n) {
-    input[n] = values[2 * n];
-    input[m - 1 - n] = values[2 * n + 1];
-  }
+  copy_spaced(&values[0], 2, m / 2, &input[0], 1);
+  copy_spaced(&values[1], 2, m / 2, &input[m - 1], -1);
   dft_.transform(input, spectrum);
-  values[0] = std::numbers::sqrt2_v<float> * w[0] * spectrum[0];
-  for (int k = 1; k < m; ++k) values[k] = w[k] * spectrum[k] + std::conj(w[k]) * spectrum[m - k];
+  const auto mirrored = input.subspan(1);
+  copy_spaced(&spectrum[m - 1], -1, m - 1, mirrored.data(), 1);
+  input[0] = (std::numbers::sqrt2_v<float> - 1) * spectrum[0];
+  dsp::multiply_conjugate(input, w, input);
+  multiply_rows(w, spectrum, values);
+  add_scaled_row(input, 1, values);
 }
 
 // Reads only the lower half. The spectrum is written backward, so that the forward DFT inverts it.
@@ -112,17 +119,15 @@ void PuschEstimator::inverse_cosine_transform(std::span<Sample> values) {
   const std::span<const Sample> w = twiddles_[m / subcarriers_per_prb];
   const auto spectrum = std::span(input_).first(m);
   const std::span<Sample> output = output_;
-  spectrum[0] = std::numbers::sqrt2_v<float> * w[0] * values[0];
+  const auto lower = values.first(m / 2);
+  dsp::multiply_conjugate(lower, w, output);
+  multiply_rows(lower, w, spectrum);
+  copy_spaced(&output[1], 1, m / 2 - 1, &spectrum[m - 1], -1);
+  spectrum[0] *= std::numbers::sqrt2_v<float>;
   spectrum[m / 2] = 0;
-  for (int k = 1; k < m / 2; ++k) {
-    spectrum[k] = w[k] * values[k];
-    spectrum[m - k] = std::conj(w[k]) * values[k];
-  }
   dft_.transform(spectrum, output);
-  for (int n = 0; n < m / 2; ++n) {
-    values[2 * n] = output[n];
-    values[2 * n + 1] = output[m - 1 - n];
-  }
+  copy_spaced(&output[0], 1, m / 2, &values[0], 2);
+  copy_spaced(&output[m - 1], -1, m / 2, &values[1], 2);
 }
 
 float PuschEstimator::energy(int first, int count) {
@@ -143,47 +148,26 @@ void PuschEstimator::separate_mean_and_slope(int signal_bins) {
   turn_ = std::arg(product);
   const Sample half_turn = std::polar(0.5F, turn_ / 2);
   for (int antenna = 0; antenna < antennas_; ++antenna) {
-    const auto first = part(0, antenna);
-    const auto second = part(1, antenna);
-    for (int k = 0; k < m_sc_ / 2; ++k) {
-      const Sample early = first[k] * half_turn;
-      const Sample late = second[k] * std::conj(half_turn);
-      first[k] = late + early;
-      second[k] = late - early;
-    }
+    const auto first = part(0, antenna).first(m_sc_ / 2);
+    const auto second = part(1, antenna).first(m_sc_ / 2);
+    scale_row(second, std::conj(half_turn), second);
+    add_scaled_row(first, -half_turn, second);
+    scale_row(first, 2.0F * half_turn, first);
+    add_scaled_row(second, 1, first);
   }
 }
 
 // Leaves a part as values over frequency, with its delay back on. Returns the share of the noise that is still in it.
-float PuschEstimator::smooth(int which, float noise, double slope) {
-  const int half = m_sc_ / 2;
-  std::fill_n(cumulative_.begin(), half + 1, 0);
-  for (int antenna = 0; antenna < antennas_; ++antenna) {
-    const auto bins = part(which, antenna);
-    for (int k = 0; k < half; ++k) cumulative_[k] += std::norm(bins[k]);
-  }
-  // From the far end, so that the strong first coefficients do not round the weak ones away.
-  for (int k = half - 1; k >= 0; --k) cumulative_[k] += cumulative_[k + 1];
-
-  float kept = 0;
-  for (int k = 0; k < half; ++k) {
-    const int reach = std::min(k / 2, 4);
-    const int end = std::min(k + reach + 1, half);
-    const float count = (end - k + reach) * antennas_;
-    const float excess = (cumulative_[k - reach] - cumulative_[end]) / (count * noise) - 1;
-    // What noise could explain, by three standard deviations, is dropped; but the channel itself must have some mean.
-    const bool significant = excess > 0 && (excess * excess * count > 9 || (k == 0 && (which == 0 || hopping_)));
-    const float gain = significant ? excess / (1 + excess) : 0;
-    for (int antenna = 0; antenna < antennas_; ++antenna) part(which, antenna)[k] *= gain;
-    kept += gain;
-  }
+float PuschEstimator::smooth(int which, float noise) {
+  const SignalView bins = parts_[which].view().slice(0, m_sc_ / 2);
+  const float kept = shrink_coefficients(bins, noise, which == 0 || hopping_);
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     const auto h = part(which, antenna);
     if (kept == 0) {
       std::ranges::fill(h, Sample{});
     } else {
       inverse_cosine_transform(h);
-      dsp::rotate(h, 1, 0, slope, h);
+      multiply_rows(h, ramp_, h);
     }
   }
   return kept / m_sc_;

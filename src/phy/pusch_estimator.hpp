@@ -37,7 +37,7 @@ class PuschEstimator {
   void inverse_cosine_transform(std::span<Sample> values);
   [[nodiscard]] float energy(int first, int count);
   void separate_mean_and_slope(int signal_bins);
-  [[nodiscard]] float smooth(int which, float noise, double slope);
+  [[nodiscard]] float smooth(int which, float noise);
 
   Cell cell_;
   int antennas_;
@@ -47,11 +47,12 @@ class PuschEstimator {
 
   int m_sc_ = 0;
   bool hopping_ = false;
+  bool varies_ = false;
   float turn_ = 0;               // From the first reference symbol to the second.
   std::array<Signal, 2> parts_;  // The two slots. Without hopping they become their mean and half their difference.
   AlignedVector<Sample> input_;
   AlignedVector<Sample> output_;
-  std::vector<float> cumulative_;
+  AlignedVector<Sample> ramp_;  // From the mean delay.
 };
 
 }  // namespace lte_relay::phy

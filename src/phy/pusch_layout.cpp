@@ -1,6 +1,7 @@
 #include "phy/pusch_layout.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <type_traits>
 
@@ -78,39 +79,18 @@ int PuschLayout::position(Field field, int i) const {
   return columns[cell_.cyclic_prefix == CyclicPrefix::normal ? 0 : 1][3 * i % 4] * rows_ + rows_ - 1 - i / 4;
 }
 
-// Calls move(Q_m, first multiplexed bit, first sent bit) for each symbol, with Q_m as a constant so that copies inline.
-template <typename Move>
-void PuschLayout::for_each_multiplexed(Move move) const {
+std::array<int, max_pusch_symbols> PuschLayout::rows_free_of_rank() const {
   std::array<int, max_pusch_symbols> free_rows{};
   free_rows.fill(rows_);
   for (int i = 0; i < rank_; ++i) --free_rows[position(Field::rank, i) / rows_];
-  const std::ptrdiff_t rows = rows_;
-  const std::ptrdiff_t columns = columns_;
-  const std::ptrdiff_t whole_rows = std::ranges::min(free_rows);
-  const auto walk = [=](auto q_m) {
-    for (std::ptrdiff_t row = 0; row < whole_rows; ++row) {
-#pragma GCC unroll 12
-      for (std::ptrdiff_t column = 0; column < columns; ++column)
-        move(q_m, q_m * (row * columns + column), q_m * (column * rows + row));
-    }
-    for (std::ptrdiff_t row = whole_rows, next = whole_rows * columns; row < rows; ++row) {
-      for (std::ptrdiff_t column = 0; column < columns; ++column) {
-        if (row < free_rows[column]) move(q_m, q_m * next++, q_m * (column * rows + row));
-      }
-    }
-  };
-  if (q_m_ == 2) walk(std::integral_constant<int, 2>{});
-  if (q_m_ == 4) walk(std::integral_constant<int, 4>{});
-  if (q_m_ == 6) walk(std::integral_constant<int, 6>{});
+  return free_rows;
 }
 
 void PuschLayout::interleave(const coding::PackedBits& multiplexed, coding::PackedBits& sent) const {
   using coding::PackedBits;
   // The rank indicator fills its four columns from the bottom, so only one row has some of them free.
   const int whole_rows = rows_ - (rank_ + 3) / 4;
-  std::array<int, max_pusch_symbols> free_rows{};
-  free_rows.fill(rows_);
-  for (int i = 0; i < rank_; ++i) --free_rows[position(Field::rank, i) / rows_];
+  const auto free_rows = rows_free_of_rank();
   const auto free_before = [&](int row, int column) {
     return static_cast<int>(
         std::count_if(free_rows.begin(), free_rows.begin() + column, [&](int free) { return row < free; }));
@@ -139,8 +119,31 @@ void PuschLayout::interleave(const coding::PackedBits& multiplexed, coding::Pack
 }
 
 void PuschLayout::deinterleave(std::span<const Llr> sent, std::span<Llr> multiplexed) const {
-  for_each_multiplexed(
-      [=](auto q_m, auto to, auto from) { std::memcpy(&multiplexed[to], &sent[from], q_m * sizeof(Llr)); });
+  const auto free_rows = rows_free_of_rank();
+  const std::ptrdiff_t rows = rows_;
+  const std::ptrdiff_t columns = columns_;
+  const std::ptrdiff_t early_rows = std::max(std::ranges::min(free_rows) - 1, 0);
+  auto walk = [&, from = sent.data(),
+               to = multiplexed.data()]<std::size_t Bits>(std::integral_constant<std::size_t, Bits>) mutable {
+    // While more is to follow, a symbol takes one move of a power of two, whose excess the next one overwrites.
+    for (std::ptrdiff_t row = 0; row < early_rows; ++row) {
+      const Llr* next = from + Bits * row;
+#pragma GCC unroll 12
+      for (std::ptrdiff_t column = 0; column < columns; ++column, next += Bits * rows, to += Bits) {
+        std::memcpy(to, next, std::bit_ceil(Bits) * sizeof(Llr));
+      }
+    }
+    for (std::ptrdiff_t row = early_rows; row < rows; ++row) {
+      for (std::ptrdiff_t column = 0; column < columns; ++column) {
+        if (row >= free_rows[column]) continue;
+        std::memcpy(to, from + Bits * (column * rows + row), Bits * sizeof(Llr));
+        to += Bits;
+      }
+    }
+  };
+  if (q_m_ == 2) walk(std::integral_constant<std::size_t, 2>{});
+  if (q_m_ == 4) walk(std::integral_constant<std::size_t, 4>{});
+  if (q_m_ == 6) walk(std::integral_constant<std::size_t, 6>{});
 }
 
 void PuschLayout::scramble(Field field, std::span<const Bit> sequence, std::span<Bit> coded) const {

@@ -57,8 +57,7 @@ class PuschLayout {
   void scramble(Field field, std::span<const Bit> sequence, std::span<Bit> coded) const;
 
  private:
-  template <typename Move>
-  void for_each_multiplexed(Move move) const;
+  [[nodiscard]] std::array<int, max_pusch_symbols> rows_free_of_rank() const;
 
   Cell cell_;
   int q_m_;

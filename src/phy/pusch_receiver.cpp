@@ -5,9 +5,8 @@
 #include <numbers>
 
 #include "coding/uci.hpp"
-#include "dsp/mixer.hpp"
-#include "phy/modulation.hpp"
-#include "phy/scrambling.hpp"
+#include "core/stage_timer.hpp"
+#include "phy/rows.hpp"
 
 namespace lte_relay::phy {
 namespace {
@@ -50,8 +49,8 @@ PuschReceiver::PuschReceiver(const CellConfig& config, int antennas)
       estimator_(config, antennas),
       idft_(cell_.prb, dsp::Fft::Direction::inverse),
       spectrum_(cell_.subcarriers()),
+      demapper_(max_q_m * max_pusch_symbols * cell_.subcarriers()),
       symbols_(max_pusch_symbols * cell_.subcarriers()),
-      sinr_(symbols_.size()),
       soft_bits_(max_q_m * symbols_.size()),
       scrambling_(soft_bits_.size()),
       multiplexed_(soft_bits_.size()),
@@ -71,15 +70,13 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
   PuschLayout layout(cell_, pusch);
   const int q_m = bits_per_symbol(pusch.modulation);
   const auto soft_bits = std::span(soft_bits_).first(layout.positions() * q_m);
-  const auto c_init = pusch_c_init(cell_, pusch.rnti, subframe);
-  equalise(pusch, layout, grid, usable, estimate.noise);
-  demodulate(pusch.modulation, std::span(symbols_).first(layout.positions()),
-             std::span(sinr_).first(layout.positions()), soft_bits);
-  descramble(c_init, soft_bits);
+  const StageTimer timer(Stage::demapper);
+  demapper_.start(pusch.modulation, pusch_c_init(cell_, pusch.rnti, subframe), soft_bits);
+  demodulate(pusch, layout, grid, usable, estimate.noise);
 
+  timer.go_on_with(Stage::control);
   UciFormat format = pusch.uci;
   if (format.ack_bits > 0 || format.rank_bits > 0) {
-    GoldSequence(c_init).generate(std::span(scrambling_).first(soft_bits.size()));
     result.uci.ack = read_field(layout, PuschLayout::Field::ack, format.ack_bits, pusch.modulation, format.bundled);
     const AckBits rank = read_field(layout, PuschLayout::Field::rank, format.rank_bits, pusch.modulation, 0);
     result.uci.rank.assign(rank.begin(), rank.end());
@@ -96,6 +93,7 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
     layout = PuschLayout(cell_, sized);
   }
 
+  timer.go_on_with(Stage::rate_recovery);
   const std::span<Llr> multiplexed = multiplexed_;
   layout.deinterleave(soft_bits, multiplexed);
   if (layout.cqi_bits() > 0) {
@@ -115,26 +113,31 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
   return result;
 }
 
-void PuschReceiver::equalise(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid,
-                             SymbolRange usable, float noise) {
+void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid,
+                               SymbolRange usable, float noise) {
   const int m_sc = layout.rows();
   const auto spectrum = std::span(spectrum_).first(m_sc);
+  const bool keeps_symbols = pusch.uci.ack_bits > 0 || pusch.uci.rank_bits > 0;
   for (int column = 0; column < layout.columns(); ++column) {
+    const StageTimer timer(Stage::equaliser);
     const int l = layout.symbol_of(column);
-    const auto symbols = std::span(symbols_).subspan(column * m_sc, m_sc);
+    const auto symbols = std::span(symbols_).subspan(keeps_symbols ? column * m_sc : 0, m_sc);
     const int first = subcarriers_per_prb * pusch.first_prb[l / cell_.symbols_per_slot()].value;
     const ConstSignalView received(&grid.symbol(0, l)[first], grid.planes(), m_sc, grid.symbols() * grid.stride());
     const float error =
         usable.contains(l) ? equalise_sc_fdma(received, estimator_.channel(l), noise, spectrum) / m_sc : 1;
     const bool heard = error < 0.999F;
-    std::fill_n(&sinr_[column * m_sc], m_sc, heard ? (1 - error) / error : 0);
+    sinr_[column] = heard ? (1 - error) / error : 0;
     if (heard) {
       const float gain = 1 / ((1 - error) * std::sqrt(static_cast<float>(m_sc)));
-      dsp::rotate(spectrum, gain, -estimator_.phase(l) / (2 * std::numbers::pi), 0, spectrum);
+      scale_row(spectrum, std::polar(gain, -estimator_.phase(l)), spectrum);
+      timer.go_on_with(Stage::fft);
       idft_.transform(spectrum, symbols);
     } else {
       std::ranges::fill(symbols, Sample{});
     }
+    timer.go_on_with(Stage::demapper);
+    demapper_.add(symbols, std::span(&sinr_[column], 1));
   }
 }
 
@@ -144,6 +147,10 @@ AckBits PuschReceiver::read_field(const PuschLayout& layout, PuschLayout::Field 
                                   int bundled) {
   if (size == 0) return {};
   const int q_m = bits_per_symbol(modulation);
+  for (int i = 0; i < layout.count(field); ++i) {
+    const int first = layout.position(field, i) * q_m;
+    for (int n = first; n < first + q_m; ++n) scrambling_[n] = demapper_.scrambling_bit(n);
+  }
   AckBits best(size);
   float likelihood = -std::numeric_limits<float>::infinity();
   if (size <= 2) {
@@ -167,8 +174,8 @@ AckBits PuschReceiver::read_field(const PuschLayout& layout, PuschLayout::Field 
 
   for (int i = 0; i < layout.count(field); ++i) {
     const int at = layout.position(field, i);
-    likelihood -= log_likelihood_of_data(symbols_[at].real(), sinr_[at], modulation) +
-                  log_likelihood_of_data(symbols_[at].imag(), sinr_[at], modulation);
+    likelihood -= log_likelihood_of_data(symbols_[at].real(), sinr_[at / layout.rows()], modulation) +
+                  log_likelihood_of_data(symbols_[at].imag(), sinr_[at / layout.rows()], modulation);
   }
   // Data passes for a given word with a probability below exp(-threshold). A small offset leaves so few symbols that
   // even a clean word could not reach the usual threshold.
@@ -187,7 +194,7 @@ float PuschReceiver::log_likelihood(const PuschLayout& layout, PuschLayout::Fiel
   float sum = 0;
   for (int i = 0; i < layout.count(field); ++i) {
     const int at = layout.position(field, i);
-    sum -= sinr_[at] * std::norm(symbols_[at] - expected[i]);
+    sum -= sinr_[at / layout.rows()] * std::norm(symbols_[at] - expected[i]);
   }
   return sum;
 }

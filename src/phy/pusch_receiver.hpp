@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coding/transport_block.hpp"
+#include "phy/modulation.hpp"
 #include "phy/pusch_estimator.hpp"
 #include "phy/pusch_layout.hpp"
 
@@ -29,8 +30,9 @@ class PuschReceiver {
                       coding::SoftBuffer* buffer);
 
  private:
-  void equalise(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid, SymbolRange usable,
-                float noise);
+  /// Makes the soft bits, a column at a time.
+  void demodulate(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid, SymbolRange usable,
+                  float noise);
   [[nodiscard]] AckBits read_field(const PuschLayout& layout, PuschLayout::Field field, int size, Modulation modulation,
                                    int bundled);
   [[nodiscard]] float log_likelihood(const PuschLayout& layout, PuschLayout::Field field, const AckBits& bits,
@@ -41,8 +43,9 @@ class PuschReceiver {
   PuschTransforms idft_;
   coding::TransportBlockDecoder decoder_;
   AlignedVector<Sample> spectrum_;
-  AlignedVector<Sample> symbols_;  // By position, as are the next three.
-  AlignedVector<float> sinr_;
+  CodewordDemapper demapper_;
+  std::array<float, max_pusch_symbols> sinr_{};  // By column.
+  AlignedVector<Sample> symbols_;  // By position, as are the next two. Kept only for HARQ-ACK and the rank indicator.
   AlignedVector<Llr> soft_bits_;
   AlignedVector<Bit> scrambling_;
   AlignedVector<Llr> multiplexed_;

@@ -15,61 +15,98 @@
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
 
-/// The next REs of a list, one a lane. Gathers are slow, so it notes when they lie side by side, or nearly so.
-class ReLanes {
- public:
-  /// Lanes beyond the end of `res` repeat its last RE.
-  HWY_INLINE explicit ReLanes(std::span<const Re> res) : first_(res[0]), count_(std::min<int>(lanes, std::ssize(res))) {
-    static_assert(sizeof(Re) == sizeof(std::int32_t) && std::endian::native == std::endian::little);
-    if (count_ == lanes) {
-      packed_ = hn::LoadU(IntTag{}, reinterpret_cast<const std::int32_t*>(res.data()));
-    } else {
-      std::int32_t padded[lanes];
-      for (int i = 0; i < lanes; ++i) padded[i] = std::bit_cast<std::int32_t>(res[std::min(i, count_ - 1)]);
-      packed_ = hn::LoadU(IntTag{}, padded);
-    }
-    distance_ = packed_ - all_ints(std::bit_cast<std::int32_t>(first_));
-    adjacent_ = hn::AllTrue(IntTag{}, distance_ == hn::Iota(IntTag{}, 0));
-    near_ = adjacent_ || hn::AllTrue(IntTag{}, hn::And(distance_, all_ints(-2 * lanes)) == all_ints(0));
-  }
+// Three ways to read a vector of REs. `read` takes rows that are `stride` apart, and `read_row` one for all symbols.
 
-  [[nodiscard]] HWY_INLINE int count() const { return count_; }
-  [[nodiscard]] HWY_INLINE bool adjacent() const { return adjacent_; }
+/// They lie side by side.
+struct AdjacentRes {
+  Re first;
 
-  /// Each lane's entry in a table by symbol.
-  [[nodiscard]] HWY_INLINE Floats of_symbol(const std::array<float, max_symbols>& table) const {
-    if (near_) return all(table[first_.symbol]);
-    return hn::GatherIndex(FloatTag{}, table.data(), hn::ShiftRight<16>(packed_));
-  }
-
-  /// Each lane's sample in rows that are `stride` apart; 0 is one row for all symbols.
+  [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const { return all(table[first.symbol]); }
+  [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const { return load(row + first.subcarrier); }
   [[nodiscard]] HWY_INLINE Complex read(const Sample* rows, int stride) const {
-    const Sample* first = rows + first_.symbol * stride + first_.subcarrier;
-    if (adjacent_) return load(first);
-    if (!near_) return gather(rows, stride);
+    return read_row(rows + first.symbol * stride);
+  }
+};
+
+/// They lie within two vectors of one symbol.
+struct NearRes {
+  Re first;
+  Ints distance;
+
+  [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const { return all(table[first.symbol]); }
+  [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const {
     static_assert(2 * lanes <= row_slack);
-    const auto lane = hn::IndicesFromVec(FloatTag{}, hn::And(distance_, all_ints(lanes - 1)));
-    const Complex low = load(first);
-    const Complex high = load(first + lanes);
-    return select(hn::RebindMask(FloatTag{}, distance_ < all_ints(lanes)),
+    const auto lane = hn::IndicesFromVec(FloatTag{}, hn::And(distance, all_ints(lanes - 1)));
+    const Complex low = load(row + first.subcarrier);
+    const Complex high = load(row + first.subcarrier + lanes);
+    return select(hn::RebindMask(FloatTag{}, distance < all_ints(lanes)),
                   {hn::TableLookupLanes(low.re, lane), hn::TableLookupLanes(low.im, lane)},
                   {hn::TableLookupLanes(high.re, lane), hn::TableLookupLanes(high.im, lane)});
   }
+  [[nodiscard]] HWY_INLINE Complex read(const Sample* rows, int stride) const {
+    return read_row(rows + first.symbol * stride);
+  }
+};
 
- private:
-  [[nodiscard]] HWY_INLINE Complex gather(const Sample* rows, int stride) const {
-    const Ints index = hn::ShiftRight<16>(packed_) * all_ints(stride) + hn::And(packed_, all_ints(0xffff));
-    const auto* floats = reinterpret_cast<const float*>(rows);
-    return {hn::GatherIndex(FloatTag{}, floats, index + index), hn::GatherIndex(FloatTag{}, floats + 1, index + index)};
+/// They lie anywhere.
+struct ScatteredRes {
+  const Re* res;
+  Ints symbol;
+
+  [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const {
+    Floats values = all(table[0]);
+    for (int l = 1; !hn::AllTrue(IntTag{}, symbol < all_ints(l)); ++l) {
+      values = hn::IfThenElse(hn::RebindMask(FloatTag{}, symbol == all_ints(l)), all(table[l]), values);
+    }
+    return values;
+  }
+  [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const { return read(row, 0); }
+  [[nodiscard]] HWY_INLINE Complex read(const Sample* rows, std::size_t stride) const {
+    return pick(FloatTag{}, rows, stride);
   }
 
-  Ints packed_;
-  Ints distance_;
-  Re first_;
-  int count_;
-  bool adjacent_;
-  bool near_;
+ private:
+  // Plain loads beat the gather instructions by far.
+  template <typename Tag>
+  [[nodiscard]] HWY_INLINE hn::Vec<Tag> pick_samples(Tag tag, const Sample* rows, std::size_t stride, int i) const {
+    if constexpr (hn::MaxLanes(Tag()) == 2) {
+      return hn::LoadU(tag, reinterpret_cast<const float*>(rows + res[i].symbol * stride + res[i].subcarrier));
+    } else {
+      const hn::Half<Tag> half;
+      return Combine(tag, pick_samples(half, rows, stride, i + hn::MaxLanes(half) / 2),
+                     pick_samples(half, rows, stride, i));
+    }
+  }
+
+  template <typename Tag>
+  [[nodiscard]] HWY_INLINE Complex pick(Tag tag, const Sample* rows, std::size_t stride) const {
+    if constexpr (hn::MaxLanes(Tag()) == 1) {
+      return all(rows[res->symbol * stride + res->subcarrier]);
+    } else {
+      const auto low = pick_samples(tag, rows, stride, 0);
+      const auto high = pick_samples(tag, rows, stride, lanes / 2);
+      return {ConcatEven(tag, high, low), ConcatOdd(tag, high, low)};
+    }
+  }
 };
+
+/// Calls `visit` with the cheapest reader of the next REs. Lanes beyond the end of `res` repeat its last RE.
+template <typename Visit>
+HWY_INLINE void with_reader(std::span<const Re> res, Visit visit) {
+  static_assert(sizeof(Re) == sizeof(std::int32_t) && std::endian::native == std::endian::little);
+  const Re* next = res.data();
+  Re padded[lanes];
+  if (res.size() < lanes) {
+    for (std::size_t i = 0; i < lanes; ++i) padded[i] = res[std::min(i, res.size() - 1)];
+    next = padded;
+  }
+  const Ints packed = hn::LoadU(IntTag{}, reinterpret_cast<const std::int32_t*>(next));
+  const Ints distance = packed - all_ints(std::bit_cast<std::int32_t>(*next));
+  if (hn::AllTrue(IntTag{}, distance == hn::Iota(IntTag{}, 0))) return visit(AdjacentRes{*next});
+  if (hn::AllTrue(IntTag{}, hn::And(distance, all_ints(-2 * lanes)) == all_ints(0)))
+    return visit(NearRes{*next, distance});
+  visit(ScatteredRes{next, hn::ShiftRight<16>(packed)});
+}
 
 /// A cycle of precoders, unrolled so that a vector's worth can be loaded from any place in it.
 class PrecoderLanes {

@@ -32,15 +32,28 @@ void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::sp
   for (; i < a.size(); ++i) output[i] = a[i] * b[i];
 }
 
+template <int Vectors>
+HWY_INLINE void mix_vectors(std::span<const Sample> weights, const float* rows, int stride, Sample* output) {
+  Complex sums[Vectors];
+#pragma GCC unroll 4
+  for (Complex& sum : sums) sum = all(Sample{});
+  for (const Sample& weight : weights) {
+#pragma GCC unroll 4
+    for (int i = 0; i < Vectors; ++i)
+      sums[i] = add_product(sums[i], all(weight), hn::LoadU(FloatTag{}, rows + i * lanes));
+    rows += stride;
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < Vectors; ++i) store(sums[i], output + i * lanes);
+}
+
+// Several sums at once, since each must wait for its last term.
 void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int stride, std::span<Sample> output) {
   static_assert(row_multiple % lanes == 0);
-  for (std::size_t i = 0; i < output.size(); i += lanes) {
-    Complex sum = all(Sample{});
-    for (std::size_t j = 0; j < weights.size(); ++j) {
-      sum = add_product(sum, all(weights[j]), hn::LoadU(FloatTag{}, &rows[j * stride + i]));
-    }
-    store(sum, &output[i]);
-  }
+  std::size_t i = 0;
+  for (; i + 4 * lanes <= output.size(); i += 4 * lanes) mix_vectors<4>(weights, rows.data() + i, stride, &output[i]);
+  for (; i + 2 * lanes <= output.size(); i += 2 * lanes) mix_vectors<2>(weights, rows.data() + i, stride, &output[i]);
+  if (i < output.size()) mix_vectors<1>(weights, rows.data() + i, stride, &output[i]);
 }
 
 }  // namespace lte_relay::phy::HWY_NAMESPACE
@@ -76,13 +89,17 @@ void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int 
 }
 
 // By doubling, so that rounding errors grow with the logarithm of the length.
+void make_geometric_row(Sample first, double radians, std::span<Sample> row) {
+  row[0] = first;
+  std::complex<double> turn = std::polar(1.0, radians);
+  for (std::size_t done = 1; done < row.size(); done *= 2, turn *= turn) {
+    scale_row(row.first(std::min(done, row.size() - done)), Sample(turn), row.subspan(done));
+  }
+}
+
 void make_phase_ramp(double radians, float gain, std::span<Sample> ramp) {
   const std::size_t half = ramp.size() / 2;
-  ramp[0] = Sample(std::polar<double>(gain, -radians * half));
-  std::complex<double> turn = std::polar(1.0, radians);
-  for (std::size_t done = 1; done < half; done *= 2, turn *= turn) {
-    scale_row(ramp.first(std::min(done, half - done)), Sample(turn), ramp.subspan(done));
-  }
+  make_geometric_row(Sample(std::polar<double>(gain, -radians * half)), radians, ramp.first(half));
   scale_row(ramp.first(half), Sample(std::polar(1.0, radians * (half + 1))), ramp.subspan(half));
 }
 

@@ -1,6 +1,7 @@
 // Vector arithmetic on rows of subcarriers, for OFDM and the estimators. An output may be one of the inputs.
 #pragma once
 
+#include <cstring>
 #include <span>
 
 #include "core/types.hpp"
@@ -16,11 +17,21 @@ void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample
 /// output = a b
 void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output);
 
+/// Copies `count` samples that lie `from_step` apart to places `to_step` apart. Plain moves beat gathers.
+inline void copy_spaced(const Sample* from, std::ptrdiff_t from_step, std::ptrdiff_t count, Sample* to,
+                        std::ptrdiff_t to_step) {
+#pragma GCC unroll 8
+  for (std::ptrdiff_t i = 0; i < count; ++i) std::memcpy(to + i * to_step, from + i * from_step, sizeof(Sample));
+}
+
 /// What mix_rows() rounds its length up to.
 inline constexpr int row_multiple = 16;
 
 /// output(i) is the sum over j of weights(j) rows(j stride + i). Its size is a multiple of `row_multiple`.
 void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int stride, std::span<Sample> output);
+
+/// row(i) = first exp(j radians i)
+void make_geometric_row(Sample first, double radians, std::span<Sample> row);
 
 /// Fills a downlink row with gain exp(j radians f), where f counts subcarriers from the unused one at the centre.
 void make_phase_ramp(double radians, float gain, std::span<Sample> ramp);

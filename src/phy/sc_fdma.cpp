@@ -5,6 +5,7 @@
 #include <functional>
 #include <numbers>
 
+#include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
 
 namespace lte_relay::phy {
@@ -53,6 +54,7 @@ ScFdmaDemodulator::ScFdmaDemodulator(const Cell& cell)
       bins_(cell.fft_size()) {}
 
 void ScFdmaDemodulator::demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid) {
+  const StageTimer timer(Stage::fft);
   const int half = cell_.subcarriers() / 2;
   const std::span<const Sample> shift = half_shift_;
   const std::span<Sample> body = body_;

@@ -113,15 +113,40 @@ inline std::uint64_t GoldSequence::advance(int count) {
   return c;
 }
 
+// With the 64th power, whole words obey the recursion of single bits, and no step waits for the one before.
+void GoldSequence::fill(std::span<std::uint64_t> words) {
+  constexpr std::size_t order = 31;
+  constexpr std::size_t most = 1024;
+  GoldSequence place = *this;  // Stays in registers.
+  while (words.size() > 2 * order) {
+    const std::size_t count = std::min(words.size(), most);
+    std::array<std::uint64_t, most + 2> x1;
+    std::array<std::uint64_t, most + 2> x2;
+    for (std::size_t n = 0; n < order; ++n) {
+      x1[n] = place.x1_[0];
+      x2[n] = place.x2_[0];
+      place.advance(64);
+    }
+    for (std::size_t n = 0; n + order < count + 2; ++n) {
+      x1[n + order] = x1[n + 3] ^ x1[n];
+      x2[n + order] = x2[n + 3] ^ x2[n + 2] ^ x2[n + 1] ^ x2[n];
+    }
+    for (std::size_t n = 0; n < count; ++n) words[n] = x1[n] ^ x2[n];
+    place.x1_ = {x1[count], x1[count + 1]};
+    place.x2_ = {x2[count], x2[count + 1]};
+    words = words.subspan(count);
+  }
+  for (std::uint64_t& word : words) word = place.advance(64);
+  *this = place;
+}
+
 template <typename T, typename Kernel>
 void GoldSequence::apply(std::span<T> values, Kernel kernel) {
-  std::array<std::uint64_t, 32> words;
+  std::array<std::uint64_t, 512> words;
   while (!values.empty()) {
     const int count = std::min(values.size(), 64 * words.size());
-    GoldSequence copy = *this;  // Stays in registers.
-    for (int i = 0; i < count / 64; ++i) words[i] = copy.advance(64);
-    if (count % 64 != 0) words[count / 64] = copy.advance(count % 64);
-    *this = copy;
+    fill(std::span(words).first(count / 64));
+    if (count % 64 != 0) words[count / 64] = advance(count % 64);
     kernel(words.data(), values.first(count));
     values = values.subspan(count);
   }

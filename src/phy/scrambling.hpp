@@ -18,6 +18,9 @@ class GoldSequence {
   /// The next `count` bits, at most 32, with the first one LOWEST: next(8) is the sum of c(n + i) 2^i.
   std::uint32_t next(int count);
 
+  /// 64 bits to a word, in the same order.
+  void fill(std::span<std::uint64_t> words);
+
   void skip(int count);
   void generate(std::span<Bit> bits);
 

@@ -119,6 +119,7 @@ BandSmoother::Result BandSmoother::smooth(std::span<const Sample> pilots, bool e
   const float noise_here = powers.noise();
   const float noise = (noise_here + noise_elsewhere.value_or(noise_here)) / 2;
   const auto gains = powers.wiener_gains(noise, expect_signal);
+  if (gains.empty()) return {.noise = noise};
   for (std::size_t b = 0; b < blocks_.size(); ++b) {
     const Block& block = blocks_[b];
     const auto kept = std::span(coefficients_[b]).first(gains.size());

@@ -79,7 +79,7 @@ class BandSmoother {
 
   BandSmoother(int subcarriers, int first_pilot, int spacing);
 
-  /// `channel` has `row_multiple` samples to spare. It is all zero if the result has no signal.
+  /// `channel` has `row_multiple` samples to spare. It means nothing if the result has no signal.
   /// `noise_elsewhere` is a second measurement of a pilot's noise, which steadies that of a narrow band.
   Result smooth(std::span<const Sample> pilots, bool expect_signal, std::optional<float> noise_elsewhere,
                 std::span<Sample> channel);

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "phy/pusch_config.hpp"
+#include "phy/rows.hpp"
 #include "phy/scrambling.hpp"
 
 namespace lte_relay::phy {
@@ -77,11 +78,15 @@ int largest_prime_below(int limit) {
   }
 }
 
-// 5.5.1.1. The exponent q m (m + 1) / 2 grows by q (m + 1) a step, and repeats after N_ZC steps as the clause wants.
-void zadoff_chu(int u, int v, std::span<const Sample> roots, std::span<Sample> sequence) {
-  const int n_zc = std::ssize(roots);
+// 5.5.1.1.
+int zadoff_chu_root(int u, int v, int n_zc) {
   const int twice_q_bar = 2 * n_zc * (u + 1) / 31;
-  const int q = (twice_q_bar + 1) / 2 + (twice_q_bar % 2 == 0 ? v : -v);
+  return (twice_q_bar + 1) / 2 + (twice_q_bar % 2 == 0 ? v : -v);
+}
+
+// The exponent q m (m + 1) / 2 grows by q (m + 1) a step, and repeats after N_ZC steps as the clause wants.
+void zadoff_chu(int q, std::span<const Sample> roots, std::span<Sample> sequence) {
+  const int n_zc = std::ssize(roots);
   int exponent = 0;
   int step = 0;
   for (Sample& value : sequence) {
@@ -90,6 +95,25 @@ void zadoff_chu(int u, int v, std::span<const Sample> roots, std::span<Sample> s
     step += q;
     if (step >= n_zc) step -= n_zc;
     value = std::conj(roots[exponent]);
+  }
+}
+
+// Continues a sequence from its first `run` values, a run at a time. From one run to the next each value turns by an
+// angle that grows evenly, and every cyclic shift repeats. Rounding leaves an error 90 dB down.
+constexpr int run = 48;
+void continue_zadoff_chu(int q, std::span<const Sample> roots, std::span<Sample> sequence) {
+  const int n_zc = std::ssize(roots);
+  const int step = q * run % n_zc;
+  std::array<Sample, run> turns;
+  int exponent = q * (run * (run + 1) / 2) % n_zc;
+  for (Sample& turn : turns) {
+    turn = std::conj(roots[exponent]);
+    exponent += exponent + step < n_zc ? step : step - n_zc;
+  }
+  for (int done = run; done < std::ssize(sequence); done += run) {
+    multiply_rows(sequence.subspan(done - run, std::min<int>(run, std::ssize(sequence) - done)), turns,
+                  sequence.subspan(done));
+    scale_row(turns, std::conj(roots[step * run % n_zc]), turns);
   }
 }
 
@@ -145,17 +169,19 @@ void UplinkSequences::sounding_sequence(int n_s, std::span<Sample> sequence) con
 void UplinkSequences::generate(int u, int v, int n_cs, std::span<Sample> sequence) const {
   const int width = std::ssize(sequence) / subcarriers_per_prb;
   assert(is_pusch_width(width) && width < std::ssize(roots_));
+  const int q = zadoff_chu_root(u, width >= 6 ? v : 0, std::ssize(roots_[width]));
+  const auto start = sequence.size() > 2 * run ? sequence.first(run) : sequence;
   if (width > 2) {
-    zadoff_chu(u, width >= 6 ? v : 0, roots_[width], sequence);
+    zadoff_chu(q, roots_[width], start);
   } else {
     for (int n = 0; n < std::ssize(sequence); ++n)
       sequence[n] = from_phase(width == 1 ? phases_12[u][n] : phases_24[u][n]);
   }
-  std::array<Sample, subcarriers_per_prb> shift;
+  std::array<Sample, 2 * run> shift;
   for (int n = 0; n < subcarriers_per_prb; ++n) shift[n] = twelfth_root(n_cs * n);
-  for (int prb = 0; prb < width; ++prb) {
-    for (int n = 0; n < subcarriers_per_prb; ++n) sequence[subcarriers_per_prb * prb + n] *= shift[n];
-  }
+  for (std::size_t n = subcarriers_per_prb; n < start.size(); ++n) shift[n] = shift[n - subcarriers_per_prb];
+  multiply_rows(start, shift, start);
+  if (start.size() < sequence.size()) continue_zadoff_chu(q, roots_[width], sequence);
 }
 
 }  // namespace lte_relay::phy

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/stage_timer.hpp"
 #include "procedures/unsupported.hpp"
 #include "un/pdsch_for.hpp"
 #include "un/rpdcch_map.hpp"
@@ -103,6 +104,7 @@ void DciSearch::search_rpdcch(const Heard& heard, const DownlinkSearch& search, 
 }
 
 void DciSearch::search_space(const Space& space) {
+  const StageTimer timer(Stage::control);
   for (const un::Candidate& candidate : space.candidates) {
     bool listening = false;
     for (const DciFormat format : space.formats()) {

@@ -118,6 +118,30 @@ TEST(Demapper, MatchesThePlainVersionAtEveryLength) {
   }
 }
 
+TEST(Demapper, PiecesOfAnySizeMakeTheDescrambledWhole) {
+  std::mt19937 random(4);
+  std::uniform_real_distribution<float> uniform(-1.5, 1.5);
+  for (const Modulation modulation : modulations) {
+    std::vector<Sample> symbols(2500);
+    std::vector<float> sinr(symbols.size());
+    std::ranges::generate(symbols, [&] { return Sample{uniform(random), uniform(random)}; });
+    std::ranges::generate(sinr, [&] { return 5 * std::abs(uniform(random)); });
+    std::vector<Llr> expected(symbols.size() * bits_per_symbol(modulation));
+    plain::demodulate(modulation, symbols, sinr, 1, expected);
+    const auto c = gold_by_the_book(1234, std::ssize(expected));
+    CodewordDemapper demapper(expected.size());
+    test::for_each_simd_target([&] {
+      std::vector<Llr> soft_bits(expected.size());
+      demapper.start(modulation, 1234, soft_bits);
+      for (std::size_t n = 0, count = 1; n < symbols.size();
+           n += count, count = std::min(count + 1, symbols.size() - n)) {
+        demapper.add(std::span(symbols).subspan(n, count), std::span(sinr).subspan(n, count));
+      }
+      for (std::size_t i = 0; i < expected.size(); ++i) ASSERT_NEAR(soft_bits[i], (1 - 2 * c[i]) * expected[i], 1);
+    });
+  }
+}
+
 TEST(Demapper, StaysSoftWithoutNoise) {
   std::mt19937 random(3);
   for (const Modulation modulation : modulations) {

@@ -4,6 +4,7 @@
 #include "dsp/conjugate_product.hpp"
 #include "phy/pusch_receiver.hpp"
 #include "phy/pusch_sender.hpp"
+#include "phy/shrinkage.hpp"
 #include "support/bit_strings.hpp"
 #include "support/simd_targets.hpp"
 #include "support/uplink_air.hpp"
@@ -96,6 +97,39 @@ TEST(PuschKernels, MatchTheirPlainVersions) {
     EXPECT_LT(std::abs(dsp::inner_product(signal[0], signal[1]) - dsp::plain::inner_product(signal[0], signal[1])),
               1e-4);
   });
+}
+
+TEST(PuschKernels, ShrinkageMatchesItsPlainVersion) {
+  std::mt19937 random(4);
+  for (const int size : {6, 18, 48, 150}) {
+    Signal given(2, 160);
+    for (int i = 0; i < 320; ++i) given[i % 2][i / 2] = testing::gaussian(i % 100 < 30 ? 5 : 1, random);
+    Signal expected = given;
+    const float kept = plain::shrink_coefficients(expected.view().slice(0, size), 1, size > 10);
+    EXPECT_GT(kept, 1);
+    test::for_each_simd_target([&] {
+      Signal actual = given;
+      EXPECT_NEAR(shrink_coefficients(actual.view().slice(0, size), 1, size > 10), kept, 1e-3);
+      for (int i = 0; i < 2 * size; ++i) ASSERT_LT(std::abs(actual[i % 2][i / 2] - expected[i % 2][i / 2]), 1e-4);
+    });
+  }
+}
+
+TEST(UplinkSequences, WideOnesFollowClause5_5_1OnEveryTarget) {
+  const CellConfig config{.cell = {.pci = {7}, .prb = 100}};
+  const UplinkSequences sequences(config);
+  for (const auto& [width, n_zc] : {std::pair{9, 107}, {25, 293}, {100, 1193}}) {
+    const std::int64_t q = std::lround(n_zc * (7 + 1) / 31.0);
+    test::for_each_simd_target([&] {
+      std::vector<Sample> sequence(subcarriers_per_prb * width);
+      sequences.sounding_sequence(0, sequence);
+      for (int n = 0; n < std::ssize(sequence); ++n) {
+        const int m = n % n_zc;
+        const Sample expected(std::polar(1.0, -std::numbers::pi * (q * m * (m + 1)) / n_zc));
+        ASSERT_LT(std::abs(sequence[n] - expected), 5e-5) << n;
+      }
+    });
+  }
 }
 
 TEST(UciCoding, LongWordsAreSplitAsTheStandardSays) {
