@@ -5,44 +5,55 @@
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
+#include "dsp/sample_lanes.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
-using Floats = hn::ScalableTag<float>;
-using Vector = hn::Vec<Floats>;
 
-HWY_INLINE void load_product(const Sample* a, const Sample* b, Vector& re, Vector& im) {
-  Vector a_re, a_im, b_re, b_im;
-  hn::LoadInterleaved2(Floats{}, reinterpret_cast<const float*>(a), a_re, a_im);
-  hn::LoadInterleaved2(Floats{}, reinterpret_cast<const float*>(b), b_re, b_im);
-  re = hn::MulAdd(a_re, b_re, hn::Mul(a_im, b_im));
-  im = hn::NegMulAdd(a_re, b_im, hn::Mul(a_im, b_re));
-}
-
-void multiply_conjugate(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
-  const Floats tag;
+template <typename Tag>
+HWY_INLINE void multiply_with(Tag tag, std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
   std::size_t i = 0;
-  for (; i + hn::Lanes(tag) <= a.size(); i += hn::Lanes(tag)) {
-    Vector re, im;
-    load_product(&a[i], &b[i], re, im);
-    hn::StoreInterleaved2(re, im, tag, reinterpret_cast<float*>(&output[i]));
+  if constexpr (constexpr int step = samples_in<Tag>; step > 0) {
+#pragma GCC unroll 2
+    for (; i + step <= a.size(); i += step) {
+      const Samples x = load_samples(&a[i]);
+      const hn::Vec<Tag> y = load_samples(&b[i]);
+      store_samples(hn::NegMulAdd(times_j(tag, x), DupOdd(y), x * hn::DupEven(y)), &output[i]);
+    }
   }
   plain::multiply_conjugate(a.subspan(i), b.subspan(i), output.subspan(i));
 }
 
-Sample inner_product(std::span<const Sample> a, std::span<const Sample> b) {
-  const Floats tag;
-  Vector sum_re = hn::Zero(tag);
-  Vector sum_im = hn::Zero(tag);
+template <typename Tag>
+HWY_INLINE Sample sum_with(Tag tag, std::span<const Sample> a, std::span<const Sample> b) {
   std::size_t i = 0;
-  for (; i + hn::Lanes(tag) <= a.size(); i += hn::Lanes(tag)) {
-    Vector re, im;
-    load_product(&a[i], &b[i], re, im);
-    sum_re = hn::Add(sum_re, re);
-    sum_im = hn::Add(sum_im, im);
+  Sample sum;
+  if constexpr (constexpr int step = samples_in<Tag>; step > 0) {
+    // The products of like parts and of unlike ones, three times over since each sum must wait for its last term.
+    Samples like[3] = {hn::Zero(tag), hn::Zero(tag), hn::Zero(tag)};
+    Samples unlike[3] = {hn::Zero(tag), hn::Zero(tag), hn::Zero(tag)};
+    const auto add = [&](int n, std::size_t at) HWY_ATTR {
+      like[n] = hn::MulAdd(load_samples(&a[at]), load_samples(&b[at]), like[n]);
+      unlike[n] = hn::MulAdd(load_samples(&a[at]), Reverse2(tag, load_samples(&b[at])), unlike[n]);
+    };
+    for (; i + 3 * step <= a.size(); i += 3 * step) {
+      add(0, i);
+      add(1, i + step);
+      add(2, i + 2 * step);
+    }
+    for (; i + step <= a.size(); i += step) add(0, i);
+    sum = {hn::GetLane(hn::SumOfLanes(tag, like[0] + like[1] + like[2])),
+           hn::GetLane(hn::SumOfLanes(tag, (unlike[0] + unlike[1] + unlike[2]) * repeat(tag, {-1, 1})))};
   }
-  const Sample sum(hn::GetLane(hn::SumOfLanes(tag, sum_re)), hn::GetLane(hn::SumOfLanes(tag, sum_im)));
   return sum + plain::inner_product(a.subspan(i), b.subspan(i));
+}
+
+HWY_FLATTEN void multiply_conjugate(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
+  multiply_with(SampleTag(), a, b, output);
+}
+
+HWY_FLATTEN Sample inner_product(std::span<const Sample> a, std::span<const Sample> b) {
+  return sum_with(SampleTag(), a, b);
 }
 
 }  // namespace lte_relay::dsp::HWY_NAMESPACE

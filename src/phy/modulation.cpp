@@ -30,6 +30,7 @@ constexpr int farthest(Modulation modulation) {
   return modulation == Modulation::qpsk ? 63 : modulation == Modulation::qam16 ? 32 : 18;
 }
 
+constexpr float highest_sinr = 1e12F;
 constexpr float weight_per_sinr(Modulation modulation) { return 4 * llr_unit / power_of(modulation); }
 
 /// Some symbols of a codeword, and where their soft bits go.
@@ -129,9 +130,10 @@ HWY_FLATTEN void demap_vectors(Tag tag, const Demapping& work) {
   const auto [kind, symbols, sinr, scale, soft_bits, sequence, first_bit] = work;
   const auto weights_of = [factor = scale * weight_per_sinr(Kind) * weight_unit, tag](Floats values) HWY_ATTR {
     const hn::RebindToSigned<FloatTag> ints;
+    const Floats scaled =
+        hn::Min(confine(values, highest_sinr) * hn::Set(FloatTag(), factor), hn::Set(FloatTag(), INT16_MAX));
     // Adding 2^23 leaves the nearest whole number in the lowest bits.
-    const auto weights =
-        hn::BitCast(ints, confine(values * hn::Set(FloatTag(), factor), INT16_MAX) + hn::Set(FloatTag(), 0x1p23F));
+    const auto weights = hn::BitCast(ints, scaled + hn::Set(FloatTag(), 0x1p23F));
     return hn::BitCast(tag, hn::ShiftLeft<16>(weights) | (weights & hn::Set(ints, 0xffff)));
   };
   const auto position_of = [](const Sample* first) HWY_ATTR {
@@ -199,12 +201,11 @@ void demap(const Demapping& work) {
 }
 
 float mean_sinr(std::span<const float> sinr) {
-  constexpr float highest = 1e12F;
   Floats sum = hn::Zero(FloatTag());
   std::size_t n = 0;
-  for (; n + lanes <= sinr.size(); n += lanes) sum = sum + confine(hn::LoadU(FloatTag(), &sinr[n]), highest);
+  for (; n + lanes <= sinr.size(); n += lanes) sum = sum + confine(hn::LoadU(FloatTag(), &sinr[n]), highest_sinr);
   float total = hn::GetLane(hn::SumOfLanes(FloatTag(), sum));
-  for (; n < sinr.size(); ++n) total += sinr[n] > 0 ? std::min(sinr[n], highest) : 0;
+  for (; n < sinr.size(); ++n) total += sinr[n] > 0 ? std::min(sinr[n], highest_sinr) : 0;
   return total / sinr.size();
 }
 
@@ -306,7 +307,7 @@ void plain::demodulate(Modulation modulation, std::span<const Sample> symbols, s
   const auto confine = [&](float x) { return std::isnan(x) ? 0 : std::clamp<double>(x, -bound, bound); };
   for (std::size_t n = 0; n < symbols.size(); ++n) {
     const std::complex symbol(confine(symbols[n].real()), confine(symbols[n].imag()));
-    const float given = scale * sinr[n % sinr.size()];
+    const float given = scale * std::min(sinr[n % sinr.size()], highest_sinr);
     const float counted = given > 0 ? std::min(given, largest_weight / weight_per_sinr(modulation)) : 0;
     for (int bit = 0; bit < q_m; ++bit) {
       std::array nearest = {std::numeric_limits<double>::max(), std::numeric_limits<double>::max()};

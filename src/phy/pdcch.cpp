@@ -4,6 +4,7 @@
 #include <cassert>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "coding/control_coding.hpp"
 #include "phy/equaliser.hpp"
@@ -45,15 +46,45 @@ void DciReceiver::listen(const DciPlace& place, const ResourceGrid& grid, const 
   assert(size <= max_dci_res);
   equalise(grid, estimate, precoding, place.res, {},
            {{{std::span(symbols_).first(size), std::span(sinr_).first(size)}}});
-  float pilot_energy = 0;
-  float energy = 0;
-  for (int i = 0; i < size; ++i) {
-    pilot_energy += sinr_[i];
-    energy += sinr_[i] * std::norm(symbols_[i]);
+  forget_cces();
+  turn_to(place, 0);
+}
+
+void DciReceiver::listen_to_cces(const DciPlace& place, const ResourceGrid& grid, const ChannelEstimate& estimate,
+                                 const Precoding& precoding) {
+  const int first = place.first_bit / bits_per_cce;
+  const int end = first + std::ssize(place.res) / res_per_cce;
+  if (end > kept_cces) return listen(place, grid, estimate, precoding);
+  for (int cce = first; cce < end; ++cce) {
+    const int begin = cce;
+    for (; cce < end && !equalised_[cce]; ++cce) equalised_.set(cce);
+    if (cce == begin) continue;
+    const auto res = place.res.subspan((begin - first) * res_per_cce, (cce - begin) * res_per_cce);
+    equalise(grid, estimate, precoding, res, {},
+             {{{std::span(symbols_).subspan(begin * res_per_cce), std::span(sinr_).subspan(begin * res_per_cce)}}});
   }
+  turn_to(place, first * res_per_cce);
+}
+
+void DciReceiver::turn_to(const DciPlace& place, int first) {
+  // With several partial sums the compiler may use vectors.
+  std::array<float, 4> pilot_energies{};
+  std::array<float, 4> energies{};
+  const auto add = [&](std::size_t i, std::size_t sum) {
+    pilot_energies[sum] += sinr_[i];
+    energies[sum] += sinr_[i] * std::norm(symbols_[i]);
+  };
+  const std::size_t end = first + place.res.size();
+  std::size_t i = first;
+  for (; i + 4 <= end; i += 4) {
+#pragma GCC unroll 4
+    for (std::size_t sum = 0; sum < 4; ++sum) add(i + sum, sum);
+  }
+  for (; i < end; ++i) add(i, 0);
   place_ = place;
-  pilot_energy_ = pilot_energy;
-  energy_ = energy;
+  first_ = first;
+  pilot_energy_ = std::reduce(pilot_energies.begin(), pilot_energies.end());
+  energy_ = std::reduce(energies.begin(), energies.end());
   has_soft_bits_ = false;
 }
 
@@ -66,7 +97,8 @@ std::optional<Rnti> DciReceiver::decode(std::span<Bit> payload) {
   const std::size_t size = place_.res.size();
   const auto soft_bits = std::span(soft_bits_).first(2 * size);
   if (!has_soft_bits_) {
-    demodulate(Modulation::qpsk, std::span(symbols_).first(size), std::span(sinr_).first(size), soft_bits);
+    demodulate(Modulation::qpsk, std::span(symbols_).subspan(first_, size), std::span(sinr_).subspan(first_, size),
+               soft_bits);
     scrambler(place_).descramble(soft_bits);
     has_soft_bits_ = true;
   }
@@ -82,8 +114,8 @@ DciFit DciReceiver::fit(std::span<const Bit> payload, Rnti rnti) const {
   float match = 0;
   float heard = 0;
   for (int i = 0; i < std::ssize(sent); ++i) {
-    match += sinr_[i] * std::real(symbols_[i] * std::conj(sent[i]));
-    if (sinr_[i] > 0) ++heard;
+    match += sinr_[first_ + i] * std::real(symbols_[first_ + i] * std::conj(sent[i]));
+    if (sinr_[first_ + i] > 0) ++heard;
   }
   if (!(match > 0)) return {};
   const float explained = match / pilot_energy_ * match;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <optional>
 #include <span>
 
@@ -50,6 +51,11 @@ class DciReceiver {
   void listen(const DciPlace& place, const ResourceGrid& grid, const ChannelEstimate& estimate,
               const Precoding& precoding);
 
+  /// The same for a place of whole CCEs. Candidates overlap, so each CCE is equalised only once until forget_cces().
+  void listen_to_cces(const DciPlace& place, const ResourceGrid& grid, const ChannelEstimate& estimate,
+                      const Precoding& precoding);
+  void forget_cces() { equalised_.reset(); }
+
   /// Whether the place is too quiet, against the reference signals, to be worth decoding. Never so in strong noise.
   [[nodiscard]] bool is_silent() const;
 
@@ -59,12 +65,19 @@ class DciReceiver {
   [[nodiscard]] DciFit fit(std::span<const Bit> payload, Rnti rnti) const;
 
  private:
+  static constexpr int kept_cces = 96;  // More than a PDCCH has.
+
+  /// Turns to a place whose symbols begin at `first`.
+  void turn_to(const DciPlace& place, int first);
+
   DciPlace place_;
+  int first_ = 0;
+  std::bitset<kept_cces> equalised_;
   float pilot_energy_ = 0;  // Both are sums over the REs, in units of the noise.
   float energy_ = 0;
   bool has_soft_bits_ = false;
-  std::array<Sample, max_dci_res> symbols_;
-  std::array<float, max_dci_res> sinr_{};
+  std::array<Sample, kept_cces * res_per_cce> symbols_;
+  std::array<float, kept_cces * res_per_cce> sinr_{};
   std::array<Llr, 2 * max_dci_res> soft_bits_{};
 };
 

@@ -1,6 +1,7 @@
 #include "phy/pdsch.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "coding/transport_block.hpp"
 #include "core/stage_timer.hpp"
@@ -10,6 +11,7 @@
 #include "phy/modulation.hpp"
 #include "phy/pdsch_codeword.hpp"
 #include "phy/phase_follower.hpp"
+#include "phy/re_runs.hpp"
 #include "phy/scrambling.hpp"
 
 namespace lte_relay::phy {
@@ -53,7 +55,7 @@ class PdschReceiver::Work {
                       const ChannelEstimate* known_beams) {
     const Precoding& precoding = pdsch.precoding;
     PdschResult result;
-    const auto res = pdsch_res(cell, pdsch, res_);
+    const auto res = res_of(cell, pdsch);
     if (res.empty()) return result;
     const Amplitudes amplitudes = received_amplitudes(cell, pdsch);
     if (precoding.scheme == Scheme::dmrs) {
@@ -90,6 +92,18 @@ class PdschReceiver::Work {
   void set_effort(DecodingEffort effort) { decoder_.set_effort(effort); }
 
  private:
+  /// A busy link has the same REs in most subframes, and their runs are quick to find and to compare.
+  std::span<const Re> res_of(const CellConfig& cell, const PdschConfig& pdsch) {
+    ReRuns runs;
+    pdsch_runs(cell, pdsch, runs);
+    const auto fields = [](const ReRun& run) { return std::tie(run.symbol, run.first_prb, run.prbs, run.mask); };
+    if (!std::ranges::equal(runs, runs_, {}, fields, fields)) {
+      runs_ = runs;
+      re_count_ = pdsch_res(cell, pdsch, res_).size();
+    }
+    return std::span(res_).first(re_count_);
+  }
+
   /// Where a codeword's soft bits are kept, at their size. With two layers, place 2 is free for better ones.
   std::span<Llr> soft_bits_at(int place, Modulation modulation, std::size_t symbols) {
     const std::size_t spacing = soft_bits_.size() / max_layers;
@@ -169,6 +183,8 @@ class PdschReceiver::Work {
   DmrsEstimator dmrs_estimator_;
   ChannelEstimate dmrs_estimate_;
   coding::TransportBlockDecoder decoder_;
+  ReRuns runs_;
+  std::size_t re_count_ = 0;
   AlignedVector<Re> res_;
   AlignedVector<Sample> symbols_;
   AlignedVector<float> sinr_;

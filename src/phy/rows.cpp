@@ -8,22 +8,39 @@
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
+#include "dsp/sample_lanes.hpp"
 #include "phy/complex_lanes.hpp"
 
 // The loop that finishes each row is the plain version.
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
 
-void scale_row(std::span<const Sample> input, Sample gain, std::span<Sample> output) {
+namespace simd = dsp::HWY_NAMESPACE;
+
+/// Calls `use(i, products)` for each whole vector of gain times input, and returns how many samples those were.
+template <typename Tag, typename Use>
+HWY_INLINE std::size_t scale_vectors(Tag tag, std::span<const Sample> input, Sample gain, Use use) {
   std::size_t i = 0;
-  for (; i + lanes <= input.size(); i += lanes) store(load(&input[i]) * all(gain), &output[i]);
-  for (; i < input.size(); ++i) output[i] = input[i] * gain;
+  if constexpr (constexpr int step = simd::samples_in<Tag>; step > 0) {
+    const Floats across = simd::repeat(tag, {-gain.imag(), gain.imag()});
+#pragma GCC unroll 2
+    for (; i + step <= input.size(); i += step) {
+      const Floats x = simd::load_samples(&input[i]);
+      use(i, hn::MulAdd(Reverse2(tag, x), across, x * all(gain.real())));
+    }
+  }
+  return i;
+}
+
+void scale_row(std::span<const Sample> input, Sample gain, std::span<Sample> output) {
+  const auto put = [=](std::size_t i, Floats products) HWY_ATTR { simd::store_samples(products, &output[i]); };
+  for (std::size_t i = scale_vectors(FloatTag{}, input, gain, put); i < input.size(); ++i) output[i] = input[i] * gain;
 }
 
 void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample> sum) {
-  std::size_t i = 0;
-  for (; i + lanes <= input.size(); i += lanes) store(add_product(load(&sum[i]), load(&input[i]), all(gain)), &sum[i]);
-  for (; i < input.size(); ++i) sum[i] += input[i] * gain;
+  const auto add = [=](std::size_t i, Floats products)
+                       HWY_ATTR { simd::store_samples(simd::load_samples(&sum[i]) + products, &sum[i]); };
+  for (std::size_t i = scale_vectors(FloatTag{}, input, gain, add); i < input.size(); ++i) sum[i] += input[i] * gain;
 }
 
 void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {

@@ -88,6 +88,7 @@ void DciSearch::begin_subframe() {
 
 void DciSearch::search_pdcch(const Heard& heard, const phy::ControlRegion& region, const DownlinkSearch& search) {
   const Cell& cell = region.cell();
+  receiver_.forget_cces();
   for (int i = 0; i < std::ssize(search.connections); ++i) {
     const un::Connection& connection = *search.connections[i];
     if (connection.un) continue;
@@ -99,6 +100,7 @@ void DciSearch::search_pdcch(const Heard& heard, const phy::ControlRegion& regio
 void DciSearch::search_rpdcch(const Heard& heard, const DownlinkSearch& search, int index) {
   for (const Slot slot : {Slot::first, Slot::second}) {
     const un::RpdcchMap map(heard.config, *search.connections[index], search.subframe, slot);
+    receiver_.forget_cces();
     search_space({heard, search, index, nullptr, &map, slot, map.candidates()});
   }
 }
@@ -155,11 +157,13 @@ void DciSearch::listen(const Space& space, const un::Candidate& candidate) {
   phy::Precoding precoding = phy::common_precoding(space.cell().ports);
   if (space.map == nullptr) {
     const auto place = phy::pdcch_place(*space.region, heard.format, candidate.first, candidate.level);
-    receiver_.listen(place, heard.grid, heard.estimate, precoding);
+    receiver_.listen_to_cces(place, heard.grid, heard.estimate, precoding);
     return;
   }
   if (space.connection()->un->rpdcch.reference == un::RpdcchReference::dmrs) precoding.scheme = phy::Scheme::dmrs;
-  receiver_.listen(space.map->place(candidate, res_), heard.grid, heard.estimate, precoding);
+  const phy::DciPlace place = space.map->place(candidate, res_);
+  if (space.counts_cces()) return receiver_.listen_to_cces(place, heard.grid, heard.estimate, precoding);
+  receiver_.listen(place, heard.grid, heard.estimate, precoding);
 }
 
 // Moves the hit to the place that it was truly sent in, which on Un decides the PDSCH's REs. False for a chance pass.
