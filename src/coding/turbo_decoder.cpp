@@ -37,50 +37,34 @@ void load_windows(const Llr* stream, const TurboInterleaver& interleaver, Row* r
   }
 }
 
-/// Decides each bit, and turns one decoder's input into the other's. False if a bit is left unknown.
-template <int Constituent>
-bool exchange_after(const TurboInterleaver& interleaver, const TurboDecoder::Exchange& rows, WindowBits& decisions) {
+/// Decides each bit. False if one is left unknown: then it stops there, unless it is to guess.
+bool decide_bits(const TurboInterleaver& interleaver, const Row* posterior, bool interleaved, bool guess,
+                 WindowBits& decisions) {
   const simd::Int16Tag tag;
-  const auto [systematic, input, posterior, next_input, interleaved] = rows;
-  const int height = interleaver.rows;
+  const int rows = interleaver.rows;
   const std::uint8_t* target_row = interleaver.target_row.data();
-  const auto* permutation = (Constituent == 0 ? interleaver.source_lanes : interleaver.return_lanes).data();
+  const TurboInterleaver::Lanes* return_lanes = interleaver.return_lanes.data();
   bool all_known = true;
   for (int lane = 0; lane < interleaver.windows; lane += simd::int16_lanes) {
-    Vector weakest = hn::Set(tag, 1);
-    for (int first = 0; first < height; first += 16) {
-      const int count = std::min(16, height - first);
+    const auto used = hn::FirstN(tag, interleaver.windows - lane);
+    for (int first = 0; first < rows; first += 16) {
+      const int count = std::min(16, rows - first);
       Vector word = hn::Zero(tag);
+      Vector weakest = hn::Set(tag, 1);
 #pragma GCC unroll 2
       for (int row = first; row < first + count; ++row) {
-        const int target = target_row[row];
-        const Vector soft_bit = Constituent == 0
-                                    ? hn::Load(tag, &posterior[row][lane])
-                                    : simd::look_up_32(posterior[target].data(), &permutation[target][lane]);
+        const Vector soft_bit =
+            interleaved ? simd::look_up_32(posterior[target_row[row]].data(), &return_lanes[target_row[row]][lane])
+                        : hn::Load(tag, &posterior[row][lane]);
         word = word + word - hn::ShiftRight<15>(soft_bit);
         weakest = hn::Min(weakest, hn::Abs(soft_bit));
-        // Max-log overrates what it has learnt; three quarters of it wins back most of the loss against log-MAP.
-        const Vector extrinsic =
-            hn::MulFixedPoint15(soft_bit - hn::Load(tag, &input[row][lane]), hn::Set(tag, 3 << 13));
-        const Vector next = hn::Load(tag, &systematic[row][lane]) + limit(extrinsic, max_extrinsic_llr);
-        hn::Store(next, tag, &next_input[row][lane]);
-        // A row is whole once its last lanes are stored.
-        if (Constituent == 1 || lane + simd::int16_lanes < interleaver.windows) continue;
-        for (int to = 0; to <= (simd::int16_lanes == max_windows ? 0 : lane); to += simd::int16_lanes) {
-          hn::Store(simd::look_up_32(next_input[row].data(), &permutation[target][to]), tag, &interleaved[target][to]);
-        }
       }
+      all_known = all_known && hn::AllFalse(tag, hn::And(used, weakest == hn::Zero(tag)));
+      if (!all_known && !guess) return false;
       hn::Store(hn::ShiftLeftSame(word, 16 - count), tag, &decisions[first / 16][lane]);
     }
-    const auto used = hn::FirstN(tag, interleaver.windows - lane);
-    all_known = all_known && hn::AllFalse(tag, hn::And(used, weakest == hn::Zero(tag)));
   }
   return all_known;
-}
-
-bool exchange(int constituent, const TurboInterleaver& interleaver, const TurboDecoder::Exchange& rows,
-              WindowBits& decisions) {
-  return (constituent == 0 ? exchange_after<0> : exchange_after<1>)(interleaver, rows, decisions);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE
@@ -91,7 +75,7 @@ namespace lte_relay::coding {
 namespace {
 
 HWY_EXPORT(load_windows);
-HWY_EXPORT(exchange);
+HWY_EXPORT(decide_bits);
 
 /// The metric of each state after bit K - 1, from the one way in which it ends in state 0 (5.1.3.2.2).
 std::array<Llr, turbo_states> tail_metrics(const TurboSoftBits& soft_bits, int k, int constituent) {
@@ -126,14 +110,15 @@ void TurboDecoder::load(int i, const TurboSoftBits& soft_bits, const TurboInterl
   constituent.last_states = tail_metrics(soft_bits, interleaver.windows * interleaver.rows, i);
 }
 
-void TurboDecoder::run(Constituent& constituent, const Rows& input, const TurboInterleaver& interleaver,
-                       Rows& posterior) {
+void TurboDecoder::run(int i, const Rows& input, const TurboInterleaver& interleaver) {
+  Constituent& constituent = constituents_[i];
   const TrellisPass pass{.windows = interleaver.windows,
                          .systematic = std::span(input).first(interleaver.rows),
                          .parity = constituent.parity,
                          .forward = &constituent.forward,
                          .backward = &constituent.backward,
-                         .posterior = posterior};
+                         .posterior = constituent.rows,
+                         .handover = {&interleaver, i == 0, systematic_, constituents_[1 - i].rows}};
   if (interleaver.windows > 1) run_in(pass);
   // Each window starts from where its neighbours end: all rows move by a lane, and the outer windows are set anew.
   auto* forward = reinterpret_cast<std::byte*>(&constituent.forward) + sizeof(Row);
@@ -157,17 +142,14 @@ TurboDecoder::Result TurboDecoder::decode(const TurboSoftBits& soft_bits, int ma
   for (; !result.crc && result.half_iterations < 2 * max_iterations; ++result.half_iterations) {
     const int i = result.half_iterations % 2;
     if (result.half_iterations < 2) load(i, soft_bits, interleaver);
-    const Rows& input = result.half_iterations == 0 ? systematic_ : input_;
-    Rows& posterior = i == 0 ? posterior_ : interleaved_;
-    run(constituents_[i], i == 0 ? input : interleaved_, interleaver, posterior);
-    const Exchange rows{systematic_.data(), input.data(), posterior.data(), input_.data(), interleaved_.data()};
-    const bool all_known = HWY_DYNAMIC_DISPATCH(exchange)(i, interleaver, rows, decisions_);
-    if (crc && all_known) {
-      interleaver.join(decisions_, bytes_.data());
-      result.crc = crc_of_bytes(*crc, std::span(bytes_).first(block.size())) == 0;
-    }
+    run(i, result.half_iterations == 0 ? systematic_ : constituents_[i].rows, interleaver);
+    const bool last = result.half_iterations + 1 == 2 * max_iterations;
+    if (!crc && !last) continue;
+    const bool all_known =
+        HWY_DYNAMIC_DISPATCH(decide_bits)(interleaver, constituents_[i].rows.data(), i == 1, last, decisions_);
+    if (all_known || last) interleaver.join(decisions_, bytes_.data());
+    result.crc = crc && all_known && crc_of_bytes(*crc, std::span(bytes_).first(block.size())) == 0;
   }
-  if (!result.crc) interleaver.join(decisions_, bytes_.data());
   std::copy_n(bytes_.begin(), block.size(), block.begin());
   return result;
 }

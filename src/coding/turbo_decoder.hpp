@@ -14,28 +14,22 @@ namespace lte_relay::coding {
 class TurboSoftBits {
  public:
   /// Thirty-two values before a stream and 256 after it may be used too.
-  [[nodiscard]] Llr* stream(int i) { return &streams_[i][32]; }
-  [[nodiscard]] const Llr* stream(int i) const { return &streams_[i][32]; }
+  [[nodiscard]] Llr* stream(int i) { return &streams_[i][lead(i)]; }
+  [[nodiscard]] const Llr* stream(int i) const { return &streams_[i][lead(i)]; }
 
  private:
+  // Aligns the rows of the sub-block interleavers, which for all large blocks begin with 28 dummy bits; d(2)'s with 27.
+  static constexpr int lead(int i) { return i < 2 ? 60 : 59; }
+
   alignas(64) std::array<std::array<Llr, max_code_block_size + 320>, 3> streams_{};
 };
 
-/// Owns some 130 kB of scratch: one per thread, and not on the stack.
+/// Owns some 110 kB of scratch: one per thread, and not on the stack.
 class TurboDecoder {
  public:
   struct Result {
     bool crc = false;
     int half_iterations = 0;
-  };
-
-  /// What passes from one constituent decoder to the other. All but the second one's own rows are in natural order.
-  struct Exchange {
-    const Row* systematic;
-    const Row* input;
-    const Row* posterior;
-    Row* next_input;
-    Row* interleaved;  ///< `next_input` again, for the second decoder.
   };
 
   TurboDecoder();
@@ -49,19 +43,17 @@ class TurboDecoder {
 
   struct Constituent {
     Rows parity;
+    Rows rows;  ///< Its input, until a pass leaves the posterior soft bits there.
     StateMetrics forward;
     StateMetrics backward;
     std::array<Llr, turbo_states> last_states;  ///< From the tail bits.
   };
 
   void load(int i, const TurboSoftBits& soft_bits, const TurboInterleaver& interleaver);
-  void run(Constituent& constituent, const Rows& input, const TurboInterleaver& interleaver, Rows& posterior);
+  void run(int i, const Rows& input, const TurboInterleaver& interleaver);
 
   std::array<Constituent, 2> constituents_{};
   Rows systematic_{};
-  Rows input_{};        // The systematic bits, plus what the last constituent decoder added.
-  Rows posterior_{};    // The first decoder's output.
-  Rows interleaved_{};  // The second decoder's input, and then its output.
   WindowBits decisions_{};
   std::array<Byte, max_code_block_size / 8 + 8> bytes_{};
   TrellisScratch scratch_{};

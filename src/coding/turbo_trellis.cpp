@@ -93,14 +93,56 @@ HWY_INLINE void store_states(const States& metrics, std::int16_t* to, int stride
   for (int i = 1; i < turbo_states; ++i) hn::Store(metrics[i], simd::Int16Tag(), to + (i - 1) * stride);
 }
 
+/// Hands a pass's results over row by row, while the arithmetic of the trellis hides the wait for memory.
+template <bool FromFirst>
+struct Output {
+  static constexpr int lanes = simd::int16_lanes;
+
+  HWY_INLINE void put(int row, int lane, Vector soft_bit, Vector input) const {
+    const simd::Int16Tag tag;
+    hn::Store(soft_bit, tag, &posterior[row][lane]);
+    Vector value = hn::Clamp(hn::MulFixedPoint15(soft_bit - input, hn::Set(tag, extrinsic_share)),
+                             hn::Set(tag, -max_extrinsic_llr), hn::Set(tag, max_extrinsic_llr));
+    if (FromFirst) value = value + hn::Load(tag, &channel[row][lane]);
+    Row at_once;
+    Row& whole = lanes == max_windows ? at_once : parts[row];
+    const int here = lanes == max_windows ? 0 : lane;
+    hn::Store(value, tag, &whole[here]);
+    if (lanes < max_windows && lane + lanes < windows) return;
+
+    const int target = targets[row];
+    for (int to = 0; to <= here; to += lanes) {
+      Vector moved = simd::look_up_32(whole.data(), &permutations[FromFirst ? target : row][to]);
+      if (!FromFirst) moved = moved + hn::Load(tag, &channel[target][to]);
+      hn::Store(moved, tag, &next_input[target][to]);
+    }
+  }
+
+  int windows;
+  Row* posterior;
+  const Row* channel;
+  Row* next_input;
+  const std::uint8_t* targets;
+  const TurboInterleaver::Lanes* permutations;
+  Row* parts;  // Where narrow vectors gather a row, since it can move only as a whole.
+};
+
 // Forward metrics are stored for even rows alone. Working out the others again costs less than the cache they take.
-void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
+template <bool FromFirst>
+void run_constituent(const TrellisPass& pass, TrellisScratch& scratch) {
   constexpr int lanes = simd::int16_lanes;
-  const simd::Int16Tag tag;
   const int rows = std::ssize(pass.systematic);
   const Row* x = pass.systematic.data();
   const Row* z = pass.parity.data();
-  Row* posterior = pass.posterior.data();
+  const TurboInterleaver& interleaver = *pass.handover.interleaver;
+  const Output<FromFirst> output{
+      .windows = pass.windows,
+      .posterior = pass.posterior.data(),
+      .channel = pass.handover.channel.data(),
+      .next_input = pass.handover.next_input.data(),
+      .targets = (FromFirst ? interleaver.target_row : interleaver.source_row).data(),
+      .permutations = (FromFirst ? interleaver.source_lanes : interleaver.return_lanes).data(),
+      .parts = &scratch[scratch.size() / 2]};  // Narrow vectors leave that half free.
 
   for (int lane = 0; lane < pass.windows; lane += lanes) {
     std::int16_t* stored = scratch[0].data();
@@ -121,13 +163,17 @@ void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
       const BranchMetrics even = load_branches(x[row], z[row], lane);
       const BranchMetrics odd = load_branches(x[row + 1], z[row + 1], lane);
       const States odd_beta = step_backward(beta, odd);
-      hn::Store(decide(step_forward(even_alpha, even), odd, beta), tag, &posterior[row + 1][lane]);
-      hn::Store(decide(even_alpha, even, odd_beta), tag, &posterior[row][lane]);
+      output.put(row + 1, lane, decide(step_forward(even_alpha, even), odd, beta), odd.systematic);
+      output.put(row, lane, decide(even_alpha, even, odd_beta), even.systematic);
       beta = step_backward(odd_beta, even);
       normalise(beta);
       if (row == run_in_rows) store_states(beta, &(*pass.backward)[1][lane], max_windows);
     }
   }
+}
+
+void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
+  (pass.handover.from_first ? run_constituent<true> : run_constituent<false>)(pass, scratch);
 }
 
 void run_in(const TrellisPass& pass) {
@@ -191,6 +237,21 @@ struct Window {
     return to;
   }
 
+  void put(int row, int posterior) const {
+    const auto& [interleaver, from_first, channel, next_input] = pass.handover;
+    const int share = ((posterior - pass.systematic[row][lane]) * extrinsic_share + (1 << 14)) >> 15;
+    const int extrinsic = std::clamp(share, -max_extrinsic_llr, max_extrinsic_llr);
+    pass.posterior[row][lane] = posterior;
+    if (from_first) {
+      const int target = interleaver->target_row[row];
+      next_input[target][interleaver->return_lanes[target][lane]] = channel[row][lane] + extrinsic;
+    } else {
+      const int target = interleaver->source_row[row];
+      const int target_lane = interleaver->source_lanes[row][lane];
+      next_input[target][target_lane] = channel[target][target_lane] + extrinsic;
+    }
+  }
+
   [[nodiscard]] Metrics load(const StateMetrics& from) const {
     Metrics metrics{};
     for (int state = 0; state < turbo_states; ++state) metrics[state] = from[state][lane];
@@ -218,7 +279,7 @@ void run_trellis(const TrellisPass& pass) {
         best[bit] = std::max(best[bit], alpha[row][state] + gamma + beta[next]);
       });
       beta = window.step(row, beta, false);
-      pass.posterior[row][window.lane] = best[0] - best[1];
+      window.put(row, best[0] - best[1]);
       if (row == run_in_rows) window.store(beta, *pass.backward);
     }
   }

@@ -36,6 +36,17 @@ using StateMetrics = std::array<Row, turbo_states>;
 /// short of there in the last iteration, and runs in from them. Without that, 64-row windows lose 0.1 dB.
 inline constexpr int run_in_rows = 32;
 
+/// Max-log overrates what it has learnt; three quarters of it wins back most of the loss against log-MAP.
+inline constexpr int extrinsic_share = 3 << 13;  ///< Of 2^15.
+
+/// How a pass hands what it has learnt to the other constituent decoder, in the order that that one reads.
+struct Handover {
+  const TurboInterleaver* interleaver = nullptr;
+  bool from_first = true;
+  std::span<const Row> channel;  ///< The systematic soft bits as they came, in natural order.
+  std::span<Row> next_input;     ///< Those, plus the extrinsic information.
+};
+
 /// One pass over an even number of rows, more than `run_in_rows`. State metrics are relative to state 0.
 struct TrellisPass {
   int windows = 0;
@@ -44,6 +55,7 @@ struct TrellisPass {
   StateMetrics* forward = nullptr;   ///< Given at each window's start, and left `run_in_rows` short of its end.
   StateMetrics* backward = nullptr;  ///< Given at each window's end, and left `run_in_rows` short of its start.
   std::span<Row> posterior;          ///< May be the same rows as `systematic`.
+  Handover handover;
 };
 
 using TrellisScratch = std::array<Row, (turbo_states - 1) * max_rows / 2>;

@@ -1,10 +1,12 @@
 #include "phy/dmrs_estimator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/signal.hpp"
 #include "core/stage_timer.hpp"
+#include "dsp/conjugate_product.hpp"
 #include "phy/pilot_phase.hpp"
 #include "phy/smoothing.hpp"
 
@@ -12,6 +14,7 @@ namespace lte_relay::phy {
 namespace {
 
 constexpr int largest_bundle = 3;
+constexpr int most_pilots_per_prb = 8;  // In one half: those of port 5 with the extended prefix.
 constexpr int port_groups = max_layers / 2;
 
 /// Where the two ports that share REs have their pilots in one half of the subframe, and the bases that fit there.
@@ -31,6 +34,9 @@ class PilotLayout {
     }
   }
 
+  [[nodiscard]] int per_prb() const { return static_cast<int>(per_prb_); }
+  /// How many of a PRB's pilots lie below a subcarrier.
+  [[nodiscard]] int below(int subcarrier) const { return std::popcount(mask_ & ((1U << subcarrier) - 1)); }
   [[nodiscard]] std::span<const int> offsets(int prbs) const { return {offsets_.data(), per_prb_ * prbs}; }
   [[nodiscard]] const SmoothBasis& basis(int prbs) const { return bases_[prbs - 1]; }
 
@@ -63,7 +69,8 @@ class DmrsEstimator::Work {
   Work(const Cell& cell, int antennas)
       : cell_(cell),
         antennas_(antennas),
-        pilots_(max_layers * antennas * 2, cell.subcarriers()),
+        pilots_(max_layers * antennas * 2, most_pilots_per_prb * cell.prb),
+        sums_(3, pilots_.length()),
         coefficients_(max_layers * antennas * 2, cell.prb * row_multiple),
         ramp_(cell.subcarriers()) {}
 
@@ -99,15 +106,19 @@ class DmrsEstimator::Work {
   }
 
  private:
-  /// By subcarrier.
-  std::span<Sample> pilots(int port, int antenna, int half) { return pilots_[(port * antennas_ + antenna) * 2 + half]; }
+  /// Those of the whole band, side by side. analyse() takes the tilt out of them.
+  std::span<Sample> pilots(int port, int antenna, int half) {
+    return pilots_[(port * antennas_ + antenna) * 2 + half].first(layout(port, half).per_prb() * cell_.prb);
+  }
+
+  [[nodiscard]] const PilotLayout& layout(int port, int half) const { return halves_[half].layouts[port / 2]; }
 
   std::span<Sample> coefficients(int port, int antenna, int half, Block block) {
     return coefficients_[(port * antennas_ + antenna) * 2 + half].subspan(block.first * row_multiple, row_multiple);
   }
 
   [[nodiscard]] const SmoothBasis& basis(int port, int half, Block block) const {
-    return halves_[half].layouts[port / 2].basis(block.prbs);
+    return layout(port, half).basis(block.prbs);
   }
 
   template <typename Visit>
@@ -164,36 +175,49 @@ class DmrsEstimator::Work {
       for (const DmrsPort::Symbol& symbol : port.symbols()) {
         port.generate(allocation, symbol, values);
         const float amplitude = amplitudes.of_symbol[symbol.symbol] * dmrs_boost(layers_) * (covered_ ? 2 : 1);
-        scale_row(values, estimate.rotation[symbol.symbol] / amplitude, values);
-        const bool second_of_pair = covered_ && symbol.l_prime % 2 == 1;
+        const auto heard = sums_[0].first(port.per_prb() * cell_.prb);
+        scale_row(std::span(values).first(heard.size()), estimate.rotation[symbol.symbol] / amplitude, values);
+        const PilotLayout& places = layout(p, symbol.half);
         for (int antenna = 0; antenna < antennas_; ++antenna) {
-          const auto y = grid.symbol(antenna, symbol.symbol);
+          const auto y = grid.symbol(antenna, symbol.symbol).subspan(symbol.first_subcarrier);
+          for (int m = 0; m < port.per_prb(); ++m) {
+            copy_spaced(&y[m * port.spacing()], subcarriers_per_prb, cell_.prb, &heard[m], port.per_prb());
+          }
+          dsp::multiply_conjugate(heard, values, heard);
           const auto z = pilots(p, antenna, symbol.half);
-          for (int n = 0; n < cell_.prb; ++n) {
-            if (!halves_[symbol.half].prbs[n]) continue;
-            for (int m = 0; m < port.per_prb(); ++m) {
-              const int k = subcarriers_per_prb * n + symbol.first_subcarrier + m * port.spacing();
-              z[k] = (second_of_pair ? z[k] : Sample{}) + y[k] * std::conj(values[port.per_prb() * n + m]);
-            }
+          if (covered_ && symbol.l_prime % 2 == 1) {
+            add_scaled_row(heard, 1, z);
+          } else {
+            // The pilots of port 5 in two symbols interleave.
+            copy_spaced(heard.data(), 1, std::ssize(heard), &z[places.below(symbol.first_subcarrier)],
+                        places.per_prb() / port.per_prb());
           }
         }
       }
     }
   }
 
-  PilotPhase phase_between_neighbours(int prb) {
-    PilotPhase phase;
-    for (std::size_t p = 0; p < ports_.size(); ++p) {
-      const int spacing = ports_[p].spacing();
-      for (const DmrsPort::Symbol& symbol : ports_[p].symbols()) {
-        if (!halves_[symbol.half].prbs[prb] || (covered_ && symbol.l_prime % 2 == 1)) continue;
-        for (int antenna = 0; antenna < antennas_; ++antenna) {
-          const auto z = pilots(p, antenna, symbol.half).subspan(subcarriers_per_prb * prb + symbol.first_subcarrier);
-          for (int m = 1; m < ports_[p].per_prb(); ++m) phase.add(z[(m - 1) * spacing], z[m * spacing]);
-        }
+  /// Pairs each pilot of a half with the next one of its symbol and PRB.
+  void add_neighbours(int h, std::array<PilotPhase, max_prb>& phases) {
+    if (halves_[h].blocks.empty()) return;
+    const int per_prb = layout(0, h).per_prb();
+    const int step = per_prb / ports_[0].per_prb();
+    sums_.view().clear();
+    const auto [products, powers, terms] = std::array{sums_[0], sums_[1], sums_[2]};
+    for (std::size_t port = 0; port < ports_.size(); ++port) {
+      for (int antenna = 0; antenna < antennas_; ++antenna) {
+        const auto z = pilots(port, antenna, h);
+        dsp::multiply_conjugate(z.subspan(step), z, terms);
+        add_scaled_row(terms.first(z.size()), 1, products);
+        dsp::multiply_conjugate(z, z, terms);
+        add_scaled_row(terms.first(z.size()), 1, powers);
       }
     }
-    return phase;
+    for (int n = 0; n < cell_.prb; ++n) {
+      for (int i = per_prb * n; halves_[h].prbs[n] && i + step < per_prb * (n + 1); ++i) {
+        phases[n].add_sums(products[i], (powers[i] + powers[i + step]).real() / 2, std::ssize(ports_) * antennas_);
+      }
+    }
   }
 
   /// Marks the PRBs whose pilots agree with each other nearly as well as the best ones do. Only those tell of time,
@@ -201,8 +225,8 @@ class DmrsEstimator::Work {
   Measurement find_pilots() {
     std::array<PilotPhase, max_prb> phases;
     std::array<float, max_prb> snr{};
+    for (int h = 0; h < 2; ++h) add_neighbours(h, phases);
     for (int n = 0; n < cell_.prb; ++n) {
-      phases[n] = phase_between_neighbours(n);
       const float coherence = phases[n].coherence();
       snr[n] = coherence / (1 - coherence);
     }
@@ -221,25 +245,31 @@ class DmrsEstimator::Work {
     return phase.radians() / ports_[0].spacing();
   }
 
+  void take_out_tilt(int port, int h) {
+    const auto offsets = layout(port, h).offsets(1);
+    for (std::size_t m = 0; m < offsets.size(); ++m) {
+      copy_spaced(&ramp_[offsets[m]], subcarriers_per_prb, cell_.prb, &sums_[0][m], std::ssize(offsets));
+    }
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      dsp::multiply_conjugate(pilots(port, antenna, h), sums_[0], pilots(port, antenna, h));
+    }
+  }
+
   /// Also measures the noise of a despread pilot, on the last third of the coefficients.
   void analyse() {
     std::array<float, max_antennas> sums{};
     int count = 0;
     for (std::size_t port = 0; port < ports_.size(); ++port) {
       for (int h = 0; h < 2; ++h) {
+        if (!halves_[h].blocks.empty()) take_out_tilt(port, h);
+        const int per_prb = layout(port, h).per_prb();
         for (const Block block : halves_[h].blocks) {
-          const auto offsets = halves_[h].layouts[port / 2].offsets(block.prbs);
-          const int size = offsets.size();
+          const int size = per_prb * block.prbs;
           const int first_noise = present_[block.first] ? size - size / 3 : size;
           count += size - first_noise;
           for (int antenna = 0; antenna < antennas_; ++antenna) {
-            const auto z = pilots(port, antenna, h);
-            for (int m = 0; m < size; ++m) {
-              const int k = subcarriers_per_prb * block.first + offsets[m];
-              scratch_[0][m] = z[k] * std::conj(ramp_[k]);
-            }
             const auto c = coefficients(port, antenna, h, block);
-            basis(port, h, block).analyse(scratch_[0], c);
+            basis(port, h, block).analyse(pilots(port, antenna, h).subspan(per_prb * block.first), c);
             for (int j = first_noise; j < size; ++j) sums[antenna] += std::norm(c[j]);
           }
         }
@@ -288,12 +318,8 @@ class DmrsEstimator::Work {
     int count = 0;
     for (int n = 0; n < cell_.prb; ++n) {
       for (std::size_t port = 0; port < ports_.size() && present_[n]; ++port) {
-        const auto offsets = halves_[0].layouts[port / 2].offsets(1);
         for (int antenna = 0; antenna < antennas_; ++antenna) {
-          const auto z = [&](int of_port, int m) {
-            const int k = subcarriers_per_prb * n + offsets[m];
-            return pilots(of_port, antenna, 0)[k] * std::conj(ramp_[k]) / 4.0F;
-          };
+          const auto z = [&](int of_port, int m) { return pilots(of_port, antenna, 0)[3 * n + m] / 4.0F; };
           const Sample mean = z(port, 0) + 2.0F * z(port, 1) + z(port, 2);
           const Sample alternating = z(port ^ 1, 0) - 2.0F * z(port ^ 1, 1) + z(port ^ 1, 2);
           leak += (n % 2 == 0 ? -1 : 1) * (std::conj(mean) * alternating).imag();
@@ -386,6 +412,7 @@ class DmrsEstimator::Work {
   std::array<Half, 2> halves_;
 
   Signal pilots_;
+  Signal sums_;  // Scratch.
   Signal coefficients_;
   AlignedVector<Sample> ramp_;
   PrbSet present_;

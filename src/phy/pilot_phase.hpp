@@ -26,6 +26,12 @@ class PilotPhase {
   }
   void add(std::span<const Sample> first, std::span<const Sample> second);
   void add(const PilotPhase& other);
+  /// Takes the sums of conj(first) second, and of the mean of their powers, over so many pairs.
+  void add_sums(Sample products, float energy, int pairs) {
+    sum_ += products;
+    energy_ += energy;
+    pairs_ += pairs;
+  }
 
   [[nodiscard]] bool empty() const { return pairs_ == 0; }
 

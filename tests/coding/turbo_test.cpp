@@ -168,14 +168,20 @@ TEST(TurboTrellis, MatchesThePlainVersionEvenAtTheLimits) {
     std::vector<Row> parity(max_rows);
     for (Row& row : systematic) std::ranges::generate(row, [&] { return draw(max_channel_llr + max_extrinsic_llr); });
     for (Row& row : parity) std::ranges::generate(row, [&] { return draw(max_channel_llr); });
+    std::vector<Row> channel(max_rows);
+    for (Row& row : channel) std::ranges::generate(row, [&] { return draw(max_channel_llr); });
     const auto run = [&](auto whole_pass, auto to_the_ends) {
       StateMetrics forward{};
       StateMetrics backward{};
       for (int state = 1; state < turbo_states; ++state) forward[state].fill(impossible_state);
-      std::vector<Row> result(max_rows);
-      const TrellisPass pass{max_windows, systematic, parity, &forward, &backward, result};
-      whole_pass(pass);
-      to_the_ends(pass);
+      std::vector<Row> result(4 * max_rows);
+      for (const int i : {0, 1}) {
+        const auto rows = std::span(result).subspan(2 * i * max_rows, 2 * max_rows);
+        const Handover handover{&TurboInterleaver::of_size(max_code_block_size), i == 0, channel, rows.last(max_rows)};
+        const TrellisPass pass{max_windows, systematic, parity, &forward, &backward, rows.first(max_rows), handover};
+        whole_pass(pass);
+        to_the_ends(pass);
+      }
       result.insert(result.end(), forward.begin(), forward.end());
       result.insert(result.end(), backward.begin(), backward.end());
       return result;
