@@ -61,7 +61,7 @@ void CellFollower::hear(const Effort& effort) {
   }
   const Ticks start = arrival(subframe);
   downlink_.set_carrier_offset(tracker_.cfo_hz(subframe));
-  std::ignore = downlink_.read(start, received_.view());
+  if (entity_.listens(subframe)) std::ignore = downlink_.read(start, received_.view());
   const double fraction = to_seconds(start - downlink_.nearest_sample(start)) * entity_.config().cell.sample_rate_hz();
   if (const auto error =
           entity_.receive(subframe, received_.view(), {fraction, tracker_.clock_ppm()}, effort.decoding)) {

@@ -47,7 +47,7 @@ bool CellRunner::fetch(Subframe subframe, Ticks start) {
 }
 
 void CellRunner::hear(const Effort& effort) {
-  if (!effort.listens) {
+  if (!effort.listens || plan().is_deaf(expected_->subframe)) {
     heard_.preambles.clear();
     heard_.users.assign(expected_->users.size(), {});
     return;
