@@ -42,6 +42,13 @@ TEST(JsonEvents, AnyTextStaysOneValidLine) {
                        "\xef\xbf\xbd\"}\n");
 }
 
+TEST(JsonEvents, DeadlinesHaveMarginsOnlyForWhatIsSent) {
+  EXPECT_EQ(to_json(DeadlineEvent{std::chrono::seconds(2), "ue", {1000, 3, 2, 1, {}, Margins{4, 900, 500.4, 20, -7}}}),
+            R"({"event":"deadlines","time_s":2.0,"node":"ue","subframes":1000,"fewer_iterations":3,"without_data":2,)"
+            R"("skipped":1,"uplink":{"missed":4,"margin_p50_us":900,"margin_p99_us":500,"margin_p999_us":20,)"
+            R"("margin_least_us":-7}})");
+}
+
 TEST(JsonEvents, AFailedWriteEndsTheJob) {
   std::ostream broken(nullptr);
   EXPECT_THROW(json_lines(broken)(CellEvent{}), JobError);

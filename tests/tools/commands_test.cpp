@@ -36,6 +36,8 @@ TEST(Program, BadUsageIsStatus2AndNamesTheCause) {
       {{"simulate"}, "simulate"},
       {{"plan", "--colour"}, "--colour"},
       {{"decode"}, "RECORDING"},
+      {{"realtime", "--node", "phone"}, "give relay, donor or ue"},
+      {{"realtime", "--set", "realtime.cpus=1023"}, "may not use CPU 1023"},
       {{"plan", "absent.yaml"}, "absent.yaml: cannot read"},
       {{"plan", "--relay", "1"}, "from 0 to 0"},
       {{"sim", "--duration", "nan"}, "--duration"},
@@ -94,6 +96,17 @@ TEST(Sim, CarriesTrafficAndRepeatsWithItsSeed) {
   }
   EXPECT_EQ(result["half_duplex_violations"], 0);
   EXPECT_EQ(json_of(words), result);
+}
+
+TEST(Realtime, ReportsEverySubframeHoweverSlowTheHost) {
+  const json result = json_of({"realtime", "--set", "donor.prb=6", "--duration", "0.05"});
+  const json& deadlines = result["deadlines"];
+  EXPECT_EQ(deadlines["subframes"], 50);
+  EXPECT_GT(result["cpu_us"]["mean"], 0);
+  for (const char* direction : {"downlink", "uplink"}) {
+    EXPECT_LE(deadlines[direction]["margin_least_us"], deadlines[direction]["margin_p50_us"]);
+    EXPECT_LT(deadlines[direction]["margin_p50_us"], 2510);
+  }
 }
 
 TEST(Sim, RecordsCellsThatDecodeReads) {
