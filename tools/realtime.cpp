@@ -52,9 +52,9 @@ double cpu_time_us() {
   return 1e6 * static_cast<double>(time.tv_sec) + 1e-3 * static_cast<double>(time.tv_nsec);
 }
 
-Measurement measure(const config::Settings& settings, Kind kind, int subframes) {
+Measurement measure(const config::Settings& settings, Kind kind, double snr_db, int subframes) {
   const std::unique_ptr<Workers> workers = runtime::start_workers(settings.threads, true);
-  sim::LoadedNode node(settings.network, kind, workers.get());
+  sim::LoadedNode node(settings.network, kind, workers.get(), snr_db);
   // Linux throttles real-time threads that were busy for most of the last second, as ours have just been.
   if (settings.threads.priority) std::this_thread::sleep_for(std::chrono::seconds(1));
   Measurement result{.seconds = 1e-3 * subframes, .workers = workers->threads()};
@@ -112,6 +112,7 @@ void run(const Arguments& arguments) {
   const std::string node = arguments.text("--node").value_or("relay");
   const Kind kind = kind_of(node);
   const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_duration_s);
+  const double snr_db = arguments.number("--snr", 20, 60).value_or(sim::LoadedNode::usual_snr_db);
   const config::Configuration configuration = configuration_of(arguments);
   const config::Settings settings = configuration.settings();
   if (settings.network.relays.front().backhaul.attach == node::Attach::external) {
@@ -124,21 +125,23 @@ void run(const Arguments& arguments) {
     configuration.refuse(error.keys(), error.text(), 0);
   }
   spdlog::info("recording the {}'s peers, and then running it for {:g} s", node, duration_s);
-  const Measurement result = measure(settings, kind, static_cast<int>(std::lround(1e3 * duration_s)));
+  const Measurement result = measure(settings, kind, snr_db, static_cast<int>(std::lround(1e3 * duration_s)));
   arguments.has("--json") ? print_json(node, result) : print_table(node, result);
 }
 
 }  // namespace
 
 Command realtime_command() {
-  return {"realtime",
-          "Run one node at full load on the wall clock, with no radio, and report its deadlines",
-          {{"CONFIG", "", "A YAML file; without one, 20 MHz with two antennas a side"},
-           set_option(),
-           {"--node", "KIND", "relay, donor or ue (relay)"},
-           {"--duration", "SECONDS", fmt::format("How long to run ({:g})", default_duration_s)},
-           {"--json", "", "Print one JSON object in place of the table"}},
-          run};
+  return {
+      "realtime",
+      "Run one node at full load on the wall clock, with no radio, and report its deadlines",
+      {{"CONFIG", "", "A YAML file; without one, 20 MHz with two antennas a side"},
+       set_option(),
+       {"--node", "KIND", "relay, donor or ue (relay)"},
+       {"--duration", "SECONDS", fmt::format("How long to run ({:g})", default_duration_s)},
+       {"--snr", "DB", fmt::format("A lower one takes more turbo iterations ({:g})", sim::LoadedNode::usual_snr_db)},
+       {"--json", "", "Print one JSON object in place of the table"}},
+      run};
 }
 
 }  // namespace lte_relay::tools

@@ -45,6 +45,37 @@ bool awaits_msg3(const User& user) {
                              [](const UplinkProcess& p) { return p.state != UplinkProcess::State::idle || p.phich; });
 }
 
+// With room for a Msg3, so that a preamble allocates nothing. It may be no more than noise.
+Users::node_type spare_user() {
+  constexpr int msg3_bits = 56;
+  Users one;
+  for (UplinkProcess& process : one[Rnti{}].uplink_processes) process.buffer.emplace(msg3_bits);
+  return one.extract(one.begin());
+}
+
+// Forgets all but the buffers.
+void renew(User& user) {
+  User fresh;
+  for (std::size_t i = 0; i < user.uplink_processes.size(); ++i) {
+    fresh.uplink_processes[i].buffer = std::move(user.uplink_processes[i].buffer);
+  }
+  for (std::size_t i = 0; i < user.downlink_processes.size(); ++i) {
+    for (int block = 0; block < max_codewords; ++block) {
+      std::vector<Byte>& data = fresh.downlink_processes[i].blocks[block].data;
+      data.swap(user.downlink_processes[i].blocks[block].data);
+      data.clear();
+    }
+  }
+  user = std::move(fresh);
+}
+
+void reserve_blocks(const Cell& cell, User& user) {
+  const int bits = procedures::transport_block_size(procedures::max_tbs_index, cell.prb, max_layers / max_codewords);
+  for (DownlinkProcess& process : user.downlink_processes) {
+    for (DownlinkBlock& block : process.blocks) block.data.reserve(bits / 8);
+  }
+}
+
 }  // namespace
 
 Scheduler::Scheduler(CellPlan plan)
@@ -58,6 +89,7 @@ Scheduler::Scheduler(CellPlan plan)
       si_message_(encode_si_message(plan_.information)) {
   expected_.reserve(plan_.scheduler.max_users);
   expected_rntis_.reserve(plan_.scheduler.max_users);
+  while (std::ssize(spare_users_) < plan_.scheduler.max_users) spare_users_.push_back(spare_user());
 }
 
 const User* Scheduler::user(Rnti rnti) const {
@@ -71,15 +103,14 @@ User* Scheduler::add_user(Rnti rnti) {
   int place = 0;
   while (std::ranges::any_of(users_, [&](const auto& entry) { return entry.second.place == place; })) ++place;
   if (place >= plan_.scheduler.max_users) return nullptr;
-  User& added = users_[rnti];
+  Users::node_type spare = std::move(spare_users_.back());
+  spare_users_.pop_back();
+  spare.key() = rnti;
+  User& added = users_.insert(std::move(spare)).position->second;
+  renew(added);
   added.settings = {.connection = {rnti, default_link(plan_.information)}};
   added.place = place;
   added.last_heard = now_.value_or(Subframe{});
-  const int most_bytes =
-      procedures::transport_block_size(procedures::max_tbs_index, plan_.cell().prb, max_layers / max_codewords) / 8;
-  for (DownlinkProcess& process : added.downlink_processes) {
-    for (DownlinkBlock& block : process.blocks) block.data.reserve(most_bytes);
-  }
   return &added;
 }
 
@@ -95,6 +126,7 @@ bool Scheduler::configure(const UserSettings& settings) {
   changed->channel_state = {};
   changed->timing_loop = {};
   changed->forget_harq();
+  reserve_blocks(plan_.cell(), *changed);
   return true;
 }
 
@@ -298,7 +330,10 @@ void Scheduler::schedule(Subframe subframe, CellClient& client, Load load) {
   paging_ = {};
   client.tick(subframe);
   if (load == Load::full) saturate();
-  std::erase_if(users_, [](const auto& entry) { return entry.second.stage == User::Stage::released; });
+  for (auto next = users_.begin(); next != users_.end();) {
+    const auto entry = next++;
+    if (entry->second.stage == User::Stage::released) spare_users_.push_back(users_.extract(entry));
+  }
 
   resources_.begin(subframe);
   if (!plan_.cell().has_downlink(subframe)) return;

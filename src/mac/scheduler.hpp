@@ -83,6 +83,7 @@ class Scheduler {
   CellPlan plan_;
   PucchLayout pucch_;
   Users users_;
+  std::vector<Users::node_type> spare_users_;  // The rest of `max_users`.
   DownlinkResources resources_;
   DownlinkScheduler downlink_;
   UplinkScheduler uplink_;

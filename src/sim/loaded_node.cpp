@@ -100,7 +100,7 @@ void drop_aperiodic_reports(node::NetworkSettings& network) {
 }  // namespace
 
 struct LoadedNode::Bench {
-  Bench(const node::NetworkSettings& network, Kind kind, Workers* workers)
+  Bench(const node::NetworkSettings& network, Kind kind, Workers* workers, double snr_db)
       : name(kind == Kind::relay   ? "relay"
              : kind == Kind::donor ? "donor"
                                    : "ue1"),
@@ -136,10 +136,10 @@ struct LoadedNode::Bench {
   node::Station* station = nullptr;
 };
 
-LoadedNode::LoadedNode(node::NetworkSettings network, Kind kind, Workers* workers) {
+LoadedNode::LoadedNode(node::NetworkSettings network, Kind kind, Workers* workers, double snr_db) {
   network.relays.resize(1);
   drop_aperiodic_reports(network);
-  bench_ = std::make_unique<Bench>(network, kind, workers);
+  bench_ = std::make_unique<Bench>(network, kind, workers, snr_db);
   Simulation& simulation = bench_->simulation;
   double time_s = 0;
   const auto run_for = [&](double seconds) { simulation.run_until(time_s += seconds); };

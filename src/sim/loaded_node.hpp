@@ -34,13 +34,14 @@ struct SideTraffic {
 class LoadedNode {
  public:
   enum class Kind { relay, donor, ue };
-  static constexpr double snr_db = 35;
+  static constexpr double usual_snr_db = 35;
 
   /// What the radios are taken to need on the wall clock, in and out together.
   static constexpr std::chrono::microseconds radio_latency{500};
 
-  /// Throws JobError if the nodes do not attach. The workers may be null, and outlive this.
-  LoadedNode(node::NetworkSettings network, Kind kind, Workers* workers = nullptr);
+  /// Throws JobError if the nodes do not attach. The workers may be null, and outlive this. The rates stay at their
+  /// highest whatever the SNR, so a lower one takes more turbo iterations, until blocks fail.
+  LoadedNode(node::NetworkSettings network, Kind kind, Workers* workers = nullptr, double snr_db = usual_snr_db);
   LoadedNode(const LoadedNode&) = delete;
   LoadedNode& operator=(const LoadedNode&) = delete;
   ~LoadedNode();

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "core/workers.hpp"
+#include "enb/uplink_schedule.hpp"
 #include "runtime/courier.hpp"
 #include "scenarios/scenario.hpp"
 #include "sim/radio_wrapper.hpp"
@@ -85,6 +86,8 @@ struct Case {
   double seconds = 0.4;
 };
 
+void PrintTo(const Case& tested, std::ostream* out) { *out << tested.name; }
+
 class SamplePath : public ::testing::TestWithParam<Case> {};
 
 TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
@@ -93,9 +96,14 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
   runtime::Courier courier({.events = [](const Event& /*event*/) {}, .link_events = [](const Event& /*event*/) {}});
   std::deque<ExemptRadio> radios;
   bool late = false;
+  int false_preambles = 0;
+  const auto hear_noise = [&](enb::UplinkReport& report) {
+    if (false_preambles > 0) report.preambles.push_back({.index = false_preambles--});
+  };
   sim::Simulation simulation(
       settings.network, settings.sim,
       {.events = courier.stand_ins().events,
+       .donor_faults = {.after_receive = hear_noise},
        .workers = &workers,
        .measures_delays = false,
        .wrap_radio = [&](std::string_view /*node*/, radio::Radio& air) -> radio::Radio& {
@@ -114,6 +122,7 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
 
   allocations = 0;
   counting = true;
+  false_preambles = 3;
   simulation.run_until(time_s + 0.1);
   late = true;
   simulation.run_until(time_s + 0.105);
