@@ -1,5 +1,6 @@
 #include "enb/uplink_receiver.hpp"
 
+#include "core/stage_timer.hpp"
 #include "phy/prach_detector.hpp"
 #include "phy/pucch_receiver.hpp"
 #include "phy/pusch_receiver.hpp"
@@ -52,7 +53,10 @@ class UplinkReceiver::Receivers {
 
   const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples) {
     report_.preambles.clear();
-    if (prach_) prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
+    if (prach_) {
+      const StageTimer timer(Stage::prach);
+      prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
+    }
 
     report_.users.assign(schedule.users.size(), {});
     const auto expects = [&](const ExpectedUser& user) {

@@ -31,9 +31,10 @@ void OfdmModulator::modulate(const ResourceGrid& grid, SignalView samples) {
   assert(samples.channels() >= grid.planes() && samples.length() >= cell_.samples_per_subframe());
   const int half = cell_.subcarriers() / 2;
   for (int plane = 0; plane < grid.planes(); ++plane) {
-    for (int l = 0; l < grid.symbols(); ++l) {
+    for (int l = 0, start = 0; l < grid.symbols(); ++l) {
       const int prefix = cell_.prefix_length(l);
-      const auto symbol = samples[plane].subspan(cell_.symbol_start(l), prefix + fft_.size());
+      const auto symbol = samples[plane].subspan(start, prefix + fft_.size());
+      start += prefix + fft_.size();
       const auto row = grid.symbol(plane, l);
       if (is_empty(row)) {
         std::ranges::fill(symbol, Sample{});
@@ -42,7 +43,7 @@ void OfdmModulator::modulate(const ResourceGrid& grid, SignalView samples) {
       scale_row(row.first(half), unitary_gain(cell_), std::span(bins_).last(half));
       scale_row(row.last(half), unitary_gain(cell_), std::span(bins_).subspan(1));
       fft_.transform(bins_, symbol.subspan(prefix));
-      std::memcpy(symbol.data(), symbol.last(prefix).data(), prefix * sizeof(Sample));
+      std::memmove(symbol.data(), symbol.last(prefix).data(), prefix * sizeof(Sample));
     }
   }
 }

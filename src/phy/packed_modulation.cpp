@@ -1,5 +1,6 @@
 #include "phy/packed_modulation.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -61,9 +62,12 @@ HWY_EXPORT(modulate_most);
 
 void scramble(std::uint32_t c_init, coding::PackedBits& bits) {
   GoldSequence sequence(c_init);
-  for (std::uint64_t& word : bits.words()) {
-    word ^= sequence.next(32);
-    word ^= std::uint64_t{sequence.next(32)} << 32;
+  std::array<std::uint64_t, 1024> c;
+  for (auto words = bits.words(); !words.empty();) {
+    const std::size_t count = std::min(words.size(), c.size());
+    sequence.fill(std::span(c).first(count));
+    for (std::size_t i = 0; i < count; ++i) words[i] ^= c[i];
+    words = words.subspan(count);
   }
 }
 

@@ -29,7 +29,8 @@ template <typename Tag>
 HWY_INLINE Samples load_layer(Tag tag, const Layer& layer, int i, int left) {
   constexpr int step = simd::samples_in<Tag>;
   const Sample* from = layer.codeword + i * layer.stride;
-  if (left >= step && layer.stride == 1) return simd::load_samples(from);
+  if (left >= step && layer.stride == 1) [[likely]]
+    return simd::load_samples(from);
   if (left >= step && layer.stride == 2) {
     const Samples low = simd::load_samples(from);
     const Samples high = simd::load_samples(from + step);
@@ -41,7 +42,7 @@ HWY_INLINE Samples load_layer(Tag tag, const Layer& layer, int i, int left) {
 }
 
 template <int Count, typename Tag>
-void precode_vectors(Tag tag, const Precoder::Plan& plan, const Layers& layers, int place, int count, Sample* room,
+void precode_vectors(Tag tag, const Precoder::Plan& plan, Layers layers, int place, int count, Sample* room,
                      int share) {
   constexpr int step = simd::samples_in<Tag>;
   const bool diversity = plan.precoding.scheme == Scheme::diversity;
@@ -57,7 +58,9 @@ void precode_vectors(Tag tag, const Precoder::Plan& plan, const Layers& layers, 
                                  : load_layer(tag, layers[n], i, count - i);
       jx[n] = simd::times_j(tag, x[n]);
     }
-    for (int port = 0; port < ports; ++port) {
+#pragma GCC unroll 4
+    for (int port = 0; port < max_ports; ++port) {
+      if (port == ports) break;
       Samples y = hn::Zero(tag);
 #pragma GCC unroll 4
       for (int n = 0; n < Count; ++n) {

@@ -23,6 +23,7 @@ struct Spreading {
   void prepare(unsigned wanted) {
     if (wanted == mask) return;
     mask = wanted;
+#pragma GCC unroll 24
     for (int k = 0, count = 0; k < res; ++k) {
       const int used = static_cast<int>(mask >> k % subcarriers_per_prb & 1);
       for (const int axis : {0, 1}) {
@@ -33,36 +34,33 @@ struct Spreading {
     }
   }
 
-  unsigned mask = 0;
-  std::array<int, vectors + 1> before{};      ///< The symbols that go before each vector, and in all.
-  std::array<std::int32_t, 2 * res> lanes{};  ///< Where each value lies in the vector that is loaded from there.
-  std::array<std::int32_t, 2 * res> kept{};   ///< All ones, or zero for an RE that is not the channel's.
+  unsigned mask = whole_prb;              ///< Which needs no spreading.
+  std::array<int, vectors + 1> before{};  ///< The symbols that go before each vector, and in all.
+  alignas(64)
+      std::array<std::int32_t, 2 * res> lanes{};  ///< Where each value lies in the vector that is loaded from there.
+  std::array<std::int32_t, 2 * res> kept{};       ///< All ones, or zero for an RE that is not the channel's.
 };
 
+/// Adds a vector to a row from RE `k` on, but only zeros beyond its end.
+template <typename Tag>
+HWY_INLINE void add_at(Tag tag, simd::Samples y, float amplitude, std::span<Sample> row, std::size_t k) {
+  if (k + simd::samples_in<Tag> > row.size()) [[unlikely]]
+    y = hn::IfThenElseZero(hn::FirstN(tag, 2 * (row.size() - k)), y);
+  simd::store_samples(hn::MulAdd(y, hn::Set(tag, amplitude), simd::load_samples(&row[k])), &row[k]);
+}
+
 template <typename Tag, int Step>
-HWY_INLINE void add_run(Tag tag, const Spreading<Step>& spreading, const Sample* from, float amplitude,
-                        std::span<Sample> row) {
+HWY_INLINE void add_spread(Tag tag, const Spreading<Step>& spreading, const Sample* from, float amplitude,
+                           std::span<Sample> row) {
   const hn::RebindToSigned<Tag> ints;
-  const auto add = [&](simd::Samples y, std::size_t k) HWY_ATTR {
-    simd::store_samples(hn::MulAdd(y, hn::Set(tag, amplitude), simd::load_samples(&row[k])), &row[k]);
-  };
-  std::size_t k = 0;
-  if (spreading.before.back() == spreading.res) {
-    for (; k + spreading.res <= row.size(); k += spreading.res) {
-#pragma GCC unroll 6
-      for (int v = 0; v < spreading.vectors; ++v) add(simd::load_samples(from + k + v * Step), k + v * Step);
-    }
-    from += k;
-  }
-  for (; k < row.size(); from += spreading.before.back()) {
+  for (std::size_t k = 0; k < row.size(); from += spreading.before.back()) {
 #pragma GCC unroll 6
     for (int v = 0; v < spreading.vectors; ++v, k += Step) {
       if (k >= row.size()) return;
       const auto lanes = hn::IndicesFromVec(tag, hn::LoadU(ints, &spreading.lanes[2 * Step * v]));
-      auto y = hn::And(hn::TableLookupLanes(simd::load_samples(from + spreading.before[v]), lanes),
-                       hn::BitCast(tag, hn::LoadU(ints, &spreading.kept[2 * Step * v])));
-      if (k + Step > row.size()) y = hn::IfThenElseZero(hn::FirstN(tag, 2 * (row.size() - k)), y);
-      add(y, k);
+      const auto kept = hn::BitCast(tag, hn::LoadU(ints, &spreading.kept[2 * Step * v]));
+      add_at(tag, hn::And(hn::TableLookupLanes(simd::load_samples(from + spreading.before[v]), lanes), kept), amplitude,
+             row, k);
     }
   }
 }
@@ -70,18 +68,24 @@ HWY_INLINE void add_run(Tag tag, const Spreading<Step>& spreading, const Sample*
 template <typename Tag>
 void add_vectors(Tag tag, std::span<const ReRun> runs, const PortSymbols& symbols, const Amplitudes& amplitudes,
                  ResourceGrid& grid) {
-  if constexpr (simd::samples_in<Tag> == 0) {
+  if constexpr (constexpr int step = simd::samples_in<Tag>; step == 0) {
     plain::add_along(runs, symbols, amplitudes, grid);
   } else {
-    std::array<Spreading<simd::samples_in<Tag>>, 2> spreadings;  // Whole PRBs alternate with one other mask, mostly.
+    Spreading<step> spreading;
     int done = 0;
     for (const ReRun& run : runs) {
-      auto& spreading = spreadings[run.mask == whole_prb ? 0 : 1];
-      spreading.prepare(run.mask);
+      const float amplitude = amplitudes.of_symbol[run.symbol];
       for (std::size_t port = 0; port < symbols.size(); ++port) {
-        add_run(
-            tag, spreading, symbols[port] + done, amplitudes.of_symbol[run.symbol],
-            grid.symbol(port, run.symbol).subspan(subcarriers_per_prb * run.first_prb, subcarriers_per_prb * run.prbs));
+        const Sample* from = symbols[port] + done;
+        const auto row =
+            grid.symbol(port, run.symbol).subspan(subcarriers_per_prb * run.first_prb, subcarriers_per_prb * run.prbs);
+        if (run.mask == whole_prb) {
+          for (std::size_t k = 0; k < row.size(); k += step)
+            add_at(tag, simd::load_samples(from + k), amplitude, row, k);
+        } else {
+          spreading.prepare(run.mask);
+          add_spread(tag, spreading, from, amplitude, row);
+        }
       }
       done += run.size();
     }
