@@ -22,11 +22,12 @@ void step_aside() {
 
 class RecordedRadio final : public Radio {
  public:
-  RecordedRadio(std::unique_ptr<Radio> radio, Recorder& recorder) : radio_(std::move(radio)), recorder_(recorder) {}
+  RecordedRadio(std::unique_ptr<Radio> radio, Recorder& recorder, SampleCount first)
+      : radio_(std::move(radio)), recorder_(recorder), first_(first) {}
 
   [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
     if (!radio_->receive(at, samples)) return false;
-    recorder_.add(at, samples, has_deadlines() ? Recorder::WhenFull::drop : Recorder::WhenFull::wait);
+    recorder_.add(at - first_, samples, has_deadlines() ? Recorder::WhenFull::drop : Recorder::WhenFull::wait);
     return true;
   }
 
@@ -43,6 +44,7 @@ class RecordedRadio final : public Radio {
  private:
   std::unique_ptr<Radio> radio_;
   Recorder& recorder_;
+  SampleCount first_;
 };
 
 }  // namespace
@@ -103,8 +105,8 @@ void Recorder::finish() {
   writer_.pad_to(length_);
 }
 
-std::unique_ptr<Radio> recorded(std::unique_ptr<Radio> radio, Recorder& recorder) {
-  return std::make_unique<RecordedRadio>(std::move(radio), recorder);
+std::unique_ptr<Radio> recorded(std::unique_ptr<Radio> radio, Recorder& recorder, SampleCount first) {
+  return std::make_unique<RecordedRadio>(std::move(radio), recorder, first);
 }
 
 }  // namespace lte_relay::radio

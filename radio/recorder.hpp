@@ -51,6 +51,7 @@ class Recorder {
 };
 
 /// The same radio, whose reads also go to `recorder`, which outlives it. Only a radio with deadlines drops any.
-[[nodiscard]] std::unique_ptr<Radio> recorded(std::unique_ptr<Radio> radio, Recorder& recorder);
+/// The recording begins with the radio's sample `first`.
+[[nodiscard]] std::unique_ptr<Radio> recorded(std::unique_ptr<Radio> radio, Recorder& recorder, SampleCount first);
 
 }  // namespace lte_relay::radio

@@ -28,12 +28,12 @@ void record(const Arguments& arguments) {
   if (sides[0].settings.kind == radio::Kind::uhd) sides[0].transmit_channels = 0;
   runtime::Recordings recordings({*arguments.text("FILE")}, arguments.has("--overwrite"));
   radio::Radios radios = testbed.open(sides, interrupt.token());
-  recordings.attach(sides, radios);
+  const SampleCount first = recordings.attach(sides, radios);
 
   radio::Radio& radio = *radios[0];
-  const SampleCount end = std::llround(duration_s * radio.sample_rate_hz());
+  const SampleCount end = first + std::llround(duration_s * radio.sample_rate_hz());
   Signal block(radio.receive_channels(), static_cast<int>(radio.sample_rate_hz() / 1e3));
-  for (SampleCount at = 0; at < end && !interrupt.token().stop_requested(); at += block.length()) {
+  for (SampleCount at = first; at < end && !interrupt.token().stop_requested(); at += block.length()) {
     if (!radio.receive(at, block.view().slice(0, std::min<SampleCount>(block.length(), end - at)))) break;
   }
   warn_of_losses(sides[0], radio.health());

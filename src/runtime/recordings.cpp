@@ -34,7 +34,7 @@ Recordings::Recordings(std::vector<std::string> paths, bool overwrite)
   }
 }
 
-void Recordings::attach(std::span<const radio::Side> sides, radio::Radios& radios) {
+SampleCount Recordings::attach(std::span<const radio::Side> sides, radio::Radios& radios) {
   for (const std::string& path : paths_) refuse_own_files(path, sides);
   for (std::size_t i = 0; i < sides.size(); ++i) {
     const radio::Side& side = sides[i];
@@ -47,11 +47,18 @@ void Recordings::attach(std::span<const radio::Side> sides, radio::Radios& radio
                                     .format = usrp ? radio::SampleFormat::ci16_le : radio::SampleFormat::cf32_le};
     std::error_code told_by_the_writer;
     fs::create_directories(fs::path(paths_.at(i)).parent_path(), told_by_the_writer);
-    radios[i] = radio::recorded(std::move(radios[i]), recorders_.emplace_back(paths_[i], info, existing_));
+    recorders_.emplace_back(paths_[i], info, existing_);
     rates_hz_.push_back(info.sample_rate_hz);
     spdlog::info("recording to {}, at {:.0f} MB/s", paths_[i],
                  (usrp ? 4 : 8) * info.channels * info.sample_rate_hz / 1e6);
   }
+  // Making the queues took a while, for which a radio on the wall clock has not waited.
+  const SampleCount first = radios.front()->now();
+  for (std::size_t i = 0; i < sides.size(); ++i) {
+    const SampleCount own_first = std::llround(static_cast<double>(first) * rates_hz_[i] / rates_hz_.front());
+    radios[i] = radio::recorded(std::move(radios[i]), recorders_[i], own_first);
+  }
+  return first;
 }
 
 void Recordings::finish() {

@@ -17,7 +17,8 @@ class Recordings {
   Recordings(std::vector<std::string> paths, bool overwrite);
 
   /// Puts a radio that records in the place of each. This object outlives them.
-  void attach(std::span<const radio::Side> sides, radio::Radios& radios);
+  /// All recordings begin at the present, which is returned as a sample of the first radio.
+  SampleCount attach(std::span<const radio::Side> sides, radio::Radios& radios);
 
   /// Completes the files, and logs what they hold. Throws JobError if one broke off.
   void finish();
