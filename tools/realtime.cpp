@@ -112,7 +112,7 @@ void run(const Arguments& arguments) {
   const std::string node = arguments.text("--node").value_or("relay");
   const Kind kind = kind_of(node);
   const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_duration_s);
-  const double snr_db = arguments.number("--snr", 20, 60).value_or(sim::LoadedNode::usual_snr_db);
+  const double snr_db = arguments.number("--snr", 10, 60).value_or(sim::LoadedNode::usual_snr_db);
   const config::Configuration configuration = configuration_of(arguments);
   const config::Settings settings = configuration.settings();
   if (settings.network.relays.front().backhaul.attach == node::Attach::external) {

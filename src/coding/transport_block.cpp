@@ -167,11 +167,14 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
     return results[block.index] = result;
   };
 
-  // Clean blocks take less time than a worker takes to wake, so help is called only after one that was not.
+  // Help is called once the rest looks like 200 us of work or more. Less is done before its soft bits reach another
+  // core.
+  constexpr int half_iterations_worth_sharing = 100;
   const int count = std::ssize(blocks);
   int done = 0;
-  for (bool clean = true; clean && done < count; ++done)
-    clean = decode_block(blocks[done], scratches_[0]).half_iterations == 0;
+  for (int each = 0; done < count && each * (count - done) < half_iterations_worth_sharing; ++done) {
+    each = decode_block(blocks[done], scratches_[0]).half_iterations;
+  }
   spread(effort_.workers, count - done, [&](int i, int lane) { decode_block(blocks[done + i], scratches_[lane]); });
 
   int half_iterations = 0;
