@@ -242,7 +242,7 @@ class HashingRadio final : public sim::RadioWrapper {
   std::size_t& hash_;
 };
 
-// At 25 PRB a transport block has several code blocks, and the fading makes some fail.
+// The two sides of the relay run side by side here. ThreadsTransportBlock holds the same for code blocks.
 TEST(ThreadsNodes, EverySampleIsTheSameForAnyNumberOfWorkers) {
   const config::Settings settings = settings_of({"sim.ues=1", "sim.snr_db=22", "sim.backhaul_fading=eva70",
                                                  "backhaul.attach=preconfigured", "backhaul.transmission_mode=3"});
