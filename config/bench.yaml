@@ -2,7 +2,7 @@
 #   lte-relay donor config/bench.yaml
 #   lte-relay run   config/bench.yaml
 #   lte-relay ue    config/bench.yaml
-# To rehearse it without radios:  scripts/testbed --virtual slowdown=2 config/bench.yaml
+# To rehearse it without radios:  scripts/testbed --virtual slowdown=8 config/bench.yaml
 #
 # Not tried on hardware. The gains are for 50 dB in each of the four cables: read "Before you transmit" and "Cabling"
 # in docs/radios.md first. The delays are the virtual models': measure yours with lte-relay calibrate.

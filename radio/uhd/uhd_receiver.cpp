@@ -16,7 +16,8 @@ constexpr double timeout_s = 0.1;  // It covers the wait for a timed start.
 constexpr double restart_delay_s = 0.05;
 constexpr int failures_before_restart = 5;
 constexpr int failures_before_loss = 15;
-constexpr int jumps_of_a_wrong_rate = 4;
+constexpr int jumps_of_a_wrong_rate = 4;  // Within the next.
+constexpr double proven_run_s = 1;
 
 }  // namespace
 
@@ -73,6 +74,10 @@ void UhdReceiver::pump(std::optional<double> until_s) {
 // A timestamp counts the master clock, so it may round to either of two samples.
 SampleCount UhdReceiver::place(SampleCount stamped, int length) {
   if (!run_) run_ = {.begin = stamped, .end = stamped};
+  if (std::abs(stamped - run_->end) > 1 && stamped - run_->begin > samples_in(proven_run_s)) {
+    ++overflows_;  // A loss that UHD did not report.
+    run_ = {.begin = stamped, .end = stamped};
+  }
   const bool follows = std::abs(stamped - run_->end) <= 1;
   if (!follows && ++run_->jumps == jumps_of_a_wrong_rate) {
     const Side& side = streams_.sides.front();

@@ -23,7 +23,7 @@ using Strings = std::vector<std::string>;
 using Chain = VirtualHardware::Chain;
 using Chains = VirtualHardware::Chains;
 
-const std::string board = "/mboards/0/";
+std::string on_board(const std::string& path) { return "/mboards/0/" + path; }
 
 constexpr double highest_rate_hz = 62.5e6;  // What the air holds.
 constexpr int highest_divisor = 512;
@@ -105,7 +105,7 @@ class VirtualUsrp final : public uhd::device {
   [[nodiscard]] bool is_b2xx() const { return profile_.family == Profile::Family::b2xx; }
 
   static std::string front_end(const std::string& way, int channel) {
-    return fmt::format("{}dboards/A/{}_frontends/{}/", board, way, channel);
+    return fmt::format("{}/A/{}_frontends/{}/", on_board("dboards"), way, channel);
   }
 
   [[nodiscard]] std::vector<std::size_t> channels_of(const uhd::stream_args_t& args) const {
@@ -148,45 +148,46 @@ class VirtualUsrp final : public uhd::device {
   }
 
   [[nodiscard]] bool is_internal(const std::string& source) const {
-    return _tree->access<std::string>(board + source + "/value").get() == "internal";
+    return _tree->access<std::string>(on_board(source + "/value")).get() == "internal";
   }
   [[nodiscard]] bool has_pps() const { return !faults().no_pps || is_internal("time_source"); }
 
   void add_motherboard() {
     const VirtualArguments& arguments = hardware_->arguments;
-    _tree->create<std::string>(board + "name").set(std::string(profile_.board_name));
+    _tree->create<std::string>(on_board("name")).set(std::string(profile_.board_name));
     uhd::usrp::mboard_eeprom_t eeprom;
     eeprom["serial"] = arguments.serial;
-    _tree->create<uhd::usrp::mboard_eeprom_t>(board + "eeprom").set(eeprom);
-    _tree->create<double>(board + "tick_rate")
+    _tree->create<uhd::usrp::mboard_eeprom_t>(on_board("eeprom")).set(eeprom);
+    _tree->create<double>(on_board("tick_rate"))
         .set_publisher([this] { return master_clock_hz_; })
         .add_desired_subscriber([this](double hz) {
           if (!is_b2xx()) throw uhd::not_implemented_error("only device_args can set this model's master clock");
           master_clock_hz_ = std::clamp(hz, b2xx_lowest_clock_hz, b2xx_highest_clock_hz);
           free_clock_ = false;
         });
-    if (is_b2xx()) _tree->create<double>(board + "link_max_rate").set(*arguments.link_bytes_per_s);
+    if (is_b2xx()) _tree->create<double>(on_board("link_max_rate")).set(*arguments.link_bytes_per_s);
     // The air's own reference and PPS are what external and gpsdo lock to.
-    add_choice(board + "clock_source", {"internal", "external", "gpsdo"})
+    add_choice(on_board("clock_source"), {"internal", "external", "gpsdo"})
         .add_coerced_subscriber([this](const std::string& source) {
           const bool free = source == "internal" || faults().no_reference;
           hardware_->scale = free ? 1 + 1e-6 * hardware_->arguments.clock_error_ppm : 1;
         })
         .update();
-    add_choice(board + "time_source", {"internal", "external", "gpsdo"});
-    _tree->create<uhd::sensor_value_t>(board + "sensors/ref_locked").set_publisher([this] {
+    add_choice(on_board("time_source"), {"internal", "external", "gpsdo"});
+    _tree->create<uhd::sensor_value_t>(on_board("sensors/ref_locked")).set_publisher([this] {
       return uhd::sensor_value_t("Ref", !faults().no_reference || is_internal("clock_source"), "locked", "unlocked");
     });
-    _tree->create<uhd::sensor_value_t>(board + "sensors/" + slowdown_sensor).set({"Slowdown", arguments.slowdown, ""});
+    _tree->create<uhd::sensor_value_t>(on_board("sensors/") + slowdown_sensor)
+        .set({"Slowdown", arguments.slowdown, ""});
   }
 
   // The PPS comes at each whole second of the air.
   void add_time() {
-    _tree->create<uhd::time_spec_t>(board + "time/cmd").set(0.0);
-    _tree->create<uhd::time_spec_t>(board + "time/now")
+    _tree->create<uhd::time_spec_t>(on_board("time/cmd")).set(0.0);
+    _tree->create<uhd::time_spec_t>(on_board("time/now"))
         .set_publisher([this] { return hardware_->time_at(present_s()); })
         .add_coerced_subscriber([this](const uhd::time_spec_t& time) { hardware_->set_time_at(present_s(), time); });
-    _tree->create<uhd::time_spec_t>(board + "time/pps")
+    _tree->create<uhd::time_spec_t>(on_board("time/pps"))
         .set_publisher([this] {
           if (!has_pps()) return uhd::time_spec_t(0.0);
           if (hardware_->air->is_lock_step()) hardware_->air->idle(pps_poll_s);
@@ -225,12 +226,12 @@ class VirtualUsrp final : public uhd::device {
   }
 
   void add_direction(const std::string& way, Chains& chains, const Strings& antennas, double highest_gain_db) {
-    _tree->create<int>(board + way + "_codecs/A/gains");
+    _tree->create<int>(on_board(way) + "_codecs/A/gains");
     uhd::usrp::subdev_spec_t spec;
     for (int channel = 0; channel < profile_.channels; ++channel) {
       spec.emplace_back("A", std::to_string(channel));
       Chain& chain = chains[channel];
-      const std::string dsp = fmt::format("{}{}_dsps/{}/", board, way, channel);
+      const std::string dsp = fmt::format("{}_dsps/{}/", on_board(way), channel);
       add_number(dsp + "rate", [this] {
         return rates();
       }).add_coerced_subscriber([this, &chain](double rate_hz) {
@@ -245,7 +246,7 @@ class VirtualUsrp final : public uhd::device {
       add_front_end(front_end(way, channel), chain, antennas, highest_gain_db);
       add_tuning(front_end(way, channel), chains, channel);
     }
-    _tree->create<uhd::usrp::subdev_spec_t>(board + way + "_subdev_spec").set(spec);
+    _tree->create<uhd::usrp::subdev_spec_t>(on_board(way) + "_subdev_spec").set(spec);
   }
 
   void add_front_end(const std::string& path, Chain& chain, const Strings& antennas, double highest_gain_db) {

@@ -1,12 +1,17 @@
 // A program of its own, because it stands in for the C library's allocator, as a sanitizer does too.
+#include <spdlog/spdlog.h>
+
 #include <atomic>
 #include <deque>
 
 #include "core/workers.hpp"
 #include "enb/uplink_schedule.hpp"
+#include "radio/uhd/usrp.hpp"
 #include "runtime/courier.hpp"
 #include "scenarios/scenario.hpp"
 #include "sim/radio_wrapper.hpp"
+#include "support/private_network.hpp"
+#include "support/temporary_folder.hpp"
 
 namespace {
 
@@ -154,6 +159,27 @@ INSTANTIATE_TEST_SUITE_P(
                             "backhaul.transmission_mode=9", "donor.csi_rs.ports=2", "donor.csi_rs.subframe_config=4",
                             "backhaul.rpdcch.reference=dmrs"}}),
     [](const auto& tested) { return tested.param.name; });
+
+// The streams' threads count too. The stall is there for the code that recovers.
+TEST(UsrpStreams, AllocateNothingOnTheWallClock) {
+  if (!enter_private_network()) GTEST_SKIP() << "UHD is opened only in a network namespace of its own";
+  const TemporaryFolder folder;
+  radio::Side side{"test.radio", {}, 1.92e6, 2680e6, 2560e6};
+  side.settings.uhd.device_args = "type=virtual,stall_at=0.15,stall_ms=40,air=" + folder.path("air");
+  spdlog::set_level(spdlog::level::err);  // Faults are logged from a thread that is no part of the sample path.
+  const radio::Radios radios = radio::open_usrps({&side, 1}, {});
+  std::vector<Sample> heard(1920);
+  const std::vector<Sample> sent(1920, 0.1F);
+  allocations = 0;
+  for (int subframe = 0; subframe < 300; ++subframe) {
+    counting = subframe > 0;
+    if (!radios[0]->receive(1920 * subframe, SignalView(heard))) break;
+    subframe % 3 == 0 ? radios[0]->end_burst() : radios[0]->transmit(1920 * (subframe + 4), ConstSignalView(sent));
+  }
+  counting = false;
+  EXPECT_EQ(allocations, 0);
+  EXPECT_GT(radios[0]->health().overflows, 0);
+}
 
 }  // namespace
 }  // namespace lte_relay::test

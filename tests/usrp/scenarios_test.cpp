@@ -176,6 +176,16 @@ TEST_F(Bench, AnOddMasterClockAnLoOffsetAndContinuousModeServeAUe) {
   EXPECT_THAT(interrupt(*relay).err, Not(HasSubstr("underflows")));
 }
 
+TEST_F(Bench, ATddRelayOnOneB210ServesAUe) {
+  file = "config/relay-tdd-b210.yaml";
+  common = on_both_sides("uhd.transmit_gain_db=70") +
+           Words{"donor.ports=1", "donor.radio.uhd.device_args=type=virtual", "ue.radio.uhd.device_args=type=virtual"};
+  const auto donor = start("donor", {}, "serving");
+  const auto relay = start("run", {"", {"backhaul.traffic.kind=none"}}, "relaying");
+  expect_link(launch("ue", {"", {}, "0.8"})->wait(), "ue");
+  EXPECT_THAT(interrupt(*relay).err, Not(HasSubstr("warning")));
+}
+
 TEST_F(Bench, APingCrossesTheBenchFile) {
   setenv("LTE_RELAY", LTE_RELAY_PROGRAM, 1);
   const Outcome outcome = Program({"--short", "--virtual", "clock=lock_step", file}, "scripts/testbed").wait();

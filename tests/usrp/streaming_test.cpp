@@ -69,9 +69,9 @@ struct SlowTransmitter : uhd::tx_streamer {
 
 class UhdFaults : public testing::Test {
  protected:
-  Streaming open() {
+  Streaming open(const std::stop_token& stop = {}) {
     const auto device_time = [] { return uhd::time_spec_t::from_ticks(origin + opened, rate); };
-    return {{{device_time, receiver, transmitter, {{"test.radio", {}, rate}}}}, 0, {}};
+    return {{{device_time, receiver, transmitter, {{"test.radio", {}, rate}}}}, 0, stop};
   }
 
   std::shared_ptr<ScriptedReceiver> receiver = std::make_shared<ScriptedReceiver>();
@@ -104,6 +104,39 @@ TEST_F(UhdFaults, SilentOrUnpluggedDeviceIsLost) {
     receiver->unplugged = unplugged;
     EXPECT_THAT([&] { return open().receive({}, 0, SignalView(samples)); },
                 ThrowsMessage<JobError>(HasSubstr(unplugged ? "no device" : "delivers no samples")));
+  }
+}
+
+TEST_F(UhdFaults, RareLossesThatUhdDoesNotReportAreNoWrongRate) {
+  for (SampleCount at = 0; at <= 10'000'000; at += 2'000'000) receiver->script.push_back({at, 8});
+  Streaming streams = open();
+  ASSERT_TRUE(streams.receive({}, 10'000'000, SignalView(samples)));
+  EXPECT_EQ(streams.health({}).overflows, 5);
+}
+
+TEST_F(UhdFaults, AFailedReceiverOrAStopEndsTheBurstAndNothingFollows) {
+  const std::vector<Sample> burst(60, 0.5);
+  for (const bool unplugged : {false, true}) {
+    const std::stop_source stop;
+    receiver->script = {{0, 8}, {8, 8}};
+    receiver->unplugged = unplugged;
+    transmitter->log.clear();
+    {
+      Streaming streams = open(stop.get_token());
+      ASSERT_TRUE(streams.receive({}, 0, SignalView(samples)));
+      streams.transmit({}, 5000, ConstSignalView(burst));
+      ASSERT_TRUE(streams.receive({}, 8, SignalView(samples)));
+      if (unplugged) {
+        EXPECT_THROW(std::ignore = streams.receive({}, 16, SignalView(samples)), JobError);
+      } else {
+        stop.request_stop();
+      }
+      streams.transmit({}, 5060, ConstSignalView(burst));
+      if (!unplugged) {
+        EXPECT_FALSE(streams.receive({}, 16, SignalView(samples)));
+      }
+    }
+    EXPECT_THAT(transmitter->log, ElementsAre("4981", "5000", "end"));
   }
 }
 

@@ -335,7 +335,7 @@ TEST_F(Usrp, TheModelKeepsTheFpgasRulesOnBursts) {
   };
   const auto report = [&] {
     Report message;
-    return transmitter->recv_async_msg(message, 0) ? message.event_code : Report::event_code_t{};
+    return transmitter->recv_async_msg(message, 0) ? std::optional(message.event_code) : std::nullopt;
   };
   send(100);
   send(500);  // Inside a burst, the jump is ignored.
