@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 
 #include <deque>
+#include <mutex>
 
 #include "channel/kernels.hpp"
 #include "channel/path.hpp"
@@ -43,6 +44,9 @@ class Exchange {
     }
   }
 
+  // Every call of a radio holds this, since each serves the sockets of all, which are not thread safe.
+  [[nodiscard]] std::unique_lock<std::mutex> lock() { return std::unique_lock(mutex_); }
+
   Ports& open(const Side& side) {
     Ports& ports = sides_.emplace_back(side);
     const ZeromqSettings& settings = side.settings.zeromq;
@@ -61,6 +65,7 @@ class Exchange {
       const Laggard laggard = serve();
       if (laggard.side == nullptr) return true;
       const auto now = std::chrono::steady_clock::now();
+      if (now >= next_check_) check_peers(now);
       if (laggard != std::exchange(last, laggard)) since = now;
       const double waited_s = std::chrono::duration<double>(now - since).count();
       if (waited_s > laggard.side->settings.zeromq.timeout_s) {
@@ -108,6 +113,20 @@ class Exchange {
   }
 
  private:
+  // The delay leaves time for nodes that are being stopped one after the other.
+  void check_peers(std::chrono::steady_clock::time_point now) try {
+    next_check_ = now + std::chrono::milliseconds(100);
+    for (Ports& ports : sides_) {
+      for (Inlet& inlet : ports.inlets) {
+        if (now - inlet.ended_at().value_or(now) < std::chrono::seconds(3)) continue;
+        throw JobError(
+            fmt::format("{}: the peer at {} has ended. Start all nodes again", ports.side.key, inlet.address()));
+      }
+    }
+  } catch (const zmq::error_t& error) {
+    if (error.num() != EINTR) throw JobError(fmt::format("ZeroMQ failed: {}", error.what()));
+  }
+
   [[nodiscard]] bool owes_samples() const {
     return std::ranges::any_of(sides_, [&](const Ports& ports) {
       return std::ranges::any_of(ports.outlets, [&](const Outlet& outlet) {
@@ -128,7 +147,7 @@ class Exchange {
     }
     for (const std::string& address : addresses) {
       try {
-        ports.emplace_back(context_, address, side.sample_rate_hz);
+        ports.emplace_back(context_, address, side);
       } catch (const zmq::error_t& error) {
         throw side.mistake(
             fmt::format("zeromq.{}", key),
@@ -137,18 +156,23 @@ class Exchange {
     }
   }
 
+  std::mutex mutex_;
   std::stop_token stop_;
   zmq::context_t context_;
   std::deque<Ports> sides_;
   std::vector<zmq::pollitem_t> items_;
   double horizon_s_ = 0;
   Pacer pacer_;
+  std::chrono::steady_clock::time_point next_check_;
 };
 
 class ZeromqRadio final : public Radio {
  public:
   ZeromqRadio(const std::shared_ptr<Exchange>& exchange, const Side& side)
-      : exchange_(exchange), ports_(exchange->open(side)), turns_(channel::default_matrix(1, max_ports)) {}
+      : exchange_(exchange),
+        ports_(exchange->open(side)),
+        turns_(channel::default_matrix(1, max_ports)),
+        noise_(side.settings.zeromq.receive_noise_dbfs, side.key) {}
 
   [[nodiscard]] double sample_rate_hz() const override { return ports_.side.sample_rate_hz; }
   [[nodiscard]] int receive_channels() const override { return ports_.side.receive_channels; }
@@ -156,6 +180,7 @@ class ZeromqRadio final : public Radio {
   [[nodiscard]] SampleCount now() const override { return now_; }
 
   [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
+    const auto lock = exchange_->lock();
     now_ = at + samples.length();
     samples.clear();
     if (!exchange_->advance_to(now_ / sample_rate_hz())) return false;
@@ -169,10 +194,12 @@ class ZeromqRadio final : public Radio {
         }
       }
     }
+    for (int antenna = 0; antenna < samples.channels(); ++antenna) noise_.add_to(samples[antenna]);
     return true;
   }
 
   void transmit(SampleCount at, ConstSignalView samples) override {
+    const auto lock = exchange_->lock();
     for (int i = 0; i < std::ssize(ports_.outlets); ++i) {
       const int per_peer = static_cast<int>(ports_.outlets.size()) / ports_.side.settings.zeromq.peers;
       for (int done = 0; done < samples.length(); done += block_length) {
@@ -191,6 +218,7 @@ class ZeromqRadio final : public Radio {
   std::shared_ptr<Exchange> exchange_;
   Ports& ports_;
   std::vector<Sample> turns_;  // For antennas that share a port, so that no precoder cancels itself.
+  AddedNoise noise_;
   Signal scratch_{1, block_length};
   SampleCount now_ = 0;
 };

@@ -8,7 +8,7 @@
 
 namespace lte_relay::radio {
 
-/// Opens the sides of one node, which run in lock-step with all their peers and must be used from one thread.
+/// Opens the sides of one node, which run in lock-step with all their peers.
 ///
 /// A port is a stream of float pairs with no timestamps: the receiver sends a byte, and the sender replies with what it
 /// has. With fewer ports than antennas, transmit antennas are mixed and receive antennas repeat the ports.

@@ -1,6 +1,6 @@
 #include "radio/zeromq_port.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/errors.hpp"
 
@@ -26,11 +26,19 @@ zmq::pollitem_t readable(zmq::socket_t& socket, bool expected) {
 
 }  // namespace
 
-Outlet::Outlet(zmq::context_t& context, const std::string& address, double sample_rate_hz)
+AddedNoise::AddedNoise(std::optional<double> level_dbfs, const std::string& name)
+    : power_(level_dbfs ? std::pow(10, *level_dbfs / 10) : 0), noise_(std::hash<std::string>{}(name)) {}
+
+void AddedNoise::add_to(std::span<Sample> samples) {
+  if (power_ > 0) noise_.add(power_, samples);
+}
+
+Outlet::Outlet(zmq::context_t& context, const std::string& address, const Side& side)
     : address_(address),
       socket_(context, zmq::socket_type::rep),
-      ring_(1, static_cast<int>(ring_s * sample_rate_hz)),
-      reply_(static_cast<std::size_t>(longest_reply_s * sample_rate_hz)) {
+      ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)),
+      reply_(static_cast<std::size_t>(longest_reply_s * side.sample_rate_hz)),
+      noise_(side.settings.zeromq.transmit_noise_dbfs, address) {
   socket_.set(zmq::sockopt::linger, linger_ms);
   socket_.set(zmq::sockopt::maxmsgsize, longest_message);
   socket_.bind(address);
@@ -42,6 +50,7 @@ void Outlet::serve(SampleCount horizon) {
   if (!asked_ || ready <= 0) return;
   const std::span<Sample> reply = std::span(reply_).first(ready);
   ring_.read(sent_, SignalView(reply));
+  noise_.add_to(reply);
   if (!socket_.send(zmq::const_buffer(reply.data(), reply.size_bytes()), zmq::send_flags::dontwait)) return;
   sent_ += ready;
   asked_ = false;
@@ -49,11 +58,29 @@ void Outlet::serve(SampleCount horizon) {
 
 zmq::pollitem_t Outlet::poll_item() { return readable(socket_, !asked_); }
 
-Inlet::Inlet(zmq::context_t& context, const std::string& address, double sample_rate_hz)
-    : address_(address), socket_(context, zmq::socket_type::req), ring_(1, static_cast<int>(ring_s * sample_rate_hz)) {
+Inlet::Inlet(zmq::context_t& context, const std::string& address, const Side& side)
+    : address_(address),
+      socket_(context, zmq::socket_type::req),
+      disconnections_(context, zmq::socket_type::pair),
+      ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)) {
   socket_.set(zmq::sockopt::linger, 0);
   socket_.set(zmq::sockopt::maxmsgsize, longest_message);
+  const std::string monitor = fmt::format("inproc://monitor-{}", socket_.handle());
+  if (zmq_socket_monitor(socket_.handle(), monitor.c_str(), ZMQ_EVENT_DISCONNECTED) != 0) throw zmq::error_t();
+  disconnections_.connect(monitor);
   socket_.connect(address);
+}
+
+// The library's own thread would block on an event that nobody is there to take.
+Inlet::~Inlet() {
+  if (socket_.handle() != nullptr) zmq_socket_monitor(socket_.handle(), nullptr, 0);
+}
+
+std::optional<std::chrono::steady_clock::time_point> Inlet::ended_at() {
+  for (zmq::message_t event; try_receive(disconnections_, event);) {
+    if (!ended_at_ && received() > 0) ended_at_ = std::chrono::steady_clock::now();
+  }
+  return ended_at_;
 }
 
 void Inlet::fetch(SampleCount wanted) {

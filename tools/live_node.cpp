@@ -14,6 +14,7 @@
 #include "report/log.hpp"
 #include "report/pcap.hpp"
 #include "runtime/interrupt.hpp"
+#include "runtime/interworking.hpp"
 #include "runtime/recordings.hpp"
 #include "runtime/run_station.hpp"
 #include "runtime/traffic.hpp"
@@ -147,7 +148,10 @@ void run_live_node(Role role, const Arguments& arguments) {
 
   runtime::RunResult result;
   try {
+    runtime::Interworking interworking(role, network, settings.interworking, settings.radios[relay].donor, options.stop,
+                                       environment);
     result = runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
+    interworking.finish(result.status);
   } catch (const radio::SettingError& error) {
     configuration.refuse(error.keys(), error.text(), relay);
   }

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "config/checks.hpp"
+#include "config/interworking_keys.hpp"
 #include "config/prach_settings.hpp"
 #include "config/procedure_settings.hpp"
 #include "config/radio_settings.hpp"
@@ -137,7 +138,8 @@ Cell described_cell(const Document& document, const Draft& draft) {
 
 Settings complete(const Document& document, const Draft& draft, const std::optional<Cell>& found, Scope scope) {
   const Given given(document);
-  Settings settings{.network = draft.network, .sim = draft.sim, .threads = draft.threads};
+  Settings settings{
+      .network = draft.network, .sim = draft.sim, .interworking = draft.interworking, .threads = draft.threads};
   node::NetworkSettings& network = settings.network;
   network.donor.config.cell = donor_cell(document, draft, found);
   complete_users(given, "donor", network.terminal.antennas, network.donor);
@@ -156,6 +158,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
 
   if (scope != Scope::receiver) keep_relays_apart(given, network);
   check(given, network, scope);
+  if (scope != Scope::receiver) check_interworking(given, settings);
   if (scope != Scope::receiver) settle_prach(given, settings.sim.ue_distance_m, network);
   settle_procedures(given, draft, scope, network);
   return settings;

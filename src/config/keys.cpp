@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "channel/fading.hpp"
+#include "config/interworking_keys.hpp"
 #include "config/procedure_keys.hpp"
 #include "config/radio_keys.hpp"
 #include "config/thread_keys.hpp"
@@ -353,6 +354,7 @@ Draft first_draft() {
 void shared_keys(const Section& top, Draft& draft) {
   donor_keys(top["donor"], draft);
   relay_keys(top, draft.relays.front());
+  interworking_keys(top["interworking"], draft.interworking);
   ue_keys(top["ue"], draft);
   rehearsal_keys(top["rehearsal"], draft.rehearsal);
   sim_keys(top["sim"], draft.sim);

@@ -46,6 +46,10 @@ void zeromq_keys(const Section& s, radio::ZeromqSettings& zeromq) {
         "on 127.0.0.1");
   s.key("peers", zeromq.peers, Integer{0, 16}, "How many nodes are at the other end. Their signals are summed.");
   s.key("timeout_s", zeromq.timeout_s, Number{0.1, 86400}, "A peer that is silent for this long is lost.");
+  const Maybe noise{Number{-200, 200}, "none"};
+  s.key("receive_noise_dbfs", zeromq.receive_noise_dbfs, noise, "White noise that is added to what we hear.");
+  s.key("transmit_noise_dbfs", zeromq.transmit_noise_dbfs, noise,
+        "Likewise to what we send, in which a resource element is at -18 dBFS.");
 }
 
 }  // namespace

@@ -110,8 +110,8 @@ std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_re
   const int share = std::min((longest_run(free_).count + sharers - 1) / sharers, widest_in_power());
   const bool hops = user_.settings.rate.hopping != Hopping::none;
 
-  // Sizes are about a tenth apart, so more PRBs would come no nearer to the limit.
-  if (const auto most = user_.limits.most_uplink_bytes) bytes = std::min(bytes, *most * 9 / 10);
+  // More PRBs would hardly come nearer to the limit than this.
+  if (const auto most = user_.limits.most_uplink_bytes) bytes = std::min(bytes, *most * 19 / 20);
 
   std::optional<GrantFit> best;
   int size_bits = 0;
@@ -120,7 +120,9 @@ std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_re
     std::optional<GrantFit> fit = hops ? place_hopping(prb_count) : place(prb_count);
     if (!fit && !best) fit = place(prb_count);
     if (!fit) break;
-    size_bits = choose_mcs(prb_count, control_bits, *fit);
+    const int bits = choose_mcs(prb_count, control_bits, *fit);
+    if (user_.limits.most_uplink_bytes && bits <= size_bits) continue;
+    size_bits = bits;
     best = fit;
   }
   // A report must not crowd out the block that it rides on.

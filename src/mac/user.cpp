@@ -40,7 +40,9 @@ void order_claims(const Cell& cell, std::vector<Claim>& claims) {
 
   constexpr int modest_bytes = 1500;
   std::ranges::sort(claims, {}, [](const Claim& c) {
-    return std::tuple(class_of(c), c.bytes > modest_bytes, -c.priority, c.user->place);
+    // Were SDUs that cannot be cut let ahead, they could leave a larger one no room for ever.
+    const bool modest = c.bytes <= modest_bytes && c.user->limits.least_downlink_bytes == 0;
+    return std::tuple(class_of(c), !modest, -c.priority, c.user->place);
   });
 }
 

@@ -142,7 +142,10 @@ Side plan_side(const std::vector<Section>& chain, const Hop& hop, End end, const
 
 void check_relay(const Side& backhaul, const Side& access, const node::RelaySettings& relay, const Cell& cell) {
   const Kind kind = backhaul.settings.kind;
-  if (kind != access.settings.kind && kind != Kind::file && access.settings.kind != Kind::file) {
+  // A virtual USRP can be slowed down until a UE on ZeroMQ keeps up with it.
+  const bool is_virtual =
+      kind == Kind::uhd && backhaul.settings.uhd.device_args.find("type=virtual") != std::string::npos;
+  if (kind != access.settings.kind && kind != Kind::file && access.settings.kind != Kind::file && !is_virtual) {
     throw SettingError({"access.radio.kind", "backhaul.radio.kind"},
                        "the kinds of backhaul.radio and access.radio differ, but a USRP and ZeroMQ keep different "
                        "time; give both the same");
@@ -220,17 +223,17 @@ std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, in
 radio::Radios open_radios(std::span<const Side> sides, const std::stop_token& stop) {
   refuse_overwriting(sides);
   radio::Radios radios(sides.size());
-  std::vector<Side> live;
   for (std::size_t i = 0; i < sides.size(); ++i) {
-    if (sides[i].settings.kind == Kind::file) {
-      radios[i] = open_files(sides[i]);
-    } else {
-      live.push_back(sides[i]);
-    }
+    if (sides[i].settings.kind == Kind::file) radios[i] = open_files(sides[i]);
   }
-  if (live.empty()) return radios;
-  for (auto& opened : (live.front().settings.kind == Kind::uhd ? radio::open_usrps : radio::open_zeromq)(live, stop)) {
-    *std::find(radios.begin(), radios.end(), nullptr) = std::move(opened);
+  for (const Kind kind : {Kind::zeromq, Kind::uhd}) {
+    std::vector<Side> alike;
+    std::ranges::copy_if(sides, std::back_inserter(alike), [&](const Side& s) { return s.settings.kind == kind; });
+    if (alike.empty()) continue;
+    radio::Radios opened = (kind == Kind::uhd ? radio::open_usrps : radio::open_zeromq)(alike, stop);
+    for (std::size_t i = 0, next = 0; i < sides.size(); ++i) {
+      if (sides[i].settings.kind == kind) radios[i] = std::move(opened[next++]);
+    }
   }
   return radios;
 }

@@ -87,6 +87,20 @@ TEST_F(Zeromq, RepliesOfAnyLengthFromSeveralPeersAreSummed) {
   EXPECT_EQ(heard, (Samples{{1, 2}, {4003, 4}, 0}));
 }
 
+TEST_F(Zeromq, NoiseOfBothEndsAddsUp) {
+  std::vector sides = {side({"a"}, {"b"}), side({"b"}, {"a"})};
+  sides[0].settings.zeromq.transmit_noise_dbfs = -10;
+  sides[1].settings.zeromq.receive_noise_dbfs = -7;
+  const Radios radios = open_zeromq(sides, {});
+  for (const auto& [listener, expected] : {std::pair{0, 0.}, {1, 0.3}}) {
+    Samples heard(20'000);
+    ASSERT_TRUE(radios[listener]->receive(0, SignalView(heard)));
+    double power = 0;
+    for (const Sample sample : heard) power += std::norm(sample) / 20'000;
+    EXPECT_NEAR(power, expected, 0.01);
+  }
+}
+
 TEST_F(Zeromq, ChainRunsThoughTheMiddleNodeReadsOnlyOneSide) {
   constexpr int subframe = 1920;
   const auto run = [](const std::vector<Side>& sides, float sent, float expected) {

@@ -1,0 +1,71 @@
+"""Programs that run beside each other, with a log each."""
+
+import re
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+# For any one step. It is there to end a hang, and must not be met by a machine that is only slow.
+PATIENCE_S = 600
+
+
+class Failure(Exception):
+    """A case did not do what it should."""
+
+
+class Processes:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._needed: dict[str, subprocess.Popen[bytes]] = {}
+
+    def start(self, name: str, command: list[str], needed: bool = False) -> subprocess.Popen[bytes]:
+        """The kernel ends it if we are killed outright. A wait fails once a `needed` one has ended."""
+        with (self.folder / f"{name}.log").open("ab") as log:
+            process = subprocess.Popen(["setpriv", "--pdeathsig", "KILL", *command], cwd=self.folder,
+                                       stdin=subprocess.PIPE, stdout=log, stderr=log)
+        self._started.append(process)
+        if needed:
+            self._needed[name] = process
+        return process
+
+    def log(self, name: str) -> str:
+        return (self.folder / f"{name}.log").read_text(errors="replace")
+
+    def wait(self, what: str, result: Callable[[], T | None]) -> T:
+        """Repeats `result` until it gives something true."""
+        deadline = time.monotonic() + PATIENCE_S
+        while not (value := result()):
+            for name, process in self._needed.items():
+                if process.poll() is not None:
+                    raise Failure(f"{name} has ended: {self.log(name).strip().splitlines()[-1:]}")
+            if time.monotonic() > deadline:
+                raise Failure(f"waited {PATIENCE_S} s for {what}")
+            time.sleep(0.05)
+        return value
+
+    def wait_for_line(self, name: str, pattern: str) -> re.Match[str]:
+        return self.wait(f"'{pattern}' from {name}", lambda: re.search(pattern, self.log(name)))
+
+    def finish(self, process: subprocess.Popen[bytes]) -> int:
+        self.wait("a program to end", lambda: process.poll() is not None)
+        return process.returncode
+
+    def stop(self) -> None:
+        for process in self._started:
+            process.terminate()
+        deadline = time.monotonic() + 10
+        for process in self._started:
+            try:
+                process.wait(max(deadline - time.monotonic(), 0))
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+            if process.stdin:
+                process.stdin.close()
+        self._started.clear()
+        self._needed.clear()
