@@ -1,6 +1,7 @@
 #include "phy/channel_memory.hpp"
 
 #include <cmath>
+#include <cstring>
 
 #include "dsp/conjugate_product.hpp"
 #include "phy/rows.hpp"
@@ -16,27 +17,27 @@ float energy(std::span<const Sample> row) { return dsp::inner_product(row, row).
 }  // namespace
 
 ChannelMemory::ChannelMemory(const Cell& cell, int antennas)
-    : past_(2 * cell.ports, antennas * cell.subcarriers()),
-      basis_(most_predictors, past_.length()),
-      rest_(past_.length()) {
+    : past_(2 * cell.ports, antennas * cell.subcarriers()), tilted_(past_.length()), rest_(past_.length()) {
   for (int i = 0; i < past_.length(); ++i) {
     frequency_.emplace_back(2.0F * static_cast<float>(i % cell.subcarriers()) / cell.subcarriers() - 1);
   }
 }
 
 void ChannelMemory::take_off_past(int port, int predictors) {
-  std::ranges::copy(past_[2 * port], basis_[0].begin());
-  std::ranges::copy(past_[2 * port + 1], basis_[1].begin());
-  multiply_rows(frequency_, basis_[0], basis_[2]);
-  const float least_energy = 1e-6F * energy(basis_[0]);
+  // The one before the last is used up here; refine() puts the new estimate in its place.
+  const std::array basis = {past_[2 * port + last_[port]], past_[2 * port + 1 - last_[port]],
+                            std::span<Sample>(tilted_)};
+  multiply_rows(frequency_, basis[0], basis[2]);
+  float least_energy = 0;
   for (int i = 0; i < predictors; ++i) {
-    const float norm = energy(basis_[i]);
+    const float norm = energy(basis[i]);
+    if (i == 0) least_energy = 1e-6F * norm;
     if (!std::isnormal(norm) || !(norm > least_energy)) continue;
     const auto take_off = [&](std::span<Sample> row) {
-      add_scaled_row(basis_[i], -dsp::inner_product(row, basis_[i]) / norm, row);
+      add_scaled_row(basis[i], -dsp::inner_product(row, basis[i]) / norm, row);
     };
     take_off(rest_);
-    for (int later = i + 1; later < predictors; ++later) take_off(basis_[later]);
+    for (int later = i + 1; later < predictors; ++later) take_off(basis[later]);
   }
 }
 
@@ -44,7 +45,7 @@ void ChannelMemory::refine(int port, EstimateNoise noise, ChannelEstimate& estim
   const std::size_t width = estimate.centre(port, 0).size();
   const auto gather = [&](std::span<Sample> row) {
     for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
-      std::ranges::copy(estimate.centre(port, antenna), &row[antenna * width]);
+      std::memcpy(&row[antenna * width], estimate.centre(port, antenna).data(), width * sizeof(Sample));
     }
   };
   gather(rest_);
@@ -58,8 +59,8 @@ void ChannelMemory::refine(int port, EstimateNoise noise, ChannelEstimate& estim
                      estimate.centre(port, antenna));
     }
   }
-  std::ranges::copy(past_[2 * port], past_[2 * port + 1].begin());
-  gather(past_[2 * port]);
+  last_[port] = 1 - last_[port];
+  gather(past_[2 * port + last_[port]]);
 }
 
 }  // namespace lte_relay::phy

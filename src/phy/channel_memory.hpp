@@ -31,8 +31,9 @@ class ChannelMemory {
   void take_off_past(int port, int predictors);
 
   // Each row holds the antennas one after the other.
-  Signal past_;  // The last and the one before, for each port.
-  Signal basis_;
+  Signal past_;                        // The last and the one before, for each port.
+  std::array<int, max_ports> last_{};  // Which of the two that is.
+  AlignedVector<Sample> tilted_;
   AlignedVector<Sample> rest_;
   AlignedVector<Sample> frequency_;
 };

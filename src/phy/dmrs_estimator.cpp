@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "core/signal.hpp"
 #include "core/stage_timer.hpp"
@@ -72,6 +73,7 @@ class DmrsEstimator::Work {
         pilots_(max_layers * antennas * 2, most_pilots_per_prb * cell.prb),
         sums_(3, pilots_.length()),
         coefficients_(max_layers * antennas * 2, cell.prb * row_multiple),
+        smooth_(2, cell.subcarriers() + row_multiple),
         ramp_(cell.subcarriers()) {}
 
   void reconfigure(const Cell& cell) { cell_ = cell; }
@@ -372,34 +374,55 @@ class DmrsEstimator::Work {
     }
     const float gain = slope_gain();
     estimate.varies = gain > 0;
-    for (int h = 0; h < 2; ++h) {
-      for (const Block block : halves_[h].blocks) {
-        if (h == 1 && halves_[0].prbs[block.first]) continue;
-        for_each_layer_link([&](int port, int antenna) { synthesise_block(port, antenna, block, gain, estimate); });
-      }
-    }
+    for_each_layer_link([&](int port, int antenna) { synthesise_link(port, antenna, gain, estimate); });
     return signal / std::max(blocks, 1);
   }
 
-  void synthesise_block(int port, int antenna, Block block, float slope_gain, ChannelEstimate& estimate) {
+  void synthesise_link(int port, int antenna, float slope_gain, ChannelEstimate& estimate) {
+    const auto write = [&](int begin, int end) {
+      const auto early = smooth_[0].subspan(begin, end - begin);
+      const auto change = smooth_[1].subspan(begin, end - begin);
+      const auto ramp = std::span(ramp_).subspan(begin);
+      if (!halves_[1].blocks.empty()) {
+        add_scaled_row(early, -1, change);
+        add_scaled_row(change, 0.5F, early);
+      }
+      multiply_rows(early, ramp, estimate.centre(port - first_layer_, antenna).subspan(begin));
+      if (!estimate.varies) return;
+      scale_row(change, slope_gain / (halves_[1].time - halves_[0].time), change);
+      multiply_rows(change, ramp, estimate.slope(port - first_layer_, antenna).subspan(begin));
+    };
+    // Adjacent blocks are written together.
+    int begin = 0;
+    int end = 0;
+    for (int h = 0; h < 2; ++h) {
+      for (const Block block : halves_[h].blocks) {
+        if (h == 1 && halves_[0].prbs[block.first]) continue;
+        if (const int first = subcarriers_per_prb * block.first; first != end) {
+          write(begin, end);
+          begin = first;
+        }
+        synthesise_block(port, antenna, block);
+        end = subcarriers_per_prb * (block.first + block.prbs);
+      }
+    }
+    write(begin, end);
+  }
+
+  /// Fills its part of `smooth_`, and a little beyond. A half without pilots there takes the other's channel.
+  void synthesise_block(int port, int antenna, Block block) {
     const int first = subcarriers_per_prb * block.first;
     const int width = subcarriers_per_prb * block.prbs;
-    int count = 0;
     for (int h = 0; h < 2; ++h) {
       if (!halves_[h].prbs[block.first]) continue;
       const auto& gains = gains_[h][block.prbs - 1];
       const auto kept = coefficients(port, antenna, h, block).first(gains.size());
       for (std::size_t j = 0; j < kept.size(); ++j) kept[j] *= gains[j];
-      basis(port, h, block).synthesise(kept, 0, std::span(scratch_[count++]).first(padded_length(width)));
+      basis(port, h, block).synthesise(kept, 0, smooth_[h].subspan(first, padded_length(width)));
+      if (!halves_[1 - h].prbs[block.first] && !halves_[1].blocks.empty()) {
+        std::memcpy(&smooth_[1 - h][first], &smooth_[h][first], width * sizeof(Sample));
+      }
     }
-    const auto& early = scratch_[0];
-    const auto& late = scratch_[count - 1];
-    const auto centre = estimate.centre(port - first_layer_, antenna).subspan(first, width);
-    for (int k = 0; k < width; ++k) centre[k] = (early[k] + late[k]) * ramp_[first + k] * 0.5F;
-    if (!estimate.varies) return;
-    const auto slope = estimate.slope(port - first_layer_, antenna).subspan(first, width);
-    const float scale = slope_gain / (halves_[1].time - halves_[0].time);
-    for (int k = 0; k < width; ++k) slope[k] = (late[k] - early[k]) * ramp_[first + k] * scale;
   }
 
   Cell cell_;
@@ -414,12 +437,12 @@ class DmrsEstimator::Work {
   Signal pilots_;
   Signal sums_;  // Scratch.
   Signal coefficients_;
+  Signal smooth_;  // The channel of one link in each half, without its tilt.
   AlignedVector<Sample> ramp_;
   PrbSet present_;
   float noise_ = 0;
   std::array<float, max_antennas> noise_of_antenna_{};
   std::array<std::array<CoefficientPowers::Gains, largest_bundle>, 2> gains_;
-  std::array<std::array<Sample, padded_length(largest_bundle* subcarriers_per_prb)>, 2> scratch_{};
 };
 
 DmrsEstimator::DmrsEstimator(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}

@@ -275,31 +275,35 @@ HWY_FLATTEN void separate_layers(const Observer& observer, int codewords, Precod
 /// Alamouti combining, and then zero forcing of what leaks because the channel differs between a pair's REs.
 HWY_FLATTEN void combine_pairs(const Observer& observer, std::span<const Re> res, const EqualisedSymbols& output) {
   const Floats sign = hn::IfThenElse(lanes_with(1), all(-1.0F), all(1.0F));
-  const Complex zero = all(Sample{});
   const int ports = observer.ports;
   observer.for_each_vector(res, [&](const Observed& observed, int i, int count) HWY_ATTR {
-    Complex matched[2] = {zero, zero};
-    Floats power[2] = {zero.re, zero.re};
-    Complex cross = zero;
+    const Floats zero = all(0.0F);
+    Complex first_matched = all(Sample{});
+    Complex second_matched = all(Sample{});
+    Floats first_power = zero;
+    Floats second_power = zero;
+    Complex cross = all(Sample{});
     for (int antenna = 0; antenna < observer.antennas; ++antenna) {
-      const Complex* of_port = observed.h[antenna];
-      Complex h[2];
-      unrolled<0, 2>([&](auto n) HWY_ATTR {
-        h[n] = ports == 2 ? Complex{of_port[n].re, of_port[n].im}
-                          : select(lanes_with(2), of_port[2 * n + 1], of_port[2 * n]);
-        matched[n] = add_conj_product(matched[n], h[n], observed.y[antenna]);
-        power[n] = add_norm(power[n], h[n]);
-      });
-      cross = add_conj_product(cross, h[0], h[1]);
+      const Complex* h = observed.h[antenna];
+      const auto of_pair = [&](int n) HWY_ATTR {
+        return ports == 2 ? Complex{h[n].re, h[n].im} : select(lanes_with(2), h[2 * n + 1], h[2 * n]);
+      };
+      const Complex first = of_pair(0);
+      const Complex second = of_pair(1);
+      first_matched = add_conj_product(first_matched, first, observed.y[antenna]);
+      second_matched = add_conj_product(second_matched, second, observed.y[antenna]);
+      first_power = add_norm(first_power, first);
+      second_power = add_norm(second_power, second);
+      cross = add_conj_product(cross, first, second);
     }
-    const Complex combined = add_product(matched[0], conj(partner(matched[1])), sign);
-    const Floats gain = power[0] + partner(power[1]);
+    const Complex combined = add_product(first_matched, conj(partner(second_matched)), sign);
+    const Floats gain = first_power + partner(second_power);
     const Complex leak = (partner(cross) - cross) * sign;
-    const Floats inverse_other = all(1.0F) / hn::Max(partner(gain), all(tiny));
-    const Floats net_gain = hn::Max(hn::NegMulAdd(add_norm(zero.re, leak), inverse_other, gain), zero.re);
-    const Complex x = combined - leak * conj(partner(combined)) * inverse_other;
-    const Floats scale = all(std::numbers::sqrt2_v<float>) / hn::Max(net_gain, all(tiny));
-    store_layer(x * scale, net_gain * all(0.5F), count, i, 1, output);
+    const Floats other_gain = hn::Max(partner(gain), all(tiny));
+    const Floats determinant = hn::Max(hn::MulSub(gain, other_gain, add_norm(zero, leak)), zero);
+    const Complex x = combined * other_gain - leak * conj(partner(combined));
+    const Floats scale = all(std::numbers::sqrt2_v<float>) / hn::Max(determinant, other_gain * all(tiny));
+    store_layer(x * scale, determinant / (other_gain + other_gain), count, i, 1, output);
   });
 }
 

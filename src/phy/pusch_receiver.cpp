@@ -118,26 +118,42 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
   const int m_sc = layout.rows();
   const auto spectrum = std::span(spectrum_).first(m_sc);
   const bool keeps_symbols = pusch.uci.ack_bits > 0 || pusch.uci.rank_bits > 0;
+  const Sample turn = std::polar(1.0F, estimator_.phase(0) - estimator_.phase(1));
+  Sample rotation = std::polar(1.0F, -estimator_.phase(0));
+  int rotation_symbol = 0;
+
+  // Narrow columns wait for those that have the same SINR, and are demapped together.
+  constexpr int enough_symbols = 512;
+  int begin = 0;
+  int end = 0;
+  const auto demap_up_to = [&](int column) {
+    const StageTimer timer(Stage::demapper);
+    demapper_.add(std::span(symbols_).subspan(begin, end - begin), std::span(&sinr_[column - 1], 1));
+    if (!keeps_symbols) end = 0;
+    begin = end;
+  };
   for (int column = 0; column < layout.columns(); ++column) {
     const StageTimer timer(Stage::equaliser);
     const int l = layout.symbol_of(column);
-    const auto symbols = std::span(symbols_).subspan(keeps_symbols ? column * m_sc : 0, m_sc);
     const int first = subcarriers_per_prb * pusch.first_prb[l / cell_.symbols_per_slot()].value;
     const ConstSignalView received(&grid.symbol(0, l)[first], grid.planes(), m_sc, grid.symbols() * grid.stride());
     const float error =
         usable.contains(l) ? equalise_sc_fdma(received, estimator_.channel(l), noise, spectrum) / m_sc : 1;
     const bool heard = error < 0.999F;
     sinr_[column] = heard ? (1 - error) / error : 0;
+    if (end > begin && sinr_[column] != sinr_[column - 1]) demap_up_to(column);
+
+    const auto symbols = std::span(symbols_).subspan(end, m_sc);
+    end += m_sc;
+    for (; rotation_symbol < l; ++rotation_symbol) rotation *= turn;
     if (heard) {
-      const float gain = 1 / ((1 - error) * std::sqrt(static_cast<float>(m_sc)));
-      scale_row(spectrum, std::polar(gain, -estimator_.phase(l)), spectrum);
+      scale_row(spectrum, rotation / ((1 - error) * std::sqrt(static_cast<float>(m_sc))), spectrum);
       timer.go_on_with(Stage::fft);
       idft_.transform(spectrum, symbols);
     } else {
       std::ranges::fill(symbols, Sample{});
     }
-    timer.go_on_with(Stage::demapper);
-    demapper_.add(symbols, std::span(&sinr_[column], 1));
+    if (end - begin >= enough_symbols || column + 1 == layout.columns()) demap_up_to(column + 1);
   }
 }
 

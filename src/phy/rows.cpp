@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "phy/rows.cpp"
@@ -43,10 +44,23 @@ void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample
   for (std::size_t i = scale_vectors(FloatTag{}, input, gain, add); i < input.size(); ++i) sum[i] += input[i] * gain;
 }
 
-void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
+template <typename Tag>
+HWY_INLINE std::size_t multiply_vectors(Tag tag, std::span<const Sample> a, const Sample* b, Sample* output) {
   std::size_t i = 0;
-  for (; i + lanes <= a.size(); i += lanes) store(load(&a[i]) * load(&b[i]), &output[i]);
-  for (; i < a.size(); ++i) output[i] = a[i] * b[i];
+  if constexpr (constexpr int step = simd::samples_in<Tag>; step > 0) {
+#pragma GCC unroll 2
+    for (; i + step <= a.size(); i += step) {
+      const Floats x = simd::load_samples(&a[i]);
+      const hn::Vec<Tag> y = simd::load_samples(b + i);
+      simd::store_samples(hn::MulAdd(simd::times_j(tag, x), DupOdd(y), x * hn::DupEven(y)), output + i);
+    }
+  }
+  return i;
+}
+
+void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output) {
+  for (std::size_t i = multiply_vectors(FloatTag{}, a, b.data(), output.data()); i < a.size(); ++i)
+    output[i] = a[i] * b[i];
 }
 
 template <int Vectors>
@@ -103,6 +117,13 @@ void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int 
   assert(output.size() % row_multiple == 0);
   assert(weights.empty() || (weights.size() - 1) * stride + output.size() <= rows.size());
   HWY_DYNAMIC_DISPATCH(mix_rows)(weights, rows, stride, output);
+}
+
+// Not inline: when GCC 12 knows the steps, it builds vectors on the stack, which is ten times slower.
+void copy_spaced(const Sample* from, std::ptrdiff_t from_step, std::ptrdiff_t count, Sample* to,
+                 std::ptrdiff_t to_step) {
+#pragma GCC unroll 8
+  for (std::ptrdiff_t i = 0; i < count; ++i) std::memcpy(to + i * to_step, from + i * from_step, sizeof(Sample));
 }
 
 // By doubling, so that rounding errors grow with the logarithm of the length.

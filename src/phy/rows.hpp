@@ -1,7 +1,7 @@
 // Vector arithmetic on rows of subcarriers, for OFDM and the estimators. An output may be one of the inputs.
 #pragma once
 
-#include <cstring>
+#include <cstddef>
 #include <span>
 
 #include "core/types.hpp"
@@ -18,11 +18,8 @@ void add_scaled_row(std::span<const Sample> input, Sample gain, std::span<Sample
 void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> output);
 
 /// Copies `count` samples that lie `from_step` apart to places `to_step` apart. Plain moves beat gathers.
-inline void copy_spaced(const Sample* from, std::ptrdiff_t from_step, std::ptrdiff_t count, Sample* to,
-                        std::ptrdiff_t to_step) {
-#pragma GCC unroll 8
-  for (std::ptrdiff_t i = 0; i < count; ++i) std::memcpy(to + i * to_step, from + i * from_step, sizeof(Sample));
-}
+void copy_spaced(const Sample* from, std::ptrdiff_t from_step, std::ptrdiff_t count, Sample* to,
+                 std::ptrdiff_t to_step);
 
 /// What mix_rows() rounds its length up to.
 inline constexpr int row_multiple = 16;
