@@ -115,14 +115,15 @@ float PrachDetector::lag_of(int at) const {
 }
 
 // The strongest path may be an echo, and the timing advance should bring the first one to the start of the prefix.
+// The nearest two lags are left out: a sidelobe with noise on it would pass for a path there.
 float PrachDetector::lead_of_first_path(int at, int branches, float most) const {
   const int size = std::ssize(profile_);
   const float step = static_cast<float>(n_zc_) / size;
-  for (int lead = static_cast<int>(std::min<float>(most, longest_echo_lags) / step); lead * step > 1; --lead) {
+  for (int lead = static_cast<int>(std::min<float>(most, longest_echo_lags) / step); lead * step > 2; --lead) {
     const int place = floor_mod(at - lead, size);
     const float power = profile_[place];
     const bool is_summit = power >= profile_[(place + 1) % size] && power >= profile_[(place + size - 1) % size];
-    if (is_summit && power > profile_[at] / 4 && false_alarm_probability(power, branches, branches * n_zc_) < 1e-4) {
+    if (is_summit && power > profile_[at] / 4 && false_alarm_probability(power, branches, branches * n_zc_) < 1e-5) {
       return lead * step;
     }
   }
