@@ -15,7 +15,7 @@ struct TwoLayers {
   Precoding precoding;
   std::span<const Re> res;
   Amplitudes amplitudes;
-  std::array<Modulation, 2> modulations{};
+  std::array<Modulation, 2> modulations = {Modulation::qpsk, Modulation::qpsk};
 };
 
 /// False if their channels are so nearly orthogonal that MMSE loses next to nothing. It looks at a few REs only.

@@ -57,7 +57,8 @@ TEST(Bler, RunsOnOtherCellsModesAndFormsOfUn) {
   const std::string narrow = " --set donor.prb=6";
   const std::string control_and_uplink = "--point C2 --point U1 --point U7 --point U9 --point U10";
   for (const std::string& variant : Arguments{
-           control_and_uplink + " --point D2 --set donor.cyclic_prefix=extended" + narrow,
+           control_and_uplink +
+               " --point D2 --set donor.cyclic_prefix=extended --set backhaul.subframe_config_fdd=none" + narrow,
            control_and_uplink + " --point D2 --config config/tdd.yaml",
            "--point U10 --set donor.prach.config_index=51" + narrow, "--point D2 --ports 2 --mode 5",
            "--point D2 --mode 7 --true-channel", "--point D2 --interferer 3 --channel los",
