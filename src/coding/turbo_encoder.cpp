@@ -18,18 +18,54 @@ namespace lte_relay::coding::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
-void interleave(const TurboInterleaver& interleaver, const WindowBits& bits, WindowBits& interleaved) {
-  const simd::Int16Tag tag;
-  for (int lane = 0; lane < interleaver.windows; lane += simd::int16_lanes) {
-    for (int first = 0; first < interleaver.rows; first += 16) {
-      const int count = std::min(16, interleaver.rows - first);
-      auto word = hn::Zero(tag);
-      for (int row = first; row < first + count; ++row) {
-        const int source = interleaver.source_row[row];
-        const auto words = simd::look_up_32(bits[source / 16].data(), &interleaver.source_lanes[row][lane]);
-        word = hn::Sub(hn::Add(word, word), hn::ShiftRight<15>(hn::ShiftLeftSame(words, source % 16)));
+using ByteTag = hn::CappedTag<Byte, max_windows>;
+using ByteRow = std::array<Byte, max_windows>;
+
+/// Lane i is `table[indices[i]]`.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> look_up(Tag tag, const ByteRow& table, const std::uint8_t* indices) {
+  if constexpr (hn::MaxLanes(Tag()) == 1) {
+    return hn::Set(tag, table[*indices]);
+  } else {
+    const auto index = hn::LoadU(tag, indices);
+    const auto within = hn::And(index, hn::Set(tag, 15));
+    return hn::IfThenElse(index == within, hn::TableLookupBytes(hn::LoadDup128(tag, table.data()), within),
+                          hn::TableLookupBytes(hn::LoadDup128(tag, &table[16]), within));
+  }
+}
+
+// With eight rows to a byte, all windows fit one vector of AVX2.
+HWY_FLATTEN void interleave(const TurboInterleaver& interleaver, const WindowBits& bits, WindowBits& interleaved) {
+  const ByteTag tag;
+  constexpr int lanes = hn::MaxLanes(tag);
+  const int rows = interleaver.rows;
+  alignas(64) std::array<ByteRow, max_rows / 8> bytes;
+  for (int i = 0; 16 * i < rows; ++i) {
+    for (int lane = 0; lane < max_windows; lane += lanes) {
+      hn::Vec<ByteTag> early;
+      hn::Vec<ByteTag> late;
+      hn::LoadInterleaved2(tag, reinterpret_cast<const Byte*>(&bits[i][lane]), late, early);
+      hn::Store(early, tag, &bytes[2 * i][lane]);
+      hn::Store(late, tag, &bytes[2 * i + 1][lane]);
+    }
+  }
+  static constexpr std::array<Byte, 8> bit_of_row = {128, 64, 32, 16, 8, 4, 2, 1};
+  for (int lane = 0; lane < interleaver.windows; lane += lanes) {
+    const auto eight_rows = [&](int first) HWY_ATTR {
+      auto byte = hn::Zero(tag);
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; ++i) {
+        if (first + i >= rows) break;
+        const unsigned source = interleaver.source_row[first + i];
+        const auto sources = look_up(tag, bytes[source / 8], &interleaver.source_lanes[first + i][lane]);
+        const auto is_set = hn::TestBit(sources, hn::Set(tag, bit_of_row[source % 8]));
+        byte = hn::Or(byte, hn::IfThenElseZero(is_set, hn::Set(tag, bit_of_row[i])));
       }
-      hn::Store(hn::ShiftLeftSame(word, 16 - count), tag, &interleaved[first / 16][lane]);
+      return byte;
+    };
+    for (int i = 0; 16 * i < rows; ++i) {
+      hn::StoreInterleaved2(eight_rows(16 * i + 8), eight_rows(16 * i), tag,
+                            reinterpret_cast<Byte*>(&interleaved[i][lane]));
     }
   }
 }

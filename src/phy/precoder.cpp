@@ -73,13 +73,30 @@ void precode_vectors(Tag tag, const Precoder::Plan& plan, Layers layers, int pla
   }
 }
 
+/// Diversity on two ports needs no sums. Returns how many REs it did.
 template <typename Tag>
-void precode_layers(Tag tag, const Precoder::Plan& plan, const Layers& layers, int place, int count, Sample* room,
-                    int share) {
+int precode_pairs(Tag tag, const Sample* symbols, int count, Sample* first_port, Sample* second_port) {
+  constexpr int step = simd::samples_in<Tag>;
+  constexpr float level = 1 / std::numbers::sqrt2_v<float>;
+  alignas(16) static constexpr std::array<float, 4> factors = {-level, level, level, -level};
+  int i = 0;
+  for (; i + step <= count; i += step) {
+    const hn::Vec<Tag> x = simd::load_samples(symbols + i);
+    simd::store_samples(x * hn::Set(tag, level), first_port + i);
+    simd::store_samples(Shuffle1032(x) * hn::LoadDup128(tag, factors.data()), second_port + i);
+  }
+  return i;
+}
+
+template <typename Tag>
+void precode_layers(Tag tag, const Precoder::Plan& plan, Layers layers, int place, int count, Sample* room, int share) {
   if constexpr (simd::samples_in<Tag> > 0) {
     constexpr std::array kernels = {precode_vectors<1, Tag>, precode_vectors<2, Tag>, precode_vectors<3, Tag>,
                                     precode_vectors<4, Tag>};
-    kernels[plan.layers - 1](tag, plan, layers, place, count, room, share);
+    const bool pairs = plan.precoding.scheme == Scheme::diversity && plan.ports == 2;
+    const int done = pairs ? precode_pairs(tag, layers[0].codeword, count, room, room + share) : 0;
+    layers[0].codeword += done;
+    kernels[plan.layers - 1](tag, plan, layers, place, count - done, room + done, share);
   } else {
     for (int i = 0; i < count; ++i, place = (place + 1) % plan.period) {
       for (int port = 0; port < plan.ports; ++port) {
