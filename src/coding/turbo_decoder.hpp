@@ -24,7 +24,7 @@ class TurboSoftBits {
   alignas(64) std::array<std::array<Llr, max_code_block_size + 320>, 3> streams_{};
 };
 
-/// Owns some 110 kB of scratch: one per thread, and not on the stack.
+/// Owns some 125 kB of scratch: one per thread, and not on the stack.
 class TurboDecoder {
  public:
   struct Result {

@@ -59,18 +59,23 @@ HWY_INLINE States step_backward(const States& beta, const BranchMetrics& gamma) 
   return earlier;
 }
 
-/// The posterior soft bit of a step. It shares its first sums with `step_backward`.
-HWY_INLINE Vector decide(const States& alpha, const BranchMetrics& gamma, const States& beta) {
-  Vector best_zero = alpha[0];
-  Vector best_one = alpha[0];
+/// Steps backward too, and returns the step's posterior soft bit. `alpha` gives the forward metric of a state.
+template <typename Alpha>
+HWY_INLINE Vector decide(Alpha alpha, const BranchMetrics& gamma, States& beta) {
+  States earlier;
+  Vector best_zero = gamma.both;
+  Vector best_one = gamma.both;
 #pragma GCC unroll 8
   for (int state = 0; state < turbo_states; ++state) {
     const Vector zero = add_branch(beta[turbo_branch(state, 0).next], gamma, state, 0);
     const Vector one = add_branch(beta[turbo_branch(state, 1).next], gamma, state, 1);
-    best_zero = state == 0 ? hn::Add(alpha[state], zero) : hn::Max(best_zero, hn::Add(alpha[state], zero));
-    best_one = state == 0 ? hn::Add(alpha[state], one) : hn::Max(best_one, hn::Add(alpha[state], one));
+    earlier[state] = hn::Max(zero, one);
+    best_zero = state == 0 ? alpha(state) + zero : hn::Max(best_zero, alpha(state) + zero);
+    best_one = state == 0 ? alpha(state) + one : hn::Max(best_one, alpha(state) + one);
   }
-  return hn::Sub(best_zero, best_one);
+#pragma GCC unroll 8
+  for (int state = 0; state < turbo_states; ++state) beta[state] = earlier[state];
+  return best_zero - best_one;
 }
 
 HWY_INLINE void normalise(States& metrics) {
@@ -93,82 +98,92 @@ HWY_INLINE void store_states(const States& metrics, std::int16_t* to, int stride
   for (int i = 1; i < turbo_states; ++i) hn::Store(metrics[i], simd::Int16Tag(), to + (i - 1) * stride);
 }
 
-/// Hands a pass's results over row by row, while the arithmetic of the trellis hides the wait for memory.
+// Wide vectors hold a whole row, and come with 32 registers. Narrow ones have 16, and take the windows in turns.
+constexpr bool wide = simd::int16_lanes == max_windows;
+
+/// Hands a pass's results over. Wide vectors do so row by row, while the trellis hides the wait for memory.
 template <bool FromFirst>
 struct Output {
-  static constexpr int lanes = simd::int16_lanes;
-
   HWY_INLINE void put(int row, int lane, Vector soft_bit, Vector input) const {
     const simd::Int16Tag tag;
     hn::Store(soft_bit, tag, &posterior[row][lane]);
     Vector value = hn::Clamp(hn::MulFixedPoint15(soft_bit - input, hn::Set(tag, extrinsic_share)),
                              hn::Set(tag, -max_extrinsic_llr), hn::Set(tag, max_extrinsic_llr));
     if (FromFirst) value = value + hn::Load(tag, &channel[row][lane]);
-    Row at_once;
-    Row& whole = lanes == max_windows ? at_once : parts[row];
-    const int here = lanes == max_windows ? 0 : lane;
-    hn::Store(value, tag, &whole[here]);
-    if (lanes < max_windows && lane + lanes < windows) return;
-
-    const int target = targets[row];
-    for (int to = 0; to <= here; to += lanes) {
-      Vector moved = simd::look_up_32(whole.data(), &permutations[FromFirst ? target : row][to]);
-      if (!FromFirst) moved = moved + hn::Load(tag, &channel[target][to]);
-      hn::Store(moved, tag, &next_input[target][to]);
-    }
+    Row whole;
+    hn::Store(value, tag, wide ? whole.data() : &waiting[row][lane]);
+    if (wide) move(whole, row, 0);
   }
 
-  int windows;
+  /// Fills one vector of the row that this one goes to.
+  HWY_INLINE void move(const Row& values, int row, int lane) const {
+    const simd::Int16Tag tag;
+    const int target = targets[row];
+    Vector moved = simd::look_up_32(values.data(), &permutations[FromFirst ? target : row][lane]);
+    if (!FromFirst) moved = moved + hn::Load(tag, &channel[target][lane]);
+    hn::Store(moved, tag, &next_input[target][lane]);
+  }
+
   Row* posterior;
   const Row* channel;
   Row* next_input;
   const std::uint8_t* targets;
   const TurboInterleaver::Lanes* permutations;
-  Row* parts;  // Where narrow vectors gather a row, since it can move only as a whole.
+  Row* waiting;
 };
 
-// Forward metrics are stored for even rows alone. Working out the others again costs less than the cache they take.
+// With wide vectors, forward metrics are stored for even rows alone. Working out the others again costs less than the
+// cache they take.
 template <bool FromFirst>
-void run_constituent(const TrellisPass& pass, TrellisScratch& scratch) {
+HWY_FLATTEN void run_constituent(const TrellisPass& pass, TrellisScratch& scratch) {
   constexpr int lanes = simd::int16_lanes;
   const int rows = std::ssize(pass.systematic);
   const Row* x = pass.systematic.data();
   const Row* z = pass.parity.data();
   const TurboInterleaver& interleaver = *pass.handover.interleaver;
   const Output<FromFirst> output{
-      .windows = pass.windows,
       .posterior = pass.posterior.data(),
       .channel = pass.handover.channel.data(),
       .next_input = pass.handover.next_input.data(),
       .targets = (FromFirst ? interleaver.target_row : interleaver.source_row).data(),
       .permutations = (FromFirst ? interleaver.source_lanes : interleaver.return_lanes).data(),
-      .parts = &scratch[scratch.size() / 2]};  // Narrow vectors leave that half free.
+      .waiting = scratch.handed_over.data()};
+  constexpr int odd_offset = (turbo_states - 1) * lanes;
+  constexpr int per_pair = odd_offset + (wide ? 0 : turbo_states * lanes);
+  const simd::Int16Tag tag;
 
   for (int lane = 0; lane < pass.windows; lane += lanes) {
-    std::int16_t* stored = scratch[0].data();
+    std::int16_t* stored = scratch.forward_metrics[0].data();
     States alpha = load_states(&(*pass.forward)[1][lane], max_windows);
-    for (int row = 0; row < rows; row += 2, stored += (turbo_states - 1) * lanes) {
+    for (int row = 0; row < rows; row += 2, stored += per_pair) {
       store_states(alpha, stored, lanes);
-      alpha = step_forward(step_forward(alpha, load_branches(x[row], z[row], lane)),
-                           load_branches(x[row + 1], z[row + 1], lane));
+      alpha = step_forward(alpha, load_branches(x[row], z[row], lane));
+#pragma GCC unroll 8
+      for (int i = 0; i < (wide ? 0 : turbo_states); ++i) hn::Store(alpha[i], tag, stored + odd_offset + i * lanes);
+      alpha = step_forward(alpha, load_branches(x[row + 1], z[row + 1], lane));
       normalise(alpha);
     }
-    store_states(load_states(stored - run_in_rows / 2 * (turbo_states - 1) * lanes, lanes), &(*pass.forward)[1][lane],
-                 max_windows);
+    store_states(load_states(stored - run_in_rows / 2 * per_pair, lanes), &(*pass.forward)[1][lane], max_windows);
 
     States beta = load_states(&(*pass.backward)[1][lane], max_windows);
     for (int row = rows - 2; row >= 0; row -= 2) {
-      stored -= (turbo_states - 1) * lanes;
-      const States even_alpha = load_states(stored, lanes);
-      const BranchMetrics even = load_branches(x[row], z[row], lane);
+      stored -= per_pair;
+      const auto even_alpha = [&](int i)
+                                  HWY_ATTR { return i == 0 ? hn::Zero(tag) : hn::Load(tag, stored + (i - 1) * lanes); };
+      States again;
+      if (wide) again = step_forward(load_states(stored, lanes), load_branches(x[row], z[row], lane));
+      const auto odd_alpha = [&](int i)
+                                 HWY_ATTR { return wide ? again[i] : hn::Load(tag, stored + odd_offset + i * lanes); };
       const BranchMetrics odd = load_branches(x[row + 1], z[row + 1], lane);
-      const States odd_beta = step_backward(beta, odd);
-      output.put(row + 1, lane, decide(step_forward(even_alpha, even), odd, beta), odd.systematic);
-      output.put(row, lane, decide(even_alpha, even, odd_beta), even.systematic);
-      beta = step_backward(odd_beta, even);
+      output.put(row + 1, lane, decide(odd_alpha, odd, beta), odd.systematic);
+      const BranchMetrics even = load_branches(x[row], z[row], lane);
+      output.put(row, lane, decide(even_alpha, even, beta), even.systematic);
       normalise(beta);
       if (row == run_in_rows) store_states(beta, &(*pass.backward)[1][lane], max_windows);
     }
+  }
+  for (int lane = 0; !wide && lane < pass.windows; lane += lanes) {
+    for (int row = 0; row < rows; ++row) output.move(output.waiting[row], row, lane);
   }
 }
 

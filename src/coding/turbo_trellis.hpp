@@ -58,7 +58,11 @@ struct TrellisPass {
   Handover handover;
 };
 
-using TrellisScratch = std::array<Row, (turbo_states - 1) * max_rows / 2>;
+/// Vectors of half a row need the most.
+struct TrellisScratch {
+  std::array<Row, (2 * turbo_states - 1) * max_rows / 4> forward_metrics;
+  std::array<Row, max_rows> handed_over;
+};
 
 void run_trellis(const TrellisPass& pass, TrellisScratch& scratch);
 
