@@ -19,12 +19,12 @@ backhaul:
   subframe_config_fdd: "01010101"
   distance_m: 0             # This air has no delay.
   radio:
-    uhd: {device_args: "type=virtual"}
+    uhd: {device_args: "type=virtual,isolation_db=30"}
 
 access:
   pci: 42
   radio:
-    uhd: {device_args: "type=virtual"}   # The same text, so the same device.
+    uhd: {device_args: "type=virtual,isolation_db=30"}   # The same text, so the same device.
 
 ue:
   radio:
