@@ -1,7 +1,8 @@
 #include "radio/recorder.hpp"
 
-#include <pthread.h>
 #include <spdlog/spdlog.h>
+
+#include <cstring>
 
 #include "core/errors.hpp"
 
@@ -10,15 +11,6 @@ namespace {
 
 // Both ends poll, since waking a thread would cost the sample path a system call.
 constexpr std::chrono::milliseconds poll_interval{2};
-
-// A thread inherits the real-time priority and the cores of the one that opened the radios.
-void step_aside() {
-  const sched_param ordinary{};
-  pthread_setschedparam(pthread_self(), SCHED_OTHER, &ordinary);
-  cpu_set_t all{};
-  for (int core = 0; core < CPU_SETSIZE; ++core) CPU_SET(core, &all);
-  pthread_setaffinity_np(pthread_self(), sizeof all, &all);
-}
 
 class RecordedRadio final : public Radio {
  public:
@@ -71,7 +63,7 @@ void Recorder::add(SampleCount at, ConstSignalView samples, WhenFull when_full) 
     block.length = std::min(samples.length() - done, block.samples.length());
     for (int channel = 0; channel < block.samples.channels(); ++channel) {
       if (channel < samples.channels()) {
-        std::ranges::copy(samples[channel].subspan(done, block.length), block.samples[channel].begin());
+        std::memcpy(block.samples[channel].data(), &samples[channel][done], block.length * sizeof(Sample));
       } else {
         std::ranges::fill(block.samples[channel], Sample{});
       }
@@ -82,7 +74,6 @@ void Recorder::add(SampleCount at, ConstSignalView samples, WhenFull when_full) 
 }
 
 void Recorder::keep_writing(const std::stop_token& finishing) {
-  step_aside();
   while (!finishing.stop_requested() || written_ < added_) {
     if (written_ == added_) {
       std::this_thread::sleep_for(poll_interval);

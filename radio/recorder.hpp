@@ -13,6 +13,7 @@
 namespace lte_relay::radio {
 
 /// Writes a SigMF recording from a thread of its own, through a lock-free queue of millisecond blocks.
+/// That thread inherits its maker's priority, so make this before taking a real-time one.
 class Recorder {
  public:
   enum class WhenFull { wait, drop };

@@ -52,12 +52,12 @@ Findings check_radios(Role role, const Testbed& testbed, const checkup::Examinat
 }
 
 void doctor(const Arguments& arguments) {
-  const runtime::Interrupt interrupt;
   const Testbed testbed(arguments);
   const Role role = role_of(arguments);
   spdlog::info("measuring the radios");
-  Findings findings =
-      check_radios(role, testbed, plan_of(role, testbed, !arguments.has("--listen-only")), interrupt.token());
+  // Once the radios are closed, Ctrl-C may end the program at once.
+  Findings findings = check_radios(role, testbed, plan_of(role, testbed, !arguments.has("--listen-only")),
+                                   runtime::Interrupt().token());
   if (!arguments.has("--radio-only")) {
     spdlog::info("measuring the computer");
     const config::Settings& settings = testbed.settings();

@@ -19,8 +19,8 @@ constexpr double subframe_us = 1000;
 // Of the 3 ms between a subframe's end and its answer, what the radio and the timing advance leave.
 constexpr double deadline_us = 2000;
 
-// A subframe's work splits into no more parts of a useful size.
-constexpr int most_useful_cores = 4;
+// A relay's two sides run side by side, but seldom take equally long. Other nodes have one side.
+constexpr double two_sides_speed_up = 1.5;
 
 double thread_time_us() {
   timespec time{};
@@ -55,16 +55,17 @@ void time_full_load(runtime::Role role, const node::NetworkSettings& network, Ho
 Finding cpu(const HostReading& host) {
   if (!host.why_unmeasured.empty())
     return {"cpu", "", Verdict::skipped, "no full load could be simulated: " + host.why_unmeasured};
-  const int cores = std::min(host.cores, most_useful_cores);
+  const double cores = host.two_sides && host.cores > 1 ? two_sides_speed_up : 1;
   const double load = host.mean_us / (subframe_us * cores);
-  Finding finding{"cpu", "", Verdict::ok,
-                  fmt::format("at full load a subframe takes {:.0f} us, and 99% under {:.0f}: {:.0f}% of {} core{}",
-                              host.mean_us, host.p99_us, 100 * load, cores, cores > 1 ? "s" : "")};
+  Finding finding{
+      "cpu", "", Verdict::ok,
+      fmt::format("at full load a subframe takes {:.0f} us, and 99% under {:.0f}: {:.0f}% of what {} can do",
+                  host.mean_us, host.p99_us, 100 * load, cores > 1 ? "two cores" : "one core")};
   finding.values = {{"mean_us", host.mean_us}, {"p99_us", host.p99_us}, {"cores", host.cores}};
-  if (load > 0.6 || host.p99_us > deadline_us * std::min(cores, 2)) {
+  if (load > 0.6 || host.p99_us > deadline_us * cores) {
     finding.verdict = load > 1 ? Verdict::fault : Verdict::warning;
     finding.remedy =
-        "The driver needs CPU too, and what does not fit is shed. Use more cores, fewer antennas, or a "
+        "The driver needs CPU too, and what does not fit is shed. Use a faster CPU, fewer antennas, or a "
         "lower donor.prb.";
   } else if (host.governor && *host.governor != "performance") {
     finding.verdict = Verdict::warning;
@@ -101,6 +102,7 @@ Finding priority(const HostReading& host) {
 HostReading examine_host(runtime::Role role, const node::NetworkSettings& network,
                          const runtime::ThreadSettings& threads) {
   HostReading host{.cores = cores_for(threads),
+                   .two_sides = role == runtime::Role::relay,
                    .priority = threads.priority,
                    .priority_granted = runtime::may_have_priority(threads.priority.value_or(usual_priority))};
   if (std::string name; std::ifstream("/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor") >> name)

@@ -14,6 +14,7 @@ namespace lte_relay::checkup {
 
 struct HostReading {
   int cores = 1;  ///< That the node's workers may use.
+  bool two_sides = false;
   std::optional<std::string> governor;
 
   /// The CPU time of a subframe at full load, without the driver's and the resampler's.

@@ -11,11 +11,13 @@ using testing::HasSubstr;
 Finding cpu_of(const HostReading& host) { return judge_host(host).at(0); }
 Finding priority_of(const HostReading& host) { return judge_host(host).at(1); }
 
-TEST(HostFindings, TheLoadIsJudgedAgainstTheCores) {
+TEST(HostFindings, TheLoadIsJudgedAgainstTheCoresThatANodeCanUse) {
   EXPECT_EQ(cpu_of({.cores = 1, .mean_us = 1100, .p99_us = 1500}).verdict, Verdict::fault);
   EXPECT_EQ(cpu_of({.cores = 1, .mean_us = 800, .p99_us = 1500}).verdict, Verdict::warning);
   EXPECT_EQ(cpu_of({.cores = 1, .mean_us = 400, .p99_us = 2500}).verdict, Verdict::warning);
-  EXPECT_EQ(cpu_of({.cores = 2, .mean_us = 1100, .p99_us = 1500}).verdict, Verdict::ok);
+  EXPECT_EQ(cpu_of({.cores = 2, .two_sides = true, .mean_us = 800, .p99_us = 1500}).verdict, Verdict::ok);
+  EXPECT_EQ(cpu_of({.cores = 8, .two_sides = true, .mean_us = 1600}).verdict, Verdict::fault);
+  EXPECT_EQ(cpu_of({.cores = 8, .mean_us = 1100}).verdict, Verdict::fault);
   EXPECT_THAT(cpu_of({.governor = "powersave", .mean_us = 100}).remedy, HasSubstr("performance"));
 }
 
