@@ -1,0 +1,22 @@
+// Planted faults, which show that the product's own code is what ASan and UBSan watch.
+#include <gtest/gtest.h>
+
+#include <climits>
+
+#include "mac/pdu.hpp"
+#include "mac/rlc_um.hpp"
+
+namespace lte_relay::mac {
+namespace {
+
+TEST(SanitizersDeathTest, CatchAReadPastABuffer) {
+  const std::vector<Byte> subheaders(8, 0x3f);
+  EXPECT_DEATH(read_pdu({subheaders.data(), 16}, Direction::uplink), "heap-buffer-overflow.*read_pdu");
+}
+
+TEST(SanitizersDeathTest, CatchAnIntegerOverflow) {
+  EXPECT_DEATH(RlcSender().make_pdu(INT_MIN, {}), "rlc_um.cpp.*signed integer overflow");
+}
+
+}  // namespace
+}  // namespace lte_relay::mac
