@@ -150,6 +150,29 @@ TEST_F(Scenario, S10APipelineDelayShowsInTheTimingAdvanceAndOneKeyCorrectsIt) {
   EXPECT_NEAR(advance_us("30", "30"), 0, 1.1);
 }
 
+// The path that hardware takes: the streams' threads, on the wall clock. However many subframes a busy machine makes
+// late, the nodes keep trying, so this waits for what must come and counts nothing.
+TEST_F(Bench, OnTheWallClockALinkOutlivesARealStallAndEndsAtCtrlCOrUnplugging) {
+  const Node slowed = {"clock=wall,slowdown=10"};
+  const auto decoded = [&] {
+    std::ifstream lines(folder.path("run.jsonl"));
+    int count = 0;
+    for (std::string line; std::getline(lines, line);) count += line.find(R"("crc":true)") != std::string::npos ? 1 : 0;
+    return count;
+  };
+  const auto donor = start("donor", slowed, "serving");
+  const auto relay = start("run", slowed, "relaying");
+  relay->signal(SIGSTOP);
+  std::this_thread::sleep_for(std::chrono::seconds(1));
+  relay->signal(SIGCONT);
+  await([&, before = decoded()] { return decoded() > before + 60; });  // More than its buffers held back.
+  const Outcome outcome = interrupt(*relay);
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.err, ContainsRegex("radio: [1-9][0-9]* overflows"));
+  EXPECT_EQ(interrupt(*donor).status, 0);
+  expect_failure(launch("donor", {slowed.device_args + ",unplug_at=0.1"})->wait(), 1, "the radio is lost: .*is gone");
+}
+
 TEST_F(Bench, FixedPowerWorksWithLevels30DbOff) {
   for (const char* air : {"loss_db=20", "loss_db=80,noise_dbm=-135"}) {
     SCOPED_TRACE(air);

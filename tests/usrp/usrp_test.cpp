@@ -186,7 +186,8 @@ TEST_F(Usrp, OnTheWallClockThreadsCarryPulsesToTheirPlaces) {
   const auto began = std::chrono::steady_clock::now();
   const Radios radios = open_usrps(sides, {});
   ASSERT_TRUE(radios[0]->has_deadlines());
-  for (int heard = 0; heard < 20;) {
+  for (int heard = 0, tries = 0; heard < 20; ++tries) {
+    ASSERT_LT(tries, 3000) << "only " << heard << " pulses were heard";
     const SampleCount at = std::max(radios[0]->earliest_transmit(), radios[0]->now()) + 4 * subframe;
     send_pulse(*radios[0], at);
     const Places found = pulses(*radios[1], at - subframe, 2);
