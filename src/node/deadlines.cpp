@@ -14,6 +14,8 @@ struct Rung {
 };
 constexpr std::array<Rung, 3> ladder = {{{16, DecodingEffort::full_iterations}, {13, 4}, {11, 2}}};
 
+constexpr int tenths_for_one_thread = 18;
+
 // The cost rises by at most a quarter and this much in a step, so that one stall of the host is not taken for overload.
 constexpr Ticks cost_step = subframe_duration / 10;
 constexpr int cost_memory_steps = 64;
@@ -29,6 +31,8 @@ Effort Deadlines::begin(Ticks left) {
   const auto* const rung = std::ranges::find_if(ladder, [&](Rung each) { return 10 * left >= each.tenths * cost_; });
   effort_.listens = left >= Ticks{};
   effort_.decoding.turbo_iterations = rung == ladder.end() ? 0 : rung->turbo_iterations;
+  const bool has_time = on_wall_clock_ && 10 * left >= tenths_for_one_thread * cost_;
+  effort_.for_sides = has_time ? nullptr : effort_.decoding.workers;
   return effort_;
 }
 

@@ -19,6 +19,7 @@ namespace lte_relay::node {
 struct Effort {
   bool listens = true;  ///< False when its answer is overdue already: it only keeps count of the subframe.
   DecodingEffort decoding;
+  Workers* for_sides = nullptr;  ///< Null while one thread has time for both sides of a relay, which takes less CPU.
 
   /// Otherwise blocks are answered with a NACK, and a cell schedules none.
   [[nodiscard]] bool carries_data() const { return decoding.turbo_iterations > 0; }

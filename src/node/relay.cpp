@@ -176,7 +176,9 @@ class Relay final : public Station {
     if (!follower.fetch() || (cell_ && !cell_->fetch(subframe))) return false;
     const Effort effort =
         deadlines_.begin(std::min(follower.time_left(answer), cell_ ? cell_->time_left(answer) : Ticks::max()));
-    on_both_sides(both_listen(subframe), [&] { follower.hear(effort); }, [&] { cell_->hear(effort); });
+    on_both_sides(
+        both_listen(subframe) ? effort.for_sides : nullptr, [&] { follower.hear(effort); },
+        [&] { cell_->hear(effort); });
 
     if (cell_) cell_->decide(cell_layers_->client());
     link_->decide();
@@ -193,7 +195,9 @@ class Relay final : public Station {
 
     std::optional<Ticks> uplink_margin;
     std::optional<Ticks> downlink_margin;
-    on_both_sides(both_send(answer), [&] { uplink_margin = link_->send(); }, [&] { downlink_margin = cell_->send(); });
+    on_both_sides(
+        both_send(answer) ? effort.for_sides : nullptr, [&] { uplink_margin = link_->send(); },
+        [&] { downlink_margin = cell_->send(); });
     deadlines_.end(downlink_margin, uplink_margin);
     return true;
   }
@@ -211,8 +215,8 @@ class Relay final : public Station {
   // Moving a side's buffers to another core costs more than an idle side's job, so help is called only if both are
   // busy. The access side, which has the most to do, stays on this thread.
   template <typename BackhaulJob, typename AccessJob>
-  void on_both_sides(bool both_busy, const BackhaulJob& backhaul, const AccessJob& access) const {
-    cell_ ? side_by_side(both_busy ? environment_.workers : nullptr, access, backhaul) : backhaul();
+  void on_both_sides(Workers* workers, const BackhaulJob& backhaul, const AccessJob& access) const {
+    cell_ ? side_by_side(workers, access, backhaul) : backhaul();
   }
 
   void decide() {

@@ -81,7 +81,7 @@ class PdschReceiver::Work {
       }
     }
 
-    if (precoding.layers == 2 && precoding.codewords == 2 && !(result.crc[0] && result.crc[1])) {
+    if (has_time_ && precoding.layers == 2 && precoding.codewords == 2 && !(result.crc[0] && result.crc[1])) {
       if (followed) turn_estimate(*followed, dmrs_estimate_);
       const std::array modulations = {pdsch.codewords[0].modulation, pdsch.codewords[1].modulation};
       try_again(cell.cell, pdsch, {grid, estimate, precoding, res, amplitudes, modulations}, buffers, result.crc);
@@ -89,7 +89,10 @@ class PdschReceiver::Work {
     return result;
   }
 
-  void set_effort(DecodingEffort effort) { decoder_.set_effort(effort); }
+  void set_effort(DecodingEffort effort) {
+    decoder_.set_effort(effort);
+    has_time_ = effort.turbo_iterations >= DecodingEffort::full_iterations;
+  }
 
  private:
   /// A busy link has the same REs in most subframes, and their runs are quick to find and to compare.
@@ -183,6 +186,7 @@ class PdschReceiver::Work {
   DmrsEstimator dmrs_estimator_;
   ChannelEstimate dmrs_estimate_;
   coding::TransportBlockDecoder decoder_;
+  bool has_time_ = true;  // For a second try.
   ReRuns runs_;
   std::size_t re_count_ = 0;
   AlignedVector<Re> res_;

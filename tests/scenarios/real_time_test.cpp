@@ -71,7 +71,8 @@ struct Treadmill {
   ClockedRadio radio{air, clock};
   std::vector<DeadlineReport> events;
   node::StateLog log{"node", [this](const Event& event) { events.push_back(std::get<DeadlineEvent>(event).report); }};
-  node::Deadlines deadlines{radio, log, nullptr};
+  Workers workers{1};
+  node::Deadlines deadlines{radio, log, &workers};
 };
 
 TEST(Deadlines, AHostThatKeepsUpShedsNothingAndReportsItsMargins) {
@@ -91,6 +92,16 @@ TEST(Deadlines, AHostThatKeepsUpShedsNothingAndReportsItsMargins) {
   EXPECT_EQ(host.events[0].subframes, 1000);
   EXPECT_NEAR(host.events[0].downlink->least_us, 1600, 5);
   EXPECT_NEAR(host.events[2].downlink->p99_us, 1100, 5);
+}
+
+TEST(Deadlines, HelpIsCalledBeforeAnythingIsShed) {
+  Treadmill host;
+  host.run(100, 300us, 50us);
+  EXPECT_EQ(host.step(300us, 50us).for_sides, nullptr);
+  node::Effort effort;
+  for (int i = 0; i < 100 && effort.for_sides == nullptr; ++i) effort = host.step(450us, 50us);
+  EXPECT_EQ(effort.for_sides, &host.workers);
+  EXPECT_EQ(host.deadlines.report()->fewer_iterations, 0);
 }
 
 TEST(Deadlines, IterationsAreShedBeforeData) {
