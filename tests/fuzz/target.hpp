@@ -70,7 +70,7 @@ inline void require(bool holds, const char* property) {
 
 /// Enters itself in all(). `parse` says whether the parser accepted the input; an exception is a finding.
 struct Target {
-  Target(std::string_view target_name, bool (*function)(Input)) : name(target_name), parse(function) {
+  Target(std::string_view target_name, bool (*function)(Input)) noexcept : name(target_name), parse(function) {
     all().push_back(this);
   }
 
