@@ -258,6 +258,8 @@ UplinkProcess* UplinkScheduler::expected(User& user, Subframe subframe) const {
 void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received) const {
   HarqCounters& counters = user.counters.uplink;
   process.phich = user.timing(plan_.cell()).phich_subframe(process.subframe);
+  // A UE that left out a retransmission has missed its grant or its NACK. It hears no further NACK, but only a grant.
+  if (process.heard && !received.present && !received.crc && !process.msg3) process.phich.reset();
   process.heard = process.heard || received.present;
   process.state = received.crc ? State::idle : State::failed;
   if (process.transmissions == 1 && !process.msg3 && (user.heard || received.present)) {

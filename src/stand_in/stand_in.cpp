@@ -67,7 +67,7 @@ void StandIn::decide(node::CellLink& link) {
 
 void StandIn::tick(int place, Proxy& proxy) {
   const std::optional<mac::Attachment>& attachment = link_->attachment(place);
-  if (proxy.answer_due == now_) apply_answer(proxy, attachment->rnti());
+  if (proxy.answer_due && now_ >= *proxy.answer_due) apply_answer(proxy, attachment->rnti());
   if (attachment && attachment->stage() == Stage::failed) proxy.why_ended = attachment->failure();
   if (proxy.uplink.is_ignored()) proxy.why_ended = "the eNB gives it no more grants";
   if (now_ - proxy.host_heard > host_patience) proxy.why_ended = "the relay has fallen silent";
@@ -89,6 +89,7 @@ void StandIn::share_uplink() {
 }
 
 void StandIn::apply_answer(Proxy& proxy, Rnti rnti) {
+  proxy.answer_due.reset();
   if (!proxy.link) {
     proxy.why_ended = "the eNB sent a reject, or an RRCConnectionSetup that we cannot follow";
     return;
@@ -162,7 +163,7 @@ void StandIn::forward_paging(Subframe subframe, std::span<const Byte> block) {
 }
 
 void StandIn::take_answer(Proxy& proxy, Subframe subframe, std::span<const Byte> sdu) {
-  if (proxy.answer_due) return;
+  if (proxy.answer_due || proxy.link) return;
   proxy.answer_due = subframe + mac::setup_delay;
   proxy.link = link_of(sdu, link_->information(), options_.capabilities);
 }

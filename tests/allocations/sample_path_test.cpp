@@ -6,6 +6,7 @@
 
 #include "core/workers.hpp"
 #include "enb/uplink_schedule.hpp"
+#include "interop/network.hpp"
 #include "radio/uhd/usrp.hpp"
 #include "runtime/courier.hpp"
 #include "scenarios/scenario.hpp"
@@ -83,6 +84,23 @@ TEST(Allocations, AreSeenWhateverMakesThem) {
   const Signal aligned(1, 100);
   counting = false;
   EXPECT_EQ(allocations, 2) << text << aligned[0].data();
+}
+
+TEST(Interworking, DoesNotAllocateOnceTrafficFlows) {
+  for (const char* pattern : {"", "01010101"}) {
+    std::deque<ExemptRadio> radios;
+    const bool late = false;
+    const auto wrap = [&](radio::Radio& air) -> radio::Radio& { return radios.emplace_back(air, late); };
+    stand_in::Network network({.pattern = pattern, .wrap = wrap});
+    const stand_in::Network::Ue& ue = network.add_ue(0);
+    network.run_until_traffic(ue);
+    allocations = 0;
+    counting = true;
+    network.run(0.3);
+    counting = false;
+    EXPECT_EQ(allocations, 0) << pattern;
+    network.expect_unharmed(ue);
+  }
 }
 
 struct Case {

@@ -73,11 +73,12 @@ class Srsran:
 
     def enb(self, folder: Path, prb: int, port: int, extra: dict[str, object]) -> list[str]:
         examples = self.source / "srsenb"
-        bearers = (examples / "rb.conf.example").read_text()
-        (folder / "rb.conf").write_text(re.sub(r"^(\s*t_reordering\s*=\s*)45;", r"\g<1>200;", bearers, flags=re.M))
+        for name, key, value in (("rb.conf", "t_reordering", 200), ("rr.conf", "max_harq_tx", 12)):
+            example = (examples / f"{name}.example").read_text()
+            (folder / name).write_text(re.sub(rf"^(\s*{key}\s*=\s*)\d+;", rf"\g<1>{value};", example, flags=re.M))
         return self._command("srsenb", {
             **radio(prb, port, port + 1), "enb.n_prb": prb, "enb_files.sib_config": examples / "sib.conf.example",
-            "enb_files.rr_config": examples / "rr.conf.example", "enb_files.rb_config": "rb.conf",
+            "enb_files.rr_config": "rr.conf", "enb_files.rb_config": "rb.conf",
             "expert.nof_phy_threads": 1, "scheduler.max_delta_dl_cqi": 0, "log.filename": "srsenb-details.log",
             **extra})
 
