@@ -148,7 +148,7 @@ void run_live_node(Role role, const Arguments& arguments) {
 
   runtime::RunResult result;
   try {
-    runtime::Interworking interworking(role, network, settings.interworking, settings.radios[relay].donor, options.stop,
+    runtime::Interworking interworking(role, network, settings.interworking, settings.radios[relay].donor, options,
                                        environment);
     result = runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
     interworking.finish(result.status);

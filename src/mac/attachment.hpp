@@ -40,6 +40,9 @@ class Attachment final : public ue::Client {
   /// Once `failed`: the stage at which the last attempt ended.
   [[nodiscard]] const std::string& failure() const { return failure_; }
 
+  /// Gives a copy random choices of its own.
+  void reseed(std::uint64_t number) { random_.seed(random_() + number); }
+
   /// Begins random access, from `idle`. With an assigned preamble nobody else sends the same.
   void connect(const ConnectionRequest& request, std::optional<int> assigned_preamble);
 

@@ -53,6 +53,13 @@ PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
     for (const int index : relay.link.n3) reserve(PucchFormat::f3, index);
   }
 
+  // An eNB whose cell we mirror gives out the resources below that offset, and those of format 2.
+  const phy::PucchConfig& pucch = plan.config().pucch;
+  for (int index = 0; index < pucch.n1_offset; ++index) reserve(PucchFormat::f1, index);
+  for (int block = 0; pucch.n1_offset > 0 && block < pucch.n_rb_cqi; ++block) {
+    reserve(PucchFormat::f2, subcarriers_per_prb * block);
+  }
+
   sr_subframes_ = quietest_subframes(plan, prbs_);
   while (sr_frames_ * sr_resources_.size() * sr_subframes_.size() < plan.scheduler.max_users) {
     // A longer period is better than more PRBs at the edges.

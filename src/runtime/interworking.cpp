@@ -7,6 +7,8 @@
 #include <thread>
 
 #include "report/log.hpp"
+#include "runtime/courier.hpp"
+#include "runtime/threads.hpp"
 #include "stand_in/placement.hpp"
 
 namespace lte_relay::runtime {
@@ -38,18 +40,22 @@ radio::Side plan_side(node::NetworkSettings network, const InterworkingSettings&
 class EnbSide final : public node::PacketEnd {
  public:
   EnbSide(const node::NetworkSettings& network, const InterworkingSettings& settings, bool in_step,
-          const std::stop_token& stop, node::Environment& donor)
-      : in_donor_(network, donor), packets_(*std::exchange(donor.packets, this)), pass_on_stop_(stop, Stopper{stop_}) {
+          const RunOptions& options, node::Environment& donor)
+      : in_donor_(network, donor),
+        packets_(*std::exchange(donor.packets, this)),
+        pass_on_stop_(options.stop, Stopper{stop_}) {
     const radio::Side side = plan_side(network, settings);
     radios_ = open_radios({&side, 1}, stop_.get_token());
     const bool has_carriers = side.settings.kind == radio::Kind::uhd;
+    EventSink events = report::log_event;
+    if (radios_.front()->has_deadlines()) events = courier_.emplace(Listeners{events}).stand_ins().events;
     station_ = in_donor_.make_station(
         {.antennas = settings.antennas, .pci = settings.pci, .levels = settings.levels}, *radios_.front(),
         {.name = "stand-in",
-         .events = report::log_event,
+         .events = events,
          .seed = donor.seed,
          .backhaul_carrier_ratio = has_carriers ? side.transmit_hz / side.receive_hz : 1});
-    if (!in_step) thread_ = std::thread([this] { run(); });
+    if (!in_step) thread_ = std::thread([this, priority = options.threads.priority] { run(priority); });
   }
   ~EnbSide() override { stop(); }
 
@@ -59,6 +65,7 @@ class EnbSide final : public node::PacketEnd {
     if (!thread_.joinable()) return;
     stop_.request_stop();
     thread_.join();
+    if (courier_) courier_->finish();
   }
 
   void poll(Ticks now, node::PacketInlet& inlet) override {
@@ -83,9 +90,10 @@ class EnbSide final : public node::PacketEnd {
   }
 
   // An eNB in lock-step may fall behind for good, but does not run ahead: its timers would expire on a slowed Un.
-  void run() try {
+  void run(std::optional<int> priority) try {
     constexpr std::chrono::milliseconds slack{10};
     const bool may_wait = !radios_.front()->has_deadlines();
+    const auto placed = start_workers({.workers = 1, .priority = priority}, !may_wait);
     for (Ticks lost{}; !stop_.stop_requested();) {
       const Ticks behind = donor_time_.load() - station_->next_wake();
       lost = std::max<Ticks>(lost, behind - slack);
@@ -105,6 +113,7 @@ class EnbSide final : public node::PacketEnd {
   std::stop_source stop_;
   std::stop_callback<Stopper> pass_on_stop_;
   radio::Radios radios_;
+  std::optional<Courier> courier_;
   std::unique_ptr<node::Station> station_;
   std::atomic<Ticks> donor_time_{};
   std::exception_ptr failure_;
@@ -128,7 +137,7 @@ struct Interworking::Parts {
 };
 
 Interworking::Interworking(Role role, const node::NetworkSettings& network, const InterworkingSettings& settings,
-                           const radio::Settings& donor_radio, const std::stop_token& stop,
+                           const radio::Settings& donor_radio, const RunOptions& options,
                            node::Environment& environment) {
   const bool in_band = network.relays.front().backhaul.connection.un.has_value();
   if (!settings.enabled || role == Role::ue || (role == Role::donor && !in_band)) return;
@@ -138,7 +147,7 @@ Interworking::Interworking(Role role, const node::NetworkSettings& network, cons
     parts_->in_relay.emplace(network, environment);
   } else {
     const bool in_step = donor_radio.kind == radio::Kind::zeromq && settings.radio.kind == radio::Kind::zeromq;
-    parts_->in_donor.emplace(network, settings, in_step, stop, environment);
+    parts_->in_donor.emplace(network, settings, in_step, options, environment);
   }
 }
 

@@ -2,11 +2,10 @@
 #pragma once
 
 #include <memory>
-#include <stop_token>
 
 #include "node/stations.hpp"
 #include "runtime/interworking_settings.hpp"
-#include "runtime/radios.hpp"
+#include "runtime/run_station.hpp"
 
 namespace lte_relay::runtime {
 
@@ -16,7 +15,7 @@ class Interworking {
  public:
   /// Changes the environment, and must outlive the node that is made from it.
   Interworking(Role role, const node::NetworkSettings& network, const InterworkingSettings& settings,
-               const radio::Settings& donor_radio, const std::stop_token& stop, node::Environment& environment);
+               const radio::Settings& donor_radio, const RunOptions& options, node::Environment& environment);
   ~Interworking();
 
   /// After the node's last step, with its last status. Logs how each hop has done.

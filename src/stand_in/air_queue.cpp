@@ -5,7 +5,7 @@
 namespace lte_relay::stand_in {
 
 AirQueue::AirQueue(int prb)
-    : lanes_{Lane{MessageQueue(signalling_queue_bytes)}, Lane{MessageQueue(data_queue_bytes(prb))}} {}
+    : lanes_{Lane{MessageRing(signalling_queue_bytes)}, Lane{MessageRing(data_queue_bytes(prb))}} {}
 
 int AirQueue::next_bytes() const {
   for (const Lane& lane : lanes_) {

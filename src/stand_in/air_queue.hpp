@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "mac/pdu.hpp"
-#include "stand_in/message_queue.hpp"
+#include "stand_in/message_ring.hpp"
 
 namespace lte_relay::stand_in {
 
@@ -36,7 +36,7 @@ class AirQueue {
 
  private:
   struct Lane {
-    MessageQueue queue;
+    MessageRing queue;
     int waited = 0;  // Since its front came there.
     std::size_t too_large = 0;
     int too_large_for = 0;

@@ -18,7 +18,7 @@ void Outbox::send(const Message& message) {
 }
 
 std::optional<Message> Outbox::take(bool with_data) {
-  MessageQueue& queue = with_data && urgent_.bytes() == 0 ? data_ : urgent_;
+  MessageRing& queue = with_data && urgent_.bytes() == 0 ? data_ : urgent_;
   const std::optional<Message> message = queue.front();
   if (!message) return std::nullopt;
   queue.pop();

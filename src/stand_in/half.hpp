@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "core/time.hpp"
-#include "stand_in/message_queue.hpp"
+#include "stand_in/message_ring.hpp"
 
 namespace lte_relay::stand_in {
 
@@ -26,8 +26,8 @@ class Outbox {
   [[nodiscard]] std::int64_t dropped() const { return dropped_; }
 
  private:
-  MessageQueue urgent_{signalling_queue_bytes};
-  MessageQueue data_{data_queue_bytes(max_prb)};
+  MessageRing urgent_{signalling_queue_bytes};
+  MessageRing data_{data_queue_bytes(max_prb)};
   std::array<int, 256> waiting_bytes_{};
   std::int64_t dropped_ = 0;
 };

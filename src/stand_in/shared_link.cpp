@@ -52,9 +52,10 @@ const mac::Attachment* SharedLink::first_connected() const {
 }
 
 void SharedLink::try_open(int place, const mac::ConnectionRequest& request) {
-  if (std::ranges::none_of(attachments_, awaits_response)) {
-    attachments_[place].emplace(idle_).connect(request, std::nullopt);
-  }
+  if (std::ranges::any_of(attachments_, awaits_response)) return;
+  mac::Attachment& attachment = attachments_[place].emplace(idle_);
+  attachment.reseed(link_.heard().count);
+  attachment.connect(request, std::nullopt);
 }
 
 void SharedLink::close(int place) {

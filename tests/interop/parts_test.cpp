@@ -19,15 +19,15 @@ using testing::ElementsAreArray;
 
 Bytes copy_of(std::span<const Byte> data) { return {data.begin(), data.end()}; }
 
-TEST(MessageQueue, GivesBackWhatItTookInOrder) {
+TEST(MessageRing, GivesBackWhatItTookInOrder) {
   std::mt19937 random(1);
-  MessageQueue queue(1000);
+  MessageRing queue(1000);
   std::deque<Bytes> model;
   int taken = 0;
   for (int round = 0; round < 20'000; ++round) {
     if (random() % 2 == 0) {
       const Bytes data = test::random_bytes(random() % 200, random);
-      const bool has_room = queue.bytes() + 2 * (200 + MessageQueue::overhead_bytes) <= 1000;
+      const bool has_room = queue.bytes() + 2 * (200 + MessageRing::overhead_bytes) <= 1000;
       const bool pushed = queue.push({Kind::first_data, 7, data});
       ASSERT_TRUE(pushed || !has_room);
       if (pushed) model.push_back(data);

@@ -30,7 +30,8 @@ def noisy(testbed: Testbed) -> str:
     testbed.stop()
     logs = testbed.processes.log("relay") + (testbed.processes.log("donor") if testbed.setup.in_band else "")
     hops = re.findall(r"(\S+): HARQ with (.*?): .*?([\d.]+)% .*?([\d.]+)% ", logs)
-    result += "; failed transmissions down and up: " + ", ".join(f"{d}% and {u}% from {n} to {p}" for n, p, d, u in hops)
+    shares = ", ".join(f"{down}% and {up}% between {node} and {peer}" for node, peer, down, up in hops)
+    result += f"; transmissions that failed, down and up: {shares}"
     if len(hops) != 2 + testbed.setup.in_band or any(float(share) < 10 for hop in hops for share in hop[2:]):
         raise Failure(f"the noise is too weak to prove much; {result}")
     return result

@@ -1,11 +1,11 @@
-#include "stand_in/message_queue.hpp"
+#include "stand_in/message_ring.hpp"
 
 #include <algorithm>
 #include <boost/endian/conversion.hpp>
 
 namespace lte_relay::stand_in {
 
-bool MessageQueue::push(const Message& message) {
+bool MessageRing::push(const Message& message) {
   if (message.data.size() > max_message_bytes) return false;
   const int size = overhead_bytes + static_cast<int>(message.data.size());
   if (tail_ + size > (wrap_ ? head_ : std::ssize(ring_))) {
@@ -22,14 +22,14 @@ bool MessageQueue::push(const Message& message) {
   return true;
 }
 
-std::optional<Message> MessageQueue::front() const {
+std::optional<Message> MessageRing::front() const {
   if (bytes_ == 0) return std::nullopt;
   const std::span<const Byte> stored = std::span(ring_).subspan(head_);
   return Message{Message::Kind{stored[2]}, stored[3],
                  stored.subspan(overhead_bytes, boost::endian::load_big_u16(stored.data()))};
 }
 
-void MessageQueue::pop() {
+void MessageRing::pop() {
   const int size = overhead_bytes + static_cast<int>(front()->data.size());
   head_ += size;
   bytes_ -= size;
@@ -39,7 +39,7 @@ void MessageQueue::pop() {
   wrap_.reset();
 }
 
-void MessageQueue::clear() {
+void MessageRing::clear() {
   head_ = tail_ = bytes_ = 0;
   wrap_.reset();
 }

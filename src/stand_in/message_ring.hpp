@@ -8,12 +8,12 @@
 
 namespace lte_relay::stand_in {
 
-class MessageQueue {
+class MessageRing {
  public:
   /// What a message takes beyond its data. That is also more than its MAC subheader.
   static constexpr int overhead_bytes = 4;
 
-  explicit MessageQueue(int capacity_bytes) : ring_(capacity_bytes) {}
+  explicit MessageRing(int capacity_bytes) : ring_(capacity_bytes) {}
 
   [[nodiscard]] int bytes() const { return bytes_; }
 
