@@ -45,7 +45,7 @@ class Testbed:
 
     def _ours(self, command: str) -> list[str]:
         setup = self.setup
-        keys = {"donor.prb": setup.prb, "access.radio.zeromq.peers": setup.ues}
+        keys: dict[str, object] = {"donor.prb": setup.prb, "access.radio.zeromq.peers": setup.ues}
         keys |= {f"{side}.radio.zeromq.timeout_s": 600 for side in ("interworking", "donor", "backhaul", "access")}
         file = TOP / "config" / f"interworking-{'in-band' if setup.in_band else 'outband'}.yaml"
         return [str(self.program), command, str(file), *(f"--set={k}={v}" for k, v in {**keys, **setup.keys}.items())]
