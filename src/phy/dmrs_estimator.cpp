@@ -8,6 +8,7 @@
 #include "core/signal.hpp"
 #include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
+#include "phy/beam_pooling.hpp"
 #include "phy/pilot_phase.hpp"
 #include "phy/smoothing.hpp"
 
@@ -73,6 +74,7 @@ class DmrsEstimator::Work {
         pilots_(max_layers * antennas * 2, most_pilots_per_prb * cell.prb),
         sums_(3, pilots_.length()),
         coefficients_(max_layers * antennas * 2, cell.prb * row_multiple),
+        means_(coefficients_.channels() * cell.prb),
         smooth_(2, cell.subcarriers() + row_multiple),
         ramp_(cell.subcarriers()) {}
 
@@ -351,6 +353,30 @@ class DmrsEstimator::Work {
     return count > 0 && change > expected * (2 + 3.0F / count) ? 1 - expected / change : 0;
   }
 
+  /// Steadies the mean of each PRB that is not in a bundle.
+  void pool_means() {
+    PrbSet lone;
+    for (const Block block : halves_[0].blocks) lone[block.first] = block.prbs == 1 && present_[block.first];
+    if ((lone & lone >> 1).none() || !std::isnormal(noise_)) return;
+    const auto for_each_mean = [&](auto visit) {
+      int row = 0;
+      for (int h = 0; h < 2 && !halves_[h].blocks.empty(); ++h) {
+        for_each_layer_link([&](int port, int antenna) {
+          const float deviation = std::sqrt(noise_of_antenna_[antenna]);
+          const auto means = std::span(means_).subspan(cell_.prb * row++, cell_.prb);
+          for (int n = 0; n < cell_.prb; ++n) {
+            if (lone[n]) visit(coefficients(port, antenna, h, {n, 1})[0], deviation, means[n]);
+          }
+        });
+      }
+      return row;
+    };
+    std::ranges::fill(means_, Sample{});
+    const int rows = for_each_mean([](Sample mean, float deviation, Sample& scaled) { scaled = mean / deviation; });
+    pool_shared_beams(lone, {means_.data(), rows, cell_.prb, cell_.prb});
+    for_each_mean([](Sample& mean, float deviation, Sample scaled) { mean = scaled * deviation; });
+  }
+
   /// Fills in the channel, and returns its mean power.
   float synthesise(ChannelEstimate& estimate) {
     float signal = 0;
@@ -374,6 +400,7 @@ class DmrsEstimator::Work {
     }
     const float gain = slope_gain();
     estimate.varies = gain > 0;
+    if (covered_) pool_means();
     for_each_layer_link([&](int port, int antenna) { synthesise_link(port, antenna, gain, estimate); });
     return signal / std::max(blocks, 1);
   }
@@ -437,7 +464,8 @@ class DmrsEstimator::Work {
   Signal pilots_;
   Signal sums_;  // Scratch.
   Signal coefficients_;
-  Signal smooth_;  // The channel of one link in each half, without its tilt.
+  AlignedVector<Sample> means_;  // Scratch.
+  Signal smooth_;                // The channel of one link in each half, without its tilt.
   AlignedVector<Sample> ramp_;
   PrbSet present_;
   float noise_ = 0;

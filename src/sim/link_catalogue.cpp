@@ -201,6 +201,9 @@ void add_un(Cases& cases) {
   unsent(on_un(LinkKind::dci, "F3", 2, true), true);
   unsent(on_un(LinkKind::dci, "F4", 9), true);
   unsent(add(cases, LinkKind::dci, {"F5", 25, fdd, 2, 2}), true);
+  unsent(on_un(LinkKind::dci, "F6", 2, true), false);
+  unsent(on_un(LinkKind::dci, "F7", 9), false);
+  unsent(add(cases, LinkKind::dci, {"F8", 25, fdd, 2, 2}), false);
 }
 
 void add_interference(Cases& cases) {

@@ -157,6 +157,38 @@ TEST(DmrsEstimator, FollowsTheChannelThroughAFadedBundle) {
   }
 }
 
+// A PRB's own six pilots leave an error 7.8 dB below the noise, and those of three PRBs one 12.6 dB below.
+TEST(DmrsEstimator, SharesPilotsOnlyBetweenPrbsWithOneBeam) {
+  constexpr int trials = 20;
+  const Cell cell{.prb = 25, .ports = 2};
+  const DmrsConfig config{.first_slot_only = true};
+  const auto error_db = [&](int prbs_per_beam, double snr_db) {
+    std::mt19937 random(7);
+    const auto beam = [&](int prb) { return codebook_matrix(2, 1, prb / prbs_per_beam % 2); };
+    ResourceGrid sent(cell, 2);
+    for (int n = 0; n < cell.prb; ++n) add_dmrs(cell, subframe, {config, 1, prbs_from(n, 1)}, beam(n), {}, sent);
+    const GridChannel channel(cell, 2, {{}}, random);
+    DmrsEstimator estimator(cell, 2);
+    ChannelEstimate estimate(cell, 2);
+    double error = 0;
+    for (int trial = 0; trial < trials; ++trial) {
+      estimator.estimate(channel.pass(sent, snr_db, random), subframe, {config, 1, prbs_from(0, cell.prb)}, estimate);
+      for (int k = 0; k < cell.subcarriers(); ++k) {
+        const Re re = Re::at(k, 5);
+        const auto weights = beam(k / subcarriers_per_prb).weights;
+        const Sample truth = weights[0][0] * channel.at(0, 0, re) + weights[1][0] * channel.at(1, 0, re);
+        error += std::norm(estimate.at(0, 0, re) - truth) / (trials * cell.subcarriers());
+      }
+    }
+    return 10 * std::log10(error) + snr_db;
+  };
+  for (const double snr_db : {3, 20}) {
+    EXPECT_LT(error_db(25, snr_db), -10.5) << snr_db;
+    EXPECT_LT(error_db(2, snr_db), -9) << snr_db;
+    EXPECT_LT(error_db(1, snr_db), -7) << snr_db;
+  }
+}
+
 /// A PDSCH of random blocks at a given code rate, and its receiver.
 struct Link {
   Link(const Cell& cell, int antenna_count, const PdschConfig& wanted, Modulation modulation, double rate)
