@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/stage_timer.hpp"
+#include "phy/crs.hpp"
 #include "phy/pilot_phase.hpp"
 
 namespace lte_relay::phy {
@@ -44,10 +45,17 @@ class Line {
     xx_ += x * x;
     y_ += pilot;
     xy_ += x * pilot;
+    yy_ += std::norm(pilot);
   }
 
   [[nodiscard]] float count() const { return count_; }
   [[nodiscard]] Sample mean() const { return y_ / count_; }
+
+  /// The pilots' scatter about their mean, against what noise and selectivity explain.
+  [[nodiscard]] float misfit(const Shape& shape, float noise) const {
+    const float expected = (count_ - 1) * noise + shape.selectivity * std::norm(mean()) * (xx_ - x_ * x_ / count_);
+    return (yy_ - count_ * std::norm(mean())) / expected;
+  }
 
   /// Through `mean`, with the gradient weighed against its noise.
   [[nodiscard]] PrbRow evaluate(Sample mean, const Shape& shape, float noise) const {
@@ -66,6 +74,7 @@ class Line {
   float count_ = 0;
   float x_ = 0;
   float xx_ = 0;
+  float yy_ = 0;
   Sample y_;
   Sample xy_;
 };
@@ -80,17 +89,72 @@ float kinship(const Lines& own, const Lines& other, int apart, const Shape& shap
   const auto antennas = static_cast<float>(crs.antennas());
   float power = 0;  // Both in units of the noise of a mean.
   float difference = 0;
+  float misfit = 0;
   for (int a = 0; a < crs.antennas(); ++a) {
     const float scale = own[a].count() / (2 * crs.noise_power[a]);
     power += scale * (std::norm(own[a].mean()) + std::norm(other[a].mean())) / antennas;
     difference += scale * std::norm(own[a].mean() - other[a].mean());
+    misfit += other[a].misfit(shape, crs.noise_power[a]) / antennas;
   }
+  // The other may hold someone's data and no DM-RS at all.
+  const float doubt = misfit > 1 ? antennas * (other[0].count() - 1) * (misfit - 1 - std::log(misfit)) : 0;
   power = std::max(power, 1.0F);
   const float drift = 1 + shape.selectivity * std::pow(subcarriers_per_prb * static_cast<float>(apart), 2.0F) * power;
-  const float log_odds = log_prior_odds + antennas * std::log(power) - difference * (1 - 1 / power);
+  const float log_odds = log_prior_odds + antennas * std::log(power) - difference * (1 - 1 / power) - doubt;
   const float weight = 1 / (1 + std::exp(-log_odds)) / drift;
   return weight > 0 ? weight : 0;
 }
+
+using AtAntennas = std::array<Sample, max_antennas>;
+
+/// How the first slot's data spread over the antennas, in units of their noise. They come on the pilots' beam and
+/// outnumber them, so they show its direction, though not its phase.
+class DataSpread {
+ public:
+  void add(const AtAntennas& heard, int antennas) {
+    for (int a = 0; a < antennas; ++a) {
+      for (int b = 0; b < antennas; ++b) signal_[a][b] += heard[a] * std::conj(heard[b]);
+      signal_[a][a] -= 1;
+    }
+    ++count_;
+  }
+
+  void add(const DataSpread& other, float weight) {
+    for (int a = 0; a < max_antennas; ++a) {
+      for (int b = 0; b < max_antennas; ++b) signal_[a][b] += weight * other.signal_[a][b];
+    }
+    count_ += weight * other.count_;
+  }
+
+  /// Turns the mean of so many pilots toward the likeliest channel for Gaussian data, as far as there seem to be any.
+  [[nodiscard]] AtAntennas steer(const AtAntennas& mean, float pilots) const {
+    const float power = inner(mean, mean);
+    AtAntennas h = mean;
+    for (int round = 0; round < 2; ++round) {
+      AtAntennas next{};
+      for (int a = 0; a < max_antennas; ++a) {
+        for (int b = 0; b < max_antennas; ++b) next[a] += signal_[a][b] * h[b];
+      }
+      const float data_share = inner(h, next) / (count_ * power * power);
+      if (!(data_share > 0)) break;
+      for (int a = 0; a < max_antennas; ++a)
+        next[a] = pilots * mean[a] + std::min(data_share, 1.0F) / (1 + power) * next[a];
+      const float scale = std::sqrt(power / inner(next, next));
+      for (int a = 0; a < max_antennas; ++a) h[a] = scale * next[a];
+    }
+    return h;
+  }
+
+ private:
+  static float inner(const AtAntennas& x, const AtAntennas& y) {
+    float sum = 0;
+    for (int a = 0; a < max_antennas; ++a) sum += std::real(std::conj(x[a]) * y[a]);
+    return sum;
+  }
+
+  std::array<AtAntennas, max_antennas> signal_{};
+  float count_ = 0;
+};
 
 class BeamPilots {
  public:
@@ -98,7 +162,12 @@ class BeamPilots {
       : port_(cell, subframe, allocation.config, allocation.config.first_port),
         crs_(crs),
         shape_(shape_of(crs)),
-        prbs_(port_.prbs(allocation, 0)) {
+        prbs_(port_.prbs(allocation, 0)),
+        not_data_(crs_pattern(cell, first_slot)) {
+    constexpr unsigned dmrs_or_csi_rs = 0b1011'0100'1110;  // The subcarriers where they may be.
+    not_data_.masks[5] = not_data_.masks[6] = dmrs_or_csi_rs;
+    for (int a = 0; a < crs.antennas(); ++a)
+      deviations_[a] = crs.noise_power[a] > 0 ? std::sqrt(crs.noise_power[a]) : 1;
     for (std::size_t i = 0; i < port_.symbols().size(); ++i) {
       const DmrsPort::Symbol& symbol = port_.symbols()[i];
       port_.generate(allocation, symbol, values_[i]);
@@ -118,18 +187,44 @@ class BeamPilots {
 
   void estimate_group(const ResourceGrid& grid, int first, int size, ChannelEstimate& estimate) const {
     std::array<Group, 2> lines;
+    Spreads spreads;
     for (int i = 0; i < size; ++i) {
-      if (prbs_[first + i]) gather(grid, first, i, lines);
+      if (!prbs_[first + i]) continue;
+      gather(grid, first, i, lines);
+      if (halves_ == 1 && is_weak(lines[0][i])) spreads[i] = spread_of(grid, first + i);
     }
     for (int half = 0; half < halves_; ++half) {
       for (int i = 0; i < size; ++i) {
-        if (lines[half][i][0].count() > 0) write(lines[half], first, i, half, estimate);
+        if (lines[half][i][0].count() > 0) write(lines[half], spreads, first, i, half, estimate);
       }
     }
   }
 
  private:
   using Group = std::array<Lines, largest_group>;
+  using Spreads = std::array<DataSpread, largest_group>;
+
+  static constexpr SymbolRange first_slot{3, 7};  // What every R-PDCCH has of it.
+
+  /// Above 10 dB the pilots do well enough alone.
+  [[nodiscard]] bool is_weak(const Lines& lines) const {
+    float snr = 0;
+    for (int a = 0; a < crs_.antennas(); ++a) snr += std::norm(lines[a].mean()) / crs_.noise_power[a];
+    return snr < 10;
+  }
+
+  [[nodiscard]] DataSpread spread_of(const ResourceGrid& grid, int prb) const {
+    DataSpread spread;
+    AtAntennas heard{};
+    for (int l = first_slot.begin; l < first_slot.end; ++l) {
+      for (int k = subcarriers_per_prb * prb; k < subcarriers_per_prb * (prb + 1); ++k) {
+        if (not_data_.contains(k, l)) continue;
+        for (int a = 0; a < crs_.antennas(); ++a) heard[a] = grid.at(a, Re::at(k, l)) / deviations_[a];
+        spread.add(heard, crs_.antennas());
+      }
+    }
+    return spread;
+  }
 
   // Summing both symbols of a pair also despreads port 8 away.
   void gather(const ResourceGrid& grid, int first, int i, std::array<Group, 2>& lines) const {
@@ -147,17 +242,21 @@ class BeamPilots {
     }
   }
 
-  void write(const Group& lines, int first, int i, int half, ChannelEstimate& estimate) const {
-    std::array<Sample, max_antennas> sums{};
+  void write(const Group& lines, const Spreads& spreads, int first, int i, int half, ChannelEstimate& estimate) const {
+    AtAntennas sums{};
+    DataSpread spread;
     float weights = 0;
     for (int j = 0; j < largest_group; ++j) {
       if (lines[j][0].count() == 0) continue;
       const float weight = j == i ? 1 : kinship(lines[i], lines[j], j - i, shape_, crs_);
       for (int a = 0; a < crs_.antennas(); ++a) sums[a] += weight * lines[j][a].mean();
+      spread.add(spreads[j], weight);
       weights += weight;
     }
+    for (int a = 0; a < crs_.antennas(); ++a) sums[a] /= weights * deviations_[a];
+    const AtAntennas mean = spread.steer(sums, weights * lines[i][0].count());
     for (int a = 0; a < crs_.antennas(); ++a) {
-      const PrbRow row = lines[i][a].evaluate(sums[a] / weights, shape_, crs_.noise_power[a]);
+      const PrbRow row = lines[i][a].evaluate(mean[a] * deviations_[a], shape_, crs_.noise_power[a]);
       const auto centre = estimate.centre(0, a).subspan(subcarriers_per_prb * (first + i));
       const auto slope = estimate.slope(0, a).subspan(subcarriers_per_prb * (first + i));
       for (int k = 0; k < subcarriers_per_prb; ++k) {
@@ -172,6 +271,8 @@ class BeamPilots {
   const ChannelEstimate& crs_;
   Shape shape_;
   PrbSet prbs_;
+  RePattern not_data_;
+  std::array<float, max_antennas> deviations_{};
   int halves_ = 1;
   std::array<float, 2> times_{};
   std::array<std::array<Sample, DmrsPort::max_values>, 4> values_;

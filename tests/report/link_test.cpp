@@ -118,6 +118,9 @@ TEST(Sensitivity, AnInterfererStrongerThanTheSignalIsRejected) {
   EXPECT_LT(errors(named("I3"), 12, 10), 0.15);
 }
 
+// Pilots alone, pooled with any neighbour of a like mean, miss 3.2%.
+TEST(Sensitivity, DataHelpToFindAWeakBeam) { EXPECT_LT(errors(named("R1"), -1, 50), 0.026); }
+
 TEST(Sensitivity, AnExpectedAckIsRarelyInventedFromNoise) { EXPECT_LE(errors(named("U7-false"), 0, 30), 0.01); }
 
 TEST(ErrorRate, IsLessSureWhenErrorsComeInClumps) {
