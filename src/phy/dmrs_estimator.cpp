@@ -400,9 +400,11 @@ class DmrsEstimator::Work {
     }
     const float gain = slope_gain();
     estimate.varies = gain > 0;
-    if (covered_) pool_means();
+    signal /= std::max(blocks, 1);
+    constexpr float ample_snr = 630;  // 28 dB, above which pooling is not worth its time.
+    if (covered_ && signal < ample_snr * noise_) pool_means();
     for_each_layer_link([&](int port, int antenna) { synthesise_link(port, antenna, gain, estimate); });
-    return signal / std::max(blocks, 1);
+    return signal;
   }
 
   void synthesise_link(int port, int antenna, float slope_gain, ChannelEstimate& estimate) {
