@@ -27,8 +27,17 @@ std::optional<UplinkHarq::Granted> UplinkHarq::grant(Subframe pusch, const proce
 
   // Msg3 has no NDI to compare with. Another size under the same NDI means that a whole block was missed in between.
   const bool untoggled = process.ndi ? *process.ndi == ndi : process.nacked || !grant;
-  const bool repeats = process.holds_block && untoggled && (!grant || grant->size_bits == process.grant.size_bits);
-  if (repeats) grant = procedures::uplink_grant_for(connection_->link, dci, process.grant);
+  // But srsENB resumes a block of any size at redundancy version 0 with MCS 28, as if that went with 29 to 31.
+  const bool resumes = grant && !connection_->un && dci.blocks[0].mcs == procedures::max_mcs &&
+                       grant->prb_count == process.grant.prb_count && grant->size_bits != process.grant.size_bits;
+  const bool repeats =
+      process.holds_block && untoggled && (!grant || resumes || grant->size_bits == process.grant.size_bits);
+  if (repeats) {
+    procedures::Dci again = dci;
+    if (resumes) again.blocks[0].mcs = procedures::max_mcs + 1;
+    grant = procedures::uplink_grant_for(connection_->link, again, process.grant);
+    if (grant && resumes) grant->redundancy_version = 0;
+  }
   if (!grant || !pusch_for(*grant, {pusch, repeats ? process.turns : 0})) return std::nullopt;
   process.pending = {pusch, *grant, !repeats, repeats ? process.ndi : ndi, dci.dai};
   return Granted{grant->size_bits, !repeats};

@@ -8,6 +8,7 @@
 #include "stand_in/host.hpp"
 #include "stand_in/tunnel.hpp"
 #include "support/byte_strings.hpp"
+#include "ue/uplink_harq.hpp"
 
 namespace lte_relay::stand_in {
 namespace {
@@ -102,6 +103,23 @@ TEST(Tunnel, LosesOnlyTheMessagesOfALostPacketAndLetsSignallingOvertake) {
   wire.packets.erase(wire.packets.begin() + 2);  // It ends the second message, and begins the third.
   for (const Bytes& packet : wire.packets) receiver.deliver(packet);
   EXPECT_THAT(far.taken, ElementsAreArray({sent[4], sent[0], sent[3]}));
+}
+
+// The grants and sizes are from a log of srsENB, which had put the retransmission off for its PRACH.
+TEST(UplinkHarq, KeepsItsBlockWhenSrsenbResumesItWithMcs28) {
+  const phy::CellConfig config{.cell = {.prb = 15}};
+  const un::Connection connection{Rnti{0x46}};
+  ue::UplinkHarq harq(config, connection);
+  for (const auto& [subframe, mcs] : {std::pair{Subframe{2873}, 16}, {Subframe{2905}, 28}}) {
+    procedures::Dci dci{.format = procedures::DciFormat::f0, .allocation = procedures::Allocation::contiguous(1, 12)};
+    dci.blocks[0].mcs = mcs;
+    ASSERT_TRUE(harq.grant(subframe, dci));
+    const auto sent = harq.take_turn(subframe);
+    EXPECT_EQ(sent->new_data, mcs == 16);
+    EXPECT_EQ(sent->data.size(), 453);
+    EXPECT_EQ(sent->pusch.redundancy_version, 0);
+    harq.take_phich(subframe, true);
+  }
 }
 
 const Bytes srsenb_sib1 = bytes_of("4040040300070019b0181460108280000000");
