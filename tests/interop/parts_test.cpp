@@ -122,12 +122,31 @@ TEST(UplinkHarq, KeepsItsBlockWhenSrsenbResumesItWithMcs28) {
   }
 }
 
-const Bytes srsenb_sib1 = bytes_of("4040040300070019b0181460108280000000");
-const Bytes srsenb_sib2 = bytes_of("00800ce1bf788800ca11e00100000801829945ab9c30c6a6cc41c21462d84ea5a40000");
-const Bytes srsenb_setup = bytes_of("60129b2e661e82f2e0ccc860d3000099020003e0");
-const Bytes srsue_msg3 = bytes_of("005d85eeacc5c8");
-const Bytes srsue_first_block =
-    bytes_of("3a3e211f1f35000000a0000020002a0e82e2101220202064a8ec1005e0e000080403a0220000000000");
+const Bytes& srsenb_sib1() {
+  static const Bytes bytes = bytes_of("4040040300070019b0181460108280000000");
+  return bytes;
+}
+
+const Bytes& srsenb_sib2() {
+  static const Bytes bytes = bytes_of("00800ce1bf788800ca11e00100000801829945ab9c30c6a6cc41c21462d84ea5a40000");
+  return bytes;
+}
+
+const Bytes& srsenb_setup() {
+  static const Bytes bytes = bytes_of("60129b2e661e82f2e0ccc860d3000099020003e0");
+  return bytes;
+}
+
+const Bytes& srsue_msg3() {
+  static const Bytes bytes = bytes_of("005d85eeacc5c8");
+  return bytes;
+}
+
+const Bytes& srsue_first_block() {
+  static const Bytes bytes =
+      bytes_of("3a3e211f1f35000000a0000020002a0e82e2101220202064a8ec1005e0e000080403a0220000000000");
+  return bytes;
+}
 
 // A host above a scheduler with no physical layer: the UE's blocks all arrive, and it acknowledges all.
 class HostedUe {
@@ -138,9 +157,9 @@ class HostedUe {
     node::RelaySettings relay;
     relay.access.cell.config.cell = {.pci = {42}, .prb = 15};
     if (pattern != 0) relay.backhaul.connection.un = un::UnConfig{.plan = un::SubframePlan::fdd(pattern)};
-    host.take({Kind::system_information, 0, srsenb_sib1});
+    host.take({Kind::system_information, 0, srsenb_sib1()});
     EXPECT_FALSE(host.wants_cell({}));
-    host.take({Kind::system_information, 0, srsenb_sib2});
+    host.take({Kind::system_information, 0, srsenb_sib2()});
     EXPECT_TRUE(host.wants_cell({}));
     host.adapt(relay.access.cell);
     host.start(scheduler.emplace(node::access_plan(relay, node::guard_times(relay, {}))), log_);
@@ -216,13 +235,13 @@ class HostedUe {
 
 TEST(Host, FollowsTheRecordedAttachOfSrsue) {
   HostedUe ue(0b01010101);
-  ue.send_msg3(srsue_msg3);
-  const Bytes request(srsue_msg3.begin() + 1, srsue_msg3.end());
+  ue.send_msg3(srsue_msg3());
+  const Bytes request(srsue_msg3().begin() + 1, srsue_msg3().end());
   EXPECT_THAT(ue.sdus_forwarded(), testing::ElementsAre(std::pair{Kind::ccch, request}));
-  ue.host.take({Kind::ccch, 1, srsenb_setup});
+  ue.host.take({Kind::ccch, 1, srsenb_setup()});
   ue.run(50);
-  ASSERT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup));
-  EXPECT_EQ(ue.got(mac::lcid::ccch, srsenb_setup), ue.got(mac::lcid::contention_resolution, request));
+  ASSERT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup()));
+  EXPECT_EQ(ue.got(mac::lcid::ccch, srsenb_setup()), ue.got(mac::lcid::contention_resolution, request));
 
   const procedures::LinkConfig& link = ue.scheduler->user(HostedUe::rnti)->connection().link;
   EXPECT_EQ(link.sr, (procedures::SrConfig{0, 15}));
@@ -233,10 +252,10 @@ TEST(Host, FollowsTheRecordedAttachOfSrsue) {
   // Its headroom and buffer reports stay here.
   const Status::Bytes status = Status{0, 100}.bytes();
   ue.host.take({Kind::status, 1, status});
-  ue.uplink = srsue_first_block;
+  ue.uplink = srsue_first_block();
   ue.scheduler->set_uplink_backlog(HostedUe::rnti, 60);
   ue.run(30);
-  const Bytes complete(srsue_first_block.begin() + 9, srsue_first_block.begin() + 40);
+  const Bytes complete(srsue_first_block().begin() + 9, srsue_first_block().begin() + 40);
   EXPECT_THAT(ue.sdus_forwarded(), testing::ElementsAre(std::pair{Kind{1}, complete}));
 
   // Nothing has been heard of the channel, so only a higher MCS than that suits can carry this.
@@ -255,21 +274,21 @@ TEST(Host, FollowsTheRecordedAttachOfSrsue) {
 }
 
 TEST(Host, SendsMsg4WithinTheContentionTimerForEveryPatternThoughTheEnbIsLate) {
-  const Bytes request(srsue_msg3.begin() + 1, srsue_msg3.end());
+  const Bytes request(srsue_msg3().begin() + 1, srsue_msg3().end());
   constexpr int retransmission = 10;
   for (unsigned pattern = 0; pattern < 256; ++pattern) {
     SCOPED_TRACE(pattern);
     HostedUe ue(pattern);
     ue.run(static_cast<int>(pattern % 4) * 10);
-    ue.send_msg3(srsue_msg3);
+    ue.send_msg3(srsue_msg3());
     const Subframe msg3 = ue.now - 1;
     ue.run(70);
     const std::optional<Subframe> msg4 = ue.got(mac::lcid::contention_resolution, request);
     ASSERT_TRUE(msg4);
     EXPECT_LT(*msg4 - msg3 + 2 * retransmission, mac::RachConfig{}.contention_timer);
-    ue.host.take({Kind::ccch, 1, srsenb_setup});
+    ue.host.take({Kind::ccch, 1, srsenb_setup()});
     ue.run(40);
-    EXPECT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup));
+    EXPECT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup()));
     EXPECT_EQ(ue.host.served().size(), 1);
   }
 }
@@ -277,7 +296,7 @@ TEST(Host, SendsMsg4WithinTheContentionTimerForEveryPatternThoughTheEnbIsLate) {
 TEST(Host, DeliversARejectAndThenReleasesTheUe) {
   HostedUe ue(0);
   const Bytes reject = bytes_of("4120");
-  ue.send_msg3(srsue_msg3);
+  ue.send_msg3(srsue_msg3());
   ue.host.take({Kind::ccch, 1, reject});
   ue.host.take({Kind::gone, 1});
   ue.run(50);
@@ -290,15 +309,15 @@ TEST(Host, OutlastsDamagedMessagesAndBlocks) {
   int connected = 0;
   for (int round = 0; round < 60; ++round) {
     HostedUe ue(round % 2 * 0b01010101);
-    ue.send_msg3(srsue_msg3);
-    const Bytes setup = test::damaged(srsenb_setup, random);
+    ue.send_msg3(srsue_msg3());
+    const Bytes setup = test::damaged(srsenb_setup(), random);
     ue.host.take({Kind::ccch, 1, setup});
     ue.run(50);
     connected += static_cast<int>(ue.host.served().size());
     for (int subframe = 0; subframe < 100; ++subframe) {
       const Bytes data = test::random_bytes(random() % 8, random);
       if (const auto kind = static_cast<Kind>(random() % 24); kind != Kind::gone) ue.host.take({kind, 1, data});
-      ue.uplink = test::damaged(srsue_first_block, random);
+      ue.uplink = test::damaged(srsue_first_block(), random);
       ue.run(1);
     }
   }
