@@ -35,7 +35,7 @@ float noise_rise(const procedures::CsiSetup& setup, int rank, float amplitude, f
   const float roughness = std::sqrt(std::sqrt(selectivity));
   const bool on_dmrs = setup.on_csi_rs || (setup.has_pmi && setup.transmission_mode == 8);
   const float crs_error = (setup.ports == 4 ? 1.5F : 1) * (0.6F / prb + 0.25F * roughness);
-  const float dmrs_error = 0.08F + 0.03F * static_cast<float>(rank) + 0.3F * roughness;
+  const float dmrs_error = 0.08F + 0.03F * static_cast<float>(rank) + 0.2F * roughness;
   return (1 + 0.5F / std::sqrt(prb)) * (1 + (on_dmrs ? dmrs_error : amplitude * amplitude * crs_error));
 }
 
