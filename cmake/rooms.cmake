@@ -1,24 +1,41 @@
-# room(NAME [DIRECTORY dir] [USES rooms and libraries...])
+# room(NAME [COLD] [DIRECTORY dir] [USES rooms and libraries...])
 #
-# A room is a library made of the sources in its folder. Its tests in tests/NAME become the program test-NAME.
+# A room is the library lte_relay_NAME, made of the sources in its folder. Its tests in tests/NAME become the program
+# test-NAME. A COLD room is off the sample path, and is compiled for a short build rather than for speed.
 # scripts/check-rooms reads the order of the calls: a room may include only the rooms declared before it.
 function(room name)
-  cmake_parse_arguments(ROOM "" "DIRECTORY" "USES" ${ARGN})
+  cmake_parse_arguments(ROOM "COLD" "DIRECTORY" "USES" ${ARGN})
   if(NOT ROOM_DIRECTORY)
     set(ROOM_DIRECTORY src/${name})
   endif()
   file(GLOB sources CONFIGURE_DEPENDS ${ROOM_DIRECTORY}/*.cpp)
-  if(sources)
-    add_library(${name} STATIC ${sources})
-    target_link_libraries(${name} PUBLIC project_options ${ROOM_USES})
+  add_library(lte_relay_${name} STATIC ${sources})
+  link_rooms(lte_relay_${name} PUBLIC ${ROOM_USES})
+  if(ROOM_COLD)
+    make_cold(lte_relay_${name})
   else()
-    add_library(${name} INTERFACE)
-    target_link_libraries(${name} INTERFACE project_options ${ROOM_USES})
+    use_headers(lte_relay_${name} plain)
   endif()
+  set_property(DIRECTORY APPEND PROPERTY ROOMS lte_relay_${name})
   room_tests(${name} ${name})
 endfunction()
 
-# room_tests(NAME libraries...) builds tests/NAME.
+function(link_rooms target scope)
+  target_link_libraries(${target} ${scope} lte_relay_options)
+  foreach(library ${ARGN})
+    if(TARGET lte_relay_${library})
+      set(library lte_relay_${library})
+    endif()
+    target_link_libraries(${target} ${scope} ${library})
+  endforeach()
+endfunction()
+
+function(make_cold target)
+  use_headers(${target} cold)
+  target_compile_options(${target} PRIVATE ${cold_options})
+endfunction()
+
+# room_tests(NAME rooms...) builds tests/NAME.
 function(room_tests name)
   file(GLOB sources CONFIGURE_DEPENDS tests/${name}/*.cpp)
   if(NOT LTE_RELAY_TESTS OR NOT sources)
@@ -26,8 +43,9 @@ function(room_tests name)
   endif()
   add_executable(test-${name} ${sources})
   target_include_directories(test-${name} PRIVATE tests)
-  target_compile_options(test-${name} PRIVATE -O1)
-  target_link_libraries(test-${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  target_compile_options(test-${name} PRIVATE ${cold_options})
+  use_headers(test-${name} test)
+  link_rooms(test-${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   set_target_properties(test-${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   gtest_discover_tests(test-${name} DISCOVERY_MODE PRE_TEST WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                        PROPERTIES LABELS ${name} TIMEOUT 600)

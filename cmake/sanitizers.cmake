@@ -16,17 +16,18 @@ function(sanitized_tests name sanitizers)
   target_compile_options(test-${name} PRIVATE -Og -g1 -march=native -w -fsanitize=${sanitizers}
     -fno-sanitize-recover=all)
   target_link_options(test-${name} PRIVATE -fsanitize=${sanitizers})
-  target_link_libraries(test-${name} PRIVATE config GTest::gmock GTest::gtest_main)
+  link_rooms(test-${name} PRIVATE config GTest::gmock GTest::gtest_main)
   set_target_properties(test-${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
 
 # What reads outside input, and what walks buffers by pointer.
 sanitized_tests(asan address,undefined
-  src/coding/*.cpp src/dsp/*.cpp src/frontend/*.cpp src/external/*.cpp radio/sigmf.cpp
+  src/coding/*.cpp src/dsp/*.cpp src/frontend/*.cpp src/external/*.cpp radio/sigmf*.cpp radio/recording.cpp
+  radio/sample_format.cpp
   src/procedures/dci.cpp src/procedures/allocation.cpp src/config/document.cpp src/config/values.cpp
   src/mac/*pdu.cpp src/mac/rlc_um.cpp src/mac/uper.cpp src/mac/system_information.cpp src/mac/rrc_connection.cpp
-  src/mac/physical_config.cpp
+  src/mac/physical_config.cpp src/mac/rn_reconfiguration.cpp
   tests/sanitizers/address_test.cpp tests/fuzz/*.cpp tests/coding/turbo_test.cpp tests/coding/control_coding_test.cpp
   tests/frontend/streams_test.cpp tests/mac/pdu_test.cpp tests/mac/messages_test.cpp tests/external/session_test.cpp)
 

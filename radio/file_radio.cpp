@@ -4,8 +4,8 @@
 
 namespace lte_relay::radio {
 
-FileRadio::FileRadio(const std::string& meta_path, int transmit_channels)
-    : reader_(meta_path), info_(reader_->info()), transmit_channels_(transmit_channels) {}
+FileRadio::FileRadio(Recording recording, int transmit_channels)
+    : reader_(std::move(recording)), info_(reader_->info()), transmit_channels_(transmit_channels) {}
 
 FileRadio::FileRadio(double sample_rate_hz, int receive_channels, int transmit_channels)
     : info_{.sample_rate_hz = sample_rate_hz, .channels = receive_channels}, transmit_channels_(transmit_channels) {}

@@ -12,7 +12,7 @@ namespace lte_relay::radio {
 /// Hears a recording, in lock-step. What it sends is discarded unless record_to() was called.
 class FileRadio final : public Radio {
  public:
-  explicit FileRadio(const std::string& meta_path, int transmit_channels = 1);
+  explicit FileRadio(Recording recording, int transmit_channels = 1);
 
   /// Hears silence, without end.
   FileRadio(double sample_rate_hz, int receive_channels, int transmit_channels);
@@ -22,6 +22,7 @@ class FileRadio final : public Radio {
 
   [[nodiscard]] const RecordingInfo& info() const { return info_; }
   [[nodiscard]] SampleCount length() const;  ///< Of what it hears.
+  [[nodiscard]] std::int64_t not_finite() const { return reader_ ? reader_->not_finite() : 0; }
 
   [[nodiscard]] double sample_rate_hz() const override { return info_.sample_rate_hz; }
   [[nodiscard]] int receive_channels() const override { return info_.channels; }

@@ -1,4 +1,4 @@
-// SigMF recordings: a JSON file NAME.sigmf-meta beside the samples in NAME.sigmf-data, channels interleaved.
+// Reading and writing the samples of recordings, whose channels are interleaved.
 #pragma once
 
 #include <cstdio>
@@ -7,26 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "core/signal.hpp"
-#include "core/time.hpp"
+#include "radio/sigmf_meta.hpp"
 
 namespace lte_relay::radio {
 
-enum class SampleFormat { cf32_le, ci16_le, ci8, cu8 };
-
-struct RecordingInfo {
-  double sample_rate_hz = 0;
-  int channels = 1;
-  std::optional<double> frequency_hz;
-  std::string description;
-  SampleFormat format = SampleFormat::cf32_le;
-};
-
 /// What a writer does about files that are there already.
 enum class Existing { replace, refuse };
-
-/// The file of the samples. Throws InputError unless `meta_path` ends with .sigmf-meta.
-[[nodiscard]] std::string data_path_of(const std::string& meta_path);
 
 struct FileCloser {
   void operator()(std::FILE* file) const { std::fclose(file); }
@@ -35,20 +21,24 @@ struct FileCloser {
 /// Reads any part of a recording, with full scale as 1. A file that cannot be used throws InputError.
 class SigmfReader {
  public:
-  explicit SigmfReader(const std::string& meta_path);
+  explicit SigmfReader(Recording recording);
+  explicit SigmfReader(const std::string& path) : SigmfReader(open_recording(path)) {}
 
-  [[nodiscard]] const RecordingInfo& info() const { return info_; }
-  [[nodiscard]] SampleCount length() const { return length_; }
+  [[nodiscard]] const RecordingInfo& info() const { return recording_.info; }
+  [[nodiscard]] SampleCount length() const { return ends_.back(); }
 
   /// Fills `samples` from the first channels. Zeros stand for what lies outside the recording or is not finite.
   void read(SampleCount at, SignalView samples);
 
+  /// How many of the samples that were read were not finite.
+  [[nodiscard]] std::int64_t not_finite() const { return not_finite_; }
+
  private:
-  RecordingInfo info_;
-  std::string data_path_;
+  Recording recording_;
+  std::vector<SampleCount> ends_;  // Of each segment.
   std::unique_ptr<std::FILE, FileCloser> data_;
-  SampleCount length_ = 0;
   std::vector<char> raw_;
+  std::int64_t not_finite_ = 0;
 };
 
 /// Writes a recording as it comes. A path that cannot be written throws InputError, and a full disk JobError.

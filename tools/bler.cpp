@@ -187,10 +187,8 @@ void list_cases() {
 
 void run_bler(const Arguments& arguments) {
   if (arguments.has("--list")) return list_cases();
-  const auto csv = arguments.text("--csv");
-  const auto svg = arguments.text("--svg");
-  if (csv) report::check_writable(*csv);
-  if (svg) report::check_writable(*svg);
+  const auto csv = arguments.output("--csv");
+  const auto svg = arguments.output("--svg");
 
   const std::vector<LinkResult> results = gather(arguments);
   const bool curves = arguments.has("--snr") || arguments.has("--merge");
@@ -236,6 +234,7 @@ Command bler_command() {
                       {"--merge", "FILE...", "Join what shards printed", Option::Count::many},
                       {"--csv", "FILE", "Write the error rate at each SNR"},
                       {"--svg", "FILE", "Plot it"},
+                      overwrite_option(),
                       {"--json", "", "Print a line of JSON for each point; implies --search"}},
           .run = run_bler};
 }

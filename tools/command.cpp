@@ -1,10 +1,14 @@
 #include "tools/command.hpp"
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include <charconv>
+#include <filesystem>
 
 #include "core/errors.hpp"
+#include "radio/sigmf_meta.hpp"
+#include "report/files.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -42,13 +46,41 @@ std::optional<std::int64_t> Arguments::integer(const std::string& name, std::int
   return parse(name, text(name), lowest, highest, "a whole number");
 }
 
+std::optional<std::string> Arguments::output(const std::string& name) const {
+  std::optional<std::string> path = text(name);
+  if (!path) return path;
+  report::check_writable(*path);
+  check_output(name, *path);
+  return path;
+}
+
+void Arguments::check_output(const std::string& source, const std::string& path) const {
+  namespace fs = std::filesystem;
+  std::error_code absent;
+  const std::string input = text(has("CONFIG") ? "CONFIG" : "--config").value_or("");
+  if (!input.empty() && fs::equivalent(path, input, absent)) {
+    throw InputError(fmt::format("{} would overwrite {}; give it a file of its own", source, input));
+  }
+  if (!has("--overwrite") && fs::is_regular_file(path, absent) && !fs::is_empty(path, absent)) {
+    throw InputError(fmt::format("{}: {} exists; choose another name, or give --overwrite", source, path));
+  }
+  if (path.ends_with(radio::meta_suffix)) check_output(source, radio::data_path_of(path));
+}
+
 config::Configuration Arguments::configuration() const {
-  return config::Configuration::load(text(has("CONFIG") ? "CONFIG" : "--config"), all("--set"));
+  const std::optional<std::string> path = text(has("CONFIG") ? "CONFIG" : "--config");
+  std::error_code error;
+  if (path && std::filesystem::file_size(*path, error) == 0) {
+    spdlog::warn("{} is empty, so every key has its default", *path);
+  }
+  return config::Configuration::load(path, all("--set"));
 }
 
 Option set_option() {
   return {"--set", "KEY=VALUE", "Override a key, as in --set donor.prb=50; an empty value removes it",
           Option::Count::repeated};
 }
+
+Option overwrite_option() { return {"--overwrite", "", "Replace output files that are there already"}; }
 
 }  // namespace lte_relay::tools

@@ -32,6 +32,13 @@ class Arguments {
   [[nodiscard]] std::optional<std::int64_t> integer(const std::string& name, std::int64_t lowest,
                                                     std::int64_t highest) const;
 
+  /// The path of an option that names a file to write. Throws InputError if it cannot be written, or if a file of that
+  /// name holds something and --overwrite is not given.
+  [[nodiscard]] std::optional<std::string> output(const std::string& name) const;
+
+  /// The same check for a path that `source` has led to.
+  void check_output(const std::string& source, const std::string& path) const;
+
   /// The file named by CONFIG or --config, if any, with each --set applied.
   [[nodiscard]] config::Configuration configuration() const;
 
@@ -41,6 +48,9 @@ class Arguments {
 
 /// --set, for the commands that call Arguments::configuration().
 [[nodiscard]] Option set_option();
+
+/// --overwrite, for those that call Arguments::output().
+[[nodiscard]] Option overwrite_option();
 
 struct Command {
   std::string name;

@@ -7,11 +7,17 @@
 
 #include "config/recording.hpp"
 #include "core/errors.hpp"
-#include "node/decoder.hpp"
+#include "monitor/recording_report.hpp"
+#include "node/cell_follower.hpp"
 #include "node/diagnosis.hpp"
+#include "node/recording_parts.hpp"
+#include "report/channel_file.hpp"
+#include "report/files.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
+#include "report/pcap.hpp"
 #include "tools/commands.hpp"
+#include "ue/downlink_receiver.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -24,24 +30,42 @@ std::ifstream open_uplink_data(const std::string& path) {
   return file;
 }
 
-void check_uplink_out(const std::string& path, const std::string& recording) {
-  for (const char* extension : {".sigmf-meta", ".sigmf-data"}) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(std::filesystem::path(path).replace_extension(extension),
-                                    std::filesystem::path(recording).replace_extension(extension), missing)) {
-      throw InputError(fmt::format("--uplink-out: {} would overwrite the recording; choose another name", path));
-    }
-  }
+radio::RecordingHints hints_of(const Arguments& arguments) {
+  radio::RecordingHints hints{.sample_rate_hz = arguments.number("--rate", 1e3, 1e9),
+                              .channels = arguments.integer("--channels", 1, max_antennas),
+                              .swap_iq = arguments.has("--swap-iq")};
+  const std::optional<std::string> name = arguments.text("--format");
+  if (name) hints.format = radio::sample_format_named(*name);
+  if (name && !hints.format)
+    throw InputError(fmt::format("--format: {:?} will not do; give {}", *name, radio::sample_format_names));
+  return hints;
 }
 
-node::RecordedCell find_cell(const std::string& recording, const config::Configuration& configuration) {
-  auto found = node::find_recorded_cell(recording, config::wanted_pci(configuration));
-  const Cell& cell = found.acquisition.cell;
-  if (!found.fits) {
-    spdlog::warn("the recording holds only the centre of this {} PRB cell; record at {:g} Msps to decode it", cell.prb,
-                 cell.sample_rate_hz() / 1e6);
+std::vector<radio::Recording> chosen_parts(const Arguments& arguments, const radio::Recording& recording) {
+  std::vector<radio::Recording> parts = radio::unbroken_parts(recording);
+  if (const auto part = arguments.integer("--part", 0, std::ssize(parts) - 1)) return {parts[*part]};
+  for (const char* option : {"--uplink-out", "--channel-out", "--report", "--diagnose"}) {
+    if (parts.size() == 1 || !arguments.has(option)) continue;
+    throw InputError(
+        fmt::format("{} needs one stretch of time, but {} has gaps or changes frequency; give --part, 0 to {}", option,
+                    recording.name, parts.size() - 1));
   }
-  return found;
+  return parts;
+}
+
+// Not even --overwrite gives the recording up.
+void check_outputs(const Arguments& arguments, const radio::Recording& recording) {
+  namespace fs = std::filesystem;
+  for (const char* option : {"--uplink-out", "--channel-out", "--report", "--pcap"}) {
+    const fs::path path = arguments.text(option).value_or("");
+    if (path.empty()) continue;
+    const fs::path samples = path.extension() == radio::meta_suffix ? fs::path(radio::data_path_of(path)) : path;
+    std::error_code missing;
+    if (fs::equivalent(path, recording.name, missing) || fs::equivalent(samples, recording.data_path, missing)) {
+      throw InputError(fmt::format("{}: {} would overwrite the recording; choose another name", option, path.string()));
+    }
+    std::ignore = arguments.output(option);
+  }
 }
 
 std::string describe(const node::DecodeTotals& totals) {
@@ -68,34 +92,68 @@ void print_diagnosis(const node::RecordedCell& found, const node::DecodeSettings
   for (const std::string& change : diagnosis.changes) fmt::print("  --set {}\n", change);
 }
 
+std::vector<std::string> summary_of(const node::DecodeSettings& settings, const node::DecodeTotals& totals) {
+  const Cell& cell = settings.config.cell;
+  std::vector lines = {fmt::format(
+      "{} subframes of cell {} ({}, {} PRB, {} port(s)), SNR {:.0f} dB, sample clock {:+.1f} ppm", totals.subframes,
+      cell.pci.value, cell.is_tdd() ? "TDD" : "FDD", cell.prb, cell.ports, totals.snr_db, totals.clock_ppm)};
+  if (settings.connection)
+    lines.push_back(fmt::format("RNTI {:#06x}: {}", settings.connection->rnti.value, describe(totals)));
+  return lines;
+}
+
+void decode_cell(const Arguments& arguments, const node::RecordedCell& found, node::DecodeSettings settings,
+                 const EventSink& events) {
+  std::optional<report::ChannelFile> channel;
+  if (const auto path = arguments.text("--channel-out")) channel.emplace(*path);
+  const auto page = arguments.has("--report") ? std::make_unique<monitor::RecordingReport>(found) : nullptr;
+  if (page) settings.probe = &page->probe();
+  settings.after_subframe = [&](node::CellFollower& follower) {
+    if (page) page->add(follower);
+    if (const auto heard = channel ? follower.entity().receiver().heard() : std::nullopt) channel->add(*heard);
+  };
+  const node::DecodeTotals totals = node::decode_recording(found, settings, events);
+
+  std::vector<std::string> lines = summary_of(settings, totals);
+  for (const std::string& line : lines) spdlog::info("{}", line);
+  const auto warn = [&](const std::string& text) { spdlog::warn("{}", lines.emplace_back(text)); };
+  if (totals.subframes_out_of_sync > 0)
+    warn(fmt::format("the cell was lost for {} subframes", totals.subframes_out_of_sync));
+  if (totals.samples_not_finite > 0)
+    warn(fmt::format("{} samples are NaN or infinite, and were read as 0", totals.samples_not_finite));
+  lines.insert(lines.end(), found.recording.warnings.begin(), found.recording.warnings.end());
+  if (page) report::save(*arguments.text("--report"), page->html(fmt::format("{}", fmt::join(lines, "\n"))));
+  if (channel) channel->finish();
+}
+
 void decode(const Arguments& arguments) {
-  const std::string recording = *arguments.text("RECORDING");
   const config::Configuration configuration = arguments.configuration();
   const bool configured = arguments.has("--config") || configuration.gives("backhaul");
   if (arguments.has("--diagnose") && (!configured || arguments.has("--uplink-out"))) {
     throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs, and cannot go with --uplink-out");
   }
-  const auto uplink_out = arguments.text("--uplink-out");
-  if (uplink_out) check_uplink_out(*uplink_out, recording);
+  const std::optional<Pci> pci = config::wanted_pci(configuration);
+  const radio::Recording recording = radio::open_recording(*arguments.text("RECORDING"), hints_of(arguments));
+  const std::vector<radio::Recording> parts = chosen_parts(arguments, recording);
+  check_outputs(arguments, recording);
   std::ifstream uplink_data;
   if (const auto path = arguments.text("--uplink-data")) uplink_data = open_uplink_data(*path);
 
-  const node::RecordedCell found = find_cell(recording, configuration);
-  node::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
-                                             : node::DecodeSettings{.config = {found.acquisition.cell}};
-  if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
-  settings.uplink_out = uplink_out;
-  if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
-
-  const node::DecodeTotals totals = node::decode_recording(found, settings, report::json_lines(std::cout));
-  spdlog::info("{} subframes of cell {}, SNR {:.0f} dB, sample clock {:+.1f} ppm", totals.subframes,
-               settings.config.cell.pci.value, totals.snr_db, totals.clock_ppm);
-  if (totals.subframes_out_of_sync > 0) {
-    spdlog::warn("the cell was lost for {} of them", totals.subframes_out_of_sync);
-  }
-  if (settings.connection) {
-    spdlog::info("RNTI {:#06x}: {}", settings.connection->rnti.value, describe(totals));
-  }
+  std::optional<report::Pcap> pcap;
+  const EventSink events = report::fan_out({report::json_lines(std::cout), [&](const Event& event) {
+                                              if (pcap) pcap->write(event);
+                                            }});
+  node::for_each_cell(parts, pci, report::log_event, [&](const node::RecordedCell& found, Ticks start) {
+    node::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
+                                               : node::DecodeSettings{.config = {found.acquisition.cell}};
+    if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
+    if (!pcap && arguments.has("--pcap")) pcap.emplace(*arguments.text("--pcap"));
+    settings.start = start;
+    settings.uplink_out = arguments.text("--uplink-out");
+    if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
+    decode_cell(arguments, found, settings, events);
+  });
+  if (pcap) pcap->flush();
 }
 
 }  // namespace
@@ -103,9 +161,18 @@ void decode(const Arguments& arguments) {
 Command decode_command() {
   return {"decode",
           "Run the relay's backhaul receiver on a recording, and print its events as JSON lines",
-          {{"RECORDING", "", "A .sigmf-meta file", Option::Count::required},
+          {{"RECORDING", "", "Either file of a SigMF pair, a .sigmf archive, or raw samples", Option::Count::required},
            {"--config", "CONFIG", "Decode the traffic of this file's backhaul, besides the cell's broadcast"},
            set_option(),
+           {"--format", "TYPE", "Of raw samples: a complex SigMF datatype, such as cf32 or ci16"},
+           {"--rate", "HZ", "Of raw samples, or in place of what the metadata says"},
+           {"--channels", "N", "Likewise: how many antennas are interleaved"},
+           {"--swap-iq", "", "Exchange I and Q"},
+           {"--part", "N", "Only this stretch of a recording with gaps or several frequencies, counted from 0"},
+           {"--pcap", "FILE", "Write the MAC PDUs for Wireshark"},
+           {"--channel-out", "FILE", "Write the channel estimates to this .csv or .sigmf-meta file"},
+           {"--report", "FILE", "Write a report with plots, as one HTML file"},
+           overwrite_option(),
            {"--uplink-out", "FILE", "Write what the relay sends in answer to this .sigmf-meta file"},
            {"--uplink-data", "FILE", "Take the bytes of new uplink blocks from this file; zeros follow its end"},
            {"--diagnose", "",

@@ -2,12 +2,18 @@
 #include <iostream>
 
 #include "config/reference.hpp"
+#include "config/schema.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
 
 Command keys_command() {
-  return {"keys", "List every configuration key", {}, [](const Arguments&) { std::cout << config::reference_page(); }};
+  return {"keys",
+          "List every configuration key",
+          {{"--schema", "", "As a JSON Schema, for editors"}},
+          [](const Arguments& arguments) {
+            std::cout << (arguments.has("--schema") ? config::json_schema() : config::reference_page());
+          }};
 }
 
 }  // namespace lte_relay::tools

@@ -2,23 +2,24 @@
 
 #include <spdlog/spdlog.h>
 
-#include <cstring>
-#include <fstream>
 #include <iostream>
 #include <random>
 
 #include "config/link_settings.hpp"
+#include "config/live_keys.hpp"
 #include "core/errors.hpp"
+#include "monitor/status.hpp"
 #include "radio/setting_error.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
-#include "report/pcap.hpp"
 #include "runtime/interrupt.hpp"
 #include "runtime/interworking.hpp"
 #include "runtime/recordings.hpp"
 #include "runtime/run_station.hpp"
 #include "runtime/traffic.hpp"
 #include "runtime/udp_clients.hpp"
+#include "tools/live_changes.hpp"
+#include "tools/watchers.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -35,18 +36,24 @@ runtime::Traffic open_traffic(Role role, const config::Settings& settings, int r
   return {traffic.relay, network.relays[relay].backhaul.address, settings.sim.uplink_mbps};
 }
 
-EventSink open_events(const Arguments& arguments, std::ofstream& file) {
-  const std::optional<std::string> path = arguments.text("--events");
-  if (!path) return {};
-  if (*path != "-") file.open(*path);
-  if (!file) throw InputError(fmt::format("--events: {} cannot be written: {}", *path, std::strerror(errno)));
-  std::ostream& out = file.is_open() ? file : std::cout;
-  // Scripts wait for changes of state and for the deadlines, so those are not left in the buffer.
-  return [&out, write = report::json_lines(out)](const Event& event) {
-    write(event);
-    if (std::holds_alternative<StateEvent>(event) || std::holds_alternative<DeadlineEvent>(event)) out.flush();
-  };
+monitor::NodeKind kind_of(Role role) {
+  using enum monitor::NodeKind;
+  return role == Role::donor ? donor : role == Role::relay ? relay : ue;
 }
+
+config::Settings settings_for(Role role, const config::Configuration& configuration) {
+  return role == Role::donor ? configuration.settings() : configuration.before_search(config::Scope::network);
+}
+
+/// The one node that the command runs.
+struct Part {
+  Role role;
+  int relay;
+
+  [[nodiscard]] std::vector<radio::Side> sides(const config::Settings& settings) const {
+    return runtime::plan_sides(role, settings.network, relay, settings.radios[relay]);
+  }
+};
 
 std::vector<std::string> recording_paths(Role role, const std::string& folder) {
   if (folder.empty()) throw InputError("--record: give a folder");
@@ -55,6 +62,28 @@ std::vector<std::string> recording_paths(Role role, const std::string& folder) {
 }
 
 double mbps(std::int64_t bytes, double seconds) { return seconds > 0 ? 8e-6 * bytes / seconds : 0; }
+
+auto status_display(Role role, runtime::Traffic& traffic) {
+  return [role, &traffic, meter = monitor::RateMeter(kind_of(role), 1), last_s = 0., last_bytes = std::int64_t{}](
+             double now_s, const node::StationStatus& status) mutable {
+    const std::int64_t bytes = traffic.arrived_bytes();
+    const double rate = mbps(bytes - std::exchange(last_bytes, bytes), now_s - std::exchange(last_s, now_s));
+    meter.add(now_s, status);
+    monitor::show_status(fmt::format("{}: {:.0f} s, {}, serving {}, receiving {:.2f} Mbit/s", name_of(role), now_s,
+                                     status.state, status.served.size(), rate),
+                         std::array{monitor::NodeRates{name_of(role), meter.rates()}});
+  };
+}
+
+auto gain_setter(Part part, runtime::Gains& gains, const node::Controls& controls) {
+  return [part, &gains, &controls](const config::Configuration& wanted) {
+    try {
+      return gains.set(part.sides(settings_for(part.role, wanted)), controls);
+    } catch (const radio::SettingError& error) {
+      wanted.refuse(error.keys(), error.text(), part.relay);
+    }
+  };
+}
 
 void print_totals(Role role, const runtime::RunResult& result, const node::FlowCounters& received, bool json) {
   const node::StationStatus& status = result.status;
@@ -86,15 +115,12 @@ void print_totals(Role role, const runtime::RunResult& result, const node::FlowC
 }  // namespace
 
 std::vector<Option> live_node_options(Role role) {
-  std::vector<Option> options = {
-      {"CONFIG", "", "The testbed's YAML file", Option::Count::required},
-      set_option(),
-      {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
-      {"--json", "", "Print the totals as one JSON object at the end"},
-      {"--events", "FILE", "Write events as JSON lines; - is standard output"},
-      {"--record", "DIR", "Write what each side hears as SigMF, for decode"},
-      {"--overwrite", "", "Let --record replace older recordings"},
-      {"--pcap", "FILE", "Write the MAC PDUs that the node sends and receives, for Wireshark"}};
+  std::vector<Option> options = {{"CONFIG", "", "The testbed's YAML file", Option::Count::required},
+                                 set_option(),
+                                 {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
+                                 {"--json", "", "Print the totals as one JSON object at the end"},
+                                 {"--record", "DIR", "Write what each side hears as SigMF, for decode"}};
+  std::ranges::copy(watching_options(), std::back_inserter(options));
   if (role != Role::donor) {
     options.push_back({"--relay", "N",
                        role == Role::relay ? "Which of the file's relays to be, counted from 0"
@@ -106,12 +132,15 @@ std::vector<Option> live_node_options(Role role) {
 void run_live_node(Role role, const Arguments& arguments) {
   const runtime::Interrupt interrupt;
   const config::Configuration configuration = arguments.configuration();
-  const config::Settings settings =
-      role == Role::donor ? configuration.settings() : configuration.before_search(config::Scope::network);
+  const config::Settings settings = settings_for(role, configuration);
   const node::NetworkSettings& network = settings.network;
   const auto relay = static_cast<int>(arguments.integer("--relay", 0, std::ssize(network.relays) - 1).value_or(0));
-  runtime::RunOptions options{
-      .duration_s = arguments.number("--duration", 1e-3, 1e9), .stop = interrupt.token(), .threads = settings.threads};
+  const Part part{role, relay};
+  runtime::Gains gains;
+  runtime::RunOptions options{.duration_s = arguments.number("--duration", 1e-3, 1e9),
+                              .stop = interrupt.token(),
+                              .threads = settings.threads,
+                              .gains = &gains};
 
   std::optional<runtime::Recordings> recordings;
   if (const auto folder = arguments.text("--record")) {
@@ -119,18 +148,20 @@ void run_live_node(Role role, const Arguments& arguments) {
     options.on_open = std::bind_front(&runtime::Recordings::attach, &*recordings);
   }
 
-  std::ofstream event_file;
-  EventSink events = open_events(arguments, event_file);
-  std::optional<report::Pcap> pcap;
-  if (const auto path = arguments.text("--pcap")) {
-    events = report::fan_out({events, [&file = pcap.emplace(*path)](const Event& event) { file.write(event); }});
-  }
+  node::Controls controls;
+  const bool moves_relays = role == Role::donor && !settings.clients[relay].donor.enabled;
+  const LiveChanges changes(arguments, configuration,
+                            {moves_relays ? &controls : nullptr, gain_setter(part, gains, controls)});
+  Watchers watchers(arguments, settings.name);
   runtime::Traffic traffic = open_traffic(role, settings, relay);
   node::Environment environment{.name = name_of(role),
-                                .events = report::fan_out({report::log_event, events}),
-                                .link_events = events,
+                                .events = watchers.events(),
+                                .link_events = watchers.link_events(true),
                                 .packets = traffic.end(),
-                                .seed = std::random_device{}()};  // Two UEs must not draw the same preambles.
+                                .seed = std::random_device{}(),  // Two UEs must not draw the same preambles.
+                                .resolve_un = config::un_resolver(configuration),
+                                .probe = watchers.probe(name_of(role), kind_of(role)),
+                                .controls = &controls};
   environment.read_link = config::read_link;
   const runtime::UdpClients clients(role, settings.clients[relay], settings.radios[relay], options.stop, environment);
   if (role == Role::relay) {
@@ -138,16 +169,15 @@ void run_live_node(Role role, const Arguments& arguments) {
       return configuration.resolve(found, config::Scope::network).network;
     };
   }
-  options.each_second = [&, last_s = 0., last_bytes = std::int64_t{}](double now_s,
-                                                                      const node::StationStatus& status) mutable {
-    const std::int64_t bytes = traffic.arrived_bytes();
-    const double rate = mbps(bytes - std::exchange(last_bytes, bytes), now_s - std::exchange(last_s, now_s));
-    spdlog::info("{}: {:.0f} s, {}, serving {}, receiving {:.2f} Mbit/s", name_of(role), now_s, status.state,
-                 status.served.size(), rate);
-  };
+  options.each_second = status_display(role, traffic);
+  watchers.start();
 
   runtime::RunResult result;
   try {
+    for (const radio::Side& side : part.sides(settings)) {
+      if (side.settings.kind == radio::Kind::file)
+        arguments.check_output(side.key + ".file.transmit", side.settings.file.transmit);
+    }
     runtime::Interworking interworking(role, network, settings.interworking, settings.radios[relay].donor, options,
                                        environment);
     result = runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
@@ -155,7 +185,7 @@ void run_live_node(Role role, const Arguments& arguments) {
   } catch (const radio::SettingError& error) {
     configuration.refuse(error.keys(), error.text(), relay);
   }
-  if (pcap) pcap->flush();
+  watchers.finish();
   const runtime::Traffic::Totals totals = traffic.finish();
   result.status.dropped_packets += totals.dropped_packets;
   print_totals(role, result, totals.received, arguments.has("--json"));

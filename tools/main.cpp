@@ -34,16 +34,17 @@ Arguments arguments_of(const Command& command, const CLI::App& parser) {
 }
 
 void run_program(int argc, char** argv) {
-  CLI::App program("An LTE Release 10 relay node (TS 36.216), with the donor and UE to test it.", "lte-relay");
+  CLI::App program(std::string(program_summary), "lte-relay");
   program.set_version_flag("--version", "lte-relay " LTE_RELAY_VERSION);
-  program.footer("Exit status: 0 done, 1 the job failed, 2 bad usage, configuration or input file.");
+  program.footer("Exit status: " + std::string(exit_statuses));
   program.require_subcommand(0, 1);
   const std::vector<Command> commands = all_commands();
   for (const Command& command : commands) {
     CLI::App* parser = program.add_subcommand(command.name, command.summary);
     for (const Option& option : command.options) declare(option, *parser);
-    parser->add_flag("-q,--quiet")->description("Log only warnings and errors");
-    parser->add_flag("-v,--verbose")->description("Log details too");
+    for (const Option& option : logging_options()) {
+      parser->add_flag(option.name.substr(1, 2) + ',' + option.name)->description(option.help);
+    }
   }
 
   try {

@@ -1,85 +1,127 @@
 // lte-relay sim
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <iostream>
 #include <limits>
 
+#include "config/live_keys.hpp"
 #include "core/workers.hpp"
+#include "monitor/status.hpp"
+#include "radio/pacer.hpp"
 #include "report/log.hpp"
-#include "report/pcap.hpp"
 #include "report/sim_result.hpp"
+#include "runtime/interrupt.hpp"
 #include "sim/simulation.hpp"
 #include "tools/commands.hpp"
+#include "tools/live_changes.hpp"
+#include "tools/watchers.hpp"
 
 namespace lte_relay::tools {
 namespace {
 
+using monitor::NodeKind;
+
 constexpr double default_duration_s = 2;
+constexpr int steps_a_second = 100;
 
-/// A line that rewrites itself on a terminal, and otherwise a log line for each second of air time.
-class Progress {
- public:
-  explicit Progress(double duration_s) : duration_s_(duration_s) {}
-
-  void show(const sim::Result& result) {
-    const std::string text = fmt::format(
-        "{:.1f} of {:g} s simulated: {}", result.air_time_s, duration_s_,
-        result.attached_s ? fmt::format("{:.2f} Mbit/s down, {:.2f} up", result.downlink.mbps, result.uplink.mbps)
-                          : "attaching");
-    if (on_terminal_) {
-      std::cerr << erase_line << text;
-    } else if (result.air_time_s >= next_line_s_) {
-      spdlog::info("{}", text);
-      ++next_line_s_;
-    }
-  }
-
-  void clear() const {
-    if (on_terminal_) std::cerr << erase_line;
-  }
-
- private:
-  static constexpr std::string_view erase_line = "\r\x1b[K";
-
-  double duration_s_;
-  double next_line_s_ = 1;
-  bool on_terminal_ = isatty(STDERR_FILENO) && spdlog::should_log(spdlog::level::info);
+struct Node {
+  std::string name;
+  NodeKind kind;
+  node::Probe* probe = nullptr;
+  monitor::RateMeter meter{kind, 1};
 };
 
+NodeKind kind_of(std::string_view name) {
+  return name == "donor" ? NodeKind::donor : name.starts_with("relay") ? NodeKind::relay : NodeKind::ue;
+}
+
+// Each link once, as its cell sees it.
+void show_status(sim::Simulation& simulation, std::vector<Node>& nodes) {
+  const sim::Result result = simulation.result();
+  std::vector<monitor::NodeRates> cells;
+  for (Node& node : nodes) {
+    node.meter.add(result.air_time_s, simulation.station(node.name).status());
+    std::vector<monitor::LinkRates> links = node.meter.rates();
+    std::erase_if(links, [](const monitor::LinkRates& rates) { return !rates.link.serves; });
+    cells.push_back({node.name, links});
+  }
+  std::ranges::stable_partition(cells, [](const monitor::NodeRates& cell) { return cell.node == "donor"; });
+  monitor::show_status(fmt::format("{:.1f} s simulated: {}", result.air_time_s,
+                                   result.attached_s ? fmt::format("{:.2f} Mbit/s down, {:.2f} up",
+                                                                   result.downlink.mbps, result.uplink.mbps)
+                                                     : "attaching"),
+                       cells);
+}
+
+// A terminal's table follows the wall clock, and plain lines follow air time, so that a log is the same in every run.
+void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_s, bool paced,
+         const std::stop_token& stop) {
+  using Clock = std::chrono::steady_clock;
+  const bool on_terminal = report::logs_to_terminal();
+  radio::Pacer pacer;
+  Clock::time_point next_table;
+  double now_s = 0;
+  for (std::int64_t step = 1; now_s < duration_s && !stop.stop_requested(); ++step) {
+    now_s = std::min(static_cast<double>(step) / steps_a_second, duration_s);
+    simulation.run_until(now_s);
+    for (const Node& node : nodes) {
+      if (node.probe != nullptr) node.probe->show(simulation.station(node.name), to_ticks(now_s));
+    }
+    if (on_terminal ? Clock::now() >= next_table : step % steps_a_second == 0) {
+      show_status(simulation, nodes);
+      next_table = Clock::now() + std::chrono::seconds(1);
+    }
+    if (paced) pacer.pass(1.0 / steps_a_second);
+  }
+}
+
+void refuse_what_cannot_run(const Arguments& arguments, const config::Configuration& configuration,
+                            const node::NetworkSettings& network) {
+  for (int relay = 0; relay < std::ssize(network.relays); ++relay) {
+    if (network.relays[relay].backhaul.attach != node::Attach::external) continue;
+    configuration.refuse(std::array{std::string("backhaul.attach")},
+                         "external needs a client, which a simulation lacks; use `lte-relay run`", relay);
+  }
+  if (const auto folder = arguments.text("--record")) {
+    for (const std::string_view name : sim::recording_names) {
+      arguments.check_output("--record", fmt::format("{}/{}.sigmf-meta", *folder, name));
+    }
+  }
+}
+
 void simulate(const Arguments& arguments) {
-  const double duration_s = arguments.number("--duration", 0.001, 1e6).value_or(default_duration_s);
+  const runtime::Interrupt interrupt;
+  const bool attended = arguments.has("--web") || arguments.has("--control");
+  const double duration_s =
+      arguments.number("--duration", 0.001, 1e6).value_or(attended ? HUGE_VAL : default_duration_s);
   sim::Options options;
   options.seed = arguments.integer("--seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(options.seed);
   options.record = arguments.text("--record");
   const config::Configuration configuration = arguments.configuration();
   const config::Settings settings = configuration.settings();
-  for (int relay = 0; relay < std::ssize(settings.network.relays); ++relay) {
-    if (settings.network.relays[relay].backhaul.attach != node::Attach::external) continue;
-    configuration.refuse(std::array{std::string("backhaul.attach")},
-                         "external needs a client, which a simulation lacks; use `lte-relay run`", relay);
-  }
+  refuse_what_cannot_run(arguments, configuration, settings.network);
 
-  std::optional<report::Pcap> pcap;
-  if (const auto path = arguments.text("--pcap")) pcap.emplace(*path);
-
+  node::Controls controls;
+  const LiveChanges changes(arguments, configuration, {settings.sim.baseline_snr_db ? nullptr : &controls});
+  Watchers watchers(arguments, settings.name);
   Workers workers(settings.threads.workers.value_or(1));
   options.workers = &workers;
-  Progress progress(duration_s);
-  options.events = [&](const Event& event) {
-    if (std::holds_alternative<StateEvent>(event)) progress.clear();
-    report::log_event(event);
-    if (pcap) pcap->write(event);
+  options.events = watchers.events();
+  std::vector<Node> nodes;
+  options.adjust = [&](node::Environment& environment) {
+    const NodeKind kind = kind_of(environment.name);
+    environment.probe = watchers.probe(environment.name, kind);
+    environment.resolve_un = config::un_resolver(configuration);
+    if (kind == NodeKind::donor) environment.controls = &controls;
+    if (kind == NodeKind::relay && nodes.empty()) environment.link_events = watchers.link_events(false);
+    if (std::ranges::count(nodes, environment.name, &Node::name) == 0)
+      nodes.push_back({environment.name, kind, environment.probe});
   };
   sim::Simulation simulation(settings.network, settings.sim, options);
-  for (int tenths = 1; tenths < 10 * duration_s; ++tenths) {
-    simulation.run_until(tenths / 10.0);
-    progress.show(simulation.result());
-  }
-  simulation.run_until(duration_s);
-  progress.clear();
-  if (pcap) pcap->flush();
+  watchers.start();
+  run(simulation, nodes, duration_s, attended, interrupt.token());
+  watchers.finish();
 
   const sim::Result result = simulation.result();
   if (!result.attached_s) spdlog::warn("not every node attached; try a longer --duration or a higher sim.snr_db");
@@ -89,16 +131,16 @@ void simulate(const Arguments& arguments) {
 }  // namespace
 
 Command sim_command() {
-  return {"sim",
-          "Run donor, relays and UEs over simulated air",
-          {{"CONFIG", "", "A YAML file; without one, an in-band relay with two UEs"},
-           set_option(),
-           {"--duration", "SECONDS", fmt::format("Air time to simulate ({:g})", default_duration_s)},
-           {"--seed", "N", "The same seed repeats a run bit for bit (1)"},
-           {"--record", "DIR", "Write what the donor and the first relay send, as SigMF"},
-           {"--pcap", "FILE", "Write the MAC PDUs of every cell for Wireshark"},
-           {"--json", "", "End with one JSON object in place of the table"}},
-          simulate};
+  std::vector<Option> options = {
+      {"CONFIG", "", "A YAML file; without one, an in-band relay with two UEs"},
+      set_option(),
+      {"--duration", "SECONDS",
+       fmt::format("Air time to simulate ({:g}; with --web or --control, until Ctrl-C)", default_duration_s)},
+      {"--seed", "N", "The same seed repeats a run bit for bit (1)"},
+      {"--record", "DIR", "Write what the donor and the first relay send, as SigMF"},
+      {"--json", "", "End with one JSON object in place of the table"}};
+  std::ranges::copy(watching_options(), std::back_inserter(options));
+  return {"sim", "Run donor, relays and UEs over simulated air", options, simulate};
 }
 
 }  // namespace lte_relay::tools

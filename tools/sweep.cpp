@@ -129,16 +129,17 @@ void reproduce(const Arguments& arguments) {
   std::cout << fmt::format("{} of {} runs came out the same.\n", records.size(), records.size());
 }
 
-// An output that is also an input, or another output, would destroy it. A merge may replace one of its own parts.
+// An output that is also an input, or another output, would destroy it. With --overwrite, a merge may replace one of
+// its own parts.
 void check_outputs(const Arguments& arguments) {
   std::vector<std::string> taken = arguments.all("CONFIG");
   for (const std::string option : {"--results", "--csv", "--svg"}) {
     if (const auto path = arguments.text(option)) {
-      report::check_writable(*path);
       const auto place = [](const std::string& name) { return weakly_canonical(std::filesystem::absolute(name)); };
       if (std::ranges::find(taken, place(*path), place) != taken.end()) {
         throw InputError(fmt::format("{} would overwrite {}; give it a file of its own", option, *path));
       }
+      std::ignore = arguments.output(option);
       taken.push_back(*path);
     }
     if (option == "--results") std::ranges::copy(arguments.all("--merge"), std::back_inserter(taken));
@@ -181,6 +182,7 @@ Command sweep_command() {
        {"--csv", "FILE", "Write every metric's mean and 95% interval"},
        {"--svg", "FILE", "Plot them"},
        {"--results", "FILE", "Write a JSON line for each run, with its version, seed and configuration"},
+       overwrite_option(),
        {"--jobs", "N", "Runs at once (one for each core)"},
        {"--shard", "I/N", "Do only every Nth run, from the Ith"},
        {"--merge", "FILE...", "Summarise files of results, and run nothing", Option::Count::many},

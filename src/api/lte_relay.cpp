@@ -4,6 +4,7 @@
 
 #include "config/configuration.hpp"
 #include "config/recording.hpp"
+#include "node/recording_parts.hpp"
 #include "report/json_events.hpp"
 #include "report/plan.hpp"
 #include "report/sim_result.hpp"
@@ -32,6 +33,19 @@ EventSink as_json(const EventHandler& handler) {
   };
 }
 
+void decode_parts(const std::string& path, const config::Configuration* keys, const EventHandler& handler) {
+  const EventSink events = as_json(handler);
+  const std::optional<Pci> pci = keys != nullptr ? config::wanted_pci(*keys) : std::nullopt;
+  node::for_each_cell(radio::unbroken_parts(radio::open_recording(path)), pci, events,
+                      [&](const node::RecordedCell& found, Ticks /*start*/) {
+                        node::decode_recording(found,
+                                               keys != nullptr
+                                                   ? config::decode_settings(*keys, found, events)
+                                                   : node::DecodeSettings{.config = {found.acquisition.cell}},
+                                               events);
+                      });
+}
+
 }  // namespace
 
 Configuration::Configuration()
@@ -57,16 +71,10 @@ std::string plan(const Configuration& configuration, int relay) {
   return report::plan_json(network, relay);
 }
 
-void decode(const std::string& recording, const EventHandler& handler) {
-  const node::RecordedCell found = node::find_recorded_cell(recording);
-  node::decode_recording(found, {.config = {.cell = found.acquisition.cell}}, as_json(handler));
-}
+void decode(const std::string& recording, const EventHandler& handler) { decode_parts(recording, nullptr, handler); }
 
 void decode(const std::string& recording, const Configuration& configuration, const EventHandler& handler) {
-  const config::Configuration& keys = ConfigurationAccess::keys(configuration);
-  const EventSink events = as_json(handler);
-  const node::RecordedCell found = node::find_recorded_cell(recording, config::wanted_pci(keys));
-  node::decode_recording(found, config::decode_settings(keys, found, events), events);
+  decode_parts(recording, &ConfigurationAccess::keys(configuration), handler);
 }
 
 std::string simulate(const Configuration& configuration, const SimulationOptions& options) {

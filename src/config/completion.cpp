@@ -138,8 +138,11 @@ Cell described_cell(const Document& document, const Draft& draft) {
 
 Settings complete(const Document& document, const Draft& draft, const std::optional<Cell>& found, Scope scope) {
   const Given given(document);
-  Settings settings{
-      .network = draft.network, .sim = draft.sim, .interworking = draft.interworking, .threads = draft.threads};
+  Settings settings{.name = draft.name,
+                    .network = draft.network,
+                    .sim = draft.sim,
+                    .interworking = draft.interworking,
+                    .threads = draft.threads};
   node::NetworkSettings& network = settings.network;
   network.donor.config.cell = donor_cell(document, draft, found);
   complete_users(given, "donor", network.terminal.antennas, network.donor);

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <set>
 #include <utility>
 
 #include "config/completion.hpp"
@@ -69,8 +70,10 @@ Configuration Configuration::parse(std::string_view yaml, std::string_view name,
   return Configuration(overridden(Document(yaml, name), overrides));
 }
 
-Configuration Configuration::with(const std::string& assignment) const {
-  return Configuration(overridden(*document_, {&assignment, 1}));
+Configuration Configuration::with(const std::string& assignment) const { return with(std::span(&assignment, 1)); }
+
+Configuration Configuration::with(std::span<const std::string> assignments) const {
+  return Configuration(overridden(*document_, assignments));
 }
 
 Settings Configuration::settings(Scope scope) const {
@@ -81,6 +84,23 @@ Settings Configuration::settings(Scope scope) const {
 
 std::map<std::string, std::string> Configuration::values_in_force() const {
   return config::values_in_force(*document_, *draft_, settings());
+}
+
+std::vector<std::string> Configuration::changed_keys(const Configuration& other) const {
+  const auto values_of = [](const Configuration& one) {
+    return config::values_in_force(*one.document_, *one.draft_, one.before_search(Scope::network));
+  };
+  auto before = values_of(*this);
+  auto after = values_of(other);
+  std::set<std::string> given;
+  for (const Document* document : {document_.get(), other.document_.get()}) {
+    for (const auto& [key, entry] : document->entries()) {
+      given.insert(key.starts_with("relays.0.") ? key.substr(std::strlen("relays.0.")) : key);
+    }
+  }
+  std::vector<std::string> changed;
+  std::ranges::copy_if(given, std::back_inserter(changed), [&](const auto& key) { return before[key] != after[key]; });
+  return changed;
 }
 
 Settings Configuration::before_search(Scope scope) const {

@@ -30,12 +30,16 @@ class Configuration {
 
   /// The same with one more `key.path=value`.
   [[nodiscard]] Configuration with(const std::string& assignment) const;
+  [[nodiscard]] Configuration with(std::span<const std::string> assignments) const;
 
   /// For whoever makes the donor cell (`sim`, `plan`, `donor`): what is left out of it takes its default.
   [[nodiscard]] Settings settings(Scope scope = Scope::network) const;
 
   /// Every key with its value in settings(), whether given, a default, or following from other keys.
   [[nodiscard]] std::map<std::string, std::string> values_in_force() const;
+
+  /// The keys that either gives, and that have another value in `other`. How a value is written makes no difference.
+  [[nodiscard]] std::vector<std::string> changed_keys(const Configuration& other) const;
 
   /// For whoever must search for the donor cell: the settings for one of the cells that the file could describe, good
   /// for radios, antennas and the wanted PCI. Throws only if no cell could suit the file.

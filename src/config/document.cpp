@@ -107,13 +107,30 @@ void refuse_second_document(std::string_view yaml, std::string_view name, int fi
   }
 }
 
+// yaml-cpp takes a lone CR for text, and text that was pasted from a web page has no-break spaces.
+std::string tidied(std::string_view text) {
+  constexpr std::string_view no_break_space = "\u00a0";
+  std::string yaml;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::string_view rest = text.substr(at);
+    if (rest.starts_with(no_break_space) && (yaml.ends_with('\n') || yaml.ends_with(' ') || yaml.ends_with(':'))) {
+      yaml += ' ';
+      at += no_break_space.size() - 1;
+    } else if (!rest.starts_with("\r\n")) {
+      yaml += rest[0] == '\r' ? '\n' : rest[0];
+    }
+  }
+  return yaml;
+}
+
 }  // namespace
 
-Document::Document(std::string_view yaml, std::string_view name) : name_(name.empty() ? "configuration" : name) {
-  if (yaml.size() > max_bytes) throw InputError(fmt::format("{}: over 1 MiB, so not a configuration file", name_));
-  if (yaml.find('\0') != std::string_view::npos) throw InputError(fmt::format("{}: not text; save it as UTF-8", name_));
+Document::Document(std::string_view text, std::string_view name) : name_(name.empty() ? "configuration" : name) {
+  if (text.size() > max_bytes) throw InputError(fmt::format("{}: over 1 MiB, so not a configuration file", name_));
+  if (text.find('\0') != std::string_view::npos) throw InputError(fmt::format("{}: not text; save it as UTF-8", name_));
+  const std::string yaml = tidied(text);
   try {
-    const YAML::Node root = YAML::Load(std::string(yaml));
+    const YAML::Node root = YAML::Load(yaml);
     const int line = std::max(root.Mark().line, 0) + 1;
     if (!root.IsNull() && !root.IsMap()) {
       throw InputError(fmt::format("{} expected sections such as \"donor:\" and \"backhaul:\"", place(name_, line)));
@@ -121,8 +138,10 @@ Document::Document(std::string_view yaml, std::string_view name) : name_(name.em
     refuse_second_document(yaml, name_, root.IsNull() ? static_cast<int>(max_bytes) : line);
     Flattener(name_, entries_).add_keys("", root, 1);
   } catch (const YAML::Exception& error) {
-    throw InputError(fmt::format("{} not valid YAML ({}); check the indentation, colons and brackets",
-                                 place(name_, std::max(error.mark.line, 0) + 1), printable(error.msg)));
+    const bool has_tabs = yaml.find("\n\t") != std::string::npos;
+    throw InputError(
+        fmt::format("{} not valid YAML ({}); {}", place(name_, std::max(error.mark.line, 0) + 1), printable(error.msg),
+                    has_tabs ? "indent with spaces, not tabs" : "check the indentation, colons and brackets"));
   }
 }
 

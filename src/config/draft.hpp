@@ -53,6 +53,7 @@ struct RelayDraft {
 };
 
 struct Draft {
+  std::string name;
   node::NetworkSettings network;  ///< Without its relays.
   bool donor_mbsfn = false;
   runtime::InterworkingSettings interworking;

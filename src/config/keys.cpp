@@ -123,7 +123,7 @@ void donor_keys(const Section& s, Draft& draft) {
   s.key("cyclic_prefix", cell.cyclic_prefix,
         Choice<CyclicPrefix>{{{"normal", CyclicPrefix::normal}, {"extended", CyclicPrefix::extended}}},
         "Extended is for outband relays only.");
-  s.key("prb", cell.prb, IntegerOf{{standard_widths.begin(), standard_widths.end()}}, "The width.");
+  s.key("prb", cell.prb, Width{}, "The width.");
   s.key("ports", cell.ports, IntegerOf{{1, 2, 4}}, "CRS ports.");
   s["tdd"].key("uplink_downlink", cell.tdd.uplink_downlink, Integer{0, 6}, "TS 36.211 Table 4.2-2.",
                "1, or what the Un subframes need");
@@ -352,6 +352,7 @@ Draft first_draft() {
 }
 
 void shared_keys(const Section& top, Draft& draft) {
+  top.key("name", draft.name, Text{}, "What the page and the metrics call this testbed.");
   donor_keys(top["donor"], draft);
   relay_keys(top, draft.relays.front());
   interworking_keys(top["interworking"], draft.interworking);

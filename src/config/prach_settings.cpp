@@ -29,9 +29,20 @@ struct Surroundings {
   }
 };
 
+// Whether some pattern of TS 36.216 Table 5.2-1 or 5.2-2 makes this an uplink subframe of Un.
+bool may_become_un(const Cell& cell, Subframe subframe) {
+  if (!cell.is_tdd()) return un::SubframePlan::fdd(0xff).is_uplink(subframe);
+  for (int config = 0; config < un::SubframePlan::tdd_configs; ++config) {
+    if (un::SubframePlan::tdd_uplink_downlink(config) != cell.tdd.uplink_downlink) continue;
+    if (un::SubframePlan::tdd(config).is_uplink(subframe)) return true;
+  }
+  return false;
+}
+
 struct OccasionCount {
   int free = 0;
   int in_un = 0;
+  int at_risk = 0;  // From another pattern.
 };
 
 OccasionCount count_occasions(const phy::CellConfig& config, const Surroundings& around) {
@@ -42,6 +53,7 @@ OccasionCount count_occasions(const phy::CellConfig& config, const Surroundings&
     bool collides = false;
     for (int i = 0; i < phy::prach_subframes(config); ++i) collides |= around.un_uplink[(start + i) % period];
     ++(collides ? count.in_un : count.free);
+    if (around.deaf_in_un && around.un_uplink.any() && may_become_un(config.cell, Subframe{start})) ++count.at_risk;
   }
   return count;
 }
@@ -61,24 +73,25 @@ void choose_zone(const Surroundings& around, phy::CellConfig& config) {
 }
 
 // Best is one that reaches, then one that can be heard, then one that is never in the way, then the shortest format,
-// then one that comes once a frame. The default wins a tie.
+// then one that comes once a frame, then one that outlasts a change of the pattern. The default wins a tie.
 void choose_index(const Given& given, const Surroundings& around, phy::CellConfig& config) {
   const int usual = config.prach.config_index;
   const auto faults = [&](int index) {
     phy::CellConfig trial = config;
     trial.prach.config_index = index;
     const auto format = phy::prach_format(trial);
-    if (!format) return std::array{2, 0, 0, 0, 0, 0};
+    if (!format) return std::array{2, 0, 0, 0, 0, 0, 0};
     if (!given.has(around.key("zero_correlation_zone"))) choose_zone(around, trial);
     const OccasionCount count = count_occasions(trial, around);
-    return std::array<int, 6>{!reaches(trial, around.distance_m),
+    return std::array<int, 7>{!reaches(trial, around.distance_m),
                               around.deaf_in_un && count.free == 0,
                               around.deaf_in_un && count.in_un > 0,
                               *format,
                               8 * count.in_un + std::abs(count.free + count.in_un - 4),
+                              count.at_risk,
                               index != usual};
   };
-  std::vector<std::array<int, 6>> ranking(64);
+  std::vector<std::array<int, 7>> ranking(64);
   for (int index = 0; index < std::ssize(ranking); ++index) ranking[index] = faults(index);
   config.prach.config_index = static_cast<int>(std::ranges::min_element(ranking) - ranking.begin());
 }

@@ -22,6 +22,7 @@ struct CodebookSubset {
   }
   [[nodiscard]] static std::string show(std::uint64_t value) { return fmt::format("\"{:b}\"", value); }
   [[nodiscard]] static std::string allowed() { return fmt::format("a string of up to {} 0s and 1s", most_bits); }
+  [[nodiscard]] static Shape shape() { return {Shape::Type::bits, 1, most_bits}; }
 };
 
 void cell_power_keys(const Section& s, phy::PowerConfig& power) {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "config/units.hpp"
+
 namespace lte_relay::config {
 namespace {
 
@@ -57,8 +59,15 @@ void Section::note_as_written() const {
   }
 }
 
-void Section::list(std::string_view name, std::string values, std::string default_value, std::string_view help) const {
-  reference_->push_back({path(name), std::move(values), std::move(default_value), std::string(help)});
+void Section::list(std::string_view name, std::string values, std::string default_value, std::string_view help,
+                   Shape shape) const {
+  reference_->push_back({path(name), std::move(values), std::move(default_value), std::string(help), std::move(shape)});
+}
+
+Entry Section::with_plain_numbers(std::string_view name, Entry entry) {
+  entry.text = plain_number(name, entry.text);
+  for (std::string& item : entry.items) item = plain_number(name, item);
+  return entry;
 }
 
 void Section::refuse(std::string_view name, const Entry& entry, std::string_view allowed) const {

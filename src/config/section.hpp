@@ -1,4 +1,4 @@
-// One definition of a key gives its parser, its range, its default and its line in the reference.
+// One definition of a key gives its parser, its range, its default, and its place in the reference and the schema.
 #pragma once
 
 #include <map>
@@ -18,6 +18,7 @@ struct KeyReference {
   std::string values;
   std::string default_value;
   std::string help;
+  Shape shape;
 };
 
 /// A place in the tree of keys. It reads the keys that are defined on it, lists them, or notes their values.
@@ -37,9 +38,10 @@ class Section {
     if (values_) {
       (*values_)[path(name)] = show(kind, field);
     } else if (reference_) {
-      list(name, allowed(kind), follows.empty() ? show(kind, field) : std::string(follows), help);
-    } else if (const Entry* entry = find(name); entry && !parse(kind, *entry, field)) {
-      refuse(name, *entry, allowed(kind));
+      list(name, allowed(kind), follows.empty() ? show(kind, field) : std::string(follows), help, shape(kind));
+    } else if (const Entry* entry = find(name)) {
+      const Entry plain = shape(kind).is_numeric() ? with_plain_numbers(name, *entry) : *entry;
+      if (!parse(kind, plain, field)) refuse(name, *entry, allowed(kind));
     }
   }
 
@@ -52,7 +54,8 @@ class Section {
     } else if (values_) {
       (*values_)[path(name)] = "none";
     } else if (reference_) {
-      list(name, "the keys below, or none", std::string(follows), help);
+      list(name, "the keys below, or none", std::string(follows), help,
+           {.type = Shape::Type::section, .absent = "none"});
       Value defaults{};
       define((*this)[name], defaults);
     } else if (has(name) && is_none(name)) {
@@ -83,6 +86,23 @@ class Section {
   template <typename Kind>
   static std::string allowed(const List<Kind>& list) {
     return "a list of 1 to " + std::to_string(list.longest) + ", each " + list.item.allowed();
+  }
+
+  template <typename Kind>
+  static Shape shape(const Kind& kind) {
+    return kind.shape();
+  }
+  template <typename Kind>
+  static Shape shape(const Maybe<Kind>& maybe) {
+    Shape result = maybe.kind.shape();
+    result.absent = maybe.absent;
+    return result;
+  }
+  template <typename Kind>
+  static Shape shape(const List<Kind>& list) {
+    Shape result = list.item.shape();
+    result.longest_list = list.longest;
+    return result;
   }
 
   // A field may wrap its number in a type of its own, as Pci does.
@@ -141,7 +161,9 @@ class Section {
   [[nodiscard]] bool is_none(std::string_view name) const;
   [[nodiscard]] std::vector<int> numbers(int highest) const;
   void note_as_written() const;
-  void list(std::string_view name, std::string values, std::string default_value, std::string_view help) const;
+  void list(std::string_view name, std::string values, std::string default_value, std::string_view help,
+            Shape shape) const;
+  [[nodiscard]] static Entry with_plain_numbers(std::string_view name, Entry entry);
   [[noreturn]] void refuse(std::string_view name, const Entry& entry, std::string_view allowed) const;
 
   const Document* document_ = nullptr;

@@ -14,6 +14,7 @@
 namespace lte_relay::config {
 
 struct Settings {
+  std::string name;
   node::NetworkSettings network;
   sim::Settings sim;
   runtime::InterworkingSettings interworking;

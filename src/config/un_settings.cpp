@@ -7,6 +7,7 @@
 #include "config/values.hpp"
 #include "core/errors.hpp"
 #include "un/presets.hpp"
+#include "un/vrb_mapping.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -109,11 +110,8 @@ void set_vrbs_from_assignment(const Given& given, int prb, const UnDraft& un, un
   if (!allocation || !procedures::is_valid(prb, *allocation)) {
     given.refuse({key}, fmt::format("names no set of VRBs at {} PRB; see TS 36.213 7.1.6, or give vrbs instead", prb));
   }
-  using Type = procedures::AllocationType;
   rpdcch.vrbs = procedures::allocated_vrbs(prb, *allocation);
-  rpdcch.mapping = allocation->type == Type::distributed_gap1   ? un::VrbMapping::distributed_gap1
-                   : allocation->type == Type::distributed_gap2 ? un::VrbMapping::distributed_gap2
-                                                                : un::VrbMapping::localized;
+  rpdcch.mapping = un::mapping_of(*allocation);
 }
 
 void set_vrbs_from_list(const Given& given, int prb, std::vector<int> vrbs, un::RpdcchConfig& rpdcch) {

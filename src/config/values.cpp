@@ -6,6 +6,10 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <cmath>
+
+#include "config/units.hpp"
+#include "core/cell.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -20,7 +24,10 @@ std::optional<Value> parse_whole(std::string_view text, Base... base) {
 }
 
 std::optional<int> parse_integer(std::string_view text) {
-  return same_word(text.substr(0, 2), "0x") ? parse_whole<int>(text.substr(2), 16) : parse_whole<int>(text, 10);
+  if (same_word(text.substr(0, 2), "0x")) return parse_whole<int>(text.substr(2), 16);
+  const std::optional<double> value = parse_whole<double>(text);
+  const bool is_whole = value && std::abs(*value) < 2e9 && *value == std::floor(*value);
+  return is_whole ? std::optional(static_cast<int>(*value)) : std::nullopt;
 }
 
 bool is_bit_string(std::string_view text) { return !text.empty() && text.find_first_not_of("01") == text.npos; }
@@ -52,10 +59,28 @@ std::optional<int> IntegerOf::parse(std::string_view text) const {
   return value && std::ranges::count(values, *value) ? value : std::nullopt;
 }
 
-std::string IntegerOf::allowed() const {
-  std::vector<std::string> words;
-  for (const int value : values) words.push_back(show(value));
-  return one_of(words);
+std::string IntegerOf::allowed() const { return one_of(shape().choices); }
+
+Shape IntegerOf::shape() const {
+  Shape result{Shape::Type::integer};
+  for (const int value : values) result.choices.push_back(show(value));
+  return result;
+}
+
+static IntegerOf widths_in_prb() { return {{standard_widths.begin(), standard_widths.end()}}; }
+
+Shape Width::shape() { return widths_in_prb().shape(); }
+
+// TS 36.101 Table 5.6-1.
+std::optional<int> Width::parse(std::string_view text) {
+  constexpr std::array bandwidths_hz = {1.4e6, 3e6, 5e6, 10e6, 15e6, 20e6};
+  if (const auto prb = widths_in_prb().parse(text)) return prb;
+  const auto* found = std::ranges::find(bandwidths_hz, parse_whole<double>(plain_number("_hz", text)));
+  return found == bandwidths_hz.end() ? std::nullopt : std::optional(standard_widths[found - bandwidths_hz.begin()]);
+}
+
+std::string Width::allowed() {
+  return widths_in_prb().allowed() + " PRB, or 1.4, 3, 5, 10, 15 or 20 MHz with that unit";
 }
 
 std::optional<double> Number::parse(std::string_view text) const {
@@ -64,13 +89,14 @@ std::optional<double> Number::parse(std::string_view text) const {
   return std::nullopt;
 }
 
-std::string Number::show(double value) const { return fmt::format("{:g}", value / unit); }
+std::string Number::show(double value) const { return fmt::format("{:.12g}", value / unit); }
 
 std::string Number::allowed() const { return fmt::format("a number from {:g} to {:g}", lowest, highest); }
 
 std::optional<bool> Boolean::parse(std::string_view text) {
-  if (same_word(text, "true")) return true;
-  if (same_word(text, "false")) return false;
+  for (const auto& [yes, no] : {std::pair{"true", "false"}, {"yes", "no"}, {"on", "off"}}) {
+    if (same_word(text, yes) || same_word(text, no)) return same_word(text, yes);
+  }
   return std::nullopt;
 }
 

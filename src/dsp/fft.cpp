@@ -3,15 +3,11 @@
 #include <fftw3.h>
 
 #include <cassert>
-#include <mutex>
 
 #include "core/containers.hpp"
 
 namespace lte_relay::dsp {
 namespace {
-
-// FFTW's planner is not thread-safe; running a plan is.
-std::mutex planner_mutex;
 
 // Plans that were measured once beat FFTW's guesses by 10 to 40%. Where it has other codelets, it refuses them and
 // guesses.
@@ -27,8 +23,13 @@ bool is_aligned(const Sample* samples) { return fftwf_alignment_of(*for_fftw(sam
 
 }  // namespace
 
+std::mutex& planner_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
+
 void Fft::PlanDeleter::operator()(fftwf_plan_s* plan) const {
-  const std::scoped_lock lock(planner_mutex);
+  const std::scoped_lock lock(planner_mutex());
   fftwf_destroy_plan(plan);
 }
 
@@ -38,7 +39,7 @@ Fft::Fft(int size, Direction direction) : size_(size) {
   const AlignedVector<Sample> input(size);
   const AlignedVector<Sample> output(size);
   const auto plan = [&](unsigned flags) {
-    const std::scoped_lock lock(planner_mutex);
+    const std::scoped_lock lock(planner_mutex());
     [[maybe_unused]] static const int imported = fftwf_import_wisdom_from_string(measured_plans);
     return fftwf_plan_dft_1d(size, for_fftw(input.data()), for_fftw(output.data()),
                              direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,

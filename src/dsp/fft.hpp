@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <span>
 
 #include "core/types.hpp"
@@ -9,6 +10,9 @@
 struct fftwf_plan_s;
 
 namespace lte_relay::dsp {
+
+/// FFTW's planner is not thread-safe, and liquid uses it too. Running a plan needs no lock.
+[[nodiscard]] std::mutex& planner_mutex();
 
 /// A transform of one size and direction, without scaling: forward and then inverse multiplies by the size.
 /// It has no scratch, so threads may share one.

@@ -50,9 +50,11 @@ class UplinkReceiver::Receivers {
   }
 
   void set_effort(DecodingEffort effort) { pusch_.set_effort(effort); }
+  [[nodiscard]] std::optional<HeardPusch> last_pusch() const { return last_pusch_; }
 
   const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples) {
     report_.preambles.clear();
+    last_pusch_.reset();
     if (prach_) {
       const StageTimer timer(Stage::prach);
       prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
@@ -93,8 +95,10 @@ class UplinkReceiver::Receivers {
       un::add_csi(setup, *csi, assumed_rank(user, setup), pusch.uci);
     }
     const phy::PuschResult result = pusch_.receive(pusch, schedule.subframe, grid_, schedule.usable, expected.buffer);
+    last_pusch_.reset();
     if (!result.present) return;
 
+    last_pusch_ = {pusch.rnti, pusch.first_prb[0], &pusch_.constellation(), pusch_.channel()};
     report.pusch = {.present = true, .crc = result.block.crc, .iterations = result.block.iterations};
     if (result.block.crc) report.pusch.data = expected.buffer->data();
     report.quality = result.quality;
@@ -167,6 +171,7 @@ class UplinkReceiver::Receivers {
   std::optional<phy::PrachDetector> prach_;
   std::optional<phy::SrsReceiver> srs_;
   UplinkReport report_;
+  std::optional<HeardPusch> last_pusch_;
 };
 
 UplinkReceiver::UplinkReceiver(const phy::CellConfig& config, int antennas)
@@ -176,6 +181,8 @@ UplinkReceiver& UplinkReceiver::operator=(UplinkReceiver&&) noexcept = default;
 UplinkReceiver::~UplinkReceiver() = default;
 
 void UplinkReceiver::set_effort(DecodingEffort effort) { receivers_->set_effort(effort); }
+
+std::optional<HeardPusch> UplinkReceiver::last_pusch() const { return receivers_->last_pusch(); }
 
 const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, ConstSignalView samples) {
   return receivers_->receive(schedule, samples);

@@ -5,8 +5,17 @@
 #include "core/effort.hpp"
 #include "core/signal.hpp"
 #include "enb/uplink_schedule.hpp"
+#include "phy/constellation.hpp"
 
 namespace lte_relay::enb {
+
+/// Views into the receiver, which hold until its next subframe.
+struct HeardPusch {
+  Rnti rnti;
+  Prb first_prb;
+  const phy::Constellation* constellation = nullptr;
+  ConstSignalView channel;  ///< From that PRB on, to each antenna.
+};
 
 /// Hears the PRACH, PUCCH, PUSCH and SRS of one cell, at any input level.
 class UplinkReceiver {
@@ -21,6 +30,9 @@ class UplinkReceiver {
   /// Call it for every subframe in order, since a preamble may take three. `samples` are one subframe of the uplink's
   /// timing, which in TDD is Cell::uplink_offset() ahead of the downlink's. The report holds until the next call.
   const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples);
+
+  /// The last PUSCH that the subframe was to have, if it was there.
+  [[nodiscard]] std::optional<HeardPusch> last_pusch() const;
 
  private:
   class Receivers;

@@ -46,6 +46,7 @@ void Attachment::tick(Subframe heard) {
         std::clamp(timing_advance_ + 16 * timing_command_->second * basic_time_unit, Ticks{}, longest_advance);
     timing_command_.reset();
   }
+  if (follows_changes_ && floor_mod(heard.count + 1, modification_period) == 0) entity_.watch_broadcast(true);
   if (stage_ == Stage::reading && !deadline_) deadline_ = heard + reading_limit;
   const bool due = deadline_ && heard >= *deadline_;
   if (stage_ == Stage::connected && ordered_preamble_) send_preamble(heard + processing_subframes);
@@ -94,6 +95,7 @@ void Attachment::block_received(Rnti rnti, Subframe subframe, std::span<const By
   if (observer_) observer_(rnti, subframe, false, data);
   if (rnti == si_rnti || rnti == p_rnti) {
     if (rnti == si_rnti && stage_ == Stage::reading) read_broadcast(data);
+    if (rnti == si_rnti && follows_changes_) read_again(subframe, data);
     upper_.block_received(rnti, subframe, data);
   } else if (procedures::is_common(rnti)) {
     if (rnti == ra_rnti_) read_response(subframe, data);
@@ -114,13 +116,28 @@ void Attachment::read_broadcast(std::span<const Byte> data) {
   if (!has_sib1_ || !has_sib2_) return;
 
   entity_.reconfigure(information_.config);
+  take_mbsfn_subframes();
+  entity_.watch_broadcast(false);
+  stage_ = Stage::idle;
+}
+
+// TS 36.331 5.2.1.3.
+void Attachment::read_again(Subframe subframe, std::span<const Byte> data) {
+  const bool may_be_sib1 = subframe.sfn() % 2 == 0 && subframe.index() == broadcast_subframe;
+  if (has_sib2_ && !may_be_sib1) return;
+  const int value_tag = information_.value_tag;
+  const SibKind kind = read_system_information(data, information_);
+  if (kind == SibKind::sib2) take_mbsfn_subframes();
+  has_sib2_ = kind == SibKind::sib2 || (has_sib2_ && information_.value_tag == value_tag);
+  if (has_sib2_ && kind != SibKind::other) entity_.watch_broadcast(false);
+}
+
+void Attachment::take_mbsfn_subframes() {
   ue::MbsfnSubframes mbsfn;
   for (Subframe subframe; subframe.count < mbsfn.size(); ++subframe) {
     mbsfn[subframe.count] = contains(information_.mbsfn, subframe) && information_.config.cell.may_be_mbsfn(subframe);
   }
   entity_.set_mbsfn_subframes(mbsfn);
-  entity_.watch_broadcast(false);
-  stage_ = Stage::idle;
 }
 
 void Attachment::read_response(Subframe subframe, std::span<const Byte> data) {

@@ -49,6 +49,9 @@ class Attachment final : public ue::Client {
   /// Skips what is left of the procedure, for a link whose two ends were told the same beforehand.
   void assume(const un::Connection& connection, Ticks timing_advance);
 
+  /// From `idle` on, reads SIB1 in each modification period, and the MBSFN subframes again if they may have changed.
+  void follow_changes() { follows_changes_ = true; }
+
   void tick(Subframe heard);
 
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
@@ -61,6 +64,8 @@ class Attachment final : public ue::Client {
 
  private:
   void read_broadcast(std::span<const Byte> data);
+  void read_again(Subframe subframe, std::span<const Byte> data);
+  void take_mbsfn_subframes();
   void send_preamble(Subframe subframe);
   void read_response(Subframe subframe, std::span<const Byte> data);
   void resolve_contention(Subframe subframe, std::span<const Byte> data);
@@ -76,6 +81,7 @@ class Attachment final : public ue::Client {
   SystemInformation information_;
   bool has_sib1_ = false;
   bool has_sib2_ = false;
+  bool follows_changes_ = false;
 
   ConnectionRequest request_{};
   std::optional<int> assigned_preamble_;

@@ -2,9 +2,31 @@
 
 #include <algorithm>
 
+#include "phy/prach_occasion.hpp"
+#include "phy/uplink_sequences.hpp"
 #include "un/candidates.hpp"
 
 namespace lte_relay::mac {
+
+bool CellPlan::hears_prach(Subframe subframe) const {
+  for (int i = 0; i < phy::prach_subframes(config()); ++i) {
+    if (is_deaf(subframe + i)) return false;
+  }
+  return true;
+}
+
+bool CellPlan::hears_any_prach() const {
+  for (Subframe subframe; subframe.count < un::SubframePlan::max_period; ++subframe) {
+    if (!phy::prach_occasions(config(), subframe).empty() && hears_prach(subframe)) return true;
+  }
+  return false;
+}
+
+bool CellPlan::hears_pusch(Subframe subframe) const {
+  const SymbolRange usable = usable_symbols(subframe);
+  const int reference = phy::pusch_reference_symbol(cell());
+  return usable.contains(reference) && usable.contains(reference + cell().symbols_per_slot());
+}
 
 SymbolRange CellPlan::usable_symbols(Subframe subframe) const {
   if (is_deaf(subframe)) return {0, 0};

@@ -31,6 +31,13 @@ struct CellPlan {
   [[nodiscard]] bool is_mbsfn(Subframe subframe) const { return contains(information.mbsfn, subframe); }
   [[nodiscard]] bool is_deaf(Subframe subframe) const { return contains(deaf, subframe); }
 
+  /// Whether it hears all of a preamble that begins in this subframe.
+  [[nodiscard]] bool hears_prach(Subframe subframe) const;
+  [[nodiscard]] bool hears_any_prach() const;
+
+  /// A PUSCH needs both of its reference symbols. Far from the donor, the Un uplink takes one.
+  [[nodiscard]] bool hears_pusch(Subframe subframe) const;
+
   /// The uplink symbols that our own transmitter leaves alone.
   [[nodiscard]] SymbolRange usable_symbols(Subframe subframe) const;
 

@@ -42,15 +42,8 @@ std::vector<int> quietest_subframes(const CellPlan& plan, const PrbSet& pucch) {
 PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
   int next = std::max(reserve_dynamic(default_link(plan.information)), reserve_dynamic(plan.user_link));
   for (const un::Connection& relay : plan.relays) {
-    if (relay.link.csi.periodic) reserve(PucchFormat::f2, relay.link.csi.periodic->resource);
-    if (relay.link.sr) reserve(PucchFormat::f1, relay.link.sr->resource);
-    if (!relay.un) {
-      next = std::max(next, reserve_dynamic(relay.link));
-      continue;
-    }
-    for (const int index : relay.un->n1) reserve(PucchFormat::f1a, index);
-    if (!plan.cell().is_tdd() || relay.link.tdd_feedback != procedures::TddFeedback::format3) continue;
-    for (const int index : relay.link.n3) reserve(PucchFormat::f3, index);
+    reserve_for(relay);
+    if (!relay.un) next = std::max(next, reserve_dynamic(relay.link));
   }
 
   // An eNB whose cell we mirror gives out the resources below that offset, and those of format 2.
@@ -92,6 +85,19 @@ PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
     if (plan.cell().has_uplink(subframe) && !plan.is_deaf(subframe)) ++(beside_prach(subframe).any() ? clear : covered);
   }
   prach_is_everywhere_ = covered >= clear;
+}
+
+void PucchLayout::reserve_for(const un::Connection& relay) {
+  if (relay.link.csi.periodic) reserve(PucchFormat::f2, relay.link.csi.periodic->resource);
+  if (relay.link.sr) reserve(PucchFormat::f1, relay.link.sr->resource);
+  if (!relay.un) return;
+  for (const int index : relay.un->n1) reserve(PucchFormat::f1a, index);
+  if (!plan_.cell().is_tdd() || relay.link.tdd_feedback != procedures::TddFeedback::format3) return;
+  for (const int index : relay.link.n3) reserve(PucchFormat::f3, index);
+}
+
+bool PucchLayout::is_for_requests(int format1_resource) const {
+  return std::ranges::count(sr_resources_, format1_resource) > 0;
 }
 
 PrbSet PucchLayout::beside_prach(Subframe subframe) const {

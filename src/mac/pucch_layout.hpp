@@ -14,6 +14,11 @@ class PucchLayout {
  public:
   explicit PucchLayout(const CellPlan& plan);
 
+  /// Keeps the PUSCH off a relay's resources, as the constructor does for those of the plan.
+  void reserve_for(const un::Connection& relay);
+
+  [[nodiscard]] bool is_for_requests(int format1_resource) const;
+
   /// The PRBs of an uplink subframe that are left for the PUSCH.
   [[nodiscard]] PrbSet pusch_prbs(Subframe subframe) const;
 

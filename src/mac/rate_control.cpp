@@ -34,12 +34,14 @@ Attempt attempt_of(int mcs, int highest, std::optional<double> measured_db, doub
   return {mcs == highest ? Limit::highest
           : mcs == 0     ? Limit::lowest
                          : Limit::none,
-          measured_db ? std::nullopt : std::optional(target_db)};
+          measured_db ? std::nullopt : std::optional(target_db), measured_db, mcs};
 }
 
 void count_block(HarqCounters& counters, const Attempt& attempt, bool passed) {
   const int adapted = attempt.limit == Attempt::Limit::none ? 1 : 0;
   ++counters.blocks;
+  counters.mcs = attempt.mcs;
+  counters.sinr_db = attempt.measured_db;
   counters.adapted_blocks += adapted;
   if (passed) return;
   ++counters.first_failures;

@@ -21,6 +21,8 @@ struct Attempt {
   enum class Limit { none, highest, lowest };  ///< Whether it was at an end of its range.
   Limit limit = Limit::none;
   std::optional<double> guess_db;  ///< The SINR that was guessed, if nothing had been measured.
+  std::optional<double> measured_db;
+  int mcs = 0;
 };
 
 /// For an MCS that was chosen from 0 to `highest` for `target_db`.

@@ -34,7 +34,7 @@ std::optional<Responder::Msg3Time> Responder::msg3_time(Subframe response) const
   std::optional<Msg3Time> best;
   for (const bool delayed : {false, true}) {
     Msg3Time time{0, delayed, procedures::msg3_subframe(cell, response, delayed)};
-    for (Subframe next = time.subframe; plan_.is_deaf(next) && time.unheard <= most_unheard; ++time.unheard) {
+    for (Subframe next = time.subframe; !plan_.hears_pusch(next) && time.unheard <= most_unheard; ++time.unheard) {
       next = un::HarqTiming(cell).retransmission_subframe(next);
     }
     if (time.unheard > most_unheard || uplink_.free_prbs(time.subframe).none()) continue;

@@ -40,6 +40,15 @@ void measure(User& user, const UplinkProcess* process, const enb::UserReport& re
   if (report.sounding->timing_error) user.timing_loop.take(*report.sounding->timing_error, subframe);
 }
 
+bool hears_requests(const CellPlan& plan, const User& user) {
+  constexpr int longest_period = 80;
+  const std::optional<procedures::SrConfig>& sr = user.connection().link.sr;
+  for (Subframe subframe; sr && subframe.count < longest_period; ++subframe) {
+    if (procedures::is_sr_occasion(*sr, subframe) && !plan.is_deaf(subframe)) return true;
+  }
+  return false;
+}
+
 bool awaits_msg3(const User& user) {
   return std::ranges::any_of(user.uplink_processes,
                              [](const UplinkProcess& p) { return p.state != UplinkProcess::State::idle || p.phich; });
@@ -85,8 +94,7 @@ Scheduler::Scheduler(CellPlan plan)
       downlink_(plan_, pucch_, users_, resources_),
       uplink_(plan_, pucch_, users_, resources_),
       responder_(plan_, resources_, uplink_),
-      sib1_(encode_sib1(plan_.information)),
-      si_message_(encode_si_message(plan_.information)) {
+      broadcaster_(plan_, resources_) {
   expected_.reserve(plan_.scheduler.max_users);
   expected_rntis_.reserve(plan_.scheduler.max_users);
   while (std::ssize(spare_users_) < plan_.scheduler.max_users) spare_users_.push_back(spare_user());
@@ -121,6 +129,7 @@ bool Scheduler::configure(const UserSettings& settings) {
   changed->settings = settings;
   changed->stage = User::Stage::connected;
   changed->heard = false;
+  changed->can_request = hears_requests(plan_, *changed);
   changed->last_heard = now_.value_or(Subframe{});
   changed->downlink = changed->uplink = {};
   changed->channel_state = {};
@@ -170,9 +179,30 @@ void Scheduler::pause_uplink(Rnti rnti, bool paused) {
   if (User* found = find(rnti)) found->uplink_paused = paused;
 }
 
-void Scheduler::set_system_information(std::vector<Byte> sib1, std::vector<Byte> si_message) {
-  sib1_ = std::move(sib1);
-  si_message_ = std::move(si_message);
+void Scheduler::prepare_for(const CellPlan& next) {
+  if (coming_gaps_ && !broadcaster_.is_changing()) take_gaps(coming_gaps_->mbsfn, coming_gaps_->deaf);
+  const Gaps wanted = coming_gaps_.value_or(Gaps{plan_.information.mbsfn, plan_.deaf});
+  announce(wanted.mbsfn | next.information.mbsfn, wanted.deaf | next.deaf);
+}
+
+void Scheduler::replan(const CellPlan& next) {
+  const Gaps before{plan_.information.mbsfn, plan_.deaf};
+  plan_ = next;
+  for (const un::Connection& relay : plan_.relays) pucch_.reserve_for(relay);
+  take_gaps(before.mbsfn | next.information.mbsfn, before.deaf | next.deaf);
+  announce(next.information.mbsfn, next.deaf);
+}
+
+void Scheduler::announce(const SubframeSet& mbsfn, const SubframeSet& deaf) {
+  SystemInformation information = plan_.information;
+  information.mbsfn = mbsfn;
+  coming_gaps_ = {mbsfn, deaf, broadcaster_.change(information, now_.value_or(Subframe{})) + Broadcaster::reading_time};
+}
+
+void Scheduler::take_gaps(const SubframeSet& mbsfn, const SubframeSet& deaf) {
+  plan_.information.mbsfn = mbsfn;
+  plan_.deaf = deaf;
+  for (auto& [rnti, user] : users_) user.can_request = hears_requests(plan_, user);
 }
 
 const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
@@ -199,9 +229,7 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
     expected_.push_back(expected);
     expected_rntis_.push_back(rnti);
   }
-  bool prach = true;
-  for (int i = 0; i < phy::prach_subframes(plan_.config()); ++i) prach = prach && !plan_.is_deaf(subframe + i);
-  listening_ = {subframe, plan_.usable_symbols(subframe), prach, expected_};
+  listening_ = {subframe, plan_.usable_symbols(subframe), plan_.hears_prach(subframe), expected_};
   return listening_;
 }
 
@@ -280,20 +308,6 @@ void Scheduler::saturate() {
   }
 }
 
-void Scheduler::broadcast() {
-  const SystemInformation& information = plan_.information;
-  if (now_->index() != broadcast_subframe) return;
-  const bool even = now_->sfn() % 2 == 0;
-  if (!even && now_->sfn() % information.si_period_frames * 10 + broadcast_subframe >= information.si_window) return;
-  send_common(si_rnti, even ? sib1_ : si_message_);
-}
-
-void Scheduler::send_common(Rnti rnti, std::span<const Byte> message) {
-  if (message.empty()) return;
-  const std::span<Byte> block = resources_.add_common(rnti, static_cast<int>(message.size()));
-  if (!block.empty()) std::ranges::copy(message, block.begin());
-}
-
 std::optional<int> Scheduler::assigned_preamble(const User& user) const {
   const int first = plan_.information.rach.contention_preambles;
   if (user.stage != User::Stage::connected || user.on_un() || user.settings.permanent ||
@@ -326,8 +340,11 @@ void Scheduler::schedule(Subframe subframe, CellClient& client, Load load) {
     for (auto& [rnti, user] : users_) user.last_heard = subframe;
   }
   now_ = subframe;
+  if (coming_gaps_ && subframe >= coming_gaps_->from) {
+    take_gaps(coming_gaps_->mbsfn, coming_gaps_->deaf);
+    coming_gaps_.reset();
+  }
   supervise(client);
-  paging_ = {};
   client.tick(subframe);
   if (load == Load::full) saturate();
   for (auto next = users_.begin(); next != users_.end();) {
@@ -336,14 +353,16 @@ void Scheduler::schedule(Subframe subframe, CellClient& client, Load load) {
   }
 
   resources_.begin(subframe);
+  broadcaster_.send();
   if (!plan_.cell().has_downlink(subframe)) return;
-  broadcast();
-  if (!plan_.is_mbsfn(subframe)) send_common(p_rnti, paging_);
   uplink_.send_indicators();
   responder_.respond([&](const phy::DetectedPreamble& preamble) { return admit(preamble, client); });
   order_random_access();
   uplink_.send_grants(load == Load::none);
-  if (load != Load::none) downlink_.schedule(client);
+  // A UE that has read the new MBSFN list early would miss its assignment, which TDD's bundling can turn into an ACK.
+  const bool in_doubt = coming_gaps_ && coming_gaps_->from - subframe <= Broadcaster::reading_time &&
+                        contains(coming_gaps_->mbsfn, subframe) && !plan_.is_mbsfn(subframe);
+  if (load != Load::none && !in_doubt) downlink_.schedule(client);
   uplink_.count_assignments();
   send_group_commands(plan_, users_, resources_);
   for (const auto& [rnti, user] : users_) {

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "mac/broadcaster.hpp"
 #include "mac/cell_client.hpp"
 #include "mac/downlink_scheduler.hpp"
 #include "mac/responder.hpp"
@@ -53,11 +54,16 @@ class Scheduler {
   /// Back-pressure: a paused user gets only the small grants that show whether it is there.
   void pause_uplink(Rnti rnti, bool paused);
 
-  /// In place of the plan's own. SIB1 must describe one SI message with the plan's period and window.
-  void set_system_information(std::vector<Byte> sib1, std::vector<Byte> si_message);
+  /// A client may replace the system information, and page from its tick().
+  [[nodiscard]] Broadcaster& broadcaster() { return broadcaster_; }
 
-  /// From the client's tick(): sends a PCCH message in that subframe. Its bytes must hold until schedule() returns.
-  void page(std::span<const Byte> message) { paging_ = message; }
+  /// Gets ready for a plan that differs in its Un subframes. Once the UEs have been told, which takes until
+  /// next_modification(), the cell keeps clear of the Un subframes of both plans.
+  void prepare_for(const CellPlan& next);
+
+  /// Takes that plan from the next subframe that is scheduled. What it frees is used once the UEs have been told again.
+  /// Users keep their resources, and one whose scheduling requests are no longer heard is polled.
+  void replan(const CellPlan& next);
 
   /// What to listen for. It holds until take().
   const enb::UplinkSchedule& expect(Subframe subframe);
@@ -69,14 +75,21 @@ class Scheduler {
   enb::DownlinkSchedule& fill(CellClient& client);
 
  private:
+  /// The subframes that a cell leaves to Un, and from when.
+  struct Gaps {
+    SubframeSet mbsfn;
+    SubframeSet deaf;
+    Subframe from;
+  };
+
+  void announce(const SubframeSet& mbsfn, const SubframeSet& deaf);
+  void take_gaps(const SubframeSet& mbsfn, const SubframeSet& deaf);
   [[nodiscard]] User* find(Rnti rnti);
   [[nodiscard]] User* add_user(Rnti rnti);
   [[nodiscard]] User* admit(const phy::DetectedPreamble& preamble, CellClient& client);
   void take(User& user, const enb::UserReport& report, CellClient& client);
   void supervise(CellClient& client);
   void saturate();
-  void broadcast();
-  void send_common(Rnti rnti, std::span<const Byte> message);
   void order_random_access();
   [[nodiscard]] std::optional<int> assigned_preamble(const User& user) const;
 
@@ -88,9 +101,8 @@ class Scheduler {
   DownlinkScheduler downlink_;
   UplinkScheduler uplink_;
   Responder responder_;
-  std::vector<Byte> sib1_;
-  std::vector<Byte> si_message_;
-  std::span<const Byte> paging_;
+  Broadcaster broadcaster_;
+  std::optional<Gaps> coming_gaps_;
   std::vector<enb::ExpectedUser> expected_;
   std::vector<Rnti> expected_rntis_;
   enb::UplinkSchedule listening_;

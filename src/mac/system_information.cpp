@@ -61,7 +61,7 @@ void sib1(Uper& io, SystemInformation& si) {
     io.require(cell.cyclic_prefix == CyclicPrefix::normal || cell.tdd.special_subframe <= 6);
   }
   si.si_window = io.one_of(si.si_window, std::array{1, 2, 5, 10, 15, 20, 40});
-  io.integer(0, 0, 31);  // systemInfoValueTag
+  si.value_tag = io.integer(si.value_tag, 0, 31);
 }
 
 void rach_common(Uper& io, RachConfig& rach, phy::PowerConfig& power) {

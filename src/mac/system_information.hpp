@@ -51,6 +51,7 @@ struct SystemInformation {
   int band = 7;
   int si_period_frames = 8;  ///< Of the first SI message, which holds SIB2.
   int si_window = 40;        ///< In subframes.
+  int value_tag = 0;         ///< Counts the changes, modulo 32.
   RachConfig rach;
   bool enable_64qam = false;
   SubframeSet mbsfn;
@@ -58,6 +59,10 @@ struct SystemInformation {
 
   bool operator==(const SystemInformation&) const = default;
 };
+
+/// System information changes only where the count of subframes is a multiple of this (TS 36.331 5.2.1.3). It is the
+/// period of our cells, two paging cycles, and divides that of any other.
+inline constexpr int modification_period = 640;
 
 std::vector<Byte> encode_sib1(const SystemInformation& information);
 

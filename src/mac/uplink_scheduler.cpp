@@ -27,7 +27,7 @@ bool wants_csi(const User& user, Subframe subframe) {
 // How often a user with no known backlog gets a grant: to see that it is there, to report, or because it cannot ask.
 int poll_interval(const User& user) {
   const bool needs_reports = user.connection().link.csi.aperiodic && user.downlink.backlog_bytes > 0;
-  if (user.connection().link.sr && user.heard) return needs_reports ? 20 : 100;
+  if (user.can_request && user.heard) return needs_reports ? 20 : 100;
   return user.on_un() ? 1 : 5;
 }
 
@@ -131,9 +131,9 @@ bool UplinkScheduler::indicate(User& user, UplinkProcess& process) {
   repeat.csi_request = false;
   const std::optional<phy::PuschConfig> pusch = procedures::pusch_for(
       plan_.config(), user.rnti(), user.connection().link, repeat, {next, process.turns + 1, process.initial});
-  if (!process.msg3 && plan_.is_deaf(next)) ++user.counters.uplink.suspensions;
+  if (!process.msg3 && !plan_.hears_pusch(next)) ++user.counters.uplink.suspensions;
   if (!pusch) return true;
-  if (!process.msg3 && (plan_.is_deaf(next) || !process.heard || (prbs_of(*pusch) & ~free_prbs(next)).any()))
+  if (!process.msg3 && (!plan_.hears_pusch(next) || !process.heard || (prbs_of(*pusch) & ~free_prbs(next)).any()))
     return true;
   if (!take_turn(user, process)) {
     give_up(user, process);
@@ -180,7 +180,7 @@ std::optional<Claim> UplinkScheduler::claim_of(User& user, Subframe subframe) co
   UplinkProcess& process = process_of(user, subframe);
   if (process.state == State::expected || process.phich) return std::nullopt;
   if (process.state == State::failed && !take_turn(user, process)) give_up(user, process);
-  if (plan_.is_deaf(subframe)) return std::nullopt;
+  if (!plan_.hears_pusch(subframe)) return std::nullopt;
   const std::optional<double> snr_db = user.uplink_channel.snr_db(PrbRun{0, plan_.cell().prb}.prbs(), subframe);
   const double priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)));
   if (process.state == State::failed) return Claim{&user, true, priority};

@@ -117,6 +117,7 @@ struct User {
   Subframe last_csi_request;
   std::optional<Subframe> last_order;  ///< To make a random access with its assigned preamble.
   bool heard = false;                  ///< Since it was configured. Until then its silence says nothing of the channel.
+  bool can_request = false;            ///< It has scheduling requests, in a subframe that the cell hears.
   bool uplink_paused = false;
 
   BlockLimits limits;

@@ -1,6 +1,7 @@
 #include "node/access_cell.hpp"
 
 #include "node/cell_plans.hpp"
+#include "node/probe.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -18,7 +19,36 @@ AccessCell::AccessCell(radio::Radio& radio, const RelaySettings& settings, const
       environment_(environment),
       guard_(guard_times(settings, backhaul.timing_advance() / 2)),
       runner_(radio, access_plan(settings, environment.faults.blanking ? guard_ : std::nullopt),
-              settings.access.cell.antennas, environment, &gates.downlink, &gates.uplink) {}
+              settings.access.cell.antennas, environment, &gates.downlink, &gates.uplink) {
+  if (environment.probe != nullptr) environment.probe->timeline.set_cell_offset(settings.access.subframe_offset);
+}
+
+const std::optional<un::UnConfig>& AccessCell::un() const {
+  return (change_ ? change_->settings : settings_).backhaul.connection.un;
+}
+
+void AccessCell::change(const BackhaulSettings& backhaul, Subframe at) {
+  if (!guard_ || un() == backhaul.connection.un) return;
+  const RelaySettings next{backhaul, settings_.access};
+  un::GuardTimes guard = *guard_times(next, backhaul_.timing_advance() / 2);
+  guard.access_delay = guard_->access_delay;
+  mac::CellPlan plan = access_plan(next, guard);
+  if (!plan.hears_any_prach()) return;
+  scheduler().prepare_for(plan);
+  change_ = {next, guard, std::move(plan), at};
+}
+
+// The backhaul takes its new settings when it has heard the subframe before the change. By then it has sent the next
+// three by the old ones.
+void AccessCell::pursue_change(Subframe subframe) {
+  if (subframe >= change_->at && !std::exchange(change_->begun, true)) {
+    scheduler().replan(change_->plan);
+    guard_ = change_->guard;
+  }
+  if (subframe < change_->at + (processing_subframes - 1)) return;
+  settings_ = change_->settings;
+  change_.reset();
+}
 
 Ticks AccessCell::start(Subframe subframe) const {
   return backhaul_.arrival(subframe) + (guard_ ? guard_->access_delay : -backhaul_.timing_advance() / 2);
@@ -32,6 +62,7 @@ bool AccessCell::fetch(Subframe subframe) {
 }
 
 void AccessCell::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
+  if (change_) pursue_change(subframe);
   if (guard_) {
     guard_downlink(subframe);
     guard_uplink(subframe);
@@ -41,7 +72,7 @@ void AccessCell::schedule(Subframe subframe, const Effort& effort, mac::CellClie
 
 void AccessCell::guard_downlink(Subframe subframe) {
   const Cell& cell = runner_.plan().cell();
-  const un::UnConfig& un = *settings_.backhaul.connection.un;
+  const un::UnConfig& un = *(change_ && change_->begun ? change_->settings : settings_).backhaul.connection.un;
   const auto at_symbol = [&](Ticks begin, int symbol) {
     return begin + cell.symbol_start(symbol) * cell.sample_period();
   };

@@ -17,11 +17,18 @@ struct RelayGates {
 /// Its steps are a CellRunner's, with the subframes given in donor time.
 class AccessCell {
  public:
-  /// All that it is given outlives it.
+  /// All that it is given but the settings outlives it.
   AccessCell(radio::Radio& radio, const RelaySettings& settings, const CellFollower& backhaul, RelayGates& gates,
              const Environment& environment);
 
   [[nodiscard]] mac::Scheduler& scheduler() { return runner_.scheduler(); }
+
+  /// What it will be timed by once any change is done.
+  [[nodiscard]] const std::optional<un::UnConfig>& un() const;
+
+  /// Follows the backhaul to other Un settings in a subframe that is not yet scheduled, keeping its UEs. Does nothing
+  /// if its PRACH would no longer be heard.
+  void change(const BackhaulSettings& backhaul, Subframe at);
 
   /// Absent when outband.
   [[nodiscard]] const std::optional<un::GuardTimes>& guard() const { return guard_; }
@@ -41,16 +48,26 @@ class AccessCell {
   Ticks send() { return runner_.send(); }
 
  private:
+  struct Change {
+    RelaySettings settings;
+    un::GuardTimes guard;
+    mac::CellPlan plan;
+    Subframe at;
+    bool begun = false;
+  };
+
+  void pursue_change(Subframe subframe);
   [[nodiscard]] Ticks start(Subframe subframe) const;
   void guard_downlink(Subframe subframe);
   void guard_uplink(Subframe subframe);
 
-  const RelaySettings& settings_;
+  RelaySettings settings_;
   const CellFollower& backhaul_;
   RelayGates& gates_;
   const Environment& environment_;
   std::optional<un::GuardTimes> guard_;
   CellRunner runner_;
+  std::optional<Change> change_;
 };
 
 }  // namespace lte_relay::node

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
+#include "mac/signalling_pdu.hpp"
+
 namespace lte_relay::node {
 namespace {
 
-constexpr int message_cost_bytes = 2 + std::tuple_size_v<LinkMessage::Bytes>;
+constexpr int subheader_bytes = 2;
+constexpr int message_cost_bytes = subheader_bytes + std::tuple_size_v<LinkMessage::Bytes>;
 constexpr int most_messages_a_block = 24;
 
 bool same_matter(const LinkMessage& a, const LinkMessage& b) {
@@ -24,8 +27,13 @@ void Bearer::send(LinkMessage message) {
   }
 }
 
+void Bearer::send_rrc(std::span<const Byte> message) { rrc_pdu_ = mac::write_signalling_pdu(rrc_pdus_sent_, message); }
+
+int Bearer::rrc_bytes() const { return rrc_pdu_.empty() ? 0 : subheader_bytes + static_cast<int>(rrc_pdu_.size()); }
+
 int Bearer::backlog_bytes() const {
-  return message_cost_bytes * static_cast<int>(messages_.size()) + sender_.pending_bytes() + queues_.ready_bytes();
+  const int packet_bytes = holds_packets_ ? 0 : sender_.pending_bytes() + queues_.ready_bytes();
+  return rrc_bytes() + message_cost_bytes * static_cast<int>(messages_.size()) + packet_bytes;
 }
 
 void Bearer::fill(std::span<Byte> block, std::optional<double> headroom_db) {
@@ -34,6 +42,7 @@ void Bearer::fill(std::span<Byte> block, std::optional<double> headroom_db) {
   if (sends_ == mac::Direction::uplink) pdu.add(mac::lcid::short_bsr, report);
   const std::array headroom = {mac::headroom_report(headroom_db.value_or(0))};
   if (headroom_db) pdu.add(mac::lcid::power_headroom, headroom);
+  const bool sends_rrc = !rrc_pdu_.empty() && pdu.add(mac::signalling_channel, rrc_pdu_);
 
   std::array<LinkMessage::Bytes, most_messages_a_block> encoded{};
   std::size_t sent = 0;
@@ -43,10 +52,15 @@ void Bearer::fill(std::span<Byte> block, std::optional<double> headroom_db) {
   }
   messages_.erase(messages_.begin(), messages_.begin() + sent);
 
-  const auto data = sender_.make_pdu(pdu.room(), [this](mac::SduBuffer& sdu) { return queues_.pop(sdu); });
-  if (!data.empty()) pdu.add(data_channel, data);
-  report[0] = mac::short_buffer_report(backlog_bytes());
+  if (!holds_packets_) {
+    const auto data = sender_.make_pdu(pdu.room(), [this](mac::SduBuffer& sdu) { return queues_.pop(sdu); });
+    if (!data.empty()) pdu.add(data_channel, data);
+  }
+  report[0] = mac::short_buffer_report(backlog_bytes() - (sends_rrc ? rrc_bytes() : 0));
   pdu.finish();
+  if (!sends_rrc) return;
+  rrc_pdu_.clear();
+  ++rrc_pdus_sent_;
 }
 
 Bearer::Received Bearer::receive(std::span<const Byte> block, Subframe now, const PacketSink& deliver) {
@@ -59,6 +73,8 @@ Bearer::Received Bearer::receive(std::span<const Byte> block, Subframe now, cons
       receiver_.receive(element.data, now, deliver);
     } else if (element.lcid == message_channel) {
       if (const auto message = LinkMessage::read(element.data)) received.messages.push_back(*message);
+    } else if (element.lcid == mac::signalling_channel) {
+      received.rrc_message = mac::read_signalling_pdu(element.data);
     } else if (from_user && element.lcid == mac::lcid::power_headroom) {
       received.headroom_db = mac::read_headroom_report(element.data[0]);
     } else if (const auto bytes = from_user ? mac::read_buffer_report(element) : std::nullopt) {

@@ -21,6 +21,7 @@ class Bearer {
   /// What a block held besides packets.
   struct Received {
     BoundedVector<LinkMessage, mac::Elements::static_capacity> messages;
+    std::span<const Byte> rrc_message;  ///< In the block.
     std::optional<int> buffer_bytes;
     std::optional<double> headroom_db;
   };
@@ -34,6 +35,15 @@ class Bearer {
 
   /// Messages go ahead of packets. One that still waits is replaced by a newer one on the same matter.
   void send(LinkMessage message);
+
+  /// An RRC message goes ahead of both, and replaces one that still waits.
+  void send_rrc(std::span<const Byte> message);
+
+  /// The least size of a block that can carry the RRC message that waits, or 0.
+  [[nodiscard]] int rrc_bytes() const;
+
+  /// While they are held, packets stay in their queues.
+  void hold_packets(bool held) { holds_packets_ = held; }
 
   [[nodiscard]] int backlog_bytes() const;
 
@@ -49,6 +59,9 @@ class Bearer {
   mac::Direction sends_;
   PacketQueues queues_;
   std::vector<LinkMessage> messages_;
+  std::vector<Byte> rrc_pdu_;
+  int rrc_pdus_sent_ = 0;
+  bool holds_packets_ = false;
   mac::RlcSender sender_;
   mac::RlcReceiver receiver_;
 };

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "core/errors.hpp"
+#include "node/probe.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -31,7 +32,8 @@ radio::Radio& sender(radio::Radio& radio, const FollowerOptions& options) {
 CellFollower::CellFollower(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
                            const FollowerOptions& options)
     : sender_(sender(radio, options)),
-      entity_(config, fitted(options.ue, radio, config.cell), options.events),
+      probe_(options.probe),
+      entity_(config, fitted(options.ue, radio, config.cell), with_probe(options.events)),
       tracker_(acquisition),
       downlink_(radio, config.cell, options.downlink_gate),
       uplink_(sender(radio, options), config.cell, options.uplink_gate),
@@ -41,6 +43,34 @@ CellFollower::CellFollower(radio::Radio& radio, const ue::Acquisition& acquisiti
   const Ticks earliest = to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()) - missing_prefix;
   next_ = acquisition.subframe + (earliest - acquisition.arrival) / subframe_duration - 2;
   while (arrival(next_) < earliest) ++next_;
+}
+
+EventSink CellFollower::with_probe(const EventSink& events) {
+  if (probe_ == nullptr) return events;
+  return [this, events](const Event& event) {
+    if (const auto* received = std::get_if<PdschEvent>(&event)) probe_->timeline.note_link(*received);
+    if (const auto* sent = std::get_if<PuschEvent>(&event); sent != nullptr && entity_.oldest_connection() != nullptr) {
+      probe_->timeline.note_link(*sent, {entity_.config().cell, *entity_.oldest_connection()});
+    }
+    if (events) events(event);
+  };
+}
+
+std::optional<UsedCell> CellFollower::used_cell() const {
+  const un::Connection* connection = entity_.oldest_connection();
+  if (connection == nullptr) return std::nullopt;
+  const ue::UeCounters& counted = entity_.counters();
+  return UsedCell{entity_.config().cell.pci,
+                  connection->rnti,
+                  {.downlink = {.blocks = counted.blocks_received + counted.blocks_failed,
+                                .first_failures = counted.blocks_failed,
+                                .bytes = counted.bytes_received,
+                                .mcs = counted.downlink_mcs,
+                                .sinr_db = counted.sinr_db},
+                   .uplink = {.blocks = counted.blocks_sent + counted.retransmissions,
+                              .first_failures = counted.retransmissions,
+                              .bytes = counted.bytes_sent,
+                              .mcs = counted.uplink_mcs}}};
 }
 
 Ticks CellFollower::departure(Subframe subframe) const {
@@ -55,6 +85,7 @@ bool CellFollower::receive() {
 
 void CellFollower::hear(const Effort& effort) {
   const Subframe subframe = std::exchange(next_, next_ + 1);
+  if (probe_ != nullptr) probe_->timeline.note_link(subframe, entity_.config().cell, entity_.oldest_connection());
   if (!effort.listens) {
     tracker_.excuse_subframe();
     return;
@@ -67,6 +98,7 @@ void CellFollower::hear(const Effort& effort) {
           entity_.receive(subframe, received_.view(), {fraction, tracker_.clock_ppm()}, effort.decoding)) {
     tracker_.update(subframe, *error);
   }
+  if (probe_ != nullptr) probe_->show_link(entity_, received_.view());
 }
 
 bool CellFollower::transmit(Subframe subframe, ue::Client& client) {

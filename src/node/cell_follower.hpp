@@ -5,10 +5,13 @@
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
 #include "node/deadlines.hpp"
+#include "node/station.hpp"
 #include "ue/tracker.hpp"
 #include "ue/ue.hpp"
 
 namespace lte_relay::node {
+
+class Probe;
 
 struct FollowerOptions {
   ue::UeOptions ue;  ///< Its antennas are cut down to the radio's channels.
@@ -23,6 +26,7 @@ struct FollowerOptions {
   double uplink_carrier_ratio = 1;
 
   radio::Radio* uplink_radio = nullptr;  ///< If it is not the one that receives.
+  Probe* probe = nullptr;
 };
 
 /// A step is `receive()`, then `entity().decide(n, client)` for the subframe n that was next, and then, at once or a
@@ -33,10 +37,15 @@ class CellFollower {
   /// `tdd` if known. Throws JobError if the radio's rate is too low for the cell's width.
   CellFollower(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
                const FollowerOptions& options);
+  CellFollower(const CellFollower&) = delete;
+  CellFollower& operator=(const CellFollower&) = delete;
 
   [[nodiscard]] ue::Ue& entity() { return entity_; }
   [[nodiscard]] const ue::Ue& entity() const { return entity_; }
   [[nodiscard]] const ue::Tracker& tracker() const { return tracker_; }
+
+  /// Absent without a connection.
+  [[nodiscard]] std::optional<UsedCell> used_cell() const;
 
   /// The subframe that receive() reads next.
   [[nodiscard]] Subframe next() const { return next_; }
@@ -76,7 +85,10 @@ class CellFollower {
   void end_transmission() { uplink_.flush(); }
 
  private:
+  [[nodiscard]] EventSink with_probe(const EventSink& events);
+
   const radio::Radio& sender_;
+  Probe* probe_;
   ue::Ue entity_;
   ue::Tracker tracker_;
   frontend::ReceiveStream downlink_;

@@ -34,6 +34,9 @@ class CellLink {
   void connect(const mac::ConnectionRequest& request, std::optional<int> preamble,
                const procedures::LinkConfig& capabilities);
 
+  /// From `idle` on, keeps up with changes of the cell's MBSFN subframes.
+  void follow_changes() { attachment_.follow_changes(); }
+
   /// From `reading` or `idle`, in place of a random access.
   void assume(const un::Connection& connection, Ticks timing_advance);
 

@@ -1,5 +1,7 @@
 #include "node/cell_plans.hpp"
 
+#include <fmt/format.h>
+
 namespace lte_relay::node {
 namespace {
 
@@ -24,9 +26,20 @@ mac::CellPlan plan_of(const CellSettings& cell, std::uint32_t enb) {
 }  // namespace
 
 mac::CellPlan donor_plan(const NetworkSettings& network) {
-  mac::CellPlan plan = plan_of(network.donor, donor_enb);
-  for (const RelaySettings& relay : network.relays) {
-    const un::Connection& connection = plan.relays.emplace_back(relay.backhaul.connection);
+  return with_relays(plan_of(network.donor, donor_enb), backhauls_of(network));
+}
+
+std::vector<BackhaulSettings> backhauls_of(const NetworkSettings& network) {
+  std::vector<BackhaulSettings> backhauls;
+  for (const RelaySettings& relay : network.relays) backhauls.push_back(relay.backhaul);
+  return backhauls;
+}
+
+mac::CellPlan with_relays(mac::CellPlan plan, std::span<const BackhaulSettings> relays) {
+  plan.relays.clear();
+  plan.information.mbsfn.reset();
+  for (const BackhaulSettings& relay : relays) {
+    const un::Connection& connection = plan.relays.emplace_back(relay.connection);
     if (!connection.un || !connection.un->donor_mbsfn) continue;
     for (Subframe subframe; subframe.count < 40; ++subframe) {
       if (connection.un->plan.is_downlink(subframe) && plan.cell().may_be_mbsfn(subframe)) {
@@ -64,6 +77,13 @@ un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connec
   connection.rnti = as_ue.rnti;
   if (!connection.un && !connection.link.sr) connection.link.sr = as_ue.link.sr;
   return connection;
+}
+
+std::string describe(const un::UnConfig& un) {
+  std::vector<int> vrbs;
+  for (const Vrb vrb : un.rpdcch.vrbs) vrbs.push_back(vrb.value);
+  return fmt::format("{} downlink subframes in {} ms from symbol {}, and its R-PDCCH in VRBs {}",
+                     un.plan.downlink().size(), un.plan.period(), un.dl_start_symbol, fmt::join(vrbs, ", "));
 }
 
 bool is_relay_cell(const mac::SystemInformation& information) {

@@ -9,6 +9,11 @@ namespace lte_relay::node {
 
 mac::CellPlan donor_plan(const NetworkSettings& network);
 
+/// A donor's plan for other relays.
+mac::CellPlan with_relays(mac::CellPlan plan, std::span<const BackhaulSettings> relays);
+
+std::vector<BackhaulSettings> backhauls_of(const NetworkSettings& network);
+
 /// An outband relay has no guard times.
 mac::CellPlan access_plan(const RelaySettings& relay, const std::optional<un::GuardTimes>& guard);
 
@@ -17,6 +22,9 @@ std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks prop
 
 /// What a relay that made a random access switches to. Outband it keeps the scheduling request that it was given.
 un::Connection own_connection(const BackhaulSettings& backhaul, const un::Connection& as_ue);
+
+/// The subframes and the R-PDCCH, for the log.
+std::string describe(const un::UnConfig& un);
 
 /// Our relays mark their cells in SIB1's cell identity, so that no relay takes another for its donor.
 bool is_relay_cell(const mac::SystemInformation& information);

@@ -5,11 +5,12 @@
 #include <tuple>
 
 #include "core/errors.hpp"
+#include "node/probe.hpp"
 
 namespace lte_relay::node {
 namespace {
 
-const mac::CellPlan& checked(const mac::CellPlan& plan, const radio::Radio& radio) {
+mac::CellPlan checked(const mac::CellPlan& plan, const radio::Radio& radio) {
   if (radio.transmit_channels() < plan.cell().ports) {
     throw InputError(fmt::format(
         "the cell with PCI {} has {} ports, but its radio has {} transmit channel(s); give it a channel for each port",
@@ -55,6 +56,9 @@ void CellRunner::hear(const Effort& effort) {
   std::ignore = uplink_.read(fetched_start_ - plan().cell().uplink_offset(), received_.view());
   receiver_.set_effort(effort.decoding);
   heard_ = receiver_.receive(*expected_, received_.view());
+  if (environment_.probe != nullptr && plan().cell().has_uplink(expected_->subframe)) {
+    environment_.probe->show_cell(plan().cell(), receiver_, received_.view());
+  }
 }
 
 void CellRunner::decide(mac::CellClient& client) {
@@ -65,6 +69,7 @@ void CellRunner::decide(mac::CellClient& client) {
                                  PduEvent::Kind::shared_channel, true, expected_->users[i].connection->rnti,
                                  heard_.users[i].pusch.data});
   }
+  if (environment_.probe != nullptr) environment_.probe->timeline.note_cell(plan(), *expected_, heard_);
   scheduler_.take(heard_, client);
 }
 
@@ -80,6 +85,7 @@ void CellRunner::prepare(Ticks start, mac::CellClient& client) {
   if (prepared_ == nullptr) return;
   if (environment_.faults.before_transmit) environment_.faults.before_transmit(schedule);
   if (environment_.events) report(schedule, start);
+  if (environment_.probe != nullptr) environment_.probe->show_cell(plan(), schedule);
 }
 
 Ticks CellRunner::send() {

@@ -13,6 +13,15 @@ std::string name_of(Address address, Rnti rnti, bool relay) {
   return fmt::format("{} {} (RNTI {:#06x})", relay ? "relay" : "UE", to_string(address), rnti.value);
 }
 
+// A frame boundary. Other subframes need the UEs of the relay's cell to be told first.
+Subframe time_for_change(Subframe now, bool other_subframes) {
+  constexpr int time_to_agree = 100;
+  constexpr int after_modification = 80;  // For those UEs to read, and for what was granted to them before to pass.
+  if (other_subframes) return mac::next_modification(now + time_to_agree) + after_modification;
+  const Subframe earliest = now + time_to_agree + draining_time;
+  return earliest + floor_mod(-earliest.count, 10);
+}
+
 }  // namespace
 
 CellService::CellService(mac::Scheduler& scheduler, const CellSettings& cell, std::vector<BackhaulSettings> relays,
@@ -65,7 +74,7 @@ void CellService::take_msg3(Rnti rnti, std::span<const Byte> data) {
   const auto backhaul = std::ranges::find(relays_, peer.address, &BackhaulSettings::address);
   if (backhaul != relays_.end()) {
     peer.backhaul = &*backhaul;
-    peer.relay.emplace(false);
+    peer.relay.emplace(false).tell(cell_.config.cell, backhaul->connection);
     peer.settings = {{rnti, mac::default_link(scheduler_.plan().information)}};
   }
   procedures::LinkConfig& link = peer.settings.connection.link;
@@ -82,6 +91,7 @@ void CellService::take_msg3(Rnti rnti, std::span<const Byte> data) {
 
 void CellService::tick(Subframe next) {
   now_ = next;
+  if (is_changing()) pursue_changes();
   for (auto& [rnti, peer] : peers_) tick(rnti, peer, next);
 
   // A relay that sends blocks but no keep-alive is of no more use than one that is gone.
@@ -108,11 +118,48 @@ void CellService::tick(Rnti rnti, Peer& peer, Subframe next) {
   if (peer.relay) act(rnti, peer, peer.relay->tick(next, peer.bearer));
   peer.bearer.tick(next - processing_subframes, sink_of(peer));
   scheduler_.set_downlink_backlog(rnti, peer.bearer.backlog_bytes());
+  scheduler_.set_block_limits(rnti, {.least_downlink_bytes = peer.bearer.rrc_bytes()});
   scheduler_.pause_uplink(rnti, upstream_.is_congested && upstream_.is_congested(peer.address));
 }
 
+// A relay that is just attaching finishes that first.
+void CellService::pursue_changes() {
+  bool done = true;
+  for (std::size_t index = 0; index < relays_.size(); ++index) {
+    const un::Connection& wanted = wanted_[index].connection;
+    if (wanted == relays_[index].connection) continue;
+    done = false;
+    const auto found =
+        std::ranges::find(peers_, &relays_[index], [](const auto& entry) { return entry.second.backhaul; });
+    if (found == peers_.end()) {
+      take_change(index);
+    } else if (ServedRelay& relay = *found->second.relay; relay.carries_traffic() && !relay.is_changing()) {
+      relay.tell(cell_.config.cell, wanted);
+      relay.change_at(time_for_change(now_, wanted.un->plan != relays_[index].connection.un->plan));
+    }
+  }
+  if (done) wanted_.clear();
+}
+
+void CellService::take_change(std::size_t relay) {
+  BackhaulSettings& backhaul = relays_[relay];
+  backhaul.connection = wanted_[relay].connection;
+  scheduler_.replan(with_relays(scheduler_.plan(), relays_));
+  log_.note("reconfigured", fmt::format("from SFN {} on, relay {} has {}", now_.sfn(), to_string(backhaul.address),
+                                        describe(*backhaul.connection.un)));
+}
+
 void CellService::act(Rnti rnti, Peer& peer, ServedRelay::Action action) {
-  if (action == ServedRelay::Action::apply_settings) {
+  if (action == ServedRelay::Action::prepare_change) {
+    scheduler_.prepare_for(with_relays(scheduler_.plan(), wanted_));
+  } else if (action == ServedRelay::Action::drop_change) {
+    wanted_[index_of(peer)] = *peer.backhaul;
+    log_.note("refused",
+              fmt::format("{} has not agreed to the change, and keeps its settings; its log says why",
+                          name_of(peer.address, rnti, true)),
+              true);
+  } else if (action == ServedRelay::Action::apply_settings) {
+    if (peer.relay->has_started()) take_change(index_of(peer));
     peer.settings = {own_connection(*peer.backhaul, peer.settings.connection), peer.backhaul->rate,
                      peer.backhaul->antennas};
     scheduler_.configure(peer.settings);

@@ -32,6 +32,11 @@ class CellService final : public mac::CellClient, public PacketInlet {
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 
+  /// Moves the relays to other Un settings, those that are attached at a frame boundary that they agree to.
+  /// `relays` is the constructor's list with changes that why_not_live() allows. Wait until the last is done.
+  void change(std::vector<BackhaulSettings> relays) { wanted_ = std::move(relays); }
+  [[nodiscard]] bool is_changing() const { return !wanted_.empty(); }
+
   [[nodiscard]] ServedNodes served() const;
   [[nodiscard]] std::int64_t dropped_packets() const;
 
@@ -63,6 +68,9 @@ class CellService final : public mac::CellClient, public PacketInlet {
   void take_msg3(Rnti rnti, std::span<const Byte> data);
   void tick(Rnti rnti, Peer& peer, Subframe next);
   void act(Rnti rnti, Peer& peer, ServedRelay::Action action);
+  void pursue_changes();
+  [[nodiscard]] std::size_t index_of(const Peer& peer) const { return peer.backhaul - relays_.data(); }
+  void take_change(std::size_t relay);
   void forget(Rnti rnti, std::string_view why);
   void update_routes();
   [[nodiscard]] PacketSink sink_of(const Peer& peer) const;
@@ -71,6 +79,7 @@ class CellService final : public mac::CellClient, public PacketInlet {
   mac::Scheduler& scheduler_;
   CellSettings cell_;
   std::vector<BackhaulSettings> relays_;
+  std::vector<BackhaulSettings> wanted_;  // Empty when they are all as wanted.
   int queue_bytes_;
   Upstream upstream_;
   const StateLog& log_;

@@ -1,13 +1,10 @@
 #include "node/decoder.hpp"
 
-#include <fmt/core.h>
-
 #include <istream>
 
-#include "core/errors.hpp"
 #include "mac/system_information.hpp"
-#include "node/cell_finder.hpp"
 #include "node/cell_follower.hpp"
+#include "node/recording_search.hpp"
 #include "radio/file_radio.hpp"
 
 namespace lte_relay::node {
@@ -27,6 +24,8 @@ class Playback final : public radio::Radio {
         now_(std::max(to_seconds(cell.acquisition.arrival - look_back), 0.0) * file_.sample_rate_hz()) {}
 
   [[nodiscard]] Ticks duration() const { return to_ticks(static_cast<double>(file_.length()) / sample_rate_hz()); }
+
+  [[nodiscard]] std::int64_t not_finite() const { return file_.not_finite(); }
 
   [[nodiscard]] bool holds_next(const CellFollower& follower) const {
     return follower.arrival(follower.next() + 1) <= duration() + 48 * basic_time_unit;
@@ -77,26 +76,6 @@ class Listener final : public ue::Client {
   std::istream* uplink_data_;
 };
 
-ue::Acquisition search(const std::string& recording, std::optional<Pci> pci) {
-  radio::FileRadio file(recording);
-  const double rate_hz = file.sample_rate_hz();
-  if (!frontend::holds_band(rate_hz, ue::search_band) || rate_hz > 1e9) {
-    throw InputError(fmt::format("{}: core:sample_rate is {:g} Hz, but LTE needs 1.1e6 to 1e9", recording, rate_hz));
-  }
-  CellFinder finder(file, {.pci = pci});
-  double level_dbfs = -200;
-  for (bool running = true; running;) {
-    running = finder.step();
-    if (finder.found()) return *finder.found();
-    if (finder.searches() > 0) level_dbfs = std::max(level_dbfs, finder.level_dbfs());
-  }
-  const auto& frequency_hz = file.info().frequency_hz;
-  throw JobError(fmt::format("{}: no LTE cell{} within 100 kHz of {} in {:.1f} ms; the level there is {:.0f} dBFS",
-                             recording, pci ? fmt::format(" with PCI {} (donor.pci)", pci->value) : "",
-                             frequency_hz ? fmt::format("{:g} MHz", *frequency_hz / 1e6) : "the centre",
-                             1e3 * static_cast<double>(file.length()) / rate_hz, level_dbfs));
-}
-
 // A pass of its own, so that the subframes before SIB1 are not lost.
 std::optional<TddConfig> read_tdd_config(const RecordedCell& cell) {
   Playback playback(cell);
@@ -110,6 +89,20 @@ std::optional<TddConfig> read_tdd_config(const RecordedCell& cell) {
   return std::nullopt;
 }
 
+// Shows each block as a PDU too, as a node's link does.
+EventSink with_pdus(const EventSink& events, const RecordedCell& cell, const DecodeSettings& settings) {
+  if (!events) return {};
+  return [&](const Event& event) {
+    events(event);
+    const auto* block = std::get_if<PdschEvent>(&event);
+    if (block == nullptr || !block->crc || block->rnti == p_rnti) return;
+    const ue::Acquisition& found = cell.acquisition;
+    const Ticks time = settings.start + found.arrival + (block->subframe + 1 - found.subframe) * subframe_duration;
+    const auto kind = block->rnti == si_rnti ? PduEvent::Kind::system_information : PduEvent::Kind::shared_channel;
+    events(PduEvent{time, settings.config.cell, block->subframe, kind, false, block->rnti, block->data});
+  };
+}
+
 DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSettings& settings) {
   Listener client(follower.entity(), settings.uplink_data);
   DecodeTotals totals;
@@ -120,6 +113,7 @@ DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSett
       follower.entity().prepare(subframe + processing_subframes, client);
       if (settings.uplink_out) follower.send(subframe + processing_subframes);
     }
+    if (settings.after_subframe) settings.after_subframe(follower);
     ++totals.subframes;
     totals.subframes_out_of_sync += follower.in_sync() ? 0 : 1;
   }
@@ -129,6 +123,7 @@ DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSett
   totals.grants = counters.grants;
   totals.blocks_received = counters.blocks_received;
   totals.blocks_failed = counters.blocks_failed;
+  totals.samples_not_finite = playback.not_finite();
   totals.snr_db = follower.tracker().snr_db();
   totals.clock_ppm = follower.tracker().clock_ppm();
   return totals;
@@ -136,10 +131,10 @@ DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSett
 
 }  // namespace
 
-RecordedCell find_recorded_cell(const std::string& recording, std::optional<Pci> pci) {
-  RecordedCell found{recording, search(recording, pci)};
+RecordedCell find_recorded_cell(const radio::Recording& recording, std::optional<Pci> pci) {
+  RecordedCell found{recording, search_recording(recording, pci)};
   Cell& cell = found.acquisition.cell;
-  found.fits = frontend::holds_band(radio::SigmfReader(recording).info().sample_rate_hz, cell);
+  found.fits = frontend::holds_band(recording.info.sample_rate_hz, cell);
   if (found.fits && cell.is_tdd()) {
     const auto tdd = read_tdd_config(found);
     found.tdd_known = tdd.has_value();
@@ -160,9 +155,10 @@ DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& se
                         {.ue = {.antennas = max_antennas,
                                 .hears_everything = settings.broadcast,
                                 .tdd_known = !donor.is_tdd() || cell.tdd_known || settings.tdd_given},
-                         .events = events,
+                         .events = with_pdus(events, cell, settings),
                          .uplink_carrier_ratio = 0,
-                         .uplink_radio = &uplink});
+                         .uplink_radio = &uplink,
+                         .probe = settings.probe});
   follower.entity().watch_broadcast(settings.broadcast);
   if (settings.connection) follower.entity().set_connection(*settings.connection);
   const DecodeTotals totals = follow(playback, follower, settings);

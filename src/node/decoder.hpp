@@ -1,4 +1,4 @@
-// The backhaul receiver on a SigMF recording. A file that cannot be used throws InputError.
+// The backhaul receiver on a recording. A file that cannot be used throws InputError.
 #pragma once
 
 #include <iosfwd>
@@ -7,20 +7,24 @@
 
 #include "core/events.hpp"
 #include "phy/cell_config.hpp"
+#include "radio/recording.hpp"
 #include "ue/acquisition.hpp"
 #include "un/connection.hpp"
 
 namespace lte_relay::node {
 
+class CellFollower;
+class Probe;
+
 struct RecordedCell {
-  std::string recording;  ///< The path of the .sigmf-meta file.
+  radio::Recording recording;
   ue::Acquisition acquisition;
   bool fits = true;        ///< False if the recording holds only the centre of the cell.
   bool tdd_known = false;  ///< SIB1 was found, so that `acquisition.cell.tdd` is the cell's.
 };
 
 /// The strongest cell, or the one asked for, in the first 20 ms that hold one. Throws JobError if there is none.
-[[nodiscard]] RecordedCell find_recorded_cell(const std::string& recording, std::optional<Pci> pci = {});
+[[nodiscard]] RecordedCell find_recorded_cell(const radio::Recording& recording, std::optional<Pci> pci = {});
 
 struct DecodeSettings {
   phy::CellConfig config;                    ///< For the cell that was found.
@@ -35,6 +39,9 @@ struct DecodeSettings {
   std::istream* uplink_data = nullptr;  ///< The bytes of new uplink blocks. Zeros follow its end.
 
   std::optional<int> most_subframes;
+  Ticks start{};  ///< The time of the recording's first sample, in the PduEvents.
+  Probe* probe = nullptr;
+  std::function<void(CellFollower&)> after_subframe;
 };
 
 struct DecodeTotals {
@@ -44,6 +51,7 @@ struct DecodeTotals {
   std::int64_t grants = 0;
   std::int64_t blocks_received = 0;
   std::int64_t blocks_failed = 0;
+  std::int64_t samples_not_finite = 0;
   double snr_db = 0;
   double clock_ppm = 0;
 };

@@ -4,16 +4,11 @@
 #include "node/cell_layers.hpp"
 #include "node/cell_plans.hpp"
 #include "node/cell_runner.hpp"
+#include "node/controls.hpp"
 #include "node/stations.hpp"
 
 namespace lte_relay::node {
 namespace {
-
-std::vector<BackhaulSettings> backhauls_of(const NetworkSettings& network) {
-  std::vector<BackhaulSettings> backhauls;
-  for (const RelaySettings& relay : network.relays) backhauls.push_back(relay.backhaul);
-  return backhauls;
-}
 
 class Donor final : public Station {
  public:
@@ -36,6 +31,7 @@ class Donor final : public Station {
     if (log_.state() == "off") announce();
     const bool receives = next_ >= environment_.first_subframe;
     if (receives && !cell_.fetch(next_, start(next_))) return false;
+    if (environment_.controls != nullptr) obey(*environment_.controls);
     const Subframe answer = next_ + processing_subframes;
     const Effort effort = deadlines_.begin(cell_.time_left(start(answer)));
     if (receives) {
@@ -64,6 +60,13 @@ class Donor final : public Station {
  private:
   [[nodiscard]] Ticks start(Subframe subframe) const {
     return environment_.start + (subframe - environment_.first_subframe) * subframe_duration;
+  }
+
+  void obey(Controls& controls) {
+    controls.note_received(next_);
+    CellService* const service = layers_.own();
+    if (service == nullptr || service->is_changing()) return;
+    controls.backhauls.collect([&](std::vector<BackhaulSettings>& wanted) { service->change(std::move(wanted)); });
   }
 
   void announce() {

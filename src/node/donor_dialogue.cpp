@@ -6,7 +6,6 @@ namespace {
 using Kind = LinkMessage::Kind;
 
 constexpr int eager_interval = 16;
-constexpr int longest_notice = 1000;
 
 // The donor holds a UE's packets back between these two levels of our queue for it.
 constexpr double pause_level = 0.4;
@@ -14,13 +13,15 @@ constexpr double resume_level = 0.25;
 
 }  // namespace
 
-void DonorDialogue::take(LinkMessage message, Subframe now) {
-  if (stage_ == Stage::awaiting_order && message.kind == Kind::switch_order) {
-    const int notice = floor_mod(std::int64_t{message.value} - now.count, 10240);
-    if (notice == 0 || notice > longest_notice) return;
-    switch_at_ = now + notice;
+void DonorDialogue::take(LinkMessage message, Subframe now, Bearer& bearer) {
+  if (stage_ != Stage::greeting && message.kind == Kind::switch_order) {
+    const SwitchOrder order = SwitchOrder::read(message.value, now);
+    const bool understood = order.transaction ? order.transaction == accepted_ : stage_ == Stage::awaiting_order;
+    if (!understood || order.at == now || order.at - now > longest_notice) return;
+    order_ = order;
     heard_ = now;
-    last_sent_.reset();
+    bearer.send({Kind::switch_ack, message.value});
+    if (stage_ == Stage::awaiting_order) last_sent_ = now;
   } else if (stage_ != Stage::awaiting_order && message == LinkMessage{Kind::alive, start_}) {
     heard_ = now;
     if (std::exchange(stage_, Stage::established) == Stage::greeting) last_sent_.reset();
@@ -33,17 +34,17 @@ void DonorDialogue::repeat(LinkMessage message, int interval, Subframe now, Bear
   last_sent_ = now;
 }
 
-void DonorDialogue::tick(Subframe now, std::span<const LinkMessage> messages, Bearer& bearer) {
-  for (const LinkMessage message : messages) take(message, now);
-  if (stage_ == Stage::awaiting_order && switch_at_ == now + 1) {
-    stage_ = Stage::greeting;
-    heard_ = now;
-    last_sent_.reset();
-  }
+std::optional<SwitchOrder> DonorDialogue::tick(Subframe now, std::span<const LinkMessage> messages, Bearer& bearer) {
+  for (const LinkMessage message : messages) take(message, now, bearer);
+  const auto due = order_ && order_->at <= now + 1 ? std::exchange(order_, std::nullopt) : std::nullopt;
+  if (due && stage_ == Stage::awaiting_order) stage_ = Stage::greeting;
+  if (due) heard_ = now;
+  if (due) last_sent_.reset();
+  bearer.hold_packets(order_ && order_->at - now <= draining_time);
 
   if (now - heard_ > keep_alive_limit) {
     why_lost_ = stage_ == Stage::awaiting_order
-                    ? "the donor sent no order to switch; does its file name this relay's address?"
+                    ? "the donor sent no order to switch that we can follow; does its file name this relay's address?"
                 : stage_ == Stage::greeting
                     ? "the donor does not answer on the backhaul settings; are they the same in its file?"
                     : "the donor's keep-alive has stopped";
@@ -52,10 +53,10 @@ void DonorDialogue::tick(Subframe now, std::span<const LinkMessage> messages, Be
     repeat({Kind::alive, start_}, keep_alive_interval, now, bearer);
   } else if (stage_ == Stage::greeting) {
     repeat({Kind::hello, start_}, eager_interval, now, bearer);
-  } else if (switch_at_) {
-    repeat({Kind::switch_ack, static_cast<std::uint32_t>(floor_mod(switch_at_->count, 10240))}, eager_interval, now,
-           bearer);
+  } else if (order_) {
+    repeat({Kind::switch_ack, order_->value()}, eager_interval, now, bearer);
   }
+  return due;
 }
 
 void DonorDialogue::report_route(Address address, double queue_level, Subframe now, Bearer& bearer) {

@@ -1,4 +1,4 @@
-// The relay's side of its link: the move to Un, the keep-alive, and telling the donor whom it serves.
+// The relay's side of its link: the move to Un and its changes, the keep-alive, and whom it serves.
 #pragma once
 
 #include <map>
@@ -23,8 +23,14 @@ class DonorDialogue {
   [[nodiscard]] Stage stage() const { return stage_; }
   [[nodiscard]] std::string_view why_lost() const { return why_lost_; }
 
-  /// Takes the messages of subframe `now`. When the stage turns to `greeting`, the next subframe has the new settings.
-  void tick(Subframe now, std::span<const LinkMessage> messages, Bearer& bearer);
+  /// An order that refers to an RNReconfiguration is obeyed only if it is this one.
+  void set_accepted(std::optional<int> transaction) { accepted_ = transaction; }
+
+  /// The order that has been acknowledged, until its time comes.
+  [[nodiscard]] const std::optional<SwitchOrder>& order() const { return order_; }
+
+  /// Takes the messages of subframe `now`. Returns the order by which the next subframe has new settings, if it has.
+  std::optional<SwitchOrder> tick(Subframe now, std::span<const LinkMessage> messages, Bearer& bearer);
 
   /// Says, in every subframe, how full the downlink queue of each UE is.
   void report_route(Address address, double queue_level, Subframe now, Bearer& bearer);
@@ -39,14 +45,15 @@ class DonorDialogue {
     Subframe sent;
   };
 
-  void take(LinkMessage message, Subframe now);
+  void take(LinkMessage message, Subframe now, Bearer& bearer);
   void repeat(LinkMessage message, int interval, Subframe now, Bearer& bearer);
 
   Stage stage_;
   std::uint32_t start_;
   Subframe heard_;
   std::optional<Subframe> last_sent_;
-  std::optional<Subframe> switch_at_;
+  std::optional<int> accepted_;
+  std::optional<SwitchOrder> order_;
   std::map<Address, Route> routes_;
   std::string_view why_lost_;
 };

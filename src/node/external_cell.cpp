@@ -72,7 +72,7 @@ void ExternalCell::reset() {
   peers_.clear();
   sib1_ = mac::encode_sib1(scheduler_.plan().information);
   si_message_ = mac::encode_si_message(scheduler_.plan().information);
-  scheduler_.set_system_information(sib1_, si_message_);
+  scheduler_.broadcaster().replace(sib1_, si_message_);
 }
 
 ExternalCell::Peer& ExternalCell::peer(Rnti rnti) {
@@ -137,7 +137,7 @@ void ExternalCell::take_sib(const external::Message& message) {
                   fmt::format("the message has {} bytes; this cell sends at most {}", message.data.size(), limit));
   }
   stored.assign(message.data.begin(), message.data.end());
-  scheduler_.set_system_information(sib1_, si_message_);
+  scheduler_.broadcaster().replace(sib1_, si_message_);
 }
 
 void ExternalCell::tick(Subframe next) {

@@ -20,13 +20,7 @@ constexpr Ticks advance_step = 16 * basic_time_unit;
 constexpr int most_advance_steps = 1282;  // TS 36.213 4.2.3.
 
 bool hears_a_prach(const RelaySettings& relay) {
-  const mac::CellPlan plan = access_plan(relay, guard_times(relay, Ticks{}));
-  for (Subframe subframe; subframe.count < 40; ++subframe) {
-    bool heard = !phy::prach_occasions(plan.config(), subframe).empty();
-    for (int i = 0; i < phy::prach_subframes(plan.config()); ++i) heard = heard && !plan.is_deaf(subframe + i);
-    if (heard) return true;
-  }
-  return false;
+  return access_plan(relay, guard_times(relay, Ticks{})).hears_any_prach();
 }
 
 }  // namespace

@@ -2,14 +2,17 @@
 
 #include <fmt/core.h>
 
+#include "core/errors.hpp"
 #include "node/cell_plans.hpp"
 
 namespace lte_relay::node {
 
-OwnBackhaul::OwnBackhaul(const NetworkSettings& network, int index, int start, PacketSink deliver, StateLog& log)
+OwnBackhaul::OwnBackhaul(NetworkSettings& network, int index, int start, const UnResolver& resolve, PacketSink deliver,
+                         StateLog& log)
     : network_(network),
       index_(index),
       start_(start),
+      resolve_(resolve),
       log_(log),
       service_(settings().address, queue_bytes(network.donor.config.cell), std::move(deliver)) {}
 
@@ -32,11 +35,54 @@ void OwnBackhaul::converse(CellLink& link) {
     dialogue_.emplace(preconfigured(), subframe, static_cast<std::uint32_t>(subframe.count) << 8 | start_ % 256);
     if (preconfigured()) announce(link.connection());
   }
-  const bool was_greeting = reached(DonorDialogue::Stage::greeting);
-  dialogue_->tick(subframe, service_.messages(), service_.bearer());
-  if (was_greeting || !reached(DonorDialogue::Stage::greeting)) return;
+  const Cell& cell = link.follower().entity().config().cell;
+  if (!service_.rrc_message().empty()) {
+    if (const auto message = mac::read_rn_reconfiguration(cell, service_.rrc_message())) consider(*message, cell);
+  }
+
+  const std::optional<SwitchOrder> due = dialogue_->tick(subframe, service_.messages(), service_.bearer());
+  if (!due) return;
+  if (due->transaction && offered_) network_.relays.at(index_) = *offered_;
   link.follower().entity().set_connection(own_connection(settings(), link.connection()));
-  announce(link.connection());
+  if (established()) {
+    log_.note("reconfigured",
+              fmt::format("from SFN {} on, Un has {}", due->at.sfn(), describe(*settings().connection.un)));
+  } else {
+    announce(link.connection());
+  }
+}
+
+// TS 36.331 5.8.1.3. The donor repeats its message until it has our answer.
+void OwnBackhaul::consider(const mac::RnReconfiguration& message, const Cell& cell) {
+  if (std::exchange(told_, message) != message) {
+    try {
+      offered_ = settings_for(message.config, cell);
+    } catch (const InputError& error) {
+      offered_.reset();
+      log_.note("refused", fmt::format("we cannot follow the donor's Un settings: {}", error.what()), true);
+    }
+    dialogue_->set_accepted(offered_ ? std::optional(message.transaction) : std::nullopt);
+  }
+  if (offered_) service_.bearer().send_rrc(mac::encode_rn_reconfiguration_complete(message.transaction));
+}
+
+RelaySettings OwnBackhaul::settings_for(const mac::RnSubframeConfig& config, const Cell& cell) const {
+  RelaySettings relay = network_.relays.at(index_);
+  if (config == mac::subframe_config_of(cell, relay.backhaul.connection)) return relay;
+  if (!resolve_) throw InputError("they differ from ours");
+  const RelaySettings resolved = resolve_(index_, cell, config);
+  if (!resolved.backhaul.connection.un) throw InputError("RRC cannot say its pattern; give that in our file too");
+
+  // These are all that follows from the Un subframes.
+  relay.backhaul.connection = resolved.backhaul.connection;
+  relay.access.cell.config.prach = resolved.access.cell.config.prach;
+  relay.access.cell.config.sounding = resolved.access.cell.config.sounding;
+  return relay;
+}
+
+std::optional<OwnBackhaul::Change> OwnBackhaul::coming_change() const {
+  if (!established() || !dialogue_->order() || !offered_) return std::nullopt;
+  return Change{*offered_, dialogue_->order()->at};
 }
 
 void OwnBackhaul::announce(const un::Connection& connection) {

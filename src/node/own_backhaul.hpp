@@ -1,8 +1,10 @@
 // Our own layers above a relay's link to its donor.
 #pragma once
 
+#include "mac/rn_reconfiguration.hpp"
 #include "node/cell_service.hpp"
 #include "node/donor_dialogue.hpp"
+#include "node/stations.hpp"
 #include "node/user_layers.hpp"
 #include "node/user_service.hpp"
 
@@ -11,8 +13,10 @@ namespace lte_relay::node {
 /// Attaches, moves to Un, and carries the packets of the relay's UEs. As an inlet it takes the relay's own.
 class OwnBackhaul final : public UserLayers, public PacketInlet {
  public:
-  /// It is `network.relays[index]`, in its start number `start`. The network and the log outlive this.
-  OwnBackhaul(const NetworkSettings& network, int index, int start, PacketSink deliver, StateLog& log);
+  /// It is `network.relays[index]`, whose Un settings it changes as the donor says, in its start number `start`.
+  /// All that it refers to outlives this.
+  OwnBackhaul(NetworkSettings& network, int index, int start, const UnResolver& resolve, PacketSink deliver,
+              StateLog& log);
 
   [[nodiscard]] ue::Client& client() override { return service_; }
   void begin(Subframe subframe) override { service_.tick(subframe); }
@@ -22,6 +26,13 @@ class OwnBackhaul final : public UserLayers, public PacketInlet {
 
   /// What decide() does to an idle link. A preconfigured one need not wait for that.
   void attach(CellLink& link) const;
+
+  /// The settings that both ends have agreed to take, until they do.
+  struct Change {
+    const RelaySettings& settings;
+    Subframe at;
+  };
+  [[nodiscard]] std::optional<Change> coming_change() const;
 
   /// For the relay's cell.
   [[nodiscard]] Upstream upstream();
@@ -41,14 +52,19 @@ class OwnBackhaul final : public UserLayers, public PacketInlet {
   [[nodiscard]] bool preconfigured() const { return settings().attach == Attach::preconfigured; }
   [[nodiscard]] bool reached(DonorDialogue::Stage stage) const { return dialogue_ && dialogue_->stage() == stage; }
   void converse(CellLink& link);
+  void consider(const mac::RnReconfiguration& message, const Cell& cell);
+  [[nodiscard]] RelaySettings settings_for(const mac::RnSubframeConfig& config, const Cell& cell) const;
   void announce(const un::Connection& connection);
 
-  const NetworkSettings& network_;
+  NetworkSettings& network_;
   int index_;
   int start_;
+  const UnResolver& resolve_;
   StateLog& log_;
   UserService service_;
   std::optional<DonorDialogue> dialogue_;
+  std::optional<mac::RnReconfiguration> told_;  // The donor's last message.
+  std::optional<RelaySettings> offered_;        // What that means, if we can follow it.
   bool serves_users_ = false;
   std::int64_t dropped_packets_ = 0;
 };

@@ -20,6 +20,7 @@ OwnTerminal::OwnTerminal(const NetworkSettings& network, const Cell& cell, Packe
 
 void OwnTerminal::decide(CellLink& link) {
   if (link.stage() == CellLink::Stage::idle) {
+    link.follow_changes();
     link.connect(request_of(network_.terminal.address), network_.terminal.preamble,
                  capabilities(network_, link.information().config.cell.pci));
   }

@@ -7,6 +7,7 @@
 #include "node/cell_finder.hpp"
 #include "node/cell_layers.hpp"
 #include "node/cell_plans.hpp"
+#include "node/controls.hpp"
 #include "node/disagreements.hpp"
 #include "node/external_user.hpp"
 #include "node/own_backhaul.hpp"
@@ -62,6 +63,7 @@ class Relay final : public Station {
     return {.state = log_.state(),
             .ready = cell_.has_value(),
             .found_cell = cells_found_ > 0,
+            .used = link_ ? link_->follower().used_cell() : std::nullopt,
             .served = cell_layers_ ? cell_layers_->served() : ServedNodes{},
             .half_duplex_violations = gates_.downlink.violations() + gates_.uplink.violations(),
             .dropped_packets = dropped_packets_ + (cell_layers_ ? cell_layers_->dropped_packets() : 0) +
@@ -138,7 +140,8 @@ class Relay final : public Station {
       external_.emplace(environment_, &as_resolved_, log_);
     } else {
       own_.emplace(
-          network_, index_, cells_found_ + 1, [this](std::span<const Byte> packet) { route_down(packet); }, log_);
+          network_, index_, cells_found_ + 1, environment_.resolve_un,
+          [this](std::span<const Byte> packet) { route_down(packet); }, log_);
     }
     link_.emplace(backhaul_radio_, found, config,
                   FollowerOptions{.ue = {.antennas = settings().backhaul.antennas,
@@ -147,7 +150,8 @@ class Relay final : public Station {
                                   .events = environment_.link_events,
                                   .downlink_gate = &gates_.downlink,
                                   .uplink_gate = &gates_.uplink,
-                                  .uplink_carrier_ratio = environment_.backhaul_carrier_ratio},
+                                  .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
+                                  .probe = environment_.probe},
                   link_layers().client(), log_, environment_.seed + cells_found_++);
     if (!trusts_file) return;
     adopt(config);
@@ -174,6 +178,7 @@ class Relay final : public Station {
     const Subframe answer = subframe + processing_subframes;
     link_layers().begin(subframe);
     if (!follower.fetch() || (cell_ && !cell_->fetch(subframe))) return false;
+    if (environment_.controls != nullptr) environment_.controls->note_received(subframe);
     const Effort effort =
         deadlines_.begin(std::min(follower.time_left(answer), cell_ ? cell_->time_left(answer) : Ticks::max()));
     on_both_sides(
@@ -234,13 +239,17 @@ class Relay final : public Station {
 
     GuestCell* const guest = environment_.guest_cell;
     const bool wanted = link_layers().established() && (guest == nullptr || guest->wants_cell(log_.now()));
-    if (cell_ && (!wanted || un_changed())) stop_cell();
+    if (cell_ && (!wanted || is_out_of_step())) stop_cell();
     if (wanted && !cell_) start_cell();
+
+    // Other layers have system information of their own, so their cell starts again instead.
+    const auto change = own_ && cell_service() != nullptr ? own_->coming_change() : std::nullopt;
+    if (change) cell_->change(change->settings.backhaul, change->at);
   }
 
-  // Only a client chooses Un settings of its own.
-  [[nodiscard]] bool un_changed() const {
-    return external_ && link_->connection().un != settings().backhaul.connection.un;
+  [[nodiscard]] bool is_out_of_step() const {
+    return environment_.guest_link == nullptr && !(own_ && own_->coming_change()) &&
+           link_->connection().un != cell_->un();
   }
 
   void stop_cell() {
@@ -253,7 +262,8 @@ class Relay final : public Station {
 
   void start_cell() {
     has_relayed_ = true;
-    if (un_changed()) network_.relays.at(index_).backhaul.connection.un = link_->connection().un;
+    if (external_) network_.relays.at(index_).backhaul.connection.un = link_->connection().un;
+    if (environment_.refuse_outband && !settings().backhaul.connection.un) environment_.refuse_outband();
     if (environment_.guest_cell != nullptr) environment_.guest_cell->adapt(network_.relays.at(index_).access.cell);
     const CellSettings& access = settings().access.cell;
     cell_.emplace(access_radio_, settings(), link_->follower(), gates_, environment_);

@@ -9,15 +9,21 @@ constexpr int switch_notice = 60;  // Subframes: time for the order, a grant and
 constexpr int order_interval = 16;
 constexpr std::size_t most_routes = 256;
 
-std::uint32_t on_air(Subframe subframe) { return floor_mod(subframe.count, 10240); }
-
 }  // namespace
+
+void ServedRelay::tell(const Cell& cell, const un::Connection& connection) {
+  const mac::RnSubframeConfig config = mac::subframe_config_of(cell, connection);
+  if (config == mac::RnSubframeConfig{}) return;
+  transaction_ = (transaction_.value_or(-1) + 1) % mac::RnReconfiguration::transactions;
+  rrc_message_ = mac::encode_rn_reconfiguration(cell, {*transaction_, config});
+}
 
 ServedRelay::Action ServedRelay::take(LinkMessage message, Subframe now, Bearer& bearer) {
   const Address address{message.value};
   switch (message.kind) {
     case Kind::switch_ack:
-      if (switch_at_ && message.value == on_air(*switch_at_)) switch_acknowledged_ = true;
+      if (!switch_ || message.value != switch_->order.value()) break;
+      if (!std::exchange(switch_->acknowledged, true) && switched_) return Action::prepare_change;
       break;
     case Kind::hello:
       if (!switched_) break;
@@ -47,20 +53,26 @@ ServedRelay::Action ServedRelay::take(LinkMessage message, Subframe now, Bearer&
   return Action::none;
 }
 
-ServedRelay::Action ServedRelay::tick(Subframe next, Bearer& bearer) {
-  if (!switched_) {
-    if (switch_at_ == next && switch_acknowledged_) {
-      switched_ = true;
-      return Action::apply_settings;
-    }
-    if (!switch_at_ || *switch_at_ <= next) switch_at_ = next + switch_notice;
-    const std::int64_t left = *switch_at_ - next;
-    if (!switch_acknowledged_ && left > order_interval && (switch_notice - left) % order_interval == 0) {
-      bearer.send({Kind::switch_order, on_air(*switch_at_)});
-    }
-    return Action::none;
+ServedRelay::Action ServedRelay::pursue_switch(Subframe next, Bearer& bearer) {
+  const std::int64_t left = switch_->order.at - next;
+  bearer.hold_packets(switch_->acknowledged && 0 < left && left <= draining_time);
+  if (left <= 0) {
+    const bool agreed = std::exchange(switch_, std::nullopt)->acknowledged;
+    switched_ = switched_ || agreed;
+    return agreed ? Action::apply_settings : switched_ ? Action::drop_change : Action::none;
   }
+  const bool due = !switch_->last_sent || next - *switch_->last_sent >= order_interval;
+  if (due && !switch_->acknowledged && left > order_interval) {
+    if (transaction_) bearer.send_rrc(rrc_message_);
+    bearer.send({Kind::switch_order, switch_->order.value()});
+    switch_->last_sent = next;
+  }
+  return Action::none;
+}
 
+ServedRelay::Action ServedRelay::tick(Subframe next, Bearer& bearer) {
+  if (!switched_ && !switch_) change_at(next + switch_notice);
+  const Action action = switch_ ? pursue_switch(next, bearer) : Action::none;
   if (start_ && (!last_sent_ || next - *last_sent_ >= keep_alive_interval)) {
     bearer.send({Kind::alive, *start_});
     last_sent_ = next;
@@ -70,7 +82,7 @@ ServedRelay::Action ServedRelay::tick(Subframe next, Bearer& bearer) {
     if (expired) dropped_packets_ += bearer.queues().remove(route.first);
     return expired;
   });
-  return Action::none;
+  return action;
 }
 
 }  // namespace lte_relay::node

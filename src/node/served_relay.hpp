@@ -1,8 +1,10 @@
-// The donor's side of a relay's link: the move to Un, the keep-alive, and the addresses behind it.
+// The donor's side of a relay's link: the move to Un and its later changes, the keep-alive, and the addresses behind
+// it.
 #pragma once
 
 #include <map>
 
+#include "mac/rn_reconfiguration.hpp"
 #include "node/bearer.hpp"
 
 namespace lte_relay::node {
@@ -12,7 +14,9 @@ class ServedRelay {
   /// What the owner must do now.
   enum class Action {
     none,
-    apply_settings,  ///< Give the scheduler the relay's own settings.
+    apply_settings,  ///< Give the scheduler the settings that the relay was told of.
+    prepare_change,  ///< The relay has agreed to a change.
+    drop_change,     ///< The time for the change has come, and it has not.
     start_afresh,    ///< The relay has started: take a new bearer, and drop what is under way.
     begin_traffic,
   };
@@ -20,6 +24,14 @@ class ServedRelay {
   /// A preconfigured relay is on its own settings from the start.
   explicit ServedRelay(bool preconfigured) : switched_(preconfigured) {}
 
+  /// Tells the relay of these settings, as far as RRC can, with each order to switch from now on.
+  void tell(const Cell& cell, const un::Connection& connection);
+
+  /// Orders a relay that carries traffic to take them in this subframe.
+  void change_at(Subframe at) { switch_ = {{at, transaction_}}; }
+  [[nodiscard]] bool is_changing() const { return switch_.has_value(); }
+
+  [[nodiscard]] bool has_started() const { return start_.has_value(); }  ///< It has been heard on its own settings.
   [[nodiscard]] bool carries_traffic() const { return carries_traffic_; }
   [[nodiscard]] bool is_silent(Subframe now) const { return heard_ && now - *heard_ > 2 * keep_alive_limit; }
   [[nodiscard]] const std::map<Address, Subframe>& routes() const { return routes_; }
@@ -33,10 +45,19 @@ class ServedRelay {
   Action tick(Subframe next, Bearer& bearer);
 
  private:
+  struct Switch {
+    SwitchOrder order;
+    bool acknowledged = false;
+    std::optional<Subframe> last_sent;
+  };
+
+  Action pursue_switch(Subframe next, Bearer& bearer);
+
   bool switched_;
   bool carries_traffic_ = false;
-  std::optional<Subframe> switch_at_;
-  bool switch_acknowledged_ = false;
+  std::optional<int> transaction_;  // With the next.
+  std::vector<Byte> rrc_message_;
+  std::optional<Switch> switch_;
   std::optional<std::uint32_t> start_;
   std::optional<Subframe> heard_;
   std::optional<Subframe> last_sent_;

@@ -22,10 +22,19 @@ struct ServedNode {
 inline constexpr int max_served_nodes = 128;
 using ServedNodes = BoundedVector<ServedNode, max_served_nodes>;
 
+/// The cell that a relay or terminal is connected to. Its counters are what this end can tell: `blocks` are all
+/// transmissions, and `first_failures` those that failed, or in the uplink that were asked for again.
+struct UsedCell {
+  Pci pci;
+  Rnti rnti;
+  mac::LinkCounters counters;
+};
+
 struct StationStatus {
   std::string_view state;  ///< That of its last StateEvent.
   bool ready = false;      ///< It can carry traffic.
   bool found_cell = true;  ///< False while a relay or terminal has never found one.
+  std::optional<UsedCell> used;
   ServedNodes served;
   std::int64_t half_duplex_violations = 0;
   std::int64_t dropped_packets = 0;  ///< For a full queue or want of a route.

@@ -21,10 +21,20 @@ namespace lte_relay::external {
 class Session;
 }  // namespace lte_relay::external
 
+namespace lte_relay::mac {
+struct RnSubframeConfig;
+}  // namespace lte_relay::mac
+
 namespace lte_relay::node {
 
 class GuestCell;
 class GuestLink;
+class Probe;
+struct Controls;
+
+/// Gives a relay's settings again for its donor's cell, with what the donor says in place of what the file does.
+/// Throws InputError if the two do not go together.
+using UnResolver = std::function<RelaySettings(int relay, const Cell&, const mac::RnSubframeConfig&)>;
 
 /// Ways in which a test or a study spoils a node.
 struct Faults {
@@ -48,6 +58,13 @@ struct Environment {
 
   /// Gives the settings again for the cell that search found. Without it they must fit that cell already.
   std::function<NetworkSettings(const Cell&)> resolve;
+  UnResolver resolve_un;  ///< Without it a relay refuses Un settings other than its own.
+
+  /// If set, a relay that turns out to be outband calls this, which throws, before its cell comes on.
+  std::function<void()> refuse_outband;
+
+  Probe* probe = nullptr;
+  Controls* controls = nullptr;
 
   /// Clients whose layers take the place of ours: above the node's cell, and above its link to another cell.
   external::Session* cell_client = nullptr;

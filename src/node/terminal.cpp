@@ -1,5 +1,6 @@
 // A terminal: an ordinary UE with one end of the traffic.
 #include "node/cell_finder.hpp"
+#include "node/controls.hpp"
 #include "node/external_user.hpp"
 #include "node/guest_layers.hpp"
 #include "node/own_terminal.hpp"
@@ -40,6 +41,7 @@ class Terminal final : public Station, private PacketInlet {
     return {.state = log_.state(),
             .ready = ready() || (external_ && external_->established()),
             .found_cell = cells_found_ > 0,
+            .used = link_ ? link_->follower().used_cell() : std::nullopt,
             .dropped_packets = dropped_packets_,
             .padded_blocks = padded_blocks(environment_),
             .deadlines = deadlines_.report()};
@@ -77,7 +79,8 @@ class Terminal final : public Station, private PacketInlet {
         FollowerOptions{
             .ue = {.antennas = network_.terminal.antennas, .tdd_known = false, .levels = network_.terminal.levels},
             .events = environment_.link_events,
-            .uplink_carrier_ratio = environment_.backhaul_carrier_ratio},
+            .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
+            .probe = environment_.probe},
         layers().client(), log_, environment_.seed + cells_found_++);
   }
 
@@ -85,6 +88,7 @@ class Terminal final : public Station, private PacketInlet {
     CellFollower& follower = link_->follower();
     layers().begin(follower.next());
     if (!follower.fetch()) return false;
+    if (environment_.controls != nullptr) environment_.controls->note_received(follower.next());
     follower.hear(deadlines_.begin(follower.time_left(follower.next() + processing_subframes)));
     link_->decide();
     if (link_->stage() != CellLink::Stage::lost) layers().decide(*link_);

@@ -18,6 +18,7 @@ UserService::UserService(Address own, int queue_bytes, PacketSink deliver)
 
 void UserService::tick(Subframe subframe) {
   messages_.clear();
+  rrc_message_.clear();
   bearer_.tick(subframe, deliver_);
 }
 
@@ -25,6 +26,7 @@ void UserService::block_received(Rnti rnti, Subframe subframe, std::span<const B
   if (procedures::is_common(rnti)) return;
   const Bearer::Received received = bearer_.receive(data, subframe, deliver_);
   messages_.insert(messages_.end(), received.messages.begin(), received.messages.end());
+  if (!received.rrc_message.empty()) rrc_message_.assign(received.rrc_message.begin(), received.rrc_message.end());
 }
 
 void UserService::fill_block(Rnti /*rnti*/, Subframe pusch, std::span<Byte> data) {

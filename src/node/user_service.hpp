@@ -21,6 +21,7 @@ class UserService final : public ue::Client {
 
   /// The messages that have come since the last call of tick().
   [[nodiscard]] std::span<const LinkMessage> messages() const { return messages_; }
+  [[nodiscard]] std::span<const Byte> rrc_message() const { return rrc_message_; }
 
   /// Call this before the entity decides a subframe.
   void tick(Subframe subframe);
@@ -35,6 +36,7 @@ class UserService final : public ue::Client {
   Bearer bearer_;
   PacketSink deliver_;
   std::vector<LinkMessage> messages_;
+  std::vector<Byte> rrc_message_;
   std::optional<Subframe> last_grant_;
   std::optional<double> headroom_db_;  // For the next block to report.
   std::optional<Subframe> headroom_reported_;

@@ -89,6 +89,8 @@ class PdschReceiver::Work {
     return result;
   }
 
+  [[nodiscard]] const Constellation& constellation() const { return constellation_; }
+
   void set_effort(DecodingEffort effort) {
     decoder_.set_effort(effort);
     has_time_ = effort.turbo_iterations >= DecodingEffort::full_iterations;
@@ -126,6 +128,7 @@ class PdschReceiver::Work {
       demappers_[q].start(modulation, c_init(cell, pdsch, q),
                           soft_bits_at(q, modulation, res.size() * precoding.layers_of(q)));
     }
+    constellation_.start(pdsch.codewords[0].modulation);
     std::array<std::optional<Measurement>, max_codewords> frequencies;
     while (!res.empty()) {
       const auto piece = follows_phase ? res : res.first(std::min<std::size_t>(res.size(), max_subcarriers));
@@ -141,6 +144,7 @@ class PdschReceiver::Work {
         frequencies[q] = follow_phase(dmrs_estimate_, piece, pdsch.codewords[q].modulation, codewords[q]);
       }
       timer.go_on_with(Stage::demapper);
+      constellation_.add(codewords[0].symbols);
       for (int q = 0; q < precoding.codewords; ++q) demappers_[q].add(codewords[q].symbols, codewords[q].sinr);
     }
     return frequencies;
@@ -195,6 +199,7 @@ class PdschReceiver::Work {
   AlignedVector<Llr> soft_bits_;
   std::array<CodewordDemapper, max_codewords> demappers_;
   CodewordMaker maker_;
+  Constellation constellation_;
 };
 
 PdschReceiver::PdschReceiver(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}
@@ -203,6 +208,8 @@ PdschReceiver& PdschReceiver::operator=(PdschReceiver&&) noexcept = default;
 PdschReceiver::~PdschReceiver() = default;
 
 void PdschReceiver::set_effort(DecodingEffort effort) { work_->set_effort(effort); }
+
+const Constellation& PdschReceiver::constellation() const { return work_->constellation(); }
 
 PdschResult PdschReceiver::receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                                    const ChannelEstimate& crs_estimate,

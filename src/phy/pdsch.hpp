@@ -5,6 +5,7 @@
 
 #include "core/effort.hpp"
 #include "phy/channel_estimate.hpp"
+#include "phy/constellation.hpp"
 #include "phy/pdsch_config.hpp"
 
 namespace lte_relay::coding {
@@ -35,6 +36,9 @@ class PdschReceiver {
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                       const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers,
                       const ChannelEstimate* known_beams = nullptr);
+
+  /// Of the first codeword of the last PDSCH.
+  [[nodiscard]] const Constellation& constellation() const;
 
  private:
   class Work;

@@ -72,6 +72,7 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
   const auto soft_bits = std::span(soft_bits_).first(layout.positions() * q_m);
   const StageTimer timer(Stage::demapper);
   demapper_.start(pusch.modulation, pusch_c_init(cell_, pusch.rnti, subframe), soft_bits);
+  constellation_.start(pusch.modulation);
   demodulate(pusch, layout, grid, usable, estimate.noise);
 
   timer.go_on_with(Stage::control);
@@ -150,6 +151,7 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
       scale_row(spectrum, rotation / ((1 - error) * std::sqrt(static_cast<float>(m_sc))), spectrum);
       timer.go_on_with(Stage::fft);
       idft_.transform(spectrum, symbols);
+      constellation_.add(symbols);
     } else {
       std::ranges::fill(symbols, Sample{});
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coding/transport_block.hpp"
+#include "phy/constellation.hpp"
 #include "phy/modulation.hpp"
 #include "phy/pusch_estimator.hpp"
 #include "phy/pusch_layout.hpp"
@@ -29,6 +30,10 @@ class PuschReceiver {
   PuschResult receive(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid, SymbolRange usable,
                       coding::SoftBuffer* buffer);
 
+  /// Of the last PUSCH, if that was present: its symbols, and the channel over its PRBs to each antenna.
+  [[nodiscard]] const Constellation& constellation() const { return constellation_; }
+  [[nodiscard]] ConstSignalView channel() const { return estimator_.channel(0).mean; }
+
  private:
   /// Makes the soft bits, a column at a time.
   void demodulate(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid, SymbolRange usable,
@@ -52,6 +57,7 @@ class PuschReceiver {
   std::vector<float> field_soft_bits_;
   AlignedVector<Bit> field_bits_;
   AlignedVector<Sample> field_symbols_;
+  Constellation constellation_;
 };
 
 }  // namespace lte_relay::phy

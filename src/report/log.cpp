@@ -1,16 +1,75 @@
 #include "report/log.hpp"
 
-#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/sinks/ansicolor_sink.h>
+#include <spdlog/sinks/base_sink.h>
 #include <spdlog/spdlog.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <memory>
+#include <mutex>
 #include <utility>
 
 namespace lte_relay::report {
+namespace {
+
+// Standard error, with a footer that each new line pushes down.
+class FooterSink final : public spdlog::sinks::base_sink<std::mutex> {
+ public:
+  FooterSink() { lines_.set_pattern("%^%l%$: %v"); }
+
+  void set_footer(std::string lines) {
+    winsize window{};
+    ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
+    while (window.ws_row > 1 && std::ranges::count(lines, '\n') >= window.ws_row) {
+      lines.erase(lines.rfind('\n', lines.size() - 2) + 1);
+    }
+    const std::scoped_lock lock(mutex_);
+    erase_footer();
+    footer_ = std::move(lines);
+    draw_footer();
+  }
+
+ private:
+  void sink_it_(const spdlog::details::log_msg& message) override {
+    erase_footer();
+    lines_.log(message);
+    draw_footer();
+  }
+
+  void flush_() override { lines_.flush(); }
+
+  void erase_footer() const {
+    if (!footer_.empty())
+      std::fputs(fmt::format("\r\x1b[{}A\x1b[J", std::ranges::count(footer_, '\n')).c_str(), stderr);
+  }
+
+  // Without wrapping, so that each line takes one row.
+  void draw_footer() const {
+    if (!footer_.empty()) std::fputs(fmt::format("\x1b[?7l{}\x1b[?7h", footer_).c_str(), stderr);
+  }
+
+  spdlog::sinks::ansicolor_stderr_sink_st lines_;
+  std::string footer_;
+};
+
+}  // namespace
+
+bool logs_to_terminal() {
+  const char* kind = std::getenv("TERM");
+  const bool has_cursor = kind != nullptr && std::string_view(kind) != "dumb";
+  return has_cursor && isatty(STDERR_FILENO) != 0 && spdlog::should_log(spdlog::level::info);
+}
+
+void set_footer(std::string lines) {
+  if (const auto sink = std::dynamic_pointer_cast<FooterSink>(spdlog::default_logger()->sinks().front())) {
+    sink->set_footer(std::move(lines));
+  }
+}
 
 void start_logging(Verbosity verbosity) {
-  auto logger = std::make_shared<spdlog::logger>("lte-relay", std::make_shared<spdlog::sinks::stderr_color_sink_mt>());
-  logger->set_pattern("%^%l%$: %v");
+  auto logger = std::make_shared<spdlog::logger>("lte-relay", std::make_shared<FooterSink>());
   logger->set_level(verbosity == Verbosity::quiet    ? spdlog::level::warn
                     : verbosity == Verbosity::normal ? spdlog::level::info
                                                      : spdlog::level::debug);

@@ -13,6 +13,12 @@ enum class Verbosity { quiet, normal, verbose };
 /// Sends spdlog's default logger to standard error. `quiet` keeps only warnings and errors.
 void start_logging(Verbosity verbosity);
 
+/// Whether the log goes to a terminal, and shows more than warnings.
+[[nodiscard]] bool logs_to_terminal();
+
+/// Keeps these lines below the log on that terminal, in place of the last ones.
+void set_footer(std::string lines);
+
 /// One line on the margins, and on what was missed and shed.
 [[nodiscard]] std::string describe(const DeadlineReport& report);
 

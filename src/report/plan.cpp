@@ -5,11 +5,8 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "node/capacity.hpp"
 #include "procedures/control_resources.hpp"
-#include "un/candidates.hpp"
-#include "un/guard_times.hpp"
-#include "un/harq_timing.hpp"
+#include "report/plan_facts.hpp"
 
 namespace lte_relay::report {
 namespace {
@@ -17,65 +14,6 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 double in_us(Ticks time) { return std::round(to_seconds(time) * 1e8) / 100; }
-
-std::vector<int> numbers(const PrbSet& prbs) {
-  std::vector<int> list;
-  for (int prb = 0; prb < max_prb; ++prb) {
-    if (prbs[prb]) list.push_back(prb);
-  }
-  return list;
-}
-
-/// The facts that both forms print.
-struct Plan {
-  Plan(const node::NetworkSettings& network, int index)
-      : donor(network.donor.config),
-        relay(network.relays.at(index)),
-        connection(relay.backhaul.connection),
-        un(connection.un),
-        timing(donor.cell, connection),
-        period(donor.cell.is_tdd() ? std::max(10, un ? un->plan.period() : 0) : un::SubframePlan::max_period),
-        backhaul(node::backhaul_capacity(network, relay)),
-        access(node::access_capacity(relay)),
-        end_to_end{std::min(backhaul.downlink_mbps, access.downlink_mbps),
-                   std::min(backhaul.uplink_mbps, access.uplink_mbps)} {
-    if (!un) return;
-    for (int count = 0; count < period; ++count) {
-      if (un->plan.is_downlink(Subframe{count})) downlink.push_back(count);
-      if (un->plan.is_uplink(Subframe{count})) uplink.push_back(count);
-    }
-    const Cell& cell = relay.access.cell.config.cell;
-    guard = un::guard_times(cell, *un,
-                            {un::propagation_delay(relay.backhaul.distance_m), to_ticks(relay.access.switching_time_s)},
-                            relay.access.control_symbols);
-    misfit = un::misfit(cell, *un, guard);
-  }
-
-  [[nodiscard]] std::vector<int> ack(int subframe) const {
-    const un::AckSet set = un->plan.ack_set(Subframe{subframe});
-    return {set.begin(), set.end()};
-  }
-  [[nodiscard]] int grant_delay(int subframe) const {
-    return static_cast<int>(Subframe{subframe} - un->plan.grant_subframe(Subframe{subframe}));
-  }
-  [[nodiscard]] std::vector<int> rpdcch_prbs(Slot slot) const {
-    return numbers(un::rpdcch_prbs(donor.cell, un->rpdcch, slot));
-  }
-  [[nodiscard]] un::Candidates candidates(Slot slot) const {
-    return un::rpdcch_candidates(donor, connection, Subframe{downlink.front()}, slot);
-  }
-
-  const phy::CellConfig& donor;
-  const node::RelaySettings& relay;
-  const un::Connection& connection;
-  const std::optional<un::UnConfig>& un;
-  un::HarqTiming timing;
-  int period;
-  node::Capacity backhaul, access, end_to_end;
-  std::vector<int> downlink, uplink;
-  un::GuardTimes guard;
-  std::optional<std::string> misfit;
-};
 
 std::string cell_text(const Cell& cell) {
   const std::string frame = cell.is_tdd() ? fmt::format("TDD configuration {}, special subframe {}",
@@ -86,13 +24,18 @@ std::string cell_text(const Cell& cell) {
 }
 
 template <typename Letter>
-std::string timeline(std::string_view title, int period, Letter letter) {
+std::string strip(std::string_view title, int length, Letter letter) {
   std::string line = fmt::format("  {:<14}", title);
-  for (int count = 0; count < period; ++count) {
-    if (count % 10 == 0) line += ' ';
-    line += letter(Subframe{count});
+  for (int place = 0; place < length; ++place) {
+    if (place % 10 == 0) line += ' ';
+    line += letter(place);
   }
   return line + '\n';
+}
+
+template <typename Letter>
+std::string timeline(std::string_view title, int period, Letter letter) {
+  return strip(title, period, [&](int count) { return letter(Subframe{count}); });
 }
 
 std::string subframe_text(const Plan& plan) {
@@ -104,6 +47,8 @@ std::string subframe_text(const Plan& plan) {
     text += timeline("frame", plan.period, [&](Subframe n) { return "dsu"[static_cast<int>(cell.kind(n))]; });
   text += timeline("Un downlink", plan.period, [&](Subframe n) { return un.is_downlink(n) ? 'D' : '.'; });
   text += timeline("Un uplink", plan.period, [&](Subframe n) { return un.is_uplink(n) ? 'U' : '.'; });
+  text += timeline("process", plan.period,
+                   [&](Subframe n) { return un.is_uplink(n) ? "0123456789abcdef"[un.uplink_process(n)] : '.'; });
   return text;
 }
 
@@ -136,6 +81,15 @@ std::string rpdcch_text(const Plan& plan) {
     }
     text += fmt::format("  {:<14} PRB {}; candidates: {}\n", slot == Slot::first ? "assignments" : "uplink grants",
                         fmt::join(plan.rpdcch_prbs(slot), ", "), fmt::join(levels, ", "));
+  }
+  const int width = plan.donor.cell.prb;
+  text += strip("PRB", width, [](int prb) { return static_cast<char>('0' + prb % 10); });
+  for (const Slot slot : {Slot::first, Slot::second}) {
+    const PrbSet set = un::rpdcch_prbs(plan.donor.cell, rpdcch, slot);
+    const bool first = slot == Slot::first;
+    text += strip(first ? "first slot" : "second slot", width, [&](int prb) {
+      return !set[prb] ? '.' : first ? 'A' : 'G';
+    });
   }
   return text;
 }

@@ -10,6 +10,9 @@ namespace lte_relay::report {
 /// For people: lines that each end with a newline.
 [[nodiscard]] std::string plan_text(const node::NetworkSettings& network, int relay);
 
+/// The same as a picture that needs no other file: the subframes with their HARQ, and one Un subframe.
+[[nodiscard]] std::string plan_svg(const node::NetworkSettings& network, int relay);
+
 /// For programs: one JSON object, without a newline.
 [[nodiscard]] std::string plan_json(const node::NetworkSettings& network, int relay);
 

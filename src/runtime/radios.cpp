@@ -140,7 +140,7 @@ Side plan_side(const std::vector<Section>& chain, const Hop& hop, End end, const
   return side;
 }
 
-void check_relay(const Side& backhaul, const Side& access, const node::RelaySettings& relay, const Cell& cell) {
+void check_kinds(const Side& backhaul, const Side& access) {
   const Kind kind = backhaul.settings.kind;
   // A virtual USRP can be slowed down until a UE on ZeroMQ keeps up with it.
   const bool is_virtual =
@@ -150,14 +150,6 @@ void check_relay(const Side& backhaul, const Side& access, const node::RelaySett
                        "the kinds of backhaul.radio and access.radio differ, but a USRP and ZeroMQ keep different "
                        "time; give both the same");
   }
-  const auto overlap = [&](double a_hz, double b_hz) { return std::abs(a_hz - b_hz) < 15e3 * cell.subcarriers(); };
-  if (kind == Kind::uhd && access.settings.kind == Kind::uhd && !relay.backhaul.connection.un &&
-      (overlap(backhaul.receive_hz, access.transmit_hz) || overlap(backhaul.transmit_hz, access.receive_hz))) {
-    throw SettingError(
-        {access.transmit_key},
-        "with no Un subframes the relay is outband, and on the donor's carriers it would drown the donor: give "
-        "access.radio its own downlink_hz and uplink_hz, or set a backhaul subframe configuration");
-  }
 }
 
 std::unique_ptr<radio::Radio> open_files(const Side& side) {
@@ -166,7 +158,7 @@ std::unique_ptr<radio::Radio> open_files(const Side& side) {
   try {
     radio = files.receive.empty()
                 ? std::make_unique<radio::FileRadio>(side.sample_rate_hz, side.receive_channels, side.transmit_channels)
-                : std::make_unique<radio::FileRadio>(files.receive, side.transmit_channels);
+                : std::make_unique<radio::FileRadio>(radio::open_recording(files.receive), side.transmit_channels);
     if (!files.transmit.empty()) {
       radio->record_to(files.transmit, side.transmit_hz > 0 ? std::optional(side.transmit_hz) : std::nullopt);
     }
@@ -193,6 +185,19 @@ void refuse_overwriting(std::span<const Side> sides) {
 
 }  // namespace
 
+void check_outband(std::span<const Side> sides, const Cell& cell) {
+  const Side& backhaul = sides.front();
+  const Side& access = sides.back();
+  const auto overlap = [&](double a_hz, double b_hz) { return std::abs(a_hz - b_hz) < 15e3 * cell.subcarriers(); };
+  if (backhaul.settings.kind == Kind::uhd && access.settings.kind == Kind::uhd &&
+      (overlap(backhaul.receive_hz, access.transmit_hz) || overlap(backhaul.transmit_hz, access.receive_hz))) {
+    throw SettingError(
+        {access.transmit_key},
+        "with no Un subframes the relay is outband, and on the donor's carriers it would drown the donor: give "
+        "access.radio its own downlink_hz and uplink_hz, or set a backhaul subframe configuration");
+  }
+}
+
 std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, int relay,
                              const radio::TestbedSettings& radios) {
   const Cell& cell = network.donor.config.cell;
@@ -214,7 +219,10 @@ std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, in
   } else {
     sides = {plan_side({of_backhaul, of_donor}, backhaul, End::user, cell),
              plan_side({of_access, of_backhaul, of_donor}, access, End::cell, cell)};
-    check_relay(sides[0], sides[1], settings, cell);
+    check_kinds(sides[0], sides[1]);
+    // After a random access, the donor may yet give it Un subframes.
+    if (!settings.backhaul.connection.un && settings.backhaul.attach != node::Attach::random_access)
+      check_outband(sides, cell);
   }
   for (Side& side : sides) default_position(role, side);
   return sides;

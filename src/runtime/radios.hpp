@@ -17,6 +17,9 @@ enum class Role { donor, relay, ue };
 [[nodiscard]] std::vector<radio::Side> plan_sides(Role role, const node::NetworkSettings& network, int relay,
                                                   const radio::TestbedSettings& radios);
 
+/// Throws InputError if a relay with these sides would drown its donor unless it had Un subframes.
+void check_outband(std::span<const radio::Side> sides, const Cell& cell);
+
 /// Reads end once `stop` is requested.
 [[nodiscard]] radio::Radios open_radios(std::span<const radio::Side> sides, const std::stop_token& stop);
 

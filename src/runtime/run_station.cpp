@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
+#include "node/probe.hpp"
 #include "runtime/courier.hpp"
 #include "runtime/threads.hpp"
 
@@ -19,7 +20,7 @@ void scale_carrier_offsets(std::span<const radio::Side> sides, node::Environment
 }
 
 // Returns the air time that it reached, in seconds.
-double run_station(node::Station& station, const RunOptions& options, const Listeners& listeners,
+double run_station(node::Station& station, const RunOptions& options, const Listeners& listeners, node::Probe* probe,
                    std::optional<double> search_timeout_s) {
   const Ticks end = options.duration_s ? to_ticks(*options.duration_s) : Ticks::max();
   Ticks search_end = search_timeout_s ? to_ticks(*search_timeout_s) : Ticks::max();
@@ -29,6 +30,7 @@ double run_station(node::Station& station, const RunOptions& options, const List
     const Ticks wake = station.next_wake();
     if (!station.step()) break;
     reached = std::max(reached, wake);
+    if (probe != nullptr) probe->show(station, reached);
     if (reached >= search_end) {
       if (!station.status().found_cell) break;
       search_end = Ticks::max();
@@ -55,7 +57,9 @@ RunResult run_node(Role role, const node::NetworkSettings& network, int relay, c
   check_cpus(options.threads);
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
   scale_carrier_offsets(sides, environment);
+  environment.refuse_outband = [&] { check_outband(sides, network.donor.config.cell); };
   radio::Radios open = open_radios(sides, options.stop);
+  const Gains::Hold hold = options.gains != nullptr ? options.gains->hold(sides, open) : Gains::Hold(nullptr, nullptr);
   if (options.on_open) options.on_open(sides, open);
 
   // In lock-step a slow listener only slows time, so it is called at once and loses nothing.
@@ -68,11 +72,12 @@ RunResult run_node(Role role, const node::NetworkSettings& network, int relay, c
   environment.link_events = listeners.link_events;
   environment.workers = workers.get();
 
+  node::Probe* const probe = environment.probe;
   const std::unique_ptr<node::Station> station =
       role == Role::donor   ? node::make_donor(network, *open[0], std::move(environment))
       : role == Role::relay ? node::make_relay(network, relay, *open[0], *open[1], std::move(environment))
                             : node::make_terminal(network, *open[0], std::move(environment));
-  const double air_time_s = run_station(*station, options, listeners, sides.front().settings.search_timeout_s);
+  const double air_time_s = run_station(*station, options, listeners, probe, sides.front().settings.search_timeout_s);
   RunResult result{air_time_s, station->status(), courier ? courier->finish() : 0};
   if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
   return result;

@@ -6,6 +6,7 @@
 #include <stop_token>
 
 #include "node/stations.hpp"
+#include "runtime/gains.hpp"
 #include "runtime/radios.hpp"
 #include "runtime/thread_settings.hpp"
 
@@ -17,6 +18,7 @@ struct RunOptions {
   ThreadSettings threads;
   std::function<void(double air_time_s, const node::StationStatus&)> each_second;
   std::function<void(std::span<const radio::Side>, radio::Radios&)> on_open;  ///< It may wrap the radios.
+  Gains* gains = nullptr;                                                     ///< Holds the radios while the node runs.
 };
 
 struct RunResult {

@@ -47,7 +47,7 @@ struct Simulation::World {
     std::ranges::sort(settings.donor_outages, {}, &Outage::at_s);
     radios.calibrate(network);
     add_node("donor", network.donor_address, radios.donor());
-    record("donor-downlink", radios.donor());
+    record(recording_names[0], radios.donor());
     for (int index = 0; index < std::ssize(network.relays); ++index) add_relay(index);
     for (int i = 0; i < settings.direct_ues; ++i) add_terminal(radios.donor(), network.donor);
 
@@ -110,8 +110,8 @@ struct Simulation::World {
     added.station = node::make_relay(network, index, backhaul, wrapped(added, sides.access),
                                      environment_of(added, options.relay_faults));
     if (index == 0) {
-      record("relay-downlink", sides.access);
-      record("relay-uplink", sides.backhaul);
+      record(recording_names[1], sides.access);
+      record(recording_names[2], sides.backhaul);
     }
     for (int i = 0; i < settings.ues; ++i) add_terminal(sides.access, relay.access.cell);
   }

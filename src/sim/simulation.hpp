@@ -15,6 +15,9 @@
 
 namespace lte_relay::sim {
 
+/// What Options::record writes.
+inline constexpr std::array<std::string_view, 3> recording_names = {"donor-downlink", "relay-downlink", "relay-uplink"};
+
 struct Options {
   std::uint64_t seed = 1;
   EventSink events;                             ///< Gets every node's StateEvents, and the PduEvents of the cells.

@@ -89,7 +89,7 @@ void Host::user_lost(Rnti rnti) {
 
 void Host::tick(Subframe next) {
   now_ = next;
-  scheduler_->page(mirror_.paging_for(next));
+  scheduler_->broadcaster().page(mirror_.paging_for(next));
   for (std::optional<Guest>& guest : guests_) {
     if (guest && guest->stage != Guest::Stage::connected) set_up(*guest);
     if (guest && guest->stage == Guest::Stage::connected) serve(*guest);

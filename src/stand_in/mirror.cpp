@@ -37,7 +37,7 @@ void Mirror::start(mac::Scheduler& scheduler) {
   mac::SystemInformation ours = scheduler.plan().information;
   ours.network = enb_.network;
   ours.band = enb_.band;
-  scheduler.set_system_information(mac::encode_sib1(ours), mac::encode_si_message(ours));
+  scheduler.broadcaster().replace(mac::encode_sib1(ours), mac::encode_si_message(ours));
   on_air_ = true;
 }
 

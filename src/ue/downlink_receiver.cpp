@@ -191,6 +191,7 @@ struct DownlinkReceiver::Stages {
   phy::InterferenceRejector cell_rejector;
   phy::InterferenceRejector un_rejector;
   std::vector<Bit> phichs;
+  DownlinkContents contents;
   std::optional<phy::SyncError> sync;
   bool sync_is_from_dmrs = false;
   struct Measurable {
@@ -233,6 +234,7 @@ ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, 
   std::optional<int> cfi;
   if (reads_control_region(stages.config.cell, search)) cfi = stages.read_control_region(search, mbsfn);
   if (any_on_un_now(search)) stages.read_un(search, mbsfn);
+  stages.contents = {{search.subframe, cfi.value_or(1), mbsfn}, cfi.has_value(), stages.dci_search.found()};
   return {cfi, stages.dci_search.found(), stages.phichs, stages.dci_search.senseless()};
 }
 
@@ -242,8 +244,11 @@ std::array<bool, max_codewords> DownlinkReceiver::receive_pdsch(
   const auto [grid, estimate] = stages.reception(pdsch.symbols, stages.came_on_un(pdsch));
   const phy::PdschResult result = stages.pdsch_receiver.receive(stages.config, pdsch, grid, estimate, buffers);
   if (stages.sync_is_from_dmrs && result.dmrs_sync) stages.track_by_dmrs(*result.dmrs_sync);
+  stages.contents.constellation = &stages.pdsch_receiver.constellation();
   return result.crc;
 }
+
+DownlinkContents DownlinkReceiver::contents() const { return stages_->contents; }
 
 std::optional<phy::SyncError> DownlinkReceiver::sync_error() const { return stages_->sync; }
 

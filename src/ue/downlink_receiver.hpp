@@ -9,6 +9,7 @@
 #include "core/effort.hpp"
 #include "core/signal.hpp"
 #include "phy/channel_estimate.hpp"
+#include "phy/constellation.hpp"
 #include "phy/ofdm.hpp"
 #include "phy/pdsch_config.hpp"
 #include "procedures/dci.hpp"
@@ -59,6 +60,14 @@ struct ReceivedControl {
   int senseless_dcis = 0;
 };
 
+/// Views into the receiver, which hold until its next subframe.
+struct DownlinkContents {
+  phy::SubframeFormat format;
+  bool has_control_region = false;  ///< It was read, so the format's CFI is the cell's.
+  std::span<const ReceivedDci> dcis;
+  const phy::Constellation* constellation = nullptr;  ///< Of the last PDSCH that was received in it, if any.
+};
+
 /// Owns scratch: one per thread.
 class DownlinkReceiver {
  public:
@@ -89,6 +98,9 @@ class DownlinkReceiver {
   /// The last subframe, for measurements. Absent for a relay outside its Un subframes, even if it hears everything,
   /// and for a UE in an MBSFN subframe.
   [[nodiscard]] std::optional<HeardCell> heard();
+
+  /// What the last subframe held, as far as it was looked for.
+  [[nodiscard]] DownlinkContents contents() const;
 
  private:
   struct Stages;

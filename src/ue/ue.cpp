@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "procedures/transport_block.hpp"
 #include "procedures/unsupported.hpp"
 #include "ue/common_channels.hpp"
 #include "ue/context.hpp"
@@ -152,6 +153,7 @@ void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard, bool decodes
 void Ue::Entity::measure() {
   for (const auto& context : contexts) context->csi().observe(receiver);
   measurement = measurements.observe(receiver);
+  if (measurement) counters.sinr_db = measurement->sinr_db;
   if (!measurement || !options.levels) return;
   measurement->rsrp_db += options.levels->receive_dbm;
   measurement->calibrated = true;
@@ -185,7 +187,9 @@ void Ue::Entity::take_grant(Subframe subframe, const HeardDci& heard, Client& cl
     if (!granted) continue;
     sensible = true;
     heard.context->power().take_grant(subframe, pusch, dci.tpc);
-    if (granted->new_data) client.grant_announced(heard.received.rnti, pusch, granted->size_bits / 8);
+    if (!granted->new_data) continue;
+    counters.uplink_mcs = dci.blocks[0].mcs;
+    client.grant_announced(heard.received.rnti, pusch, granted->size_bits / 8);
   }
   ++(sensible ? counters.grants : counters.senseless_dcis);
 }
@@ -196,6 +200,8 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
   for (int q = 0; q < assignment.codewords; ++q) assignment.ack[q] = heard.codewords[q].crc;
   heard.context->owe(assignment);
   ++counters.assignments;
+  const int mcs = received.dci.blocks[received.dci.block_of(0)].mcs;
+  if (mcs <= procedures::max_mcs) counters.downlink_mcs = mcs;
   const auto due = heard.context->timing().ack_subframe(subframe);
   if (due && procedures::commands_pucch_power(config.cell, heard.context->connection().link, received.dci)) {
     heard.context->power().take_assignment(subframe, *due, received.dci.tpc);
@@ -207,7 +213,9 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
     const HeardBlock& block = heard.codewords[q];
     report_block(subframe, heard, q);
     ++(block.repeated ? counters.blocks_repeated : block.crc ? counters.blocks_received : counters.blocks_failed);
-    if (block.crc && !block.repeated) client.block_received(received.rnti, subframe, block.buffer->data());
+    if (!block.crc || block.repeated) continue;
+    counters.bytes_received += block.size_bits / 8;
+    client.block_received(received.rnti, subframe, block.buffer->data());
   }
 }
 
@@ -254,6 +262,7 @@ Ue::~Ue() = default;
 const phy::CellConfig& Ue::config() const { return entity_->config; }
 bool Ue::tdd_known() const { return entity_->options.tdd_known; }
 const UeCounters& Ue::counters() const { return entity_->counters; }
+DownlinkReceiver& Ue::receiver() { return entity_->receiver; }
 void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) { entity_->mbsfn = subframes; }
 void Ue::set_hears_everything(bool hears_everything) { entity_->options.hears_everything = hears_everything; }
 void Ue::watch_broadcast(bool watch) { entity_->common.watch_broadcast(watch); }
@@ -292,6 +301,10 @@ void Ue::remove_connection(Rnti rnti) {
 const un::Connection* Ue::connection(Rnti rnti) const {
   const auto known = entity_->find(rnti);
   return known == entity_->contexts.end() ? nullptr : &(*known)->connection();
+}
+
+const un::Connection* Ue::oldest_connection() const {
+  return entity_->contexts.empty() ? nullptr : &entity_->contexts.front()->connection();
 }
 
 void Ue::limit_cqi(Rnti rnti, int highest) {

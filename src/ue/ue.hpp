@@ -20,6 +20,8 @@
 
 namespace lte_relay::ue {
 
+class DownlinkReceiver;
+
 struct UeOptions {
   int antennas = 1;  ///< Receive antennas.
 
@@ -49,6 +51,13 @@ struct UeCounters {
   std::int64_t retransmissions = 0;
   std::int64_t csi_reports = 0;
   std::int64_t soundings = 0;
+  std::int64_t bytes_received = 0;
+  std::int64_t bytes_sent = 0;  ///< In new blocks.
+
+  // The latest of each.
+  std::optional<int> downlink_mcs;
+  std::optional<int> uplink_mcs;
+  std::optional<double> sinr_db;
 };
 
 /// Owns no thread, clock or socket. For every subframe n in turn, call receive(n) and decide(n), and then, to send,
@@ -76,6 +85,7 @@ class Ue {
   bool set_connection(const un::Connection& connection);
   void remove_connection(Rnti rnti);
   [[nodiscard]] const un::Connection* connection(Rnti rnti) const;
+  [[nodiscard]] const un::Connection* oldest_connection() const;
 
   /// Caps the CQIs that a connection reports, to make its cell send less.
   void limit_cqi(Rnti rnti, int highest);
@@ -110,6 +120,9 @@ class Ue {
   bool transmit(Subframe subframe, SignalView samples);
 
   [[nodiscard]] const UeCounters& counters() const;
+
+  /// For those who watch: what `receive` has left in it holds until the next call of that, or of a setter.
+  [[nodiscard]] DownlinkReceiver& receiver();
 
  private:
   struct Entity;

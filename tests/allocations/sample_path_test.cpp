@@ -7,6 +7,7 @@
 #include "core/workers.hpp"
 #include "enb/uplink_schedule.hpp"
 #include "interop/network.hpp"
+#include "node/probe.hpp"
 #include "radio/uhd/usrp.hpp"
 #include "runtime/courier.hpp"
 #include "scenarios/scenario.hpp"
@@ -118,21 +119,25 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
   Workers workers(2);
   runtime::Courier courier({.events = [](const Event& /*event*/) {}, .link_events = [](const Event& /*event*/) {}});
   std::deque<ExemptRadio> radios;
+  std::deque<node::Probe> probes;
   bool late = false;
   int false_preambles = 0;
   const auto hear_noise = [&](enb::UplinkReport& report) {
     if (false_preambles > 0) report.preambles.push_back({.index = false_preambles--});
   };
-  sim::Simulation simulation(
-      settings.network, settings.sim,
-      {.events = courier.stand_ins().events,
-       .donor_faults = {.after_receive = hear_noise},
-       .workers = &workers,
-       .measures_delays = false,
-       .wrap_radio = [&](std::string_view /*node*/, radio::Radio& air) -> radio::Radio& {
-         return radios.emplace_back(air, late);
-       },
-       .adjust = [&](node::Environment& environment) { environment.link_events = courier.stand_ins().link_events; }});
+  sim::Simulation simulation(settings.network, settings.sim,
+                             {.events = courier.stand_ins().events,
+                              .donor_faults = {.after_receive = hear_noise},
+                              .workers = &workers,
+                              .measures_delays = false,
+                              .wrap_radio = [&](std::string_view /*node*/, radio::Radio& air) -> radio::Radio& {
+                                return radios.emplace_back(air, late);
+                              },
+                              .adjust =
+                                  [&](node::Environment& environment) {
+                                    environment.link_events = courier.stand_ins().link_events;
+                                    environment.probe = &probes.emplace_back();
+                                  }});
 
   const auto all_carry_traffic = [&] {
     return std::ranges::all_of(simulation.result().ends, [](const sim::EndResult& end) {
@@ -143,6 +148,11 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
   while (time_s < 3 && !all_carry_traffic()) simulation.run_until(time_s += 0.01);
   const sim::Result before = simulation.result();
 
+  for (node::Probe& probe : probes) {
+    probe.link.collect([](const auto& /*shown*/) {});
+    probe.cell_downlink.collect([](const auto& /*shown*/) {});
+    probe.cell_uplink.collect([](const auto& /*shown*/) {});
+  }
   allocations = 0;
   counting = true;
   false_preambles = 3;
@@ -152,8 +162,10 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
   late = false;
   simulation.run_until(time_s + GetParam().seconds);
   const node::StationStatus status = simulation.station("relay").status();
+  probes.front().show(simulation.station("relay"), {});
   counting = false;
   EXPECT_EQ(allocations, 0);
+  EXPECT_FALSE(probes.front().link.is_empty());
 
   const sim::Result after = simulation.result();
   expect_intact(after);

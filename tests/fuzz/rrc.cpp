@@ -1,7 +1,11 @@
 // RRC messages, and a UE that then transmits by what they said: a cell may signal values that cannot work together.
+#include "config/live_keys.hpp"
+#include "core/errors.hpp"
 #include "core/signal.hpp"
 #include "fuzz/target.hpp"
+#include "mac/rn_reconfiguration.hpp"
 #include "mac/rrc_connection.hpp"
+#include "mac/signalling_pdu.hpp"
 #include "mac/system_information.hpp"
 #include "ue/ue.hpp"
 #include "un/csi.hpp"
@@ -40,6 +44,22 @@ void transmit_by(phy::CellConfig config, const mac::ConnectionSetup& setup, cons
   }
 }
 
+// A relay lays the message over its file, and either takes it or refuses it.
+bool follow_donor(const Cell& cell, std::span<const Byte> pdu) {
+  static const node::UnResolver resolve = config::un_resolver(config::Configuration::parse("", "relay.yaml"));
+  const auto message = mac::read_rn_reconfiguration(cell, mac::read_signalling_pdu(pdu));
+  if (!message) return false;
+  require(mac::read_rn_reconfiguration(cell, mac::encode_rn_reconfiguration(cell, *message)) == message,
+          "a reconfiguration survives writing");
+  try {
+    const node::RelaySettings relay = resolve(0, cell, message->config);
+    require(relay.backhaul.connection.un.has_value() == message->config.has_pattern(), "a pattern makes it in-band");
+  } catch (const InputError&) {
+    return false;
+  }
+  return true;
+}
+
 // The cell; a byte that is 0 if the UE is to transmit, which is slow; a word for Msg3's grant; the messages.
 bool parse(Input input) {
   mac::SystemInformation information{.config = {.cell = input.cell()}};
@@ -57,7 +77,7 @@ bool parse(Input input) {
             "a request survives writing");
     const auto read = mac::read_connection_setup(message, setup);
     setup = read.value_or(setup);
-    accepted = accepted && (is_broadcast || identity || read);
+    accepted = accepted && (is_broadcast || identity || read || follow_donor(information.config.cell, message));
   }
   if (accepted && transmits) {
     transmit_by(information.config, setup, {.hopping = grant >> 15 != 0, .assignment = grant & 0x3ff});

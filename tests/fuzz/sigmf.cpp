@@ -15,7 +15,7 @@ bool parse(Input input) {
   const std::vector<Byte> data = input.rest();
   folder.write("input.sigmf-data", {data.begin(), data.end()});
   try {
-    radio::SigmfReader reader(path);
+    radio::SigmfReader reader(radio::unbroken_parts(radio::open_recording(path)).back());
     Signal samples(reader.info().channels, 32);
     for (const SampleCount at : {SampleCount{-40}, SampleCount{-3}, reader.length() - 5, reader.length() + 1}) {
       reader.read(at, samples.view());
@@ -25,7 +25,7 @@ bool parse(Input input) {
     }
     return true;
   } catch (const InputError& error) {
-    require(std::string_view(error.what()).find("input.sigmf-") != std::string_view::npos, "an error names the file");
+    require(std::string_view(error.what()).find(folder.path("")) != std::string_view::npos, "an error names the file");
     return false;
   }
 }

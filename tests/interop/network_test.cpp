@@ -133,7 +133,7 @@ int on_air(Subframe subframe) { return floor_mod(subframe.count, 10240); }
 TEST(StandIn, TakesThePlaceOfSrsueInARecordedAttach) {
   if (!testing::have_outside_vectors()) GTEST_SKIP();
   const std::filesystem::path folder = testing::outside_vectors() / "field/srsenb-15prb-attach";
-  radio::FileRadio searched(folder / "capture.sigmf-meta", 1);
+  radio::FileRadio searched(radio::open_recording(folder / "capture.sigmf-meta"), 1);
   node::CellFinder finder(searched);
   while (!finder.found()) ASSERT_TRUE(finder.step());
   const Bytes request = test::bytes_of("5d85eeacc5c8");
@@ -151,7 +151,7 @@ TEST(StandIn, TakesThePlaceOfSrsueInARecordedAttach) {
     }
   };
   for (std::uint64_t seed = 0; forwarded.empty() && seed < 500; ++seed) {
-    radio::FileRadio radio(folder / "capture.sigmf-meta", 1);
+    radio::FileRadio radio(radio::open_recording(folder / "capture.sigmf-meta"), 1);
     node::StateLog log("stand-in", {});
     StandIn stand_in({});
     stand_in.start(log);

@@ -54,7 +54,7 @@ TEST_F(Sigmf, BadFilesAreRefusedWithTheirCause) {
     EXPECT_THAT([&] { SigmfReader{path}; }, ThrowsMessage<InputError>(HasSubstr(cause)));
   };
   expect_refusal(folder.path("none.sigmf-meta"), "No such file");
-  expect_refusal(folder.path("a.bin"), ".sigmf-meta");
+  expect_refusal(folder.write("a.bin", "abcd"), "has no .sigmf-meta file; for raw samples give --format and --rate");
   expect_refusal(folder.write("b.sigmf-meta", "{"), "not JSON");
   expect_refusal(folder.write("b.sigmf-meta", "[]"), "global is missing");
   expect_refusal(folder.write("b.sigmf-meta", R"({"global": {)" + of_type("ci8") + "}}"), "b.sigmf-data");
@@ -78,7 +78,7 @@ TEST_F(Sigmf, WriterFillsGapsDropsTheLateAndSaturates) {
 }
 
 TEST_F(Sigmf, FileRadioEndsWithItsRecordingAndRecordsWhatItSends) {
-  FileRadio radio(recording(of_type("ci8"), "\x10\0\x20\0\x40\0"s));
+  FileRadio radio(open_recording(recording(of_type("ci8"), "\x10\0\x20\0\x40\0"s)));
   radio.record_to(folder.path("out.sigmf-meta"));
   std::vector<Sample> samples(2);
   EXPECT_TRUE(radio.receive(0, SignalView(samples)));

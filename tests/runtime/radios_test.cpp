@@ -74,6 +74,8 @@ TEST_F(Sides, DefaultZeromqPortsJoinTheThreeNodesOnLoopback) {
 }
 
 TEST_F(Sides, WhatCannotWorkIsRefusedByKey) {
+  EXPECT_THROW(check_outband(plan(Role::relay), network.donor.config.cell), InputError);
+  network.relays[0].backhaul.attach = node::Attach::preconfigured;
   expect_refusal(Role::relay, "outband");
   radios.access.kind = radio::Kind::zeromq;
   expect_refusal(Role::relay, "access.radio.kind");

@@ -91,6 +91,14 @@ TEST(Backhaul, WorksWithEachStartAndEndSymbolAndBothTimingCases) {
   }
 }
 
+TEST(Backhaul, AFarRelayGrantsNothingWhereItsUplinkSpoilsAReferenceSymbol) {
+  const Outcome outcome =
+      simulate(0.8, Keys{"donor.prb=15", "backhaul.distance_m=35000", "backhaul.time_aligned=false"});
+  expect_unharmed(outcome);
+  for (const auto& link : outcome.links)
+    EXPECT_LT(link.counters.uplink.first_failures, link.counters.uplink.blocks / 10);
+}
+
 TEST(Backhaul, ASampleOfTheFddPatternsCarriesBothHops) {
   for (const int pattern : {1, 16, 85, 91, 128, 170, 204, 238, 255}) {
     SCOPED_TRACE(pattern);

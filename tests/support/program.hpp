@@ -49,6 +49,14 @@ class Program {
     if (id_ != 0) kill(id_, number);
   }
 
+  /// Returns standard error so far, once it holds this text. The limit only ends a hang.
+  std::string await_log(const std::string& text) const {
+    for (int tries = 0; tries < 12'000; ++tries, usleep(10'000)) {
+      if (std::string log = read("err"); log.find(text) != std::string::npos) return log;
+    }
+    throw std::runtime_error("the log never said " + text + ":\n" + read("err"));
+  }
+
   Outcome wait() {
     int status = 0;
     waitpid(id_, &status, 0);

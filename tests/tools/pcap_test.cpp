@@ -225,7 +225,7 @@ TEST(Pcap, AFileThatCannotBeWrittenIsNamed) {
   const TemporaryFolder folder;
   const Outcome outcome = run_program({"sim", "--pcap", folder.path("absent/capture")});
   EXPECT_EQ(outcome.status, 2);
-  EXPECT_THAT(outcome.err, HasSubstr("absent/capture cannot be written"));
+  EXPECT_THAT(outcome.err, HasSubstr("cannot write " + folder.path("absent/capture")));
 }
 
 }  // namespace

@@ -99,7 +99,8 @@ TEST(Sweep, MistakesAreNamedBeforeAnythingRunsOrIsOverwritten) {
   const TemporaryFolder folder;
   const std::string kept = folder.write("kept", "kept\n");
   const std::vector<std::pair<Arguments, std::string>> mistakes = {
-      {{"--vary", "donor.prb=6,7", "--results", kept}, "with donor.prb=7"},
+      {{"--vary", "donor.prb=6,7", "--results", kept, "--overwrite"}, "with donor.prb=7"},
+      {{"--results", kept}, "give --overwrite"},
       {{"--vary", "backhaul.rpdcch.vrbs=[0,1],[2,99]"}, "with backhaul.rpdcch.vrbs=[2,99]"},
       {{"--case", "a:donor.ports=1", "--case", "b:donor.prb=6", "--case", "a:backhaul.transmission_mode=4"},
        "with case=a"},

@@ -23,6 +23,7 @@ struct Node {
   std::string device_args;  ///< Added to those of its radios.
   Words keys;
   const char* duration_s = nullptr;
+  Words options;
 };
 
 class Bench : public testing::Test {
@@ -38,7 +39,7 @@ class Bench : public testing::Test {
                                                            folder.path("air") + "," + node.device_args};
     for (const std::string& key : rehearsal + common + node.keys) words.insert(words.end(), {"--set", key});
     if (node.duration_s != nullptr) words.insert(words.end(), {"--duration", node.duration_s});
-    return std::make_unique<Program>(words);
+    return std::make_unique<Program>(words + node.options);
   }
 
   /// Returns once the node is in this state.
@@ -75,7 +76,7 @@ class Bench : public testing::Test {
   std::vector<nlohmann::json> events(const std::string& command, const std::string& kind, int count = 1'000'000) const {
     std::vector<nlohmann::json> found;
     std::ifstream lines(events_path(command));
-    for (std::string line; std::getline(lines, line);) {
+    for (std::string line; std::getline(lines, line) && !lines.eof();) {
       if (line.find(R"("event":")" + kind + '"') != std::string::npos) found.push_back(nlohmann::json::parse(line));
     }
     return {found.end() - std::min<int>(count, std::ssize(found)), found.end()};

@@ -102,11 +102,11 @@ TEST_F(Commands, DoctorAsksForGainOrIsolation) {
   EXPECT_EQ(doctor({"isolation_db=50", {"backhaul.radio.uhd.receive_gain_db=0"}}), 0);
   EXPECT_NEAR(finding("headroom").at("set").at("backhaul.radio.uhd.receive_gain_db"), -21 - (sent_dbfs - 50), 1.5);
 
-  EXPECT_EQ(doctor({"loss_db=60", {"access.radio.uhd.transmit_gain_db=20"}}), 0);
+  EXPECT_EQ(doctor({"loss_db=60,isolation_db=20", {"access.radio.uhd.transmit_gain_db=20"}}), 0);
   EXPECT_NEAR(finding("leakage").at("above_donor_db"), 60, 1);
   EXPECT_THAT(finding("headroom").at("remedy"), testing::ContainsRegex("put 1[5-8] dB more between the access"));
 
-  EXPECT_EQ(doctor({"", {"access.radio.uhd.transmit_gain_db=50"}}), 1);
+  EXPECT_EQ(doctor({"isolation_db=20", {"access.radio.uhd.transmit_gain_db=50"}}), 1);
   EXPECT_THAT(finding("headroom").at("remedy"), HasSubstr("can damage"));
 }
 

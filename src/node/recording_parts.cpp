@@ -1,0 +1,37 @@
+#include "node/recording_parts.hpp"
+
+#include <fmt/core.h>
+
+#include "core/errors.hpp"
+
+namespace lte_relay::node {
+
+void for_each_cell(std::span<const radio::Recording> parts, std::optional<Pci> pci, const EventSink& warnings,
+                   const std::function<void(const RecordedCell&, Ticks start)>& decode) {
+  Ticks start{};
+  bool any = false;
+  for (const radio::Recording& part : parts) {
+    const auto warn = [&](std::string_view text) {
+      if (warnings) warnings(StateEvent{start, "relay", "recording", text, true});
+    };
+    for (const std::string& text : part.warnings) warn(text);
+    std::optional<RecordedCell> found;
+    try {
+      found = find_recorded_cell(part, pci);
+    } catch (const JobError& error) {
+      if (parts.size() == 1) throw;
+      warn(error.what());
+    }
+    if (found && !found->fits) {
+      const Cell& cell = found->acquisition.cell;
+      warn(fmt::format("the recording holds only the centre of this {} PRB cell; record at {:g} Msps to decode it",
+                       cell.prb, cell.sample_rate_hz() / 1e6));
+    }
+    if (found) decode(*found, start);
+    any = any || found;
+    start += to_ticks(part.duration_s());
+  }
+  if (!any) throw JobError(fmt::format("none of the recording's {} parts holds an LTE cell", parts.size()));
+}
+
+}  // namespace lte_relay::node

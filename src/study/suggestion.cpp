@@ -1,0 +1,196 @@
+#include "study/suggestion.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <nlohmann/json.hpp>
+
+#include "core/errors.hpp"
+#include "node/capacity.hpp"
+#include "report/table.hpp"
+#include "sim/simulation.hpp"
+
+namespace lte_relay::study {
+namespace {
+
+using Keys = std::vector<std::string>;
+
+constexpr std::size_t most_suggestions = 3;
+constexpr double simulated_s = 1;
+
+struct Trial {
+  Keys keys;
+  config::Settings settings;
+  node::Capacity backhaul;
+  double total_mbps = 0;
+  int longest_wait = 0;  // For a Un subframe.
+};
+
+Keys joined(Keys first, const Keys& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+// A frame later a pattern has moved by two places, so those that differ by such a turn are as good as each other.
+std::vector<Keys> patterns_for(const Cell& cell) {
+  std::vector<Keys> patterns;
+  for (int config = 0; cell.is_tdd() && config < un::SubframePlan::tdd_configs; ++config) {
+    if (un::SubframePlan::tdd_uplink_downlink(config) != cell.tdd.uplink_downlink) continue;
+    patterns.push_back({fmt::format("subframe_config_tdd={}", config)});
+  }
+  for (unsigned pattern = 1; !cell.is_tdd() && pattern < 256; ++pattern) {
+    const auto turned = [&](int places) { return std::rotl(static_cast<std::uint8_t>(pattern), places); };
+    if (pattern > std::min({turned(2), turned(4), turned(6)})) continue;
+    patterns.push_back({fmt::format("subframe_config_fdd={:08b}", pattern)});
+  }
+  return patterns;
+}
+
+int longest_wait(const un::SubframePlan& plan) {
+  int longest = 0;
+  for (const int subframe : plan.downlink()) {
+    int wait = 1;
+    while (!plan.is_downlink(Subframe{subframe + wait})) ++wait;
+    longest = std::max(longest, wait);
+  }
+  return longest;
+}
+
+class Search {
+ public:
+  Search(const config::Configuration& configuration, int relay, double uplink_share)
+      : relay_(relay),
+        uplink_share_(uplink_share),
+        section_(configuration.gives("relays") ? fmt::format("relays.{}.backhaul.", relay) : "backhaul."),
+        base_(configuration.with(in_section({"pattern=", "subframe_config_fdd=none", "subframe_config_tdd="}))) {}
+
+  /// Those that can run, best first.
+  [[nodiscard]] std::vector<Trial> run(const std::vector<Keys>& choices, const Keys& common) {
+    std::vector<Trial> trials;
+    for (const Keys& choice : choices) {
+      try {
+        trials.push_back(measure(in_section(joined(choice, common))));
+      } catch (const InputError& error) {
+        last_refusal_ = error.what();
+      }
+    }
+    if (trials.empty()) throw InputError("no Un settings fit: " + last_refusal_);
+    std::ranges::stable_sort(
+        trials, {}, [](const Trial& t) { return std::pair(-std::lround(100 * t.total_mbps), t.longest_wait); });
+    return trials;
+  }
+
+  [[nodiscard]] Suggestion simulate(Trial trial) const {
+    Suggestion suggestion{trial.keys, trial.settings.network, trial.total_mbps * (1 - uplink_share_),
+                          trial.total_mbps * uplink_share_};
+    node::NetworkSettings& network = trial.settings.network;
+    network.relays = {node::RelaySettings(network.relays.at(relay_))};
+    sim::Settings& scenario = trial.settings.sim;
+    scenario.ues = 1;
+    scenario.direct_ues = 0;
+    scenario.downlink_mbps = suggestion.downlink_mbps / 2;
+    scenario.uplink_mbps = suggestion.uplink_mbps / 2;
+    sim::Simulation simulation(network, scenario);
+    simulation.run_until(simulated_s);
+    const sim::Result result = simulation.result();
+    suggestion.downlink_delays = result.downlink_delays;
+    suggestion.uplink_delays = result.uplink_delays;
+    return suggestion;
+  }
+
+ private:
+  [[nodiscard]] Keys in_section(Keys keys) const {
+    for (std::string& key : keys) key.insert(0, section_);
+    return keys;
+  }
+
+  [[nodiscard]] Trial measure(const Keys& keys) const {
+    Trial trial{keys, base_.with(keys).settings()};
+    const node::RelaySettings& relay = trial.settings.network.relays.at(relay_);
+    trial.backhaul = node::backhaul_capacity(trial.settings.network, relay);
+    const node::Capacity access = node::access_capacity(relay);
+    const auto total_for = [](double mbps, double share) { return share > 0 ? mbps / share : HUGE_VAL; };
+    trial.total_mbps =
+        std::min(total_for(std::min(trial.backhaul.downlink_mbps, access.downlink_mbps), 1 - uplink_share_),
+                 total_for(std::min(trial.backhaul.uplink_mbps, access.uplink_mbps), uplink_share_));
+    trial.longest_wait = longest_wait(relay.backhaul.connection.un->plan);
+    return trial;
+  }
+
+  int relay_;
+  double uplink_share_;
+  std::string section_;
+  config::Configuration base_;
+  std::string last_refusal_ = "this uplink-downlink configuration has no Un subframes (TS 36.216 Table 5.2-2)";
+};
+
+std::string delay_cell(const std::optional<sim::Delays>& delays) {
+  return delays ? fmt::format("{:.0f} ({:.0f})", delays->p50_ms, delays->p95_ms) : "-";
+}
+
+}  // namespace
+
+std::vector<Suggestion> suggest(const config::Configuration& configuration, int relay, double uplink_share) {
+  const Cell cell = configuration.settings(config::Scope::plan).network.donor.config.cell;
+  const std::vector<Keys> patterns = patterns_for(cell);
+  Search search(cell.is_tdd() ? configuration.with(Keys{"donor.duplex=tdd", fmt::format("donor.tdd.uplink_downlink={}",
+                                                                                        cell.tdd.uplink_downlink)})
+                              : configuration,
+                relay, uplink_share);
+
+  // Which symbols fit does not depend on the pattern. Of equals, the time-aligned and the later have the wider margins.
+  std::vector<Keys> symbols;
+  for (const auto& [start, aligned] : {std::pair{3, true}, {2, true}, {1, true}, {3, false}, {2, false}}) {
+    symbols.push_back({fmt::format("dl_start_symbol={}", start), fmt::format("time_aligned={}", aligned)});
+  }
+  const std::vector<Trial> by_symbols =
+      search.run(patterns.empty() ? patterns : symbols, patterns.empty() ? Keys{} : patterns.front());
+  const Trial& widest =
+      *std::ranges::max_element(by_symbols, {}, [](const Trial& t) { return t.backhaul.downlink_mbps; });
+  const un::UnConfig& un = *widest.settings.network.relays.at(relay).backhaul.connection.un;
+
+  std::vector<Suggestion> suggestions;
+  double last_mbps = HUGE_VAL;
+  for (const Trial& trial : search.run(patterns, {fmt::format("dl_start_symbol={}", un.dl_start_symbol),
+                                                  fmt::format("time_aligned={}", un.time_aligned)})) {
+    if (suggestions.size() == most_suggestions || trial.total_mbps > 0.97 * last_mbps) continue;
+    last_mbps = trial.total_mbps;
+    suggestions.push_back(search.simulate(trial));
+  }
+  return suggestions;
+}
+
+std::string to_text(const std::vector<Suggestion>& suggestions) {
+  report::Table table{{"Un subframes", "down Mbit/s", "up Mbit/s", "delay down, ms", "delay up, ms"}};
+  for (const Suggestion& one : suggestions) {
+    const std::string& pattern = one.keys.front();
+    table.rows.push_back({pattern.substr(pattern.rfind('.') + 1), fmt::format("{:.2f}", one.downlink_mbps),
+                          fmt::format("{:.2f}", one.uplink_mbps), delay_cell(one.downlink_delays),
+                          delay_cell(one.uplink_delays)});
+  }
+  return fmt::format(
+      "The best for this distance and traffic:\n  --set {}\n\n{}\n"
+      "Rates are what both hops carry of this mix when no block fails. Delays are the median (and the 95th "
+      "percentile)\n"
+      "from end to end, simulated with one UE at half of those rates.\n",
+      fmt::join(suggestions.front().keys, " --set "), report::to_text(table));
+}
+
+std::string to_json(const std::vector<Suggestion>& suggestions) {
+  using Json = nlohmann::ordered_json;
+  const auto direction = [](double mbps, const std::optional<sim::Delays>& delays) {
+    return Json{{"mbps", mbps},
+                {"delay_ms",
+                 delays ? Json{{"p50", delays->p50_ms}, {"p95", delays->p95_ms}, {"p99", delays->p99_ms}} : Json()}};
+  };
+  Json list = Json::array();
+  for (const Suggestion& one : suggestions) {
+    list.push_back({{"set", one.keys},
+                    {"downlink", direction(one.downlink_mbps, one.downlink_delays)},
+                    {"uplink", direction(one.uplink_mbps, one.uplink_delays)}});
+  }
+  return Json{{"suggestions", list}}.dump();
+}
+
+}  // namespace lte_relay::study

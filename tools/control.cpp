@@ -1,0 +1,18 @@
+// lte-relay control
+#include <iostream>
+
+#include "runtime/control_socket.hpp"
+#include "tools/commands.hpp"
+
+namespace lte_relay::tools {
+
+Command control_command() {
+  return {"control",
+          "Have a running node read its file again, or change keys",
+          {{"SOCKET", "", "The path that the node was given with --control", Option::Count::required}, set_option()},
+          [](const Arguments& arguments) {
+            std::cout << runtime::request_change(*arguments.text("SOCKET"), arguments.all("--set")) << '\n';
+          }};
+}
+
+}  // namespace lte_relay::tools

@@ -1,0 +1,120 @@
+// lte-relay init: a commented file to start from, which is one of the examples in config/.
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "config/values.hpp"
+#include "core/errors.hpp"
+#include "report/files.hpp"
+#include "tools/commands.hpp"
+
+namespace lte_relay::tools {
+namespace {
+
+struct Example {
+  std::string_view radio;
+  std::string_view file;
+  std::string_view text;
+};
+
+constexpr auto examples = std::to_array<Example>({
+    {
+        "sim",
+        "fdd",
+#include "embedded/fdd.yaml"
+    },
+    {
+        "b210",
+        "relay-two-b210",
+#include "embedded/relay-two-b210.yaml"
+    },
+    {
+        "b210-tdd",
+        "relay-tdd-b210",
+#include "embedded/relay-tdd-b210.yaml"
+    },
+    {
+        "x310",
+        "relay-x310",
+#include "embedded/relay-x310.yaml"
+    },
+    {
+        "n310",
+        "relay-n310",
+#include "embedded/relay-n310.yaml"
+    },
+    {
+        "n320",
+        "relay-n320",
+#include "embedded/relay-n320.yaml"
+    },
+    {
+        "x410",
+        "relay-x410",
+#include "embedded/relay-x410.yaml"
+    },
+    {
+        "bench",
+        "bench",
+#include "embedded/bench.yaml"
+    },
+    {
+        "virtual",
+        "virtual-usrps",
+#include "embedded/virtual-usrps.yaml"
+    },
+    {
+        "zeromq",
+        "zeromq",
+#include "embedded/zeromq.yaml"
+    },
+});
+
+std::string radios() {
+  std::vector<std::string> names;
+  for (const Example& example : examples) names.emplace_back(example.radio);
+  return config::one_of(names);
+}
+
+// Its comments give commands with its own name, which must not break out of their lines.
+std::string renamed(const Example& example, std::string name) {
+  std::ranges::replace_if(name, [](unsigned char letter) { return letter < ' '; }, '?');
+  std::string text(example.text);
+  const std::string old_name = fmt::format("config/{}.yaml", example.file);
+  for (std::size_t at = 0; (at = text.find(old_name, at)) != std::string::npos; at += name.size()) {
+    text.replace(at, old_name.size(), name);
+  }
+  return text;
+}
+
+void init(const Arguments& arguments) {
+  const std::string radio = *arguments.text("RADIO");
+  const auto* example =
+      std::ranges::find_if(examples, [&](const Example& one) { return config::same_word(one.radio, radio); });
+  if (example == examples.end()) throw InputError(fmt::format("{:?} will not do as a radio; give {}", radio, radios()));
+
+  const std::string path = arguments.text("FILE").value_or("relay.yaml");
+  if (path == "-") {
+    std::cout << renamed(*example, "relay.yaml");
+    return;
+  }
+  report::check_writable(path);
+  arguments.check_output("FILE", path);
+  report::save(path, renamed(*example, path));
+  spdlog::info("wrote {0}; `lte-relay plan {0}` checks it", path);
+}
+
+}  // namespace
+
+Command init_command() {
+  return {"init",
+          "Write a commented configuration file for a radio",
+          {{"RADIO", "", radios(), Option::Count::required},
+           {"FILE", "", "Where to write it; relay.yaml by default, and - is standard output"},
+           overwrite_option()},
+          init};
+}
+
+}  // namespace lte_relay::tools

@@ -1,0 +1,74 @@
+#include "tools/watchers.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <cstring>
+#include <iostream>
+
+#include "core/errors.hpp"
+#include "monitor/status.hpp"
+#include "report/json_events.hpp"
+#include "report/log.hpp"
+
+namespace lte_relay::tools {
+namespace {
+
+// Scripts wait for changes of state and for the deadlines, so those are not left in the buffer.
+EventSink prompt_json_lines(std::ostream& out) {
+  return [&out, write = report::json_lines(out)](const Event& event) {
+    write(event);
+    if (std::holds_alternative<StateEvent>(event) || std::holds_alternative<DeadlineEvent>(event)) out.flush();
+  };
+}
+
+}  // namespace
+
+std::vector<Option> watching_options() {
+  return {{"--web", "PORT", "Serve the live page and /metrics on 127.0.0.1, or on ADDRESS:PORT"},
+          {"--events", "FILE", "Write events as JSON lines; - is standard output"},
+          {"--pcap", "FILE", "Write the MAC PDUs for Wireshark"},
+          {"--control", "SOCKET", "Take changes from `lte-relay control` at this path"},
+          overwrite_option()};
+}
+
+Watchers::Watchers(const Arguments& arguments, const std::string& title) : board_(title, {}) {
+  const bool to_output = arguments.text("--events") == "-";
+  const std::optional<std::string> events = to_output ? std::nullopt : arguments.output("--events");
+  const std::optional<std::string> pcap = arguments.output("--pcap");
+  if (const auto where = arguments.text("--web")) server_.emplace(*where, board_);
+
+  if (events) event_file_.open(*events);
+  if (!event_file_) throw InputError(fmt::format("--events: {} cannot be written: {}", *events, std::strerror(errno)));
+  if (events || to_output) json_ = prompt_json_lines(to_output ? std::cout : event_file_);
+  if (pcap) pcap_.emplace(*pcap);
+}
+
+Watchers::~Watchers() { monitor::end_status(); }
+
+EventSink Watchers::events() {
+  return report::fan_out({report::log_event, link_events(true),
+                          server_ ? EventSink([this](const Event& event) { server_->note(event); }) : EventSink()});
+}
+
+EventSink Watchers::link_events(bool with_pdus) {
+  if (!pcap_ || !with_pdus) return json_;
+  return report::fan_out({json_, [this](const Event& event) { pcap_->write(event); }});
+}
+
+node::Probe* Watchers::probe(const std::string& name, monitor::NodeKind kind) {
+  return server_ ? &board_.watch(name, kind) : nullptr;
+}
+
+void Watchers::start() {
+  if (!server_) return;
+  server_->start();
+  spdlog::info("the page is at {}", server_->url());
+}
+
+void Watchers::finish() {
+  monitor::end_status();
+  if (pcap_) pcap_->flush();
+  if (event_file_.is_open() && !event_file_.flush()) throw JobError("cannot write the events");
+}
+
+}  // namespace lte_relay::tools

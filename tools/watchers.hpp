@@ -1,0 +1,43 @@
+// Where the events and the state of running nodes go, by the options that `run`, `donor`, `ue` and `sim` share.
+#pragma once
+
+#include <fstream>
+#include <optional>
+
+#include "monitor/web_server.hpp"
+#include "report/pcap.hpp"
+#include "tools/command.hpp"
+
+namespace lte_relay::tools {
+
+/// --events, --pcap, --web, --control and --overwrite.
+[[nodiscard]] std::vector<Option> watching_options();
+
+class Watchers {
+ public:
+  /// Opens the files and the port, or throws InputError before it has changed any file.
+  Watchers(const Arguments& arguments, const std::string& title);
+  Watchers(const Watchers&) = delete;
+  Watchers& operator=(const Watchers&) = delete;
+  ~Watchers();
+
+  /// For a node's own events, and for those of its link. The second is empty if no file wants them.
+  [[nodiscard]] EventSink events();
+  [[nodiscard]] EventSink link_events(bool with_pdus);
+
+  /// Null if there is no page. Every node is given one before start().
+  [[nodiscard]] node::Probe* probe(const std::string& name, monitor::NodeKind kind);
+  void start();
+
+  /// Throws JobError if a file could not be written whole.
+  void finish();
+
+ private:
+  monitor::Board board_;
+  std::optional<monitor::WebServer> server_;
+  std::ofstream event_file_;
+  EventSink json_;
+  std::optional<report::Pcap> pcap_;
+};
+
+}  // namespace lte_relay::tools
