@@ -33,18 +33,23 @@ Json parse(const FileRange& file) {
 
   constexpr int most_values = 20 * Recording::max_captures;
   int values = 0;
-  bool wanted = true;
-  const auto filter = [&](int depth, Json::parse_event_t event, const Json& parsed) {
+  std::string section;
+  std::vector<Json> captures;  // Kept aside, as the parser searches an array anew for each object that it adds.
+  const auto filter = [&](int depth, Json::parse_event_t event, Json& parsed) {
     if (depth > Recording::max_meta_depth) {
       throw InputError(fmt::format("{}: is nested more than {} deep", file.path, Recording::max_meta_depth));
     }
-    if (depth == 1 && event == Json::parse_event_t::key) wanted = parsed == "global" || parsed == "captures";
-    if (wanted && ++values > most_values)
-      throw InputError(fmt::format("{}: has over {} values", file.path, most_values));
-    return wanted || depth == 0;
+    if (depth == 1 && event == Json::parse_event_t::key) section = parsed.get<std::string>();
+    if (section != "global" && section != "captures") return depth == 0;
+    if (++values > most_values) throw InputError(fmt::format("{}: has over {} values", file.path, most_values));
+    if (section == "global" || depth != 2 || event != Json::parse_event_t::object_end) return true;
+    captures.push_back(std::move(parsed));
+    return false;
   };
   try {
-    return Json::parse(text, filter);
+    Json json = Json::parse(text, filter);
+    if (member(json, "captures").is_array()) json["captures"] = std::move(captures);
+    return json;
   } catch (const Json::exception& error) {
     throw InputError(fmt::format("{}: is not JSON: {:.200}", file.path, error.what()));
   }

@@ -187,6 +187,7 @@ void list_cases() {
 
 void run_bler(const Arguments& arguments) {
   if (arguments.has("--list")) return list_cases();
+  arguments.check_apart({"--csv", "--svg"});
   const auto csv = arguments.output("--csv");
   const auto svg = arguments.output("--svg");
 

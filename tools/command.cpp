@@ -54,6 +54,18 @@ std::optional<std::string> Arguments::output(const std::string& name) const {
   return path;
 }
 
+void Arguments::check_apart(std::initializer_list<const char*> names) const {
+  namespace fs = std::filesystem;
+  std::map<fs::path, const char*> named;
+  for (const char* name : names) {
+    const std::string path = text(name).value_or("");
+    std::error_code absent;
+    if (path.empty() || fs::is_character_file(path, absent)) continue;
+    const auto [first, is_new] = named.emplace(fs::weakly_canonical(fs::absolute(path), absent), name);
+    if (!is_new) throw InputError(fmt::format("{} and {} both name {}; give each a file", first->second, name, path));
+  }
+}
+
 void Arguments::check_output(const std::string& source, const std::string& path) const {
   namespace fs = std::filesystem;
   std::error_code absent;

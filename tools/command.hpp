@@ -39,6 +39,9 @@ class Arguments {
   /// The same check for a path that `source` has led to.
   void check_output(const std::string& source, const std::string& path) const;
 
+  /// Throws InputError if two of these options name one file.
+  void check_apart(std::initializer_list<const char*> names) const;
+
   /// The file named by CONFIG or --config, if any, with each --set applied.
   [[nodiscard]] config::Configuration configuration() const;
 

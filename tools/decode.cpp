@@ -56,9 +56,12 @@ std::vector<radio::Recording> chosen_parts(const Arguments& arguments, const rad
 // Not even --overwrite gives the recording up.
 void check_outputs(const Arguments& arguments, const radio::Recording& recording) {
   namespace fs = std::filesystem;
-  for (const char* option : {"--uplink-out", "--channel-out", "--report", "--pcap"}) {
+  const auto outputs = {"--uplink-out", "--channel-out", "--report", "--pcap"};
+  arguments.check_apart(outputs);
+  for (const char* option : outputs) {
     const fs::path path = arguments.text(option).value_or("");
     if (path.empty()) continue;
+    if (arguments.has("--diagnose")) throw InputError(fmt::format("--diagnose cannot go with {}", option));
     const fs::path samples = path.extension() == radio::meta_suffix ? fs::path(radio::data_path_of(path)) : path;
     std::error_code missing;
     if (fs::equivalent(path, recording.name, missing) || fs::equivalent(samples, recording.data_path, missing)) {
@@ -129,8 +132,8 @@ void decode_cell(const Arguments& arguments, const node::RecordedCell& found, no
 void decode(const Arguments& arguments) {
   const config::Configuration configuration = arguments.configuration();
   const bool configured = arguments.has("--config") || configuration.gives("backhaul");
-  if (arguments.has("--diagnose") && (!configured || arguments.has("--uplink-out"))) {
-    throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs, and cannot go with --uplink-out");
+  if (arguments.has("--diagnose") && !configured) {
+    throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs");
   }
   const std::optional<Pci> pci = config::wanted_pci(configuration);
   const radio::Recording recording = radio::open_recording(*arguments.text("RECORDING"), hints_of(arguments));

@@ -32,6 +32,7 @@ std::vector<Option> watching_options() {
 }
 
 Watchers::Watchers(const Arguments& arguments, const std::string& title) : board_(title, {}) {
+  arguments.check_apart({"--events", "--pcap"});
   const bool to_output = arguments.text("--events") == "-";
   const std::optional<std::string> events = to_output ? std::nullopt : arguments.output("--events");
   const std::optional<std::string> pcap = arguments.output("--pcap");

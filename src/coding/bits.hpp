@@ -30,9 +30,4 @@ inline void store_word(std::uint64_t word, Byte* bytes) {
   std::memcpy(bytes, &word, sizeof word);
 }
 
-/// At least 57 bits from bit `position` on, the first one highest. Reads eight bytes.
-inline std::uint64_t load_bits(const Byte* bytes, int position) {
-  return load_word(bytes + (position >> 3)) << (position & 7);
-}
-
 }  // namespace lte_relay::coding

@@ -14,9 +14,6 @@ namespace lte_relay::coding {
 /// The first bit is the LOWEST of its word, as in a vector's mask and in the scrambling sequence.
 class PackedBits {
  public:
-  /// What one unaligned word always has room for.
-  static constexpr int most_at_once = 56;
-
   /// Adds to the end, and keeps its place in registers until it is destroyed.
   class Appender {
    public:
@@ -26,7 +23,7 @@ class PackedBits {
     Appender& operator=(const Appender&) = delete;
     ~Appender() { bits_.size_ = 8 * static_cast<int>(at_ - bits_.bytes()) + static_cast<int>(held_); }
 
-    /// The lowest `count` bits of `value`, and no more than `most_at_once`.
+    /// The lowest `count` bits of `value`, and no more than the 56 that an unaligned word always has room for.
     void put(std::uint64_t value, unsigned count) {
       word_ |= (value & lowest(count)) << held_;
       std::memcpy(at_, &word_, sizeof word_);
@@ -71,7 +68,7 @@ class PackedBits {
   [[nodiscard]] std::span<std::uint64_t> words() { return std::span(words_).first((size_ + 63) / 64); }
   [[nodiscard]] const Byte* bytes() const { return reinterpret_cast<const Byte*>(words_.data()); }
 
-  /// At least `most_at_once` bits from `position` on, from what bytes() gave.
+  /// At least 56 bits from `position` on, from what bytes() gave.
   static std::uint64_t read(const Byte* bytes, unsigned position) {
     std::uint64_t word = 0;
     std::memcpy(&word, bytes + position / 8, sizeof word);

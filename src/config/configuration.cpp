@@ -98,6 +98,11 @@ std::vector<std::string> Configuration::changed_keys(const Configuration& other)
       given.insert(key.starts_with("relays.0.") ? key.substr(std::strlen("relays.0.")) : key);
     }
   }
+  for (const auto& [key, value] : after) {  // A further relay takes the first one's keys that it does not give itself.
+    if (key.starts_with("relays.") && given.contains(key.substr(key.find('.', std::strlen("relays.")) + 1))) {
+      given.insert(key);
+    }
+  }
   std::vector<std::string> changed;
   std::ranges::copy_if(given, std::back_inserter(changed), [&](const auto& key) { return before[key] != after[key]; });
   return changed;

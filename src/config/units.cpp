@@ -69,6 +69,9 @@ constexpr std::array<Unit, 28> units = {{
     {"PRB", width},
 }};
 
+// Letter case is free, except where it says bytes for bits or bits for bytes.
+constexpr std::array<std::string_view, 5> other_units = {"kBps", "KBps", "MBps", "Kb", "Mb"};
+
 std::string without_underscores(std::string_view text) {
   const auto is_digit = [&](std::size_t at) { return at < text.size() && std::isxdigit(text[at] & 0xff) != 0; };
   std::string plain;
@@ -92,6 +95,7 @@ std::string plain_number(std::string_view key, std::string_view text) {
   for (const std::string_view space : {" ", "\u00a0", "\u202f"}) {
     while (written.starts_with(space)) written.remove_prefix(space.size());
   }
+  if (std::ranges::count(other_units, written) > 0) return plain;
   for (const Unit& unit : units) {
     if (unit.quantity != own->quantity || !same_word(unit.name, written)) continue;
     return fmt::format("{:.15g}", value * unit.factor / own->factor);

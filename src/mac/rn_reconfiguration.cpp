@@ -119,6 +119,14 @@ void reconfiguration(Uper& io, const Cell& cell, RnReconfiguration& message) {
 
 }  // namespace
 
+void RnSubframeConfig::keep_what_is_left_out(const RnSubframeConfig& before) {
+  if (!has_pattern()) {
+    fdd_pattern = before.fdd_pattern;
+    tdd_config = before.tdd_config;
+  }
+  if (!control) control = before.control;
+}
+
 RnSubframeConfig subframe_config_of(const Cell& cell, const un::Connection& connection) {
   RnSubframeConfig config;
   if (!connection.un) return config;

@@ -25,6 +25,7 @@ struct RnSubframeConfig {
   std::optional<Control> control;
 
   [[nodiscard]] bool has_pattern() const { return fdd_pattern || tdd_config; }
+  void keep_what_is_left_out(const RnSubframeConfig& before);
   bool operator==(const RnSubframeConfig&) const = default;
 };
 

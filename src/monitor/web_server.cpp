@@ -73,7 +73,7 @@ struct Client {
   explicit Client(tcp::socket accepted) : socket(std::move(accepted)) {}
 
   tcp::socket socket;
-  boost::beast::flat_buffer received;
+  boost::beast::flat_buffer received{16'384};
   http::request_parser<http::empty_body> parser;
   std::string sending;
   std::optional<Clock::time_point> busy_since = Clock::now();

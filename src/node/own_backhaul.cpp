@@ -66,9 +66,11 @@ void OwnBackhaul::consider(const mac::RnReconfiguration& message, const Cell& ce
   if (offered_) service_.bearer().send_rrc(mac::encode_rn_reconfiguration_complete(message.transaction));
 }
 
-RelaySettings OwnBackhaul::settings_for(const mac::RnSubframeConfig& config, const Cell& cell) const {
+RelaySettings OwnBackhaul::settings_for(mac::RnSubframeConfig config, const Cell& cell) const {
   RelaySettings relay = network_.relays.at(index_);
-  if (config == mac::subframe_config_of(cell, relay.backhaul.connection)) return relay;
+  const mac::RnSubframeConfig current = mac::subframe_config_of(cell, relay.backhaul.connection);
+  config.keep_what_is_left_out(current);
+  if (config == current && relay.backhaul.connection.un) return relay;
   if (!resolve_) throw InputError("they differ from ours");
   const RelaySettings resolved = resolve_(index_, cell, config);
   if (!resolved.backhaul.connection.un) throw InputError("RRC cannot say its pattern; give that in our file too");

@@ -27,6 +27,9 @@ class OwnBackhaul final : public UserLayers, public PacketInlet {
   /// What decide() does to an idle link. A preconfigured one need not wait for that.
   void attach(CellLink& link) const;
 
+  /// Our settings with the donor's laid over them, which are always in-band. Throws InputError if we cannot follow.
+  [[nodiscard]] RelaySettings settings_for(mac::RnSubframeConfig config, const Cell& cell) const;
+
   /// The settings that both ends have agreed to take, until they do.
   struct Change {
     const RelaySettings& settings;
@@ -53,7 +56,6 @@ class OwnBackhaul final : public UserLayers, public PacketInlet {
   [[nodiscard]] bool reached(DonorDialogue::Stage stage) const { return dialogue_ && dialogue_->stage() == stage; }
   void converse(CellLink& link);
   void consider(const mac::RnReconfiguration& message, const Cell& cell);
-  [[nodiscard]] RelaySettings settings_for(const mac::RnSubframeConfig& config, const Cell& cell) const;
   void announce(const un::Connection& connection);
 
   NetworkSettings& network_;

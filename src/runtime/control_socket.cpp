@@ -1,5 +1,6 @@
 #include "runtime/control_socket.hpp"
 
+#include <fcntl.h>
 #include <spdlog/spdlog.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -51,6 +52,26 @@ std::vector<std::string> lines_of(std::string_view request) {
   return lines;
 }
 
+using Cursor = asio::buffers_iterator<asio::const_buffers_1>;
+
+std::pair<Cursor, bool> after_empty_line(Cursor begin, Cursor end) {
+  const std::string text(begin, end);
+  const bool found = text.find("\n\n") != text.npos || text.find("\n\r\n") != text.npos;
+  return {found ? end : begin, found};
+}
+
+bool has_terminal() {
+  const int terminal = open("/dev/tty", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (terminal >= 0) close(terminal);
+  return terminal >= 0;
+}
+
+bool is_under_nohup() {
+  struct sigaction action{};
+  sigaction(SIGHUP, nullptr, &action);
+  return action.sa_handler == SIG_IGN;
+}
+
 }  // namespace
 
 // Serves one connection at a time, as changes must take turns anyway.
@@ -91,7 +112,7 @@ class ControlSocket::Server {
   void await_signal() {
     signals_.async_wait([this](const error_code& error, int /*signal*/) {
       if (error) return;
-      if (had_terminal_ && !isatty(STDERR_FILENO)) {
+      if (ends_with_terminal_ && !has_terminal()) {
         kill(getpid(), SIGTERM);
         return;
       }
@@ -108,7 +129,7 @@ class ControlSocket::Server {
         if (!cancelled) client_.close();
       });
       request_.clear();
-      asio::async_read_until(client_, asio::dynamic_buffer(request_, most_request_bytes), "\n\n",
+      asio::async_read_until(client_, asio::dynamic_buffer(request_, most_request_bytes), after_empty_line,
                              [this](const error_code& fault, std::size_t /*size*/) { serve(fault); });
     });
   }
@@ -140,7 +161,7 @@ class ControlSocket::Server {
   }
 
   ChangeHandler handler_;
-  bool had_terminal_ = isatty(STDERR_FILENO) != 0;
+  bool ends_with_terminal_ = has_terminal() && !is_under_nohup();
   std::optional<std::string> path_;
   asio::io_context io_;
   asio::signal_set signals_{io_, SIGHUP};

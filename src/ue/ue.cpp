@@ -264,7 +264,6 @@ bool Ue::tdd_known() const { return entity_->options.tdd_known; }
 const UeCounters& Ue::counters() const { return entity_->counters; }
 DownlinkReceiver& Ue::receiver() { return entity_->receiver; }
 void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) { entity_->mbsfn = subframes; }
-void Ue::set_hears_everything(bool hears_everything) { entity_->options.hears_everything = hears_everything; }
 void Ue::watch_broadcast(bool watch) { entity_->common.watch_broadcast(watch); }
 
 void Ue::reconfigure(const phy::CellConfig& config) {

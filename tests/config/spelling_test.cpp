@@ -32,6 +32,17 @@ TEST(Spelling, MakesNoDifference) {
               testing::ElementsAre("donor.radio.downlink_hz"));
 }
 
+TEST(Spelling, AKeyHasChangedIfItChangesAnyRelay) {
+  const auto two = file("relays: [{backhaul: {p_a_db: 0}}, {}]\nbackhaul: {p_a_db: 0}\n");
+  EXPECT_THAT(two.changed_keys(two.with("backhaul.p_a_db=-3")), testing::ElementsAre("relays.1.backhaul.p_a_db"));
+}
+
+TEST(Spelling, BytesAreNotTakenForBits) {
+  EXPECT_EQ(file("sim: {downlink_mbps: 2 MBPS}").settings().sim.downlink_mbps, 2);
+  EXPECT_THROW(file("sim: {downlink_mbps: 2 MBps}"), InputError);
+  EXPECT_THROW(file("sim: {burst_bytes: 2 Mb}"), InputError);
+}
+
 TEST(Spelling, LoneCarriageReturnsAndPastedSpacesAreReadAsMeant) {
   for (const char* text : {"# Old\rdonor:\r  prb: 50\r", "donor:\u00a0\n\u00a0\u00a0prb:\u00a050\n"}) {
     EXPECT_EQ(file(text).settings().network.donor.config.cell.prb, 50) << text;

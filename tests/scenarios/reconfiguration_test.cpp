@@ -2,9 +2,11 @@
 #include <gmock/gmock.h>
 
 #include "config/live_keys.hpp"
+#include "core/errors.hpp"
 #include "node/capacity.hpp"
 #include "node/cell_plans.hpp"
 #include "node/controls.hpp"
+#include "node/own_backhaul.hpp"
 #include "scenarios/scenario.hpp"
 
 namespace lte_relay::test {
@@ -128,6 +130,22 @@ TEST(Reconfiguration, ARelayThatCannotFollowSaysWhyAndKeepsItsLink) {
   EXPECT_TRUE(network.log.find("donor", "reconfigured").empty());
   EXPECT_GT(network.run(0.2), 1);
   network.expect_no_harm();
+}
+
+TEST(Reconfiguration, WhatTheMessageLeavesOutStaysAsItWasLastTold) {
+  const auto file = config::Configuration::parse("backhaul: {subframe_config_fdd: none}", "relay.yaml");
+  node::NetworkSettings network = file.settings().network;
+  const Cell cell = network.donor.config.cell;
+  const node::UnResolver resolve = config::un_resolver(file);
+  node::StateLog log("relay", {});
+  const node::OwnBackhaul backhaul(network, 0, 0, resolve, {}, log);
+  EXPECT_THROW(std::ignore = backhaul.settings_for({}, cell), InputError);
+
+  const auto told = settings_of({"backhaul.subframe_config_fdd=11001100", "backhaul.rpdcch.vrbs=[6, 7]"});
+  mac::RnSubframeConfig config = mac::subframe_config_of(cell, told.network.relays[0].backhaul.connection);
+  network.relays[0] = backhaul.settings_for(config, cell);
+  config.fdd_pattern = 5;
+  EXPECT_EQ(mac::subframe_config_of(cell, backhaul.settings_for({.fdd_pattern = 5}, cell).backhaul.connection), config);
 }
 
 TEST(Reconfiguration, WhatRrcCannotCarryNeedsARestart) {

@@ -143,6 +143,18 @@ TEST_F(Recordings, EachFaultIsNamedWithItsRemedy) {
   EXPECT_THAT(decode(folder.path("b.sigmf-meta")).err, HasSubstr("over 64 MiB"));
 }
 
+TEST_F(Recordings, MayHaveACaptureForEachSample) {
+  const std::string samples = bytes.substr(0, 2 * radio::Recording::max_captures);
+  std::string captures = R"({"core:sample_start": 0})";
+  for (int i = 1; i < radio::Recording::max_captures; ++i) {
+    captures += R"(, {"core:sample_start": )" + std::to_string(i) + "}";
+  }
+  const std::string whole = traffic(decode(pair("a", samples)));
+  EXPECT_THAT(whole, HasSubstr(R"("crc":true)"));
+  EXPECT_EQ(traffic(decode(pair("a", samples, "", captures))), whole);
+  EXPECT_THAT(decode(pair("a", samples, "", captures + ", {}")).err, HasSubstr("has over 100000 captures"));
+}
+
 TEST_F(Recordings, NoFileIsReplacedUnasked) {
   const std::string path = pair("a", bytes);
   for (const auto& [option, name] : {std::pair{"--pcap", "b.pcapng"},
@@ -156,7 +168,9 @@ TEST_F(Recordings, NoFileIsReplacedUnasked) {
     EXPECT_GT(contents(taken).size(), 100) << option;
     EXPECT_THAT(decode(path, {option, folder.path("a.sigmf-data"), "--overwrite"}).err,
                 HasSubstr("overwrite the recording"));
+    EXPECT_THAT(decode(path, {option, taken, "--overwrite", "--diagnose"}).err, HasSubstr("cannot go with"));
   }
+  EXPECT_THAT(decode(path, {"--pcap", folder.path("c"), "--report", folder.path("./c")}).err, HasSubstr("both name"));
 }
 
 TEST(DecodedFiles, HoldThePdusAndTheChannel) {
