@@ -20,8 +20,10 @@ constexpr double jump_significance = 40;
 
 void DcRemover::Statistics::add(const Statistics& fresh) {
   if (fresh.blocks == 0) return;
-  blocks = std::min(blocks + fresh.blocks, memory_blocks);
-  const double share = static_cast<double>(fresh.blocks) / blocks;
+  const int kept = std::clamp(memory_blocks - fresh.blocks, 0, blocks);
+  weight = (kept > 0 ? weight * kept / blocks : 0) + fresh.weight;
+  blocks = kept + fresh.blocks;
+  const double share = fresh.weight / weight;
   mean += share * (fresh.mean - mean);
   mean_square += share * (fresh.mean_square - mean_square);
 }
@@ -38,7 +40,9 @@ void DcRemover::remove(std::span<Sample> samples) {
     const auto block = samples.subspan(at, block_);
     if (block.front() == Sample{} || block.back() == Sample{}) continue;
     const std::complex<double> mean = dsp::sum(block) / static_cast<float>(block_);
-    if (std::isfinite(std::norm(mean))) fresh.add({1, mean, std::norm(mean)});
+    const int edge = std::min(block_, 32);  // The ends tell enough of the power.
+    const double power = dsp::energy(block.first(edge)) + dsp::energy(block.last(edge));
+    if (std::isfinite(std::norm(mean)) && std::isnormal(power)) fresh.add({1, 1 / power, mean, std::norm(mean)});
   }
   if (fresh.differs_from(known_.mean, jump_significance) && known_.differs_from(fresh.mean, jump_significance))
     known_ = {};

@@ -18,12 +18,14 @@ class DcRemover {
   void remove(std::span<Sample> samples);
 
  private:
-  /// Of the means of blocks about one OFDM symbol long.
+  /// Of the means of blocks about one OFDM symbol long. Each is weighted by the inverse of its power, so that a
+  /// loud stretch, such as a relay's own cell in its recording, leaves no offset in the quiet ones.
   struct Statistics {
     void add(const Statistics& fresh);
     [[nodiscard]] bool differs_from(std::complex<double> value, double significance) const;
 
     int blocks = 0;
+    double weight = 0;
     std::complex<double> mean;
     double mean_square = 0;
   };

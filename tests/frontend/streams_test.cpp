@@ -160,6 +160,18 @@ TEST(DcRemover, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
   }
 }
 
+TEST(DcRemover, CarriesNoOffsetFromLoudSubframesIntoQuietOnes) {
+  DcRemover remover(cell.sample_rate_hz());
+  channel::Noise noise(3);
+  for (int subframe = 0; subframe < 200; ++subframe) {
+    const bool loud = subframe % 4 != 0;
+    std::vector<Sample> samples(length, loud ? 1 : 0);
+    noise.add(loud ? 1e4 : 1, samples);
+    remover.remove(samples);
+    EXPECT_LT(loud ? 0 : std::abs(dsp::sum(samples)) / length, 0.07) << subframe;
+  }
+}
+
 TEST(DcRemover, FollowsAJumpAtOnce) {
   DcRemover remover(cell.sample_rate_hz());
   channel::Noise noise(2);
