@@ -27,7 +27,8 @@ struct PdschConfig {
   double power_offset_db = 0;  ///< delta_power-offset of mode 5.
   bool mbsfn = false;          ///< No CRS in `symbols`.
   bool avoids_csi_rs = true;   ///< False for the common RNTIs, and for a UE that was not told of CSI-RS.
-  std::array<PdschCodeword, max_codewords> codewords;  ///< By codeword, not by transport block; see `precoding`.
+  /// By codeword, not by transport block; see `precoding`.
+  std::array<PdschCodeword, max_codewords> codewords = {PdschCodeword{}, PdschCodeword{}};
   bool operator==(const PdschConfig&) const = default;
 };
 

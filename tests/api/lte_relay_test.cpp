@@ -11,7 +11,7 @@ using ::testing::HasSubstr;
 using ::testing::Not;
 using ::testing::StartsWith;
 
-const std::string recorded = "tests/data/fdd-crs-basic-interleaved/";
+std::string recorded(const std::string& name) { return "tests/data/fdd-crs-basic-interleaved/" + name; }
 
 TEST(Library, PlansWhatWasSet) {
   lte_relay::Configuration configuration;
@@ -24,12 +24,11 @@ TEST(Library, PlansWhatWasSet) {
 TEST(Library, DecodesTrafficOnlyWithAConfiguration) {
   std::vector<std::string> events;
   const auto keep = [&](std::string_view json) { events.emplace_back(json); };
-  lte_relay::decode(recorded + "capture.sigmf-meta", keep);
+  lte_relay::decode(recorded("capture.sigmf-meta"), keep);
   EXPECT_THAT(events, Contains(StartsWith(R"({"event":"cell")")));
   EXPECT_THAT(events, Not(Contains(HasSubstr("rpdcch"))));
 
-  lte_relay::decode(recorded + "capture.sigmf-meta", lte_relay::Configuration::from_file(recorded + "config.yaml"),
-                    keep);
+  lte_relay::decode(recorded("capture.sigmf-meta"), lte_relay::Configuration::from_file(recorded("config.yaml")), keep);
   EXPECT_THAT(events, Contains(HasSubstr("rpdcch")));
   EXPECT_THAT(events, Contains(HasSubstr(R"("crc":true)")));
 }

@@ -18,11 +18,18 @@ struct Case {
   Precoding precoding;
 };
 
-const std::vector<Case> cases = {
-    {1, {Scheme::single_port}},        {2, {Scheme::diversity}},          {4, {Scheme::diversity}},
-    {2, {Scheme::cyclic_delay, 2, 2}}, {4, {Scheme::cyclic_delay, 2, 1}}, {4, {Scheme::cyclic_delay, 3, 2}},
-    {4, {Scheme::cyclic_delay, 4, 2}}, {2, {Scheme::codebook, 1, 1, 3}},  {2, {Scheme::codebook, 2, 2, 2}},
-    {4, {Scheme::codebook, 3, 2, 5}},  {4, {Scheme::codebook, 4, 2, 6}},  {4, {Scheme::dmrs, 3, 1, 1}}};
+constexpr auto cases = std::to_array<Case>({{1, {Scheme::single_port}},
+                                            {2, {Scheme::diversity}},
+                                            {4, {Scheme::diversity}},
+                                            {2, {Scheme::cyclic_delay, 2, 2}},
+                                            {4, {Scheme::cyclic_delay, 2, 1}},
+                                            {4, {Scheme::cyclic_delay, 3, 2}},
+                                            {4, {Scheme::cyclic_delay, 4, 2}},
+                                            {2, {Scheme::codebook, 1, 1, 3}},
+                                            {2, {Scheme::codebook, 2, 2, 2}},
+                                            {4, {Scheme::codebook, 3, 2, 5}},
+                                            {4, {Scheme::codebook, 4, 2, 6}},
+                                            {4, {Scheme::dmrs, 3, 1, 1}}});
 
 /// A run, a run with holes, and scattered pairs: the three ways in which the vector code reads.
 std::vector<Re> mixed_res() {

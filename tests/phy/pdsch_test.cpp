@@ -22,7 +22,7 @@ using test::prbs_from;
 
 constexpr SymbolRange un_symbols{3, 13};
 constexpr Subframe subframe{3};
-const std::vector<Echo> short_echoes = {{0, 0.92}, {0.4, 0.33}, {1, 0.2}};
+std::vector<Echo> short_echoes() { return {{0, 0.92}, {0.4, 0.33}, {1, 0.2}}; }
 
 std::vector<Echo> shifted(std::vector<Echo> echoes, double delay_us, double hertz) {
   for (Echo& echo : echoes) echo = {echo.delay_us + delay_us, echo.amplitude, echo.doppler_hz + hertz};
@@ -80,12 +80,12 @@ TEST(CrsEstimator, ErrsWellBelowTheNoise) {
   const std::vector<Row> rows = {
       {"flat and weak", {.prb = 25}, {{}}, {}, -3, -14},
       {"narrow and weak", {.prb = 6, .ports = 2}, {{}}, {}, -3, -11},
-      {"Un symbols", {.pci = {1}, .prb = 6, .ports = 2}, short_echoes, un_symbols, 25, -6},
-      {"off in time and frequency", {.pci = {5}, .prb = 15}, shifted(short_echoes, 1.5, 1400), un_symbols, 25, -6},
+      {"Un symbols", {.pci = {1}, .prb = 6, .ports = 2}, short_echoes(), un_symbols, 25, -6},
+      {"off in time and frequency", {.pci = {5}, .prb = 15}, shifted(short_echoes(), 1.5, 1400), un_symbols, 25, -6},
       {"long echoes", {.pci = {3}, .prb = 50}, long_echoes, {}, 20, -3},
       {"moving", {.prb = 25, .ports = 4}, moving, {}, 25, -2},
-      {"control region", {.pci = {4}, .prb = 25, .ports = 4}, short_echoes, {0, 2}, 15, -3},
-      {"extended prefix", {.cyclic_prefix = CyclicPrefix::extended, .prb = 75}, short_echoes, {0, 12}, 40, -6}};
+      {"control region", {.pci = {4}, .prb = 25, .ports = 4}, short_echoes(), {0, 2}, 15, -3},
+      {"extended prefix", {.cyclic_prefix = CyclicPrefix::extended, .prb = 75}, short_echoes(), {0, 12}, 40, -6}};
   for (const Row& row : rows) {
     const Estimation result = estimate_from_crs(row.cell, row.echoes, row.trusted, row.snr_db);
     EXPECT_LT(result.error_db, row.most_error_db) << row.name;
@@ -268,7 +268,8 @@ TEST(Pdsch, EverySchemeCarries64QamInTheUnSymbols) {
     Link link({.pci = {77}, .prb = 15, .ports = row.ports}, row.precoding.layers, on_un(11, row.precoding, row.dmrs),
               Modulation::qam64, 0.85);
     for (const double snr_db : {30.0, 200.0}) {
-      EXPECT_TRUE(link.carry(shifted(short_echoes, 0.3, 40), snr_db)) << "row " << &row - rows.data() << ", " << snr_db;
+      EXPECT_TRUE(link.carry(shifted(short_echoes(), 0.3, 40), snr_db))
+          << "row " << &row - rows.data() << ", " << snr_db;
     }
   }
 }
@@ -285,7 +286,7 @@ TEST(Pdsch, DmrsWorksInEveryKindOfSubframe) {
           pdsch.symbols = {2, 14};
           if (port == 5) pdsch.prbs = {prbs_from(0, 3)[0], prbs_from(1, 3)[0]};
           Link link(cell, 2, pdsch, Modulation::qam16, 0.7);
-          EXPECT_TRUE(link.carry(shifted(short_echoes, 0, 150), 22)) << index << " " << special << " " << port;
+          EXPECT_TRUE(link.carry(shifted(short_echoes(), 0, 150), 22)) << index << " " << special << " " << port;
         }
       }
     }
@@ -312,14 +313,14 @@ TEST(Pdsch, AnyValidTransmissionCrossesACleanChannel) {
     pdsch.prbs[0] = pdsch.prbs[1] & PrbSet(random());
     Link link(cell, draw(2) == 0 ? 4 : cell.ports, pdsch, static_cast<Modulation>(2 + 2 * draw(3)), 0.7);
     link.config.p_b = draw(4);
-    EXPECT_TRUE(link.carry(shifted(short_echoes, 0.1 * (draw(11) - 5), draw(101) - 50), 30)) << trial;
+    EXPECT_TRUE(link.carry(shifted(short_echoes(), 0.1 * (draw(11) - 5), draw(101) - 50), 30)) << trial;
   }
 }
 
 TEST(Pdsch, TheHighestRatePassesAt25DbWithEchoes) {
   for (const int prb : {6, 25}) {
     Link link({.prb = prb}, 1, on_un(prb, {}), Modulation::qam64, 0.93);
-    for (int trial = 0; trial < 10; ++trial) EXPECT_TRUE(link.carry(shifted(short_echoes, -0.5, 200), 25)) << prb;
+    for (int trial = 0; trial < 10; ++trial) EXPECT_TRUE(link.carry(shifted(short_echoes(), -0.5, 200), 25)) << prb;
   }
 }
 
@@ -328,7 +329,7 @@ TEST(Pdsch, DataSharpensTheFrequencyThatFirstSlotDmrsGives) {
   pdsch.mbsfn = true;
   Link link({.prb = 6}, 1, pdsch, Modulation::qam64, 0.8);
   for (const double hertz : {-80.0, 0.0, 60.0}) {
-    ASSERT_TRUE(link.carry(shifted(short_echoes, 0, hertz), 27));
+    ASSERT_TRUE(link.carry(shifted(short_echoes(), 0, hertz), 27));
     EXPECT_NEAR(link.result.dmrs_sync->frequency_hz.value(), hertz, 8);
   }
 }

@@ -67,7 +67,7 @@ TEST_F(Zeromq, SendsBareFloatPairsWithSilenceFromSampleZero) {
     for (zmq::message_t reply; got.size() < 10;) {
       socket.send(zmq::str_buffer("\xff"));
       ASSERT_TRUE(socket.recv(reply));
-      got.insert(got.end(), reply.data<float>(), reply.data<float>() + reply.size() / sizeof(float));
+      std::copy_n(reply.data<float>(), reply.size() / sizeof(float), std::back_inserter(got));
     }
     EXPECT_EQ(got, (std::vector<float>{0, 0, 1, 2, 3, 4, 0, 0, 0, 0}));
     reply_with("in", {std::vector<float>(10)});

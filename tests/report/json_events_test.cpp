@@ -10,7 +10,7 @@
 namespace lte_relay::report {
 namespace {
 
-const Subframe after_wrap = Subframe::at(1024 + 3, 7);
+constexpr Subframe after_wrap = Subframe::at(1024 + 3, 7);
 
 TEST(JsonEvents, HaveThePromisedKeys) {
   const std::vector<Bit> bits = {1, 0, 0};

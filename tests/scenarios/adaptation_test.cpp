@@ -12,7 +12,7 @@
 namespace lte_relay::test {
 namespace {
 
-const Keys tdd = {"donor.duplex=tdd", "backhaul.subframe_config_tdd=4"};
+Keys tdd() { return {"donor.duplex=tdd", "backhaul.subframe_config_tdd=4"}; }
 
 // What a cell's receiver measured from `settled_at` subframes after it came on.
 struct Heard {
@@ -99,7 +99,7 @@ TEST(Adaptation, EveryReportingModeFeedsBothSchedulers) {
                                  {4, "{aperiodic: none, periodic: {period_ms: 10, rank_every: 2}}"},
                                  {3, "{aperiodic: none, periodic: {period_ms: 5, rank_every: 2, subband_cycles: 1}}"},
                                  {4, "{aperiodic: none, periodic: {period_ms: 5, rank_every: 2, subband_cycles: 1}}"}};
-  for (const Keys& duplex : {Keys{}, tdd}) {
+  for (const Keys& duplex : {Keys{}, tdd()}) {
     for (const Row& row : rows) {
       SCOPED_TRACE(fmt::format("mode {}, {}{}", row.mode, row.csi, duplex.empty() ? "" : ", TDD"));
       Heard donor{.settled_at = 200};
@@ -124,7 +124,7 @@ TEST(Adaptation, EveryReportingModeFeedsBothSchedulers) {
 }
 
 TEST(Adaptation, HoppingSrsSoundsTheBandOnBothHops) {
-  for (const Keys& duplex : {Keys{}, tdd}) {
+  for (const Keys& duplex : {Keys{}, tdd()}) {
     Heard donor{.settled_at = 300};
     Heard relay{.settled_at = 200};
     const std::string srs = "{period_ms: 10, bandwidth: 1, hopping_bandwidth: 0}";
@@ -142,7 +142,7 @@ TEST(Adaptation, HoppingSrsSoundsTheBandOnBothHops) {
 }
 
 TEST(Adaptation, TwoUesThirtyDbApartBothWorkAndArriveAtTheirTarget) {
-  for (const Keys& duplex : {Keys{}, tdd}) {
+  for (const Keys& duplex : {Keys{}, tdd()}) {
     Heard relay;
     const Outcome outcome =
         simulate(1.5, duplex + Keys{"donor.prb=15", "sim.snr_db=33", "sim.ue_extra_loss_db=[0, 30]"},

@@ -12,7 +12,7 @@
 namespace lte_relay::test {
 namespace {
 
-const Keys un_alone = {"sim.ues=0", "backhaul.attach=preconfigured", "donor.pci=17"};
+Keys un_alone() { return {"sim.ues=0", "backhaul.attach=preconfigured", "donor.pci=17"}; }
 
 Keys tdd(int config) {
   return {"donor.prb=15", "donor.duplex=tdd", fmt::format("backhaul.subframe_config_tdd={}", config)};
@@ -29,7 +29,7 @@ node::Faults missing_assignments() {
 
 TEST(Backhaul, CarriesDataBothWaysPastTheSfnWrap) {
   const Outcome outcome =
-      simulate(11, un_alone + Keys{"donor.prb=6", "sim.clock_error_ppm=5", "sim.carrier_error_hz=2000"});
+      simulate(11, un_alone() + Keys{"donor.prb=6", "sim.clock_error_ppm=5", "sim.carrier_error_hz=2000"});
   expect_unharmed(outcome);
   EXPECT_TRUE(outcome.log.find("relay", "lost").empty());
   EXPECT_GT(outcome.downlink.mbps, 0.7);
@@ -38,8 +38,8 @@ TEST(Backhaul, CarriesDataBothWaysPastTheSfnWrap) {
 
 TEST(Backhaul, LosesNothingWhenAFifthOfFirstTransmissionsFail) {
   const Outcome outcome =
-      simulate(11, un_alone + Keys{"donor.prb=6", "donor.ports=1", "backhaul.subframe_config_fdd=11101110",
-                                   "sim.snr_db=4.6", "backhaul.rate.downlink_mcs=11", "backhaul.rate.uplink_mcs=13"});
+      simulate(11, un_alone() + Keys{"donor.prb=6", "donor.ports=1", "backhaul.subframe_config_fdd=11101110",
+                                     "sim.snr_db=4.6", "backhaul.rate.downlink_mcs=11", "backhaul.rate.uplink_mcs=13"});
   expect_unharmed(outcome);
   EXPECT_GT(first_failures(outcome.link_of("relay").downlink), 0.2);
   EXPECT_GT(first_failures(outcome.link_of("relay").uplink), 0.2);
@@ -55,8 +55,9 @@ TEST(Backhaul, ThreeRelaysShareOneInterleavedSetInOneSubframe) {
     }
     shared += assigned.size() == 3 ? 1 : 0;
   };
-  const config::Settings settings = settings_of(
-      un_alone + Keys{"backhaul.rpdcch.interleaved=true", "backhaul.rpdcch.vrbs=[0,1,2,3,4,5]", "relays=[{}, {}, {}]"});
+  const config::Settings settings =
+      settings_of(un_alone() + Keys{"backhaul.rpdcch.interleaved=true", "backhaul.rpdcch.vrbs=[0,1,2,3,4,5]",
+                                    "relays=[{}, {}, {}]"});
   for (const node::RelaySettings& relay : settings.network.relays) {
     ASSERT_EQ(relay.backhaul.connection.un->rpdcch, settings.network.relays[0].backhaul.connection.un->rpdcch);
   }
@@ -72,7 +73,7 @@ TEST(Backhaul, RelaysHaveTheirOwnPatternsFormsAndDistances) {
 }
 
 TEST(Backhaul, FailsWithoutBlanking) {
-  const Keys keys = un_alone + Keys{"donor.prb=6"};
+  const Keys keys = un_alone() + Keys{"donor.prb=6"};
   const Outcome blanked = simulate(1, keys);
   const Outcome unblanked = simulate(1, keys, {.relay_faults = {.blanking = false}});
   EXPECT_LT(unblanked.downlink.delivered_bytes, blanked.downlink.delivered_bytes / 50);
@@ -176,7 +177,7 @@ Keys keys_of(const Mode& mode) {
 TEST(Backhaul, EachModeReachesItsHighestRankAndCapacity) {
   for (const Mode& mode : all_modes()) {
     SCOPED_TRACE(fmt::format("mode {} on {} ports", mode.mode, mode.ports));
-    const config::Settings settings = settings_of(keys_of(mode) + un_alone);
+    const config::Settings settings = settings_of(keys_of(mode) + un_alone());
     const Outcome outcome = simulate(1, settings);
     expect_unharmed(outcome);
     EXPECT_EQ(outcome.link_of("relay").downlink.highest_rank, mode.rank);

@@ -18,7 +18,7 @@ class ScriptedPort : public external::Port {
 
   struct Heard {
     Peer to = 0;
-    external::Type type{};
+    external::Type type = external::Type::error;
     std::vector<int> fields;
     std::string data;
   };

@@ -15,8 +15,8 @@ using test::StaticLink;
 using Kind = CsiOccasion::Kind;
 using enum procedures::AperiodicCsiMode;
 
-const std::vector<Echo> flat = {{}};
-const std::vector<Echo> short_echoes = {{0, 0.92}, {0.4, 0.33}, {1, 0.2}};
+std::vector<Echo> flat() { return {{}}; }
+std::vector<Echo> short_echoes() { return {{0, 0.92}, {0.4, 0.33}, {1, 0.2}}; }
 
 StaticLink link_of(int prb, int ports, int antennas, int mode, const std::vector<Echo>& echoes,
                    procedures::CsiConfig csi = {}) {
@@ -66,9 +66,10 @@ TEST(CsiReporter, TheCqiMeetsItsDefinitionOnAStaticChannel) {
     int prb, ports, antennas, mode;
     std::vector<Echo> echoes;
   };
-  const std::vector<Row> rows = {{25, 1, 1, 1, flat},         {6, 1, 2, 1, flat},         {15, 4, 2, 2, short_echoes},
-                                 {15, 2, 2, 3, short_echoes}, {15, 2, 2, 4, flat},        {6, 4, 4, 4, short_echoes},
-                                 {15, 2, 1, 6, short_echoes}, {15, 2, 2, 9, short_echoes}};
+  const std::vector<Row> rows = {{25, 1, 1, 1, flat()},         {6, 1, 2, 1, flat()},
+                                 {15, 4, 2, 2, short_echoes()}, {15, 2, 2, 3, short_echoes()},
+                                 {15, 2, 2, 4, flat()},         {6, 4, 4, 4, short_echoes()},
+                                 {15, 2, 1, 6, short_echoes()}, {15, 2, 2, 9, short_echoes()}};
   for (const Row& row : rows) {
     SCOPED_TRACE(::testing::Message() << "mode " << row.mode << " on " << row.prb << " PRBs and " << row.ports
                                       << " ports");
@@ -79,27 +80,27 @@ TEST(CsiReporter, TheCqiMeetsItsDefinitionOnAStaticChannel) {
 
 TEST(CsiReporter, TheRankGrowsWithTheSnrAndTheAntennas) {
   for (const int mode : {3, 4, 9}) {
-    EXPECT_EQ(link_of(15, 4, 4, mode, flat).report(25).rank(), 4) << mode;
-    EXPECT_EQ(link_of(15, 4, 2, mode, flat).report(25).rank(), 2) << mode;
-    EXPECT_EQ(link_of(15, 2, 1, mode, flat).report(25).rank(), 1) << mode;
+    EXPECT_EQ(link_of(15, 4, 4, mode, flat()).report(25).rank(), 4) << mode;
+    EXPECT_EQ(link_of(15, 4, 2, mode, flat()).report(25).rank(), 2) << mode;
+    EXPECT_EQ(link_of(15, 2, 1, mode, flat()).report(25).rank(), 1) << mode;
   }
-  EXPECT_EQ(link_of(15, 4, 4, 8, flat).report(25).rank(), 2);
-  EXPECT_EQ(link_of(15, 4, 4, 8, flat, {.pmi_ri_report = false}).report(25).rank(), 1);
-  EXPECT_EQ(link_of(15, 2, 2, 4, flat).report(-12).rank(), 1);
+  EXPECT_EQ(link_of(15, 4, 4, 8, flat()).report(25).rank(), 2);
+  EXPECT_EQ(link_of(15, 4, 4, 8, flat(), {.pmi_ri_report = false}).report(25).rank(), 1);
+  EXPECT_EQ(link_of(15, 2, 2, 4, flat()).report(-12).rank(), 1);
 }
 
 TEST(CsiReporter, KeepsToTheRestriction) {
   const ChannelState state =
-      link_of(15, 4, 4, 4, flat, {.aperiodic = mode3_1, .codebook_restriction = 1ULL << 37}).report(25);
+      link_of(15, 4, 4, 4, flat(), {.aperiodic = mode3_1, .codebook_restriction = 1ULL << 37}).report(25);
   EXPECT_EQ(state.rank(), 3);
   EXPECT_EQ(state.wideband_precoder(), 5);
-  EXPECT_EQ(link_of(15, 2, 2, 3, flat, {.codebook_restriction = 1}).report(25).rank(), 1);
+  EXPECT_EQ(link_of(15, 2, 2, 3, flat(), {.codebook_restriction = 1}).report(25).rank(), 1);
 }
 
 TEST(CsiReporter, TheMeasurementOffsetCountsAsSnr) {
-  const int raised = link_of(25, 1, 1, 1, flat, {.measurement_offset_db = 6}).report(6.3).wideband_cqi();
-  EXPECT_EQ(raised, link_of(25, 1, 1, 1, flat).report(12.3).wideband_cqi());
-  EXPECT_EQ(raised, link_of(25, 1, 1, 1, flat).report(6.3).wideband_cqi() + 3);
+  const int raised = link_of(25, 1, 1, 1, flat(), {.measurement_offset_db = 6}).report(6.3).wideband_cqi();
+  EXPECT_EQ(raised, link_of(25, 1, 1, 1, flat()).report(12.3).wideband_cqi());
+  EXPECT_EQ(raised, link_of(25, 1, 1, 1, flat()).report(6.3).wideband_cqi() + 3);
 }
 
 TEST(CsiReporter, FindsTheSameChannelFromCsiRsAsFromCrsDespiteATimingError) {
@@ -108,7 +109,7 @@ TEST(CsiReporter, FindsTheSameChannelFromCsiRsAsFromCrsDespiteATimingError) {
   const ChannelState by_csi_rs = link_of(25, 4, 1, 9, late).report(8);
   EXPECT_EQ(by_csi_rs.wideband_precoder(), by_crs.wideband_precoder());
   EXPECT_NEAR(by_csi_rs.wideband_cqi(), by_crs.wideband_cqi(), 1);
-  EXPECT_EQ(link_of(25, 4, 4, 9, flat).report(-30).wideband_cqi(), 0) << "noise must not pass for a channel";
+  EXPECT_EQ(link_of(25, 4, 4, 9, flat()).report(-30).wideband_cqi(), 0) << "noise must not pass for a channel";
 }
 
 /// 15 PRBs, two ports and one antenna. The four subbands suit precoders 2, 2, 1 and 0, and PRBs 4 to 7 are stronger.
