@@ -99,7 +99,8 @@ void subframe_config(Uper& io, const Cell& cell, RnSubframeConfig& config) {
   } else if (has_pattern) {
     config.fdd_pattern = static_cast<int>(io.bits(config.fdd_pattern.value_or(0), 8));
   }
-  if (has_control) rpdcch_config(io, cell, config.control ? *config.control : config.control.emplace());
+  if (has_control)
+    rpdcch_config(io, cell, config.control ? *config.control : config.control.emplace(RnSubframeConfig::Control{}));
 }
 
 int message_head(Uper& io, int kind, int transaction) {

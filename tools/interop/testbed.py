@@ -109,7 +109,7 @@ class Testbed:
         plan = json.loads(output_of(*self._ours("plan"), "--json", "--set=donor.ports=1"))
         return float(plan["capacity"]["end_to_end"][f"{direction}_mbps"])
 
-    def transfer_mbps(self, direction: str, seconds: int = 4) -> float:
+    def transfer_mbps(self, direction: str, seconds: int = 10) -> float:
         """What the receiving socket of an iperf3 run takes in, after a second or two for TCP to gather speed."""
         sender, receiver, address = (None, 0, address_of(0)) if direction == "downlink" else (0, None, CORE_ADDRESS)
         start = self.processes.start
