@@ -70,6 +70,10 @@ Measurement measure(const config::Settings& settings, Kind kind, double snr_db, 
   }
   result.wake_up_us = probe.stop();
   result.deadlines = node.deadlines();
+  if (result.deadlines.subframes < subframes) {  // A recording cannot take the node back.
+    throw JobError(fmt::format("this computer is too slow for this load: the link was lost after {}",
+                               report::describe(result.deadlines)));
+  }
   result.link = node.link_traffic();
   result.cell = node.cell_traffic();
   return result;
