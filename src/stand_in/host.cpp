@@ -19,12 +19,21 @@ constexpr int poll_interval = 10;  // Subframes.
 // A UE gets only polls while more than so many of its largest SDUs wait for the backhaul or the eNB.
 constexpr int full_backlog = 32;
 
+constexpr int most_guessed_bytes = 150'000;  // The most that a buffer report can state.
+
 bool may_miss_requests(const mac::CellPlan& plan, const procedures::LinkConfig& link) {
   constexpr int longest_period = 80;
   for (Subframe subframe; link.sr && subframe.count < longest_period; ++subframe) {
     if (procedures::is_sr_occasion(*link.sr, subframe) && plan.is_deaf(subframe)) return true;
   }
   return false;
+}
+
+// A UE that has room to spare after its SDUs puts a buffer report there (TS 36.321 5.4.5).
+bool is_full_without_report(const mac::Elements& elements) {
+  const auto is_sdu = [](const mac::Element& element) { return element.lcid <= mac::lcid::last_channel; };
+  const auto is_report = [](const mac::Element& element) { return mac::read_buffer_report(element).has_value(); };
+  return std::ranges::any_of(elements, is_sdu) && std::ranges::none_of(elements, is_report);
 }
 
 }  // namespace
@@ -140,11 +149,22 @@ void Host::ask_for_grant(Rnti rnti) {
 
 void Host::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
   const mac::Elements elements = mac::read_pdu(data, mac::Direction::uplink).value_or(mac::Elements{});
-  if (const Guest* guest = find(rnti)) {
-    take_elements(*guest, elements);
+  Guest* const guest = find(rnti);
+  if (guest == nullptr) return take_msg3(rnti, subframe, elements);
+  take_elements(*guest, elements);
+  if (is_full_without_report(elements)) {
+    guess_backlog(*guest, static_cast<int>(data.size()));
   } else {
-    take_msg3(rnti, subframe, elements);
+    guest->guessed_bytes = 0;
   }
+}
+
+// A UE makes no request while it has data from before, and srsUE may go for seconds without a periodic report. So when
+// it has used up what we know of, it gets twice as much each time, until a report corrects us.
+void Host::guess_backlog(Guest& guest, int block_bytes) {
+  if (scheduler_->user(guest.rnti)->uplink.backlog_bytes > 0) return;
+  guest.guessed_bytes = std::min(2 * std::max(guest.guessed_bytes, block_bytes), most_guessed_bytes);
+  scheduler_->set_uplink_backlog(guest.rnti, guest.guessed_bytes);
 }
 
 void Host::take_elements(const Guest& guest, const mac::Elements& elements) {

@@ -51,12 +51,14 @@ class Host final : public node::GuestCell, public Half {
     BoundedVector<Byte, 255> answer;
     bool answer_sent = false;
     bool needs_polls = false;
+    int guessed_bytes = 0;  // Our last guess at its backlog, if it has made no report since.
     Status stand_in;
     StatusSender status;
   };
 
   void take_msg3(Rnti rnti, Subframe subframe, const mac::Elements& elements);
   void take_elements(const Guest& guest, const mac::Elements& elements);
+  void guess_backlog(Guest& guest, int block_bytes);
   void set_up(Guest& guest);
   void connect(Guest& guest);
   void serve(Guest& guest);

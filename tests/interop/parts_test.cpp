@@ -209,10 +209,24 @@ class HostedUe {
   Host host;
   std::optional<mac::Scheduler> scheduler;
   Subframe now;
-  Bytes uplink;  // For the next grant that holds it.
+  Bytes uplink;              // For the next grant that holds it.
+  int unreported_bytes = 0;  // They fill its grants, with no buffer report until there is room for one.
+  int granted_bytes = 0;
   std::vector<Block> sent;
 
  private:
+  Bytes next_unreported(int size) {
+    Bytes block(size);
+    mac::PduWriter pdu(block);
+    const std::array<Byte, 1> nothing_left{};
+    if (unreported_bytes + 2 <= pdu.room()) pdu.add(mac::lcid::short_bsr, nothing_left);
+    const Bytes sdu(std::min(unreported_bytes, pdu.room()), 0x5a);
+    pdu.add(3, sdu);
+    unreported_bytes -= static_cast<int>(sdu.size());
+    pdu.finish();
+    return block;
+  }
+
   void hear() {
     const enb::UplinkSchedule& expected = scheduler->expect(now);
     enb::UplinkReport report;
@@ -224,6 +238,8 @@ class HostedUe {
       heard.feedback.results[0] = {un::HarqAck::ack, un::HarqAck::ack};
       if (!user.pusch) continue;
       if (!uplink.empty() && user.pusch->config.size_bits >= 8 * uplink.size()) block = std::exchange(uplink, {});
+      if (unreported_bytes > 0) block = next_unreported(user.pusch->config.size_bits / 8);
+      granted_bytes += user.pusch->config.size_bits / 8;
       heard.pusch = {true, true, block};
     }
     scheduler->take(report, host);
@@ -291,6 +307,23 @@ TEST(Host, SendsMsg4WithinTheContentionTimerForEveryPatternThoughTheEnbIsLate) {
     EXPECT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup()));
     EXPECT_EQ(ue.host.served().size(), 1);
   }
+}
+
+TEST(Host, KeepsGrantingToAUeThatFillsItsBlocksAndReportsNothing) {
+  HostedUe ue(0);
+  ue.send_msg3(srsue_msg3());
+  ue.host.take({Kind::ccch, 1, srsenb_setup()});
+  const Status::Bytes status = Status{0, 600}.bytes();
+  ue.host.take({Kind::status, 1, status});
+  ue.run(50);
+
+  ue.unreported_bytes = 8000;  // Polls alone would take 20 s.
+  ue.run(300);
+  EXPECT_EQ(ue.unreported_bytes, 0);
+
+  ue.granted_bytes = 0;
+  ue.run(300);
+  EXPECT_LT(ue.granted_bytes, 200);
 }
 
 TEST(Host, DeliversARejectAndThenReleasesTheUe) {
