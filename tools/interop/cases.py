@@ -84,7 +84,7 @@ def in_noise(in_band: bool) -> Setup:
     """Every scheduler is held to MCS 16, since it would otherwise step back from noise that fails a tenth."""
     facing_enb = "interworking" if in_band else "backhaul"
     # On what each side receives, and on what it sends.
-    levels_dbfs = {facing_enb: (-20.8, -27.0), "access": (-22.8, -27.9) if in_band else (-22.05, -28.0)}
+    levels_dbfs = {facing_enb: (-20.8, -27.0), "access": (-22.8, -27.9) if in_band else (-22.05, -27.9)}
     keys: dict[str, object] = {f"access.users.rate.{way}_mcs": 16 for way in ("downlink", "uplink")}
     if in_band:
         levels_dbfs["backhaul"] = (-27.5, -26.0)
