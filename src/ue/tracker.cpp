@@ -30,6 +30,10 @@ constexpr double frequency_wander_hz = 1;
 constexpr double drift_wander_hz = 0.15;
 constexpr double first_drift_deviation_hz = 1;
 
+// How far off a step may be that was measured in one subframe.
+constexpr double step_deviation_us = 0.5;
+constexpr double step_deviation_hz = 150;
+
 }  // namespace
 
 void Tracker::Line::advance(double subframes) {
@@ -63,6 +67,12 @@ void Tracker::Line::correct(double error, double variance, bool sure) {
   slope_variance -= square(covariance) / total;
   covariance *= variance / total;
   value_variance *= variance / total;
+}
+
+void Tracker::Line::jump(double step, double deviation) {
+  value += step;
+  value_variance += square(deviation);
+  ignored = 0;
 }
 
 Tracker::Tracker(const Acquisition& acquisition)
@@ -109,6 +119,14 @@ void Tracker::update(Subframe subframe, const phy::SyncError& error) {
   if (error.frequency_hz) {
     frequency_.correct(*error.frequency_hz, square(error.frequency_deviation_hz) + square(frequency_floor_hz), sure);
   }
+}
+
+void Tracker::jump(Subframe subframe, SyncStep step) {
+  delay_.advance(subframe - measured_);
+  frequency_.advance(subframe - measured_);
+  measured_ = subframe;
+  delay_.jump(step.late_us, step_deviation_us);
+  frequency_.jump(step.high_hz, step_deviation_hz);
 }
 
 Acquisition Tracker::acquisition(Subframe subframe) const {

@@ -7,6 +7,12 @@
 
 namespace lte_relay::ue {
 
+/// A sudden change in a cell's timing and carrier.
+struct SyncStep {
+  double late_us = 0;
+  double high_hz = 0;
+};
+
 /// Predicts when, and on what carrier, any subframe of a cell arrives. It learns the sample clock's error and the
 /// carrier's drift, so that it stays right through the gaps in which a relay is deaf.
 class Tracker {
@@ -20,6 +26,11 @@ class Tracker {
 
   /// Takes the error of a subframe that was received at arrival() and cfo_hz(). Subframes come in order.
   void update(Subframe subframe, const phy::SyncError& error);
+
+  /// Moves by a step that was found by other means than update(), and keeps the clock error and the drift.
+  void jump(Subframe subframe, SyncStep step);
+
+  [[nodiscard]] Subframe last_heard() const { return heard_; }
 
   /// False once the cell has gone unheard for 100 ms before this subframe.
   [[nodiscard]] bool in_sync(Subframe subframe) const { return subframe - heard_ < 100; }
@@ -36,6 +47,7 @@ class Tracker {
     [[nodiscard]] double at(double subframes) const { return value + slope * subframes; }
     void advance(double subframes);
     void correct(double error, double variance, bool sure);
+    void jump(double step, double deviation);
 
     double value = 0;
     double slope = 0;

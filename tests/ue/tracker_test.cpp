@@ -66,6 +66,16 @@ TEST(Tracker, ShrugsOffOneWildOrSenselessMeasurement) {
   EXPECT_NEAR(tracker.cfo_hz({52}), 1000, 25);
 }
 
+TEST(Tracker, KeepsTheClockErrorThroughAJump) {
+  DriftingCell truth;
+  Tracker tracker({.cell = cell, .cfo_hz = 900});
+  for (Subframe subframe; subframe.count < 50; ++subframe) tracker.update(subframe, truth.measure(tracker, subframe));
+  const Tracker before = tracker;
+  tracker.jump({50}, {.late_us = -10, .high_hz = 2000});
+  EXPECT_NEAR(to_seconds(tracker.arrival({80}) - before.arrival({80})), -10e-6, 0.02e-6);
+  EXPECT_NEAR(tracker.cfo_hz({80}) - before.cfo_hz({80}), 2000, 1e-6);
+}
+
 TEST(Tracker, FollowsAStepOnceItIsSeenTwice) {
   DriftingCell truth;
   Tracker tracker(
