@@ -113,15 +113,13 @@ class FilterWorkload {
   void run(Meter& meter) {
     samples_.view().clear();
     noise_.add(1, samples_[0]);
-    meter.time([&] {
-      filter_.push(samples_.view());
-      filter_.pull(samples_.view());
-    });
+    meter.time([&] { filter_.filter(samples_.view(), frontend::Content::symbols, filtered_.view()); });
   }
 
  private:
   Signal samples_{1, widest.samples_per_subframe()};
-  frontend::ChannelFilter filter_{widest, 1, samples_.length()};
+  Signal filtered_{1, samples_.length()};
+  frontend::ChannelFilter filter_{widest, 1};
   channel::Noise noise_{1};
 };
 

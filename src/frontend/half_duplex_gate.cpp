@@ -3,20 +3,31 @@
 #include <algorithm>
 
 #include "dsp/reductions.hpp"
+#include "frontend/tail_folder.hpp"
 
 namespace lte_relay::frontend {
 namespace {
 
-// The samples whose instants lie in the interval.
-template <typename T>
-BasicSignalView<T> within(Interval interval, SampleCount at, double rate_hz, BasicSignalView<T> samples) {
+struct IndexRange {
+  int begin;
+  int end;
+};
+
+// Of `length` samples from `at` on, those whose instants lie in the interval.
+IndexRange indices_within(Interval interval, SampleCount at, double rate_hz, int length) {
   const auto first_from = [&](Ticks time) {
     constexpr double rounding = 1e-3;
     const double offset = to_seconds(time) * rate_hz - static_cast<double>(at);
-    return static_cast<int>(std::ceil(std::clamp<double>(offset - rounding, 0, samples.length())));
+    return static_cast<int>(std::ceil(std::clamp<double>(offset - rounding, 0, length)));
   };
   const int begin = first_from(interval.begin);
-  return samples.slice(begin, std::max(first_from(interval.end) - begin, 0));
+  return {begin, std::max(first_from(interval.end), begin)};
+}
+
+template <typename T>
+BasicSignalView<T> within(Interval interval, SampleCount at, double rate_hz, BasicSignalView<T> samples) {
+  const auto [begin, end] = indices_within(interval, at, rate_hz, samples.length());
+  return samples.slice(begin, end - begin);
 }
 
 bool is_silent(ConstSignalView samples) {
@@ -32,9 +43,20 @@ void HalfDuplexGate::Intervals::clear_within(SampleCount at, double rate_hz, Sig
   for (const Interval& interval : recent) within(interval, at, rate_hz, samples).clear();
 }
 
-void HalfDuplexGate::count_violations(SampleCount at, double rate_hz, ConstSignalView to_send) {
+bool HalfDuplexGate::count_violations(SampleCount at, double rate_hz, ConstSignalView to_send) {
   const auto violated = [&](Interval interval) { return !is_silent(within(interval, at, rate_hz, to_send)); };
-  if (std::ranges::any_of(protected_.recent, violated)) ++violations_;
+  if (std::ranges::none_of(protected_.recent, violated)) return false;
+  ++violations_;
+  return true;
+}
+
+void HalfDuplexGate::fold_tails(SampleCount at, double rate_hz, const TailFolder& folder, SignalView to_send) const {
+  if (!enabled_) return;
+  for (const Interval& interval : protected_.recent) {
+    const auto [begin, end] = indices_within(interval, at, rate_hz, to_send.length());
+    if (begin == end) continue;
+    for (int channel = 0; channel < to_send.channels(); ++channel) folder.silence(begin, end, to_send[channel]);
+  }
 }
 
 void HalfDuplexGate::mute(SampleCount at, double rate_hz, SignalView to_send) const {

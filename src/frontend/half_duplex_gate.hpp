@@ -9,6 +9,8 @@
 
 namespace lte_relay::frontend {
 
+class TailFolder;
+
 /// Node time from `begin` up to, but not including, `end`.
 struct Interval {
   Ticks begin{};
@@ -32,7 +34,8 @@ class HalfDuplexGate {
   [[nodiscard]] std::int64_t violations() const { return violations_; }
 
   // For the streams. `at` is the count of the first sample at `rate_hz`.
-  void count_violations(SampleCount at, double rate_hz, ConstSignalView to_send);
+  bool count_violations(SampleCount at, double rate_hz, ConstSignalView to_send);  ///< Returns whether this is one.
+  void fold_tails(SampleCount at, double rate_hz, const TailFolder& folder, SignalView to_send) const;
   void mute(SampleCount at, double rate_hz, SignalView to_send) const;
   void blank(SampleCount at, double rate_hz, SignalView received) const;
 

@@ -19,6 +19,15 @@ int longest_run(const Cell& cell, const std::optional<dsp::Resampler>& resampler
   return cell.samples_per_subframe() * 9 / 8 + (resampler ? 3 * resampler->taps() : 0);
 }
 
+// The same filter at `ratio` times the rate. Folding costs the square of the reach, which is therefore bounded.
+dsp::LowPass at_rate(dsp::LowPass filter, double ratio) {
+  constexpr int longest_reach = 128;
+  filter.reach = std::min(static_cast<int>(filter.reach * ratio), longest_reach);
+  filter.pass_edge /= ratio;
+  filter.stop_edge = std::min(filter.stop_edge / ratio, 0.5);
+  return filter;
+}
+
 }  // namespace
 
 TransmitStream::TransmitStream(radio::Radio& radio, const Cell& cell, HalfDuplexGate* gate)
@@ -28,15 +37,17 @@ TransmitStream::TransmitStream(radio::Radio& radio, const Cell& cell, HalfDuplex
       rate_hz_(cell.sample_rate_hz()),
       mixer_(cell.sample_rate_hz()),
       resampler_(resampler_for(radio, cell)),
-      filter_(cell, radio.transmit_channels(), longest_run(cell, resampler_)),
+      filter_(cell, radio.transmit_channels()),
+      folder_(channel_low_pass(cell)),
       filtered_(radio.transmit_channels(), longest_run(cell, resampler_)) {
   if (resampler_) {
+    resampled_folder_.emplace(at_rate(channel_low_pass(cell), radio.sample_rate_hz() / rate_hz_));
     resampled_ =
         Signal(filtered_.channels(), static_cast<int>(filtered_.length() * radio.sample_rate_hz() / rate_hz_) + 2);
   }
 }
 
-void TransmitStream::write(Ticks start, ConstSignalView samples) {
+void TransmitStream::write(Ticks start, ConstSignalView samples, Content content) {
   assert(samples.length() * sample_period_ <= subframe_duration);
   const StageTimer timer(Stage::frontend);
   const SampleCount wanted = nearest_count(start, sample_period_);
@@ -44,19 +55,23 @@ void TransmitStream::write(Ticks start, ConstSignalView samples) {
   const SampleCount length = wanted + samples.length() - at;
   if (length <= 0 || filtered_.channels() == 0) return;
   samples = samples.slice(at - wanted, length);
-  if (gate_ != nullptr) gate_->count_violations(at, rate_hz_, samples);
+  violating_ = gate_ != nullptr && gate_->count_violations(at, rate_hz_, samples);
 
   if (at - written_ > longest_filled_gap()) flush();
-  holding_ ? filter_.push_silence(static_cast<int>(at - written_)) : begin_burst(at);
+  const SampleCount gap = holding_ ? at - written_ : 0;
+  if (!holding_) begin_burst(at);
   written_ = at + length;
-  filter_.push(samples);
-  send_filtered();
+  const SampleCount first = end_;
+  if (gap > 0) filter_.filter_silence(append(gap));
+  filter_.filter(samples, content, append(length));
+  send_filtered(first);
 }
 
 void TransmitStream::flush() {
   if (holding_) {
-    filter_.push_silence(longest_filled_gap());
-    send_filtered();
+    const SampleCount first = end_;
+    filter_.filter_silence(append(longest_filled_gap()));
+    send_filtered(first);
     holding_ = false;
   }
   radio_.end_burst();
@@ -76,10 +91,9 @@ void TransmitStream::begin_burst(SampleCount at) {
 }
 
 // The filter comes first, as a carrier offset would move the band's edge onto its slope.
-void TransmitStream::send_filtered() {
-  const SampleCount at = end_;
-  const SignalView added = append(filter_.waiting());
-  filter_.pull(added);
+void TransmitStream::send_filtered(SampleCount at) {
+  const SignalView added = filtered_.view().slice(at - begin_, end_ - at);
+  if (gate_ != nullptr && !violating_) gate_->fold_tails(at, rate_hz_, folder_, added);
   for (int channel = 0; channel < added.channels(); ++channel) {
     mixer_.mix(at, added[channel], transmit_scale, added[channel]);
   }
@@ -106,6 +120,8 @@ void TransmitStream::send_resampled() {
       resampler_->resample(filtered_[channel].subspan(resampler_->first_input(sent_) - begin_), sent_,
                            resampled[channel]);
     }
+    if (gate_ != nullptr && !violating_)
+      gate_->fold_tails(sent_, radio_.sample_rate_hz(), *resampled_folder_, resampled);
     send(sent_, resampled);
     sent_ = ready;
   }

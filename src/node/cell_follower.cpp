@@ -113,7 +113,8 @@ bool CellFollower::send(Subframe subframe) {
     return false;
   }
   uplink_.set_carrier_offset(uplink_carrier_ratio_ * tracker_.cfo_hz(subframe));
-  uplink_.write(departure(subframe), to_send_.view());
+  uplink_.write(departure(subframe), to_send_.view(),
+                entity_.sent_preamble() ? frontend::Content::any : frontend::Content::symbols);
   return true;
 }
 

@@ -91,7 +91,11 @@ void CellRunner::prepare(Ticks start, mac::CellClient& client) {
 Ticks CellRunner::send() {
   const auto wanted = [&] { return prepared_ != nullptr && time_left(prepared_start_) >= Ticks{}; };
   if (wanted()) transmitter_.transmit(*prepared_, to_send_.view());
-  wanted() ? downlink_.write(prepared_start_, to_send_.view()) : downlink_.flush();
+  if (wanted()) {
+    downlink_.write(prepared_start_, to_send_.view(), frontend::Content::symbols);
+  } else {
+    downlink_.flush();
+  }
   return time_left(prepared_start_);
 }
 

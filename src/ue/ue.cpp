@@ -406,4 +406,6 @@ bool Ue::transmit(Subframe subframe, SignalView samples) {
   return entity_->transmitter.transmit(entity_->plan, samples);
 }
 
+bool Ue::sent_preamble() const { return entity_->transmitter.sent_preamble(); }
+
 }  // namespace lte_relay::ue

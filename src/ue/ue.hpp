@@ -118,6 +118,9 @@ class Ue {
   /// Overwrites one subframe of samples with what was last prepared, and returns whether any is other than zero.
   bool transmit(Subframe subframe, SignalView samples);
 
+  /// Whether the last transmit() wrote a part of a preamble.
+  [[nodiscard]] bool sent_preamble() const;
+
   [[nodiscard]] const UeCounters& counters() const;
 
   /// For those who watch: what `receive` has left in it holds until the next call of that, or of a setter.

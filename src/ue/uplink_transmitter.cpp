@@ -77,8 +77,8 @@ bool UplinkTransmitter::transmit(const UplinkPlan& plan, SignalView samples) {
   const SignalView subframe = samples.slice(0, senders_->config.cell.samples_per_subframe());
   const int channels = senders_->send_grid(plan, subframe);
   for (int channel = channels; channel < subframe.channels(); ++channel) std::ranges::fill(subframe[channel], Sample{});
-  const bool preamble = senders_->add_preamble(plan, subframe[0]);
-  return preamble || channels > 0;
+  sent_preamble_ = senders_->add_preamble(plan, subframe[0]);
+  return sent_preamble_ || channels > 0;
 }
 
 }  // namespace lte_relay::ue

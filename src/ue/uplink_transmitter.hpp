@@ -20,9 +20,13 @@ class UplinkTransmitter {
   /// one. A PUCCH or PUSCH that does not fit the cell is left out.
   bool transmit(const UplinkPlan& plan, SignalView samples);
 
+  /// Whether the last transmit() wrote a part of a preamble, which does not keep to the subframe's symbols.
+  [[nodiscard]] bool sent_preamble() const { return sent_preamble_; }
+
  private:
   struct Senders;
   std::unique_ptr<Senders> senders_;
+  bool sent_preamble_ = false;
 };
 
 }  // namespace lte_relay::ue

@@ -24,9 +24,19 @@ struct Width {
   int prb;
   double channel_hz;
   int evm_window;  // In samples at the standard rate (TS 36.104 Table E.5.1-1).
+
+  // The emission mask in dBm per 100 kHz, which falls on a straight line (TS 36.116 Tables 6.5.3.1-1 to -3).
+  double mask_at_edge_dbm = -30;
+  double mask_floor_dbm = -37;
+  double mask_floor_from_hz = 5e6;
 };
-constexpr std::array<Width, 6> widths = {
-    {{6, 1.4e6, 5}, {15, 3e6, 12}, {25, 5e6, 32}, {50, 10e6, 66}, {75, 15e6, 102}, {100, 20e6, 136}}};
+constexpr std::array<Width, 6> widths = {{{6, 1.4e6, 5, -21, -31, 1.4e6},
+                                          {15, 3e6, 12, -25, -35, 3e6},
+                                          {25, 5e6, 32},
+                                          {50, 10e6, 66},
+                                          {75, 15e6, 102},
+                                          {100, 20e6, 136}}};
+constexpr double least_mask_margin_db = 3;
 
 class Analyser final : public radio::Radio {
  public:
@@ -54,12 +64,43 @@ AlignedVector<Sample> spectrum(const AlignedVector<Sample>& samples) {
   return bins;
 }
 
+AlignedVector<Sample> padded_spectrum(std::span<const Sample> samples) {
+  AlignedVector<Sample> padded(std::bit_ceil(samples.size()));
+  std::ranges::copy(samples, padded.begin());
+  return spectrum(padded);
+}
+
+// How far the worst 100 kHz lie under the mask, when all that is sent has the rated power. The signal must begin and
+// end in silence.
+double mask_margin_db(std::span<const Sample> samples, double rate_hz, const Width& width, double centre_hz = 0) {
+  constexpr double rated_dbm = 24;
+  constexpr double filter_hz = 100e3;
+  const auto bins = padded_spectrum(samples);
+  const int size = static_cast<int>(bins.size());
+  const auto power_between = [&](double from_hz, double to_hz) {
+    double sum = 0;
+    for (auto k = std::lround(from_hz / rate_hz * size); k < std::lround(to_hz / rate_hz * size); ++k) {
+      sum += std::norm(bins[floor_mod(k, size)]);
+    }
+    return sum;
+  };
+  const double total = power_between(0, rate_hz);
+  double margin_db = HUGE_VAL;
+  for (double beyond_hz = 0; width.channel_hz / 2 + beyond_hz + filter_hz < rate_hz / 2; beyond_hz += filter_hz / 2) {
+    const double near_hz = width.channel_hz / 2 + beyond_hz;
+    const double power = std::max(power_between(centre_hz + near_hz, centre_hz + near_hz + filter_hz),
+                                  power_between(centre_hz - near_hz - filter_hz, centre_hz - near_hz));
+    const double limit_dbm =
+        std::lerp(width.mask_at_edge_dbm, width.mask_floor_dbm, std::min(beyond_hz / width.mask_floor_from_hz, 1.0));
+    margin_db = std::min(margin_db, limit_dbm - rated_dbm - 10 * std::log10(power / total));
+  }
+  return margin_db;
+}
+
 // Against the worst of the two neighbours on each side, with square filters as wide as the PRBs (TS 36.104 6.6.2.1).
 // The signal must begin and end in silence.
 double aclr_db(const Samples& samples, double rate_hz, const Width& width, double centre_hz = 0) {
-  AlignedVector<Sample> padded(std::bit_ceil(samples.size()));
-  std::ranges::copy(samples, padded.begin());
-  const auto bins = spectrum(padded);
+  const auto bins = padded_spectrum(samples);
   std::array<double, 5> power{};
   for (std::size_t k = 0; k < bins.size(); ++k) {
     const double hz =
@@ -82,9 +123,11 @@ struct Load {
   std::string name;
   bool uplink = false;
   bool edge_prb_only = false;  // As a PUCCH has: the worst case for both leakage and EVM.
+  int symbols = 28;
+  Ticks room = 48 * basic_time_unit;  // Between the burst and the shut gate, as on a relay's uplink.
 };
 
-// Sends two subframes of 64QAM, with a carrier offset, through a gate that is shut from 48 Ts before and after them.
+// Sends up to two subframes of 64QAM, with a carrier offset, through a gate that is shut before and after them.
 class Burst {
  public:
   static constexpr double offset_hz = 31e3;
@@ -96,8 +139,10 @@ class Burst {
         cell_{.prb = width.prb},
         analyser_(oversampling * cell_.sample_rate_hz()) {
     frontend::HalfDuplexGate gate;
-    gate.protect({{}, subframe_duration - 48 * basic_time_unit});
-    gate.protect({3 * subframe_duration + 48 * basic_time_unit, 4 * subframe_duration});
+    const Ticks length =
+        load.symbols / 14 * subframe_duration + cell_.symbol_start(load.symbols % 14) * cell_.sample_period();
+    gate.protect({{}, subframe_duration - load.room});
+    gate.protect({subframe_duration + length + load.room, 4 * subframe_duration});
     frontend::TransmitStream stream(analyser_, cell_, &gate);
     stream.set_carrier_offset(offset_hz);
     std::mt19937 random(width.prb);
@@ -105,13 +150,13 @@ class Burst {
     Signal samples(1, cell_.samples_per_subframe());
     for (int subframe = 1; subframe <= 2; ++subframe) {
       phy::ResourceGrid& grid = grids_.emplace_back(cell_, 1);
-      for (int l = 0; l < grid.symbols(); ++l) {
+      for (int l = 0; l < std::min(grid.symbols(), load.symbols - 14 * (subframe - 1)); ++l) {
         for (Sample& re : grid.symbol(0, l).last(load.edge_prb_only ? 12 : cell_.subcarriers()))
           re = {level(), level()};
       }
       uplink_ ? phy::ScFdmaModulator(cell_).modulate(grid, 0, samples[0])
               : phy::OfdmModulator(cell_).modulate(grid, samples.view());
-      stream.write(subframe * subframe_duration, samples.view());
+      stream.write(subframe * subframe_duration, samples.view(), frontend::Content::symbols);
     }
     stream.flush();
     EXPECT_EQ(gate.violations(), 0);
@@ -120,6 +165,9 @@ class Burst {
   [[nodiscard]] const Samples& samples() const { return analyser_.heard; }
   [[nodiscard]] double aclr_db() const {
     return test::aclr_db(samples(), analyser_.sample_rate_hz(), width_, offset_hz);
+  }
+  [[nodiscard]] double mask_margin_db() const {
+    return test::mask_margin_db(samples(), analyser_.sample_rate_hz(), width_, offset_hz);
   }
 
   // At the worse end of the window. The standard would allow an equaliser; here one gain serves all subcarriers.
@@ -172,18 +220,33 @@ class Burst {
   std::vector<phy::ResourceGrid> grids_;
 };
 
-TEST(Transmitter, KeepsOutOfItsNeighboursAndHoldsItsEvmOverTheWindow) {
+TEST(Transmitter, KeepsInsideTheMaskAndHoldsItsEvmOverTheWindow) {
   for (const Width& width : widths) {
     for (const Load& load : {Load{"downlink"}, Load{"uplink", true}, Load{"uplink, edge PRB", true, true}}) {
       const Burst fast(width, load, 4);
-      const double evm = std::max(fast.evm_percent(), Burst(width, load, 1).evm_percent());
+      const Burst standard(width, load, 1);
+      const double evm = std::max(fast.evm_percent(), standard.evm_percent());
+      const double margin = std::min(fast.mask_margin_db(), standard.mask_margin_db());
       const double aclr = fast.aclr_db();
       const double peak = peak_dbfs(fast.samples());
-      fmt::print("{:3} PRB {:<17} ACLR {:.1f} dB, EVM {:.2f}%, peak {:.1f} dBFS\n", width.prb, load.name, aclr, evm,
-                 peak);
+      fmt::print("{:3} PRB {:<17} mask {:.1f} dB, ACLR {:.1f} dB, EVM {:.2f}%, peak {:.1f} dBFS\n", width.prb,
+                 load.name, margin, aclr, evm, peak);
+      EXPECT_GT(margin, least_mask_margin_db);
       EXPECT_GT(aclr, 50);
       EXPECT_LT(evm, 1);
       EXPECT_LT(peak, -6);
+    }
+  }
+}
+
+TEST(Transmitter, ALoneSymbolKeepsInsideTheMaskThoughTheGateLeavesItsTailsNoRoom) {
+  for (const Width& width : widths) {
+    for (const Load& load : {Load{"downlink", false, false, 1, {}}, Load{"uplink, edge PRB", true, true, 1, {}}}) {
+      const Burst standard(width, load, 1);
+      const double margin = std::min(standard.mask_margin_db(), Burst(width, load, 4).mask_margin_db());
+      fmt::print("{:3} PRB {:<17} mask {:.1f} dB, EVM {:.2f}%\n", width.prb, load.name, margin, standard.evm_percent());
+      EXPECT_GT(margin, least_mask_margin_db);
+      EXPECT_LT(standard.evm_percent(), 8);  // The limit for 64QAM.
     }
   }
 }
@@ -198,6 +261,7 @@ TEST(Transmitter, AnUnfilteredSignalFailsTheSameMeasurement) {
   Samples samples(cell.samples_per_subframe());
   phy::OfdmModulator(cell).modulate(grid, SignalView(samples));
   EXPECT_LT(aclr_db(samples, cell.sample_rate_hz(), widths[2]), 40);
+  EXPECT_LT(mask_margin_db(samples, cell.sample_rate_hz(), widths[2]), -10);
 }
 
 Samples first_channel(const std::string& path) {
@@ -205,6 +269,38 @@ Samples first_channel(const std::string& path) {
   Signal signal(reader.info().channels, static_cast<int>(reader.length()));
   reader.read(0, signal.view());
   return {signal[0].begin(), signal[0].end()};
+}
+
+// The stretches between silences of a symbol or more, but for the last, which the recording may have cut.
+std::vector<std::span<const Sample>> bursts_of(const Samples& samples, const Cell& cell) {
+  std::vector<std::span<const Sample>> bursts;
+  const auto sounds = [](Sample sample) { return sample != Sample{}; };
+  for (auto begin = samples.begin();;) {
+    begin = std::find_if(begin, samples.end(), sounds);
+    const auto end = std::search_n(begin, samples.end(), cell.fft_size(), Sample{});
+    if (end == samples.end()) return bursts;
+    bursts.emplace_back(begin, end + cell.fft_size());
+    begin = end;
+  }
+}
+
+// Preambles, PUCCHs on the edge PRBs and control regions between Un subframes are all among them.
+TEST(Transmitter, EveryBurstOfARelayKeepsInsideTheMask) {
+  for (const Width& width : std::span(widths).first(4)) {
+    const TemporaryFolder folder;
+    const Keys keys = {fmt::format("donor.prb={}", width.prb), "sim.ues=1", "sim.uplink_mbps=0.1"};
+    std::ignore = simulate(0.3, keys, {.record = folder.path("")});
+    const Cell cell{.prb = width.prb};
+    for (const std::string name : {"relay-downlink", "relay-uplink"}) {
+      const Samples samples = first_channel(folder.path(name + ".sigmf-meta"));
+      const auto bursts = bursts_of(samples, cell);
+      double margin = HUGE_VAL;
+      for (const auto burst : bursts) margin = std::min(margin, mask_margin_db(burst, cell.sample_rate_hz(), width));
+      fmt::print("{:3} PRB {:<15} mask {:.1f} dB in the worst of {} bursts\n", width.prb, name, margin, bursts.size());
+      EXPECT_GT(bursts.size(), 20);
+      EXPECT_GT(margin, least_mask_margin_db);
+    }
+  }
 }
 
 // How the middles of a slot's cyclic prefixes match the ends of their symbols: 1 if they are the same.
