@@ -21,7 +21,10 @@ std::optional<Number> parse(const std::string& name, const std::optional<std::st
   const char* const end = text->data() + text->size();
   const auto [stop, error] = std::from_chars(text->data(), end, value);
   if (error != std::errc{} || stop != end || !(lowest <= value && value <= highest)) {
-    throw InputError(fmt::format("{}: {:?} will not do; give {} from {} to {}", name, *text, kind, lowest, highest));
+    // Only frequencies and rates start at a thousand or more.
+    const bool looks_like_mhz = lowest >= 1000 && 0 < value && value < lowest && 1e6 * value <= highest;
+    throw InputError(fmt::format("{}: {:?} will not do; give {} from {} to {}{}", name, *text, kind, lowest, highest,
+                                 looks_like_mhz ? fmt::format("; it is in Hz, so {0} MHz is {0}e6", value) : ""));
   }
   return value;
 }

@@ -1,14 +1,17 @@
 #include "config/document.hpp"
 
 #include <fmt/format.h>
-#include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <set>
 
+#include "config/yaml_text.hpp"
 #include "core/errors.hpp"
 
 namespace lte_relay::config {
 namespace {
+
+constexpr const char* merge_key = "<<";
 
 std::string place(std::string_view file, int line) { return line ? fmt::format("{}:{}:", file, line) : "--set"; }
 
@@ -43,7 +46,9 @@ class Flattener {
     }
   }
 
-  void add_keys(const std::string& prefix, const YAML::Node& map, int depth) {
+  /// With `merged`, a key that is there already keeps its value.
+  void add_keys(const std::string& prefix, const YAML::Node& map, int depth, bool merged = false) {
+    std::set<std::string> names;
     for (const auto& pair : map) {
       const std::string& name = pair.first.Scalar();
       const int line = line_of(pair.first);
@@ -51,11 +56,28 @@ class Flattener {
       if (name.find('.') != std::string::npos) {
         refuse(prefix + name, line, "dots are for --set; in YAML, indent each part under the one before");
       }
-      add(prefix + name, pair.second, line, depth);
+      if (name == merge_key || (merged && names.insert(name).second && entries_.contains(prefix + name))) {
+        count(prefix + name, line);
+      } else {
+        add(prefix + name, pair.second, line, depth);
+      }
+    }
+    for (const auto& pair : map) {
+      if (pair.first.Scalar() == merge_key) merge(prefix, pair.second, line_of(pair.first), depth + 1);
     }
   }
 
  private:
+  // As YAML 1.1 defines it: a section's own keys win, and then those of the first section that is named.
+  void merge(const std::string& prefix, const YAML::Node& source, int line, int depth) {
+    const std::string key = prefix + merge_key;
+    if (depth > Document::max_depth) refuse(key, line, fmt::format("nested more than {} deep", Document::max_depth));
+    count(key, line);
+    if (source.IsMap()) return add_keys(prefix, source, depth, true);
+    if (!source.IsSequence()) refuse(key, line, "give a section to merge, such as *name, or a list of them");
+    for (const YAML::Node& item : source) merge(prefix, item, line, depth + 1);
+  }
+
   void add_items(const std::string& key, const YAML::Node& list, Entry& entry, int depth) {
     const bool scalars = std::all_of(list.begin(), list.end(), [](const auto& item) { return item.IsScalar(); });
     entry.kind = scalars ? Entry::Kind::list : Entry::Kind::section;
@@ -93,55 +115,33 @@ class Flattener {
   std::size_t values_ = 0;
 };
 
-// yaml-cpp would silently stop at the end of the first document.
-void refuse_second_document(std::string_view yaml, std::string_view name, int first_line) {
-  int line = 1;
-  bool ended = false;
-  for (std::size_t at = 0; at < yaml.size(); ++line) {
-    const std::string_view text = yaml.substr(at, yaml.find('\n', at) - at);
-    at += text.size() + 1;
-    const std::size_t first = text.find_first_not_of(" \t\r");
-    if (line <= first_line || first == std::string_view::npos || text[first] == '#') continue;
-    if (ended) throw InputError(fmt::format("{} a second YAML document; join the two", place(name, line)));
-    ended = text.starts_with("---") || text.starts_with("...");
-  }
-}
-
-// yaml-cpp takes a lone CR for text, and text that was pasted from a web page has no-break spaces.
-std::string tidied(std::string_view text) {
-  constexpr std::string_view no_break_space = "\u00a0";
-  std::string yaml;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const std::string_view rest = text.substr(at);
-    if (rest.starts_with(no_break_space) && (yaml.ends_with('\n') || yaml.ends_with(' ') || yaml.ends_with(':'))) {
-      yaml += ' ';
-      at += no_break_space.size() - 1;
-    } else if (!rest.starts_with("\r\n")) {
-      yaml += rest[0] == '\r' ? '\n' : rest[0];
-    }
-  }
-  return yaml;
-}
-
 }  // namespace
 
 Document::Document(std::string_view text, std::string_view name) : name_(name.empty() ? "configuration" : name) {
   if (text.size() > max_bytes) throw InputError(fmt::format("{}: over 1 MiB, so not a configuration file", name_));
-  if (text.find('\0') != std::string_view::npos) throw InputError(fmt::format("{}: not text; save it as UTF-8", name_));
-  const std::string yaml = tidied(text);
+  const std::string yaml = tidied(as_utf8(text));
+  // yaml-cpp takes the second of these for the end of the text.
+  if (yaml.find_first_of(std::string_view("\0\4", 2)) != std::string::npos) {
+    throw InputError(fmt::format("{}: not text; save it as UTF-8", name_));
+  }
   try {
-    const YAML::Node root = YAML::Load(yaml);
+    const YAML::Node root = parse_whole(yaml);
     const int line = std::max(root.Mark().line, 0) + 1;
     if (!root.IsNull() && !root.IsMap()) {
       throw InputError(fmt::format("{} expected sections such as \"donor:\" and \"backhaul:\"", place(name_, line)));
     }
-    refuse_second_document(yaml, name_, root.IsNull() ? static_cast<int>(max_bytes) : line);
     Flattener(name_, entries_).add_keys("", root, 1);
+  } catch (const UnreadText& unread) {
+    throw InputError(fmt::format("{} {}", place(name_, unread.line), unread.cause));
   } catch (const YAML::Exception& error) {
+    if (error.msg == YAML::ErrorMsg::EOF_IN_SCALAR) {
+      throw InputError(fmt::format("{}: not valid YAML (a quote is never closed)", name_));
+    }
+    const int last_line = static_cast<int>(std::ranges::count(yaml, '\n'));
     const bool has_tabs = yaml.find("\n\t") != std::string::npos;
-    throw InputError(
-        fmt::format("{} not valid YAML ({}); {}", place(name_, std::max(error.mark.line, 0) + 1), printable(error.msg),
-                    has_tabs ? "indent with spaces, not tabs" : "check the indentation, colons and brackets"));
+    throw InputError(fmt::format(
+        "{} not valid YAML ({}); {}", place(name_, std::clamp(error.mark.line, 0, last_line) + 1), printable(error.msg),
+        has_tabs ? "indent with spaces, not tabs" : "check the indentation, colons and brackets"));
   }
 }
 
@@ -155,10 +155,12 @@ void Document::set(std::string_view assignment) {
   std::erase_if(entries_, [&](const auto& entry) { return entry.first == key || entry.first.starts_with(key + "."); });
   try {
     const std::string text(assignment.substr(equals + 1));
-    const YAML::Node value = YAML::Load(text);
+    const YAML::Node value = parse_whole(text);
     if (value.IsNull() && !text.empty() && text != "null" && text != "~") throw YAML::Exception({}, "no value");
     Flattener("", entries_).add(key, value, 0, depth);
     if (value.IsNull()) return;
+  } catch (const UnreadText& unread) {
+    throw InputError(fmt::format("--set {}: {}", printable(key), unread.cause));
   } catch (const YAML::Exception& error) {
     throw InputError(fmt::format("--set {}: not valid YAML ({})", printable(key), printable(error.msg)));
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "config/units.hpp"
 
@@ -15,6 +16,16 @@ std::string as_written(const Entry& entry) {
   const std::string text =
       entry.kind == Entry::Kind::list ? fmt::format("[{}]", fmt::join(entry.items, ", ")) : entry.text;
   return fmt::format("{:?}", text.size() > longest ? text.substr(0, longest) + "..." : text);
+}
+
+// For a frequency or rate that was refused, and is far too low to be one in hertz.
+std::string unit_hint(std::string_view name, const Entry& entry) {
+  double value = 0;
+  const char* const end = entry.text.data() + entry.text.size();
+  const bool is_bare = std::from_chars(entry.text.data(), end, value).ptr == end;
+  if (!name.ends_with("_hz") || !is_bare || !(0 < value && value <= 1e4)) return "";
+  const char* unit = name.ends_with("rate_hz") ? "Msps" : value < 10 ? "GHz" : "MHz";
+  return fmt::format("; a bare number is in Hz, so did you mean \"{:g} {}\"?", value, unit);
 }
 
 }  // namespace
@@ -71,7 +82,8 @@ Entry Section::with_plain_numbers(std::string_view name, Entry entry) {
 }
 
 void Section::refuse(std::string_view name, const Entry& entry, std::string_view allowed) const {
-  document_->refuse(path(name), fmt::format("{} will not do; give {}", as_written(entry), allowed));
+  document_->refuse(path(name),
+                    fmt::format("{} will not do; give {}{}", as_written(entry), allowed, unit_hint(name, entry)));
 }
 
 }  // namespace lte_relay::config
