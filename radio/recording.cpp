@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <fstream>
 
 #include "core/errors.hpp"
 #include "radio/sigmf_archive.hpp"
 #include "radio/sigmf_meta.hpp"
+#include "radio/wav.hpp"
 
 namespace lte_relay::radio {
 namespace {
@@ -46,6 +48,7 @@ void lay_out(SigmfMeta meta, const FileRange& data, Recording& recording) {
   recording.data_path = data.path;
   if (meta.captures.empty() || meta.captures.front().first_sample > 0)
     meta.captures.insert(meta.captures.begin(), SigmfMeta::Capture{});
+  const std::string& name = recording.spool ? recording.name : data.path;
   const int frame = meta.info.frame_bytes();
   const std::int64_t end = data.first_byte + data.size - meta.trailing_bytes;
   std::int64_t next = data.first_byte;
@@ -61,11 +64,33 @@ void lay_out(SigmfMeta meta, const FileRange& data, Recording& recording) {
     next += length * frame;
     cut_short = length < declared || (is_last && (next != end || length == 0));
   }
-  if (recording.segments.empty()) throw InputError(fmt::format("{}: holds no samples", data.path));
+  if (recording.segments.empty()) throw InputError(fmt::format("{}: holds no samples", name));
   if (cut_short || data.cut_short) {
-    recording.warnings.push_back(fmt::format("{}: is cut short, and is read as far as it goes: {:.1f} ms", data.path,
-                                             1e3 * recording.duration_s()));
+    recording.warnings.push_back(
+        fmt::format("{}: is cut short, and is read as far as it goes: {:.1f} ms", name, 1e3 * recording.duration_s()));
   }
+}
+
+void lay_out_wav(const FileRange& file, const RecordingHints& hints, Recording& recording) {
+  const WavLayout wav = read_wav_header(file, recording.name, hints);
+  lay_out({.info = wav.info}, wav.data, recording);
+}
+
+void open_pipe(const std::string& path, const RecordingHints& hints, Recording& recording) {
+  if (path == "-") recording.name = "standard input";
+  const auto spool = std::make_shared<Spool>(path, recording.name, wav_signature_bytes);
+  recording.spool = spool;
+  if (is_wav(spool->first_bytes())) return lay_out_wav(whole_file(spool->fill()), hints, recording);
+  const SigmfMeta meta = raw_meta(recording.name, hints);  // Refuses before the wait.
+  lay_out(meta, whole_file(spool->fill()), recording);
+}
+
+void open_without_meta(const std::string& path, const RecordingHints& hints, Recording& recording) {
+  const FileRange file = whole_file(path);
+  std::string first_bytes(wav_signature_bytes, '\0');
+  std::ifstream(path, std::ios::binary).read(first_bytes.data(), wav_signature_bytes);
+  if (is_wav(first_bytes)) return lay_out_wav(file, hints, recording);
+  lay_out(raw_meta(path, hints), file, recording);
 }
 
 }  // namespace
@@ -78,7 +103,9 @@ SampleCount Recording::length() const {
 
 Recording open_recording(const std::string& path, const RecordingHints& hints) {
   Recording recording{.name = path, .swap_iq = hints.swap_iq};
-  if (path.ends_with(".sigmf")) {
+  if (std::error_code absent; path == "-" || fs::is_fifo(path, absent)) {
+    open_pipe(path, hints, recording);
+  } else if (path.ends_with(".sigmf")) {
     const ArchivedPair pair = find_in_archive(whole_file(path));
     lay_out(read_sigmf_meta(pair.meta, hints), pair.data, recording);
   } else if (const auto meta_path = meta_path_for(path)) {
@@ -87,8 +114,7 @@ Recording open_recording(const std::string& path, const RecordingHints& hints) {
         meta.dataset ? fs::path(*meta_path).replace_filename(*meta.dataset).string() : data_path_of(*meta_path);
     lay_out(meta, whole_file(data), recording);
   } else {
-    const FileRange data = whole_file(path);
-    lay_out(raw_meta(path, hints), data, recording);
+    open_without_meta(path, hints, recording);
   }
   return recording;
 }
@@ -99,6 +125,7 @@ std::vector<Recording> unbroken_parts(const Recording& recording) {
     if (parts.empty() || !segment.follows_on) {
       Recording& part =
           parts.emplace_back(Recording{recording.name, recording.data_path, recording.info, recording.swap_iq});
+      part.spool = recording.spool;
       if (segment.frequency_hz) part.info.frequency_hz = segment.frequency_hz;
     }
     parts.back().segments.push_back(segment);

@@ -1,12 +1,14 @@
 // Where a recording's samples lie and what they are, whatever form the user has it in.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "core/time.hpp"
 #include "radio/sample_format.hpp"
+#include "radio/spool.hpp"
 
 namespace lte_relay::radio {
 
@@ -21,7 +23,7 @@ struct RecordingInfo {
   [[nodiscard]] int frame_bytes() const { return channels * bytes_of(format); }
 };
 
-/// What the user says of a recording. It is all that is known of a raw file, and overrules SigMF's metadata.
+/// What the user says of a recording. It is all that is known of a raw file, and overrules any metadata.
 struct RecordingHints {
   std::optional<SampleFormat> format;
   std::optional<double> sample_rate_hz;
@@ -48,13 +50,15 @@ struct Recording {
   bool swap_iq = false;
   std::vector<Segment> segments;
   std::vector<std::string> warnings;
+  std::shared_ptr<const Spool> spool;  ///< Keeps `data_path` alive, if the samples came through a pipe.
 
   [[nodiscard]] SampleCount length() const;
   [[nodiscard]] double duration_s() const { return static_cast<double>(length()) / info.sample_rate_hz; }
 };
 
-/// `path` is either file of a SigMF pair, their name without its ending, a .sigmf archive, or with a format and a rate
-/// a raw file. Throws InputError if it cannot be used; one that is cut short gets a warning.
+/// `path` is either file of a SigMF pair, their name without its ending, a .sigmf archive, a WAV file, or with a format
+/// and a rate a raw file. The last two may be a pipe, or "-" for standard input. Throws InputError if it cannot be
+/// used; one that is cut short gets a warning.
 [[nodiscard]] Recording open_recording(const std::string& path, const RecordingHints& hints = {});
 
 /// The stretches of one frequency without a gap, each as a recording of its own.

@@ -5,7 +5,6 @@
 #include <bit>
 #include <cctype>
 #include <cstring>
-#include <limits>
 
 #include "dsp/reductions.hpp"
 
@@ -14,17 +13,32 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-constexpr std::array<std::string_view, 14> names = {"cf32_le", "cf32_be", "cf64_le", "cf64_be", "ci32_le",
-                                                    "ci32_be", "ci16_le", "ci16_be", "cu32_le", "cu32_be",
-                                                    "cu16_le", "cu16_be", "ci8",     "cu8"};
+constexpr std::array<std::string_view, 16> names = {"cf32_le", "cf32_be", "cf64_le", "cf64_be", "ci32_le", "ci32_be",
+                                                    "ci16_le", "ci16_be", "cu32_le", "cu32_be", "cu16_le", "cu16_be",
+                                                    "ci8",     "cu8",     "ci24_le", "ci24_be"};
+
+// Three bytes, the lowest first.
+struct Int24 {
+  Int24() = default;
+  explicit Int24(long long value)
+      : low(static_cast<std::uint8_t>(value)),
+        middle(static_cast<std::uint8_t>(value >> 8)),
+        high(static_cast<std::int8_t>(value >> 16)) {}
+  explicit operator float() const { return static_cast<float>(high * 65536 + middle * 256 + low); }
+
+  std::uint8_t low;
+  std::uint8_t middle;
+  std::int8_t high;
+};
 
 // How values of type T stand for -1 to 1.
 template <typename T>
 struct Coding {
-  using Limits = std::numeric_limits<T>;
   static constexpr bool is_float = std::is_floating_point_v<T>;
   static constexpr double full_scale = is_float ? 1 : 1ULL << (8 * sizeof(T) - 1);
-  static constexpr double zero = Limits::is_signed ? 0 : full_scale - 0.5;
+  static constexpr double zero = std::is_unsigned_v<T> ? full_scale - 0.5 : 0;
+  static constexpr double lowest = std::is_unsigned_v<T> ? 0 : -full_scale;
+  static constexpr double highest = lowest + 2 * full_scale - 1;
 };
 
 template <typename Function>
@@ -33,6 +47,7 @@ auto with_coding(SampleFormat format, Function function) {
   if (type == "f32") return function(Coding<float>{});
   if (type == "f64") return function(Coding<double>{});
   if (type == "i32") return function(Coding<std::int32_t>{});
+  if (type == "i24") return function(Coding<Int24>{});
   if (type == "i16") return function(Coding<std::int16_t>{});
   if (type == "u32") return function(Coding<std::uint32_t>{});
   if (type == "u16") return function(Coding<std::uint16_t>{});
@@ -81,8 +96,7 @@ T encode(float value) {
   if constexpr (C::is_float) {
     return value;
   } else {
-    return static_cast<T>(
-        std::llrint(std::clamp<double>(value * C::full_scale + C::zero, C::Limits::min(), C::Limits::max())));
+    return static_cast<T>(std::llrint(std::clamp<double>(value * C::full_scale + C::zero, C::lowest, C::highest)));
   }
 }
 

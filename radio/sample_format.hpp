@@ -24,7 +24,9 @@ enum class SampleFormat {
   cu16_le,
   cu16_be,
   ci8,
-  cu8
+  cu8,
+  ci24_le,  ///< As in WAV files. SigMF has no such type.
+  ci24_be
 };
 
 [[nodiscard]] std::string_view name_of(SampleFormat format);

@@ -14,10 +14,6 @@ namespace lte_relay::radio {
 /// What a writer does about files that are there already.
 enum class Existing { replace, refuse };
 
-struct FileCloser {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-
 /// Reads any part of a recording, with full scale as 1. A file that cannot be used throws InputError.
 class SigmfReader {
  public:

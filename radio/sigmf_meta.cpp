@@ -90,16 +90,26 @@ class Fields {
 constexpr std::int64_t largest_count = std::int64_t{1} << 53;
 constexpr std::int64_t largest_header = std::int64_t{1} << 32;
 
+// Real samples are taken in pairs of channels, I first, as a converter from WAV writes them.
 RecordingInfo read_info(const Fields& global, const RecordingHints& hints) {
-  const auto format = hints.format ? hints.format : sample_format_named(global.text("core:datatype").value_or(""));
-  if (!format) global.refuse("core:datatype", fmt::format("complex: {}", sample_format_names));
+  std::string datatype = global.text("core:datatype").value_or("");
+  const bool in_pairs = datatype.starts_with('r');
+  if (in_pairs) datatype[0] = 'c';
+  const int per_antenna = in_pairs ? 2 : 1;
+  const auto channels = hints.channels ? *hints.channels * per_antenna
+                                       : global.whole("core:num_channels", 1, per_antenna * max_antennas).value_or(1);
+  const bool unpaired = channels % per_antenna != 0;
+  const auto format = hints.format ? hints.format : sample_format_named(datatype);
+  if (!format || (unpaired && !hints.format)) {
+    global.refuse("core:datatype",
+                  fmt::format("complex: {}; or real, with I and Q as two channels", sample_format_names));
+  }
   const Json& rate = global["core:sample_rate"];
   if (!hints.sample_rate_hz && (!rate.is_number() || rate < 1e3 || rate > 1e9)) {
-    global.refuse("core:sample_rate", "1e3 to 1e9, in Hz, or be given by --rate");
+    global.refuse("core:sample_rate", "1e3 to 1e9, in Hz and not MHz, or be given by --rate");
   }
   return {.sample_rate_hz = hints.sample_rate_hz ? *hints.sample_rate_hz : rate.get<double>(),
-          .channels = hints.channels ? *hints.channels
-                                     : static_cast<int>(global.whole("core:num_channels", 1, max_antennas).value_or(1)),
+          .channels = static_cast<int>(unpaired ? channels : channels / per_antenna),
           .description = global.text("core:description").value_or(""),
           .format = *format};
 }
