@@ -1,10 +1,12 @@
 // The lte-relay program: parses the command line, runs one command, and turns its end into an exit status.
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <exception>
 #include <iostream>
 
 #include "core/errors.hpp"
 #include "report/log.hpp"
+#include "runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -12,6 +14,7 @@ namespace {
 
 constexpr int job_failed = 1;
 constexpr int bad_input = 2;
+constexpr int closed_pipe = 128 + SIGPIPE;
 
 void declare(const Option& option, CLI::App& parser) {
   if (option.name.starts_with('-') && option.value.empty()) {
@@ -87,7 +90,9 @@ int main(int argc, char** argv) {
     return 0;
   } catch (const InputError& error) {
     return tools::fail(error, tools::bad_input);
+  } catch (const runtime::Interrupted& interrupted) {
+    return interrupted.status;
   } catch (const std::exception& error) {
-    return tools::fail(error, tools::job_failed);
+    return runtime::output_closed() ? tools::closed_pipe : tools::fail(error, tools::job_failed);
   }
 }

@@ -8,6 +8,7 @@
 #include "radio/setting_error.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
+#include "runtime/interrupt.hpp"
 #include "runtime/threads.hpp"
 #include "sim/loaded_node.hpp"
 #include "tools/commands.hpp"
@@ -52,12 +53,14 @@ double cpu_time_us() {
   return 1e6 * static_cast<double>(time.tv_sec) + 1e-3 * static_cast<double>(time.tv_nsec);
 }
 
-Measurement measure(const config::Settings& settings, Kind kind, double snr_db, int subframes) {
+Measurement measure(const config::Settings& settings, Kind kind, double snr_db, int subframes,
+                    const runtime::Interrupt& interrupt) {
   const std::unique_ptr<Workers> workers = runtime::start_workers(settings.threads, true);
   sim::LoadedNode node(settings.network, kind, workers.get(), snr_db);
   // Linux throttles real-time threads that were busy for most of the last second, as ours have just been.
   if (settings.threads.priority) std::this_thread::sleep_for(std::chrono::seconds(1));
-  Measurement result{.seconds = 1e-3 * subframes, .workers = workers->threads()};
+  interrupt.throw_if_stopped();
+  Measurement result{.workers = workers->threads()};
 
   // Above the workers, so that it shows the host's delays and not ours.
   const std::optional<int> priority = settings.threads.priority;
@@ -67,10 +70,12 @@ Measurement measure(const config::Settings& settings, Kind kind, double snr_db, 
     node.step();
     const double after = cpu_time_us();
     result.cpu_us.add(after - std::exchange(before, after));
+    if (interrupt.token().stop_requested()) break;
   }
+  result.seconds = 1e-3 * static_cast<double>(result.cpu_us.count());
   result.wake_up_us = probe.stop();
   result.deadlines = node.deadlines();
-  if (result.deadlines.subframes < subframes) {  // A recording cannot take the node back.
+  if (result.deadlines.subframes < result.cpu_us.count()) {  // A recording cannot take the node back.
     throw JobError(fmt::format("this computer is too slow for this load: the link was lost after {}",
                                report::describe(result.deadlines)));
   }
@@ -128,9 +133,12 @@ void run(const Arguments& arguments) {
   } catch (const radio::SettingError& error) {
     configuration.refuse(error.keys(), error.text(), 0);
   }
+  const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
   spdlog::info("recording the {}'s peers, and then running it for {:g} s", node, duration_s);
-  const Measurement result = measure(settings, kind, snr_db, static_cast<int>(std::lround(1e3 * duration_s)));
+  const Measurement result =
+      measure(settings, kind, snr_db, static_cast<int>(std::lround(1e3 * duration_s)), interrupt);
   arguments.has("--json") ? print_json(node, result) : print_table(node, result);
+  interrupt.throw_if_stopped();
 }
 
 }  // namespace

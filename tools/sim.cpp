@@ -64,7 +64,7 @@ void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_
   double now_s = 0;
   for (std::int64_t step = 1; now_s < duration_s && !stop.stop_requested(); ++step) {
     now_s = std::min(static_cast<double>(step) / steps_a_second, duration_s);
-    simulation.run_until(now_s);
+    simulation.run_until(now_s, stop);
     for (const Node& node : nodes) {
       if (node.probe != nullptr) node.probe->show(simulation.station(node.name), to_ticks(now_s));
     }
@@ -91,7 +91,7 @@ void refuse_what_cannot_run(const Arguments& arguments, const config::Configurat
 }
 
 void simulate(const Arguments& arguments) {
-  const runtime::Interrupt interrupt;
+  const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
   const bool attended = arguments.has("--web") || arguments.has("--control");
   const double duration_s =
       arguments.number("--duration", 0.001, 1e6).value_or(attended ? HUGE_VAL : default_duration_s);

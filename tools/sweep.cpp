@@ -9,8 +9,11 @@
 #include <limits>
 #include <mutex>
 
+#include "config/document.hpp"
+#include "config/yaml_text.hpp"
 #include "core/errors.hpp"
 #include "report/files.hpp"
+#include "runtime/interrupt.hpp"
 #include "sim/shard.hpp"
 #include "study/summary.hpp"
 #include "tools/commands.hpp"
@@ -37,6 +40,7 @@ Design design_of(const Arguments& arguments) {
   if (const auto path = arguments.text("CONFIG")) {
     design.file_name = *path;
     design.file_text = config::read_file(*path);
+    if (design.file_text->size() <= config::Document::max_bytes) design.file_text = config::as_utf8(*design.file_text);
   }
   for (const std::string& text : arguments.all("--vary")) design.axes.push_back(study::parse_axis(text));
   if (arguments.has("--case")) design.axes.push_back(study::parse_cases(arguments.all("--case")));
@@ -79,7 +83,7 @@ class Journal {
   std::mutex mutex_;
 };
 
-std::vector<Record> run_study(const Arguments& arguments) {
+std::vector<Record> run_study(const Arguments& arguments, const std::stop_token& stop) {
   const auto design = std::make_shared<const Design>(design_of(arguments));
   const sim::Shard shard = shard_of(arguments);
   const int jobs = jobs_of(arguments);
@@ -91,10 +95,18 @@ std::vector<Record> run_study(const Arguments& arguments) {
   }
   Journal journal(arguments.text("--results"), records.size());
   sim::for_each_in_parallel(std::ssize(records), jobs, [&](std::int64_t i) {
-    records[i] = study::perform(design, records[i].run);
+    if (stop.stop_requested()) return;
+    std::optional<Record> record = study::perform(design, records[i].run, stop);
+    if (!record) return;
+    records[i] = std::move(*record);
     journal.add(records[i]);
     records[i].configuration.clear();  // The bulk of a record, which a summary does not need.
   });
+  const std::size_t planned = records.size();
+  if (planned == 0) spdlog::warn("this shard has no runs");
+  if (std::erase_if(records, [](const Record& record) { return !record.design; }) > 0) {
+    spdlog::warn("stopped after {} of {} runs", records.size(), planned);
+  }
   return records;
 }
 
@@ -112,21 +124,26 @@ std::vector<Record> merge(const Arguments& arguments) {
 }
 
 void reproduce(const Arguments& arguments) {
+  const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
   refuse_beside(arguments, "--reproduce", {"--results", "--csv", "--svg"});
   std::vector<Record> records = study::read_records(arguments.all("--reproduce"));
   std::erase_if(records, [shard = shard_of(arguments)](const Record& record) { return !shard.owns(record.run); });
   std::atomic<int> failures = 0;
+  std::atomic<int> alike = 0;
   sim::for_each_in_parallel(std::ssize(records), jobs_of(arguments), [&](std::int64_t i) {
     const Record& stored = records[i];
-    const Record fresh = study::perform(stored.design, stored.run);
-    const std::vector<std::string> lines = study::differences(stored, fresh);
+    if (interrupt.token().stop_requested()) return;
+    const std::optional<Record> fresh = study::perform(stored.design, stored.run, interrupt.token());
+    if (!fresh) return;
+    const std::vector<std::string> lines = study::differences(stored, *fresh);
+    ++(lines.empty() ? alike : failures);
     if (lines.empty()) return spdlog::info("{}: the same", describe(stored));
-    ++failures;
-    spdlog::warn("{}: from version {} to {}: {}", describe(stored), stored.version, fresh.version,
+    spdlog::warn("{}: from version {} to {}: {}", describe(stored), stored.version, fresh->version,
                  fmt::join(lines, "; "));
   });
   if (failures > 0) throw JobError(fmt::format("{} of {} runs came out differently", failures.load(), records.size()));
-  std::cout << fmt::format("{} of {} runs came out the same.\n", records.size(), records.size());
+  std::cout << fmt::format("{} of {} runs came out the same.\n", alike.load(), records.size());
+  interrupt.throw_if_stopped();
 }
 
 // An output that is also an input, or another output, would destroy it. With --overwrite, a merge may replace one of
@@ -146,6 +163,15 @@ void check_outputs(const Arguments& arguments) {
   }
 }
 
+// The files come first, as standard output may be closed.
+void summarise(const Arguments& arguments, const std::vector<Record>& records) {
+  if (records.empty()) return;
+  const study::Summary summary(records);
+  if (const auto path = arguments.text("--csv")) report::save(*path, summary.csv());
+  if (const auto path = arguments.text("--svg")) report::save(*path, summary.svg());
+  std::cout << summary.text();
+}
+
 void sweep(const Arguments& arguments) {
   for (const std::string stored : {"--merge", "--reproduce"}) {
     if (!arguments.has(stored)) continue;
@@ -155,12 +181,10 @@ void sweep(const Arguments& arguments) {
   if (arguments.has("--reproduce") && !arguments.has("--merge")) return reproduce(arguments);
 
   check_outputs(arguments);
-  const std::vector<Record> records = arguments.has("--merge") ? merge(arguments) : run_study(arguments);
-  if (records.empty()) return spdlog::warn("this shard has no runs");
-  const study::Summary summary(records);
-  std::cout << summary.text();
-  if (const auto path = arguments.text("--csv")) report::save(*path, summary.csv());
-  if (const auto path = arguments.text("--svg")) report::save(*path, summary.svg());
+  if (arguments.has("--merge")) return summarise(arguments, merge(arguments));
+  const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
+  summarise(arguments, run_study(arguments, interrupt.token()));
+  interrupt.throw_if_stopped();
 }
 
 }  // namespace

@@ -3,17 +3,16 @@
 #include <fmt/core.h>
 
 #include <map>
-#include <nlohmann/json.hpp>
+
+#include "report/text.hpp"
 
 namespace lte_relay::monitor {
 namespace {
 
-// The format wants valid UTF-8, which JSON's writer makes of any bytes, and knows three escapes.
+// The format wants valid UTF-8, and knows three escapes.
 std::string label(std::string_view name, std::string_view value) {
-  using Json = nlohmann::json;
   std::string text = fmt::format("{}=\"", name);
-  for (const char letter :
-       Json::parse(Json(value).dump(-1, ' ', false, Json::error_handler_t::replace)).get<std::string>()) {
+  for (const char letter : report::valid_utf8(value)) {
     if (letter == '\\' || letter == '"' || letter == '\n') text += '\\';
     text += letter == '\n' ? 'n' : letter;
   }

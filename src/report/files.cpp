@@ -48,12 +48,38 @@ void save(const fs::path& path, std::string_view text) {
   throw JobError(fmt::format("cannot write {}: {}", path.string(), cause));
 }
 
-std::string load(const fs::path& path) {
+void read_result_lines(const fs::path& path, const std::function<void(const ResultLine&)>& take) {
   std::error_code error;
   if (fs::is_directory(path, error)) throw InputError(fmt::format("cannot read {}: it is a folder", path.string()));
   std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError(fmt::format("cannot read {}: {}", path.string(), last_error()));
-  return {std::istreambuf_iterator<char>(file), {}};
+  const std::uintmax_t size = fs::is_regular_file(path, error) ? fs::file_size(path, error) : 0;
+  std::string buffer(max_result_line_bytes, '\0');
+  std::uintmax_t total = 0;  // A pipe has no size to ask for.
+  for (int number = 1; !file.eof(); ++number) {
+    if (std::max(size, total) > max_results_bytes) {
+      throw InputError(fmt::format("{}: over the limit of {} GiB for a file of results; split it between lines",
+                                   path.string(), max_results_bytes >> 30));
+    }
+    try {
+      file.getline(buffer.data(), std::ssize(buffer));
+      if (file.bad()) throw InputError(last_error());
+      if (file.fail() && !file.eof()) {
+        throw InputError(fmt::format("over the limit of {} MiB for a line of results", max_result_line_bytes >> 20));
+      }
+      total += file.gcount();
+      const std::string_view text(buffer.data(), file.gcount() - (file.eof() ? 0 : 1));
+      if (text.find_first_not_of(" \r") != text.npos) take({text, number, !file.eof()});
+    } catch (const InputError& refusal) {
+      throw InputError(fmt::format("{}:{}: {}", path.string(), number, refusal.what()));
+    }
+  }
+}
+
+std::string load(const fs::path& path) {
+  std::string text;
+  read_result_lines(path, [&](const ResultLine& line) { text.append(line.text) += '\n'; });
+  return text;
 }
 
 }  // namespace lte_relay::report

@@ -1,7 +1,8 @@
-// Whole text files of results.
+// Text files of results.
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -15,5 +16,18 @@ void save(const std::filesystem::path& path, std::string_view text);
 
 /// Throws InputError if the file cannot be read.
 [[nodiscard]] std::string load(const std::filesystem::path& path);
+
+inline constexpr std::size_t max_results_bytes = 1 << 30;
+inline constexpr std::size_t max_result_line_bytes = 8 << 20;  ///< A result of a study holds its configuration file.
+
+struct ResultLine {
+  std::string_view text;
+  int number = 0;     ///< From 1.
+  bool whole = true;  ///< False if the file ends before the line does.
+};
+
+/// Calls `take` for each line of a file of results that is not empty. Throws InputError if the file cannot be read or
+/// is beyond the limits, and adds the place to an InputError from `take`.
+void read_result_lines(const std::filesystem::path& path, const std::function<void(const ResultLine&)>& take);
 
 }  // namespace lte_relay::report

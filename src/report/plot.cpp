@@ -7,6 +7,8 @@
 #include <cmath>
 #include <string_view>
 
+#include "report/text.hpp"
+
 namespace lte_relay::report {
 namespace {
 
@@ -24,22 +26,10 @@ constexpr double letter_width = 6.5;
 constexpr std::array<std::string_view, 7> colours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                                      "#e69f00", "#56b4e9", "#000000"};
 
-std::string escaped(std::string_view text) {
-  std::string out;
-  for (const char c : text) {
-    if (c == '<' || c == '>' || c == '&') {
-      out += fmt::format("&#{};", int{c});
-    } else {
-      out += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
-    }
-  }
-  return out;
-}
-
 std::string label(double x, double y, std::string_view anchor, std::string_view text, int degrees = 0) {
   const std::string turn = degrees == 0 ? "" : fmt::format(R"x( transform="rotate({} {:.1f} {:.1f})")x", degrees, x, y);
   return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\"{}>{}</text>\n", x, y, anchor, turn,
-                     escaped(text));
+                     xml_text(text));
 }
 
 std::string pen(std::size_t index) {

@@ -216,10 +216,14 @@ Simulation::Simulation(const node::NetworkSettings& network, const Settings& set
 
 Simulation::~Simulation() = default;
 
-void Simulation::run_until(double seconds) {
+void Simulation::run_until(double seconds, const std::stop_token& stop) {
   while (true) {
     Node& next = *std::ranges::min_element(world_->nodes, {}, &Node::wake_s);
     if (next.wake_s > seconds) break;
+    if (stop.stop_requested()) {
+      seconds = next.wake_s;
+      break;
+    }
     world_->step(next);
   }
   world_->now_s = std::max(world_->now_s, seconds);

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -74,8 +75,8 @@ class Simulation {
   Simulation& operator=(const Simulation&) = delete;
   ~Simulation();
 
-  /// Runs on until this much air time has passed since the start.
-  void run_until(double seconds);
+  /// Runs on until this much air time has passed since the start, or until a stop is requested.
+  void run_until(double seconds, const std::stop_token& stop = {});
 
   [[nodiscard]] Result result() const;
 

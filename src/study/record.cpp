@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "core/errors.hpp"
 #include "report/files.hpp"
@@ -40,7 +39,7 @@ Design design_from(const Json& json) {
   return design;
 }
 
-Record record_from(const std::string& line) {
+Record record_from(std::string_view line) {
   try {
     const Json json = Json::parse(line);
     if (json.at("format") != format) throw InputError("a later release wrote this result; use that one");
@@ -87,12 +86,14 @@ void compare(const std::map<std::string, Value>& stored, const std::map<std::str
 
 }  // namespace
 
-Record perform(const std::shared_ptr<const Design>& design, std::int64_t run) {
+std::optional<Record> perform(const std::shared_ptr<const Design>& design, std::int64_t run,
+                              const std::stop_token& stop) {
   const config::Configuration configuration = design->configuration(design->point_of(run));
   const config::Settings settings = configuration.settings();
   sim::Simulation simulation(settings.network, settings.sim,
                              {.seed = static_cast<std::uint64_t>(design->seed_of(run))});
-  simulation.run_until(design->duration_s);
+  simulation.run_until(design->duration_s, stop);
+  if (stop.stop_requested()) return std::nullopt;
   const sim::Result result = simulation.result();
 
   Record record{LTE_RELAY_VERSION, design, run, configuration.values_in_force()};
@@ -125,19 +126,12 @@ std::string to_json_line(const Record& record) {
 std::vector<Record> read_records(const std::vector<std::string>& paths) {
   std::map<std::int64_t, Record> by_run;
   for (const std::string& path : paths) {
-    std::istringstream lines(report::load(path));
-    int number = 1;
-    for (std::string line; std::getline(lines, line); ++number) {
-      if (lines.eof() && number > 1 && !Json::accept(line)) {
-        spdlog::warn("{}:{}: the last result was cut short, and is left out", path, number);
-        break;
+    report::read_result_lines(path, [&](const report::ResultLine& line) {
+      if (!line.whole && line.number > 1 && !Json::accept(line.text)) {
+        return spdlog::warn("{}:{}: the last result was cut short, and is left out", path, line.number);
       }
-      try {
-        if (!line.empty()) add(record_from(line), by_run);
-      } catch (const InputError& error) {
-        throw InputError(fmt::format("{}:{}: {}", path, number, error.what()));
-      }
-    }
+      add(record_from(line.text), by_run);
+    });
   }
   if (by_run.empty()) throw InputError(fmt::format("there are no results in {}", fmt::join(paths, ", ")));
   std::vector<Record> records;

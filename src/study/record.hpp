@@ -3,6 +3,8 @@
 
 #include <map>
 #include <memory>
+#include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -18,8 +20,9 @@ struct Record {
   std::map<std::string, double> metrics;             ///< Those that the run defines.
 };
 
-/// Simulates one run. Any number may go on at once.
-[[nodiscard]] Record perform(const std::shared_ptr<const Design>& design, std::int64_t run);
+/// Simulates one run. Any number may go on at once. A run that is stopped has no record.
+[[nodiscard]] std::optional<Record> perform(const std::shared_ptr<const Design>& design, std::int64_t run,
+                                            const std::stop_token& stop);
 
 /// A line for each key and metric of `stored` that `fresh` does not have exactly alike.
 [[nodiscard]] std::vector<std::string> differences(const Record& stored, const Record& fresh);
