@@ -12,6 +12,9 @@ enum class Kind { uhd, zeromq, file };
 /// Between its writes a transmitter is switched off, or sends zeros.
 enum class TransmitMode { burst, continuous };
 
+/// The bits of each I and each Q between host and device. Only a B2xx has the last two.
+enum class WireFormat { sc16 = 16, sc12 = 12, sc8 = 8 };
+
 /// Sides with the same `device_args` share one device, and must agree on its references.
 struct UhdSettings {
   std::string device_args;    ///< As UHD takes them: "type=b200,serial=31A2B3C", or "type=virtual".
@@ -25,9 +28,11 @@ struct UhdSettings {
   double lo_offset_hz = 0;                ///< Moves the oscillators, and their leakage, off the carrier.
   double transmit_advance_s = 0;          ///< The device's delay from timestamp to antenna and back.
   double transmit_scale_db = 0;           ///< A digital gain, beside the front end's back-off.
+  std::optional<double> bandwidth_hz;     ///< Of the analogue filters. By default they pass the sample rate.
+  WireFormat wire_format = WireFormat::sc16;
   TransmitMode transmit_mode = TransmitMode::burst;
   double burst_lead_s = 10e-6;      ///< Zeros before each burst, for the RF switches to settle.
-  double transmit_lead_s = 400e-6;  ///< How far ahead of the newest received sample a write must be.
+  double transmit_lead_s = 400e-6;  ///< How far ahead of the newest received sample a packet leaves.
 };
 
 /// What full scale means at the connectors, at the gains that are set.

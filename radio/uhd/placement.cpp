@@ -25,12 +25,47 @@ multi_usrp::sptr open_device(const Side& side) {
   }
 }
 
+// What the USRPs behind a handle call themselves. RFNoC gives "n/a" for an unknown serial number.
+std::vector<std::string> serials_of(multi_usrp& usrp) {
+  std::vector<std::string> serials;
+  for (std::size_t channel = 0; channel < usrp.get_rx_num_channels(); ++channel) {
+    const std::string serial = usrp.get_usrp_rx_info(channel).get("mboard_serial", "");
+    if (!serial.empty() && serial != "n/a") serials.push_back(serial);
+  }
+  return serials;
+}
+
+// UHD may hand out two objects for one RFNoC device that was found in two ways, so the serial numbers decide.
+bool is_same_device(multi_usrp& a, multi_usrp& b) {
+  const std::vector<std::string> theirs = serials_of(b);
+  return a.get_device() == b.get_device() ||
+         std::ranges::any_of(serials_of(a), [&](const std::string& serial) { return has(theirs, serial); });
+}
+
+// Whether the arguments show it already. A device that is in use may refuse to open again, and not say why.
+bool names_device_of(const Side& side, const Placement& other) try {
+  const uhd::device_addr_t ours(side.settings.uhd.device_args);
+  const uhd::device_addr_t theirs(other.side.settings.uhd.device_args);
+  const auto agree = [&](const char* key) { return ours.has_key(key) && ours[key] == theirs.get(key, ""); };
+  return std::ranges::any_of(std::array{"addr", "mgmt_addr", "resource"}, agree) ||
+         has(serials_of(*other.usrp), ours.get("serial", ""));
+} catch (const uhd::value_error& error) {
+  throw side.mistake("uhd.device_args", error.what());
+}
+
+SettingError named_twice(const Side& side, const Placement& other) {
+  return side.mistake("uhd.device_args",
+                      fmt::format("this is the device of {} under another name; give both the same text, \"{}\"",
+                                  other.side.key, other.side.settings.uhd.device_args));
+}
+
 // Two devices keep one time only with a common reference and PPS.
 multi_usrp::sptr device_for(const Side& side, Earlier earlier) {
   const UhdSettings& ours = side.settings.uhd;
   for (const Placement& other : earlier) {
     const UhdSettings& theirs = other.side.settings.uhd;
     if (theirs.device_args != ours.device_args) {
+      if (names_device_of(side, other)) throw named_twice(side, other);
       if (!has({ours.clock_source, ours.time_source, theirs.clock_source, theirs.time_source}, "internal")) continue;
       throw side.mistake("uhd.device_args",
                          fmt::format("{} and {} are two devices, which need a common 10 MHz and PPS: set clock_source "
@@ -46,7 +81,8 @@ multi_usrp::sptr device_for(const Side& side, Earlier earlier) {
   }
   multi_usrp::sptr usrp = open_device(side);
   for (const Placement& other : earlier) {
-    if (other.usrp->get_device() == usrp->get_device() || slowdown_of(*other.usrp) != slowdown_of(*usrp)) {
+    if (is_same_device(*other.usrp, *usrp)) throw named_twice(side, other);
+    if (slowdown_of(*other.usrp) != slowdown_of(*usrp)) {
       throw side.mistake("uhd.device_args", fmt::format("this must be the same text as that of {}, or name another "
                                                         "device that keeps the same time",
                                                         other.side.key));
@@ -140,6 +176,8 @@ void refuse_unlike_streams(const Placement& ours, Earlier earlier) {
     const UhdSettings& a = ours.side.settings.uhd;
     const UhdSettings& b = other.side.settings.uhd;
     require_same(".sample_rate_hz", ours.side.sample_rate_hz == other.side.sample_rate_hz);
+    require_same(".uhd.bandwidth_hz", a.bandwidth_hz == b.bandwidth_hz);
+    require_same(".uhd.wire_format", a.wire_format == b.wire_format);
     require_same(".uhd.transmit_mode", a.transmit_mode == b.transmit_mode);
     require_same(".uhd.burst_lead_us", a.burst_lead_s == b.burst_lead_s);
     require_same(".uhd.transmit_lead_us", a.transmit_lead_s == b.transmit_lead_s);

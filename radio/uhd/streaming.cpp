@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <spdlog/spdlog.h>
 
-#include <uhd/utils/thread.hpp>
+#include "radio/uhd/driver_threads.hpp"
 
 namespace lte_relay::radio {
 namespace {
@@ -12,11 +12,13 @@ namespace {
 constexpr double start_delay_s = 0.05;
 constexpr double trial_s = 0.02;
 constexpr double lock_step_s = 1e-3;
+constexpr int stream_priority = 50;  // Under SCHED_RR, as in UHD's own programs.
 
 DeviceClock start_clock(const UhdStreams& streams, double slowdown) {
   const uhd::time_spec_t now = streams.device_time();
   // A whole millisecond is a whole number of samples at the usual rates.
-  return {uhd::time_spec_t::from_ticks((now + (start_delay_s + trial_s)).to_ticks(1e3), 1e3), now, slowdown};
+  return {uhd::time_spec_t::from_ticks((now + (start_delay_s + trial_s)).to_ticks(1e3), 1e3), streams.device_time,
+          slowdown};
 }
 
 void log_changes(const std::string& key, const StreamHealth& before, const StreamHealth& now) {
@@ -50,13 +52,19 @@ Streaming::Pumps::Pumps(const UhdStreams& uhd, DeviceClock& clock) : streams(uhd
   if (uhd.transmitter) transmitter.emplace(uhd, clock);
 }
 
-Streaming::Streaming(std::vector<UhdStreams> streams, double slowdown, std::stop_token stop)
+Streaming::Streaming(std::vector<UhdStreams> streams, double slowdown, std::stop_token stop,
+                     std::vector<pid_t> driver_threads)
     : streams_(std::make_shared<std::vector<UhdStreams>>(std::move(streams))),
       clock_(start_clock(streams_->front(), slowdown)),
-      stop_(std::move(stop)) {
+      stop_(std::move(stop)),
+      driver_threads_(std::move(driver_threads)) {
   for (const UhdStreams& each : *streams_) pumps_.emplace_back(each, clock_);
   for (Pumps& pumps : pumps_) {
     if (has_deadlines()) start_threads(pumps);
+  }
+  if (streams_->front().is_hardware && !set_priority(SCHED_RR, stream_priority)) {
+    spdlog::warn("real-time priority for the USRP's threads was refused; raise this user's rtprio limit to {} or more",
+                 stream_priority);
   }
   logger_ = std::jthread([this] {
     while (closed_.rings() == 0) {
@@ -99,19 +107,30 @@ void Streaming::guarded(const Pumps& pumps, Work work) {
 
 void Streaming::start_threads(Pumps& pumps) {
   threads_.emplace_back([this, &pumps] {
-    if (pumps.streams.is_hardware) uhd::set_thread_priority_safe();
     guarded(pumps, [&] {
       while (is_running()) pumps.receiver.pump();
     });
   });
   if (!pumps.transmitter) return;
   threads_.emplace_back([this, &pumps] {
-    if (pumps.streams.is_hardware) uhd::set_thread_priority_safe();
     guarded(pumps, [&] {
       while (is_running()) pumps.transmitter->pump_and_wait();
       pumps.transmitter->close();
     });
   });
+}
+
+// False if the host refuses it.
+bool Streaming::set_priority(int policy, int priority) {
+  const sched_param parameters{priority};
+  for (std::jthread& thread : threads_) {
+    if (pthread_setschedparam(thread.native_handle(), policy, &parameters) != 0) return false;
+  }
+  const std::vector<pid_t> alive = process_threads();
+  for (const pid_t thread : driver_threads_) {
+    if (std::ranges::binary_search(alive, thread)) sched_setscheduler(thread, policy, &parameters);
+  }
+  return true;
 }
 
 // A node with real-time priority would otherwise keep the streams' threads waiting. It takes that after it has opened
@@ -120,19 +139,19 @@ void Streaming::outrank_caller() {
   int policy = 0;
   sched_param priority{};
   if (pthread_getschedparam(pthread_self(), &policy, &priority) != 0 || priority.sched_priority == 0) return;
-  const sched_param higher{priority.sched_priority + 1};
-  for (std::jthread& thread : threads_) {
-    if (pthread_setschedparam(thread.native_handle(), policy, &higher) == 0) continue;
-    pthread_setschedparam(thread.native_handle(), policy, &priority);
-  }
+  if (!set_priority(policy, priority.sched_priority + 1)) set_priority(policy, priority.sched_priority);
 }
 
 // All that is to be sent goes first, because a read lets the air's time move on.
 void Streaming::step_towards(double time_s) {
   const std::lock_guard lock(stepping_);
   for (const Pumps& pumps : pumps_) time_s = std::min(time_s, pumps.receiver.newest_s() + lock_step_s);
+  guarded(pumps_.front(), [&] { clock_.refresh(); });
+  // While samples are overdue, time moves on by a step although `time_s` has passed.
+  const bool is_overdue = clock_.present_s() > time_s + lock_step_s / 2;
+  const double until_s = is_overdue ? clock_.present_s() + lock_step_s : time_s;
   for (Pumps& pumps : pumps_) {
-    if (pumps.transmitter && is_running()) guarded(pumps, [&] { pumps.transmitter->pump(time_s); });
+    if (pumps.transmitter && is_running()) guarded(pumps, [&] { pumps.transmitter->pump(until_s); });
   }
   for (Pumps& pumps : pumps_) {
     if (!pumps.receiver.has_reached(time_s) && is_running()) guarded(pumps, [&] { pumps.receiver.pump(time_s); });

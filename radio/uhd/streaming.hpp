@@ -1,6 +1,8 @@
 // The running streams of all the USRPs of one node.
 #pragma once
 
+#include <sys/types.h>
+
 #include <mutex>
 #include <thread>
 
@@ -22,7 +24,9 @@ class Streaming {
   };
 
   /// Sample 0 comes a moment later. `slowdown` is as for DeviceClock. All ends once `stop` is requested.
-  Streaming(std::vector<UhdStreams> streams, double slowdown, std::stop_token stop);
+  /// `driver_threads` are UHD's own, which are given the same priority as the streams'.
+  Streaming(std::vector<UhdStreams> streams, double slowdown, std::stop_token stop,
+            std::vector<pid_t> driver_threads = {});
   ~Streaming();
 
   [[nodiscard]] const Side& side(Place place) const { return (*streams_)[place.streams].sides[place.side]; }
@@ -51,6 +55,7 @@ class Streaming {
   [[nodiscard]] bool is_running() const { return !stop_.stop_requested() && !closing_; }
   [[nodiscard]] bool goes_on() const;
   void start_threads(Pumps& pumps);
+  bool set_priority(int policy, int priority);
   void outrank_caller();
   void step_towards(double time_s);
   void log_faults();
@@ -67,6 +72,7 @@ class Streaming {
   Doorbell closed_;
   std::atomic_flag ranked_;
   std::vector<std::jthread> threads_;
+  std::vector<pid_t> driver_threads_;
   std::jthread logger_;
 };
 

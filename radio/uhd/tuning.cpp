@@ -12,8 +12,7 @@ namespace {
 using uhd::usrp::multi_usrp;
 
 constexpr double tuning_tolerance_hz = 100;
-constexpr double flat_share = 0.8;  // Of a sample rate or of the master clock, in UHD's filters.
-constexpr int bytes_per_sample = 4;
+constexpr double flat_share = 0.8;                 // Of a sample rate or of the master clock, in UHD's filters.
 constexpr double b2xx_highest_clock_hz = 61.44e6;  // Its channels share that.
 
 bool sends(const Side& side) { return side.transmit_channels > 0; }
@@ -91,15 +90,49 @@ void verify_load(const Placement& placement, std::span<const Placement> all) {
   const Side& side = placement.side;
   multi_usrp& usrp = *placement.usrp;
   const int channels = channels_in_use(placement, all);
-  const double bytes_per_s = bytes_per_sample * channels * side.sample_rate_hz;
   if (is_b2xx(usrp) && channels * usrp.get_master_clock_rate() > 1.001 * b2xx_highest_clock_hz) {
     throw side.mistake("uhd.device_args", "with two channels, a B210's master_clock_rate is at most 30.72e6");
   }
-  if (const auto link = link_bytes_per_s(usrp); link && bytes_per_s > *link) {
-    throw SettingError({side.key + ".sample_rate_hz", side.key + ".uhd.device_args"},
-                       fmt::format("its streams are {:.0f} MB/s each way, but the link to this {} carries {:.0f}. Use "
-                                   "a faster port, such as USB 3, or a narrower cell, or fewer antennas",
-                                   bytes_per_s / 1e6, usrp.get_mboard_name(), *link / 1e6));
+  const WireFormat format = side.settings.uhd.wire_format;
+  if (!is_b2xx(usrp) && format != WireFormat::sc16) {
+    throw side.mistake("uhd.wire_format",
+                       fmt::format("only a B2xx has {}; this {} needs sc16", name_of(format), usrp.get_mboard_name()));
+  }
+  // If any side of a B2xx sends, all its channels do.
+  const bool any_sends = std::ranges::any_of(
+      all, [&](const Placement& other) { return other.usrp == placement.usrp && sends(other.side); });
+  const LinkLoad load{channels * side.sample_rate_hz, any_sends ? channels * side.sample_rate_hz : 0};
+  if (const auto link = usb_link_of(usrp); link && link->needed_bytes_per_s(load, format) > link->bytes_per_s) {
+    throw SettingError(
+        {side.key + ".uhd.wire_format", side.key + ".sample_rate_hz", side.key + ".uhd.device_args"},
+        fmt::format("its streams are {}, but the link to this {} carries {:.0f}. {}", link->describe(load, format),
+                    usrp.get_mboard_name(), link->bytes_per_s / 1e6, link->advice(load, format)));
+  }
+}
+
+// The filters are centred on the oscillator, so an offset widens them on both sides. Most daughterboards have fixed
+// ones.
+void set_bandwidth(const Placement& placement) {
+  const Side& side = placement.side;
+  const UhdSettings& settings = side.settings.uhd;
+  multi_usrp& usrp = *placement.usrp;
+  const double offsets_hz = 2 * std::abs(settings.lo_offset_hz);
+  if (settings.bandwidth_hz && *settings.bandwidth_hz < side.bandwidth_hz + offsets_hz) {
+    throw side.mistake("uhd.bandwidth_hz", fmt::format("this cuts into the cell, which needs {:.0f} Hz with twice "
+                                                       "lo_offset_hz; give more, or leave it out",
+                                                       side.bandwidth_hz + offsets_hz));
+  }
+  const auto width_within = [&](const uhd::meta_range_t& range) -> std::optional<double> {
+    if (settings.bandwidth_hz) {
+      require_range(side.key + ".uhd.bandwidth_hz", "the analogue bandwidth in Hz", *settings.bandwidth_hz, range);
+    }
+    if (range.start() == range.stop()) return std::nullopt;
+    return range.clip(settings.bandwidth_hz.value_or(side.sample_rate_hz + offsets_hz));
+  };
+  for (const std::size_t channel : placement.channels) {
+    if (const auto hz = width_within(usrp.get_rx_bandwidth_range(channel))) usrp.set_rx_bandwidth(*hz, channel);
+    if (!sends(side)) continue;
+    if (const auto hz = width_within(usrp.get_tx_bandwidth_range(channel))) usrp.set_tx_bandwidth(*hz, channel);
   }
 }
 
@@ -170,9 +203,13 @@ void verify_carriers(const Placement& placement) {
 
 void tune(std::span<Placement> placements) {
   for (Placement& placement : placements) set_rate(placement, placements);
+  // The filters come before any tuning, since an N310 sets a whole daughterboard up again for them.
   for (const Placement& placement : placements) {
     verify_rate(placement);
     verify_load(placement, placements);
+    set_bandwidth(placement);
+  }
+  for (const Placement& placement : placements) {
     tune_receiver(placement);
     if (sends(placement.side)) tune_transmitter(placement);
     set_gains(placement);
@@ -201,10 +238,10 @@ void set_gains(const Placement& placement) {
   }
 }
 
-std::optional<double> link_bytes_per_s(multi_usrp& usrp) {
+std::optional<UsbLink> usb_link_of(multi_usrp& usrp) {
   const std::string path = "/mboards/0/link_max_rate";
   if (!is_b2xx(usrp) || !usrp.get_tree()->exists(path)) return std::nullopt;
-  return usrp.get_tree()->access<double>(path).get();
+  return UsbLink{usrp.get_tree()->access<double>(path).get()};
 }
 
 }  // namespace lte_relay::radio

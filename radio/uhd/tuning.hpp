@@ -1,9 +1,10 @@
-// A side's rate, carriers, gains and antennas on its device. What the device lacks throws SettingError.
+// A side's rate, filters, carriers, gains and antennas on its device. What the device lacks throws SettingError.
 #pragma once
 
 #include <optional>
 
 #include "radio/uhd/placement.hpp"
+#include "radio/uhd/usb_link.hpp"
 
 namespace lte_relay::radio {
 
@@ -14,6 +15,7 @@ void tune(std::span<Placement> placements);
 void retune_receiver(const Placement& placement);
 void set_gains(const Placement& placement);
 
-[[nodiscard]] std::optional<double> link_bytes_per_s(uhd::usrp::multi_usrp& usrp);
+/// None but for a B2xx, since only its driver says what the link carries.
+[[nodiscard]] std::optional<UsbLink> usb_link_of(uhd::usrp::multi_usrp& usrp);
 
 }  // namespace lte_relay::radio

@@ -14,6 +14,7 @@ constexpr double queue_s = 0.05;
 constexpr double lock_step_transfer_s = 1e-3;
 constexpr double timeout_s = 0.1;  // It covers the wait for a timed start.
 constexpr double restart_delay_s = 0.05;
+constexpr double overflow_restart_delay_s = 5e-3;  // Time for three commands. If that is late, the longer one follows.
 constexpr int failures_before_restart = 5;
 constexpr int failures_before_loss = 15;
 constexpr int jumps_of_a_wrong_rate = 4;  // Within the next.
@@ -125,7 +126,10 @@ void UhdReceiver::recover(const uhd::rx_metadata_t& metadata) {
   const bool timeout = metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
   if (!timeout) run_.reset();
   if (metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW) {
-    ++overflows_;  // UHD starts the stream again by itself.
+    ++overflows_;
+    // UHD starts the stream again by itself, but on RFNoC only after 50 ms, in which the node would be off the air. A
+    // stop takes that command back (radio_rx_core.v). A packet that the link has lost leaves the stream running.
+    if (streams_.is_rfnoc && !metadata.out_of_sequence) restart(overflow_restart_delay_s);
     return;
   }
   if (timeout && ++timeouts_ % clock_.patience() != 0) return;
@@ -133,10 +137,14 @@ void UhdReceiver::recover(const uhd::rx_metadata_t& metadata) {
   if (timeout && failures_ % failures_before_restart != 0) return;
 
   ++restarts_;
+  restart(restart_delay_s);
+}
+
+// What is still on its way has its timestamps, and so finds its place.
+void UhdReceiver::restart(double delay_s) {
   run_.reset();
   stop();
-  // What is still on its way has its timestamps, and so finds its place.
-  start(clock_.count_of(streams_.device_time(), rate_hz_) + samples_in(restart_delay_s));
+  start(clock_.count_of(streams_.device_time(), rate_hz_) + samples_in(delay_s));
 }
 
 int UhdReceiver::take(int side, SampleCount at, SignalView samples, int filled) {

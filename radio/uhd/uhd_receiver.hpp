@@ -70,6 +70,7 @@ class UhdReceiver {
 
   [[nodiscard]] SampleCount samples_in(double seconds) const { return std::llround(seconds * rate_hz_); }
   void start(SampleCount at);
+  void restart(double delay_s);
   [[nodiscard]] int next_length(std::optional<double> until_s) const;
   [[nodiscard]] SampleCount place(SampleCount stamped, int length);
   void deliver(SampleCount at, int length);

@@ -15,6 +15,7 @@ struct UhdStreams {
   uhd::tx_streamer::sptr transmitter;  ///< Null if no side sends.
   std::vector<Side> sides;             ///< All at the rate that the device gives.
   bool is_hardware = false;
+  bool is_rfnoc = false;  ///< Any but a B2xx.
 };
 
 /// A side takes as many channels each way, since a B210 cannot stream two against one.

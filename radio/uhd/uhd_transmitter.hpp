@@ -6,12 +6,14 @@
 
 #include "radio/doorbell.hpp"
 #include "radio/uhd/block_queue.hpp"
+#include "radio/uhd/burst_recovery.hpp"
 #include "radio/uhd/device_clock.hpp"
 #include "radio/uhd/uhd_streams.hpp"
 
 namespace lte_relay::radio {
 
 /// Makes timed bursts of the sides' writes, and ends or fills each before the device runs dry.
+/// Packets leave at least the transmit lead ahead of their time, and a burst ends with zeros and a gap.
 /// One thread pumps, and one for each side puts. `side` counts those of the UhdStreams.
 class UhdTransmitter {
  public:
@@ -63,6 +65,9 @@ class UhdTransmitter {
   [[nodiscard]] bool stays_on();
   [[nodiscard]] bool step(SampleCount horizon);
   [[nodiscard]] bool send_until(SampleCount end);
+  bool begin_tail();
+  void send_tail();
+  [[nodiscard]] SampleCount send(SampleCount length, bool ends_burst);
 
   const UhdStreams& streams_;
   const DeviceClock& clock_;
@@ -70,13 +75,18 @@ class UhdTransmitter {
   bool continuous_;
   SampleCount lead_;
   SampleCount burst_lead_;
+  SampleCount handover_;
+  SampleCount burst_gap_;
   Signal silence_;
   std::deque<Lane> lanes_;
   std::vector<const void*> buffers_;
   Doorbell written_;
+  BurstRecovery recovery_;
 
   SampleCount next_ = -never;  // Nothing before it can be sent any more.
+  SampleCount burst_start_ = -never;
   bool open_ = false;
+  SampleCount tail_left_ = 0;  // Of the zeros that end the open burst, once it is to end.
   bool started_ = false;
   int refusals_ = 0;  // In a row.
   std::atomic<std::int64_t> late_packets_ = 0;

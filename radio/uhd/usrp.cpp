@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <cstdlib>
 #include <uhd/exception.hpp>
 
+#include "radio/uhd/driver_threads.hpp"
 #include "radio/uhd/streaming.hpp"
 #include "radio/uhd/tuning.hpp"
+#include "radio/uhd/usb_link.hpp"
 #include "radio/uhd/usrp_radio.hpp"
 #include "radio/virtual/virtual_usrp.hpp"
 
@@ -15,6 +18,12 @@ namespace {
 using uhd::usrp::multi_usrp;
 
 constexpr int fullest_packet = 1996;  // In samples, on 10 GbE. USB takes a few more.
+
+// Without a HOME, as in a service, UHD throws when it looks for its settings. It needs none of them.
+void provide_home() {
+  const char* home = std::getenv("HOME");
+  if (home == nullptr || *home == '\0') setenv("HOME", "/nonexistent", 1);
+}
 
 void set_references(const Placement& placement) {
   const UhdSettings& settings = placement.side.settings.uhd;
@@ -67,8 +76,9 @@ bool share_streams(const Placement& a, const Placement& b) { return a.usrp == b.
 UhdStreams open_streams(std::span<const Placement> sharing) {
   const multi_usrp::sptr usrp = sharing.front().usrp;
   UhdStreams streams{.device_time = [usrp] { return usrp->get_time_now(); },
-                     .is_hardware = !has(usrp->get_mboard_sensor_names(), slowdown_sensor)};
-  uhd::stream_args_t args("fc32", "sc16");
+                     .is_hardware = !has(usrp->get_mboard_sensor_names(), slowdown_sensor),
+                     .is_rfnoc = !is_b2xx(*usrp)};
+  uhd::stream_args_t args("fc32", name_of(sharing.front().side.settings.uhd.wire_format));
   for (const Placement& placement : sharing) {
     streams.sides.push_back(placement.side);
     args.channels.insert(args.channels.end(), placement.channels.begin(), placement.channels.end());
@@ -84,7 +94,7 @@ UhdStreams open_streams(std::span<const Placement> sharing) {
 }
 
 // Time comes last, because opening a B210's second channel rewrites its clock.
-Radios start(std::span<const Placement> placements) {
+Radios start(std::span<const Placement> placements, const std::vector<pid_t>& own_threads) {
   std::vector<UhdStreams> streams;
   std::vector<Streaming::Place> places;
   for (auto rest = placements; !rest.empty();) {
@@ -96,7 +106,8 @@ Radios start(std::span<const Placement> placements) {
   const Placement& first = placements.front();
   if (first.side.settings.uhd.time_source != "internal") align_clocks(placements);
 
-  const auto streaming = std::make_shared<Streaming>(std::move(streams), slowdown_of(*first.usrp), first.stop);
+  const auto streaming = std::make_shared<Streaming>(std::move(streams), slowdown_of(*first.usrp), first.stop,
+                                                     driver_threads_since(own_threads));
   Radios radios;
   for (std::size_t i = 0; i < placements.size(); ++i) {
     radios.push_back(std::make_unique<UsrpRadio>(placements[i], streaming, places[i].streams, places[i].side));
@@ -107,13 +118,15 @@ Radios start(std::span<const Placement> placements) {
 }  // namespace
 
 Radios open_usrps(std::span<const Side> sides, const std::stop_token& stop) {
+  provide_home();
   register_virtual_usrp();
+  const std::vector<pid_t> own_threads = process_threads();
   std::vector<Placement> placements;
   try {
     for (const Side& side : sides) place(side, stop, placements);
     std::ranges::for_each(placements, set_references);
     tune(placements);
-    return start(placements);
+    return start(placements, own_threads);
   } catch (const uhd::exception& error) {
     for (const Placement& placement : placements) {
       if (dynamic_cast<const uhd::usb_error*>(&error) || dynamic_cast<const uhd::io_error*>(&error)) {

@@ -28,7 +28,8 @@ UsrpInfo describe(const Placement& placement) {
                 .master_clock_hz = usrp.get_master_clock_rate(),
                 .receive_gain = {receive.start(), receive.stop()},
                 .transmit_gain = {transmit.start(), transmit.stop()},
-                .link_bytes_per_s = link_bytes_per_s(usrp)};
+                .bandwidth_hz = usrp.get_rx_bandwidth(channel),
+                .usb = usb_link_of(usrp)};
   for (const std::string& name : usrp.get_mboard_sensor_names()) {
     info.is_virtual = info.is_virtual || name == slowdown_sensor;
     // A GPSDO's other sensors each wait for its next sentence.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "radio/radio.hpp"
+#include "radio/uhd/usb_link.hpp"
 
 namespace lte_relay::radio {
 
@@ -29,8 +30,9 @@ struct UsrpInfo {
   double master_clock_hz = 0;
   GainRange receive_gain;
   GainRange transmit_gain;
-  std::optional<double> link_bytes_per_s;  ///< What its USB or Ethernet carries each way, if the driver says.
-  std::vector<Sensor> sensors;             ///< The motherboard's.
+  double bandwidth_hz = 0;  ///< Of the analogue receive filter.
+  std::optional<UsbLink> usb;
+  std::vector<Sensor> sensors;  ///< The motherboard's.
   bool is_virtual = false;
 };
 

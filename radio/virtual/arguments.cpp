@@ -70,10 +70,22 @@ const Profile& read_profile(Reader& reader) {
   return profiles()[reader.choice("model", models)];
 }
 
-std::optional<double> read_link(Reader& reader, Profile::Family family) {
-  if (family == Profile::Family::b2xx) return std::array{500e6, 53e6}[reader.choice("link", {"usb3", "usb2"})];
-  if (family == Profile::Family::rfnoc) return std::array{1200e6, 120e6}[reader.choice("link", {"10gbe", "1gbe"})];
-  return std::nullopt;
+// The latencies are plausible figures of our own. That of USB 2 is one microframe.
+VirtualLink usual_link(Reader& reader, Profile::Family family) {
+  constexpr VirtualLink usb3{500e6, false, 100e-6, 80e-6};
+  constexpr VirtualLink usb2{53.248e6, true, 125e-6, 125e-6};
+  constexpr VirtualLink ten_gbe{1200e6, false, 75e-6, 75e-6};
+  constexpr VirtualLink one_gbe{120e6, false, 100e-6, 100e-6};
+  if (family == Profile::Family::b2xx) return reader.choice("link", {"usb3", "usb2"}) == 0 ? usb3 : usb2;
+  if (family == Profile::Family::rfnoc) return reader.choice("link", {"10gbe", "1gbe"}) == 0 ? ten_gbe : one_gbe;
+  return {.latency_s = ten_gbe.latency_s, .jitter_s = ten_gbe.jitter_s};
+}
+
+VirtualLink read_link(Reader& reader, Profile::Family family) {
+  VirtualLink link = usual_link(reader, family);
+  link.latency_s = reader.number("latency_us", 0, 2000, 1e-6).value_or(link.latency_s);
+  link.jitter_s = reader.number("jitter_us", 0, 2000, 1e-6).value_or(link.jitter_s);
+  return link;
 }
 
 double read_slowdown(Reader& reader) {
@@ -92,6 +104,8 @@ PlantedFaults read_faults(Reader& reader) {
           .open_s = reader.number("open_s", 0, 600).value_or(0),
           .stall_at_s = reader.number("stall_at", 0, 1e6),
           .stall_s = reader.number("stall_ms", 0, 1000, 1e-3).value_or(0.1),
+          .link_stall_at_s = reader.number("link_stall_at", 0, 1e6),
+          .link_stall_s = reader.number("link_stall_ms", 0, 1000, 1e-3).value_or(0.1),
           .silent_at_s = reader.number("silent_at", 0, 1e6),
           .unplug_at_s = reader.number("unplug_at", 0, 1e6)};
 }
@@ -112,15 +126,16 @@ VirtualArguments parse_virtual_arguments(const std::string& device_args) {
   Reader reader(device_args);
   VirtualArguments read;
   read.profile = &read_profile(reader);
-  read.serial = reader.text("serial", "virtual");
+  read.serial = reader.text("eeprom_serial", reader.text("serial", ""));
   read.master_clock_hz = reader.number("master_clock_rate", 1e6, 500e6);
-  read.link_bytes_per_s = read_link(reader, read.profile->family);
+  read.link = read_link(reader, read.profile->family);
   const double frames = read.profile->family == Profile::Family::b2xx ? 16 : 4096;
   read.receive_frames = static_cast<int>(reader.number("num_recv_frames", 1, 1e6).value_or(frames));
   read.send_frames = static_cast<int>(reader.number("num_send_frames", 1, 1e6).value_or(frames));
 
   read.air = reader.text("air", std::filesystem::temp_directory_path() / fmt::format("lte-relay-air-{}", geteuid()));
   read.slowdown = read_slowdown(reader);
+  read.is_paced = reader.choice("pace", {"real_time", "none"}) == 0;
   read.position = static_cast<int>(reader.number("position", -100, 100).value_or(0));
   read.loss_db = reader.number("loss_db", 0, 200).value_or(50);
   read.isolation_db = reader.number("isolation_db", 0, 200).value_or(20);

@@ -1,4 +1,4 @@
-// The device arguments of the virtual USRP, which docs/radios.md explains.
+// The device arguments of the virtual USRP, which docs/virtual-usrp.md explains.
 #pragma once
 
 #include <optional>
@@ -19,20 +19,31 @@ struct PlantedFaults {
   double open_s = 0;          ///< Of wall clock.
   std::optional<double> stall_at_s;
   double stall_s = 0;
+  std::optional<double> link_stall_at_s;
+  double link_stall_s = 0;
   std::optional<double> silent_at_s;
   std::optional<double> unplug_at_s;
 };
 
+/// The USB or Ethernet between host and device.
+struct VirtualLink {
+  std::optional<double> bytes_per_s;
+  bool is_half_duplex = false;  ///< Both ways share those bytes.
+  double latency_s = 0;         ///< Each way, at the least.
+  double jitter_s = 0;          ///< A packet takes up to this much longer.
+};
+
 struct VirtualArguments {
   const Profile* profile = nullptr;
-  std::string serial;
+  std::string serial;  ///< Empty unless it is given.
   std::optional<double> master_clock_hz;
-  std::optional<double> link_bytes_per_s;
+  VirtualLink link;
   int receive_frames = 0;
   int send_frames = 0;
 
   std::string air;
-  double slowdown = 1;  ///< 0 is lock-step.
+  double slowdown = 1;   ///< 0 is lock-step.
+  bool is_paced = true;  ///< Lock-step does not outrun the wall clock.
   int position = 0;
   double loss_db = 0;       ///< For each step between two positions.
   double isolation_db = 0;  ///< From a node's transmitters to its own receivers.

@@ -32,19 +32,49 @@ void VirtualHardware::enter() {
   if (left_s > 0) air->idle(left_s * std::max(air->slowdown(), 1.0));
 }
 
+double VirtualHardware::across_link(double air_s, SampleCount packet) const {
+  // Fibonacci hashing, twice, spreads the packets' numbers evenly from 0 to 1.
+  constexpr std::uint64_t golden = 0x9e37'79b9'7f4a'7c15;
+  const std::uint64_t mixed = (seed + packet) * golden;
+  const double share = std::ldexp(static_cast<double>((mixed ^ (mixed >> 32)) * golden), -64);
+  return link_resumes_at(air_s + arguments.link.latency_s + share * arguments.link.jitter_s);
+}
+
+double VirtualHardware::link_resumes_at(double air_s) const {
+  const PlantedFaults& faults = arguments.faults;
+  if (!faults.link_stall_at_s) return air_s;
+  const double begin_s = first_sample_s + *faults.link_stall_at_s;
+  return air_s < begin_s ? air_s : std::max(air_s, begin_s + faults.link_stall_s);
+}
+
+bool VirtualHardware::exceeds_link(const Chains& chains) const {
+  const auto load = [](const Chains& way) {
+    double bytes_per_s = 0;
+    for (const Chain& chain : way) {
+      if (chain.streams > 0) bytes_per_s += chain.sample_rate_hz * 2 * chain.wire_bits / 8;
+    }
+    return bytes_per_s;
+  };
+  const VirtualLink& link = arguments.link;
+  return link.bytes_per_s && (link.is_half_duplex ? load(receive) + load(transmit) : load(chains)) > *link.bytes_per_s;
+}
+
 VirtualStream::VirtualStream(std::shared_ptr<VirtualHardware> hardware, VirtualHardware::Chains& chains,
-                             std::vector<std::size_t> channels, int frames)
+                             const VirtualStreamSettings& settings, int frames)
     : hardware_(std::move(hardware)),
       chains_(chains),
-      channels_(std::move(channels)),
+      channels_(settings.channels),
       rate_hz_(chains[channels_.front()].sample_rate_hz * hardware_->arguments.faults.delivered_rate),
       air_rate_hz_(std::round(rate_hz_ * hardware_->scale * 1e3) / 1e3),  // A resampler counts in millihertz.
       buffer_(samples_in(SharedAir::reach_s)) {
   // In lock-step the host is never slow, but must be able to run a few subframes apart from the device.
   if (!hardware_->air->is_lock_step()) {
-    buffer_ = std::min<SampleCount>(buffer_, frames * packet_length / channels_.size());
+    buffer_ = std::min<SampleCount>(buffer_, frames * packet_length * 16 / settings.wire_bits / channels_.size());
   }
-  for (const std::size_t channel : channels_) ++chains_[channel].streams;
+  for (const std::size_t channel : channels_) {
+    chains_[channel].wire_bits = settings.wire_bits;
+    ++chains_[channel].streams;
+  }
 }
 
 VirtualStream::~VirtualStream() {
@@ -60,12 +90,6 @@ int VirtualStream::round_trip() const {
   const Profile& profile = hardware_->profile();
   return static_cast<int>(planted_s ? samples_in(*planted_s)
                                     : profile.filter_delay + samples_in(profile.fixed_delay_s));
-}
-
-bool VirtualStream::exceeds_link() const {
-  constexpr int bytes_per_sample = 4;
-  const std::optional<double>& link = hardware_->arguments.link_bytes_per_s;
-  return link && bytes_per_sample * rate_hz_ * VirtualHardware::streaming(chains_) > *link;
 }
 
 std::size_t VirtualStream::next_transfer(std::size_t asked) {

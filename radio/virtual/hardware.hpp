@@ -21,7 +21,8 @@ struct VirtualHardware {
     std::atomic<double> sample_rate_hz = 0;
     std::atomic<bool> on_transmit_port = false;  ///< Its antenna is TX/RX.
     std::atomic<int> streams = 0;
-    std::atomic<int> emitter = -1;  ///< Of a transmit chain that streams.
+    std::atomic<int> wire_bits = 16;  ///< Of each I and each Q, in its stream.
+    std::atomic<int> emitter = -1;    ///< Of a transmit chain that streams.
   };
   static constexpr int max_channels = 8;
   using Chains = std::array<Chain, max_channels>;
@@ -40,6 +41,15 @@ struct VirtualHardware {
   /// Each call of a stream begins with this. It throws if the device is unplugged, and sits out a planted stall.
   void enter();
 
+  /// When a packet that enters the link at `air_s` comes out, either way. The same `packet` has the same jitter.
+  [[nodiscard]] double across_link(double air_s, SampleCount packet) const;
+
+  /// `air_s`, or the end of the link's planted stall if it lies within that.
+  [[nodiscard]] double link_resumes_at(double air_s) const;
+
+  /// Whether the streams of these chains are more than USB or Ethernet carries.
+  [[nodiscard]] bool exceeds_link(const Chains& chains) const;
+
   VirtualArguments arguments;
   std::shared_ptr<SharedAir> air;
   std::uint64_t seed = 0;
@@ -50,13 +60,20 @@ struct VirtualHardware {
   std::atomic<double> first_sample_s = std::numeric_limits<double>::infinity();  ///< In air time.
 };
 
+/// What a stream is opened with.
+struct VirtualStreamSettings {
+  std::vector<std::size_t> channels;
+  int wire_bits = 16;
+  double master_clock_hz = 0;
+};
+
 /// One stream's hold on its chains, and its count of samples, which starts with the air.
 class VirtualStream {
  public:
   static constexpr std::size_t packet_length = 2040;
 
   VirtualStream(std::shared_ptr<VirtualHardware> hardware, VirtualHardware::Chains& chains,
-                std::vector<std::size_t> channels, int frames);
+                const VirtualStreamSettings& settings, int frames);
   VirtualStream(const VirtualStream&) = delete;
   VirtualStream& operator=(const VirtualStream&) = delete;
   ~VirtualStream();
@@ -77,8 +94,13 @@ class VirtualStream {
   /// From a transmit timestamp to the receive timestamp of its echo.
   [[nodiscard]] int round_trip() const;
 
-  /// Whether the streams of this direction are more than USB or Ethernet carries.
-  [[nodiscard]] bool exceeds_link() const;
+  /// When a packet that enters the link at `count` comes out.
+  [[nodiscard]] SampleCount across_link(SampleCount count, SampleCount packet) const {
+    return samples_in(hardware_->across_link(count / air_rate_hz_, packet));
+  }
+  [[nodiscard]] SampleCount link_resumes_at(SampleCount count) const {
+    return samples_in(hardware_->link_resumes_at(count / air_rate_hz_));
+  }
 
   [[nodiscard]] std::size_t longest_transfer() const { return samples_in(2e-3); }
 

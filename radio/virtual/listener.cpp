@@ -40,7 +40,7 @@ void Listener::hear(std::size_t channel, SampleCount at, std::span<Sample> sampl
   if (chain.on_transmit_port) mute_while_transmitting(channel, at, samples);
   if (arguments.dc_dbfs) add_oscillator(*arguments.dc_dbfs, chain, at, heard_, samples);
   noise_.add(std::pow(10, (arguments.noise_dbm + gain_db) / 10), samples);
-  channel::digitise({.bits = 16}, samples);
+  channel::digitise({.bits = chain.wire_bits}, samples);
 }
 
 // The shift is made at the higher rate, which has room for it.

@@ -25,6 +25,8 @@ struct Profile {
   double highest_transmit_gain_db = 0;
   double receive_full_scale_dbm = 0;  ///< Both at a gain of 0 dB.
   double transmit_full_scale_dbm = 0;
+  double narrowest_filter_hz = 0;  ///< The analogue filters, which start at their widest.
+  double widest_filter_hz = 0;
   int filter_delay = 0;  ///< In samples, from a transmit timestamp to the receive timestamp of its echo.
   double fixed_delay_s = 0;
   std::string_view receive_port = "RX2";

@@ -7,12 +7,12 @@
 
 namespace lte_relay::radio {
 
-/// Samples arrive in packets of `packet_length`. In lock-step they come singly, and a read that other nodes hold up
-/// returns no samples and no error.
+/// Samples arrive in packets of `packet_length`. In lock-step they come singly, and a read that other nodes hold up, or
+/// that would wait for over a millisecond more than its samples last, returns no samples and no error.
 [[nodiscard]] uhd::rx_streamer::sptr make_virtual_receiver(const std::shared_ptr<VirtualHardware>& hardware,
-                                                           const std::vector<std::size_t>& channels,
+                                                           const VirtualStreamSettings& settings,
                                                            std::size_t packet_length);
 [[nodiscard]] uhd::tx_streamer::sptr make_virtual_transmitter(const std::shared_ptr<VirtualHardware>& hardware,
-                                                              const std::vector<std::size_t>& channels);
+                                                              const VirtualStreamSettings& settings);
 
 }  // namespace lte_relay::radio

@@ -1,7 +1,9 @@
 #include "radio/virtual/virtual_usrp.hpp"
 
 #include <fmt/format.h>
+#include <pthread.h>
 
+#include <condition_variable>
 #include <cstdio>
 #include <map>
 #include <mutex>
@@ -59,6 +61,18 @@ double first_master_clock(const VirtualArguments& arguments) {
   return clock_hz;
 }
 
+// Stands for the thread that a driver starts when a device opens, and on which a B2xx's transfers complete. It only
+// sleeps, and is there to be given its priority.
+std::jthread start_driver_thread() {
+  std::jthread thread([](const std::stop_token& stop) {
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    std::condition_variable_any().wait(lock, stop, [] { return false; });
+  });
+  pthread_setname_np(thread.native_handle(), driver_thread_name);
+  return thread;
+}
+
 class VirtualUsrp final : public uhd::device {
  public:
   explicit VirtualUsrp(const VirtualArguments& arguments)
@@ -70,6 +84,7 @@ class VirtualUsrp final : public uhd::device {
     hardware_->air = join_air(arguments);
     hardware_->set_time_at(0, 1 + hardware_->seed % 100'000 * 1e-3);  // No two devices are switched on together.
     std::this_thread::sleep_for(std::chrono::duration<double>(arguments.faults.open_s));
+    if (!hardware_->air->is_lock_step()) driver_thread_ = start_driver_thread();
 
     _type = USRP;
     _tree = uhd::property_tree::make();
@@ -93,10 +108,10 @@ class VirtualUsrp final : public uhd::device {
   uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override {
     const auto packet =
         std::clamp<std::size_t>(args.args.cast("spp", VirtualStream::packet_length), 1, VirtualStream::packet_length);
-    return checked(make_virtual_receiver(hardware_, channels_of(args), packet));
+    return checked(make_virtual_receiver(hardware_, settings_of(args), packet));
   }
   uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override {
-    return checked(make_virtual_transmitter(hardware_, channels_of(args)));
+    return checked(make_virtual_transmitter(hardware_, settings_of(args)));
   }
   bool recv_async_msg(uhd::async_metadata_t& /*message*/, double /*timeout_s*/) override { return false; }
 
@@ -108,12 +123,19 @@ class VirtualUsrp final : public uhd::device {
     return fmt::format("{}/A/{}_frontends/{}/", on_board("dboards"), way, channel);
   }
 
-  [[nodiscard]] std::vector<std::size_t> channels_of(const uhd::stream_args_t& args) const {
+  [[nodiscard]] VirtualStreamSettings settings_of(const uhd::stream_args_t& args) const {
     if (args.cpu_format != "fc32") throw uhd::value_error("the virtual USRP streams only fc32");
     for (const std::size_t channel : args.channels) {
       if (channel >= profile_.channels) throw uhd::index_error("the virtual USRP has no such channel");
     }
-    return args.channels.empty() ? std::vector<std::size_t>{0} : args.channels;
+    VirtualStreamSettings settings{.channels = args.channels, .master_clock_hz = master_clock_hz_};
+    if (settings.channels.empty()) settings.channels = {0};
+    if (is_b2xx() && (args.otw_format == "sc12" || args.otw_format == "sc8")) {
+      settings.wire_bits = args.otw_format == "sc12" ? 12 : 8;
+    } else if (!args.otw_format.empty() && args.otw_format != "sc16") {
+      throw uhd::value_error("this model has no wire format " + args.otw_format);
+    }
+    return settings;
   }
 
   // A B2xx looks at all its streams each time that one is opened.
@@ -165,7 +187,7 @@ class VirtualUsrp final : public uhd::device {
           master_clock_hz_ = std::clamp(hz, b2xx_lowest_clock_hz, b2xx_highest_clock_hz);
           free_clock_ = false;
         });
-    if (is_b2xx()) _tree->create<double>(on_board("link_max_rate")).set(*arguments.link_bytes_per_s);
+    if (is_b2xx()) _tree->create<double>(on_board("link_max_rate")).set(*arguments.link.bytes_per_s);
     // The air's own reference and PPS are what external and gpsdo lock to.
     add_choice(on_board("clock_source"), {"internal", "external", "gpsdo"})
         .add_coerced_subscriber([this](const std::string& source) {
@@ -257,7 +279,9 @@ class VirtualUsrp final : public uhd::device {
     add_choice(path + "antenna", antennas).add_coerced_subscriber([&chain](const std::string& antenna) {
       chain.on_transmit_port = antenna.starts_with("TX/RX");
     });
-    add_number(path + "bandwidth", [] { return uhd::meta_range_t(200e3, 56e6); }).set(56e6);
+    add_number(path + "bandwidth", [this] {
+      return uhd::meta_range_t(profile_.narrowest_filter_hz, profile_.widest_filter_hz);
+    }).set(profile_.widest_filter_hz);
     add_number(path + "gains/PGA", [=] {
       return uhd::meta_range_t(0, highest_gain_db, 0.25);
     }).add_coerced_subscriber([&chain](double gain_db) {
@@ -298,6 +322,7 @@ class VirtualUsrp final : public uhd::device {
   bool free_clock_;
   std::shared_ptr<VirtualHardware> hardware_ = std::make_shared<VirtualHardware>();
   std::optional<Latch> latch_;
+  std::jthread driver_thread_;
 };
 
 // libuhd keeps one device for each address found, so all the arguments are echoed.

@@ -11,7 +11,7 @@ namespace {
 
 // UHD's defaults for a B2xx.
 constexpr int default_frames = 16;
-constexpr double samples_per_frame = 2040;
+constexpr double bytes_per_frame = 8160;
 constexpr double longest_packet_s = 250e-6;  // What we ask for.
 constexpr double wanted_buffer_ms = 4;
 
@@ -22,6 +22,7 @@ Finding usb_frames(const SideReading& reading, std::span<const SideReading> all)
   const uhd::device_addr_t args(reading.side.settings.uhd.device_args);
   const int frames =
       std::min(args.cast<int>("num_recv_frames", default_frames), args.cast<int>("num_send_frames", default_frames));
+  const double samples_per_frame = bytes_per_frame / radio::bytes_per_sample(reading.side.settings.uhd.wire_format);
   const double frame_ms =
       1e3 * std::min(samples_per_frame, longest_packet_s * reading.rate_hz) / device_samples_per_s(reading, all);
   Finding finding{"buffers", name_of(reading.side), Verdict::ok,

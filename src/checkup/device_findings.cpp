@@ -9,28 +9,31 @@ namespace {
 // Two free-running USRPs stay within this of each other.
 constexpr double usual_error_ppm = 5;
 
-constexpr double bytes_per_sample = 4;
-
 Finding device(const SideReading& reading) {
   const radio::Side& side = reading.side;
   const radio::UsrpInfo& usrp = *reading.usrp;
   return {"radio", name_of(side), Verdict::ok,
-          fmt::format("{}{}{}{}, channel {}: receives on {:g} MHz, sends on {:g} MHz",
+          fmt::format("{}{}{}{}, channel {}: receives on {:g} MHz, sends on {:g} MHz, through filters of {:g} MHz",
                       usrp.is_virtual ? "virtual " : "", usrp.model, usrp.serial.empty() ? "" : " ", usrp.serial,
-                      fmt::join(usrp.channels, " and "), side.receive_hz / 1e6, side.transmit_hz / 1e6)};
+                      fmt::join(usrp.channels, " and "), side.receive_hz / 1e6, side.transmit_hz / 1e6,
+                      usrp.bandwidth_hz / 1e6)};
 }
 
 Finding rate(const SideReading& reading, std::span<const SideReading> all, const Cell& cell) {
   const radio::UsrpInfo& usrp = *reading.usrp;
-  const double load = bytes_per_sample * device_samples_per_s(reading, all);
+  const radio::WireFormat format = reading.side.settings.uhd.wire_format;
+  const double samples_per_s = device_samples_per_s(reading, all);
+  const radio::LinkLoad load{samples_per_s, samples_per_s};
   Finding finding{"rate", name_of(reading.side), Verdict::ok,
-                  fmt::format("{:g} Msps from a {:g} MHz clock; {:.0f} MB/s each way", reading.rate_hz / 1e6,
-                              usrp.master_clock_hz / 1e6, load / 1e6)};
+                  fmt::format("{:g} Msps from a {:g} MHz clock; ", reading.rate_hz / 1e6, usrp.master_clock_hz / 1e6)};
   finding.values = {{"rate_hz", reading.rate_hz}, {"master_clock_hz", usrp.master_clock_hz}};
-  if (usrp.link_bytes_per_s) finding.measured += fmt::format(" on a link of {:.0f}", *usrp.link_bytes_per_s / 1e6);
-  if (usrp.link_bytes_per_s && load > 0.8 * *usrp.link_bytes_per_s) {
+  finding.measured +=
+      usrp.usb ? fmt::format("{} on a link of {:.0f}", usrp.usb->describe(load, format), usrp.usb->bytes_per_s / 1e6)
+               : fmt::format("{:.0f} MB/s each way", radio::bytes_per_sample(format) * samples_per_s / 1e6);
+  const double share = usrp.usb ? usrp.usb->needed_bytes_per_s(load, format) / usrp.usb->bytes_per_s : 0;
+  if (share > radio::UsbLink::comfortable_share) {
     finding.verdict = Verdict::warning;
-    finding.remedy = "The link is nearly full. Use USB 3 or 10 GbE, fewer antennas, or a narrower cell.";
+    finding.remedy = "The link is nearly full. " + usrp.usb->advice(load, format);
   } else if (frontend::needs_resampling(reading.rate_hz, cell)) {
     finding.remedy = fmt::format("Resampling costs CPU. A master_clock_rate that is a multiple of {:g}e6 avoids it.",
                                  cell.sample_rate_hz() / 1e6);

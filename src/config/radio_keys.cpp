@@ -17,6 +17,13 @@ void uhd_keys(const Section& s, radio::UhdSettings& uhd) {
   s.key("clock_source", uhd.clock_source, source, "The 10 MHz reference.");
   s.key("time_source", uhd.time_source, source, "The PPS.");
   s.key("lo_offset_hz", uhd.lo_offset_hz, Number{-200e6, 200e6}, "Moves the oscillators off the carrier.");
+  s.key("bandwidth_hz", uhd.bandwidth_hz, Maybe{Number{200e3, 2e9}, "auto"},
+        "The width of the analogue filters, both ways. By default the sample rate and twice lo_offset_hz, or the "
+        "nearest that the device has.");
+  s.key("wire_format", uhd.wire_format,
+        Choice<radio::WireFormat>{
+            {{"sc16", radio::WireFormat::sc16}, {"sc12", radio::WireFormat::sc12}, {"sc8", radio::WireFormat::sc8}}},
+        "A sample's format on a B2xx's USB: 4, 3 or 2 bytes. Other USRPs have only sc16.");
   s.key("transmit_advance_us", uhd.transmit_advance_s, Number{-500, 500, 1e-6},
         "The device's delay from timestamp to antenna and back.");
   s.key("transmit_scale_db", uhd.transmit_scale_db, Number{-60, 30},

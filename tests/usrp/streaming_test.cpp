@@ -25,6 +25,7 @@ struct Packet {
   SampleCount at = 0;
   int length = 0;
   Code code = Code::ERROR_CODE_NONE;
+  bool out_of_sequence = false;
 };
 
 // Each sample holds its own count. After the script there are only timeouts, or the USB cable is pulled.
@@ -44,6 +45,7 @@ struct ScriptedReceiver : uhd::rx_streamer {
     if (!script.empty()) script.pop_front();
     for (int i = 0; i < packet.length; ++i) static_cast<Sample*>(buffers[0])[i] = static_cast<float>(packet.at + i);
     metadata.error_code = packet.code;
+    metadata.out_of_sequence = packet.out_of_sequence;
     metadata.has_time_spec = packet.length > 0;
     metadata.time_spec = uhd::time_spec_t::from_ticks(origin + packet.at, rate);
     return packet.length;
@@ -71,9 +73,10 @@ class UhdFaults : public testing::Test {
  protected:
   Streaming open(const std::stop_token& stop = {}) {
     const auto device_time = [] { return uhd::time_spec_t::from_ticks(origin + opened, rate); };
-    return {{{device_time, receiver, transmitter, {{"test.radio", {}, rate}}}}, 0, stop};
+    return {{{device_time, receiver, transmitter, {{"test.radio", {}, rate}}, false, is_rfnoc}}, 0, stop};
   }
 
+  bool is_rfnoc = false;
   std::shared_ptr<ScriptedReceiver> receiver = std::make_shared<ScriptedReceiver>();
   std::shared_ptr<SlowTransmitter> transmitter = std::make_shared<SlowTransmitter>();
   std::vector<Sample> samples = std::vector<Sample>(8);
@@ -96,6 +99,16 @@ TEST_F(UhdFaults, ABrokenOrLateStreamIsStartedAgainFurtherAhead) {
     ASSERT_TRUE(open().receive({}, 97'000, SignalView(samples)));
     EXPECT_EQ(samples.back(), Sample(97'007));
     EXPECT_THAT(receiver->starts, ElementsAre(first_start, opened + 96'000));
+  }
+}
+
+TEST_F(UhdFaults, AnRfnocStreamThatHasOverflowedIsStartedSoonerThanUhdWould) {
+  is_rfnoc = true;
+  for (const bool only_a_lost_packet : {true, false}) {
+    receiver->script = {{.code = Code::ERROR_CODE_OVERFLOW, .out_of_sequence = only_a_lost_packet}, {0, 8}};
+    receiver->starts.clear();
+    ASSERT_TRUE(open().receive({}, 0, SignalView(samples)));
+    EXPECT_EQ(receiver->starts.back(), only_a_lost_packet ? first_start : opened + 9600);
   }
 }
 
@@ -140,21 +153,56 @@ TEST_F(UhdFaults, AFailedReceiverOrAStopEndsTheBurstAndNothingFollows) {
   }
 }
 
-TEST_F(UhdFaults, EveryShortWriteIsStampedAndAnUnderflowEndsTheBurst) {
-  const std::vector<Sample> burst(100, 0.5);
-  receiver->script = {{0, 8}, {8, 8}, {16, 8}};
-  {
-    Streaming streams = open();
-    ASSERT_TRUE(streams.receive({}, 0, SignalView(samples)));
-    streams.transmit({}, 5000, ConstSignalView(burst));
-    ASSERT_TRUE(streams.receive({}, 8, SignalView(samples)));
-    transmitter->report = {.event_code = uhd::async_metadata_t::EVENT_CODE_UNDERFLOW};
-    streams.transmit({}, 5100, ConstSignalView(burst));
-    ASSERT_TRUE(streams.receive({}, 16, SignalView(samples)));
-    EXPECT_EQ(streams.health({}).underflows, 1);
+// A burst is open from 4981 to 5100 when the device reports, and a second write follows at `second`.
+class UhdReports : public UhdFaults {
+ protected:
+  using Report = uhd::async_metadata_t;
+
+  std::vector<std::string> sent_after(Report::event_code_t code, std::optional<SampleCount> at, SampleCount second) {
+    const std::vector<Sample> burst(100, 0.5);
+    receiver->script = {{0, 8}, {8, 8}, {2000, 8}, {2008, 8}};
+    {
+      Streaming streams = open();
+      EXPECT_TRUE(streams.receive({}, 0, SignalView(samples)));
+      streams.transmit({}, 5000, ConstSignalView(burst));
+      EXPECT_TRUE(streams.receive({}, 8, SignalView(samples)));
+      EXPECT_THAT(std::exchange(transmitter->log, {}), ElementsAre("4981", "5000", "5060"));  // 10 us of zeros lead.
+      transmitter->report = {.has_time_spec = at.has_value(),
+                             .time_spec = uhd::time_spec_t::from_ticks(origin + at.value_or(0), rate),
+                             .event_code = code};
+      streams.transmit({}, second, ConstSignalView(burst));
+      EXPECT_TRUE(streams.receive({}, 2008, SignalView(samples)));
+      EXPECT_EQ(streams.health({}).underflows, code == Report::EVENT_CODE_TIME_ERROR ? 0 : 1);
+    }
+    return std::exchange(transmitter->log, {});
   }
-  // 10 us of zeros lead the first burst, and its end takes a sample of the second.
-  EXPECT_THAT(transmitter->log, ElementsAre("4981", "5000", "5060", "end", "5101", "5161", "end"));
+};
+
+// After 32 zeros, a gap of 50 us and a skip of 250 us, every short write is stamped.
+TEST_F(UhdReports, AFaultEndsTheBurstAndTheNextBeginsAfterAGap) {
+  const auto restarted = ElementsAre("end", "5708", "5768", "end");
+  EXPECT_THAT(sent_after(Report::EVENT_CODE_UNDERFLOW, 5050, 5700), restarted);
+  EXPECT_THAT(sent_after(Report::EVENT_CODE_TIME_ERROR, 4000, 5700), restarted);
+  EXPECT_THAT(sent_after(Report::EVENT_CODE_SEQ_ERROR, std::nullopt, 5700), restarted);
+}
+
+TEST_F(UhdReports, AnUnderflowThatIsOlderThanTheBurstIsOnlyCounted) {
+  EXPECT_THAT(sent_after(Report::EVENT_CODE_UNDERFLOW, 4000, 5100), ElementsAre("5100", "5160", "end"));
+}
+
+TEST(BurstRecovery, PausesWhileReportsComeAndSkipsFurtherWhileRestartsFail) {
+  BurstRecovery recovery({.quiet = 100, .first_skip = 10, .longest_skip = 30, .proven_run = 1000});
+  EXPECT_EQ(recovery.first_start(0, 5), 5);
+  recovery.note_fault(0);
+  recovery.note_fault(90);
+  EXPECT_EQ(recovery.first_start(189, 194), std::nullopt);
+  EXPECT_EQ(recovery.first_start(190, 195), 205);
+  EXPECT_TRUE(recovery.is_past(204));
+  EXPECT_FALSE(recovery.is_past(205));
+  for (const auto& [fault_at, skip] : {std::pair{300, 20}, {600, 30}, {900, 30}, {5000, 10}}) {
+    recovery.note_fault(fault_at);
+    EXPECT_EQ(recovery.first_start(fault_at + 100, fault_at + 105), fault_at + 105 + skip);
+  }
 }
 
 }  // namespace

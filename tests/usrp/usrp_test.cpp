@@ -1,103 +1,18 @@
 // Through the real libuhd, on virtual USRPs.
-#include "radio/uhd/usrp.hpp"
-
-#include <gmock/gmock.h>
+#include <pthread.h>
 #include <sys/wait.h>
 
 #include <csignal>
 #include <thread>
-#include <uhd/exception.hpp>
-#include <uhd/usrp/multi_usrp.hpp>
 
-#include "core/errors.hpp"
+#include "radio/uhd/driver_threads.hpp"
 #include "radio/uhd/usrp_radio.hpp"
 #include "radio/virtual/shared_air.hpp"
 #include "radio/virtual/virtual_usrp.hpp"
-#include "support/private_network.hpp"
-#include "support/temporary_folder.hpp"
+#include "usrp/usrp_fixture.hpp"
 
 namespace lte_relay::radio {
 namespace {
-
-using testing::HasSubstr;
-using testing::ThrowsMessage;
-using uhd::usrp::multi_usrp;
-
-constexpr int subframe = 1920;
-constexpr double downlink_hz = 2680e6;
-constexpr double uplink_hz = 2560e6;
-
-class Usrp : public testing::Test {
- protected:
-  void SetUp() override {
-    if (!test::enter_private_network()) GTEST_SKIP() << "UHD is opened only in a network namespace of its own";
-  }
-
-  // Its transmitter reaches the node's own receivers at their level.
-  [[nodiscard]] Side side(double receive_hz, double transmit_hz, const std::string& args = "") const {
-    Side made{"test.radio", {}, 1.92e6, receive_hz, transmit_hz};
-    made.settings.uhd.device_args = device_args(args);
-    return made;
-  }
-
-  // A later argument takes the place of an earlier one.
-  [[nodiscard]] std::string device_args(const std::string& args) const {
-    return "type=virtual,clock=lock_step,isolation_db=30,air=" + folder.path("air") + "," + args;
-  }
-
-  [[nodiscard]] multi_usrp::sptr device(const std::string& args) const {
-    register_virtual_usrp();
-    return multi_usrp::make(device_args(args));
-  }
-
-  // Likewise at their level.
-  [[nodiscard]] Side b210(double receive_hz, double transmit_hz, const std::string& args = "") const {
-    Side made = side(receive_hz, transmit_hz, "model=b210," + args);
-    made.settings.uhd.transmit_gain_db = 85;
-    return made;
-  }
-
-  static Side referenced(Side side) {
-    side.settings.uhd.clock_source = side.settings.uhd.time_source = "external";
-    return side;
-  }
-
-  template <typename Error = InputError>
-  static void expect_refusal(const std::vector<Side>& sides, const char* cause) {
-    EXPECT_THAT([&] { return open_usrps(sides, {}); }, ThrowsMessage<Error>(HasSubstr(cause)));
-  }
-
-  static void send_pulse(Radio& radio, SampleCount at) {
-    Signal pulse(1, 100);
-    pulse[0][0] = 0.5;
-    radio.transmit(at, pulse.view());
-    radio.end_burst();
-  }
-
-  // Where the pulses are, in so many subframes.
-  static std::vector<SampleCount> pulses(Radio& radio, SampleCount from, int subframes, float level = 0.5) {
-    std::vector<SampleCount> found;
-    Signal heard(radio.receive_channels(), subframe);
-    for (SampleCount at = from; at < from + subframes * subframe; at += subframe) {
-      EXPECT_TRUE(radio.receive(at, heard.view()));
-      for (int i = 0; i < subframe; ++i) {
-        if (std::abs(std::abs(heard[heard.channels() - 1][i]) - level) < level / 10) found.push_back(at + i);
-      }
-    }
-    return found;
-  }
-
-  // The samples of one subframe in which a transmitter's oscillator, which leaks with 0.1, is heard.
-  static int switched_on(Radio& radio, int number) {
-    Signal heard(1, subframe);
-    EXPECT_TRUE(radio.receive(number * subframe, heard.view()));
-    return static_cast<int>(std::ranges::count_if(heard[0], [](Sample sample) { return std::abs(sample) > 0.05; }));
-  }
-
-  test::TemporaryFolder folder;
-};
-
-using Places = std::vector<SampleCount>;
 
 TEST_F(Usrp, BurstsKeepTheirTimeAcrossShortAndLongGaps) {
   Side loop = side(downlink_hz, downlink_hz);
@@ -137,16 +52,146 @@ TEST_F(Usrp, BurstModeSwitchesOffInSilenceAndContinuousModeOnlyWhenTheNodeStops)
   Side loop = side(downlink_hz, downlink_hz, "lo_leakage_dbfs=-20");
   Signal control_region(1, subframe);
   std::ranges::fill(control_region[0].first(274), 0.2);
-  for (const auto& [mode, expected] : {std::pair{TransmitMode::burst, std::vector{0, 19, 274, 0, 0}},
+  for (const auto& [mode, expected] : {std::pair{TransmitMode::burst, std::vector{0, 19, 274 + 32 - 17, 0, 0}},
                                        {TransmitMode::continuous, std::vector{0, 19, subframe, subframe, 0}}}) {
     loop.settings.uhd.transmit_mode = mode;
     const Radios radios = open_usrps({&loop, 1}, {});
     std::vector<int> on = {switched_on(*radios[0], 0)};
     radios[0]->transmit(3 * subframe, control_region.view());
-    for (const int number : {2, 3, 10, 30}) on.push_back(switched_on(*radios[0], number));
+    for (const int number : {2, 3, 6, 12}) on.push_back(switched_on(*radios[0], number));
     EXPECT_EQ(on, expected);
     EXPECT_EQ(radios[0]->health().underflows, 0);
   }
+}
+
+TEST_F(Usrp, TheLastSampleOfABurstGetsThroughTheUpConverter) {
+  const Side loop = side(downlink_hz, downlink_hz);
+  const Radios radios = open_usrps({&loop, 1}, {});
+  Signal burst(1, 100);
+  burst[0][99] = 0.5;
+  radios[0]->transmit(1000, burst.view());
+  radios[0]->end_burst();
+  EXPECT_EQ(pulses(*radios[0], 0, 1), Places{1099});
+}
+
+// The write has begun in the past. With a round trip of nearly the whole lead, what is sent of it is sent in time.
+TEST_F(Usrp, PacketsLeaveTheWholeLeadAhead) {
+  Side loop = side(downlink_hz, downlink_hz, "latency_us=490,jitter_us=0,pace=none");
+  loop.settings.uhd.transmit_lead_s = 1e-3;
+  const Radios radios = open_usrps({&loop, 1}, {});
+  pulses(*radios[0], 0, 1000);  // The clock learns of the latency by degrees.
+  const std::vector<Sample> burst(3 * subframe, 0.5);
+  radios[0]->transmit(1000 * subframe, ConstSignalView(burst));
+  const Places heard = pulses(*radios[0], 1000 * subframe, 4);
+  ASSERT_EQ(heard.size(), 2 * subframe);
+  EXPECT_EQ(heard.front(), 1001 * subframe);
+}
+
+TEST_F(Usrp, TheLongestLeadLeavesARoundOfFourSubframesWhole) {
+  Side loop = side(downlink_hz, downlink_hz, "pace=none");
+  loop.settings.uhd.transmit_lead_s = 2e-3;
+  const Radios radios = open_usrps({&loop, 1}, {});
+  const std::vector<Sample> samples(subframe, 0.5);
+  for (int n = 0; n < 30; ++n) {
+    EXPECT_EQ(pulses(*radios[0], n * subframe, 1).size(), n < 4 ? 0 : subframe) << n;
+    EXPECT_LT(radios[0]->earliest_transmit(), (n + 4) * subframe);
+    radios[0]->transmit((n + 4) * subframe, ConstSignalView(samples));
+  }
+}
+
+TEST_F(Usrp, AGaplessSenderGetsBackOnTheAirThoughItsLeadIsTooShort) {
+  const Side loop = side(downlink_hz, downlink_hz, "latency_us=900,link_stall_at=0.03,link_stall_ms=5,pace=none");
+  const Radios radios = open_usrps({&loop, 1}, {});
+  const std::vector<Sample> samples(subframe, 0.5);
+  Places heard;
+  for (int n = 0; n < 60; ++n) {
+    heard = pulses(*radios[0], n * subframe, 1);
+    radios[0]->transmit((n + 4) * subframe, ConstSignalView(samples));
+  }
+  EXPECT_GT(radios[0]->health().underflows, 0);
+  EXPECT_EQ(heard.size(), subframe);
+}
+
+TEST_F(Usrp, TheAnalogueFiltersPassTheRateBesideTheOffsetUnlessTheyAreGiven) {
+  struct Row {
+    const char* model;
+    std::optional<double> given_hz;
+    double offset_hz, bandwidth_hz;
+  };
+  for (const Row& row : {Row{"model=b210", {}, 0, 1.92e6},
+                         {"model=b210", {}, -3e6, 7.92e6},
+                         {"model=b210", 1.4e6, 0, 1.4e6},
+                         {"model=n310", {}, 0, 20e6},
+                         {"model=x310", {}, 0, 160e6}}) {
+    Side wanted = side(downlink_hz, uplink_hz, row.model);
+    wanted.settings.uhd.bandwidth_hz = row.given_hz;
+    wanted.settings.uhd.lo_offset_hz = row.offset_hz;
+    EXPECT_EQ(dynamic_cast<UsrpRadio&>(*open_usrps({&wanted, 1}, {})[0]).info().bandwidth_hz, row.bandwidth_hz);
+  }
+  Side wrong = side(downlink_hz, uplink_hz, "model=x310");
+  wrong.bandwidth_hz = 1.1e6;
+  wrong.settings.uhd.bandwidth_hz = 1e6;
+  expect_refusal({wrong}, "bandwidth_hz: this cuts into the cell");
+  wrong.settings.uhd.bandwidth_hz = 5e6;
+  expect_refusal({wrong}, "goes from 160000000 to 160000000");
+}
+
+TEST_F(Usrp, Usb2CarriesBothWaysOf25PrbOnlyInANarrowerWireFormat) {
+  Side loop = b210(downlink_hz, downlink_hz, "link=usb2,delay_us=0");
+  loop.sample_rate_hz = 7.68e6;
+  expect_refusal({loop}, "61 MB/s both ways together, but the link to this B210 carries 53");
+  expect_refusal({loop}, "wire_format: sc12, which fills 87%");
+  for (const WireFormat format : {WireFormat::sc12, WireFormat::sc8}) {
+    loop.settings.uhd.wire_format = format;
+    const Radios radios = open_usrps({&loop, 1}, {});
+    send_pulse(*radios[0], 5000);
+    EXPECT_EQ(pulses(*radios[0], 0, 40), Places{5000});
+    EXPECT_EQ(radios[0]->health().overflows, 0);
+  }
+  expect_refusal({loop, b210(downlink_hz, downlink_hz, "link=usb2,delay_us=0")}, "give both the same");
+  loop.settings.uhd.device_args = device_args("model=x310");
+  expect_refusal({loop}, "only a B2xx has sc8");
+
+  Side listener = b210(downlink_hz, downlink_hz, "link=usb2");
+  listener.sample_rate_hz = 7.68e6;
+  listener.transmit_channels = 0;
+  EXPECT_EQ(open_usrps({&listener, 1}, {}).size(), 1);
+}
+
+// As on RFNoC, libuhd makes an object for each text.
+TEST_F(Usrp, OneDeviceUnderTwoNamesIsRefused) {
+  const auto x310 = [&](const std::string& names) {
+    return referenced(side(downlink_hz, uplink_hz, "model=x310," + names));
+  };
+  expect_refusal({x310("addr=a,serial=7"), x310("serial=7")}, "under another name");
+  expect_refusal({x310("addr=a"), x310("addr=a,num_recv_frames=512")}, "under another name");
+  // Only the open device tells this serial number.
+  expect_refusal({x310("addr=a,serial=7"), x310("addr=b,eeprom_serial=7")}, "under another name");
+  EXPECT_EQ(open_usrps(std::vector{x310("addr=a,serial=7"), x310("addr=b,serial=8")}, {}).size(), 2);
+}
+
+TEST_F(Usrp, TheDriversOwnThreadsOutrankARealTimeNode) {
+  const Side slowed = side(downlink_hz, uplink_hz, "clock=wall,slowdown=2");
+  const Radios radios = open_usrps({&slowed, 1}, {});
+  bool granted = false;
+  std::jthread([&] {
+    const sched_param node{7};
+    granted = pthread_setschedparam(pthread_self(), SCHED_FIFO, &node) == 0;
+    pulses(*radios[0], 0, 1);
+  }).join();
+  if (!granted) GTEST_SKIP() << "this user may not have real-time priority";
+  std::vector<int> priorities;
+  for (const pid_t thread : process_threads()) {
+    std::string name;
+    std::ifstream("/proc/self/task/" + std::to_string(thread) + "/comm") >> name;
+    sched_param parameters{};
+    sched_getparam(thread, &parameters);
+    if (name == driver_thread_name) priorities.push_back(parameters.sched_priority);
+    if (name.starts_with("uhd_log")) {
+      EXPECT_EQ(parameters.sched_priority, 0);
+    }
+  }
+  EXPECT_EQ(priorities, std::vector{8});
 }
 
 TEST_F(Usrp, LoOffsetMovesTheDcSpikeOutOfTheBand) {
@@ -281,92 +326,6 @@ TEST_F(Usrp, AnyMasterClockGivesARateThatHoldsTheCell) {
 TEST_F(Usrp, AnN310sSidesGetChannelsWithOscillatorsOfTheirOwn) {
   const std::vector sides = {side(downlink_hz, uplink_hz, "model=n310"), side(uplink_hz, downlink_hz, "model=n310")};
   EXPECT_THAT(dynamic_cast<UsrpRadio&>(*open_usrps(sides, {})[1]).info().channels, testing::ElementsAre(2));
-}
-
-uhd::stream_args_t on_channels(std::vector<std::size_t> channels) {
-  uhd::stream_args_t args("fc32", "sc16");
-  args.channels = std::move(channels);
-  return args;
-}
-
-TEST_F(Usrp, TheModelsHaveTheHardwaresTraps) {
-  const auto n310 = device("model=n310");
-  for (const std::size_t channel : {0, 2, 1}) n310->set_rx_freq(1e9 + 1e8 * channel, channel);
-  EXPECT_EQ(n310->get_rx_freq(0), 1.1e9);
-  EXPECT_EQ(n310->get_rx_freq(3), 1.2e9);
-  n310->set_rx_rate(7.68e6);
-  EXPECT_EQ(n310->get_rx_rate(), 125e6 / 16);
-  EXPECT_THROW(n310->set_rx_agc(false), uhd::not_implemented_error);
-  EXPECT_THROW(n310->set_rx_dc_offset(true), uhd::not_implemented_error);
-  EXPECT_THROW(n310->set_rx_iq_balance(true, 0), uhd::not_implemented_error);
-
-  const auto b210 = device("model=b210");
-  EXPECT_NO_THROW(b210->set_rx_agc(false));
-  const uhd::time_spec_t before = b210->get_time_now();
-  const auto both = b210->get_rx_stream(on_channels({0, 1}));
-  EXPECT_NE(b210->get_time_now().get_real_secs(), before.get_real_secs());
-  EXPECT_THROW(b210->get_tx_stream(on_channels({0})), uhd::runtime_error);
-  EXPECT_THROW(both->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS), uhd::runtime_error);
-  EXPECT_THROW(device("model=b210,master_clock_rate=61.44e6")->get_rx_stream(on_channels({0, 1})), uhd::value_error);
-}
-
-TEST_F(Usrp, TheModelKeepsTheFpgasRulesOnBursts) {
-  using Report = uhd::async_metadata_t;
-  const auto usrp = device("isolation_db=0");
-  usrp->set_time_now(0.0);
-  const auto receiver = usrp->get_rx_stream(on_channels({0}));
-  const auto transmitter = usrp->get_tx_stream(on_channels({0}));
-  receiver->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
-  const auto send = [&](std::optional<SampleCount> at) {
-    uhd::tx_metadata_t metadata;
-    metadata.has_time_spec = at.has_value();
-    metadata.time_spec = uhd::time_spec_t::from_ticks(at.value_or(0), 1.92e6);
-    const std::vector<Sample> pulse = {0.5, 0, 0, 0, 0};
-    transmitter->send(pulse.data(), pulse.size(), metadata);
-  };
-  const auto hear = [&] {
-    std::vector<Sample> heard(1000);
-    uhd::rx_metadata_t metadata;
-    receiver->recv(heard.data(), heard.size(), metadata);
-    Places found;
-    for (int i = 0; i < 1000; ++i) {
-      if (std::abs(heard[i]) > 0.4) found.push_back(metadata.time_spec.to_ticks(1.92e6) + i);
-    }
-    return found;
-  };
-  const auto report = [&] {
-    Report message;
-    return transmitter->recv_async_msg(message, 0) ? std::optional(message.event_code) : std::nullopt;
-  };
-  send(100);
-  send(500);  // Inside a burst, the jump is ignored.
-  EXPECT_EQ(hear(), (Places{100, 105}));
-  EXPECT_EQ(report(), Report::EVENT_CODE_UNDERFLOW);
-  send(900);
-  EXPECT_EQ(report(), Report::EVENT_CODE_TIME_ERROR);
-  send(std::nullopt);  // Idle again, it sends at once.
-  EXPECT_EQ(hear(), Places{1000});
-
-  usrp->set_rx_antenna("TX/RX");
-  send(2500);
-  EXPECT_EQ(hear(), Places{});
-}
-
-TEST_F(Usrp, TheModelOverflowsOnASlowLinkOrWithFewBuffers) {
-  const auto overflows = [&](const std::string& args, std::chrono::milliseconds pause) {
-    const auto usrp = device("model=b210," + args);
-    usrp->set_rx_rate(15.36e6);
-    const auto receiver = usrp->get_rx_stream(on_channels({0}));
-    receiver->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
-    std::this_thread::sleep_for(pause);
-    std::vector<Sample> heard(15'360);
-    uhd::rx_metadata_t metadata;
-    for (int i = 0; i < 10 && metadata.error_code == 0; ++i) receiver->recv(heard.data(), heard.size(), metadata);
-    return metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
-  };
-  EXPECT_FALSE(overflows("link=usb3", {}));
-  EXPECT_TRUE(overflows("link=usb2", {}));
-  EXPECT_TRUE(overflows("clock=wall", std::chrono::milliseconds(3)));  // Its 16 frames hold 2.1 ms.
 }
 
 TEST_F(Usrp, PlansThatCannotWorkAreRefused) {
