@@ -56,8 +56,10 @@ Ticks AccessCell::start(Subframe subframe) const {
 
 bool AccessCell::fetch(Subframe subframe) {
   // The radio's oscillator errs alike on every carrier, so the donor's offset corrects ours too.
-  runner_.set_carrier_offsets(backhaul_.cfo_hz() * environment_.access_downlink_ratio,
-                              backhaul_.cfo_hz() * environment_.access_uplink_ratio);
+  const ue::Acquisition tracked = backhaul_.tracker().acquisition(subframe);
+  const double offset_hz = carrier_.follow(tracked.cfo_hz, tracked.cfo_deviation_hz);
+  runner_.set_carrier_offsets(offset_hz * environment_.access_downlink_ratio,
+                              offset_hz * environment_.access_uplink_ratio);
   return runner_.fetch(subframe - settings_.access.subframe_offset, start(subframe));
 }
 

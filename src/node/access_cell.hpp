@@ -4,6 +4,7 @@
 #include "frontend/half_duplex_gate.hpp"
 #include "node/cell_follower.hpp"
 #include "node/cell_runner.hpp"
+#include "node/steady_carrier.hpp"
 #include "un/guard_times.hpp"
 
 namespace lte_relay::node {
@@ -67,6 +68,7 @@ class AccessCell {
   const Environment& environment_;
   std::optional<un::GuardTimes> guard_;
   CellRunner runner_;
+  SteadyCarrier carrier_;
   std::optional<Change> change_;
 };
 

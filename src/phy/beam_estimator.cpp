@@ -177,11 +177,10 @@ class BeamPilots {
   }
 
   void describe(ChannelEstimate& estimate) const {
+    estimate.describe_as(crs_);
     estimate.ports = 1;
     estimate.varies = halves_ == 2;
-    estimate.rotation = crs_.rotation;
-    estimate.noise_power = crs_.noise_power;
-    estimate.sync = crs_.sync;
+    estimate.bends = false;
     for (int l = 0; l < max_symbols; ++l) estimate.time[l] = crs_.time[l] - times_[0];
   }
 

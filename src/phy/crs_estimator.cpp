@@ -3,14 +3,17 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "core/signal.hpp"
 #include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
 #include "phy/channel_memory.hpp"
 #include "phy/crs.hpp"
+#include "phy/crs_misfit.hpp"
 #include "phy/pilot_phase.hpp"
 #include "phy/smoothing.hpp"
+#include "phy/wiener_estimator.hpp"
 
 namespace lte_relay::phy {
 namespace {
@@ -18,6 +21,7 @@ namespace {
 constexpr int crs_spacing = 6;
 constexpr int most_crs_symbols = 4;
 constexpr float slot_time = 0.5F;
+constexpr float slope_noise_gain = 2 / (slot_time * slot_time);
 
 /// The trusted symbols in which a port has its pilots on the same subcarriers. A port has two such combs, which
 /// interleave; the lower one comes first.
@@ -54,17 +58,39 @@ class CrsEstimator::Work {
         series_(4 * cell.prb),
         ramp_(cell.subcarriers()),
         pilot_ramps_(3, 4 * cell.prb),
-        smooth_(cell.subcarriers() + row_multiple) {}
+        smooth_(cell.subcarriers() + row_multiple),
+        misfit_(cell),
+        blocks_(band_blocks(cell.subcarriers())),
+        wiener_(cell, {.layouts = 3 * cell.ports,
+                       .blocks = cell.ports * antennas * static_cast<int>(blocks_.size()),
+                       .pilots_in_block = BlockLayout::most_pilots,
+                       .block_width = SmoothBasis::max_width}) {}
 
   void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
                 ChannelMemory* memory) {
     assert(grid.planes() >= antennas_ && estimate.antennas() == antennas_);
+    const float origin = (symbol_time(cell_, trusted.begin) + symbol_time(cell_, trusted.end - 1)) / 2;
+    estimate_by_smoothing(grid, subframe, trusted, origin, estimate);
+    if (misfit_.fades_fast()) misfit_.limit_noise(noise_on_one_comb());
+    if (wiener_.is_needed(misfit_.falls_short(estimate))) {
+      for (int port = 0; port < cell_.ports; ++port) add_blocks(grid, subframe, trusted, port);
+      estimate_by_wiener_filter(trusted, origin, estimate);
+    }
+    for (int port = 0; port < cell_.ports && memory != nullptr; ++port) {
+      memory->refine(port, estimate_noise_[port], estimate);
+    }
+  }
+
+ private:
+  using Powers = BandSmoother::Result;
+
+  void estimate_by_smoothing(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, float origin,
+                             ChannelEstimate& estimate) {
     for (int port = 0; port < cell_.ports; ++port) {
       combs_[port] = combs_of(cell_, port, trusted);
       extract_pilots(grid, subframe, port);
     }
-    const std::optional<Measurement> frequency = measure_frequency();
-    const float origin = (symbol_time(cell_, trusted.begin) + symbol_time(cell_, trusted.end - 1)) / 2;
+    std::optional<Measurement> frequency = measure_frequency();
     set_time_axis(cell_, origin, frequency ? frequency->significant(2) : 0, estimate);
     for (int port = 0; port < cell_.ports; ++port) {
       for (Comb& comb : combs_[port]) comb.time -= origin;
@@ -74,7 +100,8 @@ class CrsEstimator::Work {
     make_ramps(tilt.significant(2));
 
     estimate.ports = cell_.ports;
-    estimate.varies = false;
+    estimate.varies = estimate.bends = false;
+    estimate.scattering.reset();
     estimate_noise_ = {};
     float signal = 0;
     float noise = 0;
@@ -85,14 +112,68 @@ class CrsEstimator::Work {
       noise += powers.noise;
     }
     for (float& power : estimate.noise_power) power = std::max(power, least_noise * signal);
+    if (frequency) frequency->deviation = std::hypot(frequency->deviation, misfit_.frequency_scatter());
     estimate.sync = make_sync_error(cell_, tilt, frequency, signal, noise);
-    for (int port = 0; port < cell_.ports && memory != nullptr; ++port) {
-      memory->refine(port, estimate_noise_[port], estimate);
+  }
+
+  /// That of an RE, from the slope of port 0.
+  float noise_on_one_comb() {
+    const int c = combs_[0][0].symbols.size() == 2 ? 0 : 1;
+    float sum = 0;
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      dsp::multiply_conjugate(pilots(0, antenna, c, 1), pilot_ramps_[c], series_);
+      sum += smoothers_[c].smooth(series_, false, std::nullopt, smooth_).noise;
+    }
+    return sum / (antennas_ * slope_noise_gain);
+  }
+
+  /// The two combs cannot tell a delay from one 22.2 us away, but for the block that holds the band's unused centre. So
+  /// it teaches, and few enough others that it is not outvoted.
+  void add_blocks(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, int port) {
+    constexpr int width = SmoothBasis::max_width;
+    constexpr int per_symbol = width / crs_spacing;
+    const int teaching_step = (static_cast<int>(blocks_.size()) + 2) / 3;
+    for (int b = 0; b < std::ssize(blocks_); ++b) {
+      const auto [start, kept_begin, kept_end] = blocks_[b];
+      BlockLayout layout = BlockLayout::at(cell_, start, width);
+      for (int l = trusted.begin; l < trusted.end; ++l) {
+        const auto offset = crs_offset(cell_, port, l);
+        for (int m = 0; offset && m < per_symbol; ++m) layout.pilots.push_back({*offset + crs_spacing * m, 2 * l});
+      }
+      if (layout.pilots.empty()) return;
+      const int middle = cell_.subcarriers() / 2;
+      const bool has_gap = layout.gap != BlockLayout::no_gap;
+      const bool teaches = port < 2 && (has_gap ? kept_begin < middle && middle <= kept_end : b % teaching_step == 0);
+      for (int antenna = 0; antenna < antennas_; ++antenna) {
+        const auto z = wiener_.add_block(layout, {port, antenna, start, kept_begin, kept_end, teaches});
+        for (int i = 0; i < layout.size(); i += per_symbol) {
+          const auto [offset, half_symbol] = layout.pilots[i];
+          const auto of_symbol = z.subspan(i, per_symbol);
+          copy_spaced(&grid.symbol(antenna, half_symbol / 2)[start + offset], crs_spacing, per_symbol, of_symbol.data(),
+                      1);
+          dsp::multiply_conjugate(of_symbol, crs_.sequence(subframe, half_symbol / 2).subspan(start / crs_spacing),
+                                  of_symbol);
+        }
+      }
     }
   }
 
- private:
-  using Powers = BandSmoother::Result;
+  void estimate_by_wiener_filter(SymbolRange trusted, float origin, ChannelEstimate& estimate) {
+    const float reach_us = Scattering::delay_us(Scattering::delay_count - 1);
+    const WienerEstimator::Result result = wiener_.estimate(
+        {{trusted.begin, std::min(trusted.end, cell_.symbols_per_subframe())}, origin, reach_us}, estimate);
+    result.describe(cell_, 1, 1, estimate);
+    for (int port = 0; port < cell_.ports; ++port) {
+      const auto pilots =
+          static_cast<float>(2 * cell_.prb * (combs_[port][0].symbols.size() + combs_[port][1].symbols.size()));
+      estimate_noise_[port] = {std::reduce(result.noise.begin(), result.noise.end()) * result.noise_kept,
+                               result.noise_kept * pilots * antennas_};
+      for (int antenna = 0; antenna < antennas_ && pilots == 0; ++antenna) {
+        for (int power = 0; power < estimate.terms(); ++power)
+          std::ranges::fill(estimate.term(port, antenna, power), Sample{});
+      }
+    }
+  }
 
   /// At first the pilots of a comb's n-th symbol. After fold_slots(), their mean and their slope.
   std::span<Sample> pilots(int port, int antenna, int comb, int n) {
@@ -216,8 +297,8 @@ class CrsEstimator::Work {
     smooth({{{}, change}}, false, slope);
   }
 
-  /// Returns the noise power of an RE, if the slope tells it.
-  std::optional<float> estimate_slope(int port, int antenna, ChannelEstimate& estimate) {
+  /// Returns nothing if the port's pilots never repeat a subcarrier.
+  std::optional<Powers> estimate_slope(int port, int antenna, ChannelEstimate& estimate) {
     const Combs& combs = combs_[port];
     const auto slope = estimate.slope(port, antenna);
     std::array<std::span<const Sample>, 2> rows;
@@ -227,7 +308,7 @@ class CrsEstimator::Work {
     if (!rows[0].empty() || !rows[1].empty()) {
       const Powers powers = smooth(rows, false, slope);
       estimate.varies |= powers.signal > 0;
-      return powers.noise * slot_time * slot_time / 2;
+      return powers;
     }
     if (port >= 2 && estimate.varies && !combs[0].symbols.empty() && !combs[1].symbols.empty()) {
       estimate_slope_across_combs(port, antenna, slope);
@@ -238,7 +319,7 @@ class CrsEstimator::Work {
   }
 
   std::optional<Powers> estimate_link(int port, int antenna, ChannelEstimate& estimate) {
-    std::optional<float> noise_in_slope = estimate_slope(port, antenna, estimate);
+    const std::optional<Powers> of_slope = estimate_slope(port, antenna, estimate);
     const auto slope = estimate.slope(port, antenna);
     std::array<std::span<const Sample>, 2> rows;
     int combs = 0;
@@ -257,11 +338,14 @@ class CrsEstimator::Work {
       std::ranges::fill(estimate.centre(port, antenna), Sample{});
       return std::nullopt;
     }
-    if (noise_in_slope) *noise_in_slope *= noise_share / combs;
+    const float noise_gain = noise_share / combs;
+    const auto noise_in_slope =
+        of_slope ? std::optional(of_slope->noise / slope_noise_gain * noise_gain) : std::nullopt;
     Powers powers = smooth(rows, true, estimate.centre(port, antenna), noise_in_slope);
     estimate_noise_[port].power += powers.noise * powers.noise_kept;
     estimate_noise_[port].dimensions += powers.noise_kept * combs * 2 * cell_.prb;
-    powers.noise *= combs / noise_share;
+    if (port < 2) misfit_.add(antenna, {powers, of_slope, noise_gain, slope_noise_gain});
+    powers.noise /= noise_gain;
     return powers;
   }
 
@@ -291,6 +375,9 @@ class CrsEstimator::Work {
   AlignedVector<Sample> ramp_;
   Signal pilot_ramps_;  // `ramp_` at the pilots of each smoother.
   AlignedVector<Sample> smooth_;
+  CrsMisfit misfit_;
+  std::vector<BandBlock> blocks_;
+  WienerEstimator wiener_;
 };
 
 CrsEstimator::CrsEstimator(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}

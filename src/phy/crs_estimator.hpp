@@ -9,7 +9,7 @@ namespace lte_relay::phy {
 
 class ChannelMemory;
 
-/// Owns scratch: one per thread.
+/// Owns scratch: one per thread. It follows the statistics of long echoes and fast fading, so it serves one cell.
 class CrsEstimator {
  public:
   /// To search for the number of ports, make it for four and lower `ports` in the estimate: a port that is not sent

@@ -32,6 +32,12 @@ double false_alarm_probability(double ratio, int bins, int noise_bins) {
   return sum;
 }
 
+bool clearly_exceeds(float mean, int bins, float other_mean, int other_bins) {
+  constexpr double false_alarm = 1e-6;
+  if (bins == 0 || other_bins == 0 || !(mean > 2 * other_mean)) return false;
+  return false_alarm_probability(static_cast<double>(mean) * bins / other_mean, bins, other_bins) < false_alarm;
+}
+
 float noise_among(std::span<float> energies) {
   const auto eighth = energies.begin() + std::ssize(energies) / 8;
   std::ranges::nth_element(energies, eighth);

@@ -10,6 +10,10 @@ namespace lte_relay::phy {
 /// NaN.
 [[nodiscard]] double false_alarm_probability(double ratio, int bins, int noise_bins);
 
+/// Whether one mean of so many noise-like energies is over twice another, and chance would make it so less than once in
+/// a million times.
+[[nodiscard]] bool clearly_exceeds(float mean, int bins, float other_mean, int other_bins);
+
 /// The mean of those energies that are noise, when up to seven in eight are not. Reorders them.
 [[nodiscard]] float noise_among(std::span<float> energies);
 

@@ -1,7 +1,6 @@
 #include "phy/dmrs_estimator.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <cstring>
 
@@ -9,61 +8,12 @@
 #include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
 #include "phy/beam_pooling.hpp"
+#include "phy/dmrs_layout.hpp"
+#include "phy/dmrs_misfit.hpp"
 #include "phy/pilot_phase.hpp"
-#include "phy/smoothing.hpp"
+#include "phy/wiener_estimator.hpp"
 
 namespace lte_relay::phy {
-namespace {
-
-constexpr int largest_bundle = 3;
-constexpr int most_pilots_per_prb = 8;  // In one half: those of port 5 with the extended prefix.
-constexpr int port_groups = max_layers / 2;
-
-/// Where the two ports that share REs have their pilots in one half of the subframe, and the bases that fit there.
-class PilotLayout {
- public:
-  /// Costs nothing while the pilots stay where they were.
-  void set(unsigned mask, int largest_block) {
-    if (mask != mask_) bases_made_ = 0;
-    mask_ = mask;
-    offsets_.clear();
-    for (int k = 0; mask != 0 && k < largest_block * subcarriers_per_prb; ++k) {
-      if ((mask >> k % subcarriers_per_prb & 1) != 0) offsets_.push_back(k);
-    }
-    per_prb_ = offsets_.size() / largest_block;
-    for (; mask != 0 && bases_made_ < largest_block; ++bases_made_) {
-      bases_[bases_made_] = SmoothBasis(offsets(bases_made_ + 1));
-    }
-  }
-
-  [[nodiscard]] int per_prb() const { return static_cast<int>(per_prb_); }
-  /// How many of a PRB's pilots lie below a subcarrier.
-  [[nodiscard]] int below(int subcarrier) const { return std::popcount(mask_ & ((1U << subcarrier) - 1)); }
-  [[nodiscard]] std::span<const int> offsets(int prbs) const { return {offsets_.data(), per_prb_ * prbs}; }
-  [[nodiscard]] const SmoothBasis& basis(int prbs) const { return bases_[prbs - 1]; }
-
- private:
-  unsigned mask_ = 0;
-  std::size_t per_prb_ = 0;
-  int bases_made_ = 0;
-  BoundedVector<int, row_multiple> offsets_;
-  std::array<SmoothBasis, largest_bundle> bases_;
-};
-
-/// Adjacent PRBs that share a precoder.
-struct Block {
-  int first;
-  int prbs;
-};
-
-struct Half {
-  PrbSet prbs;
-  float time = 0;
-  BoundedVector<Block, max_prb> blocks;
-  std::array<PilotLayout, port_groups> layouts;
-};
-
-}  // namespace
 
 // Ports count from 7 here (or from 5), and include the unused partner of an odd one out.
 class DmrsEstimator::Work {
@@ -76,12 +26,16 @@ class DmrsEstimator::Work {
         coefficients_(max_layers * antennas * 2, cell.prb * row_multiple),
         means_(coefficients_.channels() * cell.prb),
         smooth_(2, cell.subcarriers() + row_multiple),
-        ramp_(cell.subcarriers()) {}
+        ramp_(cell.subcarriers()),
+        wiener_(cell, {.layouts = port_groups * (largest_bundle + 1),
+                       .blocks = max_layers * antennas * cell.prb,
+                       .pilots_in_block = 3 * most_pilots_per_prb,
+                       .block_width = largest_bundle * subcarriers_per_prb}) {}
 
   void reconfigure(const Cell& cell) { cell_ = cell; }
 
   void estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
-                const Amplitudes& amplitudes, ChannelEstimate& estimate) {
+                const Amplitudes& amplitudes, const ChannelEstimate* crs, ChannelEstimate& estimate) {
     assert(grid.planes() >= antennas_ && estimate.antennas() == antennas_);
     lay_out(subframe, allocation);
     const float origin = (halves_[0].time + halves_[1].time) / 2;
@@ -94,22 +48,35 @@ class DmrsEstimator::Work {
     const bool has_both_halves = (halves_[0].prbs & halves_[1].prbs & present_).any();
     const auto frequency = has_both_halves ? frequency_between_halves() : frequency_within_half();
     // From one half alone the error is carried far beyond the pilots, so only a glaring one is corrected.
-    if (const float correction = frequency ? frequency->significant(has_both_halves ? 2 : 4) : 0; correction != 0) {
+    const float correction = frequency ? frequency->significant(has_both_halves ? 2 : 4) : 0;
+    const float pilot_gain = covered_ ? 2 : 1;
+    const float despreading_gain = pilot_gain * std::pow(dmrs_boost(layers_), 2.0F);
+    estimate.ports = layers_;
+    const Scattering* known = crs != nullptr && crs->scattering ? &*crs->scattering : nullptr;
+    if (wiener_.is_needed(known != nullptr || falls_short(crs, despreading_gain))) {
+      despread(grid, allocation, amplitudes, estimate);
+      WienerEstimator::Result result = estimate_by_wiener_filter(subframe, origin, known, estimate);
+      if (!estimate.varies) set_time_axis(cell_, origin, correction, estimate);
+      if (!result.frequency) result.frequency = frequency;
+      return result.describe(cell_, despreading_gain, pilot_gain, estimate);
+    }
+    if (correction != 0) {
       set_time_axis(cell_, origin, correction, estimate);
       despread(grid, allocation, amplitudes, estimate);
       analyse();
     }
 
     const float signal = synthesise(estimate);
-    const float despreading_gain = (covered_ ? 2 : 1) * std::pow(dmrs_boost(layers_), 2.0F);
     for (int antenna = 0; antenna < antennas_; ++antenna) {
       estimate.noise_power[antenna] = std::max(despreading_gain * noise_of_antenna_[antenna], least_noise * signal);
     }
-    estimate.ports = layers_;
-    estimate.sync = make_sync_error(cell_, tilt, frequency, signal, (covered_ ? 2 : 1) * noise_);
+    estimate.sync = make_sync_error(cell_, tilt, frequency, signal, pilot_gain * noise_);
   }
 
  private:
+  using Block = DmrsBlock;
+  using Half = DmrsHalf;
+
   /// Those of the whole band, side by side. analyse() takes the tilt out of them.
   std::span<Sample> pilots(int port, int antenna, int half) {
     return pilots_[(port * antennas_ + antenna) * 2 + half].first(layout(port, half).per_prb() * cell_.prb);
@@ -149,6 +116,7 @@ class DmrsEstimator::Work {
   void lay_out_half(const DmrsAllocation& allocation, int h, int bundle) {
     Half& half = halves_[h];
     int symbols = 0;
+    int symbol_sum = 0;
     float time_sum = 0;
     for (std::size_t port = 0; port < ports_.size(); port += 2) {
       unsigned mask = 0;
@@ -157,11 +125,13 @@ class DmrsEstimator::Work {
         for (int m = 0; m < ports_[port].per_prb(); ++m)
           mask |= 1U << (symbol.first_subcarrier + m * ports_[port].spacing());
         time_sum += symbol_time(cell_, symbol.symbol);
+        symbol_sum += symbol.symbol;
         ++symbols;
       }
       if (mask != 0) half.layouts[port / 2].set(mask, bundle);
     }
     half.time = symbols > 0 ? time_sum / symbols : halves_[0].time;
+    half.half_symbol = 2 * symbol_sum / std::max(symbols, 1);
     half.prbs = symbols > 0 ? ports_[0].prbs(allocation, h) : PrbSet{};
     half.blocks.clear();
     for (int n = 0; n < cell_.prb; ++n) {
@@ -353,6 +323,63 @@ class DmrsEstimator::Work {
     return count > 0 && change > expected * (2 + 3.0F / count) ? 1 - expected / change : 0;
   }
 
+  /// Whether the smoothing would take echoes for noise, or a straight line miss the fading. Looks at every eighth
+  /// subframe.
+  bool falls_short(const ChannelEstimate* crs, float despreading_gain) {
+    constexpr int subframes_between_checks = 8;
+    if (until_check_-- > 0) return false;
+    until_check_ = subframes_between_checks - 1;
+    DmrsMisfit misfit;
+    for (const Block block : halves_[0].blocks) {
+      if (!present_[block.first]) continue;
+      const auto of = [&](int port, int antenna, int h) {
+        return coefficients(port, antenna, h, block)
+            .first(halves_[h].prbs[block.first] ? basis(port, h, block).size() : 0);
+      };
+      for_each_layer_link([&](int port, int antenna) {
+        misfit.add_layer(of(port, antenna, 0), of(port, antenna, 1), block.prbs);
+        if (covered_ && layers_ == 1) misfit.add_unused_port(of(port ^ 1, antenna, 0));
+      });
+    }
+    if (crs == nullptr) return misfit.falls_short(std::nullopt);
+    return misfit.falls_short(std::ranges::max(std::span(crs->noise_power).first(antennas_)) / despreading_gain);
+  }
+
+  void add_to_wiener_filter(int port, Block block) {
+    const int first = subcarriers_per_prb * block.first;
+    const int width = subcarriers_per_prb * block.prbs;
+    BlockLayout places = BlockLayout::at(cell_, first, width);
+    for (int h = 0; h < 2; ++h) {
+      if (!halves_[h].prbs[block.first]) continue;
+      for (const int k : layout(port, h).offsets(block.prbs)) places.pilots.push_back({k, halves_[h].half_symbol});
+    }
+    const bool present = present_[block.first] || present_.none();
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      auto next =
+          wiener_.add_block(places, {port - first_layer_, antenna, first, first, first + width, present, present})
+              .begin();
+      for (int h = 0; h < 2; ++h) {
+        if (!halves_[h].prbs[block.first]) continue;
+        const int per_prb = layout(port, h).per_prb();
+        next = std::copy_n(&pilots(port, antenna, h)[per_prb * block.first], per_prb * block.prbs, next);
+      }
+    }
+  }
+
+  WienerEstimator::Result estimate_by_wiener_filter(Subframe subframe, float origin, const Scattering* known,
+                                                    ChannelEstimate& estimate) {
+    for (int h = 0; h < 2; ++h) {
+      for (const Block block : halves_[h].blocks) {
+        if (h == 1 && halves_[0].prbs[block.first]) continue;
+        for (int port = first_layer_; port < first_layer_ + layers_; ++port) add_to_wiener_filter(port, block);
+      }
+    }
+    // Half the span of delays that the pilots' spacing tells apart. The halves double it where they are staggered.
+    const bool staggered = !halves_[1].blocks.empty() && layout(0, 0).offsets(1)[0] != layout(0, 1).offsets(1)[0];
+    const float reach_us = (staggered ? 2.0F : 1.0F) * 1e3F / (2 * 15 * ports_[0].spacing());
+    return wiener_.estimate({{1, cell_.downlink_symbols(subframe)}, origin, reach_us, known}, estimate);
+  }
+
   /// Steadies the mean of each PRB that is not in a bundle.
   void pool_means() {
     PrbSet lone;
@@ -400,6 +427,8 @@ class DmrsEstimator::Work {
     }
     const float gain = slope_gain();
     estimate.varies = gain > 0;
+    estimate.bends = false;
+    estimate.scattering.reset();
     signal /= std::max(blocks, 1);
     constexpr float ample_snr = 630;  // 28 dB, above which pooling is not worth its time.
     if (covered_ && signal < ample_snr * noise_) pool_means();
@@ -473,6 +502,8 @@ class DmrsEstimator::Work {
   float noise_ = 0;
   std::array<float, max_antennas> noise_of_antenna_{};
   std::array<std::array<CoefficientPowers::Gains, largest_bundle>, 2> gains_;
+  WienerEstimator wiener_;
+  int until_check_ = 0;
 };
 
 DmrsEstimator::DmrsEstimator(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}
@@ -483,9 +514,9 @@ DmrsEstimator::~DmrsEstimator() = default;
 void DmrsEstimator::reconfigure(const Cell& cell) { work_->reconfigure(cell); }
 
 void DmrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
-                             ChannelEstimate& estimate, const Amplitudes& amplitudes) {
+                             ChannelEstimate& estimate, const Amplitudes& amplitudes, const ChannelEstimate* crs) {
   const StageTimer timer(Stage::estimation);
-  work_->estimate(grid, subframe, allocation, amplitudes, estimate);
+  work_->estimate(grid, subframe, allocation, amplitudes, crs, estimate);
 }
 
 }  // namespace lte_relay::phy

@@ -8,7 +8,8 @@
 
 namespace lte_relay::phy {
 
-/// Owns scratch: one per thread. It remembers nothing from one subframe to the next.
+/// Owns scratch: one per thread. From one subframe to the next it remembers only the statistics of long echoes and fast
+/// fading.
 class DmrsEstimator {
  public:
   DmrsEstimator(const Cell& cell, int antennas);
@@ -22,8 +23,9 @@ class DmrsEstimator {
   /// Estimates the channel of each layer's data in the allocation's PRBs, and leaves the other PRBs alone. The port
   /// that shares its REs is despread away, whether it is sent or not. PRBs that turn out to hold no DM-RS do not spoil
   /// the others or the SyncError, so a whole R-PDCCH set may be given. `amplitudes` are those of the pilots.
+  /// `crs` is the estimate from the CRS in the same grid, if there is one, which tells of the noise and the echoes.
   void estimate(const ResourceGrid& grid, Subframe subframe, const DmrsAllocation& allocation,
-                ChannelEstimate& estimate, const Amplitudes& amplitudes = {});
+                ChannelEstimate& estimate, const Amplitudes& amplitudes = {}, const ChannelEstimate* crs = nullptr);
 
  private:
   class Work;

@@ -40,6 +40,7 @@ class Observer {
         ports(ports_used),
         stride_(grid.stride()),
         varies_(estimate.varies),
+        bends_(estimate.terms() > 2),
         time_(estimate.time),
         amplitudes_(amplitudes.of_symbol) {
     for (int l = 0; l < max_symbols; ++l) {
@@ -50,8 +51,8 @@ class Observer {
       whitening_[a] = estimate.noise_power[a] > 0 ? 1 / std::sqrt(estimate.noise_power[a]) : 0;
       samples_[a] = grid.symbol(a, 0).data();
       for (int port = 0; port < ports; ++port) {
-        centre_[a][port] = estimate.centre(port, a).data();
-        slope_[a][port] = estimate.slope(port, a).data();
+        for (int power = 0; power < estimate.terms(); ++power)
+          terms_[a][port][power] = estimate.term(port, a, power).data();
       }
     }
   }
@@ -64,7 +65,11 @@ class Observer {
     const int size = std::ssize(res);
     for (int first = 0; first < size; first += batch) {
       const int end = std::min(first + batch, size);
-      observe(res.subspan(first, end - first), observed);
+      if (bends_) {
+        observe<true>(res.subspan(first, end - first), observed);
+      } else {
+        observe<false>(res.subspan(first, end - first), observed);
+      }
       const Observed* next = observed;
       for (int i = first; i < end; i += lanes) visit(*next++, i, std::min(lanes, size - i));
     }
@@ -74,6 +79,7 @@ class Observer {
   const int ports;
 
  private:
+  template <bool Bends>
   HWY_FLATTEN HWY_NOINLINE void observe(std::span<const Re> res, Observed* observed) const {
     const int antenna_count = antennas;  // In registers, whatever is stored.
     const int port_count = ports;
@@ -87,8 +93,15 @@ class Observer {
           const Floats whitening = all(whitening_[a]);
           observed->y[a] = where.read(samples_[a], stride_) * rotation * whitening;
           for (int port = 0; port < port_count; ++port) {
-            Complex h = where.read_row(centre_[a][port]);
-            if (varies) h = add_product(h, where.read_row(slope_[a][port]), time);
+            const Sample* const* terms = terms_[a][port];
+            Complex h = where.read_row(terms[Bends ? ChannelEstimate::most_terms - 1 : 0]);
+            if constexpr (Bends) {
+              for (int power = ChannelEstimate::most_terms - 2; power >= 0; --power) {
+                h = add_product(where.read_row(terms[power]), h, time);
+              }
+            } else if (varies) {
+              h = add_product(h, where.read_row(terms[1]), time);
+            }
             observed->h[a][port] = h * (amplitude * whitening);
           }
         }
@@ -98,14 +111,14 @@ class Observer {
 
   int stride_;
   bool varies_;
+  bool bends_;
   std::array<float, max_symbols> time_;
   std::array<float, max_symbols> amplitudes_;
   std::array<float, max_symbols> rotation_re_;
   std::array<float, max_symbols> rotation_im_;
   float whitening_[max_antennas];
   const Sample* samples_[max_antennas];
-  const Sample* centre_[max_antennas][max_ports];
-  const Sample* slope_[max_antennas][max_ports];
+  const Sample* terms_[max_antennas][max_ports][ChannelEstimate::most_terms];
 };
 
 /// Layer demapping: writes `count` values to every `step`-th place from `first` on.

@@ -67,11 +67,12 @@ void InterferenceRejector::measure(Reception heard, Subframe subframe, SymbolRan
   whitened_.reset();
   make_weights(per_prb);
   const ChannelEstimate& raw = heard.estimate;
-  estimate_ = raw;
+  estimate_.describe_as(raw);
   estimate_.noise_power.fill(1);
   for (int port = 0; port < cell_.ports; ++port) {
-    whiten([&](int a) { return raw.centre(port, a); }, [&](int a) { return estimate_.centre(port, a); });
-    if (raw.varies) whiten([&](int a) { return raw.slope(port, a); }, [&](int a) { return estimate_.slope(port, a); });
+    for (int power = 0; power < raw.terms(); ++power) {
+      whiten([&](int a) { return raw.term(port, a, power); }, [&](int a) { return estimate_.term(port, a, power); });
+    }
   }
 }
 
@@ -106,6 +107,11 @@ int InterferenceRejector::gather(Reception heard, Subframe subframe, SymbolRange
       const auto r = residuals_[a];
       for (int m = 0, k = *offset; m < pilots; ++m, k += crs_spacing) {
         r[m] = row[k] - sent[m] * rotation * (estimate.varies ? centre[k] + time * slope[k] : centre[k]);
+      }
+      for (int power = 2; power < estimate.terms(); ++power) {
+        const auto term = estimate.term(port, a, power);
+        const Sample weight = rotation * std::pow(time, static_cast<float>(power));
+        for (int m = 0; m < pilots; ++m) r[m] -= sent[m] * weight * term[*offset + crs_spacing * m];
       }
       for (int b = 0; b <= a; ++b) {
         const auto other = residuals_[b];

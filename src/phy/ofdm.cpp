@@ -60,7 +60,7 @@ void OfdmDemodulator::demodulate(ConstSignalView samples, SymbolRange symbols, S
   const int size = fft_.size();
   const int half = cell_.subcarriers() / 2;
   const double stretch = timing.clock_ppm * 1e-6;
-  const double advance = cell_.prefix_length(1) / 3.0;
+  const double advance = cell_.prefix_length(1) * timing.window_lead;
   assert(samples.channels() >= grid.planes() && samples.length() >= size);
   std::optional<double> ramp_delay;
   for (int l = symbols.begin; l < std::min(symbols.end, grid.symbols()); ++l) {

@@ -21,12 +21,17 @@ class OfdmModulator {
   AlignedVector<Sample> bins_;
 };
 
+/// Echoes trail further behind their centre than they come before it.
+inline constexpr float usual_window_lead = 1.0F / 3;
+
 /// Where the signal lies in a subframe's samples.
 struct SampleTiming {
   /// How long after sample 0 the subframe begins. Meant for the fraction that slicing leaves.
   double offset_samples = 0;
   /// Positive when a subframe spans more samples than it should, as when our sample clock is the faster one.
   double clock_ppm = 0;
+  /// Each window opens this share of a prefix early, so a path may come that much too soon or the rest too late.
+  float window_lead = usual_window_lead;
 };
 
 /// Owns scratch: one per thread.
@@ -35,8 +40,7 @@ class OfdmDemodulator {
   explicit OfdmDemodulator(const Cell& cell);
 
   /// Fills `symbols` of the grid, a plane per channel, and leaves the others alone. `samples` begin with the subframe
-  /// and reach at least to the end of `symbols`. Each window opens a third of a prefix early, so a signal may come
-  /// that much too soon or twice that too late; the phase that this causes is taken out.
+  /// and reach at least to the end of `symbols`. The phase that the window's lead causes is taken out.
   void demodulate(ConstSignalView samples, SymbolRange symbols, SampleTiming timing, ResourceGrid& grid);
 
  private:

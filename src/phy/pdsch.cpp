@@ -60,7 +60,8 @@ class PdschReceiver::Work {
     const Amplitudes amplitudes = received_amplitudes(cell, pdsch);
     if (precoding.scheme == Scheme::dmrs) {
       dmrs_estimator_.reconfigure(cell.cell);
-      dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes);
+      dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes,
+                               &crs_estimate);
       if (known_beams != nullptr) dmrs_estimate_ = *known_beams;
       result.dmrs_sync = dmrs_estimate_.sync;
     }

@@ -7,9 +7,20 @@
 #include "dsp/conjugate_product.hpp"
 #include "phy/detection.hpp"
 #include "phy/rows.hpp"
+#include "phy/sc_fdma.hpp"
 #include "phy/shrinkage.hpp"
+#include "phy/slot_interpolation.hpp"
 
 namespace lte_relay::phy {
+namespace {
+
+constexpr double radians_per_us = -2 * std::numbers::pi * 15e-3;  // From one subcarrier to the next.
+constexpr float transform_reach_us = 1e3F / 30;
+
+// An error of this share of the noise costs 1 dB.
+constexpr float harmful_share = 0.25F;
+
+}  // namespace
 
 PuschEstimator::PuschEstimator(const CellConfig& config, int antennas)
     : cell_(config.cell),
@@ -36,19 +47,20 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
   const StageTimer timer(Stage::estimation);
   m_sc_ = subcarriers_per_prb * pusch.prb_count;
   hopping_ = pusch.first_prb[0] != pusch.first_prb[1];
-  turn_ = 0;
-  const double slope = least_squares(pusch, subframe, grid);
-  if (!std::isfinite(slope)) return {};
-  make_geometric_row(1, 2 * std::numbers::pi * slope, std::span(ramp_).first(m_sc_));
-  for (int slot = 0; slot < 2; ++slot) {
-    for (int antenna = 0; antenna < antennas_; ++antenna) {
-      dsp::multiply_conjugate(part(slot, antenna), ramp_, part(slot, antenna));
-      cosine_transform(part(slot, antenna));
-    }
+  turn_ = shortfall_ = 0;
+  least_squares(pusch, subframe, grid);
+  const double delay_us = mean_delay_us();
+  if (!std::isfinite(delay_us)) return {};
+  transform_about(delay_us);
+  Echoes echoes{delay_us, m_sc_ / 8, delay_us};
+  if (has_long_echoes()) {
+    least_squares(pusch, subframe, grid);
+    echoes = find_echoes().value_or(echoes);
+    transform_about(echoes.centre_us);
   }
 
   const int branches = 2 * antennas_;
-  const int signal_bins = m_sc_ / 8;
+  const int signal_bins = echoes.bins;
   const float power = energy(0, m_sc_) / (branches * m_sc_);
   if (!std::isnormal(power)) return {};
   const int noise_bins = branches * m_sc_ / 2;
@@ -56,22 +68,50 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
   const float snr = std::max(power / noise - 1, 1e-3F);
   Estimate result{.false_alarm =
                       false_alarm_probability(energy(0, signal_bins) / noise, branches * signal_bins, noise_bins)};
-  result.quality.snr_db = 10 * std::log10(snr);
   result.quality.power_db = 10 * std::log10(snr * noise);
-  if (snr * snr / (1 + snr) * branches * m_sc_ > 50) result.quality.timing_error = to_ticks(-slope / 15e3);
+  if (snr * snr / (1 + snr) * branches * m_sc_ > 50)
+    result.quality.timing_error = to_ticks(1e-6 * echoes.timing_error_us);
 
-  if (!hopping_) separate_mean_and_slope(signal_bins);
+  if (!hopping_) separate_mean_and_slope(signal_bins, noise);
   const float part_noise = hopping_ ? noise : noise / 2;
   const std::array kept = {smooth(0, part_noise), smooth(1, part_noise)};
   varies_ = kept[1] > 0;
-  result.noise = noise * (1 + (kept[0] + kept[1]) / 2);
+  signal_ = snr * noise;
+  noise_ = noise * (1 + (kept[0] + kept[1]) / 2);
+  if (varies_ && !hopping_) measure_fading();
+  result.quality.snr_db = 10 * std::log10(shortfall_ > 0 ? effective_snr() : snr);
   return result;
 }
 
-ChannelLine PuschEstimator::channel(int symbol) const {
+PuschEstimator::SymbolChannel PuschEstimator::channel(int symbol) const {
   const auto view = [&](int which) { return parts_[which].view().slice(0, m_sc_); };
-  if (hopping_) return {view(symbol / cell_.symbols_per_slot()), view(1), 0};
-  return {view(0), view(1), varies_ ? time_of(symbol) : 0};
+  if (hopping_) return {{view(symbol / cell_.symbols_per_slot()), view(1), 0}, 1, noise_};
+  if (shortfall_ == 0) return {{view(0), view(1), varies_ ? time_of(symbol) : 0}, 1, noise_};
+  const auto [gain, time, error] = interpolate_slots(shortfall_, time_of(symbol));
+  return {{view(0), view(1), time}, gain, noise_ + error * signal_};
+}
+
+// A straight line errs most in the subframe's first symbol, by about 1.5 times the square of the shortfall.
+void PuschEstimator::measure_fading() {
+  constexpr float least_shortfall = 0.03F;  // A Doppler spread of 110 Hz.
+  std::array<float, 2> energies{};
+  for (int i = 0; i < 2 * antennas_; ++i)
+    energies[i % 2] += dsp::inner_product(part(i % 2, i / 2), part(i % 2, i / 2)).real();
+  const float shortfall = std::min(2 * energies[1] / (energies[0] + energies[1]), 1.0F);
+  if (shortfall > least_shortfall && signal_ > noise_ &&
+      1.5F * shortfall * shortfall * signal_ > harmful_share * noise_) {
+    shortfall_ = shortfall;
+  }
+}
+
+// The SNR that would carry as much in every symbol.
+float PuschEstimator::effective_snr() const {
+  float sum = 0;
+  for (int l = 0; l < cell_.symbols_per_subframe(); ++l) {
+    if (l % cell_.symbols_per_slot() == pusch_reference_symbol(cell_)) continue;
+    sum += std::log((signal_ + noise_) / channel(l).noise);
+  }
+  return std::expm1(sum / (cell_.symbols_per_subframe() - 2));
 }
 
 // -1 at the first reference symbol, and 1 at the second.
@@ -79,21 +119,66 @@ float PuschEstimator::time_of(int symbol) const {
   return 2.0F * (symbol - pusch_reference_symbol(cell_)) / cell_.symbols_per_slot() - 1;
 }
 
-// Returns the mean phase step between subcarriers, in turns. It is unambiguous for delays within 5.5 us.
-double PuschEstimator::least_squares(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid) {
-  constexpr int lag = 6;
+void PuschEstimator::least_squares(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid) {
   const auto reference = std::span(input_).first(m_sc_);
-  Sample turn;
   for (int slot = 0; slot < 2; ++slot) {
     sequences_.pusch_reference(slot_number(subframe, slot), pusch.cyclic_shift_field, reference);
     for (int antenna = 0; antenna < antennas_; ++antenna) {
       const auto symbol = grid.symbol(antenna, slot * cell_.symbols_per_slot() + pusch_reference_symbol(cell_));
       const auto h = part(slot, antenna);
       dsp::multiply_conjugate(symbol.subspan(subcarriers_per_prb * pusch.first_prb[slot].value, m_sc_), reference, h);
-      turn += dsp::inner_product(h.subspan(lag), h.first(m_sc_ - lag));
     }
   }
-  return std::arg(turn) / (2 * std::numbers::pi * lag);
+}
+
+// It is unambiguous for delays within 5.5 us.
+double PuschEstimator::mean_delay_us() {
+  constexpr int lag = 6;
+  Sample turn;
+  for (int i = 0; i < 2 * antennas_; ++i) {
+    const auto h = part(i / antennas_, i % antennas_);
+    turn += dsp::inner_product(h.subspan(lag), h.first(m_sc_ - lag));
+  }
+  return std::arg(turn) / (radians_per_us * lag);
+}
+
+void PuschEstimator::transform_about(double delay_us) {
+  make_geometric_row(1, radians_per_us * delay_us, std::span(ramp_).first(m_sc_));
+  for (int i = 0; i < 2 * antennas_; ++i) {
+    const auto h = part(i % 2, i / 2);
+    dsp::multiply_conjugate(h, ramp_, h);
+    cosine_transform(h);
+  }
+}
+
+// Whether there is much beyond the lowest eighth, or enough within it to leave the window if it comes early.
+bool PuschEstimator::has_long_echoes() {
+  const int branches = 2 * antennas_;
+  const int near = std::max(m_sc_ / 24, 1);
+  const int far = std::max(m_sc_ / 8, 2);
+  const int beyond = 3 * m_sc_ / 4;
+  const float noise = energy(beyond, m_sc_ - beyond) / (branches * (m_sc_ - beyond));
+  const int far_bins = branches * (beyond - far);
+  if (clearly_exceeds(energy(far, beyond - far) / far_bins, far_bins, noise, branches * (m_sc_ - beyond))) return true;
+  const Path middle{-transform_reach_us * (near + far) / (2 * m_sc_), 1};
+  const float interference = Window::of(cell_, uplink_window_lead).interference({&middle, 1});
+  return interference * energy(near, far - near) > harmful_share * noise * branches * m_sc_;
+}
+
+// To the PUCCH, a path 5.6 us off is on another user's cyclic shift. So the first strong path should come on time as
+// far as the window allows, and never much off it, even if a weak one then misses the window.
+std::optional<PuschEstimator::Echoes> PuschEstimator::find_echoes() {
+  constexpr float pucch_reach_us = 3;
+  for (int i = 0; i < 2 * antennas_; ++i) finder_.add(part(i % 2, i / 2));
+  const PathFinder::Paths paths = finder_.take_paths(1);
+  if (paths.empty()) return std::nullopt;
+  const float strongest = std::ranges::max(paths, {}, &Path::power).power;
+  const Path first_strong = *std::ranges::find_if(paths, [&](Path path) { return path.power > strongest / 4; });
+  const float half_span_us = (paths.back().delay_us - paths.front().delay_us) / 2;
+  const float best_us = Window::of(cell_, uplink_window_lead).best_shift_us(as_span(paths), first_strong.delay_us);
+  return Echoes{paths.front().delay_us + half_span_us,
+                std::min(m_sc_ / 8 + static_cast<int>(m_sc_ * half_span_us / transform_reach_us), m_sc_ / 2),
+                std::clamp(best_us, first_strong.delay_us - pucch_reach_us, first_strong.delay_us + pucch_reach_us)};
 }
 
 // The orthonormal DCT-II, from a DFT of the even values followed by the odd ones backward.
@@ -140,12 +225,21 @@ float PuschEstimator::energy(int first, int count) {
 }
 
 // A frequency error turns the whole channel alike. Without it, the difference of a static channel is only noise.
-void PuschEstimator::separate_mean_and_slope(int signal_bins) {
+// But where fading has left the slots little in common, the turn between them is mere chance.
+void PuschEstimator::separate_mean_and_slope(int signal_bins, float noise) {
+  constexpr float chance_coherence = 0.5F;
+  constexpr float sure_coherence = 0.9F;
   Sample product;
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     product += dsp::inner_product(part(1, antenna).first(signal_bins), part(0, antenna).first(signal_bins));
   }
   turn_ = std::arg(product);
+  const float unexplained = energy(0, signal_bins) / 2 - std::abs(product);
+  const float coherence = std::abs(product) / (std::abs(product) + unexplained);
+  const int bins = antennas_ * signal_bins;
+  if (coherence < sure_coherence && clearly_exceeds(unexplained / bins, bins, noise, antennas_ * m_sc_)) {
+    turn_ *= std::max(coherence - chance_coherence, 0.0F) / (sure_coherence - chance_coherence);
+  }
   const Sample half_turn = std::polar(0.5F, turn_ / 2);
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     const auto first = part(0, antenna).first(m_sc_ / 2);

@@ -73,7 +73,7 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
   const StageTimer timer(Stage::demapper);
   demapper_.start(pusch.modulation, pusch_c_init(cell_, pusch.rnti, subframe), soft_bits);
   constellation_.start(pusch.modulation);
-  demodulate(pusch, layout, grid, usable, estimate.noise);
+  demodulate(pusch, layout, grid, usable);
 
   timer.go_on_with(Stage::control);
   UciFormat format = pusch.uci;
@@ -115,7 +115,7 @@ PuschResult PuschReceiver::receive(const PuschConfig& pusch, Subframe subframe, 
 }
 
 void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid,
-                               SymbolRange usable, float noise) {
+                               SymbolRange usable) {
   const int m_sc = layout.rows();
   const auto spectrum = std::span(spectrum_).first(m_sc);
   const bool keeps_symbols = pusch.uci.ack_bits > 0 || pusch.uci.rank_bits > 0;
@@ -138,8 +138,9 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
     const int l = layout.symbol_of(column);
     const int first = subcarriers_per_prb * pusch.first_prb[l / cell_.symbols_per_slot()].value;
     const ConstSignalView received(&grid.symbol(0, l)[first], grid.planes(), m_sc, grid.symbols() * grid.stride());
+    const auto [line, gain, noise] = estimator_.channel(l);
     const float error =
-        usable.contains(l) ? equalise_sc_fdma(received, estimator_.channel(l), noise, spectrum) / m_sc : 1;
+        usable.contains(l) ? equalise_sc_fdma(received, line, noise / (gain * gain), spectrum) / m_sc : 1;
     const bool heard = error < 0.999F;
     sinr_[column] = heard ? (1 - error) / error : 0;
     if (end > begin && sinr_[column] != sinr_[column - 1]) demap_up_to(column);
@@ -148,7 +149,7 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
     end += m_sc;
     for (; rotation_symbol < l; ++rotation_symbol) rotation *= turn;
     if (heard) {
-      scale_row(spectrum, rotation / ((1 - error) * std::sqrt(static_cast<float>(m_sc))), spectrum);
+      scale_row(spectrum, rotation / (gain * (1 - error) * std::sqrt(static_cast<float>(m_sc))), spectrum);
       timer.go_on_with(Stage::fft);
       idft_.transform(spectrum, symbols);
       constellation_.add(symbols);

@@ -32,12 +32,11 @@ class PuschReceiver {
 
   /// Of the last PUSCH, if that was present: its symbols, and the channel over its PRBs to each antenna.
   [[nodiscard]] const Constellation& constellation() const { return constellation_; }
-  [[nodiscard]] ConstSignalView channel() const { return estimator_.channel(0).mean; }
+  [[nodiscard]] ConstSignalView channel() const { return estimator_.channel(0).line.mean; }
 
  private:
   /// Makes the soft bits, a column at a time.
-  void demodulate(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid, SymbolRange usable,
-                  float noise);
+  void demodulate(const PuschConfig& pusch, const PuschLayout& layout, const ResourceGrid& grid, SymbolRange usable);
   [[nodiscard]] AckBits read_field(const PuschLayout& layout, PuschLayout::Field field, int size, Modulation modulation,
                                    int bundled);
   [[nodiscard]] float log_likelihood(const PuschLayout& layout, PuschLayout::Field field, const AckBits& bits,

@@ -47,7 +47,7 @@ void ScFdmaModulator::modulate(const ResourceGrid& grid, int plane, std::span<Sa
 
 ScFdmaDemodulator::ScFdmaDemodulator(const Cell& cell)
     : cell_(cell),
-      lead_(cell.prefix_length(1) / 4),
+      lead_(static_cast<int>(uplink_window_lead * cell.prefix_length(1))),
       fft_(cell.fft_size(), dsp::Fft::Direction::forward),
       half_shift_(shift_table(cell.fft_size(), 0.5, -lead_)),
       body_(cell.fft_size()),

@@ -23,13 +23,16 @@ class ScFdmaModulator {
   AlignedVector<Sample> body_;
 };
 
+/// The share of a cyclic prefix by which the demodulator's windows open early. All users share them, so it is each
+/// one's timing advance that fits its echoes in.
+inline constexpr float uplink_window_lead = 0.25F;
+
 /// Owns scratch: one per thread.
 class ScFdmaDemodulator {
  public:
   explicit ScFdmaDemodulator(const Cell& cell);
 
-  /// Fills a plane of the grid from each channel. Symbols that are not `usable` become zero. A signal may be about a
-  /// quarter of the cyclic prefix early, or three quarters late.
+  /// Fills a plane of the grid from each channel. Symbols that are not `usable` become zero.
   void demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid);
 
  private:

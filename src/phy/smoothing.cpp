@@ -4,6 +4,7 @@
 #include <cassert>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace lte_relay::phy {
 
@@ -63,6 +64,11 @@ float CoefficientPowers::noise() const {
   return sum / (count * blocks_);
 }
 
+NoiseSample CoefficientPowers::rest(std::size_t kept) const {
+  const int values = blocks_ * (size_ - static_cast<int>(kept));
+  return {std::reduce(sums_.begin() + kept, sums_.begin() + size_) / values, values};
+}
+
 // Keeping a coefficient pays when its power is twice the noise's (Mallows' C_p). With few blocks more is asked, as
 // noise alone would often reach that, and most of all at high orders, which do the most harm at the band's edges.
 // The last quarter is never kept: it is what the noise was measured on.
@@ -91,19 +97,27 @@ float CoefficientPowers::signal(const Gains& gains) const {
   return blocks_ == 0 ? 0 : sum / (blocks_ * size_);
 }
 
-BandSmoother::BandSmoother(int subcarriers, int first_pilot, int spacing) : spacing_(spacing) {
+std::vector<BandBlock> band_blocks(int subcarriers) {
   constexpr int width = SmoothBasis::max_width;
   constexpr int margin = subcarriers_per_prb;
+  std::vector<BandBlock> blocks;
+  for (int done = 0; done < subcarriers; done = blocks.back().kept_end) {
+    const int start = std::clamp(done - margin, 0, subcarriers - width);
+    blocks.push_back({start, done, start + width == subcarriers ? subcarriers : start + width - margin});
+  }
+  return blocks;
+}
+
+BandSmoother::BandSmoother(int subcarriers, int first_pilot, int spacing) : spacing_(spacing) {
+  constexpr int width = SmoothBasis::max_width;
   std::vector<int> pilots;
   for (int k = first_pilot; k < width; k += spacing) pilots.push_back(k);
   if (subcarriers > width) bases_.emplace_back(pilots);
-  for (int done = 0; done < subcarriers; done = blocks_.back().kept_end) {
-    const int start = std::clamp(done - margin, 0, subcarriers - width);
-    const int gap = subcarriers / 2 - start;
+  for (const BandBlock block : band_blocks(subcarriers)) {
+    const int gap = subcarriers / 2 - block.start;
     const bool has_gap = 0 < gap && gap < width;
     if (has_gap) bases_.emplace_back(pilots, gap);
-    const int end = start + width == subcarriers ? subcarriers : start + width - margin;
-    blocks_.push_back({start, has_gap ? static_cast<int>(bases_.size()) - 1 : 0, done, end});
+    blocks_.push_back({block, has_gap ? static_cast<int>(bases_.size()) - 1 : 0});
   }
   coefficients_.resize(blocks_.size());
 }
@@ -119,7 +133,11 @@ BandSmoother::Result BandSmoother::smooth(std::span<const Sample> pilots, bool e
   const float noise_here = powers.noise();
   const float noise = (noise_here + noise_elsewhere.value_or(noise_here)) / 2;
   const auto gains = powers.wiener_gains(noise, expect_signal);
-  if (gains.empty()) return {.noise = noise};
+  NoiseSample rest = powers.rest(gains.size());
+  // The blocks share some of their pilots.
+  rest.values = rest.values * blocks_.back().kept_end / (powers.blocks() * SmoothBasis::max_width);
+  Result result{.noise = noise, .rest = rest, .orders = static_cast<int>(gains.size())};
+  if (gains.empty()) return result;
   for (std::size_t b = 0; b < blocks_.size(); ++b) {
     const Block& block = blocks_[b];
     const auto kept = std::span(coefficients_[b]).first(gains.size());
@@ -129,7 +147,9 @@ BandSmoother::Result BandSmoother::smooth(std::span<const Sample> pilots, bool e
   }
   float kept = 0;
   for (const float gain : gains) kept += gain * gain;
-  return {powers.signal(gains), noise, kept / bases_[0].size()};
+  result.signal = powers.signal(gains);
+  result.noise_kept = kept / bases_[0].size();
+  return result;
 }
 
 }  // namespace lte_relay::phy

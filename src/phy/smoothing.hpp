@@ -44,6 +44,12 @@ class SmoothBasis {
   std::array<float, max_pilots * synthesis_stride> synthesis_{};  // By function and subcarrier.
 };
 
+/// A measurement of the noise's power, and the number of values that gave it.
+struct NoiseSample {
+  float power = 0;
+  int values = 0;
+};
+
 /// The mean power of each coefficient over like blocks.
 class CoefficientPowers {
  public:
@@ -55,6 +61,9 @@ class CoefficientPowers {
 
   /// The noise's power, from as many of the last coefficients as seem to hold nothing else.
   [[nodiscard]] float noise() const;
+
+  /// What is left when so many coefficients are kept.
+  [[nodiscard]] NoiseSample rest(std::size_t kept) const;
 
   /// The gains of the coefficients that are worth their noise. With `expect_signal` the first is always kept.
   [[nodiscard]] Gains wiener_gains(float noise, bool expect_signal) const;
@@ -68,13 +77,25 @@ class CoefficientPowers {
   std::array<float, SmoothBasis::max_pilots> sums_{};
 };
 
-/// Smooths evenly spaced pilots over a whole band, in blocks that overlap. Owns scratch.
+/// One of the blocks of SmoothBasis::max_width subcarriers that cover a band. They overlap, since the edges, where a
+/// fit is worst, are left to the neighbours.
+struct BandBlock {
+  int start;
+  int kept_begin;
+  int kept_end;
+};
+
+std::vector<BandBlock> band_blocks(int subcarriers);
+
+/// Smooths evenly spaced pilots over a whole band. Owns scratch.
 class BandSmoother {
  public:
   struct Result {
     float signal = 0;  ///< Both powers are those of a pilot.
     float noise = 0;
     float noise_kept = 0;  ///< The share of that noise which is still in the channel.
+    NoiseSample rest;      ///< What the channel leaves of the pilots.
+    int orders = 0;        ///< How many functions of a block were kept.
   };
 
   BandSmoother(int subcarriers, int first_pilot, int spacing);
@@ -85,11 +106,8 @@ class BandSmoother {
                 std::span<Sample> channel);
 
  private:
-  struct Block {
-    int start;
+  struct Block : BandBlock {
     int basis;
-    int kept_begin;  // The edges, where a fit is worst, are left to the neighbours.
-    int kept_end;
   };
 
   int spacing_;

@@ -14,6 +14,8 @@ struct SyncError {
   float snr_db = 0;  ///< Of a pilot RE, from -30 to 60 dB. Noise alone gives a low figure, and silence the lowest.
   float timing_deviation_samples = 0;  ///< The standard deviations that the noise causes in the first two.
   float frequency_deviation_hz = 0;
+  /// The SampleTiming::window_lead that suits the echoes. Absent when the usual one does.
+  std::optional<float> window_lead;
 };
 
 }  // namespace lte_relay::phy

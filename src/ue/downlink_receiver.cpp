@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <cmath>
 
 #include "phy/beam_estimator.hpp"
 #include "phy/channel_memory.hpp"
@@ -78,6 +79,19 @@ struct DownlinkReceiver::Stages {
       if (crs.masks[l] != 0) demodulate({l, l + 1});
     }
     crs_estimator.estimate(grid, subframe, trusted, estimate, &memory);
+    // The memory has these pilots already.
+    if (move_window(estimate.sync)) crs_estimator.estimate(grid, subframe, trusted, estimate);
+  }
+
+  // A small move waits for the next subframe. After a large one the symbols are transformed again.
+  bool move_window(const phy::SyncError& error) {
+    constexpr float large_move = 0.1F;
+    if (!error.window_lead || std::abs(*error.window_lead - timing.window_lead) < large_move) return false;
+    timing.window_lead = *error.window_lead;
+    for (int l = 0; l < max_symbols; ++l) {
+      if (demodulated[l]) demodulator.demodulate(samples, {l, l + 1}, timing, grid);
+    }
+    return true;
   }
 
   phy::Reception reception(SymbolRange symbols, bool on_un) {
@@ -151,7 +165,11 @@ struct DownlinkReceiver::Stages {
       const phy::DmrsAllocation dmrs = un::rpdcch_dmrs(set, un.time_aligned);
       if (mbsfn) {
         dmrs_estimator.estimate(grid, search.subframe, dmrs, port_7_estimate);
+        if (move_window(port_7_estimate.sync)) dmrs_estimator.estimate(grid, search.subframe, dmrs, port_7_estimate);
         track_by_dmrs(port_7_estimate.sync);
+      } else if (heard.estimate.scattering) {
+        dmrs_estimator.estimate(heard.grid, search.subframe, dmrs, port_7_estimate, {}, &heard.estimate);
+        port_7_estimate.noise_power = heard.estimate.noise_power;  // Most of the set may hold no DM-RS.
       } else {
         phy::estimate_beam(config.cell, search.subframe, dmrs, heard.grid, heard.estimate, port_7_estimate);
       }
@@ -221,7 +239,9 @@ bool DownlinkReceiver::listens(const DownlinkSearch& search) const {
 ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, ConstSignalView samples) {
   Stages& stages = *stages_;
   stages.samples = samples;
-  stages.timing = search.timing;
+  const float window_lead =
+      stages.sync ? stages.sync->window_lead.value_or(phy::usual_window_lead) : stages.timing.window_lead;
+  stages.timing = {search.timing.offset_samples, search.timing.clock_ppm, window_lead};
   stages.demodulated.reset();
   stages.phichs.assign(search.phichs.size(), 0);
   stages.sync.reset();
