@@ -124,9 +124,12 @@ void UhdTransmitter::pump_and_wait() {
   written_.wait(seen, clock_.wall_span(sleep_s));
 }
 
+// The limits stand still meanwhile. If they moved with the clock, each packet would leave room for a tiny next one.
 void UhdTransmitter::pump(double present_s) {
   read_reports();
-  while (step(std::max(samples_in(present_s), present()) + lead_ + handover_)) continue;
+  const SampleCount horizon = std::max(samples_in(present_s), present()) + lead_ + handover_;
+  const SampleCount furthest = present() + samples_in(furthest_ahead_s);
+  while (step(horizon, furthest)) continue;
 }
 
 // After a fault the device is idle, or off the frame grid, so a new burst must begin. An underflow that is older than
@@ -145,8 +148,9 @@ void UhdTransmitter::read_reports() {
   }
 }
 
-// Does the next thing that is due, if there is any. All before `horizon` must be settled.
-bool UhdTransmitter::step(SampleCount horizon) {
+// Does the next thing that is due, if there is any. All before `horizon` must be settled, and nothing beyond
+// `furthest` is sent.
+bool UhdTransmitter::step(SampleCount horizon, SampleCount furthest) {
   const SampleCount now = present();
   if (next_ < now) begin_tail();
   if (tail_left_ > 0) {
@@ -158,7 +162,7 @@ bool UhdTransmitter::step(SampleCount horizon) {
   if (!floor) return false;
 
   // A side that has nothing waiting may still write anywhere beyond the horizon.
-  SampleCount settled = now + samples_in(furthest_ahead_s);
+  SampleCount settled = furthest;
   bool all_ended = true;
   for (const Lane& lane : lanes_) {
     if (lane.queue.front() == nullptr) settled = std::min(settled, horizon);

@@ -63,7 +63,7 @@ class UhdTransmitter {
   void drop_before(SampleCount count);
   [[nodiscard]] SampleCount first_waiting() const;
   [[nodiscard]] bool stays_on();
-  [[nodiscard]] bool step(SampleCount horizon);
+  [[nodiscard]] bool step(SampleCount horizon, SampleCount furthest);
   [[nodiscard]] bool send_until(SampleCount end);
   bool begin_tail();
   void send_tail();

@@ -56,11 +56,13 @@ struct ScriptedReceiver : uhd::rx_streamer {
 struct SlowTransmitter : uhd::tx_streamer {
   std::vector<std::string> log;
   std::optional<uhd::async_metadata_t> report;
+  std::function<void()> on_send = [] {};
 
   std::size_t get_num_channels() const override { return 1; }
   std::size_t get_max_num_samps() const override { return 60; }
   std::size_t send(const buffs_type&, std::size_t offered, const uhd::tx_metadata_t& metadata, double) override {
     log.push_back(metadata.end_of_burst ? "end" : std::to_string(metadata.time_spec.to_ticks(rate) - origin));
+    on_send();
     return std::min<std::size_t>(offered, 60);
   }
   bool recv_async_msg(uhd::async_metadata_t& message, double) override {
@@ -151,6 +153,25 @@ TEST_F(UhdFaults, AFailedReceiverOrAStopEndsTheBurstAndNothingFollows) {
     }
     EXPECT_THAT(transmitter->log, ElementsAre("4981", "5000", "end"));
   }
+}
+
+// In continuous mode, zeros fill up to 600 us ahead: the lead, and the time for handing a write over.
+TEST_F(UhdFaults, ThePumpDoesNotChaseTheClockWithTinyPackets) {
+  SampleCount now = 0;
+  UhdStreams streams{.device_time = [&] { return uhd::time_spec_t::from_ticks(origin + now, rate); },
+                     .transmitter = transmitter,
+                     .sides = {{"test.radio", {}, rate}}};
+  streams.sides[0].settings.uhd.transmit_mode = TransmitMode::continuous;
+  DeviceClock clock(streams.device_time(), streams.device_time, 0);
+  transmitter->on_send = [&] {
+    now += 2;
+    clock.refresh();
+  };
+  UhdTransmitter pumped(streams, clock);
+  const std::vector<Sample> burst(60, 0.5);
+  ASSERT_EQ(pumped.put(0, 1000, ConstSignalView(burst), 0), 60);
+  pumped.pump(0);
+  EXPECT_THAT(transmitter->log, ElementsAre("981", "1000", "1060", "1120"));
 }
 
 // A burst is open from 4981 to 5100 when the device reports, and a second write follows at `second`.
