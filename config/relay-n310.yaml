@@ -1,5 +1,6 @@
 # An in-band FDD relay on one N310. Channels 0 and 1 share their oscillators, and so do 2 and 3.
 #   lte-relay run config/relay-n310.yaml
+# To rehearse it without radios:  scripts/testbed --short --virtual clock=lock_step config/relay-n310.yaml
 # Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
 
 donor:
@@ -25,3 +26,6 @@ access:
       receive_gain_db: 30
       transmit_gain_db: 0
       transmit_advance_us: 7.2
+
+rehearsal:                  # Only for virtual USRPs, which have 50 dB between two nodes.
+  transmit_gain_db: 42      # In place of each of the two above that is still 0.

@@ -1,5 +1,6 @@
 # An in-band TDD relay on one B210: a channel for each side, both on the one carrier.
 #   lte-relay run config/relay-tdd-b210.yaml
+# To rehearse it without radios:  scripts/testbed --short --virtual clock=lock_step config/relay-tdd-b210.yaml
 # Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
 
 donor:
@@ -31,3 +32,6 @@ access:
       receive_gain_db: 30
       transmit_gain_db: 0
       transmit_advance_us: 11.8
+
+rehearsal:                  # Only for virtual USRPs, which have 50 dB between two nodes.
+  transmit_gain_db: 70      # In place of each of the two above that is still 0.

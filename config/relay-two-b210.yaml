@@ -1,5 +1,6 @@
 # An in-band FDD relay on two B210s with a common 10 MHz and PPS. The channels of one share their oscillators.
 #   lte-relay run config/relay-two-b210.yaml
+# To rehearse it without radios:  scripts/testbed --short --virtual clock=lock_step config/relay-two-b210.yaml
 # Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
 
 donor:
@@ -30,3 +31,6 @@ access:
       receive_gain_db: 30
       transmit_gain_db: 0
       transmit_advance_us: 11.8
+
+rehearsal:                  # Only for virtual USRPs, which have 50 dB between two nodes.
+  transmit_gain_db: 70      # In place of each of the two above that is still 0.

@@ -1,5 +1,6 @@
 # An in-band FDD relay on one X410 with a 200 MHz FPGA image.
 #   lte-relay run config/relay-x410.yaml
+# To rehearse it without radios:  scripts/testbed --short --virtual clock=lock_step config/relay-x410.yaml
 # Not tried on hardware. Read "Before you transmit" in docs/radios.md first.
 
 donor:
@@ -29,3 +30,6 @@ access:
       receive_gain_db: 30
       transmit_gain_db: 0
       transmit_advance_us: 6.2
+
+rehearsal:                  # Only for virtual USRPs, which have 50 dB between two nodes.
+  transmit_gain_db: 32      # In place of each of the two above that is still 0.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace lte_relay::radio {
 namespace {
@@ -86,7 +87,20 @@ std::optional<Band> first_band(Predicate wanted) {
   return found == table.end() ? std::nullopt : std::optional(*found);
 }
 
+std::optional<int> channel_at(double above_lowest_hz, int first, int last) {
+  const double channel = first + std::round(above_lowest_hz / channel_raster_hz);
+  return first <= channel && channel <= last ? std::optional(static_cast<int>(channel)) : std::nullopt;
+}
+
 }  // namespace
+
+std::optional<int> Band::earfcn_at(double downlink_hz) const {
+  return channel_at(downlink_hz - downlink_low_hz, first_earfcn, last_earfcn);
+}
+
+std::optional<int> Band::uplink_earfcn_at(double uplink_hz) const {
+  return channel_at(uplink_hz - uplink_low_hz, first_uplink_earfcn, last_uplink_earfcn);
+}
 
 std::span<const Band> bands() { return table; }
 
@@ -117,6 +131,23 @@ std::optional<int> paired_uplink_earfcn(int earfcn) {
   if (!band) return std::nullopt;
   const int paired = band->first_uplink_earfcn + earfcn - band->first_earfcn;
   return paired <= band->last_uplink_earfcn ? std::optional(paired) : std::nullopt;
+}
+
+std::vector<Band> bands_at(double downlink_hz, bool tdd) {
+  std::vector<Band> found;
+  std::ranges::copy_if(table, std::back_inserter(found),
+                       [&](const Band& band) { return band.is_tdd() == tdd && band.earfcn_at(downlink_hz); });
+  return found;
+}
+
+std::vector<Band> fdd_bands_at(double downlink_hz, double uplink_hz) {
+  std::vector<Band> found = bands_at(downlink_hz, false);
+  std::erase_if(found, [&](const Band& band) { return !band.uplink_earfcn_at(uplink_hz); });
+  const auto has_other_spacing = [&](const Band& band) {
+    return paired_uplink_earfcn(*band.earfcn_at(downlink_hz)) != band.uplink_earfcn_at(uplink_hz);
+  };
+  if (!std::ranges::all_of(found, has_other_spacing)) std::erase_if(found, has_other_spacing);
+  return found;
 }
 
 }  // namespace lte_relay::radio

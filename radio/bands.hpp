@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
 namespace lte_relay::radio {
 
@@ -21,6 +22,10 @@ struct Band {
   [[nodiscard]] constexpr double downlink_high_hz() const {
     return downlink_low_hz + channel_raster_hz * (last_earfcn - first_earfcn + 1);
   }
+
+  /// The nearest channel, if the band holds that carrier.
+  [[nodiscard]] std::optional<int> earfcn_at(double downlink_hz) const;
+  [[nodiscard]] std::optional<int> uplink_earfcn_at(double uplink_hz) const;
 };
 
 [[nodiscard]] std::span<const Band> bands();
@@ -33,5 +38,11 @@ struct Band {
 
 /// At the band's usual duplex spacing, if its uplink reaches that far.
 [[nodiscard]] std::optional<int> paired_uplink_earfcn(int earfcn);
+
+/// The bands of this duplex mode whose downlink holds a carrier, by number. Bands overlap, so there may be several.
+[[nodiscard]] std::vector<Band> bands_at(double downlink_hz, bool tdd);
+
+/// Those that hold the uplink too. If any has the two at its usual spacing, only these.
+[[nodiscard]] std::vector<Band> fdd_bands_at(double downlink_hz, double uplink_hz);
 
 }  // namespace lte_relay::radio

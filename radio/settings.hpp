@@ -80,7 +80,8 @@ struct Settings {
 /// Puts a virtual USRP in the place of each real one.
 struct Rehearsal {
   bool enabled = false;
-  std::string device_args;  ///< Added to those of each device.
+  std::string device_args;                 ///< Added to those of each device.
+  std::optional<double> transmit_gain_db;  ///< For each side of a relay whose own is 0.
 };
 
 /// The radios of a whole testbed.

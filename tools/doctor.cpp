@@ -26,11 +26,16 @@ checkup::ExaminationPlan plan_of(Role role, const Testbed& testbed, bool may_tra
   const node::NetworkSettings& network = testbed.settings().network;
   const Cell& donor = network.donor.config.cell;
   const auto donor_pci = testbed.configuration().gives("donor.pci") ? std::optional(donor.pci) : std::nullopt;
+  const node::BackhaulSettings& backhaul = network.relays[testbed.relay()].backhaul;
   return {.cell = donor,
           .follows_cell = role != Role::donor,
           .pci = role == Role::ue ? network.terminal.pci : donor_pci,
-          .in_band = network.relays[testbed.relay()].backhaul.connection.un.has_value(),
-          .may_transmit = may_transmit};
+          .in_band = backhaul.connection.un.has_value(),
+          .may_transmit = may_transmit,
+          .needs_random_access = role == Role::ue || backhaul.attach != node::Attach::preconfigured,
+          .terminal = role == Role::ue
+                          ? network.terminal
+                          : node::TerminalSettings{.antennas = backhaul.antennas, .levels = backhaul.levels}};
 }
 
 void append(const Findings& more, Findings& findings) { findings.insert(findings.end(), more.begin(), more.end()); }
@@ -43,6 +48,7 @@ Findings check_radios(Role role, const Testbed& testbed, const checkup::Examinat
   const auto readings = checkup::examine(sides, testbed.open(sides, stop), plan);
   Findings findings = checkup::judge_devices(readings, plan);
   append(checkup::judge_signals(readings, plan), findings);
+  append(checkup::judge_transmit_gains(readings, plan, findings), findings);
   append(checkup::judge_buffers(readings, checkup::socket_buffer_limit()), findings);
   return findings;
 } catch (const JobError& error) {
@@ -76,7 +82,7 @@ void doctor(const Arguments& arguments) {
 Command doctor_command() {
   std::vector<Option> options = testbed_options();
   options.insert(options.end(), {{"--node", "NODE", "Which node to check: relay (the default), donor or ue"},
-                                 {"--listen-only", "", "Send nothing, and so measure no leakage"},
+                                 {"--listen-only", "", "Send nothing, and so measure neither leakage nor uplink"},
                                  {"--radio-only", "", "Leave out the checks of the CPU and the priority"},
                                  {"--json", "", "Print a JSON object for each check"}});
   return {"doctor", "Check a node's radios and computer, and say what to fix and which gains to use", options, doctor};

@@ -15,6 +15,7 @@ namespace {
 
 struct Example {
   std::string_view radio;
+  std::string_view hardware;
   std::string_view file;
   std::string_view text;
 };
@@ -22,51 +23,61 @@ struct Example {
 constexpr auto examples = std::to_array<Example>({
     {
         "sim",
+        "no radio: a network for `lte-relay sim`",
         "fdd",
 #include "embedded/fdd.yaml"
     },
     {
         "b210",
+        "an FDD relay on two B210s with a common 10 MHz and PPS",
         "relay-two-b210",
 #include "embedded/relay-two-b210.yaml"
     },
     {
         "b210-tdd",
+        "a TDD relay on one B210",
         "relay-tdd-b210",
 #include "embedded/relay-tdd-b210.yaml"
     },
     {
         "x310",
+        "an FDD relay on one X300 or X310 with two UBX boards",
         "relay-x310",
 #include "embedded/relay-x310.yaml"
     },
     {
         "n310",
+        "an FDD relay on one N310",
         "relay-n310",
 #include "embedded/relay-n310.yaml"
     },
     {
         "n320",
+        "an FDD relay on one N320",
         "relay-n320",
 #include "embedded/relay-n320.yaml"
     },
     {
         "x410",
+        "an FDD relay on one X410",
         "relay-x410",
 #include "embedded/relay-x410.yaml"
     },
     {
         "bench",
+        "a B210 donor, an X310 relay and a B210 UE",
         "bench",
 #include "embedded/bench.yaml"
     },
     {
         "virtual",
+        "no radio: donor, relay and UE on virtual USRPs",
         "virtual-usrps",
 #include "embedded/virtual-usrps.yaml"
     },
     {
         "zeromq",
+        "no radio: donor, relay and UE on ZeroMQ sockets",
         "zeromq",
 #include "embedded/zeromq.yaml"
     },
@@ -76,6 +87,12 @@ std::string radios() {
   std::vector<std::string> names;
   for (const Example& example : examples) names.emplace_back(example.radio);
   return config::one_of(names);
+}
+
+std::string radios_explained() {
+  std::string text = "One of these:";
+  for (const Example& example : examples) text += fmt::format("\n  {:<9} {}", example.radio, example.hardware);
+  return text;
 }
 
 // Its comments give commands with its own name, which must not break out of their lines.
@@ -111,7 +128,7 @@ void init(const Arguments& arguments) {
 Command init_command() {
   return {"init",
           "Write a commented configuration file for a radio",
-          {{"RADIO", "", radios(), Option::Count::required},
+          {{"RADIO", "", radios_explained(), Option::Count::required},
            {"FILE", "", "Where to write it; relay.yaml by default, and - is standard output"},
            overwrite_option()},
           init};

@@ -26,6 +26,8 @@ std::string LiveChanges::change(std::span<const std::string> assignments) {
                   "needs a restart; only the Un subframes, the R-PDCCH and the gains change in a running node", 0);
   }
 
+  if (nodes_.donor == nullptr) refuse_un_settings(wanted, assignments, keys);
+
   // The donor is told even of what it was told before, which a relay may have refused then.
   const auto un_key = std::ranges::find_if(keys, config::is_un_key);
   const bool changes_un = un_key != keys.end();
@@ -37,10 +39,26 @@ std::string LiveChanges::change(std::span<const std::string> assignments) {
   if (nodes_.donor != nullptr) nodes_.donor->backhauls.post([&](auto& place) { place = std::move(backhauls); });
   if (changes_un) {
     done.emplace_back(nodes_.donor != nullptr ? "the donor is moving its relays to the new Un settings"
-                                              : "the Un settings are left to the donor");
+                                              : nodes_.why_un_is_fixed);
   }
   running_ = wanted;
   return done.empty() ? "nothing has changed for this node" : fmt::format("{}", fmt::join(done, "; "));
+}
+
+// The nodes of a testbed may share one file. So a file's Un settings are refused only once, and do not hold up its
+// gains.
+void LiveChanges::refuse_un_settings(const config::Configuration& wanted, std::span<const std::string> assignments,
+                                     std::span<const std::string> keys) {
+  // A value that our own file has too may still differ from the donor's.
+  std::vector<std::string> named(keys.begin(), keys.end());
+  for (const std::string& assignment : assignments) named.push_back(assignment.substr(0, assignment.find('=')));
+  const auto key = std::ranges::find_if(named, config::is_un_key);
+  if (key == named.end()) return;
+  if (assignments.empty()) {
+    if (std::ranges::any_of(keys, config::is_gain_key)) return;
+    running_ = wanted;
+  }
+  throw InputError(fmt::format("{}: {}", *key, nodes_.why_un_is_fixed));
 }
 
 std::vector<node::BackhaulSettings> LiveChanges::backhauls_for(const config::Configuration& wanted,

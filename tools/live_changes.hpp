@@ -17,6 +17,8 @@ class LiveChanges {
 
     /// Gives the radios their gains, and returns a line for each that changed. Empty if there are no radios.
     std::function<std::vector<std::string>(const config::Configuration&)> set_gains;
+
+    std::string why_un_is_fixed = "no relay runs here";  ///< The answer to Un settings, without `donor`.
   };
 
   /// The arguments outlive this. `running` is what they gave at the start.
@@ -24,6 +26,8 @@ class LiveChanges {
 
  private:
   std::string change(std::span<const std::string> assignments);
+  void refuse_un_settings(const config::Configuration& wanted, std::span<const std::string> assignments,
+                          std::span<const std::string> keys);
   [[nodiscard]] std::vector<node::BackhaulSettings> backhauls_for(const config::Configuration& wanted,
                                                                   const std::string& key) const;
 

@@ -63,16 +63,42 @@ std::vector<std::string> recording_paths(Role role, const std::string& folder) {
 
 double mbps(std::int64_t bytes, double seconds) { return seconds > 0 ? 8e-6 * bytes / seconds : 0; }
 
+// A relay's own traffic is worth a word only if there is some.
+std::string traffic_text(Role role, std::int64_t arrived, const std::optional<node::Forwarded>& forwarded,
+                         double seconds) {
+  std::string text;
+  if (forwarded) {
+    text = fmt::format(", forwarding {:.2f} Mbit/s down and {:.2f} up", mbps(forwarded->downlink_bytes, seconds),
+                       mbps(forwarded->uplink_bytes, seconds));
+  }
+  if (role != Role::relay || arrived > 0) text += fmt::format(", receiving {:.2f} Mbit/s", mbps(arrived, seconds));
+  return text;
+}
+
 auto status_display(Role role, runtime::Traffic& traffic) {
-  return [role, &traffic, meter = monitor::RateMeter(kind_of(role), 1), last_s = 0., last_bytes = std::int64_t{}](
-             double now_s, const node::StationStatus& status) mutable {
+  return [role, &traffic, meter = monitor::RateMeter(kind_of(role), 1), last_s = 0., last_bytes = std::int64_t{},
+          last_forwarded = node::Forwarded{}](double now_s, const node::StationStatus& status) mutable {
     const std::int64_t bytes = traffic.arrived_bytes();
-    const double rate = mbps(bytes - std::exchange(last_bytes, bytes), now_s - std::exchange(last_s, now_s));
+    std::optional<node::Forwarded> forwarded = status.forwarded;
+    if (forwarded) {
+      const node::Forwarded before = std::exchange(last_forwarded, *forwarded);
+      forwarded->downlink_bytes -= before.downlink_bytes;
+      forwarded->uplink_bytes -= before.uplink_bytes;
+    }
+    const std::string rates =
+        traffic_text(role, bytes - std::exchange(last_bytes, bytes), forwarded, now_s - std::exchange(last_s, now_s));
     meter.add(now_s, status);
-    monitor::show_status(fmt::format("{}: {:.0f} s, {}, serving {}, receiving {:.2f} Mbit/s", name_of(role), now_s,
-                                     status.state, status.served.size(), rate),
-                         std::array{monitor::NodeRates{name_of(role), meter.rates()}});
+    monitor::show_status(
+        fmt::format("{}: {:.0f} s, {}, serving {}{}", name_of(role), now_s, status.state, status.served.size(), rates),
+        std::array{monitor::NodeRates{name_of(role), meter.rates()}});
   };
+}
+
+// Why a node that cannot change the Un link refuses such settings.
+std::string why_un_is_fixed(Role role) {
+  if (role == Role::donor) return "the Un settings belong to this donor's client, which must change them itself";
+  return fmt::format("only the donor changes the Un settings, and this {} would ignore them; give them to the donor",
+                     role == Role::relay ? "relay" : "UE");
 }
 
 auto gain_setter(Part part, runtime::Gains& gains, const node::Controls& controls) {
@@ -85,11 +111,32 @@ auto gain_setter(Part part, runtime::Gains& gains, const node::Controls& control
   };
 }
 
+std::string carried_text(Role role, const node::StationStatus& status, const node::FlowCounters& received) {
+  const std::string arrived =
+      fmt::format("{} bytes arrived{}; {} packets were corrupt and {} lost", received.delivered_bytes,
+                  role == Role::relay ? " for the relay itself" : "", received.corrupt_packets, received.lost_packets);
+  if (role != Role::relay) return arrived;
+  std::string text = "the backhaul is down";
+  if (status.forwarded) {
+    text = fmt::format("forwarded {} bytes down and {} up, and dropped {} packets", status.forwarded->downlink_bytes,
+                       status.forwarded->uplink_bytes, status.dropped_packets);
+  } else if (status.used) {  // Other layers keep their packets to themselves.
+    text = fmt::format("the backhaul carried {} bytes of transport blocks down and {} up",
+                       status.used->counters.downlink.bytes, status.used->counters.uplink.bytes);
+  }
+  return received.delivered_bytes + received.corrupt_packets > 0 ? text + "; " + arrived : text;
+}
+
+std::string forwarded_json(const std::optional<node::Forwarded>& forwarded) {
+  if (!forwarded) return "null";
+  return fmt::format(R"({{"downlink_bytes":{},"uplink_bytes":{}}})", forwarded->downlink_bytes,
+                     forwarded->uplink_bytes);
+}
+
 void print_totals(Role role, const runtime::RunResult& result, const node::FlowCounters& received, bool json) {
   const node::StationStatus& status = result.status;
-  spdlog::info("{}: in {:.2f} s, {} bytes arrived; {} packets were corrupt and {} lost; {} half-duplex violations",
-               name_of(role), result.air_time_s, received.delivered_bytes, received.corrupt_packets,
-               received.lost_packets, status.half_duplex_violations);
+  spdlog::info("{}: in {:.2f} s, {}; {} half-duplex violations", name_of(role), result.air_time_s,
+               carried_text(role, status, received), status.half_duplex_violations);
   if (status.padded_blocks > 0) {
     spdlog::warn("{}: {} blocks went out as padding, as no client gave them in time", name_of(role),
                  status.padded_blocks);
@@ -103,13 +150,13 @@ void print_totals(Role role, const runtime::RunResult& result, const node::FlowC
   std::cout << fmt::format(
       R"({{"node":"{}","state":"{}","air_time_s":{:.3f},"{}":{{"delivered_bytes":{},"corrupt_packets":{},)"
       R"("lost_packets":{},"mbps":{:.3f}}},"served":{},"dropped_packets":{},"padded_blocks":{},"half_duplex_violations":{},)"
-      R"("dropped_events":{},"deadlines":{}}})"
+      R"("dropped_events":{},"deadlines":{},"forwarded":{}}})"
       "\n",
       name_of(role), status.state, result.air_time_s, role == Role::donor ? "uplink" : "downlink",
       received.delivered_bytes, received.corrupt_packets, received.lost_packets,
       mbps(received.delivered_bytes, result.air_time_s), status.served.size(), status.dropped_packets,
       status.padded_blocks, status.half_duplex_violations, result.dropped_events,
-      status.deadlines ? report::to_json(*status.deadlines) : "null");
+      status.deadlines ? report::to_json(*status.deadlines) : "null", forwarded_json(status.forwarded));
 }
 
 }  // namespace
@@ -150,8 +197,9 @@ void run_live_node(Role role, const Arguments& arguments) {
 
   node::Controls controls;
   const bool moves_relays = role == Role::donor && !settings.clients[relay].donor.enabled;
-  const LiveChanges changes(arguments, configuration,
-                            {moves_relays ? &controls : nullptr, gain_setter(part, gains, controls)});
+  const LiveChanges changes(
+      arguments, configuration,
+      {moves_relays ? &controls : nullptr, gain_setter(part, gains, controls), why_un_is_fixed(role)});
   Watchers watchers(arguments, settings.name);
   runtime::Traffic traffic = open_traffic(role, settings, relay);
   node::Environment environment{.name = name_of(role),
@@ -190,6 +238,8 @@ void run_live_node(Role role, const Arguments& arguments) {
   result.status.dropped_packets += totals.dropped_packets;
   print_totals(role, result, totals.received, arguments.has("--json"));
   if (recordings) recordings->finish();
+  if (result.failure) throw JobError(fmt::format("{}: {}", name_of(role), *result.failure));
+  watchers.check_complete();
 }
 
 }  // namespace lte_relay::tools

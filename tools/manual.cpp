@@ -10,7 +10,9 @@ namespace {
 
 std::string roff(std::string_view text) {
   std::string escaped = "\\&";
-  for (const char letter : text) escaped += letter == '-' ? "\\-" : letter == '\\' ? "\\e" : std::string(1, letter);
+  for (const char letter : text) {
+    escaped += letter == '-' ? "\\-" : letter == '\\' ? "\\e" : letter == '\n' ? "\n.br\n\\&" : std::string(1, letter);
+  }
   return escaped;
 }
 

@@ -1,10 +1,14 @@
 // lte-relay plan
 #include "report/plan.hpp"
 
+#include <spdlog/spdlog.h>
+
 #include <iostream>
+#include <set>
 
 #include "core/errors.hpp"
 #include "report/files.hpp"
+#include "runtime/radio_checks.hpp"
 #include "study/suggestion.hpp"
 #include "tools/commands.hpp"
 
@@ -13,12 +17,51 @@ namespace {
 
 constexpr double default_uplink_share = 0.25;
 
+// A node is checked if the file says anything of its radios. A file for `sim` or `decode` names no device, and may give
+// no more than the donor's downlink.
+std::vector<std::string> check_node(const config::Configuration& configuration, const config::Settings& settings,
+                                    runtime::Role role, int relay) {
+  using runtime::Role;
+  const auto gives = [&](const std::string& key) {
+    return configuration.gives(key) || configuration.gives(fmt::format("relays.{}.{}", relay, key));
+  };
+  const auto gives_own = [&](const std::string& key) {
+    if (role == Role::relay) return gives("backhaul." + key) || gives("access." + key);
+    return gives((role == Role::donor ? "donor." : "ue.") + key);
+  };
+  if (!gives_own("radio")) return {};
+  const bool names_device = gives_own("radio.uhd");
+  try {
+    const auto sides = runtime::plan_sides(role, settings.network, relay, settings.radios[relay]);
+    if (!names_device && !gives("access.radio")) return {};
+    return runtime::check_sides(role, sides, settings.network, relay);
+  } catch (const runtime::MissingCarrier& error) {
+    if (!names_device) return {};
+    configuration.refuse(error.keys(), error.text(), relay);
+  } catch (const radio::SettingError& error) {
+    configuration.refuse(error.keys(), error.text(), relay);
+  }
+}
+
+void check_radios(const config::Configuration& configuration, const config::Settings& settings) {
+  std::set<std::string> told;
+  for (int relay = 0; relay < std::ssize(settings.network.relays); ++relay) {
+    for (const runtime::Role role : {runtime::Role::donor, runtime::Role::relay, runtime::Role::ue}) {
+      for (const std::string& warning : check_node(configuration, settings, role, relay)) {
+        if (told.insert(warning).second) spdlog::warn("{}", warning);
+      }
+    }
+  }
+}
+
 void plan(const Arguments& arguments) {
   const std::optional<std::string> svg = arguments.output("--svg");
   const std::optional<double> uplink_share = arguments.number("--uplink-share", 0, 1);
   if (uplink_share && !arguments.has("--suggest")) throw InputError("--uplink-share goes with --suggest");
   const config::Configuration configuration = arguments.configuration();
-  node::NetworkSettings network = configuration.settings(config::Scope::plan).network;
+  const config::Settings settings = configuration.settings(config::Scope::plan);
+  check_radios(configuration, settings);
+  node::NetworkSettings network = settings.network;
   const int count = static_cast<int>(network.relays.size());
   const int relay = static_cast<int>(arguments.integer("--relay", 0, count - 1).value_or(0));
 

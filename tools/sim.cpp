@@ -126,6 +126,7 @@ void simulate(const Arguments& arguments) {
   const sim::Result result = simulation.result();
   if (!result.attached_s) spdlog::warn("not every node attached; try a longer --duration or a higher sim.snr_db");
   std::cout << (arguments.has("--json") ? report::result_json(result) + '\n' : report::result_table(result));
+  watchers.check_complete();
 }
 
 }  // namespace

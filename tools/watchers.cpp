@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <csignal>
 #include <cstring>
 #include <iostream>
 
@@ -9,19 +10,34 @@
 #include "monitor/status.hpp"
 #include "report/json_events.hpp"
 #include "report/log.hpp"
+#include "runtime/interrupt.hpp"
 
 namespace lte_relay::tools {
 namespace {
+
+void flush_events(std::ostream& out) {
+  if (!out.flush()) throw JobError("cannot write the events");
+}
 
 // Scripts wait for changes of state and for the deadlines, so those are not left in the buffer.
 EventSink prompt_json_lines(std::ostream& out) {
   return [&out, write = report::json_lines(out)](const Event& event) {
     write(event);
-    if (std::holds_alternative<StateEvent>(event) || std::holds_alternative<DeadlineEvent>(event)) out.flush();
+    if (std::holds_alternative<StateEvent>(event) || std::holds_alternative<DeadlineEvent>(event)) flush_events(out);
   };
 }
 
 }  // namespace
+
+template <typename Write>
+void Watchers::Output::attempt(const Write& write) try {
+  if (failure.empty()) write();
+} catch (const JobError&) {
+  const int cause = errno;
+  if (runtime::output_closed()) throw;  // Its reader wants no more of the run.
+  failure = fmt::format("{} is incomplete: {}", name, std::strerror(cause));
+  spdlog::warn("{}; the run goes on without it", failure);
+}
 
 std::vector<Option> watching_options() {
   return {{"--web", "PORT", "Serve the live page and /metrics on 127.0.0.1, or on ADDRESS:PORT"},
@@ -40,8 +56,16 @@ Watchers::Watchers(const Arguments& arguments, const std::string& title) : board
 
   if (events) event_file_.open(*events);
   if (!event_file_) throw InputError(fmt::format("--events: {} cannot be written: {}", *events, std::strerror(errno)));
-  if (events || to_output) json_ = prompt_json_lines(to_output ? std::cout : event_file_);
-  if (pcap) pcap_.emplace(*pcap);
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // A limit on the size of files then fails a write, as a full disk does.
+  if (events || to_output) {
+    event_output_.name = "--events " + events.value_or("-");
+    json_ = [this, write = prompt_json_lines(to_output ? std::cout : event_file_)](const Event& event) {
+      event_output_.attempt([&] { write(event); });
+    };
+  }
+  if (!pcap) return;
+  pcap_output_.name = "--pcap " + *pcap;
+  pcap_output_.attempt([&] { pcap_.emplace(*pcap); });
 }
 
 Watchers::~Watchers() { monitor::end_status(); }
@@ -53,7 +77,7 @@ EventSink Watchers::events() {
 
 EventSink Watchers::link_events(bool with_pdus) {
   if (!pcap_ || !with_pdus) return json_;
-  return report::fan_out({json_, [this](const Event& event) { pcap_->write(event); }});
+  return report::fan_out({json_, [this](const Event& event) { pcap_output_.attempt([&] { pcap_->write(event); }); }});
 }
 
 node::Probe* Watchers::probe(const std::string& name, monitor::NodeKind kind) {
@@ -68,8 +92,14 @@ void Watchers::start() {
 
 void Watchers::finish() {
   monitor::end_status();
-  if (pcap_) pcap_->flush();
-  if (event_file_.is_open() && !event_file_.flush()) throw JobError("cannot write the events");
+  if (pcap_) pcap_output_.attempt([&] { pcap_->flush(); });
+  if (event_file_.is_open()) event_output_.attempt([&] { flush_events(event_file_); });
+}
+
+void Watchers::check_complete() const {
+  for (const Output* output : {&event_output_, &pcap_output_}) {
+    if (!output->failure.empty()) throw JobError(output->failure);
+  }
 }
 
 }  // namespace lte_relay::tools

@@ -29,10 +29,24 @@ class Watchers {
   [[nodiscard]] node::Probe* probe(const std::string& name, monitor::NodeKind kind);
   void start();
 
-  /// Throws JobError if a file could not be written whole.
+  /// Writes what is left, once the nodes have stopped.
   void finish();
 
+  /// Throws JobError if a file could not be written whole. Call it last, so that no result is lost with the file.
+  void check_complete() const;
+
  private:
+  /// A file that is given up when a write fails, as on a full disk, while the nodes run on.
+  struct Output {
+    std::string name;
+    std::string failure;
+
+    template <typename Write>
+    void attempt(const Write& write);
+  };
+
+  Output event_output_;
+  Output pcap_output_;
   monitor::Board board_;
   std::optional<monitor::WebServer> server_;
   std::ofstream event_file_;

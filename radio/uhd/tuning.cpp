@@ -94,10 +94,6 @@ void verify_load(const Placement& placement, std::span<const Placement> all) {
     throw side.mistake("uhd.device_args", "with two channels, a B210's master_clock_rate is at most 30.72e6");
   }
   const WireFormat format = side.settings.uhd.wire_format;
-  if (!is_b2xx(usrp) && format != WireFormat::sc16) {
-    throw side.mistake("uhd.wire_format",
-                       fmt::format("only a B2xx has {}; this {} needs sc16", name_of(format), usrp.get_mboard_name()));
-  }
   // If any side of a B2xx sends, all its channels do.
   const bool any_sends = std::ranges::any_of(
       all, [&](const Placement& other) { return other.usrp == placement.usrp && sends(other.side); });
@@ -117,11 +113,6 @@ void set_bandwidth(const Placement& placement) {
   const UhdSettings& settings = side.settings.uhd;
   multi_usrp& usrp = *placement.usrp;
   const double offsets_hz = 2 * std::abs(settings.lo_offset_hz);
-  if (settings.bandwidth_hz && *settings.bandwidth_hz < side.bandwidth_hz + offsets_hz) {
-    throw side.mistake("uhd.bandwidth_hz", fmt::format("this cuts into the cell, which needs {:.0f} Hz with twice "
-                                                       "lo_offset_hz; give more, or leave it out",
-                                                       side.bandwidth_hz + offsets_hz));
-  }
   const auto width_within = [&](const uhd::meta_range_t& range) -> std::optional<double> {
     if (settings.bandwidth_hz) {
       require_range(side.key + ".uhd.bandwidth_hz", "the analogue bandwidth in Hz", *settings.bandwidth_hz, range);
@@ -140,12 +131,6 @@ void set_antennas(const Placement& placement) {
   const Side& side = placement.side;
   const UhdSettings& settings = side.settings.uhd;
   multi_usrp& usrp = *placement.usrp;
-  const bool takes_turns = side.receive_hz == side.transmit_hz && settings.transmit_mode == TransmitMode::burst;
-  if (sends(side) && settings.receive_antenna == settings.transmit_antenna && !takes_turns) {
-    throw side.mistake("uhd.receive_antenna", fmt::format("{} hears nothing while it sends, so only TDD in burst mode "
-                                                          "can share it; receive on RX2",
-                                                          settings.receive_antenna));
-  }
   for (const std::size_t channel : placement.channels) {
     placement.require_choice("receive_antenna", settings.receive_antenna, usrp.get_rx_antennas(channel));
     usrp.set_rx_antenna(settings.receive_antenna, channel);

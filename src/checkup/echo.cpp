@@ -5,8 +5,10 @@
 
 #include "dsp/conjugate_product.hpp"
 #include "dsp/fft.hpp"
+#include "dsp/mixer.hpp"
 #include "dsp/reductions.hpp"
 #include "frontend/transmit_stream.hpp"
+#include "runtime/carriers.hpp"
 
 namespace lte_relay::checkup {
 namespace {
@@ -97,9 +99,50 @@ std::optional<Echo> agree(std::vector<Path> paths, const Cell& cell, double rate
               static_cast<int>(paths.size())};
 }
 
+// The power on the strongest antenna within a cell's subcarriers, but for DC. A Hann window keeps its neighbours out.
+double channel_power(ConstSignalView samples, const Cell& cell, double rate_hz) {
+  constexpr double window_power = 3.0 / 8;
+  constexpr int dc_bins = 2;  // Either side.
+  const int size = samples.length();
+  const int edge = std::min(static_cast<int>(runtime::occupied_hz(cell) / 2 / rate_hz * size), size / 2 - 1);
+  const dsp::Fft forward(size, dsp::Fft::Direction::forward);
+  Signal work(2, size);
+  double strongest = 0;
+  for (int antenna = 0; antenna < samples.channels(); ++antenna) {
+    for (int i = 0; i < size; ++i) {
+      const float sine = std::sin(std::numbers::pi_v<float> * static_cast<float>(i) / static_cast<float>(size));
+      work[0][i] = sine * sine * samples[antenna][i];
+    }
+    forward.transform(work[0], work[1]);
+    const int count = edge - dc_bins;
+    const double energy =
+        dsp::energy(work[1].subspan(dc_bins + 1, count)) + dsp::energy(work[1].subspan(size - edge, count));
+    strongest = std::max(strongest, energy / window_power / size / size);
+  }
+  return strongest;
+}
+
+// A cell's power follows its load, so the weakest burst must stand out from the loudest time between bursts.
+class PowerRise {
+ public:
+  void add(double between, double during) {
+    loudest_between_ = std::max(loudest_between_, between);
+    weakest_during_ = std::min(weakest_during_, during);
+  }
+
+  [[nodiscard]] std::optional<double> dbfs() const {
+    if (!(weakest_during_ > 2 * loudest_between_)) return std::nullopt;
+    return 10 * std::log10(weakest_during_ - loudest_between_);
+  }
+
+ private:
+  double loudest_between_ = 0;
+  double weakest_during_ = HUGE_VAL;
+};
+
 }  // namespace
 
-Probing probe(Listener& listener, int from, int to, const Cell& cell) {
+Probing probe(Listener& listener, int from, int to, const Cell& cell, double offset_hz) {
   radio::Radio& sender = listener.radio(from);
   const radio::Radio& receiver = listener.radio(to);
   const Millisecond lead{sender.has_deadlines() ? 20 : processing_subframes};
@@ -107,7 +150,9 @@ Probing probe(Listener& listener, int from, int to, const Cell& cell) {
   const auto length = static_cast<int>(count_at(receiver, burst_length));
   Signal sent(sender.transmit_channels(), static_cast<int>(count_at(sender, burst_length)));
 
+  const double rate_hz = receiver.sample_rate_hz();
   Probing result;
+  PowerRise rise;
   std::vector<Path> paths;
   for (int burst = 0; burst < probe_bursts; ++burst) {
     for (int antenna = 0; antenna < sent.channels(); ++antenna)
@@ -118,14 +163,22 @@ Probing probe(Listener& listener, int from, int to, const Cell& cell) {
     sender.transmit(count_at(sender, start), sent.view());
     sender.end_burst();
 
-    const Signal heard = listener.hear(to, start - reach, burst_length + 2 * reach);
+    Signal heard = listener.hear(to, start - reach, burst_length + 2 * reach);
     const Level level = level_of(heard.view().slice(margin, length));
     if (level.peak_dbfs > result.level.peak_dbfs) result.level = level;
+    // Half a burst's length each, well clear of its edges.
+    rise.add(channel_power(heard.view().slice(0, length / 2), cell, rate_hz),
+             channel_power(heard.view().slice(margin + length / 4, length / 2), cell, rate_hz));
+    if (std::abs(offset_hz) >= rate_hz) continue;
+    for (int antenna = 0; antenna < heard.channels(); ++antenna) {
+      dsp::rotate(heard[antenna], 1, 0, -offset_hz / rate_hz, heard[antenna]);
+    }
     if (const auto path = find_burst(heard.view(), cell, burst, sent.channels(), length)) {
       paths.push_back({path->gain, path->lag - margin});
     }
   }
-  result.echo = agree(paths, cell, receiver.sample_rate_hz());
+  result.echo = agree(paths, cell, rate_hz);
+  result.in_channel_dbfs = rise.dbfs();
   return result;
 }
 

@@ -17,17 +17,19 @@ class Ranging {
   bool step(double step_db) {
     if (usrp_ == nullptr) return false;
     const auto range = usrp_->info().receive_gain;
-    const double gain_db = std::clamp(gain_db_ + step_db, range.lowest_db, range.highest_db);
-    if (gain_db == gain_db_) return false;
-    gain_db_ = gain_db;
+    const double next_db = std::clamp(gain_db_ + step_db, range.lowest_db, range.highest_db);
+    if (next_db == gain_db_) return false;
+    gain_db_ = next_db;
     usrp_->set_receive_gain(gain_db_);
     return true;
   }
 
+  [[nodiscard]] double gain_db() const { return gain_db_; }
+
   [[nodiscard]] double as_configured(double dbfs) const { return dbfs + configured_db_ - gain_db_; }
 
   [[nodiscard]] Level as_configured(Level level) const {
-    return {as_configured(level.mean_dbfs), as_configured(level.peak_dbfs), level.dc_dbfs};
+    return {as_configured(level.mean_dbfs), as_configured(level.peak_dbfs), level.dc_dbfs, level.dead_antennas};
   }
 
  private:
@@ -56,16 +58,29 @@ void search(Listener& listener, const Ranging& ranging, std::optional<Pci> pci, 
   }
 }
 
-void measure_leakage(Listener& listener, int to, const Cell& cell, Ranging& ranging, SideReading& reading) {
-  Probing probing = probe(listener, 1 - to, to, cell);
-  while (probing.level.clips() && ranging.step(-2 * gain_step_db)) probing = probe(listener, 1 - to, to, cell);
+void measure_leakage(Listener& listener, int to, const radio::Side& sender, const Cell& cell, Ranging& ranging,
+                     SideReading& reading) {
+  const auto measure = [&] { return probe(listener, 1 - to, to, cell, carrier_offset_hz(sender, reading.side)); };
+  Probing probing = measure();
+  while (probing.level.clips() && ranging.step(-2 * gain_step_db)) probing = measure();
   reading.overdriven = reading.overdriven || probing.level.clips();
   probing.level = ranging.as_configured(probing.level);
   if (probing.echo) probing.echo->level_dbfs = ranging.as_configured(probing.echo->level_dbfs);
+  if (probing.in_channel_dbfs) probing.in_channel_dbfs = ranging.as_configured(*probing.in_channel_dbfs);
   reading.leakage = probing;
 }
 
+// The radios were set up for the cell that the file describes.
+bool can_try_uplink(const SideReading& reading, const Cell& described) {
+  return reading.usrp && reading.cell->cell.duplex == described.duplex && reading.cell->cell.prb == described.prb;
+}
+
 }  // namespace
+
+double carrier_offset_hz(const radio::Side& sender, const radio::Side& receiver) {
+  const bool are_tuned = sender.settings.kind == radio::Kind::uhd && receiver.settings.kind == radio::Kind::uhd;
+  return are_tuned ? sender.transmit_hz - receiver.receive_hz : 0;
+}
 
 std::vector<SideReading> examine(std::span<const radio::Side> sides, const radio::Radios& radios,
                                  const ExaminationPlan& plan) {
@@ -80,8 +95,16 @@ std::vector<SideReading> examine(std::span<const radio::Side> sides, const radio
   if (plan.follows_cell) search(listener, rangings[0], plan.pci, readings[0]);
 
   const bool is_safe = std::ranges::none_of(readings, &SideReading::overdriven);
-  if (sides.size() == 2 && plan.may_transmit && readings[0].cell && is_safe) {
-    for (const int to : {0, 1}) measure_leakage(listener, to, plan.cell, rangings[to], readings[to]);
+  const bool sends = plan.may_transmit && readings[0].cell && is_safe;
+  if (sends && sides.size() == 2) {
+    const double listening_gain_db = rangings[0].gain_db();
+    for (const int to : {0, 1}) measure_leakage(listener, to, sides[1 - to], plan.cell, rangings[to], readings[to]);
+    rangings[0].step(listening_gain_db - rangings[0].gain_db());
+  }
+  if (sends && std::ranges::none_of(readings, &SideReading::overdriven) && can_try_uplink(readings[0], plan.cell)) {
+    // Levels hold only at the configured gain.
+    if (plan.terminal.levels) rangings[0].step(sides[0].settings.uhd.receive_gain_db - rangings[0].gain_db());
+    readings[0].uplink = try_uplink(listener, sides[0], plan.terminal, readings[0].cell->cell.pci);
   }
   for (std::size_t i = 0; i < sides.size(); ++i) readings[i].health = radios[i]->health();
   return readings;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "checkup/echo.hpp"
+#include "checkup/uplink_trial.hpp"
 #include "radio/uhd/usrp_radio.hpp"
 
 namespace lte_relay::checkup {
@@ -24,6 +25,7 @@ struct SideReading {
   std::vector<ue::Acquisition> cells;   ///< Strongest first.
   std::optional<ue::Acquisition> cell;  ///< The one among them that the node would use.
   std::optional<Probing> leakage;       ///< While the relay's other side sends.
+  std::optional<UplinkTrial> uplink;    ///< Toward `cell`.
 };
 
 struct ExaminationPlan {
@@ -31,8 +33,13 @@ struct ExaminationPlan {
   bool follows_cell = true;  ///< With its first side.
   std::optional<Pci> pci;    ///< Of that cell, if the file names it.
   bool in_band = true;
-  bool may_transmit = true;  ///< A relay does so only once it has found its donor.
+  bool may_transmit = true;         ///< A relay does so only once it has found its donor.
+  bool needs_random_access = true;  ///< False for a link that is set up in another way.
+  node::TerminalSettings terminal;  ///< The first side's antennas and levels.
 };
+
+/// How far the sender's carrier lies above the receiver's. Only USRPs have carriers.
+[[nodiscard]] double carrier_offset_hz(const radio::Side& sender, const radio::Side& receiver);
 
 /// Leaves the radios at other receive gains.
 [[nodiscard]] std::vector<SideReading> examine(std::span<const radio::Side> sides, const radio::Radios& radios,

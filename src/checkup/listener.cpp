@@ -13,6 +13,14 @@ double decibels(double power) { return 10 * std::log10(std::max(power, 1e-20)); 
 
 Sample mean_of(std::span<const Sample> samples) { return dsp::sum(samples) / static_cast<float>(samples.size()); }
 
+bool pass_over(radio::Radio& radio, Millisecond until) {
+  return radio.receive(count_at(radio, until) - 1, Signal(radio.receive_channels(), 1).view());
+}
+
+bool is_constant(std::span<const Sample> samples) {
+  return std::ranges::adjacent_find(samples, std::not_equal_to{}) == samples.end();
+}
+
 }  // namespace
 
 SampleCount count_at(const radio::Radio& radio, Millisecond time) {
@@ -36,11 +44,20 @@ Signal Listener::hear(int side, Millisecond from, Millisecond length) {
       const SampleCount end = count_at(radio(each), next_ + Millisecond{1});
       const bool running = each == side && next_ >= from
                                ? radio(each).receive(begin, heard.view().slice(begin - first, end - begin))
-                               : radio(each).receive(end - 1, Signal(radio(each).receive_channels(), 1).view());
+                               : pass_over(radio(each), next_ + Millisecond{1});
       if (!running) throw Stopped();
     }
   }
   return heard;
+}
+
+void Listener::keep_others_up(int side, Ticks time) {
+  const auto until = std::chrono::floor<Millisecond>(time);
+  if (until <= next_) return;
+  next_ = until;
+  for (int each = 0; each < std::ssize(radios_); ++each) {
+    if (each != side && !pass_over(radio(each), until)) throw Stopped();
+  }
 }
 
 Level level_of(ConstSignalView samples) {
@@ -54,7 +71,8 @@ Level level_of(ConstSignalView samples) {
       peak = std::max({peak, std::abs(sample.real()), std::abs(sample.imag())});
     }
     level = {std::max(level.mean_dbfs, decibels(energy / samples.length())),
-             std::max(level.peak_dbfs, decibels(peak * peak)), std::max(level.dc_dbfs, decibels(std::norm(dc)))};
+             std::max(level.peak_dbfs, decibels(peak * peak)), std::max(level.dc_dbfs, decibels(std::norm(dc))),
+             level.dead_antennas + (is_constant(samples[antenna]) ? 1 : 0)};
   }
   return level;
 }

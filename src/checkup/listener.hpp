@@ -34,6 +34,9 @@ class Listener {
   /// `from` is no earlier than the end of the last capture. Throws Stopped when a stream ends.
   [[nodiscard]] Signal hear(int side, Millisecond from, Millisecond length);
 
+  /// Reads every radio but this side's up to a time, for one who reads that side's itself.
+  void keep_others_up(int side, Ticks time);
+
   /// Long enough for a cell search, and late enough that a new gain or tuning has settled.
   [[nodiscard]] Signal hear(int side) { return hear(side, present() + Millisecond{10}, Millisecond{20}); }
 
@@ -47,6 +50,7 @@ struct Level {
   double mean_dbfs = -200;  ///< Without DC.
   double peak_dbfs = -200;  ///< Of I or Q.
   double dc_dbfs = -200;
+  int dead_antennas = 0;  ///< Of all: those whose samples are all the same, without even noise.
 
   [[nodiscard]] bool clips() const { return peak_dbfs > -0.1; }
 };

@@ -18,4 +18,11 @@ namespace lte_relay::checkup {
 /// The cell that the node follows, and each side's leakage, timing, headroom and gains.
 [[nodiscard]] Findings judge_signals(std::span<const SideReading> readings, const ExaminationPlan& plan);
 
+/// Whether the cell hears the node, and the transmit gains to use. They stay within the limits among `earlier`.
+[[nodiscard]] Findings judge_transmit_gains(std::span<const SideReading> readings, const ExaminationPlan& plan,
+                                            const Findings& earlier);
+
+/// Why a check that must transmit was left out.
+[[nodiscard]] std::string why_nothing_was_sent(std::span<const SideReading> readings, const ExaminationPlan& plan);
+
 }  // namespace lte_relay::checkup

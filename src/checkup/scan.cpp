@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "checkup/cell_band.hpp"
 #include "frontend/cell_rate.hpp"
 #include "radio/bands.hpp"
 #include "ue/cell_search.hpp"
@@ -60,6 +61,10 @@ Scan scan(const radio::Radios& radios, const std::function<void(double hz)>& tun
           add_cell(result, {hz, found});
         }
       }
+    }
+    for (ScannedCell& cell : result.cells) {
+      tune(cell.frequency_hz);
+      cell.broadcast_band = read_broadcast_band(listener, cell.found.cell);
     }
   } catch (const Stopped&) {
     result.complete = false;

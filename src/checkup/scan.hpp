@@ -13,6 +13,7 @@ namespace lte_relay::checkup {
 struct ScannedCell {
   double frequency_hz = 0;  ///< The nearest point of the 100 kHz raster. `found.cfo_hz` counts from it.
   ue::Acquisition found;
+  std::optional<int> broadcast_band;  ///< From its SIB1, if that could be read.
 };
 
 struct Scan {

@@ -1,12 +1,20 @@
 #include <fmt/format.h>
 
 #include "checkup/radio_findings.hpp"
+#include "runtime/carriers.hpp"
 
 namespace lte_relay::checkup {
 namespace {
 
 constexpr double wanted_headroom_db = 6;
 constexpr double least_snr_db = 5;
+constexpr double ample_snr_db = 25;
+
+// What a UE's receiver must hold a neighbouring carrier down by (TS 36.101 7.5.1). We count on no more.
+constexpr double adjacent_selectivity_db = 33;
+
+// One step of a 16-bit sample.
+constexpr double last_bit_dbfs = -90.3;
 
 // Below this, a 12-bit converter's own noise begins to limit the cell's SNR.
 constexpr double faint_cell_dbfs = -60;
@@ -71,14 +79,51 @@ Finding found_cell(const SideReading& reading, const ExaminationPlan& plan) {
   return finding;
 }
 
-Finding leakage(const SideReading& reading, const SideReading& sender) {
+// The part of the leakage that disturbs what the side listens to.
+double disturbance_dbfs(const SideReading& reading, const SideReading& sender, const Cell& cell) {
+  const Probing& probing = *reading.leakage;
+  double dbfs = probing.in_channel_dbfs.value_or(-HUGE_VAL);
+  if (probing.echo) {
+    const double overlap = 1 - std::abs(carrier_offset_hz(sender.side, reading.side)) / runtime::occupied_hz(cell);
+    const double share_db = std::max(10 * std::log10(std::max(overlap, 0.0)), -adjacent_selectivity_db);
+    dbfs = std::max(dbfs, probing.echo->level_dbfs + share_db);
+  }
+  return dbfs;
+}
+
+// An outband relay listens while it sends.
+void judge_outband(const SideReading& reading, const SideReading& sender, const Cell& cell, Finding& finding) {
+  const double dbfs = disturbance_dbfs(reading, sender, cell);
+  const double noise_dbfs = reading.cell ? loaded_dbfs(*reading.cell) - std::min(reading.cell->snr_db, ample_snr_db)
+                                         : std::max(reading.quiet.mean_dbfs, last_bit_dbfs);
+  if (dbfs <= noise_dbfs) return;
+  finding.verdict = Verdict::warning;
+  if (reading.cell) {
+    const double ratio_db = loaded_dbfs(*reading.cell) - dbfs;
+    finding.values["donor_to_leakage_db"] = ratio_db;
+    if (ratio_db < least_snr_db) finding.verdict = Verdict::fault;
+    finding.remedy =
+        fmt::format("An outband relay listens while it sends, which leaves the donor {:.0f} dB of SINR.", ratio_db);
+  } else {
+    finding.remedy = "An outband relay listens while it sends, so its UEs must be heard over this.";
+  }
+  finding.remedy +=
+      fmt::format(" Put {:.0f} dB more between the two ports, move the carriers apart, or give this file Un subframes.",
+                  std::ceil(dbfs - noise_dbfs));
+}
+
+Finding leakage(const SideReading& reading, const SideReading& sender, const ExaminationPlan& plan) {
   const Probing& probing = *reading.leakage;
   Finding finding{"leakage", name_of(reading.side), Verdict::ok};
-  if (!probing.echo) {
-    finding.measured = fmt::format("none that can be measured while {} sends", name_of(sender.side));
+  if (!probing.echo && !probing.in_channel_dbfs) {
+    const bool is_dead = reading.usrp && reading.quiet.dead_antennas > 0;
+    if (is_dead) finding.verdict = Verdict::skipped;
+    finding.measured = is_dead ? "not measured, as the receiver hears nothing"
+                               : fmt::format("none that can be measured while {} sends", name_of(sender.side));
     return finding;
   }
-  const double dbfs = probing.echo->level_dbfs;
+  const double dbfs =
+      std::max(probing.echo ? probing.echo->level_dbfs : -HUGE_VAL, probing.in_channel_dbfs.value_or(-HUGE_VAL));
   finding.measured = fmt::format("{} while {} sends", level_text(reading, dbfs), name_of(sender.side));
   finding.values = {{"level_dbfs", dbfs}};
   if (reading.cell) {
@@ -86,6 +131,7 @@ Finding leakage(const SideReading& reading, const SideReading& sender) {
     finding.measured += fmt::format(", {:.0f} dB {} the donor", std::abs(above_db), above_db < 0 ? "below" : "above");
     finding.values["above_donor_db"] = above_db;
   }
+  if (!plan.in_band) judge_outband(reading, sender, plan.cell, finding);
   const auto& levels = reading.side.settings.levels;
   if (const double excess_db = levels ? dbfs + levels->receive_offset_db + crest_db - damage_dbm : 0; excess_db > 0) {
     finding.verdict = Verdict::fault;
@@ -145,7 +191,17 @@ double gain_change_db(const SideReading& reading, const Peaks& peaks, bool in_ba
   return std::min(std::max(for_all, least), for_wanted);
 }
 
+// A working receiver hears at least its own noise.
+Finding dead_input(const SideReading& reading) {
+  return {"headroom", name_of(reading.side), Verdict::fault,
+          fmt::format("{} of its {} inputs give only zeros or a constant, without even noise",
+                      reading.quiet.dead_antennas, reading.side.receive_channels),
+          "The receiver does not work. Check uhd.channels and uhd.receive_antenna, switch the USRP off and on, and "
+          "try it with `uhd_usrp_probe`."};
+}
+
 Finding headroom(const SideReading& reading, bool in_band) {
+  if (reading.quiet.dead_antennas > 0 && !reading.overdriven) return dead_input(reading);
   const Peaks peaks = peaks_of(reading);
   const double gain_db = reading.side.settings.uhd.receive_gain_db;
   const double room_db = -std::max(peaks.wanted_dbfs, peaks.own_dbfs);
@@ -160,7 +216,7 @@ Finding headroom(const SideReading& reading, bool in_band) {
     return finding;
   }
   const auto range = reading.usrp->receive_gain;
-  const double best_db =
+  double best_db =
       std::clamp(std::floor(gain_db + gain_change_db(reading, peaks, in_band)), range.lowest_db, range.highest_db);
   const double cell_dbfs = reading.cell ? loaded_dbfs(*reading.cell) : 0;
   if (peaks.wanted_dbfs > 0 || (peaks.own_dbfs > 0 && !in_band)) {
@@ -172,6 +228,10 @@ Finding headroom(const SideReading& reading, bool in_band) {
   } else if (cell_dbfs < faint_cell_dbfs && best_db > gain_db) {
     finding.verdict = Verdict::warning;
     finding.remedy = "The cell is faint in the converter. Raise the receive gain";
+  } else if (reading.quiet.peak_dbfs < last_bit_dbfs && best_db > gain_db) {
+    finding.verdict = Verdict::warning;
+    finding.remedy = "At this gain its input is all zeros. Raise the receive gain";
+    best_db = std::min(best_db, std::ceil(gain_db + faint_cell_dbfs - reading.quiet.peak_dbfs));
   }
   if (finding.verdict != Verdict::ok) {
     finding.remedy += fmt::format(" to {:g} dB.", best_db);
@@ -214,12 +274,13 @@ Findings judge_signals(std::span<const SideReading> readings, const ExaminationP
     if (reading.follows_cell)
       findings.push_back(reading.cell ? found_cell(reading, plan) : missing_cell(reading, plan));
     if (reading.leakage) {
-      findings.push_back(leakage(reading, other));
+      findings.push_back(leakage(reading, other, plan));
     } else if (readings.size() == 2) {
-      findings.push_back({"leakage", name_of(reading.side), Verdict::skipped,
-                          !plan.may_transmit  ? "nothing was sent, as you asked"
-                          : !readings[0].cell ? "nothing is sent before the donor is found"
-                                              : "nothing is sent while a receiver is overdriven"});
+      findings.push_back({"leakage", name_of(reading.side), Verdict::skipped, why_nothing_was_sent(readings, plan)});
+    }
+    if (!reading.usrp && reading.quiet.dead_antennas > 0) {
+      findings.push_back({"headroom", name_of(reading.side), Verdict::warning, "its input is all zeros",
+                          "That is right only if its peer sends nothing yet, and no noise is added."});
     }
     if (!reading.usrp) continue;
     findings.push_back(timing(reading, other.leakage));

@@ -88,6 +88,8 @@ void rehearsal_keys(const Section& s, radio::Rehearsal& rehearsal) {
   s.key("enabled", rehearsal.enabled, Boolean{},
         "Puts a virtual USRP of the same model in the place of each real one.");
   s.key("device_args", rehearsal.device_args, Text{}, "Added to those of each, such as slowdown=4.");
+  s.key("transmit_gain_db", rehearsal.transmit_gain_db, Maybe{Number{-30, 120}, "none"},
+        "In a rehearsal, the gain of each side of a relay whose own transmit_gain_db is still 0.");
 }
 
 }  // namespace lte_relay::config

@@ -5,7 +5,9 @@
 
 #include "core/errors.hpp"
 #include "frontend/transmit_stream.hpp"
+#include "radio/setting_error.hpp"
 #include "radio/virtual/arguments.hpp"
+#include "runtime/carriers.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -32,9 +34,20 @@ void settle_cell(const Given& given, const std::string& section, const radio::Se
       std::clamp(static_cast<int>(std::lround(cell.levels->transmit_dbm)), -60, 50);
 }
 
+// A mistake in the carriers is for those who use radios to report: a simulation runs without them.
+void settle_bands(runtime::RadioSection section, const radio::TestbedSettings& radios, node::CellSettings& cell) try {
+  cell.bands = runtime::bands_of(runtime::carriers_of(section, radios, cell.config.cell), cell.config.cell);
+} catch (const radio::SettingError&) {
+  cell.bands.clear();
+}
+
 void rehearse(const Given& given, const radio::Rehearsal& rehearsal, const std::string& section,
               radio::Settings& radio) {
   if (!rehearsal.enabled || radio.kind != radio::Kind::uhd) return;
+  const bool is_relays = section == "backhaul" || section == "access";
+  if (is_relays && radio.uhd.transmit_gain_db == 0) radio.uhd.transmit_gain_db = rehearsal.transmit_gain_db.value_or(0);
+  // A file may describe only the relay. Its peers are then ideal, and so need neither gains nor a delay.
+  if (!is_relays && !given.has(section + ".radio.uhd")) radio.uhd.device_args = "type=virtual";
   try {
     radio.uhd.device_args = radio::rehearsed(radio.uhd.device_args, rehearsal.device_args);
   } catch (const InputError& error) {
@@ -48,6 +61,7 @@ void settle_radios(const Given& given, const radio::Rehearsal& rehearsal, Settin
   node::NetworkSettings& network = settings.network;
   const Cell& cell = network.donor.config.cell;
   settle_cell(given, "donor", settings.radios.front().donor, network.donor);
+  settle_bands(runtime::RadioSection::donor, settings.radios.front(), network.donor);
   network.terminal.levels = levels_of(settings.radios.front().ue, cell);
   settings.interworking.levels = levels_of(settings.interworking.radio, cell);
   rehearse(given, rehearsal, "interworking", settings.interworking.radio);
@@ -56,6 +70,7 @@ void settle_radios(const Given& given, const radio::Rehearsal& rehearsal, Settin
     radio::TestbedSettings& radios = settings.radios[index];
     network.relays[index].backhaul.levels = levels_of(radios.backhaul, cell);
     settle_cell(own, "access", radios.access, network.relays[index].access.cell);
+    settle_bands(runtime::RadioSection::access, radios, network.relays[index].access.cell);
     rehearse(own, rehearsal, "donor", radios.donor);
     rehearse(own, rehearsal, "backhaul", radios.backhaul);
     rehearse(own, rehearsal, "access", radios.access);

@@ -6,7 +6,8 @@
 
 namespace lte_relay::config {
 
-/// Gives each node the levels that its radio's offsets make at the donor's width, and in a rehearsal virtual USRPs.
+/// Gives each node the levels that its radio's offsets make at the donor's width, each cell the bands of its carriers,
+/// and in a rehearsal each radio a virtual USRP.
 void settle_radios(const Given& given, const radio::Rehearsal& rehearsal, Settings& settings);
 
 }  // namespace lte_relay::config

@@ -9,6 +9,13 @@ constexpr int lowest_rx_level = -70;  // Q-RxLevMin, in units of 2 dBm: every ce
 constexpr int sib_type3 = 0;
 constexpr int sib_type13 = 10;
 
+// TS 36.331 6.4. A field with the highest value of its first range says that the true one is in an extension.
+constexpr int max_fbi = 64;
+constexpr int max_fbi2 = 256;
+constexpr int max_earfcn = 65535;
+constexpr int max_earfcn2 = 262143;
+constexpr int max_multi_bands = 8;
+
 void cell_access(Uper& io, SystemInformation& si) {
   const bool has_csg = io.flag(false);
   auto& plmns = si.network.plmns;
@@ -40,18 +47,58 @@ void scheduling_list(Uper& io, SystemInformation& si) {
   }
 }
 
+// The v8h0-IEs of SIB1 and of SIB2, up to their v9e0-IEs. They differ in the range of the list's entries.
+void enter_v9e0(Uper& io, int highest_entry) {
+  const bool has_list = io.flag(false);  // multiBandInfoList
+  io.require(io.flag(true));             // nonCriticalExtension
+  for (int entries = has_list ? io.integer(1, 1, max_multi_bands) : 0; entries > 0; --entries) {
+    io.integer(1, 1, highest_entry);
+  }
+}
+
+// SystemInformationBlockType1-v890-IEs, as far as freqBandIndicator-v9e0.
+int extended_band(Uper& io, int band) {
+  io.require(io.flag(true));  // lateNonCriticalExtension
+  io.flag(false);             // nonCriticalExtension
+  io.open_type([&](Uper& late) {
+    enter_v9e0(late, max_fbi);
+    late.require(late.flag(true));  // freqBandIndicator-v9e0
+    late.flag(false);               // multiBandInfoList-v9e0
+    late.flag(false);               // nonCriticalExtension
+    band = late.integer(band, max_fbi + 1, max_fbi2);
+  });
+  return band;
+}
+
+// The extension additions of SIB2, as far as ul-CarrierFreq-v9e0 in the first.
+int extended_uplink_earfcn(Uper& io, int earfcn) {
+  constexpr int highest_spectrum_emission = 32;
+  const int further_additions = io.small_number(0);
+  io.require(io.flag(true));  // lateNonCriticalExtension
+  io.bits(0, further_additions);
+  io.open_type([&](Uper& addition) {
+    addition.open_type([&](Uper& late) {
+      enter_v9e0(late, highest_spectrum_emission);
+      late.require(late.flag(true));  // ul-CarrierFreq-v9e0
+      late.flag(false);               // nonCriticalExtension
+      earfcn = late.integer(earfcn, max_earfcn + 1, max_earfcn2);
+    });
+  });
+  return earfcn;
+}
+
 void sib1(Uper& io, SystemInformation& si) {
   Cell& cell = si.config.cell;
   const bool has_p_max = io.flag(false);
   const bool has_tdd = io.flag(cell.is_tdd());
-  io.flag(false);  // nonCriticalExtension
+  const bool extended = io.flag(si.band > max_fbi);
   cell_access(io, si);
 
   const bool has_level_offset = io.flag(false);
   io.integer(lowest_rx_level, -70, -22);
   if (has_level_offset) io.integer(1, 1, 8);
   if (has_p_max) io.integer(0, -30, 33);
-  si.band = io.integer(si.band, 1, 64);
+  const int band = io.integer(std::min(si.band, max_fbi), 1, max_fbi);
   scheduling_list(io, si);
 
   io.require(has_tdd == cell.is_tdd());
@@ -62,6 +109,7 @@ void sib1(Uper& io, SystemInformation& si) {
   }
   si.si_window = io.one_of(si.si_window, std::array{1, 2, 5, 10, 15, 20, 40});
   si.value_tag = io.integer(si.value_tag, 0, 31);
+  si.band = extended && band == max_fbi ? extended_band(io, si.band) : band;
 }
 
 void rach_common(Uper& io, RachConfig& rach, phy::PowerConfig& power) {
@@ -186,7 +234,7 @@ void mbsfn_list(Uper& io, SystemInformation& si) {
 }
 
 void sib2(Uper& io, SystemInformation& si) {
-  io.flag(false);  // The extensions come last, and we read nothing after SIB2.
+  const bool extended = io.flag(si.uplink_earfcn > max_earfcn);  // Of no harm if unread: we read nothing after SIB2.
   const bool has_barring = io.flag(false);
   const bool has_mbsfn = io.flag(si.mbsfn.any());
   if (has_barring) {
@@ -196,9 +244,10 @@ void sib2(Uper& io, SystemInformation& si) {
   radio_resources_common(io, si);
   timers_and_constants(io);
 
-  const bool has_carrier = io.flag(false);
+  const bool has_carrier = io.flag(si.uplink_earfcn.has_value());
   const bool has_width = io.flag(false);
-  if (has_carrier) io.bits(0, 16);
+  std::optional<int> carrier;
+  if (has_carrier) carrier = io.integer(std::min(si.uplink_earfcn.value_or(0), max_earfcn), 0, max_earfcn);
   if (has_width) io.choice(0, 6);
   io.integer(1, 1, 32);  // additionalSpectrumEmission
 
@@ -208,6 +257,8 @@ void sib2(Uper& io, SystemInformation& si) {
     si.mbsfn.reset();
   }
   io.choice(7, 8);  // timeAlignmentTimerCommon: infinity
+  if (extended && carrier == max_earfcn) carrier = extended_uplink_earfcn(io, si.uplink_earfcn.value_or(0));
+  si.uplink_earfcn = carrier;
 }
 
 void write_sib3(Uper& io, const SystemInformation& si) {

@@ -3,6 +3,7 @@
 
 #include <bitset>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -49,9 +50,10 @@ struct SystemInformation {
   NetworkIdentity network;
   std::uint32_t cell_identity = 0;
   int band = 7;
-  int si_period_frames = 8;  ///< Of the first SI message, which holds SIB2.
-  int si_window = 40;        ///< In subframes.
-  int value_tag = 0;         ///< Counts the changes, modulo 32.
+  std::optional<int> uplink_earfcn;  ///< ul-CarrierFreq, where the uplink is not at the band's usual spacing.
+  int si_period_frames = 8;          ///< Of the first SI message, which holds SIB2.
+  int si_window = 40;                ///< In subframes.
+  int value_tag = 0;                 ///< Counts the changes, modulo 32.
   RachConfig rach;
   bool enable_64qam = false;
   SubframeSet mbsfn;

@@ -19,7 +19,12 @@ class CellLink {
            const FollowerOptions& options, ue::Client& upper, StateLog& log, std::uint64_t seed);
 
   [[nodiscard]] Stage stage() const { return stage_; }
-  [[nodiscard]] const std::string& why_lost() const { return why_lost_; }
+
+  /// Once `lost`. If the cell left a random access unanswered, `advice` follows the cause.
+  [[nodiscard]] std::string why_lost(const std::string& advice) const {
+    return was_unanswered() && !advice.empty() ? why_lost_ + "; " + advice : why_lost_;
+  }
+
   [[nodiscard]] CellFollower& follower() { return follower_; }
   [[nodiscard]] const CellFollower& follower() const { return follower_; }
   [[nodiscard]] const mac::SystemInformation& information() const { return attachment_.information(); }
@@ -57,6 +62,10 @@ class CellLink {
   Ticks send();
 
  private:
+  [[nodiscard]] bool was_unanswered() const {
+    return attachment_.stage() == mac::Attachment::Stage::failed && log_.state() == "random_access" &&
+           follower_.in_sync();
+  }
   void apply_setup();
   void lose(std::string why);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace lte_relay::node {
 namespace {
 
@@ -9,13 +11,24 @@ namespace {
 constexpr std::uint32_t donor_enb = 0x00001;
 constexpr std::uint32_t relay_enb_mark = 0xe1a00;  // The PCI fills the lowest nine bits.
 
-constexpr int fdd_band = 7;
-constexpr int tdd_band = 38;
+// SIB1 must name a band, even if the cell has no carrier or lies in none.
+constexpr int default_fdd_band = 7;
+constexpr int default_tdd_band = 38;
+
+BroadcastBand band_of(const CellSettings& cell) {
+  if (cell.bands.empty()) {
+    return {cell.upstream_band.value_or(cell.config.cell.is_tdd() ? default_tdd_band : default_fdd_band)};
+  }
+  const auto upstream = std::ranges::find(cell.bands, cell.upstream_band.value_or(0), &BroadcastBand::number);
+  return upstream != cell.bands.end() ? *upstream : cell.bands.front();
+}
 
 mac::CellPlan plan_of(const CellSettings& cell, std::uint32_t enb) {
+  const BroadcastBand band = band_of(cell);
   return {.information = {.config = cell.config,
                           .cell_identity = enb << 8,
-                          .band = cell.config.cell.is_tdd() ? tdd_band : fdd_band,
+                          .band = band.number,
+                          .uplink_earfcn = band.uplink_earfcn,
                           .enable_64qam = cell.user_link.enable_64qam},
           .scheduler = cell.scheduler,
           .receive_antennas = cell.antennas,

@@ -93,12 +93,15 @@ void OwnBackhaul::announce(const un::Connection& connection) {
                          connection.rnti.value));
 }
 
-Upstream OwnBackhaul::upstream() {
-  PacketQueues& uplink = service_.bearer().queues();
-  const auto deliver = [this, &uplink](Address user, std::span<const Byte> packet) {
-    if (!uplink.push(user, packet)) ++dropped_packets_;
-  };
-  return {deliver, [&uplink](Address user) { return uplink.bytes(user) > uplink.capacity_bytes() / 3; }};
+bool OwnBackhaul::forward(Address user, std::span<const Byte> packet) {
+  if (service_.bearer().queues().push(user, packet)) return true;
+  ++dropped_packets_;
+  return false;
+}
+
+bool OwnBackhaul::is_congested(Address user) const {
+  const PacketQueues& uplink = service_.bearer().queues();
+  return uplink.bytes(user) > uplink.capacity_bytes() / 3;
 }
 
 void OwnBackhaul::report_routes(const CellService& cell, Subframe subframe) {

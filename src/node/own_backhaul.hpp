@@ -37,8 +37,9 @@ class OwnBackhaul final : public UserLayers, public PacketInlet {
   };
   [[nodiscard]] std::optional<Change> coming_change() const;
 
-  /// For the relay's cell.
-  [[nodiscard]] Upstream upstream();
+  /// Queues a packet that the relay's cell got from `user`. False if it is dropped.
+  [[nodiscard]] bool forward(Address user, std::span<const Byte> packet);
+  [[nodiscard]] bool is_congested(Address user) const;
 
   /// Tells the donor, in every subframe, whom that cell serves.
   void report_routes(const CellService& cell, Subframe subframe);

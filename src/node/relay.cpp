@@ -63,6 +63,9 @@ class Relay final : public Station {
     return {.state = log_.state(),
             .ready = cell_.has_value(),
             .found_cell = cells_found_ > 0,
+            .has_attached = has_attached_,
+            .failed_attempts = failed_attempts_,
+            .forwarded = has_own_layers() ? std::optional(forwarded_) : std::nullopt,
             .used = link_ ? link_->follower().used_cell() : std::nullopt,
             .served = cell_layers_ ? cell_layers_->served() : ServedNodes{},
             .half_duplex_violations = gates_.downlink.violations() + gates_.uplink.violations(),
@@ -77,6 +80,10 @@ class Relay final : public Station {
   [[nodiscard]] UserLayers& link_layers() {
     if (environment_.guest_link != nullptr) return *environment_.guest_link;
     return own_ ? static_cast<UserLayers&>(*own_) : *external_;
+  }
+  [[nodiscard]] bool has_own_layers() const {
+    return environment_.guest_cell == nullptr && environment_.cell_client == nullptr &&
+           settings().backhaul.attach != Attach::external;
   }
   [[nodiscard]] CellService* cell_service() { return cell_layers_ ? cell_layers_->own() : nullptr; }
 
@@ -105,6 +112,7 @@ class Relay final : public Station {
   }
 
   void lose(std::string_view why) {
+    ++failed_attempts_;
     log_.enter("lost", cell_ ? fmt::format("{}; our cell falls silent", why) : std::string(why), true);
     if (external_) environment_.link_client->stop(why);
     search();
@@ -225,7 +233,7 @@ class Relay final : public Station {
   }
 
   void decide() {
-    if (link_->stage() == CellLink::Stage::lost) return lose(link_->why_lost());
+    if (link_->stage() == CellLink::Stage::lost) return lose(link_->why_lost(environment_.uplink_advice));
     if (link_->stage() == CellLink::Stage::idle && !knows_donor_) {
       if (is_relay_cell(link_->information())) {
         search_.avoid.push_back(link_->information().config.cell.pci);
@@ -233,9 +241,15 @@ class Relay final : public Station {
       }
       const phy::CellConfig on_air = link_->information().config;
       if (!try_cell(on_air.cell.pci, [&] { adopt(on_air); })) return;
+      network_.relays.at(index_).access.cell.upstream_band = link_->information().band;
     }
     link_layers().decide(*link_);
-    if (!link_layers().why_lost().empty()) return lose(link_layers().why_lost());
+    if (const std::string_view why = link_layers().why_lost(); !why.empty()) {
+      // An uplink that barely carries the random access fails at the next step.
+      const bool may_be_weak = own_ && !has_attached_ && !environment_.uplink_advice.empty();
+      return lose(may_be_weak ? fmt::format("{} Or {}", why, environment_.uplink_advice) : why);
+    }
+    has_attached_ = has_attached_ || link_layers().established();
 
     GuestCell* const guest = environment_.guest_cell;
     const bool wanted = link_layers().established() && (guest == nullptr || guest->wants_cell(log_.now()));
@@ -267,7 +281,8 @@ class Relay final : public Station {
     if (environment_.guest_cell != nullptr) environment_.guest_cell->adapt(network_.relays.at(index_).access.cell);
     const CellSettings& access = settings().access.cell;
     cell_.emplace(access_radio_, settings(), link_->follower(), gates_, environment_);
-    Upstream upstream = own_ ? own_->upstream() : Upstream{[this](Address /*user*/, auto packet) { deliver(packet); }};
+    Upstream upstream{std::bind_front(&Relay::route_up, this)};
+    if (own_) upstream.is_congested = std::bind_front(&OwnBackhaul::is_congested, &*own_);
     // Twice the usual queue, to hold what Un still brings after the donor has been asked to pause.
     cell_layers_.emplace(cell_->scheduler(), environment_, access, std::vector<BackhaulSettings>{},
                          2 * queue_bytes(access.config.cell), std::move(upstream), log_);
@@ -288,12 +303,19 @@ class Relay final : public Station {
     if (environment_.packets != nullptr) environment_.packets->deliver(packet);
   }
 
+  void route_up(Address user, std::span<const Byte> packet) {
+    if (!own_) return deliver(packet);
+    if (own_->forward(user, packet)) forwarded_.uplink_bytes += std::ssize(packet);
+  }
+
   void route_down(std::span<const Byte> packet) {
     const std::optional<PacketRoute> route = route_of(packet);
     if (route && route->destination == settings().backhaul.address && environment_.packets != nullptr) {
       deliver(packet);
     } else if (cell_service() != nullptr) {
+      const std::int64_t dropped = cell_service()->dropped_packets();
       cell_service()->offer(packet);
+      if (cell_service()->dropped_packets() == dropped) forwarded_.downlink_bytes += std::ssize(packet);
     } else {
       ++dropped_packets_;
     }
@@ -310,7 +332,10 @@ class Relay final : public Station {
   Deadlines deadlines_;
   ue::SearchOptions search_;
   std::optional<std::pair<Pci, Ticks>> unsuitable_;  // And until when it is passed over.
+  bool has_attached_ = false;
   bool has_relayed_ = false;
+  int failed_attempts_ = 0;
+  Forwarded forwarded_;
   RelayGates gates_;
   Signal discarded_{access_radio_.receive_channels(), 1};
   SampleCount access_read_ = 0;

@@ -21,6 +21,12 @@ struct Address {
   auto operator<=>(const Address&) const = default;
 };
 
+/// How a cell's system information names its carriers.
+struct BroadcastBand {
+  int number = 0;
+  std::optional<int> uplink_earfcn;  ///< Only where the uplink is not at the band's usual spacing.
+};
+
 /// A cell that a node runs: the donor's, or a relay's access cell.
 struct CellSettings {
   phy::CellConfig config;
@@ -28,7 +34,9 @@ struct CellSettings {
   mac::SchedulerSettings scheduler;
   procedures::LinkConfig user_link;  ///< What its ordinary UEs are given in RRCConnectionSetup.
   mac::RateSettings user_rate;
-  int user_antennas = 1;  ///< How many receive antennas the scheduler takes those UEs to have.
+  int user_antennas = 1;             ///< How many receive antennas the scheduler takes those UEs to have.
+  std::vector<BroadcastBand> bands;  ///< That hold its carriers, the likeliest first. Empty if no carrier tells.
+  std::optional<int> upstream_band;  ///< That of the cell that it extends, which it takes unless `bands` rule it out.
   std::optional<RadioLevels> levels;
 };
 

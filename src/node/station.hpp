@@ -30,10 +30,19 @@ struct UsedCell {
   mac::LinkCounters counters;
 };
 
+/// The packets that a relay has queued for the next hop, in bytes.
+struct Forwarded {
+  std::int64_t downlink_bytes = 0;
+  std::int64_t uplink_bytes = 0;
+};
+
 struct StationStatus {
-  std::string_view state;  ///< That of its last StateEvent.
-  bool ready = false;      ///< It can carry traffic.
-  bool found_cell = true;  ///< False while a relay or terminal has never found one.
+  std::string_view state;              ///< That of its last StateEvent.
+  bool ready = false;                  ///< It can carry traffic.
+  bool found_cell = true;              ///< False while a relay or terminal has never found one.
+  bool has_attached = true;            ///< Likewise, while its link to a cell has never been up.
+  int failed_attempts = 0;             ///< How often it has lost a cell that it had found, or given it up.
+  std::optional<Forwarded> forwarded;  ///< By a relay, if the packets pass through our own layers.
   std::optional<UsedCell> used;
   ServedNodes served;
   std::int64_t half_duplex_violations = 0;

@@ -63,6 +63,8 @@ struct Environment {
   /// If set, a relay that turns out to be outband calls this, which throws, before its cell comes on.
   std::function<void()> refuse_outband;
 
+  std::string uplink_advice;  ///< For the log: what the user can do if the cell does not answer.
+
   Probe* probe = nullptr;
   Controls* controls = nullptr;
 

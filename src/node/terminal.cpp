@@ -41,6 +41,8 @@ class Terminal final : public Station, private PacketInlet {
     return {.state = log_.state(),
             .ready = ready() || (external_ && external_->established()),
             .found_cell = cells_found_ > 0,
+            .has_attached = has_attached_,
+            .failed_attempts = failed_attempts_,
             .used = link_ ? link_->follower().used_cell() : std::nullopt,
             .dropped_packets = dropped_packets_,
             .padded_blocks = padded_blocks(environment_),
@@ -92,16 +94,23 @@ class Terminal final : public Station, private PacketInlet {
     follower.hear(deadlines_.begin(follower.time_left(follower.next() + processing_subframes)));
     link_->decide();
     if (link_->stage() != CellLink::Stage::lost) layers().decide(*link_);
-    const std::string_view why_lost = link_->stage() == CellLink::Stage::lost ? link_->why_lost() : layers().why_lost();
-    if (why_lost.empty()) {
+    if (link_->stage() == CellLink::Stage::lost) {
+      lose(link_->why_lost(environment_.uplink_advice));
+    } else if (!layers().why_lost().empty()) {
+      lose(layers().why_lost());
+    } else {
+      has_attached_ = has_attached_ || layers().established();
       link_->prepare();
       deadlines_.end(std::nullopt, link_->send());
-      return true;
     }
-    log_.enter("lost", why_lost, true);
-    if (external_) environment_.link_client->stop(why_lost);
-    search();
     return true;
+  }
+
+  void lose(std::string_view why) {
+    ++failed_attempts_;
+    log_.enter("lost", why, true);
+    if (external_) environment_.link_client->stop(why);
+    search();
   }
 
   // For the packet end, which a client's layers do not use.
@@ -133,6 +142,8 @@ class Terminal final : public Station, private PacketInlet {
   std::optional<ExternalUser> external_;
   std::optional<CellLink> link_;
   int cells_found_ = 0;
+  int failed_attempts_ = 0;
+  bool has_attached_ = false;
   std::int64_t dropped_packets_ = 0;
 };
 

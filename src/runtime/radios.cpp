@@ -5,11 +5,11 @@
 #include <filesystem>
 
 #include "frontend/receive_stream.hpp"
-#include "radio/bands.hpp"
 #include "radio/file_radio.hpp"
 #include "radio/uhd/usrp.hpp"
 #include "radio/virtual/arguments.hpp"
 #include "radio/zeromq.hpp"
+#include "runtime/carriers.hpp"
 
 namespace lte_relay::runtime {
 namespace {
@@ -48,56 +48,6 @@ void default_ports(const Hop& hop, End end, radio::ZeromqSettings& settings) {
   fill(settings.receive_ports, end == End::user);
 }
 
-struct Section {
-  std::string key;
-  const radio::Settings* settings;
-};
-
-struct Carrier {
-  std::string key;
-  std::optional<double> hz;
-};
-
-Carrier downlink_of(const Section& section, const Cell& cell) {
-  const radio::Settings& settings = *section.settings;
-  if (!settings.earfcn) return {section.key + ".downlink_hz", settings.downlink_hz};
-  const std::string key = section.key + ".earfcn";
-  const std::optional<radio::Band> band = radio::band_of_earfcn(*settings.earfcn);
-  if (settings.downlink_hz) throw SettingError({key}, "give either this or downlink_hz");
-  if (!band) {
-    throw SettingError({key}, fmt::format("no band has the downlink EARFCN {} (TS 36.101 5.7.3)", *settings.earfcn));
-  }
-  if (band->is_tdd() != cell.is_tdd()) {
-    throw SettingError({key}, fmt::format("{} is in band {}, which needs donor.duplex: {}", *settings.earfcn,
-                                          band->number, band->is_tdd() ? "tdd" : "fdd"));
-  }
-  return {key, radio::downlink_hz_of(*settings.earfcn)};
-}
-
-Carrier uplink_of(const Section& section, const Cell& /*cell*/) {
-  const radio::Settings& settings = *section.settings;
-  if (settings.uplink_earfcn) {
-    const Carrier uplink{section.key + ".uplink_earfcn", radio::uplink_hz_of(*settings.uplink_earfcn)};
-    if (settings.uplink_hz) throw SettingError({uplink.key}, "give either this or uplink_hz");
-    if (uplink.hz) return uplink;
-    throw SettingError({uplink.key},
-                       fmt::format("no band has the uplink EARFCN {} (TS 36.101 5.7.3)", *settings.uplink_earfcn));
-  }
-  if (settings.uplink_hz || !settings.earfcn) return {section.key + ".uplink_hz", settings.uplink_hz};
-  const std::string key = section.key + ".earfcn";
-  const std::optional<int> paired = radio::paired_uplink_earfcn(*settings.earfcn);
-  if (!paired) throw SettingError({key}, "no uplink is paired with this channel; give uplink_earfcn too");
-  return {key, radio::uplink_hz_of(*paired)};
-}
-
-// From the first section that gives it.
-Carrier find_carrier(const std::vector<Section>& chain, const Cell& cell, decltype(downlink_of) carrier_of) {
-  for (const Section& section : chain) {
-    if (Carrier carrier = carrier_of(section, cell); carrier.hz) return carrier;
-  }
-  return carrier_of(chain.front(), cell);
-}
-
 // Virtual USRPs stand in a line, so that each node hears its neighbours best.
 void default_position(Role role, Side& side) try {
   std::string& args = side.settings.uhd.device_args;
@@ -106,12 +56,11 @@ void default_position(Role role, Side& side) try {
   throw side.mistake("uhd.device_args", error.what());
 }
 
-// `chain` is the side's own settings, and then those from which it takes the carriers that it does not give.
-Side plan_side(const std::vector<Section>& chain, const Hop& hop, End end, const Cell& cell) {
-  const Section& own = chain.front();
-  Side side{.key = own.key,
-            .settings = *own.settings,
-            .sample_rate_hz = own.settings->sample_rate_hz.value_or(cell.sample_rate_hz()),
+Side plan_side(RadioSection section, const radio::TestbedSettings& radios, const Hop& hop, End end, const Cell& cell) {
+  const radio::Settings& own = settings_of(section, radios);
+  Side side{.key = key_of(section),
+            .settings = own,
+            .sample_rate_hz = own.sample_rate_hz.value_or(cell.sample_rate_hz()),
             .receive_channels = end == End::cell ? hop.cell_antennas : hop.user_antennas,
             .transmit_channels = end == End::cell ? hop.cell_ports : hop.user_ports,
             .bandwidth_hz = frontend::passband_hz(cell)};
@@ -120,13 +69,12 @@ Side plan_side(const std::vector<Section>& chain, const Hop& hop, End end, const
                                                      side.sample_rate_hz, cell.prb, cell.sample_rate_hz()));
   }
 
-  const Carrier downlink = find_carrier(chain, cell, downlink_of);
-  const Carrier uplink = cell.is_tdd() ? downlink : find_carrier(chain, cell, uplink_of);
+  const auto [downlink, uplink] = carriers_of(section, radios, cell);
   if (side.settings.kind == Kind::uhd) {
-    if (!downlink.hz) throw SettingError({downlink.key}, "a USRP needs this carrier; give it in Hz, or earfcn");
+    if (!downlink.hz) throw MissingCarrier({downlink.key}, "a USRP needs this carrier; give it in Hz, or earfcn");
     if (!uplink.hz)
-      throw SettingError({uplink.key}, "a USRP needs this carrier; give it in Hz, or earfcn, or donor.duplex: tdd");
-    if (!cell.is_tdd() && std::abs(*downlink.hz - *uplink.hz) < 15e3 * cell.subcarriers()) {
+      throw MissingCarrier({uplink.key}, "a USRP needs this carrier; give it in Hz, or earfcn, or donor.duplex: tdd");
+    if (!cell.is_tdd() && std::abs(*downlink.hz - *uplink.hz) < occupied_hz(cell)) {
       throw SettingError({uplink.key}, "in FDD, downlink_hz and uplink_hz must be a cell's width apart, or more");
     }
   }
@@ -185,19 +133,6 @@ void refuse_overwriting(std::span<const Side> sides) {
 
 }  // namespace
 
-void check_outband(std::span<const Side> sides, const Cell& cell) {
-  const Side& backhaul = sides.front();
-  const Side& access = sides.back();
-  const auto overlap = [&](double a_hz, double b_hz) { return std::abs(a_hz - b_hz) < 15e3 * cell.subcarriers(); };
-  if (backhaul.settings.kind == Kind::uhd && access.settings.kind == Kind::uhd &&
-      (overlap(backhaul.receive_hz, access.transmit_hz) || overlap(backhaul.transmit_hz, access.receive_hz))) {
-    throw SettingError(
-        {access.transmit_key},
-        "with no Un subframes the relay is outband, and on the donor's carriers it would drown the donor: give "
-        "access.radio its own downlink_hz and uplink_hz, or set a backhaul subframe configuration");
-  }
-}
-
 std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, int relay,
                              const radio::TestbedSettings& radios) {
   const Cell& cell = network.donor.config.cell;
@@ -207,22 +142,15 @@ std::vector<Side> plan_sides(Role role, const node::NetworkSettings& network, in
                      settings.backhaul.connection.link.pucch_ports, settings.backhaul.antennas};
   const Hop access{access_port + 100 * relay, access_cell.config.cell.ports, access_cell.antennas, 1,
                    network.terminal.antennas};
-  const Section of_donor{"donor.radio", &radios.donor};
-  const Section of_backhaul{"backhaul.radio", &radios.backhaul};
-  const Section of_access{"access.radio", &radios.access};
-  const Section of_ue{"ue.radio", &radios.ue};
   std::vector<Side> sides;
   if (role == Role::donor) {
-    sides = {plan_side({of_donor, of_backhaul}, backhaul, End::cell, cell)};
+    sides = {plan_side(RadioSection::donor, radios, backhaul, End::cell, cell)};
   } else if (role == Role::ue) {
-    sides = {plan_side({of_ue, of_access, of_backhaul, of_donor}, access, End::user, cell)};
+    sides = {plan_side(RadioSection::ue, radios, access, End::user, cell)};
   } else {
-    sides = {plan_side({of_backhaul, of_donor}, backhaul, End::user, cell),
-             plan_side({of_access, of_backhaul, of_donor}, access, End::cell, cell)};
+    sides = {plan_side(RadioSection::backhaul, radios, backhaul, End::user, cell),
+             plan_side(RadioSection::access, radios, access, End::cell, cell)};
     check_kinds(sides[0], sides[1]);
-    // After a random access, the donor may yet give it Un subframes.
-    if (!settings.backhaul.connection.un && settings.backhaul.attach != node::Attach::random_access)
-      check_outband(sides, cell);
   }
   for (Side& side : sides) default_position(role, side);
   return sides;

@@ -1,10 +1,12 @@
 #include "runtime/run_station.hpp"
 
 #include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 #include "core/errors.hpp"
 #include "node/probe.hpp"
 #include "runtime/courier.hpp"
+#include "runtime/radio_checks.hpp"
 #include "runtime/threads.hpp"
 
 namespace lte_relay::runtime {
@@ -50,13 +52,37 @@ JobError no_cell(const radio::Side& side, const radio::Radio& radio, double air_
                               level ? fmt::format(", with the input at {:.0f} dBFS", *level) : "", side.key));
 }
 
+std::string uplink_advice(Role role, const radio::Side& side) {
+  if (side.settings.kind != radio::Kind::uhd) return "";
+  return fmt::format(
+      "the uplink on {:g} MHz may be too weak: {}.uhd.transmit_gain_db is {:g}, and `lte-relay doctor{}` advises a "
+      "value",
+      side.transmit_hz / 1e6, side.key, side.settings.uhd.transmit_gain_db, role == Role::ue ? " --node ue" : "");
+}
+
+// A node that is stopped during its first attempt has not failed, and a recording cannot answer a random access.
+std::optional<std::string> why_failed(const RunResult& result, const radio::Side& side, bool stopped,
+                                      const std::string& advice) {
+  const node::StationStatus& status = result.status;
+  if (status.has_attached || side.settings.kind == radio::Kind::file) return std::nullopt;
+  if (status.failed_attempts == 0) {
+    if (stopped) return std::nullopt;
+    return fmt::format("it found a cell but never attached: the run ended after {:.2f} s, in the state {}",
+                       result.air_time_s, status.state);
+  }
+  return fmt::format("it found a cell but never attached in {:.2f} s, and the log says why{}{}", result.air_time_s,
+                     advice.empty() ? "" : ". If the random access failed, ", advice);
+}
+
 }  // namespace
 
 RunResult run_node(Role role, const node::NetworkSettings& network, int relay, const radio::TestbedSettings& radios,
                    node::Environment environment, const RunOptions& options) {
   check_cpus(options.threads);
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
+  for (const std::string& warning : check_sides(role, sides, network, relay)) spdlog::warn("{}", warning);
   scale_carrier_offsets(sides, environment);
+  environment.uplink_advice = uplink_advice(role, sides.front());
   environment.refuse_outband = [&] { check_outband(sides, network.donor.config.cell); };
   radio::Radios open = open_radios(sides, options.stop);
   const Gains::Hold hold = options.gains != nullptr ? options.gains->hold(sides, open) : Gains::Hold(nullptr, nullptr);
@@ -80,6 +106,7 @@ RunResult run_node(Role role, const node::NetworkSettings& network, int relay, c
   const double air_time_s = run_station(*station, options, listeners, probe, sides.front().settings.search_timeout_s);
   RunResult result{air_time_s, station->status(), courier ? courier->finish() : 0};
   if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
+  result.failure = why_failed(result, sides.front(), options.stop.stop_requested(), uplink_advice(role, sides.front()));
   return result;
 }
 

@@ -24,7 +24,8 @@ struct RunOptions {
 struct RunResult {
   double air_time_s = 0;
   node::StationStatus status;
-  std::int64_t dropped_events = 0;  ///< That came faster than they were taken. Never in lock-step.
+  std::int64_t dropped_events = 0;     ///< That came faster than they were taken. Never in lock-step.
+  std::optional<std::string> failure;  ///< If a relay or UE found a cell, but never attached to it.
 };
 
 /// Opens the radios of a node and runs it. Throws JobError if it ends, unless by `stop`, without having found a cell.

@@ -45,7 +45,7 @@ std::int64_t Host::dropped_sdus() {
 }
 
 void Host::adapt(node::CellSettings& cell) {
-  mirror_.adapt(cell.config);
+  mirror_.adapt(cell);
   cell_ = cell;
 }
 

@@ -25,7 +25,9 @@ bool Mirror::is_current(Ticks now) {
   return has_sib1_ && has_sib2_ && now - refreshed_at_ < broadcast_patience;
 }
 
-void Mirror::adapt(phy::CellConfig& config) const {
+void Mirror::adapt(node::CellSettings& cell) const {
+  cell.upstream_band = enb_.band;
+  phy::CellConfig& config = cell.config;
   config.pucch = enb_.config.pucch;
   config.sounding = enb_.config.sounding;
   // The eNB keeps its own PRACH clear of that PUCCH.
@@ -36,7 +38,6 @@ void Mirror::adapt(phy::CellConfig& config) const {
 void Mirror::start(mac::Scheduler& scheduler) {
   mac::SystemInformation ours = scheduler.plan().information;
   ours.network = enb_.network;
-  ours.band = enb_.band;
   scheduler.broadcaster().replace(mac::encode_sib1(ours), mac::encode_si_message(ours));
   on_air_ = true;
 }

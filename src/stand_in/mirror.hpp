@@ -15,7 +15,7 @@ class Mirror {
   [[nodiscard]] bool is_current(Ticks now);
 
   /// The resources that the eNB gives a UE must mean the same in our cell.
-  void adapt(phy::CellConfig& config) const;
+  void adapt(node::CellSettings& cell) const;
 
   /// From here until stop(), changes of the eNB's system information are not followed.
   void start(mac::Scheduler& scheduler);

@@ -75,7 +75,8 @@ TEST(SystemInformation, AnySettingsComeBackAsTheyWent) {
     Cell& cell = sent.config.cell;
     if (cell.is_tdd()) cell.tdd = {.uplink_downlink = below(7), .special_subframe = below(9)};
     sent.cell_identity = below(1 << 28);
-    sent.band = 1 + below(64);
+    sent.band = 1 + below(trial % 4 == 0 ? 256 : 64);
+    if (trial % 7 < 3) sent.uplink_earfcn = below(trial % 7 == 0 ? 65536 : 262144);
     sent.config.p_b = below(4);
     sent.config.prach = {below(64), below(838), below(16), below(2) == 0, below(95)};
     sent.config.pucch = {1 + below(3), below(99), below(8), below(2048)};

@@ -4,6 +4,8 @@
 
 #include "core/errors.hpp"
 #include "radio/sigmf.hpp"
+#include "runtime/carriers.hpp"
+#include "runtime/radio_checks.hpp"
 #include "support/temporary_folder.hpp"
 
 namespace lte_relay::runtime {
@@ -61,6 +63,27 @@ TEST_F(Sides, AnEarfcnGivesBothCarriers) {
   expect_refusal(Role::donor, "donor.radio.earfcn: give either");
 }
 
+TEST_F(Sides, CarriersInHertzNameTheBandsThatHoldThem) {
+  Cell& cell = network.donor.config.cell;
+  const auto bands = [&](double downlink_hz, std::optional<double> uplink_hz) {
+    radios.donor = {.downlink_hz = downlink_hz, .uplink_hz = uplink_hz};
+    std::vector<std::pair<int, int>> named;
+    for (const auto& band : bands_of(carriers_of(RadioSection::access, radios, cell), cell)) {
+      named.emplace_back(band.number, band.uplink_earfcn.value_or(0));
+    }
+    return named;
+  };
+  using testing::Pair;
+  EXPECT_THAT(bands(2140e6, 1950e6), ElementsAre(Pair(1, 0), Pair(65, 0)));
+  EXPECT_THAT(bands(2140e6, 1740e6), ElementsAre(Pair(4, 0), Pair(10, 0), Pair(66, 0)));
+  EXPECT_THAT(bands(2154e6, 1754e6), ElementsAre(Pair(10, 0), Pair(66, 0), Pair(4, 0)));  // It overhangs band 4.
+  EXPECT_THAT(bands(1842.5e6, 1720e6), ElementsAre(Pair(3, 19300)));
+  EXPECT_THAT(bands(806e6, std::nullopt), ElementsAre(Pair(20, 0)));
+  EXPECT_THAT(bands(2450e6, 2410e6), ElementsAre());
+  cell.duplex = Duplex::tdd;
+  EXPECT_THAT(bands(2680e6, std::nullopt), ElementsAre(Pair(41, 0)));
+}
+
 TEST_F(Sides, DefaultZeromqPortsJoinTheThreeNodesOnLoopback) {
   use(radio::Kind::zeromq);
   network.donor.config.cell.ports = 2;
@@ -76,7 +99,8 @@ TEST_F(Sides, DefaultZeromqPortsJoinTheThreeNodesOnLoopback) {
 TEST_F(Sides, WhatCannotWorkIsRefusedByKey) {
   EXPECT_THROW(check_outband(plan(Role::relay), network.donor.config.cell), InputError);
   network.relays[0].backhaul.attach = node::Attach::preconfigured;
-  expect_refusal(Role::relay, "outband");
+  EXPECT_THAT([&] { return check_sides(Role::relay, plan(Role::relay), network, 0); },
+              ThrowsMessage<InputError>(HasSubstr("outband")));
   radios.access.kind = radio::Kind::zeromq;
   expect_refusal(Role::relay, "access.radio.kind");
   radios.donor.uplink_hz = 2681e6;

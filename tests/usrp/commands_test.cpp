@@ -110,6 +110,64 @@ TEST_F(Commands, DoctorAsksForGainOrIsolation) {
   EXPECT_THAT(finding("headroom").at("remedy"), HasSubstr("can damage"));
 }
 
+TEST_F(Commands, DoctorAdvisesTheTransmitGainWithWhichTheRelayAttaches) {
+  file = "config/relay-two-b210.yaml";
+  common = common + on_both_sides("uhd.transmit_advance_us=29.7");
+  const auto donor = start_donor();
+  Node relay{"", {"rehearsal.transmit_gain_db=none"}, "0.5"};
+  EXPECT_EQ(doctor(relay), 1);
+  expect_verdict("uplink", "fault");
+  EXPECT_THAT(advice(), testing::ElementsAre("backhaul.radio.uhd.transmit_gain_db=69.0",
+                                             "access.radio.uhd.transmit_gain_db=69.0"));
+  expect_failure(run_alone(relay), 1,
+                 "random access failed[^\n]*transmit_gain_db is 0, and `lte-relay doctor` advises.*never attached");
+
+  relay.keys = relay.keys + advice();
+  EXPECT_EQ(doctor(relay), 0);
+  expect_verdict("uplink", "ok");
+  EXPECT_THAT(advice(), testing::IsEmpty());
+  EXPECT_EQ(run_alone(relay).status, 0);
+
+  // The donor hears this as loud as its own noise.
+  EXPECT_EQ(doctor({"", on_both_sides("uhd.transmit_gain_db=38")}), 0);
+  expect_verdict("uplink", "warning");
+}
+
+TEST_F(Commands, DoctorFindsLeakageOnAnotherCarrierAndFailsAnOutbandRelayThatItDrowns) {
+  const auto donor = start_donor();
+  const auto moved_by = [](int khz) {
+    return Words{fmt::format("access.radio.downlink_hz={}e3", 2'680'000 + khz),
+                 fmt::format("access.radio.uplink_hz={}e3", 2'560'000 + khz)};
+  };
+  EXPECT_EQ(doctor({"isolation_db=33", moved_by(100)}), 0);
+  for (const char* side : {"backhaul", "access"}) {
+    EXPECT_NEAR(finding("leakage", side).at("level_dbfs"), sent_dbfs - 33 + 30, 1);
+    expect_verdict("timing", "ok", side);
+  }
+
+  const Words outband = on_both_sides("uhd.receive_gain_db=20") + on_both_sides("sample_rate_hz=5.76e6") +
+                        Words{"backhaul.subframe_config_fdd=none"};
+  for (const int khz : {0, 100, 1400}) {
+    SCOPED_TRACE(khz);
+    EXPECT_EQ(doctor({"isolation_db=20", outband + moved_by(khz)}), 1);
+    EXPECT_NEAR(finding("leakage").at("above_donor_db"), 30, 1.5);
+    expect_verdict("leakage", "fault");
+  }
+  EXPECT_EQ(doctor({"isolation_db=50", outband + moved_by(1400)}), 0);
+  expect_verdict("leakage", "ok");
+}
+
+TEST_F(Commands, DoctorFindsAFaultInAnInputOfZeros) {
+  for (const char* dead : {"noise_dbm=-200", "noise_dbm=-200,dc_dbfs=-60"}) {
+    EXPECT_EQ(doctor({dead}, {"--radio-only", "--node", "donor"}), 1);
+    EXPECT_THAT(finding("headroom", "donor").at("measured"), HasSubstr("only zeros"));
+  }
+  EXPECT_EQ(doctor({"", {"donor.radio.uhd.receive_gain_db=0"}}, {"--radio-only", "--node", "donor"}), 0);
+  EXPECT_THAT(finding("headroom", "donor").at("remedy"), HasSubstr("all zeros. Raise the receive gain"));
+  EXPECT_EQ(doctor({}, {"--radio-only", "--node", "donor"}), 0);
+  expect_verdict("headroom", "ok", "donor");
+}
+
 TEST_F(Commands, DoctorSendsNothingWithoutItsDonorOrUnasked) {
   EXPECT_EQ(doctor({}), 1);
   EXPECT_THAT(finding("cell").at("measured"), HasSubstr("none within 100 kHz of 2680 MHz"));
@@ -125,6 +183,7 @@ TEST_F(Commands, DoctorSendsNothingWithoutItsDonorOrUnasked) {
   EXPECT_EQ(finding("cell", "ue").at("set").at("donor.prb"), 6);
 
   EXPECT_EQ(doctor({}, {"--radio-only", "--listen-only"}), 0);
+  expect_verdict("uplink", "skipped");
   expect_verdict("leakage", "skipped");
 }
 
@@ -169,6 +228,7 @@ TEST_F(Commands, ScanListsThePlantedCellsAndNoOther) {
   EXPECT_EQ(cells[0].at("frequency_hz"), 2678.3e6);
   EXPECT_EQ(cells[0].at("pci"), 301);
   EXPECT_EQ(cells[0].at("duplex"), "tdd");
+  EXPECT_EQ(cells[0].at("band"), 41);
   EXPECT_EQ(cells[1].at("earfcn"), 3350);
   EXPECT_EQ(cells[1].at("pci"), 17);
   EXPECT_EQ(cells[1].at("prb"), 6);
@@ -178,6 +238,25 @@ TEST_F(Commands, ScanListsThePlantedCellsAndNoOther) {
   expect_failure(command({"scan", "--from", "2685e6", "--to", "2685.2e6"}), 1, "no LTE cell from 2685 to 2685.2 MHz");
   expect_failure(command({"scan", "--band", "200"}), 2, "no band 200");
   expect_failure(command({"scan", "--from", "2680", "--to", "2690"}), 2, "--from");
+}
+
+TEST_F(Commands, ScanGoesBySib1AndThenByTheFileAndOtherwiseNamesEveryBand) {
+  const Words on_band_66 = {"donor.radio.downlink_hz=", "donor.radio.uplink_hz=", "donor.radio.earfcn=66786"};
+  const auto donor = start_donor({"", on_band_66 + Words{"donor.prb=15"}});
+  const Words range = {"scan", "--from", "2145e6", "--to", "2145e6"};
+  const auto cell = [&](const Words& keys) { return lines_of(command(range + Words{"--json"}, {"", keys}).out).at(0); };
+
+  const json read = cell({"donor.prb=15", "backhaul.radio.earfcn=300"});
+  EXPECT_EQ(read.at("band_from"), "sib1");
+  EXPECT_EQ(read.at("earfcn"), 66786);
+  EXPECT_EQ(read.at("candidates"), json::parse(R"([{"band":66,"earfcn":66786,"uplink_hz":1745000000}])"));
+
+  // The rate for 6 PRB finds the cell, but cannot hold its SIB1.
+  const json given = cell(on_band_66);
+  EXPECT_EQ(given.at("band_from"), "given");
+  EXPECT_EQ(given.at("band"), 66);
+  EXPECT_TRUE(cell({}).at("band").is_null());
+  EXPECT_THAT(command(range).out, HasSubstr("1/4/10/65/66"));
 }
 
 TEST_F(Commands, RecordWritesWhatDecodeReadsAndKeepsAnOlderRecording) {

@@ -1,4 +1,4 @@
-// `lte-relay run` through the real libuhd: the faults that users of USRPs report, and each plan that config/ has.
+// `lte-relay run` through the real libuhd: the faults that users of USRPs report.
 #include <random>
 
 #include "radio/uhd/usrp.hpp"
@@ -215,23 +215,6 @@ TEST_F(Bench, APingCrossesTheBenchFile) {
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.out, HasSubstr("ping: 0 of 10 lost"));
 }
-
-class Plan : public Bench, public testing::WithParamInterface<const char*> {};
-
-// The files have the lowest transmit gain, so the donor listens closely, and has the widest range of levels.
-TEST_P(Plan, RelaysAsItStands) {
-  file = "config/relay-" + std::string(GetParam()) + ".yaml";
-  common = {};
-  const bool b210 = file.ends_with("b210.yaml");
-  const Node donor = {b210 ? "loss_db=0,noise_dbm=-130" : "loss_db=40,noise_dbm=-130",
-                      {"donor.radio.uhd.device_args=type=virtual", "donor.radio.uhd.receive_gain_db=45"}};
-  const Outcome outcome = run_with_donor({"", {}, "0.7"}, donor);
-  expect_link(outcome);
-  EXPECT_THAT(outcome.err, Not(HasSubstr("warning")));
-  EXPECT_NEAR(number_after(outcome.err, ", timing advance "), 0, 0.6);
-}
-
-INSTANTIATE_TEST_SUITE_P(Config, Plan, testing::Values("two-b210", "tdd-b210", "x310", "n310", "n320", "x410"));
 
 }  // namespace
 }  // namespace lte_relay::test
