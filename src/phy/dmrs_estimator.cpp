@@ -75,7 +75,6 @@ class DmrsEstimator::Work {
 
  private:
   using Block = DmrsBlock;
-  using Half = DmrsHalf;
 
   /// Those of the whole band, side by side. analyse() takes the tilt out of them.
   std::span<Sample> pilots(int port, int antenna, int half) {
@@ -110,35 +109,8 @@ class DmrsEstimator::Work {
     }
     const int bundle = covered_ ? config.bundle_prbs : 1;
     assert(1 <= bundle && bundle <= largest_bundle);
-    for (int h = 0; h < 2; ++h) lay_out_half(allocation, h, bundle);
-  }
-
-  void lay_out_half(const DmrsAllocation& allocation, int h, int bundle) {
-    Half& half = halves_[h];
-    int symbols = 0;
-    int symbol_sum = 0;
-    float time_sum = 0;
-    for (std::size_t port = 0; port < ports_.size(); port += 2) {
-      unsigned mask = 0;
-      for (const DmrsPort::Symbol& symbol : ports_[port].symbols()) {
-        if (symbol.half != h) continue;
-        for (int m = 0; m < ports_[port].per_prb(); ++m)
-          mask |= 1U << (symbol.first_subcarrier + m * ports_[port].spacing());
-        time_sum += symbol_time(cell_, symbol.symbol);
-        symbol_sum += symbol.symbol;
-        ++symbols;
-      }
-      if (mask != 0) half.layouts[port / 2].set(mask, bundle);
-    }
-    half.time = symbols > 0 ? time_sum / symbols : halves_[0].time;
-    half.half_symbol = 2 * symbol_sum / std::max(symbols, 1);
-    half.prbs = symbols > 0 ? ports_[0].prbs(allocation, h) : PrbSet{};
-    half.blocks.clear();
-    for (int n = 0; n < cell_.prb; ++n) {
-      if (!half.prbs[n]) continue;
-      if (n % bundle == 0 || !half.prbs[n - 1]) half.blocks.push_back({n, 0});
-      ++half.blocks.back().prbs;
-    }
+    for (int h = 0; h < 2; ++h) halves_[h].lay_out(cell_, as_span(ports_), allocation, h, bundle);
+    if (halves_[1].half_symbol == 0) halves_[1].time = halves_[0].time;
   }
 
   void despread(const ResourceGrid& grid, const DmrsAllocation& allocation, const Amplitudes& amplitudes,
@@ -490,7 +462,7 @@ class DmrsEstimator::Work {
   int layers_ = 1;
   int first_layer_ = 0;
   BoundedVector<DmrsPort, max_layers> ports_;
-  std::array<Half, 2> halves_;
+  std::array<DmrsHalf, 2> halves_;
 
   Signal pilots_;
   Signal sums_;  // Scratch.

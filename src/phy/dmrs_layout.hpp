@@ -3,7 +3,7 @@
 
 #include <bit>
 
-#include "phy/precoding.hpp"
+#include "phy/dmrs.hpp"
 #include "phy/smoothing.hpp"
 
 namespace lte_relay::phy {
@@ -51,6 +51,9 @@ struct DmrsBlock {
 
 /// The earlier or the later pilots of a subframe.
 struct DmrsHalf {
+  /// Becomes half `h` of the ports' pilots, in blocks of up to `bundle` PRBs. Its times are 0 if it has none.
+  void lay_out(const Cell& cell, std::span<const DmrsPort> ports, const DmrsAllocation& allocation, int h, int bundle);
+
   PrbSet prbs;
   float time = 0;
   int half_symbol = 0;  ///< Twice the mean of its symbols.
