@@ -40,8 +40,8 @@ class Turns {
   /// The trace of a matrix with each one's term of the covariance, by Horner's rule.
   [[nodiscard]] std::array<double, Size> traces(double diagonal, std::span<const Number> by_lag) const {
     std::array<Number, Size> sums;
-    for (auto lag = by_lag.rbegin(); lag != by_lag.rend(); ++lag) {
-      for (std::size_t i = 0; i < Size; ++i) sums[i] = sums[i] * turns_[i] + *lag;
+    for (std::size_t lag = by_lag.size(); lag > 0; --lag) {
+      for (std::size_t i = 0; i < Size; ++i) sums[i] = sums[i] * turns_[i] + by_lag[lag - 1];
     }
     std::array<double, Size> result;
     for (std::size_t i = 0; i < Size; ++i) result[i] = diagonal + 2 * sums[i].real();
