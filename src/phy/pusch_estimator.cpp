@@ -53,26 +53,29 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
   if (!std::isfinite(delay_us)) return {};
   transform_about(delay_us);
   Echoes echoes{delay_us, m_sc_ / 8, delay_us};
-  if (has_long_echoes()) {
+  Bands bands = measure_bands();
+  if (has_long_echoes(bands)) {
     least_squares(pusch, subframe, grid);
     echoes = find_echoes().value_or(echoes);
     transform_about(echoes.centre_us);
+    bands = measure_bands();
   }
 
   const int branches = 2 * antennas_;
   const int signal_bins = echoes.bins;
-  const float power = energy(0, m_sc_) / (branches * m_sc_);
+  const Band lowest = bands.centre + bands.near;
+  const Band upper = bands.beyond + bands.last;
+  const float power = (lowest + bands.far + upper).mean();
   if (!std::isnormal(power)) return {};
-  const int noise_bins = branches * m_sc_ / 2;
-  const float noise = std::max(energy(m_sc_ / 2, m_sc_ / 2) / noise_bins, 1e-6F * power);
+  const float signal_energy = branches * signal_bins == lowest.bins ? lowest.energy : energy(0, signal_bins);
+  const float noise = std::max(upper.mean(), 1e-6F * power);
   const float snr = std::max(power / noise - 1, 1e-3F);
-  Estimate result{.false_alarm =
-                      false_alarm_probability(energy(0, signal_bins) / noise, branches * signal_bins, noise_bins)};
+  Estimate result{.false_alarm = false_alarm_probability(signal_energy / noise, branches * signal_bins, upper.bins)};
   result.quality.power_db = 10 * std::log10(snr * noise);
   if (snr * snr / (1 + snr) * branches * m_sc_ > 50)
     result.quality.timing_error = to_ticks(1e-6 * echoes.timing_error_us);
 
-  if (!hopping_) separate_mean_and_slope(signal_bins, noise);
+  if (!hopping_) separate_mean_and_slope(signal_bins, signal_energy, noise);
   const float part_noise = hopping_ ? noise : noise / 2;
   const std::array kept = {smooth(0, part_noise), smooth(1, part_noise)};
   varies_ = kept[1] > 0;
@@ -151,18 +154,22 @@ void PuschEstimator::transform_about(double delay_us) {
   }
 }
 
+PuschEstimator::Bands PuschEstimator::measure_bands() {
+  const std::array edges = {0, std::max(m_sc_ / 24, 1), std::max(m_sc_ / 8, 2), m_sc_ / 2, 3 * m_sc_ / 4, m_sc_};
+  const auto band = [&](int i) {
+    const int width = edges[i + 1] - edges[i];
+    return Band{energy(edges[i], width), 2 * antennas_ * width};
+  };
+  return {band(0), band(1), band(2), band(3), band(4)};
+}
+
 // Whether there is much beyond the lowest eighth, or enough within it to leave the window if it comes early.
-bool PuschEstimator::has_long_echoes() {
-  const int branches = 2 * antennas_;
-  const int near = std::max(m_sc_ / 24, 1);
-  const int far = std::max(m_sc_ / 8, 2);
-  const int beyond = 3 * m_sc_ / 4;
-  const float noise = energy(beyond, m_sc_ - beyond) / (branches * (m_sc_ - beyond));
-  const int far_bins = branches * (beyond - far);
-  if (clearly_exceeds(energy(far, beyond - far) / far_bins, far_bins, noise, branches * (m_sc_ - beyond))) return true;
-  const Path middle{-transform_reach_us * (near + far) / (2 * m_sc_), 1};
-  const float interference = Window::of(cell_, uplink_window_lead).interference({&middle, 1});
-  return interference * energy(near, far - near) > harmful_share * noise * branches * m_sc_;
+bool PuschEstimator::has_long_echoes(const Bands& bands) const {
+  constexpr Path early{-transform_reach_us / 12, 1};  // In the middle of the band `near`.
+  const Band far = bands.far + bands.beyond;
+  if (clearly_exceeds(far.mean(), far.bins, bands.last.mean(), bands.last.bins)) return true;
+  const float interference = Window::of(cell_, uplink_window_lead).interference({&early, 1});
+  return interference * bands.near.energy > harmful_share * bands.last.mean() * 2 * antennas_ * m_sc_;
 }
 
 // To the PUCCH, a path 5.6 us off is on another user's cyclic shift. So the first strong path should come on time as
@@ -226,7 +233,7 @@ float PuschEstimator::energy(int first, int count) {
 
 // A frequency error turns the whole channel alike. Without it, the difference of a static channel is only noise.
 // But where fading has left the slots little in common, the turn between them is mere chance.
-void PuschEstimator::separate_mean_and_slope(int signal_bins, float noise) {
+void PuschEstimator::separate_mean_and_slope(int signal_bins, float signal_energy, float noise) {
   constexpr float chance_coherence = 0.5F;
   constexpr float sure_coherence = 0.9F;
   Sample product;
@@ -234,7 +241,7 @@ void PuschEstimator::separate_mean_and_slope(int signal_bins, float noise) {
     product += dsp::inner_product(part(1, antenna).first(signal_bins), part(0, antenna).first(signal_bins));
   }
   turn_ = std::arg(product);
-  const float unexplained = energy(0, signal_bins) / 2 - std::abs(product);
+  const float unexplained = signal_energy / 2 - std::abs(product);
   const float coherence = std::abs(product) / (std::abs(product) + unexplained);
   const int bins = antennas_ * signal_bins;
   if (coherence < sure_coherence && clearly_exceeds(unexplained / bins, bins, noise, antennas_ * m_sc_)) {

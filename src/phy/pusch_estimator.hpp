@@ -37,6 +37,20 @@ class PuschEstimator {
   [[nodiscard]] float phase(int symbol) const { return turn_ * time_of(symbol) / 2; }
 
  private:
+  /// A run of coefficients, over both slots and all antennas.
+  struct Band {
+    [[nodiscard]] float mean() const { return energy / static_cast<float>(bins); }
+    Band operator+(Band other) const { return {energy + other.energy, bins + other.bins}; }
+
+    float energy = 0;
+    int bins = 0;
+  };
+
+  /// They end at delays of 1.4, 4.2, 17, 25 and 33 us.
+  struct Bands {
+    Band centre, near, far, beyond, last;
+  };
+
   struct Echoes {
     double centre_us = 0;  // The transform is taken about this delay,
     int bins = 0;          // and so many of its coefficients hold them.
@@ -48,12 +62,13 @@ class PuschEstimator {
   void least_squares(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid);
   [[nodiscard]] double mean_delay_us();
   void transform_about(double delay_us);
-  [[nodiscard]] bool has_long_echoes();
+  [[nodiscard]] Bands measure_bands();
+  [[nodiscard]] bool has_long_echoes(const Bands& bands) const;
   [[nodiscard]] std::optional<Echoes> find_echoes();
   void cosine_transform(std::span<Sample> values);
   void inverse_cosine_transform(std::span<Sample> values);
   [[nodiscard]] float energy(int first, int count);
-  void separate_mean_and_slope(int signal_bins, float noise);
+  void separate_mean_and_slope(int signal_bins, float signal_energy, float noise);
   void measure_fading();
   [[nodiscard]] float effective_snr() const;
   [[nodiscard]] float smooth(int which, float noise);
