@@ -23,6 +23,10 @@ constexpr int most_crs_symbols = 4;
 constexpr float slot_time = 0.5F;
 constexpr float slope_noise_gain = 2 / (slot_time * slot_time);
 
+// Where smoothing finds less, no path is near the receiver's timing. The carrier may then be 2 kHz off, which the
+// Wiener filter would take for a path 11.1 us away, and lead the tracker to.
+constexpr float least_snr_to_begin_db = -5;
+
 /// The trusted symbols in which a port has its pilots on the same subcarriers. A port has two such combs, which
 /// interleave; the lower one comes first.
 struct Comb {
@@ -72,7 +76,9 @@ class CrsEstimator::Work {
     const float origin = (symbol_time(cell_, trusted.begin) + symbol_time(cell_, trusted.end - 1)) / 2;
     estimate_by_smoothing(grid, subframe, trusted, origin, estimate);
     if (misfit_.fades_fast()) misfit_.limit_noise(noise_on_one_comb());
-    if (wiener_.is_needed(misfit_.falls_short(estimate))) {
+    const bool falls_short = misfit_.falls_short(estimate);
+    filtering_ = wiener_.is_needed(falls_short && (filtering_ || estimate.sync.snr_db > least_snr_to_begin_db));
+    if (filtering_) {
       for (int port = 0; port < cell_.ports; ++port) add_blocks(grid, subframe, trusted, port);
       estimate_by_wiener_filter(trusted, origin, estimate);
     }
@@ -378,6 +384,7 @@ class CrsEstimator::Work {
   CrsMisfit misfit_;
   std::vector<BandBlock> blocks_;
   WienerEstimator wiener_;
+  bool filtering_ = false;  // The last estimate was the Wiener filter's.
 };
 
 CrsEstimator::CrsEstimator(const Cell& cell, int antennas) : work_(std::make_unique<Work>(cell, antennas)) {}
