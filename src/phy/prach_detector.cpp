@@ -20,6 +20,21 @@ constexpr int longest_echo_lags = 6;
 // A frequency error of a quarter of a subcarrier repeats a peak one Doppler shift away with this amplitude.
 constexpr float alias_amplitude = 0.35F;
 
+// Whether the bins' power is spread evenly over the PRBs. Noise alone comes to 0.99, or 0.96 in format 4.
+bool is_flat(std::span<const Sample> bins) {
+  constexpr float least_flatness = 0.88F;
+  const std::size_t width = bins.size() / prach_prb_count;
+  float sum = 0;
+  float sum_of_squares = 0;
+  for (int prb = 0; prb < prach_prb_count; ++prb) {
+    const auto part = bins.subspan(prb * width, width);
+    const float energy = dsp::inner_product(part, part).real();
+    sum += energy;
+    sum_of_squares += energy * energy;
+  }
+  return sum * sum >= least_flatness * prach_prb_count * sum_of_squares;
+}
+
 }  // namespace
 
 PrachDetector::PrachDetector(const CellConfig& config, int antennas)
@@ -78,11 +93,17 @@ void PrachDetector::search(const PrachOccasion& occasion, DetectedPreambles& fou
   if (branches == 0) return;
 
   const double trials = 2 * preambles_per_cell * (reach_ + 2) * (config_.prach.high_speed ? 3 : 1);
+
+  // A PUCCH or PUSCH on some of the PRBs makes neighbouring lags alike, so that a run of them is no more evidence than
+  // one. The first branch holds all such signals.
+  const bool gathers = is_flat(branches_[0]);
   for (int root = 0; root < root_spectra_.channels(); ++root) {
     correlate(root, branches);
     for (int peaks = 0; peaks < preambles_per_cell; ++peaks) {
       const int at = std::ranges::max_element(profile_) - profile_.begin();
-      if (trials * chance_of(at, branches) > false_alarm_per_occasion) break;
+      double chance = false_alarm_probability(profile_[at], branches, branches * n_zc_);
+      if (gathers) chance = std::min(chance, chance_of_run(at, branches));
+      if (trials * chance > false_alarm_per_occasion) break;
       report(occasion, preambles_.roots()[root], at, branches, found);
       suppress(preambles_.roots()[root], lag_of(at), profile_[at]);
     }
@@ -94,16 +115,15 @@ float PrachDetector::power_at(int at, int lags_later) const {
   return profile_[floor_mod(at + std::lround(static_cast<float>(lags_later) * size / n_zc_), size)];
 }
 
-// The probability that noise gives such a peak, or such a run of lags around it. Echoes do not fade with the peak.
-double PrachDetector::chance_of(int at, int branches) const {
+// The probability that noise gives such a run of lags around a peak. Echoes do not fade with the peak.
+double PrachDetector::chance_of_run(int at, int branches) const {
   float gathered = 0;
   for (int first = 1 - gathered_lags; first <= 0; ++first) {
     float sum = 0;
     for (int lag = first; lag < first + gathered_lags; ++lag) sum += power_at(at, lag);
     gathered = std::max(gathered, sum);
   }
-  return std::min(false_alarm_probability(profile_[at], branches, branches * n_zc_),
-                  false_alarm_probability(gathered, gathered_lags * branches, branches * n_zc_));
+  return false_alarm_probability(gathered, gathered_lags * branches, branches * n_zc_);
 }
 
 float PrachDetector::lag_of(int at) const {

@@ -21,7 +21,7 @@ class PrachDetector {
   [[nodiscard]] int whiten();
   void correlate(int root, int branches);
   [[nodiscard]] float power_at(int at, int lags_later) const;
-  [[nodiscard]] double chance_of(int at, int branches) const;
+  [[nodiscard]] double chance_of_run(int at, int branches) const;
   [[nodiscard]] float lag_of(int at) const;
   [[nodiscard]] float lead_of_first_path(int at, int branches, float most) const;
   void report(const PrachOccasion& occasion, const PrachPreambles::Root& root, int at, int branches,

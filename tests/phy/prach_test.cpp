@@ -211,5 +211,26 @@ TEST(PrachDetector, FindsNothingInSilenceNoiseOrInterferenceCommonToItsAntennas)
   }
 }
 
+// In a cell of 6 PRBs the PUCCH lies within the PRACH.
+TEST(PrachDetector, TakesNoSignalOnOnePrbForAPreambleAndFindsOneBesideIt) {
+  PrachLink link(fdd_cell({}), 1);
+  const auto occupy_lowest_prb = [&] {
+    constexpr int tones = 48;
+    for (int tone = 0; tone < tones; ++tone) {
+      std::complex<double> value = testing::gaussian(0.1 / tones, link.random);
+      const double hz = -540e3 + 180e3 * tone / tones;
+      const auto step = std::polar(1.0, 2 * std::numbers::pi * hz / link.config.cell.sample_rate_hz());
+      for (Sample& sample : link.air[0]) sample += Sample(value *= step);
+    }
+  };
+  for (int i = 0; i < 100; ++i) {
+    occupy_lowest_prb();
+    ASSERT_TRUE(link.listen(30).empty());
+  }
+  occupy_lowest_prb();
+  link.send(7, 10);
+  EXPECT_THAT(link.listen(30), ElementsAre(::testing::Field(&DetectedPreamble::index, 7)));
+}
+
 }  // namespace
 }  // namespace lte_relay::phy
