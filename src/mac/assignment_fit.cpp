@@ -110,12 +110,15 @@ std::optional<Fit> AssignmentFitter::fastest(Room room, int least_bits) const {
     int mcs = highest;
     while (!fixed && mcs > 0 && (efficiency(room, block, size_of(room, block, mcs)) > wanted || !is_allowed(mcs)))
       --mcs;
-    while (block == 0 && mcs < highest && (size_of(room, block, mcs) < least_bits || !is_allowed(mcs))) ++mcs;
+    for (int higher = mcs + 1; block == 0 && higher <= procedures::max_mcs; ++higher) {
+      if (size_of(room, block, mcs) >= least_bits) break;
+      if (is_allowed(higher)) mcs = higher;
+    }
 
     room.fit.dci.blocks[block].mcs = mcs;
     room.fit.size_bits[block] = size_of(room, block, mcs);
     room.fit.suits_link[block] = true;
-    room.fit.attempts[block] = attempt_of(mcs, highest, measured_db, target_db);
+    room.fit.attempts[block] = attempt_of(mcs, std::max(highest, mcs), measured_db, target_db);
   }
   return room.fit;
 }

@@ -16,6 +16,11 @@ bool is_paging_occasion(const Cell& cell, Subframe subframe) { return subframe.i
 
 }  // namespace
 
+bool repeats_system_information(Subframe subframe) {
+  constexpr int sib1_period = 80;
+  return subframe.index() == broadcast_subframe && floor_mod(subframe.count, sib1_period) >= Broadcaster::reading_time;
+}
+
 Subframe next_modification(Subframe now) {
   const Subframe paged = now + Broadcaster::paging_time;
   return paged + floor_mod(-paged.count, modification_period);

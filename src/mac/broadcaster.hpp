@@ -50,6 +50,9 @@ class Broadcaster {
   std::span<const Byte> paging_;
 };
 
+/// Whether a subframe is one of system information that has been sent already in these 80 ms (TS 36.331 5.2.1.2).
+[[nodiscard]] bool repeats_system_information(Subframe subframe);
+
 /// The first start of a modification period for which a change that is announced now can be paged in full.
 [[nodiscard]] Subframe next_modification(Subframe now);
 

@@ -13,6 +13,7 @@ namespace {
 
 constexpr int dci_crc_bits = 16;
 constexpr double highest_control_code_rate = 0.85;
+constexpr double weakest_fallback = 2;    // Times the wanted code rate: one aggregation level, or half of the margin.
 constexpr double common_code_rate = 0.2;  // Broadcast must reach the cell's edge, and is not sent again on request.
 
 bool is_interleaved(const un::Connection* connection) {
@@ -64,17 +65,46 @@ std::optional<un::Candidate> DownlinkResources::place(const un::Connection& conn
     if (level) return std::abs(candidate.level - *level);
     return candidate.coded_bits * code_rate >= bits ? candidate.level : 100 - candidate.level;
   };
+  // A DCI that is too weak to be heard would waste its PRBs, a HARQ process and a round trip.
+  const auto is_usable = [&](const un::Candidate& candidate) {
+    return bits <= highest_control_code_rate * candidate.coded_bits && (candidate.prbs & synchronization_prbs()).none();
+  };
+  int highest_level = 0;
+  for (const un::Candidate& candidate : candidates) {
+    if (is_usable(candidate)) highest_level = std::max(highest_level, candidate.level);
+  }
   std::optional<Placed> best;
   for (const un::Candidate& candidate : candidates) {
-    if (bits > highest_control_code_rate * candidate.coded_bits) continue;
+    if (!is_usable(candidate)) continue;
+    if (!level && candidate.level < highest_level && bits > weakest_fallback * code_rate * candidate.coded_bits)
+      continue;
     if (best && shortfall(candidate) >= shortfall(best->candidate)) continue;
     Placed wanted{candidate, &connection, candidate.prbs};
     if (is_interleaved(&connection)) wanted.pairs = un::rpdcch_prbs(cell, connection.un->rpdcch, slot);
-    if (is_free(wanted) && (!suits || suits(candidate))) best = wanted;
+    if (is_free(wanted) && leaves_room_for_data(wanted) && (!suits || suits(candidate))) best = wanted;
   }
   if (!best) return std::nullopt;
   placed_.push_back(*best);
   return best->candidate;
+}
+
+void DownlinkResources::give_back(const un::Connection& connection, const un::Candidate& candidate) {
+  std::erase_if(placed_, [&](const Placed& placed) {
+    return placed.connection == &connection && placed.candidate.slot == candidate.slot &&
+           placed.candidate.first == candidate.first;
+  });
+}
+
+// Beyond one grant and one assignment, R-PDCCHs may close half of the band at most.
+bool DownlinkResources::leaves_room_for_data(const Placed& wanted) const {
+  PrbSet closed;
+  int count = 0;
+  for (const Placed& placed : placed_) {
+    closed |= placed.pairs;
+    count += placed.pairs.any() ? 1 : 0;
+  }
+  const PrbSet with_it = closed | wanted.pairs;
+  return count < 2 || with_it == closed || 2 * static_cast<int>(with_it.count()) <= plan_.cell().prb;
 }
 
 bool DownlinkResources::is_free(const Placed& wanted) const {

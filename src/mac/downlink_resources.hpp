@@ -24,8 +24,12 @@ class DownlinkResources {
   [[nodiscard]] const enb::DownlinkSchedule& schedule() const { return schedule_; }
 
   /// Takes a place for a user's DCI: at `level` if that is given, or else the smallest that keeps to `code_rate`.
+  /// Where others hold the places that are nearly strong enough, there is none.
   std::optional<un::Candidate> place(const un::Connection& connection, procedures::DciFormat format,
                                      std::optional<int> level, double code_rate, const Filter& suits = {});
+
+  /// Frees a place that no DCI has come of.
+  void give_back(const un::Connection& connection, const un::Candidate& candidate);
 
   /// Takes a place in the common search space.
   std::optional<un::Candidate> place_common();
@@ -49,6 +53,7 @@ class DownlinkResources {
   };
 
   [[nodiscard]] bool is_free(const Placed& wanted) const;
+  [[nodiscard]] bool leaves_room_for_data(const Placed& wanted) const;
   [[nodiscard]] PrbSet unused_prbs() const;
   [[nodiscard]] PrbSet synchronization_prbs() const;
 

@@ -75,27 +75,48 @@ void expire_blocks(User& user, Subframe now, CellClient& client) {
 
 }  // namespace
 
-void DownlinkScheduler::schedule(CellClient& client) {
+Claims& DownlinkScheduler::gather_claims(bool withheld, CellClient& client) {
   claims_.clear();
+  if (withheld) return claims_;
+  const Subframe now = resources_.subframe();
   for (auto& [rnti, user] : users_) {
-    expire_blocks(user, resources_.subframe(), client);
+    expire_blocks(user, now, client);
     if (!may_serve(user)) continue;
     const int bytes = user.timing_loop.command() ? timing_command_bytes : user.downlink.backlog_bytes;
     const bool again = next_process(user, true) != nullptr;
-    if (again || (bytes > 0 && next_process(user, false) != nullptr)) {
-      claims_.push_back({&user, again, user.downlink.priority(downlink_efficiency(plan_, user)), bytes});
+    if (!again && (bytes == 0 || next_process(user, false) == nullptr)) {
+      user.downlink.waiting_since.reset();
+      continue;
     }
+    claims_.push_back({.user = &user,
+                       .subframe = now,
+                       .bytes = bytes,
+                       .signalling = user.signalling || user.stage == User::Stage::contention,
+                       .retransmission = again,
+                       .waited = user.downlink.wait(now),
+                       .priority = user.downlink.priority(downlink_efficiency(plan_, user))});
   }
-  order_claims(plan_.cell(), claims_);
-  place_claims();
+  return claims_;
+}
 
+std::optional<un::Candidate> DownlinkScheduler::place_dci(const Claim& claim) {
+  const User& user = *claim.user;
+  return resources_.place(user.connection(), assignment_format(user), user.settings.rate.level,
+                          control_code_rate(plan_, user),
+                          [&](const un::Candidate& candidate) { return feedback_is_clear(user, candidate); });
+}
+
+void DownlinkScheduler::send_assignments(CellClient& client) {
   for (std::size_t claim = 0; claim < claims_.size(); ++claim) {
     const std::optional<std::size_t> partner = partner_of(claim);
     const int parts = sharers(std::span(claims_).subspan(claim)) - (partner ? 1 : 0);
-    PrbSet free = resources_.free_prbs(claims_[claim].user->connection(), candidates_[claim]);
-    if (partner) free &= resources_.free_prbs(claims_[*partner].user->connection(), candidates_[*partner]);
+    PrbSet free = resources_.free_prbs(claims_[claim].user->connection(), *claims_[claim].candidate);
+    if (partner) free &= resources_.free_prbs(claims_[*partner].user->connection(), *claims_[*partner].candidate);
     const std::optional<Fit> first = fit(claim, partner.has_value(), free, parts);
-    if (!first) continue;
+    if (!first) {
+      resources_.give_back(claims_[claim].user->connection(), *claims_[claim].candidate);
+      continue;
+    }
     assign(claim, *first, client);
     if (!partner) continue;
 
@@ -107,7 +128,6 @@ void DownlinkScheduler::schedule(CellClient& client) {
       ++claims_[*partner].user->counters.downlink.shared;
     }
     claims_.erase(claims_.begin() + *partner);
-    candidates_.erase(candidates_.begin() + *partner);
   }
 }
 
@@ -116,7 +136,7 @@ bool DownlinkScheduler::may_serve(const User& user) const {
   const un::HarqTiming timing = user.timing(plan_.cell());
   if (user.stage != User::Stage::contention && user.stage != User::Stage::connected) return false;
   if (!timing.is_downlink(subframe) || !procedures::may_carry_pdsch(plan_.cell(), subframe)) return false;
-  if (user.last_order == subframe) return false;
+  if (user.last_order == subframe || resources_.free_prbs(user.connection(), {}).none()) return false;
   const int control_symbols = phy::control_symbols(plan_.cell(), resources_.schedule().format.cfi);
   if (user.on_un() ? control_symbols > user.connection().un->dl_start_symbol : plan_.is_mbsfn(subframe)) return false;
 
@@ -170,22 +190,6 @@ bool DownlinkScheduler::feedback_is_clear(const User& user, const un::Candidate&
   });
 }
 
-// Finds each claim a place for its DCI, and drops those that get none.
-void DownlinkScheduler::place_claims() {
-  candidates_.clear();
-  std::size_t kept = 0;
-  for (const Claim& claim : claims_) {
-    const User& user = *claim.user;
-    const auto candidate = resources_.place(user.connection(), assignment_format(user), user.settings.rate.level,
-                                            control_code_rate(plan_, user),
-                                            [&](const un::Candidate& c) { return feedback_is_clear(user, c); });
-    if (!candidate) continue;
-    candidates_.push_back(*candidate);
-    claims_[kept++] = claim;
-  }
-  claims_.resize(kept);
-}
-
 // Mode 5 lets two users with orthogonal precoders have the same PRBs (TS 36.213 7.1.5).
 std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) const {
   const auto can_share = [](const Claim& c) {
@@ -206,7 +210,8 @@ std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) cons
 std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) {
   User& user = *claims_[claim].user;
   const auto fitter_for = [&](int rank) {
-    return AssignmentFitter(plan_, resources_.schedule().format, user, candidates_[claim], rank, shared_power, free);
+    return AssignmentFitter(plan_, resources_.schedule().format, user, *claims_[claim].candidate, rank, shared_power,
+                            free);
   };
   if (claims_[claim].retransmission) {
     const DownlinkProcess& process = *next_process(user, true);
@@ -255,7 +260,7 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
     process.prb_count = static_cast<int>(fit.prbs.count());
   }
   const Subframe sent_before = process.assignment.subframe;
-  process.assignment = assignment_for(user, candidates_[claim]);
+  process.assignment = assignment_for(user, *claims_[claim].candidate);
   process.assignment.codewords = fit.dci.block_count();
   const Subframe feedback = *user.timing(plan_.cell()).ack_subframe(subframe);
   if (procedures::commands_pucch_power(plan_.cell(), user.connection().link, {.dai = process.assignment.dai})) {
@@ -263,7 +268,7 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
   }
   process.feedback = feedback;
 
-  enb::ScheduledDci scheduled{user.rnti(), &user.connection(), fit.dci, candidates_[claim]};
+  enb::ScheduledDci scheduled{user.rnti(), &user.connection(), fit.dci, *claims_[claim].candidate};
   scheduled.dci.harq_process = static_cast<int>(&process - user.downlink_processes.data());
   scheduled.dci.dai = process.assignment.dai;
   scheduled.dci.tpc = process.assignment.tpc;
@@ -290,6 +295,7 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
     scheduled.blocks[index] = block.data;
   }
   user.counters.downlink.highest_rank = std::max(user.counters.downlink.highest_rank, process.rank);
+  user.downlink.waiting_since.reset();
   resources_.take(fit.prbs);
   resources_.schedule().dcis.push_back(scheduled);
 }

@@ -5,6 +5,7 @@
 
 #include "mac/assignment_fit.hpp"
 #include "mac/cell_client.hpp"
+#include "mac/claims.hpp"
 #include "mac/downlink_resources.hpp"
 #include "mac/pucch_layout.hpp"
 #include "mac/user.hpp"
@@ -16,11 +17,14 @@ class DownlinkScheduler {
   DownlinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
       : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
     claims_.reserve(plan.scheduler.max_users);
-    candidates_.reserve(plan.scheduler.max_users);
   }
 
-  /// Adds the assignments of the subframe that `resources` holds.
-  void schedule(CellClient& client);
+  /// The claims on the subframe that `resources` holds, which has none if it is `withheld`.
+  Claims& gather_claims(bool withheld, CellClient& client);
+  [[nodiscard]] std::optional<un::Candidate> place_dci(const Claim& claim);
+
+  /// Adds the assignments of the claims that a DciArbiter has left.
+  void send_assignments(CellClient& client);
 
   /// Takes a user's answer to the assignments that `subframe` acknowledges.
   void take_feedback(User& user, Subframe subframe, const un::AckReport& report, bool on_pucch,
@@ -31,7 +35,6 @@ class DownlinkScheduler {
   [[nodiscard]] DownlinkProcess* next_process(User& user, bool retransmission) const;
   [[nodiscard]] un::Assignment assignment_for(const User& user, const un::Candidate& candidate) const;
   [[nodiscard]] bool feedback_is_clear(const User& user, const un::Candidate& candidate) const;
-  void place_claims();
   [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t claim) const;
   [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers);
   void begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt, CellClient& client) const;
@@ -41,8 +44,7 @@ class DownlinkScheduler {
   const PucchLayout& pucch_;
   Users& users_;
   DownlinkResources& resources_;
-  std::vector<Claim> claims_;
-  std::vector<un::Candidate> candidates_;  // One for each claim.
+  Claims claims_;
 };
 
 }  // namespace lte_relay::mac

@@ -43,7 +43,7 @@ std::optional<GrantFit> GrantFitter::place(int prb_count) const {
   const PrbRun high{free.first + free.count - prb_count, prb_count};
   const auto snr_db = [&](PrbRun run) { return user_.uplink_channel.snr_db(run.prbs(), subframe_); };
   const PrbRun run = user_.connection().link.srs && snr_db(high) > snr_db(low) ? high : low;
-  return GrantFit{grant_of(run), Prb{run.first}, run.prbs()};
+  return GrantFit{grant_of(run), Prb{run.first}, run.prbs(), prb_count};
 }
 
 std::optional<GrantFit> GrantFitter::place_hopping(int prb_count) const {
@@ -57,7 +57,7 @@ std::optional<GrantFit> GrantFitter::place_hopping(int prb_count) const {
     const auto slots = procedures::pusch_first_prbs(plan_.config(), grant, subframe_, 0);
     if (!slots) continue;
     const PrbSet prbs = PrbRun{(*slots)[0].value, prb_count}.prbs() | PrbRun{(*slots)[1].value, prb_count}.prbs();
-    if ((prbs & ~free_).none()) return GrantFit{dci, (*slots)[0], prbs};
+    if ((prbs & ~free_).none()) return GrantFit{dci, (*slots)[0], prbs, prb_count};
   }
   return std::nullopt;
 }
@@ -69,8 +69,8 @@ int GrantFitter::widest_in_power() const {
       std::clamp<double>(user_.headroom->prb_count * std::pow(10, user_.headroom->db / 10), 2, max_prb));
 }
 
-// Returns the size of the block.
-int GrantFitter::choose_mcs(int prb_count, int control_bits, GrantFit& fit) const {
+void GrantFitter::choose_mcs(int control_bits, int least_bits, GrantFit& fit) const {
+  const int prb_count = fit.prb_count;
   const int symbols = plan_.cell().symbols_per_subframe();
   const int sent = symbols - (procedures::is_sounding_subframe(plan_.config(), subframe_) ? 1 : 0);
   const SymbolRange usable = plan_.usable_symbols(subframe_);
@@ -94,10 +94,28 @@ int GrantFitter::choose_mcs(int prb_count, int control_bits, GrantFit& fit) cons
   const double wanted = efficiency_at(target_db);
   int mcs = highest;
   while (!fixed && mcs > 0 && (efficiency(mcs) > wanted || !is_allowed(mcs))) --mcs;
-
-  fit.dci.blocks[0].mcs = mcs;
   fit.attempt = attempt_of(mcs, highest, measured_db, target_db);
-  return size_of(mcs, prb_count);
+
+  for (int higher = mcs + 1; higher <= procedures::max_mcs && size_of(mcs, prb_count) < least_bits; ++higher) {
+    if (!is_allowed(higher)) continue;
+    fit.attempt.mcs = mcs = higher;
+    fit.attempt.limit = Attempt::Limit::lowest;
+  }
+  fit.dci.blocks[0].mcs = mcs;
+  fit.size_bits = size_of(mcs, prb_count);
+}
+
+std::optional<GrantFit> GrantFitter::fewest_prbs(int bytes, int most_prbs, bool hops, int control_bits) const {
+  std::optional<GrantFit> best;
+  for (int prb_count = 1; prb_count <= most_prbs && !(best && best->size_bits >= 8 * bytes); ++prb_count) {
+    if (!phy::is_pusch_width(prb_count)) continue;
+    std::optional<GrantFit> fit = hops ? place_hopping(prb_count) : place(prb_count);
+    if (!fit && !best) fit = place(prb_count);
+    if (!fit) break;
+    choose_mcs(control_bits, 0, *fit);
+    if (!best || !user_.limits.most_uplink_bytes || fit->size_bits > best->size_bits) best = fit;
+  }
+  return best;
 }
 
 std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_request) const {
@@ -113,20 +131,13 @@ std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_re
   // More PRBs would hardly come nearer to the limit than this.
   if (const auto most = user_.limits.most_uplink_bytes) bytes = std::min(bytes, *most * 19 / 20);
 
-  std::optional<GrantFit> best;
-  int size_bits = 0;
-  for (int prb_count = 1; prb_count <= share && size_bits < 8 * bytes; ++prb_count) {
-    if (!phy::is_pusch_width(prb_count)) continue;
-    std::optional<GrantFit> fit = hops ? place_hopping(prb_count) : place(prb_count);
-    if (!fit && !best) fit = place(prb_count);
-    if (!fit) break;
-    const int bits = choose_mcs(prb_count, control_bits, *fit);
-    if (user_.limits.most_uplink_bytes && bits <= size_bits) continue;
-    size_bits = bits;
-    best = fit;
+  std::optional<GrantFit> best = fewest_prbs(bytes, share, hops, control_bits);
+  if (const int least = user_.limits.least_uplink_bytes; best && best->size_bits < 8 * least) {
+    best = fewest_prbs(least, widest_in_power(), false, control_bits);
+    if (best) choose_mcs(control_bits, 8 * least, *best);
   }
   // A report must not crowd out the block that it rides on.
-  if (best && csi_request && size_bits < control_bits) return fit_new(bytes, sharers, false);
+  if (best && csi_request && best->size_bits < control_bits) return fit_new(bytes, sharers, false);
   if (best) best->dci.csi_request = csi_request ? 1 : 0;
   return best;
 }

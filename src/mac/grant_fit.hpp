@@ -15,6 +15,8 @@ struct GrantFit {
   procedures::Dci dci;  ///< With its allocation, hopping, MCS and CSI request.
   Prb first_prb;        ///< In the first slot.
   PrbSet prbs;
+  int prb_count = 0;  ///< In one slot.
+  int size_bits = 0;
   Attempt attempt;
 };
 
@@ -24,6 +26,7 @@ class GrantFitter {
       : plan_(plan), user_(user), subframe_(subframe), free_(free) {}
 
   /// The fewest PRBs that hold `bytes`, within one of `sharers` equal parts of what is free and the user's power.
+  /// The user's least block size overrides that share and hopping, and then the MCS that its link or settings suit.
   [[nodiscard]] std::optional<GrantFit> fit_new(int bytes, int sharers, bool csi_request) const;
 
   /// A retransmission never hops, since the two ends may disagree on how many turns the block has had.
@@ -33,7 +36,8 @@ class GrantFitter {
   [[nodiscard]] std::optional<GrantFit> place(int prb_count) const;
   [[nodiscard]] std::optional<GrantFit> place_hopping(int prb_count) const;
   [[nodiscard]] int widest_in_power() const;
-  int choose_mcs(int prb_count, int control_bits, GrantFit& fit) const;
+  [[nodiscard]] std::optional<GrantFit> fewest_prbs(int bytes, int most_prbs, bool hops, int control_bits) const;
+  void choose_mcs(int control_bits, int least_bits, GrantFit& fit) const;
 
   const CellPlan& plan_;
   const User& user_;

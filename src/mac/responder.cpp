@@ -43,6 +43,16 @@ std::optional<Responder::Msg3Time> Responder::msg3_time(Subframe response) const
   return best;
 }
 
+bool Responder::cannot_wait() const {
+  const Subframe now = resources_.subframe();
+  const auto oldest = std::ranges::find_if(waiting_, [&](const Waiting& waiting) { return waiting.window_end >= now; });
+  const std::optional<Msg3Time> time = oldest == waiting_.end() ? std::nullopt : msg3_time(now);
+  for (Subframe later = now + 1; time && later <= oldest->window_end; ++later) {
+    if (const auto other = msg3_time(later); other && other->unheard <= time->unheard) return false;
+  }
+  return time.has_value();
+}
+
 void Responder::respond(const Admit& admit) {
   const Subframe now = resources_.subframe();
   std::erase_if(waiting_, [&](const Waiting& waiting) { return waiting.window_end < now; });

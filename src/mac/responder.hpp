@@ -26,6 +26,9 @@ class Responder {
   /// unless a later subframe of the window would bring Msg3 with fewer retransmissions.
   void respond(const Admit& admit);
 
+  /// Whether that subframe is the oldest preambles' last chance of so good an answer.
+  [[nodiscard]] bool cannot_wait() const;
+
  private:
   struct Waiting {
     phy::DetectedPreamble preamble;

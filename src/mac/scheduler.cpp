@@ -6,7 +6,9 @@
 #include "mac/pdu.hpp"
 #include "mac/power_control.hpp"
 #include "mac/sounding_layout.hpp"
+#include "phy/csi_rs.hpp"
 #include "procedures/control_resources.hpp"
+#include "procedures/csi_setup.hpp"
 #include "procedures/power_commands.hpp"
 #include "procedures/transport_block.hpp"
 
@@ -93,6 +95,7 @@ Scheduler::Scheduler(CellPlan plan)
       resources_(plan_),
       downlink_(plan_, pucch_, users_, resources_),
       uplink_(plan_, pucch_, users_, resources_),
+      arbiter_(plan_.scheduler.max_users),
       responder_(plan_, resources_, uplink_),
       broadcaster_(plan_, resources_) {
   expected_.reserve(plan_.scheduler.max_users);
@@ -130,6 +133,8 @@ bool Scheduler::configure(const UserSettings& settings) {
   changed->stage = User::Stage::connected;
   changed->heard = false;
   changed->can_request = hears_requests(plan_, *changed);
+  changed->reports_are_blind =
+      procedures::CsiSetup(plan_.config(), settings.connection.link).on_csi_rs && !phy::sends_csi_rs(plan_.config());
   changed->last_heard = now_.value_or(Subframe{});
   changed->downlink = changed->uplink = {};
   changed->channel_state = {};
@@ -165,6 +170,10 @@ void Scheduler::set_uplink_backlog(Rnti rnti, int bytes) {
 
 void Scheduler::set_block_limits(Rnti rnti, BlockLimits limits) {
   if (User* found = find(rnti)) found->limits = limits;
+}
+
+void Scheduler::set_signalling(Rnti rnti, bool signalling) {
+  if (User* found = find(rnti)) found->signalling = signalling;
 }
 
 void Scheduler::set_power_headroom(Rnti rnti, double headroom_db) {
@@ -335,6 +344,20 @@ void Scheduler::order_random_access() {
   }
 }
 
+void Scheduler::serve_users(CellClient& client, Load load) {
+  // A UE that has read the new MBSFN list early would miss its assignment, which TDD's bundling can turn into an ACK.
+  const bool in_doubt = coming_gaps_ && coming_gaps_->from - *now_ <= Broadcaster::reading_time &&
+                        contains(coming_gaps_->mbsfn, *now_) && !plan_.is_mbsfn(*now_);
+  Claims& grants = uplink_.gather_claims(load == Load::none);
+  Claims& assignments = downlink_.gather_claims(load == Load::none || in_doubt, client);
+  arbiter_.place(
+      plan_.cell(), grants, [&](const Claim& claim) { return uplink_.place_dci(claim); }, assignments,
+      [&](const Claim& claim) { return downlink_.place_dci(claim); });
+  uplink_.send_grants();
+  downlink_.send_assignments(client);
+  uplink_.count_assignments();
+}
+
 void Scheduler::schedule(Subframe subframe, CellClient& client, Load load) {
   if (!now_) {
     for (auto& [rnti, user] : users_) user.last_heard = subframe;
@@ -353,17 +376,15 @@ void Scheduler::schedule(Subframe subframe, CellClient& client, Load load) {
   }
 
   resources_.begin(subframe);
-  broadcaster_.send();
+  // A narrow cell has one place for a common DCI, and may have no other subframe to answer a preamble in.
+  const bool responds_first = repeats_system_information(subframe) && responder_.cannot_wait();
+  if (!responds_first) broadcaster_.send();
   if (!plan_.cell().has_downlink(subframe)) return;
   uplink_.send_indicators();
   responder_.respond([&](const phy::DetectedPreamble& preamble) { return admit(preamble, client); });
+  if (responds_first) broadcaster_.send();
   order_random_access();
-  uplink_.send_grants(load == Load::none);
-  // A UE that has read the new MBSFN list early would miss its assignment, which TDD's bundling can turn into an ACK.
-  const bool in_doubt = coming_gaps_ && coming_gaps_->from - subframe <= Broadcaster::reading_time &&
-                        contains(coming_gaps_->mbsfn, subframe) && !plan_.is_mbsfn(subframe);
-  if (load != Load::none && !in_doubt) downlink_.schedule(client);
-  uplink_.count_assignments();
+  serve_users(client, load);
   send_group_commands(plan_, users_, resources_);
   for (const auto& [rnti, user] : users_) {
     if (plan_.is_mbsfn(subframe) && user.on_un() && user.connection().un->plan.is_downlink(subframe)) {

@@ -48,6 +48,9 @@ class Scheduler {
   void set_uplink_backlog(Rnti rnti, int bytes);
   void set_block_limits(Rnti rnti, BlockLimits limits);
 
+  /// While a user's link is being set up or changed, it goes ahead of all data. Msg4 does so by itself.
+  void set_signalling(Rnti rnti, bool signalling);
+
   /// From a report in the block that the client is being given.
   void set_power_headroom(Rnti rnti, double headroom_db);
 
@@ -91,6 +94,7 @@ class Scheduler {
   void supervise(CellClient& client);
   void saturate();
   void order_random_access();
+  void serve_users(CellClient& client, Load load);
   [[nodiscard]] std::optional<int> assigned_preamble(const User& user) const;
 
   CellPlan plan_;
@@ -100,6 +104,7 @@ class Scheduler {
   DownlinkResources resources_;
   DownlinkScheduler downlink_;
   UplinkScheduler uplink_;
+  DciArbiter arbiter_;
   Responder responder_;
   Broadcaster broadcaster_;
   std::optional<Gaps> coming_gaps_;

@@ -15,6 +15,7 @@ using State = UplinkProcess::State;
 
 constexpr int longest_grant_delay = 20;
 constexpr int poll_bytes = 40;
+constexpr int signalling_interval = 10;  // A user that is signalling goes first for one grant in so many subframes.
 constexpr int header_allowance_bytes = 8;
 constexpr int most_turns = 28;  // The highest maxHARQ-Tx.
 
@@ -147,28 +148,42 @@ bool UplinkScheduler::indicate(User& user, UplinkProcess& process) {
   return false;
 }
 
-void UplinkScheduler::send_grants(bool withheld) {
-  grants_.clear();
+Claims& UplinkScheduler::gather_claims(bool withheld) {
+  claims_.clear();
   for (int delay = processing_subframes; delay <= longest_grant_delay; ++delay) {
-    if (plan_.cell().has_uplink(resources_.subframe() + delay)) grant_subframe(resources_.subframe() + delay, withheld);
+    const Subframe subframe = resources_.subframe() + delay;
+    if (!plan_.cell().has_uplink(subframe)) continue;
+    for (auto& [rnti, user] : users_) {
+      if (const std::optional<Claim> claim = claim_of(user, subframe)) claims_.push_back(*claim);
+    }
   }
+  if (withheld) claims_.clear();  // Only now, as a failed process has used up its turn even so.
+  return claims_;
 }
 
-void UplinkScheduler::grant_subframe(Subframe subframe, bool withheld) {
-  claims_.clear();
-  for (auto& [rnti, user] : users_) {
-    if (const std::optional<Claim> claim = claim_of(user, subframe)) claims_.push_back(*claim);
-  }
-  if (withheld) return;  // Only now, as a failed process has used up its turn even so.
-  order_claims(plan_.cell(), claims_);
+std::optional<un::Candidate> UplinkScheduler::place_dci(const Claim& claim) {
+  const auto is_rival = [&](const Claim& other) { return other.candidate && other.subframe == claim.subframe; };
+  const PrbSet free = free_prbs(claim.subframe);
+  if (std::ranges::count_if(claims_, is_rival) >= static_cast<int>(free.count())) return std::nullopt;
+  const User& user = *claim.user;
+  const UplinkProcess& process = process_of(*claim.user, claim.subframe);
+  if (process.state == State::failed && !GrantFitter(plan_, user, claim.subframe, free).fit_again(process))
+    return std::nullopt;
+  return resources_.place(user.connection(), procedures::DciFormat::f0, user.settings.rate.level,
+                          control_code_rate(plan_, user));
+}
+
+void UplinkScheduler::send_grants() {
+  grants_.clear();
   for (std::size_t index = 0; index < claims_.size(); ++index) {
     const Claim& claim = claims_[index];
-    const GrantFitter fitter(plan_, *claim.user, subframe, free_prbs(subframe));
-    const std::optional<GrantFit> fit =
-        claim.retransmission
-            ? fitter.fit_again(process_of(*claim.user, subframe))
-            : fitter.fit_new(claim.bytes, sharers(std::span(claims_).subspan(index)), wants_csi(*claim.user, subframe));
-    if (fit) grant(*claim.user, subframe, *fit);
+    const UplinkProcess& process = process_of(*claim.user, claim.subframe);
+    const GrantFitter fitter(plan_, *claim.user, claim.subframe, free_prbs(claim.subframe));
+    const std::optional<GrantFit> fit = process.state == State::failed
+                                            ? fitter.fit_again(process)
+                                            : fitter.fit_new(claim.bytes, sharers(std::span(claims_).subspan(index)),
+                                                             wants_csi(*claim.user, claim.subframe));
+    if (!fit || !grant(claim, *fit)) resources_.give_back(claim.user->connection(), *claim.candidate);
   }
 }
 
@@ -181,13 +196,21 @@ std::optional<Claim> UplinkScheduler::claim_of(User& user, Subframe subframe) co
   if (process.state == State::expected || process.phich) return std::nullopt;
   if (process.state == State::failed && !take_turn(user, process)) give_up(user, process);
   if (!plan_.hears_pusch(subframe)) return std::nullopt;
-  const std::optional<double> snr_db = user.uplink_channel.snr_db(PrbRun{0, plan_.cell().prb}.prbs(), subframe);
-  const double priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)));
-  if (process.state == State::failed) return Claim{&user, true, priority};
 
+  const bool again = process.state == State::failed;
   const int wanted = user.uplink_paused ? 0 : user.uplink.backlog_bytes - bytes_under_way(user);
-  if (wanted <= 0 && subframe - user.last_grant < poll_interval(user)) return std::nullopt;
-  return Claim{&user, false, priority, std::max(wanted + header_allowance_bytes, poll_bytes)};
+  if (!again && wanted <= 0 && subframe - user.last_grant < poll_interval(user)) {
+    user.uplink.waiting_since.reset();
+    return std::nullopt;
+  }
+  const std::optional<double> snr_db = user.uplink_channel.snr_db(PrbRun{0, plan_.cell().prb}.prbs(), subframe);
+  return Claim{.user = &user,
+               .subframe = subframe,
+               .bytes = again ? 0 : std::max(wanted + header_allowance_bytes, poll_bytes),
+               .signalling = user.signalling && subframe - user.last_grant >= signalling_interval,
+               .retransmission = again && (user.heard || process.heard),  // Otherwise it may not be there at all.
+               .waited = user.uplink.wait(resources_.subframe()),
+               .priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)))};
 }
 
 // A cyclic shift that gives the PUSCH a PHICH of its own.
@@ -204,7 +227,9 @@ int UplinkScheduler::clear_cyclic_shift(Subframe subframe, int first_prb) const 
   return 0;
 }
 
-void UplinkScheduler::grant(User& user, Subframe subframe, GrantFit fit) {
+bool UplinkScheduler::grant(const Claim& claim, GrantFit fit) {
+  User& user = *claim.user;
+  const Subframe subframe = claim.subframe;
   UplinkProcess& process = process_of(user, subframe);
   const procedures::LinkConfig& link = user.connection().link;
   const bool again = process.state == State::failed;
@@ -213,14 +238,11 @@ void UplinkScheduler::grant(User& user, Subframe subframe, GrantFit fit) {
   dci.uplink_index = user.timing(plan_.cell()).grant_occasion(subframe).uplink_index;
   dci.cyclic_shift = user.on_un() ? 0 : clear_cyclic_shift(subframe, fit.first_prb.value);
   const auto granted = procedures::uplink_grant_for(link, dci, again ? std::optional(process.grant) : std::nullopt);
-  if (!granted) return;
+  if (!granted) return false;
   const procedures::PuschTurn turn{subframe, again ? process.turns : 0,
                                    again && process.heard ? std::optional(process.initial) : std::nullopt};
   const auto pusch = procedures::pusch_for(plan_.config(), user.rnti(), link, *granted, turn);
-  if (!pusch) return;
-  const auto candidate =
-      resources_.place(user.connection(), dci.format, user.settings.rate.level, control_code_rate(plan_, user));
-  if (!candidate) return;
+  if (!pusch) return false;
 
   dci.tpc = command_pusch_power(user, subframe);
   if (again) {
@@ -237,8 +259,10 @@ void UplinkScheduler::grant(User& user, Subframe subframe, GrantFit fit) {
   expect(process, subframe, *pusch);
   if (granted->csi_request) user.last_csi_request = subframe;
   user.last_grant = subframe;
+  user.uplink.waiting_since.reset();
   grants_.push_back({&user, &process, resources_.schedule().dcis.size()});
-  resources_.schedule().dcis.push_back({user.rnti(), &user.connection(), dci, *candidate});
+  resources_.schedule().dcis.push_back({user.rnti(), &user.connection(), dci, *claim.candidate});
+  return true;
 }
 
 void UplinkScheduler::count_assignments() {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "enb/uplink_schedule.hpp"
+#include "mac/claims.hpp"
 #include "mac/downlink_resources.hpp"
 #include "mac/grant_fit.hpp"
 #include "mac/pucch_layout.hpp"
@@ -19,13 +20,19 @@ class UplinkScheduler {
  public:
   UplinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
       : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
-    claims_.reserve(plan.scheduler.max_users);
-    grants_.reserve(2 * plan.scheduler.max_users);  // TDD configuration 0 grants two subframes at once.
+    claims_.reserve(2 * plan.scheduler.max_users);  // TDD configuration 0 grants two subframes at once.
+    grants_.reserve(2 * plan.scheduler.max_users);
   }
 
-  /// Adds the HARQ indicators, and then the grants, of the subframe that `resources` holds.
+  /// Adds the HARQ indicators of the subframe that `resources` holds.
   void send_indicators();
-  void send_grants(bool withheld);
+
+  /// The claims on the grants of that subframe, which has none if they are `withheld`.
+  Claims& gather_claims(bool withheld);
+  [[nodiscard]] std::optional<un::Candidate> place_dci(const Claim& claim);
+
+  /// Adds the grants of the claims that a DciArbiter has left.
+  void send_grants();
 
   /// Makes one of the soft buffers that a user still lacks. All at once would take longer than a subframe.
   void provide_buffer(User& user) const;
@@ -57,17 +64,16 @@ class UplinkScheduler {
   [[nodiscard]] UplinkProcess& process_of(User& user, Subframe subframe) const;
   [[nodiscard]] bool indicate(User& user, UplinkProcess& process);
   void expect(UplinkProcess& process, Subframe subframe, const phy::PuschConfig& pusch);
-  void grant_subframe(Subframe subframe, bool withheld);
   [[nodiscard]] std::optional<Claim> claim_of(User& user, Subframe subframe) const;
   [[nodiscard]] int clear_cyclic_shift(Subframe subframe, int first_prb) const;
-  void grant(User& user, Subframe subframe, GrantFit fit);
+  [[nodiscard]] bool grant(const Claim& claim, GrantFit fit);
 
   const CellPlan& plan_;
   const PucchLayout& pucch_;
   Users& users_;
   DownlinkResources& resources_;
   std::array<Booking, 64> bookings_;
-  std::vector<Claim> claims_;
+  Claims claims_;
   std::vector<Grant> grants_;
 };
 

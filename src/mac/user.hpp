@@ -80,7 +80,14 @@ struct UplinkProcess {
 struct Demand {
   int backlog_bytes = 0;
   RateControl rate;
-  double average_bytes = 0;  ///< Served a subframe, lately.
+  double average_bytes = 0;               ///< Served a subframe, lately.
+  std::optional<Subframe> waiting_since;  ///< Its first claim since it was last served.
+
+  /// Notes a claim, and returns for how many subframes the user has been waiting.
+  int wait(Subframe now) {
+    if (!waiting_since) waiting_since = now;
+    return static_cast<int>(now - *waiting_since);
+  }
 
   /// Proportional fairness: what it could get, over what it has been getting.
   [[nodiscard]] double priority(double efficiency) const { return efficiency / (average_bytes + 1); }
@@ -94,6 +101,7 @@ struct Demand {
 struct BlockLimits {
   int least_downlink_bytes = 0;  ///< A new block holds this much, at a higher MCS than the link suits if need be.
   std::optional<int> most_uplink_bytes;
+  int least_uplink_bytes = 0;  ///< A new grant holds this much: without hopping, or at a higher MCS, if need be.
 };
 
 struct Headroom {
@@ -118,7 +126,9 @@ struct User {
   std::optional<Subframe> last_order;  ///< To make a random access with its assigned preamble.
   bool heard = false;                  ///< Since it was configured. Until then its silence says nothing of the channel.
   bool can_request = false;            ///< It has scheduling requests, in a subframe that the cell hears.
+  bool reports_are_blind = false;      ///< They are of a CSI-RS that the cell never sends, and count for nothing.
   bool uplink_paused = false;
+  bool signalling = false;  ///< Its link is being set up or changed.
 
   BlockLimits limits;
   Demand downlink;
@@ -147,20 +157,5 @@ struct User {
 };
 
 using Users = std::map<Rnti, User>;
-
-/// A user in the order of service: retransmissions, then relays on Un, whose subframes are few, then by fairness.
-struct Claim {
-  User* user = nullptr;
-  bool retransmission = false;
-  double priority = 0;
-  int bytes = 0;
-};
-
-/// Orders the claims, keeps as many as a subframe's control region suits, and moves the modest ones ahead of their
-/// like, so that the others can share what those leave.
-void order_claims(const Cell& cell, std::vector<Claim>& claims);
-
-/// How many of `claims`, which begin with the one being served, share what is free now.
-int sharers(std::span<const Claim> claims);
 
 }  // namespace lte_relay::mac

@@ -31,6 +31,8 @@ void Bearer::send_rrc(std::span<const Byte> message) { rrc_pdu_ = mac::write_sig
 
 int Bearer::rrc_bytes() const { return rrc_pdu_.empty() ? 0 : subheader_bytes + static_cast<int>(rrc_pdu_.size()); }
 
+int Bearer::uncut_bytes() const { return rrc_bytes() + (messages_.empty() ? 0 : message_cost_bytes); }
+
 int Bearer::backlog_bytes() const {
   const int packet_bytes = holds_packets_ ? 0 : sender_.pending_bytes() + queues_.ready_bytes();
   return rrc_bytes() + message_cost_bytes * static_cast<int>(messages_.size()) + packet_bytes;

@@ -18,6 +18,11 @@ class Bearer {
   static constexpr int data_channel = 3;
   static constexpr int message_channel = 10;
 
+  /// The least uplink block that is of use: a buffer report and a headroom report of two bytes each, and a message or a
+  /// piece of a packet. RNReconfigurationComplete needs four bytes more.
+  static constexpr int least_uplink_bytes = 10;
+  static constexpr int least_uplink_bytes_for_rrc = 14;
+
   /// What a block held besides packets.
   struct Received {
     BoundedVector<LinkMessage, mac::Elements::static_capacity> messages;
@@ -39,8 +44,9 @@ class Bearer {
   /// An RRC message goes ahead of both, and replaces one that still waits.
   void send_rrc(std::span<const Byte> message);
 
-  /// The least size of a block that can carry the RRC message that waits, or 0.
-  [[nodiscard]] int rrc_bytes() const;
+  /// The least size of a downlink block that can carry the RRC message and the next message that wait, or 0. Neither
+  /// can be cut.
+  [[nodiscard]] int uncut_bytes() const;
 
   /// While they are held, packets stay in their queues.
   void hold_packets(bool held) { holds_packets_ = held; }
@@ -55,6 +61,8 @@ class Bearer {
 
  private:
   static constexpr int usual_messages = 260;  // One for each route that a donor keeps, and for each other matter.
+
+  [[nodiscard]] int rrc_bytes() const;
 
   mac::Direction sends_;
   PacketQueues queues_;

@@ -3,12 +3,14 @@
 #include <algorithm>
 
 #include "mac/scheduler.hpp"
+#include "node/bearer.hpp"
 #include "node/cell_plans.hpp"
 
 namespace lte_relay::node {
 namespace {
 
 constexpr Rnti ordinary_rnti{0x3d};
+constexpr float perfect_snr_db = 40;
 constexpr int period = 80;  // Of the patterns and the system information.
 
 // Keeps one user's buffers full, and tells the scheduler that every block arrived.
@@ -17,7 +19,9 @@ class DryRun final : public mac::CellClient {
   DryRun(const mac::CellPlan& plan, mac::UserSettings user) : scheduler_(plan), rnti_(user.connection.rnti) {
     user.rate.rank = user.rate.rank.value_or(max_layers);  // No report will come to raise it.
     scheduler_.configure(user);
+    scheduler_.set_block_limits(rnti_, {.least_uplink_bytes = Bearer::least_uplink_bytes});
     for (auto& results : perfect_.feedback.results) results.fill(un::HarqAck::ack);
+    perfect_.quality.emplace().snr_db = perfect_snr_db;
   }
 
   /// With `preambles`, one comes in every occasion that the cell hears, until one is answered.

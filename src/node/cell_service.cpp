@@ -110,6 +110,7 @@ void CellService::tick(Rnti rnti, Peer& peer, Subframe next) {
   if (peer.stage < Stage::set_up) {
     const int msg4_bytes = 2 + static_cast<int>(peer.request.size() + peer.setup_message.size());
     scheduler_.set_downlink_backlog(rnti, peer.stage == Stage::msg4_waiting ? msg4_bytes : 0);
+    scheduler_.set_block_limits(rnti, {.least_downlink_bytes = msg4_bytes});
     return;
   }
   if (std::exchange(peer.starts_afresh, false)) scheduler_.configure(peer.settings);
@@ -118,7 +119,13 @@ void CellService::tick(Rnti rnti, Peer& peer, Subframe next) {
   if (peer.relay) act(rnti, peer, peer.relay->tick(next, peer.bearer));
   peer.bearer.tick(next - processing_subframes, sink_of(peer));
   scheduler_.set_downlink_backlog(rnti, peer.bearer.backlog_bytes());
-  scheduler_.set_block_limits(rnti, {.least_downlink_bytes = peer.bearer.rrc_bytes()});
+  const bool is_asked = peer.relay && peer.relay->awaits_agreement();
+  scheduler_.set_block_limits(
+      rnti, {.least_downlink_bytes = peer.bearer.uncut_bytes(),
+             .least_uplink_bytes = is_asked ? Bearer::least_uplink_bytes_for_rrc : Bearer::least_uplink_bytes});
+  // A preconfigured relay that has not been heard may not be there at all.
+  const bool is_there = !peer.settings.permanent || peer.relay->has_started();
+  scheduler_.set_signalling(rnti, is_asked || (is_there && !peer.carries_traffic()));
   scheduler_.pause_uplink(rnti, upstream_.is_congested && upstream_.is_congested(peer.address));
 }
 

@@ -7,6 +7,9 @@ using Kind = LinkMessage::Kind;
 
 constexpr int eager_interval = 16;
 
+// Subframes for a grant and our answer. A donor that had no answer would stay behind; it orders again instead.
+constexpr int shortest_notice = 24;
+
 // The donor holds a UE's packets back between these two levels of our queue for it.
 constexpr double pause_level = 0.4;
 constexpr double resume_level = 0.25;
@@ -18,6 +21,7 @@ void DonorDialogue::take(LinkMessage message, Subframe now, Bearer& bearer) {
     const SwitchOrder order = SwitchOrder::read(message.value, now);
     const bool understood = order.transaction ? order.transaction == accepted_ : stage_ == Stage::awaiting_order;
     if (!understood || order.at == now || order.at - now > longest_notice) return;
+    if (!(order_ && order_->value() == message.value) && order.at - now < shortest_notice) return;
     order_ = order;
     heard_ = now;
     bearer.send({Kind::switch_ack, message.value});

@@ -30,6 +30,7 @@ class ServedRelay {
   /// Orders a relay that carries traffic to take them in this subframe.
   void change_at(Subframe at) { switch_ = {{at, transaction_}}; }
   [[nodiscard]] bool is_changing() const { return switch_.has_value(); }
+  [[nodiscard]] bool awaits_agreement() const { return switch_ && !switch_->acknowledged; }
 
   [[nodiscard]] bool has_started() const { return start_.has_value(); }  ///< It has been heard on its own settings.
   [[nodiscard]] bool carries_traffic() const { return carries_traffic_; }

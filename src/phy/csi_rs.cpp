@@ -115,6 +115,14 @@ RePattern zero_power_csi_rs_pattern(const CellConfig& config, Subframe subframe)
   return pattern;
 }
 
+bool sends_csi_rs(const CellConfig& config) {
+  constexpr int longest_period = 80;
+  for (Subframe subframe; subframe.count < longest_period; ++subframe) {
+    if (csi_rs_pattern(config, subframe) != RePattern{}) return true;
+  }
+  return false;
+}
+
 bool has_csi_rs_within(const CellConfig& config, Subframe subframe, SymbolRange symbols) {
   const RePattern pattern = csi_rs_pattern(config, subframe);
   for (int l = 0; l < max_symbols; ++l) {

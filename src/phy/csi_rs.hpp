@@ -18,6 +18,9 @@ RePattern csi_rs_pattern(const CellConfig& config, Subframe subframe);
 /// Likewise for zero power.
 RePattern zero_power_csi_rs_pattern(const CellConfig& config, Subframe subframe);
 
+/// False if the cell has no CSI-RS, or one that must be left out in each of its subframes.
+bool sends_csi_rs(const CellConfig& config);
+
 /// Whether the subframe has the CSI-RS of non-zero power, and all of it lies within `symbols`.
 bool has_csi_rs_within(const CellConfig& config, Subframe subframe, SymbolRange symbols);
 

@@ -41,5 +41,15 @@ TEST_F(UnResources, APdschSharesOnlyThePairsOfItsOwnAssignmentAndNotThoseOfAGran
   EXPECT_EQ(resources.free_prbs(own, assignment), band & ~PrbSet(0b1111));
 }
 
+TEST_F(UnResources, ADciWaitsRatherThanTakeAPlaceThatIsFarTooWeak) {
+  const un::RpdcchConfig set{.vrbs = {{0}, {1}, {2}, {3}}};
+  const un::Connection own = relay(100, 2, set), other = relay(101, 2, set);
+  const un::Candidate taken = place(other, DciFormat::f1);
+  constexpr double edge_code_rate = 0.05;
+  EXPECT_FALSE(resources.place(own, DciFormat::f1, std::nullopt, edge_code_rate));
+  resources.give_back(other, taken);
+  EXPECT_EQ(resources.place(own, DciFormat::f1, std::nullopt, edge_code_rate).value().level, 4);
+}
+
 }  // namespace
 }  // namespace lte_relay::mac
