@@ -28,6 +28,7 @@ struct Settings {
 enum class Scope {
   network,  ///< All of it: the nodes are to run.
   plan,     ///< All but the guard times, which a plan shows whether they fit or not.
+  link,     ///< Nor need the schedulers find room: no cell is to run.
   receiver  ///< Only what the backhaul receiver needs to follow a recording. The access cell is not checked.
 };
 

@@ -18,13 +18,23 @@ using Keys = std::vector<std::string>;
 
 constexpr std::size_t most_suggestions = 3;
 constexpr double simulated_s = 1;
+constexpr double longest_attach_s = 2;
+constexpr double settling_s = 0.2;  // For the rates to climb.
+constexpr double measured_s = 0.8;  // A whole number of every pattern's periods.
 
 struct Trial {
   Keys keys;
   config::Settings settings;
   node::Capacity backhaul;
+  node::Capacity access;
   double total_mbps = 0;
   int longest_wait = 0;  // For a Un subframe.
+};
+
+// The part of a hop's capacity that the simulated channel lets through.
+struct Yield {
+  double downlink = 1;
+  double uplink = 1;
 };
 
 Keys joined(Keys first, const Keys& second) {
@@ -57,6 +67,23 @@ int longest_wait(const un::SubframePlan& plan) {
   return longest;
 }
 
+Yield yield_of(const sim::Result& before, const sim::Result& after, bool backhaul, const node::Capacity& capacity) {
+  const auto first = std::ranges::find(before.links, backhaul, &sim::LinkResult::backhaul);
+  const auto last = std::ranges::find(after.links, backhaul, &sim::LinkResult::backhaul);
+  if (first == before.links.end() || last == after.links.end() ||
+      last->counters.uplink.blocks < first->counters.uplink.blocks) {
+    throw JobError(fmt::format("the {} link does not stay up on the simulated channel; raise sim.snr_db",
+                               backhaul ? "backhaul" : "access"));
+  }
+  const auto part = [](std::int64_t bytes, double mbps) {
+    constexpr double nearly_all = 0.95;  // Closer than this, the measurement cannot tell.
+    const double measured = 8e-6 * static_cast<double>(bytes) / measured_s / mbps;
+    return measured < nearly_all ? measured : 1;
+  };
+  return {part(last->counters.downlink.bytes - first->counters.downlink.bytes, capacity.downlink_mbps),
+          part(last->counters.uplink.bytes - first->counters.uplink.bytes, capacity.uplink_mbps)};
+}
+
 class Search {
  public:
   Search(const config::Configuration& configuration, int relay, double uplink_share)
@@ -76,22 +103,32 @@ class Search {
       }
     }
     if (trials.empty()) throw InputError("no Un settings fit: " + last_refusal_);
-    std::ranges::stable_sort(
-        trials, {}, [](const Trial& t) { return std::pair(-std::lround(100 * t.total_mbps), t.longest_wait); });
+    rank(trials, {}, {});
     return trials;
   }
 
-  [[nodiscard]] Suggestion simulate(Trial trial) const {
+  /// Ranks them anew for the file's channel, by what each hop of the first carries there when it is kept full.
+  void allow_for_channel(std::vector<Trial>& trials) const {
+    const config::Settings settings = with_one_ue(trials.front().settings);
+    sim::Simulation simulation(settings.network, settings.sim,
+                               {.donor_faults = {.full_load = true}, .relay_faults = {.full_load = true}});
+    double now_s = 0;
+    while (!simulation.result().attached_s && now_s < longest_attach_s) simulation.run_until(now_s += settling_s);
+    simulation.run_until(now_s += settling_s);
+    const sim::Result before = simulation.result();
+    simulation.run_until(now_s + measured_s);
+    const sim::Result after = simulation.result();
+    rank(trials, yield_of(before, after, true, trials.front().backhaul),
+         yield_of(before, after, false, trials.front().access));
+  }
+
+  [[nodiscard]] Suggestion simulate(const Trial& trial) const {
     Suggestion suggestion{trial.keys, trial.settings.network, trial.total_mbps * (1 - uplink_share_),
                           trial.total_mbps * uplink_share_};
-    node::NetworkSettings& network = trial.settings.network;
-    network.relays = {node::RelaySettings(network.relays.at(relay_))};
-    sim::Settings& scenario = trial.settings.sim;
-    scenario.ues = 1;
-    scenario.direct_ues = 0;
-    scenario.downlink_mbps = suggestion.downlink_mbps / 2;
-    scenario.uplink_mbps = suggestion.uplink_mbps / 2;
-    sim::Simulation simulation(network, scenario);
+    config::Settings settings = with_one_ue(trial.settings);
+    settings.sim.downlink_mbps = suggestion.downlink_mbps / 2;
+    settings.sim.uplink_mbps = suggestion.uplink_mbps / 2;
+    sim::Simulation simulation(settings.network, settings.sim);
     simulation.run_until(simulated_s);
     const sim::Result result = simulation.result();
     suggestion.downlink_delays = result.downlink_delays;
@@ -105,15 +142,33 @@ class Search {
     return keys;
   }
 
+  [[nodiscard]] config::Settings with_one_ue(config::Settings settings) const {
+    settings.network.relays = {node::RelaySettings(settings.network.relays.at(relay_))};
+    settings.sim.ues = 1;
+    settings.sim.direct_ues = 0;
+    settings.sim.baseline_snr_db.reset();
+    settings.sim.donor_outages.clear();
+    return settings;
+  }
+
+  void rank(std::vector<Trial>& trials, Yield backhaul, Yield access) const {
+    const auto total_for = [](double mbps, double share) { return share > 0 ? mbps / share : HUGE_VAL; };
+    const auto total_of = [&](const node::Capacity& hop, Yield yield) {
+      return std::min(total_for(yield.downlink * hop.downlink_mbps, 1 - uplink_share_),
+                      total_for(yield.uplink * hop.uplink_mbps, uplink_share_));
+    };
+    for (Trial& trial : trials) {
+      trial.total_mbps = std::min(total_of(trial.backhaul, backhaul), total_of(trial.access, access));
+    }
+    std::ranges::stable_sort(
+        trials, {}, [](const Trial& t) { return std::pair(-std::lround(100 * t.total_mbps), t.longest_wait); });
+  }
+
   [[nodiscard]] Trial measure(const Keys& keys) const {
     Trial trial{keys, base_.with(keys).settings()};
     const node::RelaySettings& relay = trial.settings.network.relays.at(relay_);
     trial.backhaul = node::backhaul_capacity(trial.settings.network, relay);
-    const node::Capacity access = node::access_capacity(relay);
-    const auto total_for = [](double mbps, double share) { return share > 0 ? mbps / share : HUGE_VAL; };
-    trial.total_mbps =
-        std::min(total_for(std::min(trial.backhaul.downlink_mbps, access.downlink_mbps), 1 - uplink_share_),
-                 total_for(std::min(trial.backhaul.uplink_mbps, access.uplink_mbps), uplink_share_));
+    trial.access = node::access_capacity(relay);
     trial.longest_wait = longest_wait(relay.backhaul.connection.un->plan);
     return trial;
   }
@@ -132,7 +187,7 @@ std::string delay_cell(const std::optional<sim::Delays>& delays) {
 }  // namespace
 
 std::vector<Suggestion> suggest(const config::Configuration& configuration, int relay, double uplink_share) {
-  const Cell cell = configuration.settings(config::Scope::plan).network.donor.config.cell;
+  const Cell cell = configuration.settings(config::Scope::link).network.donor.config.cell;
   const std::vector<Keys> patterns = patterns_for(cell);
   Search search(cell.is_tdd() ? configuration.with(Keys{"donor.duplex=tdd", fmt::format("donor.tdd.uplink_downlink={}",
                                                                                         cell.tdd.uplink_downlink)})
@@ -150,10 +205,13 @@ std::vector<Suggestion> suggest(const config::Configuration& configuration, int 
       *std::ranges::max_element(by_symbols, {}, [](const Trial& t) { return t.backhaul.downlink_mbps; });
   const un::UnConfig& un = *widest.settings.network.relays.at(relay).backhaul.connection.un;
 
+  std::vector<Trial> trials = search.run(patterns, {fmt::format("dl_start_symbol={}", un.dl_start_symbol),
+                                                    fmt::format("time_aligned={}", un.time_aligned)});
+  search.allow_for_channel(trials);
+
   std::vector<Suggestion> suggestions;
   double last_mbps = HUGE_VAL;
-  for (const Trial& trial : search.run(patterns, {fmt::format("dl_start_symbol={}", un.dl_start_symbol),
-                                                  fmt::format("time_aligned={}", un.time_aligned)})) {
+  for (const Trial& trial : trials) {
     if (suggestions.size() == most_suggestions || trial.total_mbps > 0.97 * last_mbps) continue;
     last_mbps = trial.total_mbps;
     suggestions.push_back(search.simulate(trial));
@@ -171,9 +229,8 @@ std::string to_text(const std::vector<Suggestion>& suggestions) {
   }
   return fmt::format(
       "The best for this distance and traffic:\n  --set {}\n\n{}\n"
-      "Rates are what both hops carry of this mix when no block fails. Delays are the median (and the 95th "
-      "percentile)\n"
-      "from end to end, simulated with one UE at half of those rates.\n",
+      "Rates are what both hops carry of this mix on the channel that `sim` describes. Delays are the median (and the\n"
+      "95th percentile) from end to end, simulated there with one UE at half of those rates.\n",
       fmt::join(suggestions.front().keys, " --set "), report::to_text(table));
 }
 

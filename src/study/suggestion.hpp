@@ -14,7 +14,7 @@ struct Suggestion {
   std::vector<std::string> keys;  ///< Each is `key.path=value`.
   node::NetworkSettings network;  ///< With those keys.
 
-  /// The most of this mix that both hops carry when no block fails, in transport block bits.
+  /// The most of this mix that both hops carry on the simulated channel, in transport block bits.
   double downlink_mbps = 0;
   double uplink_mbps = 0;
 
@@ -25,7 +25,7 @@ struct Suggestion {
 
 /// Tries each start and end symbol, and then each standard pattern that the cell's frame structure has, for one relay
 /// of a file. `uplink_share` is of all traffic, from 0 to 1. Returns the best few of unlike throughput, best first.
-/// Throws InputError if none fits.
+/// Throws InputError if none fits, and JobError if the channel is too poor for a link.
 [[nodiscard]] std::vector<Suggestion> suggest(const config::Configuration& configuration, int relay,
                                               double uplink_share);
 

@@ -67,5 +67,14 @@ TEST(Plan, SuggestsWhatFitsTheDistanceAndCarriesWhatItPromises) {
   EXPECT_NEAR(json_of({"sim", "--duration", "1.5"}, keys).at("downlink").at("mbps"), promised, 0.12 * promised);
 }
 
+TEST(Plan, SuggestsRatesThatHoldAtTheSnrOfTheFile) {
+  const Words cell = {"donor.prb=6", "sim.ues=1", "sim.backhaul_snr_db=5", "sim.uplink_mbps=0"};
+  const json best = json_of({"plan", "--suggest", "--uplink-share", "0"}, cell).at("suggestions").at(0);
+  Words keys = best.at("set");
+  keys.insert(keys.end(), cell.begin(), cell.end());
+  const double promised = best.at("downlink").at("mbps");
+  EXPECT_NEAR(json_of({"sim", "--duration", "2"}, keys).at("downlink").at("mbps"), promised, 0.2 * promised);
+}
+
 }  // namespace
 }  // namespace lte_relay::test
