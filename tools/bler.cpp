@@ -47,7 +47,7 @@ channel::Correlation parse_correlation(const std::string& text) {
 
 /// Puts the test on the backhaul of a configuration.
 void configure(const Arguments& arguments, LinkCase& link) {
-  const node::NetworkSettings network = arguments.configuration().settings(config::Scope::plan).network;
+  const node::NetworkSettings network = arguments.configuration().settings(config::Scope::link).network;
   const node::BackhaulSettings& backhaul = network.relays.front().backhaul;
   std::vector<std::string> origin = arguments.all("--set");
   if (const auto path = arguments.text("--config")) origin.insert(origin.begin(), *path);

@@ -10,6 +10,7 @@
 #include "config/radio_settings.hpp"
 #include "config/sharing.hpp"
 #include "config/un_settings.hpp"
+#include "phy/csi_rs.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -34,6 +35,17 @@ Cell donor_cell(const Document& document, const Draft& draft, const std::optiona
     cell.tdd.special_subframe = 5;
   }
   return cell;
+}
+
+// It follows from the cell alone, so that a relay whose file has no Un subframes comes to the same as its donor.
+void settle_csi_rs(const Given& given, phy::CellConfig& config) {
+  constexpr int offsets = 5;  // Of the shortest period.
+  if (!config.csi_rs || given.has("donor.csi_rs.subframe_config")) return;
+  int& index = config.csi_rs->subframe_config;
+  for (index = 0; index < offsets; ++index) {
+    if (phy::sends_csi_rs(config)) return;
+  }
+  index = 0;
 }
 
 int default_mode(const Cell& cell) { return cell.ports == 1 ? 1 : 2; }
@@ -145,6 +157,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
                     .threads = draft.threads};
   node::NetworkSettings& network = settings.network;
   network.donor.config.cell = donor_cell(document, draft, found);
+  settle_csi_rs(given, network.donor.config);
   complete_users(given, "donor", network.terminal.antennas, network.donor);
   const bool in_band_by_default = !document.is_file() && scope != Scope::receiver;
   for (int index = 0; index < std::ssize(draft.relays); ++index) {
@@ -162,7 +175,7 @@ Settings complete(const Document& document, const Draft& draft, const std::optio
   if (scope != Scope::receiver) keep_relays_apart(given, network);
   check(given, network, scope);
   if (scope != Scope::receiver) check_interworking(given, settings);
-  if (scope != Scope::receiver) settle_prach(given, settings.sim.ue_distance_m, network);
+  if (scope != Scope::receiver) settle_prach(given, settings.sim, network);
   settle_procedures(given, draft, scope, network);
   return settings;
 }

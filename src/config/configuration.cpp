@@ -78,7 +78,7 @@ Configuration Configuration::with(std::span<const std::string> assignments) cons
 
 Settings Configuration::settings(Scope scope) const {
   Settings settings = complete(*document_, *draft_, std::nullopt, scope);
-  if (scope == Scope::network) check_room(Given(*document_), settings);
+  if (scope == Scope::network || scope == Scope::plan) check_room(Given(*document_), settings);
   return settings;
 }
 

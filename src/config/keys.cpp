@@ -61,7 +61,8 @@ void csi_rs_keys(const Section& s, phy::CellConfig& config) {
   s.optional("csi_rs", config.csi_rs, "CSI reference signals.", [](const Section& in, phy::CsiRsConfig& csi) {
     in.key("ports", csi.ports, IntegerOf{{1, 2, 4, 8}}, "Antenna ports, from 15.");
     in.key("resource_config", csi.resource_config, Integer{0, 31}, "TS 36.211 Table 6.10.5.2-1.");
-    in.key("subframe_config", csi.subframe_config, csi_subframe_config, "TS 36.211 Table 6.10.5.3-1.");
+    in.key("subframe_config", csi.subframe_config, csi_subframe_config, "TS 36.211 Table 6.10.5.3-1.",
+           "the first that does not always meet a synchronization signal, the PBCH or SIB1");
   });
   s.optional("zero_power_csi_rs", config.zero_power_csi_rs, "Muted resource elements.",
              [](const Section& in, phy::ZeroPowerCsiRsConfig& csi) {

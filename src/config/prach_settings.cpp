@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "config/pucch_extent.hpp"
-#include "phy/prach_occasion.hpp"
+#include "phy/prach_preambles.hpp"
 #include "un/guard_times.hpp"
 
 namespace lte_relay::config {
@@ -19,6 +19,7 @@ struct Surroundings {
   bool deaf_in_un = false;
   double distance_m = 0;
   int pucch_extent = 0;
+  double user_distance_m = 0;  // Of the farthest that does make a random access.
 
   [[nodiscard]] std::string key(std::string_view name) const { return fmt::format("{}.prach.{}", section, name); }
 
@@ -96,6 +97,17 @@ void choose_index(const Given& given, const Surroundings& around, phy::CellConfi
   config.prach.config_index = static_cast<int>(std::ranges::min_element(ranking) - ranking.begin());
 }
 
+// Whether a preamble from the farthest user lasts longer than all of a TDD frame's uplink, on every PRB.
+bool swamps_uplink(const phy::CellConfig& config, double distance_m) {
+  const Cell& cell = config.cell;
+  if (cell.prb > phy::prach_prb_count || phy::prach_format(config) == short_format) return false;
+  int uplink_subframes = 0;
+  for (Subframe subframe; subframe.count < 10; ++subframe) uplink_subframes += cell.has_uplink(subframe) ? 1 : 0;
+  const phy::PrachFormat& format = phy::prach_formats[*phy::prach_format(config)];
+  const Ticks length = (format.prefix + format.repetitions * format.period) * basic_time_unit;
+  return length + 2 * un::propagation_delay(distance_m) > uplink_subframes * subframe_duration;
+}
+
 void check(const Given& given, const Surroundings& around, const phy::CellConfig& config) {
   const std::string index = around.key("config_index"), zone = around.key("zero_correlation_zone");
   const bool is_short = phy::prach_format(config) == short_format;
@@ -123,6 +135,13 @@ void check(const Given& given, const Surroundings& around, const phy::CellConfig
                              "format and a wider zone under {}.prach",
                              around.section, around.distance_m, around.section));
   }
+  if (swamps_uplink(config, around.user_distance_m)) {
+    given.refuse(
+        {"sim.ue_distance_m", "backhaul.distance_m", index},
+        fmt::format("a preamble from {:g} m takes the {} cell's whole band for longer than a frame has uplink; "
+                    "shorten the distance, or use more uplink subframes or a wider cell",
+                    around.user_distance_m, around.section));
+  }
 }
 
 void settle(const Given& given, const Surroundings& around, int cell_number, phy::CellConfig& config) {
@@ -149,21 +168,25 @@ void settle(const Given& given, const Surroundings& around, int cell_number, phy
 
 }  // namespace
 
-void settle_prach(const Given& given, double ue_distance_m, node::NetworkSettings& network) {
-  Surroundings donor{
-      .section = "donor", .distance_m = ue_distance_m, .pucch_extent = pucch_extent(network.donor, network.relays)};
+void settle_prach(const Given& given, const sim::Settings& sim, node::NetworkSettings& network) {
+  Surroundings donor{.section = "donor",
+                     .distance_m = sim.ue_distance_m,
+                     .pucch_extent = pucch_extent(network.donor, network.relays),
+                     .user_distance_m = sim.direct_ues > 0 ? sim.ue_distance_m : 0};
   for (int index = 0; index < std::ssize(network.relays); ++index) {
     node::RelaySettings& relay = network.relays[index];
     const un::Connection& connection = relay.backhaul.connection;
     donor.add_un_subframes(connection, 0);
     if (relay.backhaul.attach != node::Attach::preconfigured) {
       donor.distance_m = std::max(donor.distance_m, relay.backhaul.distance_m);
+      donor.user_distance_m = std::max(donor.user_distance_m, relay.backhaul.distance_m);
     }
 
     Surroundings access{.section = "access",
                         .deaf_in_un = true,
-                        .distance_m = ue_distance_m,
-                        .pucch_extent = pucch_extent(relay.access.cell)};
+                        .distance_m = sim.ue_distance_m,
+                        .pucch_extent = pucch_extent(relay.access.cell),
+                        .user_distance_m = sim.ues > 0 ? sim.ue_distance_m : 0};
     access.add_un_subframes(connection, relay.access.subframe_offset);
     settle(given.of_relay(index), access, index + 1, relay.access.cell.config);
   }

@@ -1,6 +1,9 @@
 #include "config/room_checks.hpp"
 
+#include <algorithm>
+
 #include "node/capacity.hpp"
+#include "node/cell_plans.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -39,10 +42,16 @@ void refuse(const Given& given, std::optional<node::Obstacle> obstacle, std::str
   }
 }
 
+bool guard_times_fit(const node::RelaySettings& relay) {
+  const auto guard = node::guard_times(relay, un::propagation_delay(relay.backhaul.distance_m));
+  return !guard || !un::misfit(relay.access.cell.config.cell, *relay.backhaul.connection.un, *guard);
+}
+
 }  // namespace
 
 void check_room(const Given& given, const Settings& settings) {
   const node::NetworkSettings& network = settings.network;
+  if (!std::ranges::all_of(network.relays, guard_times_fit)) return;  // That comes first, and a plan shows it.
   for (int index = 0; index < std::ssize(network.relays); ++index) {
     refuse(given.of_relay(index), node::backhaul_obstacle(network, network.relays[index]), "donor", "backhaul");
     refuse(given.of_relay(index), node::access_obstacle(network.relays[index]), "access", "access.users");

@@ -2,10 +2,13 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <functional>
 #include <random>
 
 #include "config/configuration.hpp"
 #include "core/errors.hpp"
+#include "node/capacity.hpp"
+#include "node/cell_plans.hpp"
 #include "sim/simulation.hpp"
 #include "un/presets.hpp"
 
@@ -30,6 +33,30 @@ class RandomKeys {
     maybe(3, "backhaul.distance_m", pick({"0", "1000", "6000", "12000", "20000"}));
     maybe(8, "relays", 2);
     maybe(6, "sim.direct_ues", 1);
+    return keys_;
+  }
+
+  /// The narrowest cell, with what makes its CCEs and PRBs scarce.
+  std::vector<std::string> draw_crowded() {
+    keys_ = {"donor.prb=6"};
+    draw_subframes();
+    maybe(1, "sim.ues", pick({"0", "1", "2", "6"}));
+    maybe(3, "relays", 2 + below(3));
+    maybe(4, "sim.direct_ues", 1 + below(2));
+    maybe(4, "sim.ue_distance_m", pick({"3000", "20000", "100000"}));
+    maybe(4, "donor.csi_rs", "{}");
+    maybe(2, "donor.ports", pick({"1", "4"}));
+    for (const std::string cell : {"donor", "access"}) {
+      maybe(5, cell + ".scheduler.control_symbols", 2 + below(3));
+      maybe(6, cell + ".pucch.n1_offset", below(40));
+    }
+    for (const std::string link : {"backhaul", "access.users"}) {
+      maybe(3, link + ".transmission_mode", 1 + below(9));
+      maybe(4, link + ".rate.uplink_mcs", pick({"0", "5", "28"}));
+      maybe(4, link + ".rate.downlink_mcs", pick({"0", "5", "28"}));
+      maybe(4, link + ".rate.hopping", pick({"type1", "type2"}));
+      maybe(6, link + ".rate.aggregation_level", pick({"1", "4"}));
+    }
     return keys_;
   }
 
@@ -112,41 +139,86 @@ class RandomKeys {
   std::vector<std::string> keys_;
 };
 
+// Where one relay has the donor to itself, a clean channel carries a good part of the capacity that a plan prints.
+void expect_share_of_capacity(const Settings& settings, const sim::Result& result) {
+  if (settings.network.relays.size() > 1 || settings.sim.direct_ues > 0) return;
+  const node::Capacity backhaul = node::backhaul_capacity(settings.network, settings.network.relays[0]);
+  const node::Capacity access = settings.sim.ues > 0 ? node::access_capacity(settings.network.relays[0]) : backhaul;
+  const auto expect_share = [](double mbps, double capacity_mbps) {
+    constexpr double least_share = 0.4;
+    constexpr double least_measurable_mbps = 0.2;
+    EXPECT_TRUE(capacity_mbps < least_measurable_mbps || mbps > least_share * capacity_mbps)
+        << mbps << " of " << capacity_mbps << " Mbit/s";
+  };
+  expect_share(result.downlink.mbps, std::min(backhaul.downlink_mbps, access.downlink_mbps));
+  expect_share(result.uplink.mbps, std::min(backhaul.uplink_mbps, access.uplink_mbps));
+}
+
 void expect_traffic(const Settings& settings) {
+  constexpr double measured_s = 0.3;
   sim::Simulation simulation(settings.network, settings.sim);
-  const auto flows = [](const sim::EndResult& end) {
-    return end.downlink.delivered_packets >= 3 && end.uplink.delivered_packets >= 3;
+  const auto flows = [&](const sim::EndResult& end) {
+    const int enough = settings.sim.ues > 1 ? 1 : 3;
+    return end.downlink.delivered_packets >= enough && end.uplink.delivered_packets >= enough;
+  };
+  const auto is_done = [&](const sim::Result& result) {
+    return result.attached_s && result.air_time_s > *result.attached_s + measured_s &&
+           std::ranges::all_of(result.ends, flows);
   };
   sim::Result result;
-  for (int step = 1; step <= 80 && !(result.attached_s && std::ranges::all_of(result.ends, flows)); ++step) {
+  for (int step = 1; step <= 200 && !is_done(result); ++step) {
     simulation.run_until(step * 0.05);
     result = simulation.result();
   }
   ASSERT_TRUE(result.attached_s);
   for (const sim::EndResult& end : result.ends) EXPECT_TRUE(flows(end)) << end.name;
   EXPECT_EQ(result.downlink.corrupt_packets + result.uplink.corrupt_packets, 0);
+  EXPECT_EQ(result.downlink.lost_packets + result.uplink.lost_packets, 0);
   EXPECT_EQ(result.half_duplex_violations, 0);
+  expect_share_of_capacity(settings, result);
 }
 
-// For a longer search, run this test with --gtest_random_seed=N.
-TEST(RandomNetwork, IsRefusedOrCarriesTraffic) {
-  RandomKeys random(GTEST_FLAG_GET(random_seed));
+// A plan is refused as a simulation is, unless it shows that the guard times do not fit.
+bool plan_objects(const std::vector<std::string>& keys) {
+  try {
+    const node::RelaySettings relay = Configuration::load(std::nullopt, keys).settings(Scope::plan).network.relays[0];
+    const auto guard = node::guard_times(relay, un::propagation_delay(relay.backhaul.distance_m));
+    return guard && un::misfit(relay.access.cell.config.cell, *relay.backhaul.connection.un, *guard);
+  } catch (const InputError&) {
+    return true;
+  }
+}
+
+void expect_refusal_or_traffic(int count, const std::function<std::vector<std::string>()>& draw) {
   int refused = 0;
-  for (int accepted = 0; accepted < 16;) {
-    const std::vector<std::string> keys = random.draw();
+  for (int accepted = 0; accepted < count;) {
+    const std::vector<std::string> keys = draw();
     SCOPED_TRACE(fmt::format("lte-relay sim --set '{}'", fmt::join(keys, "' --set '")));
     std::optional<Settings> settings;
     try {
       settings = Configuration::load(std::nullopt, keys).settings();
     } catch (const InputError& error) {
       EXPECT_THAT(error.what(), ::testing::StartsWith("--set "));
+      EXPECT_TRUE(plan_objects(keys));
       ASSERT_LT(++refused, 500);
       continue;
     }
     ++accepted;
+    EXPECT_FALSE(plan_objects(keys));
     expect_traffic(*settings);
   }
   EXPECT_GT(refused, 0);
+}
+
+// For a longer search, run these tests with --gtest_random_seed=N.
+TEST(RandomNetwork, IsRefusedOrCarriesTraffic) {
+  RandomKeys random(GTEST_FLAG_GET(random_seed));
+  expect_refusal_or_traffic(16, [&] { return random.draw(); });
+}
+
+TEST(RandomNetwork, ACrowdedOneIsRefusedOrServesEveryone) {
+  RandomKeys random(GTEST_FLAG_GET(random_seed));
+  expect_refusal_or_traffic(12, [&] { return random.draw_crowded(); });
 }
 
 }  // namespace
