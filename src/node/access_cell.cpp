@@ -1,5 +1,7 @@
 #include "node/access_cell.hpp"
 
+#include <algorithm>
+
 #include "node/cell_plans.hpp"
 #include "node/probe.hpp"
 
@@ -78,14 +80,18 @@ void AccessCell::guard_downlink(Subframe subframe) {
   const auto at_symbol = [&](Ticks begin, int symbol) {
     return begin + cell.symbol_start(symbol) * cell.sample_period();
   };
+  const Ticks switching = to_ticks(settings_.access.switching_time_s);
   const bool is_un = un.plan.is_downlink(subframe);
   if (is_un) {
     const Ticks arrival = backhaul_.arrival(subframe);
-    gates_.downlink.protect(
-        {at_symbol(arrival, un.symbols().begin), at_symbol(arrival, un.symbols().end) - timing_slack});
+    // The transmit filter rings around our symbols, and must leave the radio its time to switch.
+    const Ticks begin = at_symbol(arrival, un.symbols().begin);
+    const Ticks end = at_symbol(arrival, un.symbols().end);
+    const Ticks off = std::max(begin - switching, at_symbol(start(subframe), guard_->control_symbols)) + timing_slack;
+    const Ticks on = std::min(end + switching, start(subframe + 1));
+    gates_.downlink.protect({std::min(begin, off), std::max(end, on) - timing_slack});
   }
   const int sent = is_un ? guard_->control_symbols : cell.downlink_symbols(subframe - settings_.access.subframe_offset);
-  const Ticks switching = to_ticks(settings_.access.switching_time_s);
   if (sent > 0) gates_.downlink.drown({start(subframe) - switching, at_symbol(start(subframe), sent) + switching});
 }
 
