@@ -18,6 +18,7 @@ namespace {
 constexpr std::array fdd_redundancy_versions = {0, 2, 3, 1};
 constexpr std::array tdd_redundancy_versions = {0, 0, 2, 3};
 constexpr int header_allowance_bytes = 8;
+constexpr int least_share_bytes = 16;  // Smaller blocks would be mostly headers, so users take turns instead.
 constexpr int timing_command_bytes = 2;
 constexpr int longest_wait = 200;  // Subframes. By then the receiver's RLC has given up on a block.
 
@@ -225,7 +226,11 @@ std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, 
 
   // Msg4 cannot be cut, so it takes what it needs or waits.
   const int bytes = claims_[claim].bytes + header_allowance_bytes;
-  if (user.stage == User::Stage::connected) return fitter.fit_new(bytes, sharers);
+  if (user.stage == User::Stage::connected) {
+    const std::optional<Fit> share = fitter.fit_new(bytes, sharers);
+    const int useful = std::min(bytes, least_share_bytes);
+    return sharers == 1 || (share && share->bytes() >= useful) ? share : fitter.fit_new(useful, 1);
+  }
   const std::optional<Fit> whole = fitter.fit_new(bytes, 1);
   return whole && whole->bytes() >= claims_[claim].bytes ? whole : std::nullopt;
 }
