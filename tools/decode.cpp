@@ -22,6 +22,8 @@
 namespace lte_relay::tools {
 namespace {
 
+constexpr std::size_t most_faults_in_report = 100;
+
 std::ifstream open_uplink_data(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file || std::filesystem::is_directory(path)) {
@@ -115,6 +117,13 @@ void decode_cell(const Arguments& arguments, const node::RecordedCell& found, no
     if (page) page->add(follower);
     if (const auto heard = channel ? follower.entity().receiver().heard() : std::nullopt) channel->add(*heard);
   };
+  std::vector<std::string> faults;
+  settings.warnings = [&](const Event& event) {
+    report::log_event(event);
+    const auto& fault = std::get<StateEvent>(event);
+    if (faults.size() < most_faults_in_report)
+      faults.push_back(fmt::format("{:.3f} s: {}", to_seconds(fault.time), fault.text));
+  };
   const node::DecodeTotals totals = node::decode_recording(found, settings, events);
 
   std::vector<std::string> lines = summary_of(settings, totals);
@@ -125,6 +134,7 @@ void decode_cell(const Arguments& arguments, const node::RecordedCell& found, no
   if (totals.samples_not_finite > 0)
     warn(fmt::format("{} samples are NaN or infinite, and were read as 0", totals.samples_not_finite));
   lines.insert(lines.end(), found.recording.warnings.begin(), found.recording.warnings.end());
+  lines.insert(lines.end(), faults.begin(), faults.end());
   if (page) report::save(*arguments.text("--report"), page->html(fmt::format("{}", fmt::join(lines, "\n"))));
   if (channel) channel->finish();
 }
@@ -135,7 +145,7 @@ void decode(const Arguments& arguments) {
   if (arguments.has("--diagnose") && !configured) {
     throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs");
   }
-  const std::optional<Pci> pci = config::wanted_pci(configuration);
+  const node::WantedCell wanted{config::wanted_pci(configuration), arguments.number("--offset", -5e8, 5e8).value_or(0)};
   const radio::Recording recording = radio::open_recording(*arguments.text("RECORDING"), hints_of(arguments));
   const std::vector<radio::Recording> parts = chosen_parts(arguments, recording);
   check_outputs(arguments, recording);
@@ -146,7 +156,7 @@ void decode(const Arguments& arguments) {
   const EventSink events = report::fan_out({report::json_lines(std::cout), [&](const Event& event) {
                                               if (pcap) pcap->write(event);
                                             }});
-  node::for_each_cell(parts, pci, report::log_event, [&](const node::RecordedCell& found, Ticks start) {
+  node::for_each_cell(parts, wanted, report::log_event, [&](const node::RecordedCell& found, Ticks start) {
     node::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
                                                : node::DecodeSettings{.config = {found.acquisition.cell}};
     if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
@@ -170,6 +180,7 @@ Command decode_command() {
            {"--format", "TYPE", "Of raw samples: a complex SigMF datatype, such as cf32 or ci16"},
            {"--rate", "HZ", "Of raw samples, or in place of what the metadata says"},
            {"--channels", "N", "Likewise: how many antennas are interleaved"},
+           {"--offset", "HZ", "The cell lies this far above the recording's centre, to within 250 kHz"},
            {"--swap-iq", "", "Exchange I and Q"},
            {"--part", "N", "Only this stretch of a recording with gaps or several frequencies, counted from 0"},
            {"--pcap", "FILE", "Write the MAC PDUs for Wireshark"},

@@ -36,14 +36,13 @@ EventSink as_json(const EventHandler& handler) {
 void decode_parts(const std::string& path, const config::Configuration* keys, const EventHandler& handler) {
   const EventSink events = as_json(handler);
   const std::optional<Pci> pci = keys != nullptr ? config::wanted_pci(*keys) : std::nullopt;
-  node::for_each_cell(radio::unbroken_parts(radio::open_recording(path)), pci, events,
-                      [&](const node::RecordedCell& found, Ticks /*start*/) {
-                        node::decode_recording(found,
-                                               keys != nullptr
-                                                   ? config::decode_settings(*keys, found, events)
-                                                   : node::DecodeSettings{.config = {found.acquisition.cell}},
-                                               events);
-                      });
+  const auto decode_part = [&](const node::RecordedCell& found, Ticks /*start*/) {
+    node::DecodeSettings settings = keys != nullptr ? config::decode_settings(*keys, found, events)
+                                                    : node::DecodeSettings{.config = {found.acquisition.cell}};
+    settings.warnings = events;
+    node::decode_recording(found, settings, events);
+  };
+  node::for_each_cell(radio::unbroken_parts(radio::open_recording(path)), {pci}, events, decode_part);
 }
 
 }  // namespace

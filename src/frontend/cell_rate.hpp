@@ -10,8 +10,10 @@ namespace lte_relay::frontend {
 /// The subcarriers, with the one at DC.
 [[nodiscard]] constexpr double occupied_hz(const Cell& cell) { return 15e3 * (cell.subcarriers() + 1); }
 
-/// What a resampler must pass: the cell, wherever a carrier offset of up to 100 kHz puts it.
-[[nodiscard]] constexpr double passband_hz(const Cell& cell) { return occupied_hz(cell) + 200e3; }
+inline constexpr double passed_offset_hz = 100e3;
+
+/// What a resampler must pass: the cell, wherever a carrier offset of up to `passed_offset_hz` puts it.
+[[nodiscard]] constexpr double passband_hz(const Cell& cell) { return occupied_hz(cell) + 2 * passed_offset_hz; }
 
 /// Whether a radio at this rate holds the whole of a cell's band.
 [[nodiscard]] constexpr bool holds_band(double radio_rate_hz, const Cell& cell) {

@@ -7,7 +7,7 @@
 
 namespace lte_relay::frontend {
 
-ReceiveStream::ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDuplexGate* gate)
+ReceiveStream::ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDuplexGate* gate, double centre_hz)
     : radio_(radio),
       gate_(gate),
       sample_period_(cell.sample_period()),
@@ -18,7 +18,9 @@ ReceiveStream::ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDu
   if (needs_resampling(radio_rate_hz_, cell)) {
     resampler_.emplace(radio_rate_hz_, cell.sample_rate_hz(), passband_hz(cell));
     longest = static_cast<int>(radio_rate_hz_ / 1e3) + resampler_->taps() + 2;
+    if (std::abs(centre_hz) > passed_offset_hz) early_shift_hz_ = centre_hz;
   }
+  set_carrier_offset(centre_hz);
   buffer_ = Signal(std::min(radio.receive_channels(), max_antennas), longest);
   dc_removers_.assign(buffer_.channels(), DcRemover(radio_rate_hz_));
 }
@@ -72,7 +74,11 @@ bool ReceiveStream::fill(SampleCount begin, SampleCount end) {
   const bool whole = radio_.receive(fresh_begin, fresh);
   unread_ = end;
   if (gate_ != nullptr) gate_->blank(fresh_begin, radio_rate_hz_, fresh);
-  for (int channel = 0; channel < channels(); ++channel) dc_removers_[channel].remove(fresh[channel]);
+  const double step = -early_shift_hz_ / radio_rate_hz_;
+  for (int channel = 0; channel < channels(); ++channel) {
+    dc_removers_[channel].remove(fresh[channel]);
+    if (step != 0) dsp::rotate(fresh[channel], 1, std::fmod(step * fresh_begin, 1), step, fresh[channel]);
+  }
   return whole;
 }
 

@@ -20,13 +20,14 @@ namespace lte_relay::frontend {
 /// A radio may pass from one stream to a later one; what it delivered before then reads as zeros.
 class ReceiveStream {
  public:
-  /// Only the cell's width matters. `gate` may be null; it and `radio` outlive the stream.
-  ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDuplexGate* gate = nullptr);
+  /// Only the cell's width matters. `gate` may be null; it and `radio` outlive the stream. The band that
+  /// is passed lies `centre_hz` above the radio's centre, and so does the carrier until it is set.
+  ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDuplexGate* gate = nullptr, double centre_hz = 0);
 
   [[nodiscard]] int channels() const { return buffer_.channels(); }
 
   /// Where the wanted carrier lies above the radio's centre. The phase runs on when it changes.
-  void set_carrier_offset(double offset_hz) { mixer_.set_shift(-offset_hz); }
+  void set_carrier_offset(double offset_hz) { mixer_.set_shift(early_shift_hz_ - offset_hz); }
 
   /// The instant of the sample nearest to `time`. Reads begin on these.
   [[nodiscard]] Ticks nearest_sample(Ticks time) const { return nearest_count(time, sample_period_) * sample_period_; }
@@ -49,6 +50,7 @@ class ReceiveStream {
   const HalfDuplexGate* gate_;
   Ticks sample_period_;
   double radio_rate_hz_;
+  double early_shift_hz_ = 0;  // The part of the carrier offset that is removed ahead of the resampler.
   std::optional<dsp::Resampler> resampler_;
   dsp::Mixer mixer_;
   std::vector<DcRemover> dc_removers_;

@@ -9,17 +9,17 @@ namespace lte_relay::node {
 namespace {
 
 constexpr int step_length = ue::search_band.samples_per_subframe();
-constexpr int window_steps = 20;
 
 Ticks present(const radio::Radio& radio) { return to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()); }
 
 }  // namespace
 
-CellFinder::CellFinder(radio::Radio& radio, ue::SearchOptions options)
+CellFinder::CellFinder(radio::Radio& radio, ue::SearchOptions options, SearchWindow window)
     : radio_(radio),
       options_(std::move(options)),
-      stream_(radio, ue::search_band),
-      window_(stream_.channels(), window_steps * step_length),
+      centre_hz_(window.centre_hz),
+      stream_(radio, ue::search_band, nullptr, window.centre_hz),
+      window_(stream_.channels(), window.subframes * step_length),
       next_(stream_.nearest_sample(present(radio))) {}
 
 bool CellFinder::step() {
@@ -37,6 +37,7 @@ void CellFinder::search() {
   if (const auto cells = ue::search_cells(samples, options_); !cells.empty()) {
     found_ = cells.front();
     found_->arrival += next_ - filled_ * ue::search_band.sample_period();
+    found_->cfo_hz += centre_hz_;
   }
   ++searches_;
   filled_ = 0;

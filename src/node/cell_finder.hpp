@@ -10,10 +10,19 @@
 
 namespace lte_relay::node {
 
-/// Listens for 20 ms, searches, and starts again from the radio's present until it finds a cell.
+/// So many subframes hold a whole subframe 0 and the PSS of TDD after it, wherever they begin.
+inline constexpr int shortest_search_window = 12;
+
+/// What a search listens to.
+struct SearchWindow {
+  double centre_hz = 0;  ///< Above the radio's centre. The offsets of SearchOptions count from here.
+  int subframes = 20;
+};
+
+/// Listens for a window, searches, and starts again from the radio's present until it finds a cell.
 class CellFinder {
  public:
-  explicit CellFinder(radio::Radio& radio, ue::SearchOptions options = {});
+  explicit CellFinder(radio::Radio& radio, ue::SearchOptions options = {}, SearchWindow window = {});
 
   /// The next step reads no sample after this time.
   [[nodiscard]] Ticks next_wake() const { return stream_.ready_at(next_); }
@@ -33,6 +42,7 @@ class CellFinder {
 
   radio::Radio& radio_;
   ue::SearchOptions options_;
+  double centre_hz_;
   frontend::ReceiveStream stream_;
   Signal window_;
   int filled_ = 0;

@@ -2,10 +2,14 @@
 #pragma once
 
 #include "core/events.hpp"
+#include "dsp/tone_canceller.hpp"
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
 #include "node/deadlines.hpp"
 #include "node/station.hpp"
+#include "ue/antenna_balance.hpp"
+#include "ue/lock_monitor.hpp"
+#include "ue/sfn_check.hpp"
 #include "ue/tracker.hpp"
 #include "ue/ue.hpp"
 
@@ -27,6 +31,7 @@ struct FollowerOptions {
 
   radio::Radio* uplink_radio = nullptr;  ///< If it is not the one that receives.
   Probe* probe = nullptr;
+  int frames_per_sfn_check = 8;  ///< A check costs about as much as a subframe.
 };
 
 /// A step is `receive()`, then `entity().decide(n, client)` for the subframe n that was next, and then, at once or a
@@ -64,7 +69,23 @@ class CellFollower {
 
   /// Where the cell's carrier lies above the radio's centre.
   [[nodiscard]] double cfo_hz() const { return tracker_.cfo_hz(next_); }
-  [[nodiscard]] bool in_sync() const { return tracker_.in_sync(next_); }
+  [[nodiscard]] bool in_sync() const { return frames_ahead_ == 0 && tracker_.in_sync(next_); }
+
+  /// How far the SFN in the MIB was ahead of ours, if they have differed. Nothing is received from then on.
+  [[nodiscard]] int frames_ahead() const { return frames_ahead_; }
+
+  /// How many subframes with pilots have passed since the cell was last heard.
+  [[nodiscard]] int subframes_missed() const { return subframes_missed_; }
+
+  /// The pilots that the entity can count on in a subframe. A relay has them only in its Un symbols.
+  [[nodiscard]] std::optional<ue::Pilots> pilots_in(Subframe subframe) const;
+
+  /// What is wrong with the signal that was heard last, and has been made up for, in words for the log. Each kind of
+  /// fault is returned once.
+  [[nodiscard]] std::optional<std::string> take_warning();
+
+  /// The slip or carrier step that was found in the last subframe heard, and has been followed.
+  [[nodiscard]] std::optional<ue::SyncStep> step() const { return step_; }
 
   /// Reads next(), has the entity receive it, tracks, and moves on. False when the radio's stream has ended.
   [[nodiscard]] bool receive();
@@ -86,6 +107,14 @@ class CellFollower {
 
  private:
   [[nodiscard]] EventSink with_probe(const EventSink& events);
+  [[nodiscard]] phy::SampleTiming timing_of(Subframe subframe) const;
+
+  /// Reads a subframe, and cancels its tones. Returns the samples that the probe is to show.
+  ConstSignalView read(Subframe subframe);
+
+  /// After a slip or a carrier step, moves the tracker and the samples that were read. Returns the samples' timing.
+  phy::SampleTiming check_lock(const ue::Pilots& pilots);
+  void check_sfn(Subframe subframe);
 
   const radio::Radio& sender_;
   Probe* probe_;
@@ -98,6 +127,18 @@ class CellFollower {
   double uplink_carrier_ratio_;
   Ticks timing_advance_{};
   Subframe next_;
+
+  std::vector<dsp::ToneCanceller> tone_cancellers_;
+  Signal with_tones_;  // The first antenna, for the probe.
+  ue::AntennaBalance antenna_balance_;
+  ue::LockMonitor lock_monitor_;
+  ue::SfnCheck sfn_check_;
+  int frames_per_sfn_check_;
+  std::optional<ue::SyncStep> step_;
+  int frames_ahead_ = 0;
+  int subframes_missed_ = 0;
+  bool warned_of_tone_ = false;
+  bool warned_of_antenna_ = false;
 };
 
 }  // namespace lte_relay::node

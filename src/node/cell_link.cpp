@@ -65,7 +65,17 @@ void CellLink::decide() {
     if (heard() >= setup_due_.value_or(*resolved_ + mac::setup_patience)) apply_setup();
   }
   if (attachment_.stage() == Step::failed) lose(attachment_.failure());
-  if (!follower_.in_sync()) lose("the cell's reference signals are gone");
+  if (const auto step = follower_.step()) {
+    log_.note(
+        "slip",
+        fmt::format("the cell has jumped by {:+.1f} us and {:+.0f} Hz; following it", step->late_us, step->high_hz),
+        true);
+  }
+  if (const auto warning = follower_.take_warning()) log_.note("interference", *warning, true);
+  if (!follower_.in_sync()) {
+    lose(follower_.frames_ahead() != 0 ? "the cell's SFN has jumped: it has restarted, or samples were lost"
+                                       : "the cell's reference signals are gone");
+  }
 }
 
 Ticks CellLink::send() {

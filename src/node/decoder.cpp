@@ -1,11 +1,14 @@
 #include "node/decoder.hpp"
 
+#include <fmt/core.h>
+
 #include <istream>
 
 #include "mac/system_information.hpp"
+#include "node/cell_finder.hpp"
 #include "node/cell_follower.hpp"
-#include "node/recording_search.hpp"
-#include "radio/file_radio.hpp"
+#include "node/playback.hpp"
+#include "node/reacquisition.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -16,42 +19,39 @@ constexpr Ticks look_back = 80 * subframe_duration;
 // SIB1 comes every 20 ms.
 constexpr int subframes_for_sib1 = 200;
 
-// A recording that goes on in silence, so that neither a filter nor rounding loses its last subframe.
-class Playback final : public radio::Radio {
- public:
-  explicit Playback(const RecordedCell& cell)
-      : file_(cell.recording),
-        now_(std::max(to_seconds(cell.acquisition.arrival - look_back), 0.0) * file_.sample_rate_hz()) {}
+// After so many subframes with pilots in which the cell was not heard, it is searched for.
+constexpr int most_missed = 4;
 
-  [[nodiscard]] Ticks duration() const { return to_ticks(static_cast<double>(file_.length()) / sample_rate_hz()); }
+// The tracker moves by less than this in a subframe unless samples were lost, and a second search differs by less.
+constexpr double least_gap_us = 1.5;
+constexpr double gap_deviations = 4;
+constexpr double least_carrier_step_hz = 1000;
 
-  [[nodiscard]] std::int64_t not_finite() const { return file_.not_finite(); }
+// How much earlier the cell's subframes come by `actual` than by `predicted`.
+Ticks time_lost(const ue::Acquisition& predicted, const ue::Acquisition& actual) {
+  return predicted.arrival - actual.arrival + (actual.subframe - predicted.subframe) * subframe_duration;
+}
 
-  [[nodiscard]] bool holds_next(const CellFollower& follower) const {
-    return follower.arrival(follower.next() + 1) <= duration() + 48 * basic_time_unit;
-  }
+bool agree_within_frame(const ue::Acquisition& one, const ue::Acquisition& other) {
+  constexpr double frame_s = 10e-3;
+  return 1e6 * std::abs(std::remainder(to_seconds(time_lost(one, other)), frame_s)) < least_gap_us;
+}
 
-  [[nodiscard]] double sample_rate_hz() const override { return file_.sample_rate_hz(); }
-  [[nodiscard]] int receive_channels() const override { return file_.receive_channels(); }
-  [[nodiscard]] int transmit_channels() const override { return 0; }
-  [[nodiscard]] SampleCount now() const override { return now_; }
-  void transmit(SampleCount /*at*/, ConstSignalView /*samples*/) override {}
-
-  [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
-    now_ = at + samples.length();
-    return file_.receive(at, samples) || at < file_.length();
-  }
-
- private:
-  radio::FileRadio file_;
-  SampleCount now_;
-};
+bool holds_next(const Playback& playback, const CellFollower& follower) {
+  return playback.reaches(follower.arrival(follower.next() + 1));
+}
 
 // Reads the system information and feeds the uplink. What is received reaches the user as events.
 class Listener final : public ue::Client {
  public:
-  Listener(ue::Ue& entity, std::istream* uplink_data)
-      : entity_(entity), information_{.config = entity.config()}, uplink_data_(uplink_data) {}
+  Listener(const phy::CellConfig& config, std::istream* uplink_data)
+      : information_{.config = config}, uplink_data_(uplink_data) {}
+
+  /// From now on. What was read for an earlier entity holds for this one too.
+  void listen_to(ue::Ue& entity) {
+    entity_ = &entity;
+    entity.set_mbsfn_subframes(mbsfn_);
+  }
 
   [[nodiscard]] std::optional<TddConfig> tdd() const { return tdd_; }
 
@@ -60,9 +60,8 @@ class Listener final : public ue::Client {
     const mac::SibKind kind = mac::read_system_information(data, information_);
     if (kind == mac::SibKind::sib1) tdd_ = information_.config.cell.tdd;
     if (kind != mac::SibKind::sib2) return;
-    ue::MbsfnSubframes mbsfn;
-    for (std::size_t t = 0; t < mbsfn.size(); ++t) mbsfn[t] = information_.mbsfn[t % information_.mbsfn.size()];
-    entity_.set_mbsfn_subframes(mbsfn);
+    for (std::size_t t = 0; t < mbsfn_.size(); ++t) mbsfn_[t] = information_.mbsfn[t % information_.mbsfn.size()];
+    entity_->set_mbsfn_subframes(mbsfn_);
   }
 
   void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> data) override {
@@ -70,69 +69,200 @@ class Listener final : public ue::Client {
   }
 
  private:
-  ue::Ue& entity_;
+  ue::Ue* entity_ = nullptr;
+  ue::MbsfnSubframes mbsfn_;
   mac::SystemInformation information_;
   std::optional<TddConfig> tdd_;
   std::istream* uplink_data_;
 };
 
-// A pass of its own, so that the subframes before SIB1 are not lost.
-std::optional<TddConfig> read_tdd_config(const RecordedCell& cell) {
-  Playback playback(cell);
-  CellFollower follower(playback, cell.acquisition, {.cell = cell.acquisition.cell},
-                        {.ue = {.antennas = max_antennas, .tdd_known = false}});
-  Listener client(follower.entity(), nullptr);
-  for (int i = 0; i < subframes_for_sib1 && playback.holds_next(follower) && follower.receive(); ++i) {
-    follower.entity().decide(follower.next() - 1, client);
-    if (client.tdd()) return client.tdd();
-  }
-  return std::nullopt;
-}
+// Decodes a recording as a series of stretches without a gap, each with a follower of its own.
+class Decoder {
+ public:
+  Decoder(const RecordedCell& cell, const DecodeSettings& settings, const EventSink& events, radio::Radio& uplink)
+      : cell_(cell),
+        settings_(settings),
+        events_(events),
+        uplink_(uplink),
+        client_(settings.config, settings.uplink_data),
+        dropouts_(rate_hz(), [this](SampleCount first, SampleCount count) {
+          warn(to_ticks(first / rate_hz()), fmt::format("a gap: {} samples are zeros", count));
+        }) {}
 
-// Shows each block as a PDU too, as a node's link does.
-EventSink with_pdus(const EventSink& events, const RecordedCell& cell, const DecodeSettings& settings) {
-  if (!events) return {};
-  return [&](const Event& event) {
-    events(event);
+  DecodeTotals run() {
+    std::optional<Stretch> next = Stretch{cell_.acquisition, cell_.acquisition.arrival - look_back};
+    while (next) next = decode(*next);
+    dropouts_.finish();
+    return totals_;
+  }
+
+  /// Decodes only up to the first SIB1.
+  std::optional<TddConfig> read_tdd_config() {
+    stops_at_sib1_ = true;
+    run();
+    return client_.tdd();
+  }
+
+ private:
+  struct Stretch {
+    ue::Acquisition acquisition;
+    Ticks from;
+  };
+
+  [[nodiscard]] double rate_hz() const { return cell_.recording.info.sample_rate_hz; }
+
+  void warn(Ticks time, std::string_view text) const {
+    if (settings_.warnings) settings_.warnings(StateEvent{settings_.start + time, "relay", "recording", text, true});
+  }
+
+  // Returns the stretch that follows.
+  std::optional<Stretch> decode(const Stretch& stretch) {
+    Playback playback(cell_.recording, stretch.from, &dropouts_);
+    const bool tdd_known = !settings_.config.cell.is_tdd() || cell_.tdd_known || settings_.tdd_given;
+    CellFollower follower(
+        playback, stretch.acquisition, settings_.config,
+        {.ue = {.antennas = max_antennas, .hears_everything = settings_.broadcast, .tdd_known = tdd_known},
+         .events = events_ ? EventSink([this](const Event& event) { report(event); }) : EventSink(),
+         .uplink_carrier_ratio = 0,
+         .uplink_radio = &uplink_,
+         .probe = settings_.probe,
+         .frames_per_sfn_check = 1});
+    follower.entity().watch_broadcast(settings_.broadcast);
+    if (settings_.connection) follower.entity().set_connection(*settings_.connection);
+    client_.listen_to(follower.entity());
+    unheard_from_ = follower.arrival(follower.next());
+    unheard_ = 0;
+    const std::optional<Stretch> next = follow(playback, follower);
+
+    follower.end_transmission();
+    const ue::UeCounters& counters = follower.entity().counters();
+    totals_.assignments += counters.assignments;
+    totals_.grants += counters.grants;
+    totals_.blocks_received += counters.blocks_received;
+    totals_.blocks_failed += counters.blocks_failed;
+    totals_.samples_not_finite += playback.not_finite();
+    totals_.snr_db = follower.tracker().snr_db();
+    totals_.clock_ppm = follower.tracker().clock_ppm();
+    return next;
+  }
+
+  std::optional<Stretch> follow(const Playback& playback, CellFollower& follower) {
+    while (totals_.subframes != settings_.most_subframes && holds_next(playback, follower)) {
+      const Subframe subframe = follower.next();
+      const ue::Acquisition predicted = follower.tracker().acquisition(subframe);
+      if (!follower.receive()) break;
+      ue::Acquisition actual = follower.tracker().acquisition(subframe);
+      actual.subframe = subframe + 10 * follower.frames_ahead();
+      std::ignore = differ(predicted, actual, predicted.arrival);
+      if (follower.frames_ahead() != 0) return Stretch{actual, actual.arrival};
+      act_on(subframe, follower);
+      if (stops_at_sib1_ && client_.tdd()) break;
+
+      const int patience = holds_next(playback, follower) ? most_missed : 1;
+      if (follower.subframes_missed() < patience || actual.arrival < searched_until_) continue;
+      if (const auto next = search_again(follower)) return next;
+    }
+    if (was_heard_ && follower.subframes_missed() >= most_missed)
+      warn(unheard_from_, "the cell is not heard from here on");
+    return std::nullopt;
+  }
+
+  void act_on(Subframe subframe, CellFollower& follower) {
+    subframe_end_ = follower.arrival(subframe + 1);
+    follower.entity().decide(subframe, client_);
+    if (settings_.connection && settings_.answer) {
+      follower.entity().prepare(subframe + processing_subframes, client_);
+      if (settings_.uplink_out) follower.send(subframe + processing_subframes);
+    }
+    if (settings_.after_subframe) settings_.after_subframe(follower);
+    if (const auto warning = follower.take_warning()) warn(follower.arrival(subframe), *warning);
+    ++totals_.subframes;
+    ++unheard_;
+    totals_.subframes_out_of_sync += follower.in_sync() ? 0 : 1;
+    if (follower.tracker().last_heard() != subframe || follower.subframes_missed() > 0) return;
+    was_heard_ = true;
+    unheard_ = 0;
+    unheard_from_ = follower.arrival(subframe) + subframe_duration / 4;  // A gap may lie in the rest of it.
+  }
+
+  // Goes back to where the cell was last heard, if it turns out to be elsewhere.
+  std::optional<Stretch> search_again(const CellFollower& follower) {
+    const Ticks from = std::max(unheard_from_, searched_until_);
+    const bool at_start = !was_heard_ && searched_until_ == Ticks{};
+    const auto early = at_start ? acquire_before_gap(cell_.recording, follower, from) : std::nullopt;
+    std::optional<Reacquisition> again = reacquire(cell_.recording, follower, from);
+    if (early && !(again && agree_within_frame(*early, again->acquisition))) again = {*early, false};
+    searched_until_ = from + (again ? shortest_search_window * subframe_duration : reacquisition_span);
+    if (!again) return std::nullopt;
+    const ue::Acquisition& found = again->acquisition;
+    const Ticks resume = std::max(unheard_from_, from - look_back);
+    if (!differ(follower.tracker().acquisition(found.subframe), found, resume)) return std::nullopt;
+    if (!again->has_sfn)
+      warn(resume, "the PBCH is not heard on one side of a gap, so SFNs are wrong if whole frames are missing too");
+    searched_until_ = from + subframe_duration;
+    totals_.subframes -= std::min(unheard_, (subframe_end_ - resume) / subframe_duration);
+    return Stretch{found, resume};
+  }
+
+  // Warns of the difference, unless the cell has yet to be heard: then search has only found it beyond a later gap.
+  [[nodiscard]] bool differ(const ue::Acquisition& predicted, const ue::Acquisition& actual, Ticks time) const {
+    const double lost_s = to_seconds(time_lost(predicted, actual));
+    const double step_hz = actual.cfo_hz - predicted.cfo_hz;
+    const bool has_gap =
+        1e6 * std::abs(lost_s) > std::max(least_gap_us, gap_deviations * predicted.arrival_deviation_us);
+    const bool has_step = std::abs(step_hz) > least_carrier_step_hz;
+    if (has_gap && was_heard_) {
+      warn(time,
+           fmt::format("a gap: the cell's timing shows {:.0f} samples ({:.4f} ms) {}", std::abs(lost_s) * rate_hz(),
+                       1e3 * std::abs(lost_s), lost_s > 0 ? "to be missing" : "too many"));
+    }
+    if (has_step && was_heard_) warn(time, fmt::format("the cell's carrier steps by {:+.0f} Hz", step_hz));
+    return has_gap || has_step;
+  }
+
+  // Shows each block as a PDU too, as a node's link does.
+  void report(const Event& event) const {
+    events_(event);
     const auto* block = std::get_if<PdschEvent>(&event);
     if (block == nullptr || !block->crc || block->rnti == p_rnti) return;
-    const ue::Acquisition& found = cell.acquisition;
-    const Ticks time = settings.start + found.arrival + (block->subframe + 1 - found.subframe) * subframe_duration;
     const auto kind = block->rnti == si_rnti ? PduEvent::Kind::system_information : PduEvent::Kind::shared_channel;
-    events(PduEvent{time, settings.config.cell, block->subframe, kind, false, block->rnti, block->data});
-  };
-}
-
-DecodeTotals follow(Playback& playback, CellFollower& follower, const DecodeSettings& settings) {
-  Listener client(follower.entity(), settings.uplink_data);
-  DecodeTotals totals;
-  while (totals.subframes != settings.most_subframes && playback.holds_next(follower) && follower.receive()) {
-    const Subframe subframe = follower.next() - 1;
-    follower.entity().decide(subframe, client);
-    if (settings.connection && settings.answer) {
-      follower.entity().prepare(subframe + processing_subframes, client);
-      if (settings.uplink_out) follower.send(subframe + processing_subframes);
-    }
-    if (settings.after_subframe) settings.after_subframe(follower);
-    ++totals.subframes;
-    totals.subframes_out_of_sync += follower.in_sync() ? 0 : 1;
+    events_(PduEvent{settings_.start + subframe_end_, settings_.config.cell, block->subframe, kind, false, block->rnti,
+                     block->data});
   }
-  follower.end_transmission();
-  const ue::UeCounters& counters = follower.entity().counters();
-  totals.assignments = counters.assignments;
-  totals.grants = counters.grants;
-  totals.blocks_received = counters.blocks_received;
-  totals.blocks_failed = counters.blocks_failed;
-  totals.samples_not_finite = playback.not_finite();
-  totals.snr_db = follower.tracker().snr_db();
-  totals.clock_ppm = follower.tracker().clock_ppm();
-  return totals;
+
+  const RecordedCell& cell_;
+  const DecodeSettings& settings_;
+  const EventSink& events_;
+  radio::Radio& uplink_;
+  Listener client_;
+  radio::DropoutFinder dropouts_;
+  DecodeTotals totals_;
+  Ticks subframe_end_{};  // Of the subframe at hand.
+  bool stops_at_sib1_ = false;
+  bool was_heard_ = false;
+  Ticks unheard_from_{};
+  std::int64_t unheard_ = 0;  // Subframes since then.
+  Ticks searched_until_{};
+};
+
+// A pass of its own, so that the subframes before SIB1 are not lost.
+std::optional<TddConfig> read_tdd_config(const RecordedCell& cell) {
+  const DecodeSettings settings{.config = {cell.acquisition.cell}, .most_subframes = subframes_for_sib1};
+  radio::FileRadio uplink(settings.config.cell.sample_rate_hz(), 0, 1);
+  return Decoder(cell, settings, {}, uplink).read_tdd_config();
 }
 
 }  // namespace
 
-RecordedCell find_recorded_cell(const radio::Recording& recording, std::optional<Pci> pci) {
-  RecordedCell found{recording, search_recording(recording, pci)};
+RecordedCell find_recorded_cell(const radio::Recording& recording, const WantedCell& wanted) {
+  RecordedCell found{recording, search_recording(recording, wanted)};
+  std::vector<std::string>& warnings = found.recording.warnings;
+  if (const auto advice = distorting_format(recording, wanted, found.acquisition)) {
+    warnings.push_back(fmt::format("{}: {}", recording.name, *advice));
+  } else if (const double share = radio::clipped_share(recording); share > 0) {
+    warnings.push_back(
+        fmt::format("{}: {:.2g}% of the values are clipped; record with less gain", recording.name, 100 * share));
+  }
   Cell& cell = found.acquisition.cell;
   found.fits = frontend::holds_band(recording.info.sample_rate_hz, cell);
   if (found.fits && cell.is_tdd()) {
@@ -149,22 +279,10 @@ DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& se
   if (settings.uplink_out) uplink.record_to(*settings.uplink_out);
   if (events) events(CellEvent{donor, cell.acquisition.cfo_hz});
   if (!cell.fits) return {.snr_db = cell.acquisition.snr_db, .clock_ppm = cell.acquisition.clock_ppm};
-
-  Playback playback(cell);
-  CellFollower follower(playback, cell.acquisition, settings.config,
-                        {.ue = {.antennas = max_antennas,
-                                .hears_everything = settings.broadcast,
-                                .tdd_known = !donor.is_tdd() || cell.tdd_known || settings.tdd_given},
-                         .events = with_pdus(events, cell, settings),
-                         .uplink_carrier_ratio = 0,
-                         .uplink_radio = &uplink,
-                         .probe = settings.probe});
-  follower.entity().watch_broadcast(settings.broadcast);
-  if (settings.connection) follower.entity().set_connection(*settings.connection);
-  const DecodeTotals totals = follow(playback, follower, settings);
+  const DecodeTotals totals = Decoder(cell, settings, events, uplink).run();
 
   // Silence up to the recording's end. If the answer reaches further, the writer drops this sample.
-  uplink.transmit(playback.duration() / donor.sample_period() - 1, Signal(1, 1).view());
+  uplink.transmit(to_ticks(cell.recording.duration_s()) / donor.sample_period() - 1, Signal(1, 1).view());
   return totals;
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "core/events.hpp"
+#include "node/recording_search.hpp"
 #include "phy/cell_config.hpp"
 #include "radio/recording.hpp"
 #include "ue/acquisition.hpp"
@@ -24,7 +25,8 @@ struct RecordedCell {
 };
 
 /// The strongest cell, or the one asked for, in the first 20 ms that hold one. Throws JobError if there is none.
-[[nodiscard]] RecordedCell find_recorded_cell(const radio::Recording& recording, std::optional<Pci> pci = {});
+/// Clipping and a wrong sample type are added to the recording's warnings.
+[[nodiscard]] RecordedCell find_recorded_cell(const radio::Recording& recording, const WantedCell& wanted = {});
 
 struct DecodeSettings {
   phy::CellConfig config;                    ///< For the cell that was found.
@@ -42,6 +44,7 @@ struct DecodeSettings {
   Ticks start{};  ///< The time of the recording's first sample, in the PduEvents.
   Probe* probe = nullptr;
   std::function<void(CellFollower&)> after_subframe;
+  EventSink warnings;  ///< Takes a StateEvent for each gap, and for a tone or a broken antenna.
 };
 
 struct DecodeTotals {
@@ -57,6 +60,7 @@ struct DecodeTotals {
 };
 
 /// Reports the cell, and then, if it fits, all that the entity hears and sends from the first whole subframe on.
+/// After a gap it finds the cell again, and goes on with a new entity.
 DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& settings, const EventSink& events);
 
 }  // namespace lte_relay::node

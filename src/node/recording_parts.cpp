@@ -6,7 +6,7 @@
 
 namespace lte_relay::node {
 
-void for_each_cell(std::span<const radio::Recording> parts, std::optional<Pci> pci, const EventSink& warnings,
+void for_each_cell(std::span<const radio::Recording> parts, const WantedCell& wanted, const EventSink& warnings,
                    const std::function<void(const RecordedCell&, Ticks start)>& decode) {
   Ticks start{};
   bool any = false;
@@ -14,13 +14,17 @@ void for_each_cell(std::span<const radio::Recording> parts, std::optional<Pci> p
     const auto warn = [&](std::string_view text) {
       if (warnings) warnings(StateEvent{start, "relay", "recording", text, true});
     };
+    if (&part != parts.data()) warn(fmt::format("{}: begins after a gap or a change of frequency", part.name));
     for (const std::string& text : part.warnings) warn(text);
     std::optional<RecordedCell> found;
     try {
-      found = find_recorded_cell(part, pci);
+      found = find_recorded_cell(part, wanted);
     } catch (const JobError& error) {
       if (parts.size() == 1) throw;
       warn(error.what());
+    }
+    for (std::size_t i = part.warnings.size(); found && i < found->recording.warnings.size(); ++i) {
+      warn(found->recording.warnings[i]);
     }
     if (found && !found->fits) {
       const Cell& cell = found->acquisition.cell;

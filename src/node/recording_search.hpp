@@ -2,14 +2,29 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "radio/recording.hpp"
 #include "ue/acquisition.hpp"
 
 namespace lte_relay::node {
 
-/// The strongest cell, or the one asked for, in the first 20 ms that hold one. If there is none it throws JobError,
-/// which names the cause if that is swapped I and Q, a wrong rate, or samples that are not numbers.
-[[nodiscard]] ue::Acquisition search_recording(const radio::Recording& recording, std::optional<Pci> pci);
+/// Which cell of a recording to decode.
+struct WantedCell {
+  std::optional<Pci> pci;  ///< Otherwise the strongest.
+  double offset_hz = 0;    ///< About where it lies above the recording's centre.
+};
+
+/// How far from `offset_hz` a cell is found.
+inline constexpr double recording_search_range_hz = 250e3;
+
+/// The wanted cell in the first 20 ms that hold it. If there is none it throws JobError, which names the cause if that
+/// is a wrong sample type, swapped I and Q, a wrong rate, a cell elsewhere in the band, or samples that are not
+/// numbers.
+[[nodiscard]] ue::Acquisition search_recording(const radio::Recording& recording, const WantedCell& wanted);
+
+/// Some wrong sample types only distort the signal. Names the right one if the cell that was found is clearer with it.
+[[nodiscard]] std::optional<std::string> distorting_format(const radio::Recording& recording, const WantedCell& wanted,
+                                                           const ue::Acquisition& found);
 
 }  // namespace lte_relay::node

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include "dsp/reductions.hpp"
+#include "dsp/tone_canceller.hpp"
 #include "phy/crs_estimator.hpp"
 #include "phy/ofdm.hpp"
 #include "phy/pbch.hpp"
+#include "ue/cell_cancellation.hpp"
 #include "ue/sss_search.hpp"
 #include "ue/tracker.hpp"
 
@@ -14,6 +17,13 @@ namespace {
 constexpr Ticks sample_period = search_band.sample_period();
 constexpr int most_attempts = 10;
 constexpr double least_crs_snr_db = -10;
+constexpr int most_cancelled = 2;
+
+// Of PssPeak::strength. Without such a peak there is no wanted cell to uncover, and nothing is cancelled.
+constexpr float pss_above_noise = 0.07F;
+
+// Of the loudest antenna's power to the quietest one's. From here on, the loud one may be so because it is broken.
+constexpr float unequal_levels = 2;
 
 // The last stage of search for one match. It uses subframes 0 and 5, which are never uplink or MBSFN subframes.
 class Confirmation {
@@ -110,35 +120,99 @@ bool is_wanted(Pci pci, const SearchOptions& options) {
   return pci == options.pci.value_or(pci) && std::ranges::find(options.avoid, pci) == options.avoid.end();
 }
 
-std::vector<SssMatch> best_matches(ConstSignalView samples, const SearchOptions& options) {
+struct Findings {
+  std::vector<Acquisition> cells;
+  float highest_pss = 0;
+};
+
+Findings search_once(ConstSignalView samples, const SearchOptions& options, OffsetRange offsets) {
+  Findings found;
   const PssSearch pss_search(samples);
   std::vector<SssMatch> matches;
   for (int n_id_2 = 0; n_id_2 < phy::cells_per_group; ++n_id_2) {
     if (options.pci && options.pci->value % phy::cells_per_group != n_id_2) continue;
-    const SssSearch sss_search(n_id_2);
-    for (const PssPeak& peak : pss_search.peaks(n_id_2, options.max_offset_hz)) {
+    const SssSearch sss_search(n_id_2, options.pci.has_value());
+    for (const PssPeak& peak : pss_search.peaks(n_id_2, offsets)) {
+      found.highest_pss = std::max(found.highest_pss, peak.strength);
       for (const SssMatch& match : sss_search.matches(samples, peak)) {
         if (is_wanted(match.cell.pci, options)) matches.push_back(match);
       }
     }
   }
   std::ranges::stable_sort(matches, std::greater{}, &SssMatch::score);
-  return matches;
+
+  int attempts = 0;
+  for (const SssMatch& match : matches) {
+    const auto is_same = [&](const Acquisition& known) { return known.cell.pci == match.cell.pci; };
+    if (std::ranges::any_of(found.cells, is_same)) continue;
+    if (++attempts > most_attempts) break;
+    if (const auto cell = Confirmation(samples, match.cell).confirm(match)) found.cells.push_back(*cell);
+  }
+  std::ranges::stable_sort(found.cells, std::greater{}, &Acquisition::power_db);
+  return found;
+}
+
+Signal copy_of(ConstSignalView samples) {
+  Signal copy(samples.channels(), samples.length());
+  for (int antenna = 0; antenna < samples.channels(); ++antenna)
+    std::ranges::copy(samples[antenna], copy[antenna].begin());
+  return copy;
+}
+
+std::vector<Acquisition> search_under_others(ConstSignalView samples, const SearchOptions& options,
+                                             OffsetRange offsets) {
+  const Findings first = search_once(samples, options, offsets);
+  const bool any_is_wanted = !options.pci && options.avoid.empty();
+  if (!first.cells.empty() || any_is_wanted || first.highest_pss < pss_above_noise) return first.cells;
+
+  Signal rest = copy_of(samples);
+  SearchOptions others;
+  for (int round = 0; round < most_cancelled; ++round) {
+    const std::vector<Acquisition> strong = search_once(rest.view(), others, offsets).cells;
+    if (strong.empty()) break;
+    if (is_wanted(strong.front().cell.pci, options)) return {strong.front()};
+    cancel_cell(strong.front(), rest.view());
+    others.avoid.push_back(strong.front().cell.pci);
+    const Findings under = search_once(rest.view(), options, offsets);
+    if (!under.cells.empty() || under.highest_pss < pss_above_noise) return under.cells;
+  }
+  return {};
+}
+
+bool has_unequal_levels(ConstSignalView samples) {
+  std::vector<float> energies(samples.channels());
+  for (int antenna = 0; antenna < samples.channels(); ++antenna) energies[antenna] = dsp::energy(samples[antenna]);
+  return std::ranges::max(energies) > unequal_levels * std::ranges::min(energies);
+}
+
+std::vector<Acquisition> search_antennas(ConstSignalView samples, const SearchOptions& options, OffsetRange offsets) {
+  std::vector<Acquisition> cells = search_under_others(samples, options, offsets);
+  if (!cells.empty() || !has_unequal_levels(samples)) return cells;
+  for (int antenna = 0; antenna < samples.channels() && cells.empty(); ++antenna) {
+    cells = search_under_others(ConstSignalView(samples[antenna]), options, offsets);
+  }
+  return cells;
+}
+
+Signal without_tones(ConstSignalView samples) {
+  constexpr int run = search_band.samples_per_subframe();
+  Signal clean = copy_of(samples);
+  for (int antenna = 0; antenna < clean.channels(); ++antenna) {
+    dsp::ToneCanceller canceller(search_band.fft_size());
+    for (int at = 0; at < clean.length(); at += run) {
+      canceller.cancel(clean[antenna].subspan(at, std::min(run, clean.length() - at)));
+    }
+  }
+  return clean;
 }
 
 }  // namespace
 
 std::vector<Acquisition> search_cells(ConstSignalView samples, const SearchOptions& options) {
-  std::vector<Acquisition> cells;
-  int attempts = 0;
-  for (const SssMatch& match : best_matches(samples, options)) {
-    if (std::ranges::any_of(cells, [&](const Acquisition& found) { return found.cell.pci == match.cell.pci; }))
-      continue;
-    if (++attempts > most_attempts) break;
-    if (const auto found = Confirmation(samples, match.cell).confirm(match)) cells.push_back(*found);
-  }
-  std::ranges::stable_sort(cells, std::greater{}, &Acquisition::power_db);
-  return cells;
+  const Signal clean = without_tones(samples);
+  std::vector<Acquisition> cells = search_antennas(clean.view(), options, {0, options.max_offset_hz});
+  if (!cells.empty() || options.fallback_offset_hz <= options.max_offset_hz) return cells;
+  return search_antennas(clean.view(), options, {options.max_offset_hz, options.fallback_offset_hz});
 }
 
 }  // namespace lte_relay::ue

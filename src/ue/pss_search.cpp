@@ -107,7 +107,7 @@ PssSearch::PssSearch(ConstSignalView samples)
   }
 }
 
-std::vector<PssPeak> PssSearch::peaks(int n_id_2, double max_offset_hz) const {
+std::vector<PssPeak> PssSearch::peaks(int n_id_2, OffsetRange offsets) const {
   const AlignedVector<Sample> pss = replica(n_id_2);
   AlignedVector<Sample> matched(2 * block);  // Twice over, so that any rotation of it is contiguous.
   dsp::Fft(block, dsp::Fft::Direction::forward).transform(pss, matched);
@@ -118,8 +118,9 @@ std::vector<PssPeak> PssSearch::peaks(int n_id_2, double max_offset_hz) const {
   AlignedVector<Sample> correlation(block);
   AlignedVector<float> folded(search_half_frame);
   std::vector<PssPeak> found;
-  const int carriers = static_cast<int>(std::ceil(max_offset_hz / carrier_step_hz - 0.5));
+  const int carriers = static_cast<int>(std::ceil(offsets.most_hz / carrier_step_hz - 0.5));
   for (int carrier = -carriers; carrier <= carriers; ++carrier) {
+    if ((std::abs(carrier) + 1) * carrier_step_hz <= offsets.least_hz) continue;
     const auto shifted = std::span(matched).subspan(floor_mod(-carrier * bins_per_carrier, block), block);
     std::ranges::fill(folded, 0.0F);
     for (int channel = 0; channel < spectra_.channels(); ++channel) {
@@ -139,7 +140,11 @@ std::vector<PssPeak> PssSearch::peaks(int n_id_2, double max_offset_hz) const {
   }
 
   found = strongest(std::move(found));
-  for (PssPeak& peak : found) peak.cfo_hz += residual_hz(samples_, peak, pss);
+  const int half_frames = (positions_ - 1) / search_half_frame + 1;
+  for (PssPeak& peak : found) {
+    peak.cfo_hz += residual_hz(samples_, peak, pss);
+    peak.strength /= phy::sync_length * symbol * std::sqrt(half_frames);
+  }
   std::erase_if(found, [](const PssPeak& peak) { return !std::isfinite(peak.cfo_hz); });
   return found;
 }

@@ -16,7 +16,13 @@ struct PssPeak {
   int n_id_2 = 0;
   int position = 0;  ///< Of the first PSS after its cyclic prefix; the others follow every half-frame.
   double cfo_hz = 0;
-  float strength = 0;
+  float strength = 0;  ///< The share of the power that the PSS explains: up to about 0.06 in noise, and 1 without.
+};
+
+/// The carriers that lie between so far from the centre, on either side.
+struct OffsetRange {
+  double least_hz = 0;
+  double most_hz = 0;
 };
 
 /// Holds the spectra of one run of samples, so that each sequence and carrier costs only an inverse transform.
@@ -26,7 +32,7 @@ class PssSearch {
 
   /// The best few peaks, with the carrier to within about a kilohertz. Most are noise, or the ghosts that a Zadoff-Chu
   /// sequence has at other carriers and times: only the SSS can tell.
-  [[nodiscard]] std::vector<PssPeak> peaks(int n_id_2, double max_offset_hz) const;
+  [[nodiscard]] std::vector<PssPeak> peaks(int n_id_2, OffsetRange offsets) const;
 
  private:
   ConstSignalView samples_;

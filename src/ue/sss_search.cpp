@@ -12,8 +12,10 @@ constexpr int symbol = search_band.fft_size();
 constexpr int window_advance = 3;  // Into the cyclic prefix.
 constexpr int smoothing = 4;       // Subcarriers to each side: flat enough for echoes 2 us from the main path.
 
-// Of the 50 000 hypotheses in a search, noise takes one past this in one search of 25.
+// Of the 50 000 hypotheses in a search, noise takes one past this in one search of 25. For one PCI there are
+// 100, and the second figure gives the same.
 constexpr double least_score = 14;
+constexpr double least_score_for_one_pci = 8;
 
 // The extended prefix does not have the default special subframe.
 constexpr std::array<Cell, 4> layouts = {{
@@ -37,8 +39,22 @@ int subcarrier_of(int n) { return n < 31 ? n - 31 : n - 30; }
 
 }  // namespace
 
-SssSearch::SssSearch(int n_id_2)
-    : n_id_2_(n_id_2), fft_(symbol, dsp::Fft::Direction::forward), sequences_(phy::sync_length) {
+SyncSubcarriers smoothed(const SyncSubcarriers& raw) {
+  SyncSubcarriers smooth{};
+  for (int n = 0; n < phy::sync_length; ++n) {
+    const int begin = std::max(n - smoothing, 0);
+    const int end = std::min(n + smoothing + 1, phy::sync_length);
+    for (int i = begin; i < end; ++i) smooth[n] += raw[i];
+    smooth[n] /= static_cast<float>(end - begin);
+  }
+  return smooth;
+}
+
+SssSearch::SssSearch(int n_id_2, bool for_one_pci)
+    : n_id_2_(n_id_2),
+      least_score_(for_one_pci ? least_score_for_one_pci : least_score),
+      fft_(symbol, dsp::Fft::Direction::forward),
+      sequences_(phy::sync_length) {
   for (int n = 0; n < phy::sync_length; ++n) {
     window_phase_[n] =
         std::polar(1 / std::sqrt(symbol), 2 * std::numbers::pi * subcarrier_of(n) * window_advance / symbol);
@@ -49,40 +65,33 @@ SssSearch::SssSearch(int n_id_2)
   }
 }
 
-SssSearch::Subcarriers SssSearch::demodulate(std::span<const Sample> samples, int position, double cfo_hz) const {
+SyncSubcarriers SssSearch::demodulate(std::span<const Sample> samples, int position, double cfo_hz) const {
   alignas(64) std::array<Sample, symbol> part;
   alignas(64) std::array<Sample, symbol> bins;
   cut_out(samples, position - window_advance, cfo_hz, part);
   fft_.transform(part, bins);
-  Subcarriers result;
+  SyncSubcarriers result;
   for (int n = 0; n < phy::sync_length; ++n) result[n] = bins[(subcarrier_of(n) + symbol) % symbol] * window_phase_[n];
   return result;
 }
 
-SssSearch::Subcarriers SssSearch::channel_at(std::span<const Sample> samples, int position, double cfo_hz) const {
-  Subcarriers raw = demodulate(samples, position, cfo_hz);
+SyncSubcarriers SssSearch::channel_at(std::span<const Sample> samples, int position, double cfo_hz) const {
+  SyncSubcarriers raw = demodulate(samples, position, cfo_hz);
   const phy::PssSequence& pss = phy::pss_sequence(n_id_2_);
   for (int n = 0; n < phy::sync_length; ++n) raw[n] *= std::conj(pss[n]);
-  Subcarriers smooth{};
-  for (int n = 0; n < phy::sync_length; ++n) {
-    const int begin = std::max(n - smoothing, 0);
-    const int end = std::min(n + smoothing + 1, phy::sync_length);
-    for (int i = begin; i < end; ++i) smooth[n] += raw[i];
-    smooth[n] /= static_cast<float>(end - begin);
-  }
-  return smooth;
+  return smoothed(raw);
 }
 
 std::vector<SssMatch> SssSearch::matches(ConstSignalView samples, const PssPeak& peak) const {
   std::array<Evidence, layouts.size()> evidence;
   for (int at = peak.position; at + symbol <= samples.length(); at += search_half_frame) {
     for (int antenna = 0; antenna < samples.channels(); ++antenna) {
-      const Subcarriers channel = channel_at(samples[antenna], at, peak.cfo_hz);
+      const SyncSubcarriers channel = channel_at(samples[antenna], at, peak.cfo_hz);
       for (std::size_t i = 0; i < layouts.size(); ++i) {
         const int position = at - sss_to_pss(layouts[i]);
         if (position < 0) continue;
-        const Subcarriers sss = demodulate(samples[antenna], position, peak.cfo_hz);
-        Subcarriers& sums = evidence[i].sums[at / search_half_frame % 2];
+        const SyncSubcarriers sss = demodulate(samples[antenna], position, peak.cfo_hz);
+        SyncSubcarriers& sums = evidence[i].sums[at / search_half_frame % 2];
         for (int n = 0; n < phy::sync_length; ++n) sums[n] += sss[n] * std::conj(channel[n]);
         evidence[i].channel_energy += dsp::energy(channel);
         ++evidence[i].symbols;
@@ -114,7 +123,7 @@ void SssSearch::match(const Cell& layout, const PssPeak& peak, const Evidence& e
   for (int i = 0; i < hypotheses; ++i) {
     const int other_half = (i + phy::cell_groups) % hypotheses;
     const std::complex<double> sum(real[0][i] + real[1][other_half], imaginary[0][i] + imaginary[1][other_half]);
-    if (!(std::norm(sum) > least_score * energy)) continue;
+    if (!(std::norm(sum) > least_score_ * energy)) continue;
     SssMatch result{.cell = layout};
     result.cell.pci = {phy::cells_per_group * (i % phy::cell_groups) + n_id_2_};
     result.frame_start =

@@ -18,31 +18,36 @@ struct SssMatch {
   double power = 0;  ///< Of a resource element.
 };
 
+using SyncSubcarriers = std::array<Sample, phy::sync_length>;
+
+/// A channel estimate from a synchronization signal, with its sequence taken out.
+[[nodiscard]] SyncSubcarriers smoothed(const SyncSubcarriers& raw);
+
 /// Tries every SSS that goes with one PSS, which serves as its channel estimate.
 class SssSearch {
  public:
-  explicit SssSearch(int n_id_2);
+  /// A search for one PCI has far fewer hypotheses, and so can trust a weaker match.
+  SssSearch(int n_id_2, bool for_one_pci);
 
   /// Every match that noise is unlikely to explain. Cells that are aligned in time share their PSS peak.
   [[nodiscard]] std::vector<SssMatch> matches(ConstSignalView samples, const PssPeak& peak) const;
 
  private:
-  using Subcarriers = std::array<Sample, phy::sync_length>;
-
   /// The SSS times the conjugate channel, summed over antennas and over the even and the odd half-frames.
   struct Evidence {
-    std::array<Subcarriers, 2> sums{};
+    std::array<SyncSubcarriers, 2> sums{};
     double channel_energy = 0;
     int symbols = 0;
   };
 
-  [[nodiscard]] Subcarriers demodulate(std::span<const Sample> samples, int position, double cfo_hz) const;
-  [[nodiscard]] Subcarriers channel_at(std::span<const Sample> samples, int position, double cfo_hz) const;
+  [[nodiscard]] SyncSubcarriers demodulate(std::span<const Sample> samples, int position, double cfo_hz) const;
+  [[nodiscard]] SyncSubcarriers channel_at(std::span<const Sample> samples, int position, double cfo_hz) const;
   void match(const Cell& layout, const PssPeak& peak, const Evidence& evidence, std::vector<SssMatch>& found) const;
 
   int n_id_2_;
+  double least_score_;
   dsp::Fft fft_;
-  Subcarriers window_phase_;
+  SyncSubcarriers window_phase_;
   std::vector<std::array<float, 2 * phy::cell_groups>> sequences_;  // By subcarrier, then half-frame and group.
 };
 

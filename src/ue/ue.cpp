@@ -74,6 +74,9 @@ struct Ue::Entity {
     return PowerBudget(config, *options.levels, measurements.filtered_rsrp_db());
   }
 
+  [[nodiscard]] bool is_mbsfn(Subframe subframe) const {
+    return mbsfn[floor_mod(subframe.count, static_cast<int>(mbsfn.size()))];
+  }
   DownlinkSearch search_in(Subframe subframe, SearchLists& lists) const;
   void receive_blocks(Subframe subframe, HeardDci& heard, bool decodes);
   void measure();
@@ -125,7 +128,7 @@ DownlinkSearch Ue::Entity::search_in(Subframe subframe, SearchLists& lists) cons
           .common_rntis = as_span(lists.common_rntis),
           .phichs = as_span(lists.phich_resources),
           .hears_everything = options.hears_everything,
-          .mbsfn = mbsfn[floor_mod(subframe.count, static_cast<int>(mbsfn.size()))],
+          .mbsfn = is_mbsfn(subframe),
           .tdd_known = options.tdd_known};
 }
 
@@ -333,6 +336,8 @@ std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const proce
   if (const auto budget = entity_->budget()) context.power().restart(*budget, entity_->ramp_db, grant.tpc, *msg3);
   return pusch;
 }
+
+bool Ue::is_mbsfn(Subframe subframe) const { return entity_->is_mbsfn(subframe); }
 
 bool Ue::listens(Subframe subframe) const {
   SearchLists lists;

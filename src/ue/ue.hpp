@@ -78,6 +78,7 @@ class Ue {
   /// Takes what system information has told: all but the cell's identity, duplex, prefix, width and ports.
   void reconfigure(const phy::CellConfig& config);
   void set_mbsfn_subframes(const MbsfnSubframes& subframes);
+  [[nodiscard]] bool is_mbsfn(Subframe subframe) const;
 
   /// Adds an RNTI or changes its settings; false if there is no room. A change of `un` forgets all HARQ state and what
   /// was still to be sent, and one of mode or category the downlink blocks. Any other change keeps both.
