@@ -47,6 +47,10 @@ Combs combs_of(const Cell& cell, int port, SymbolRange trusted) {
   return combs;
 }
 
+float middle_of(const Cell& cell, SymbolRange symbols) {
+  return (symbol_time(cell, symbols.begin) + symbol_time(cell, symbols.end - 1)) / 2;
+}
+
 }  // namespace
 
 class CrsEstimator::Work {
@@ -73,7 +77,7 @@ class CrsEstimator::Work {
   void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
                 ChannelMemory* memory) {
     assert(grid.planes() >= antennas_ && estimate.antennas() == antennas_);
-    const float origin = (symbol_time(cell_, trusted.begin) + symbol_time(cell_, trusted.end - 1)) / 2;
+    const float origin = middle_of(cell_, trusted);
     estimate_by_smoothing(grid, subframe, trusted, origin, estimate);
     if (misfit_.fades_fast()) misfit_.limit_noise(noise_on_one_comb());
     const bool falls_short = misfit_.falls_short(estimate);
@@ -85,6 +89,11 @@ class CrsEstimator::Work {
     for (int port = 0; port < cell_.ports && memory != nullptr; ++port) {
       memory->refine(port, estimate_noise_[port], estimate);
     }
+  }
+
+  void estimate_trial(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate) {
+    estimate_by_smoothing(grid, subframe, trusted, middle_of(cell_, trusted), estimate);
+    misfit_.forget_subframe();
   }
 
  private:
@@ -396,6 +405,12 @@ void CrsEstimator::estimate(const ResourceGrid& grid, Subframe subframe, SymbolR
                             ChannelMemory* memory) {
   const StageTimer timer(Stage::estimation);
   work_->estimate(grid, subframe, trusted, estimate, memory);
+}
+
+void CrsEstimator::estimate_trial(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted,
+                                  ChannelEstimate& estimate) {
+  const StageTimer timer(Stage::estimation);
+  work_->estimate_trial(grid, subframe, trusted, estimate);
 }
 
 }  // namespace lte_relay::phy

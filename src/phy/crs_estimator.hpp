@@ -24,6 +24,10 @@ class CrsEstimator {
   void estimate(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate,
                 ChannelMemory* memory = nullptr);
 
+  /// For trying timings and carriers: by smoothing alone, which does not explain a wrong one as echoes or fading, and
+  /// does not depend on the trials before.
+  void estimate_trial(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, ChannelEstimate& estimate);
+
  private:
   class Work;
   std::unique_ptr<Work> work_;

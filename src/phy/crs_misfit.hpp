@@ -34,6 +34,9 @@ class CrsMisfit {
   /// For the links that were added since the last call, and the estimate that they gave.
   [[nodiscard]] bool falls_short(const ChannelEstimate& estimate);
 
+  /// In place of falls_short(), for a subframe that is not to be learnt from.
+  void forget_subframe() { sums_ = {}; }
+
  private:
   /// A sum of the powers of noise-like values, each scaled to an RE.
   struct Noise {

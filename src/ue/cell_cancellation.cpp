@@ -44,7 +44,7 @@ class Canceller {
   void cancel(Subframe subframe, int start, double cfo_hz, std::span<Sample> samples) {
     cut_out(samples, start, cfo_hz, waveform_[0]);
     demodulator_.demodulate(waveform_.view(), all_symbols(), {}, heard_);
-    estimator_.estimate(heard_, subframe, all_symbols(), estimate_);
+    estimator_.estimate_trial(heard_, subframe, all_symbols(), estimate_);
     replica_.clear();
     sent_.clear();
     crs_.put(subframe, all_symbols(), sent_);

@@ -79,7 +79,7 @@ class Confirmation {
       if (!offset) continue;
       demodulator_.demodulate(subframe_.view(), {0, cell_.symbols_per_subframe()}, {*offset, tracker.clock_ppm()},
                               grid_);
-      estimator_.estimate(grid_, subframe, {0, cell_.symbols_per_subframe()}, estimate_);
+      estimator_.estimate_trial(grid_, subframe, {0, cell_.symbols_per_subframe()}, estimate_);
       tracker.update(subframe, estimate_.sync);
       snr += std::pow(10, estimate_.sync.snr_db / 10);
       counts += subframe.count;

@@ -128,7 +128,7 @@ PilotMatch PilotSearch::at(const PredictedSubframe& heard, SyncStep step) {
   if (dmrs) {
     dmrs_estimator_.estimate(grid_, subframe, *dmrs, estimate_);
   } else {
-    crs_estimator_.estimate(grid_, subframe, inside, estimate_);
+    crs_estimator_.estimate_trial(grid_, subframe, inside, estimate_);
   }
 
   const phy::SyncError& error = estimate_.sync;
