@@ -1,13 +1,16 @@
 // lte-relay bler: error rates of the receivers against SNR, and against the limits of the standards.
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <charconv>
+#include <iostream>
 
 #include "core/errors.hpp"
 #include "report/files.hpp"
 #include "report/link_results.hpp"
+#include "runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -131,47 +134,57 @@ LinkResult result_of(const LinkCase& link, const report::LinkMeterOptions& optio
           .limit_db = link.limit_db};
 }
 
-LinkResult measure(const LinkCase& link, report::LinkMeterOptions options, std::span<const double> snrs, bool search) {
+/// A stop leaves the SNRs of a curve that are done, and nothing of a verdict or a search.
+std::optional<LinkResult> measure(const LinkCase& link, report::LinkMeterOptions options, std::span<const double> snrs,
+                                  bool search, const runtime::Interrupt& interrupt) {
   const bool on_terminal = isatty(STDERR_FILENO) != 0;
-  if (on_terminal) {
-    options.progress = [&](double snr_db, double share_done) {
-      fmt::print(stderr, "\r{:<9} {:5.1f} dB [{:<40}]", link.name, snr_db,
-                 std::string(static_cast<std::size_t>(40 * share_done), '#'));
-    };
-  }
-  LinkResult result = result_of(link, options);
+  options.progress = [&](double snr_db, double share_done) {
+    interrupt.throw_if_stopped();
+    if (!on_terminal) return;
+    fmt::print(stderr, "\r{:<9} {:5.1f} dB [{:<40}]", link.name, snr_db,
+               std::string(static_cast<std::size_t>(40 * share_done), '#'));
+  };
+  std::optional<LinkResult> result = result_of(link, options);
   const report::LinkMeter meter(link, options);
-  for (const double snr_db : snrs) result.points.push_back(meter.curve_point(snr_db));
-  if (snrs.empty()) {
-    if (link.limit_db || link.absent) result.at_limit = meter.verdict_point(link.limit_db.value_or(0));
-    if (!link.absent && (search || !link.limit_db)) result.snr_db = meter.search(result.points);
+  try {
+    for (const double snr_db : snrs) result->points.push_back(meter.curve_point(snr_db));
+    if (snrs.empty()) {
+      if (link.limit_db || link.absent) result->at_limit = meter.verdict_point(link.limit_db.value_or(0));
+      if (!link.absent && (search || !link.limit_db)) result->snr_db = meter.search(result->points);
+    }
+  } catch (const runtime::Interrupted&) {
+    if (snrs.empty() || result->points.empty()) result.reset();
   }
   if (on_terminal) fmt::print(stderr, "\r\033[K");
   return result;
 }
 
-void print_json(const LinkResult& result) {
-  fmt::print("{}\n", to_json(result));
-  std::fflush(stdout);
+void print_json(const LinkResult& result) { std::cout << to_json(result) << '\n' << std::flush; }
+
+std::vector<LinkResult> merge(const Arguments& arguments) {
+  std::string lines;
+  for (const std::string& path : arguments.all("--merge")) {
+    report::read_result_lines(path, [&](const report::ResultLine& line) { lines.append(line.text) += '\n'; });
+  }
+  return report::merge_link_shards(lines);
 }
 
-std::vector<LinkResult> gather(const Arguments& arguments) {
+std::vector<LinkResult> measure_all(const Arguments& arguments, const runtime::Interrupt& interrupt) {
   const bool json = arguments.has("--json");
-  std::vector<LinkResult> results;
-  if (arguments.has("--merge")) {
-    std::string lines;
-    for (const std::string& path : arguments.all("--merge")) lines += report::load(path) + '\n';
-    results = report::merge_link_shards(lines);
-    if (json) std::ranges::for_each(results, print_json);
-    return results;
-  }
   const report::LinkMeterOptions options = meter_options(arguments);
   const auto snr_text = arguments.text("--snr");
   const std::vector<double> snrs = snr_text ? parse_snrs(*snr_text) : std::vector<double>{};
+  std::vector<LinkResult> results;
   for (const LinkCase& link : chosen_cases(arguments)) {
     if (json && link.absent && !arguments.has("--point")) continue;  // A false-alarm test has no SNR to find.
-    results.push_back(measure(link, options, snrs, json || arguments.has("--search")));
-    if (json) print_json(results.back());
+    if (const auto result = measure(link, options, snrs, json || arguments.has("--search"), interrupt)) {
+      results.push_back(*result);
+      if (json) print_json(*result);
+    }
+    if (interrupt.token().stop_requested()) {
+      spdlog::warn("stopped at {}", link.name);
+      break;
+    }
   }
   return results;
 }
@@ -191,11 +204,20 @@ void run_bler(const Arguments& arguments) {
   const auto csv = arguments.output("--csv");
   const auto svg = arguments.output("--svg");
 
-  const std::vector<LinkResult> results = gather(arguments);
-  const bool curves = arguments.has("--snr") || arguments.has("--merge");
-  if (!arguments.has("--json")) fmt::print("{}", to_text(curves ? point_table(results) : verdict_table(results)));
+  const bool merges = arguments.has("--merge");
+  std::vector<LinkResult> results = merges ? merge(arguments) : std::vector<LinkResult>{};
+  const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
+  if (!merges) results = measure_all(arguments, interrupt);
+  if (results.empty()) interrupt.throw_if_stopped();
+
   if (csv) report::save(*csv, to_csv(point_table(results)));
   if (svg) report::save(*svg, to_svg(results));
+  if (!arguments.has("--json")) {
+    std::cout << to_text(merges || arguments.has("--snr") ? point_table(results) : verdict_table(results));
+  } else if (merges) {
+    std::ranges::for_each(results, print_json);
+  }
+  interrupt.throw_if_stopped();
 
   std::string failed;
   for (const LinkResult& result : results) failed += result.failed() ? " " + result.name : "";

@@ -16,6 +16,7 @@
 #include "report/json_events.hpp"
 #include "report/log.hpp"
 #include "report/pcap.hpp"
+#include "runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 #include "ue/downlink_receiver.hpp"
 
@@ -139,6 +140,17 @@ void decode_cell(const Arguments& arguments, const node::RecordedCell& found, no
   if (channel) channel->finish();
 }
 
+// A closed pipe stops the job by its signal, so that the other outputs are still finished.
+EventSink printed_events() {
+  return [print = report::json_lines(std::cout)](const Event& event) {
+    try {
+      print(event);
+    } catch (const JobError&) {
+      if (!runtime::output_closed()) throw;
+    }
+  };
+}
+
 void decode(const Arguments& arguments) {
   const config::Configuration configuration = arguments.configuration();
   const bool configured = arguments.has("--config") || configuration.gives("backhaul");
@@ -152,21 +164,25 @@ void decode(const Arguments& arguments) {
   std::ifstream uplink_data;
   if (const auto path = arguments.text("--uplink-data")) uplink_data = open_uplink_data(*path);
 
+  std::optional<runtime::Interrupt> interrupt;  // Until there is output to finish, Ctrl-C just ends the process.
   std::optional<report::Pcap> pcap;
-  const EventSink events = report::fan_out({report::json_lines(std::cout), [&](const Event& event) {
+  const EventSink events = report::fan_out({printed_events(), [&](const Event& event) {
                                               if (pcap) pcap->write(event);
                                             }});
   node::for_each_cell(parts, wanted, report::log_event, [&](const node::RecordedCell& found, Ticks start) {
     node::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
                                                : node::DecodeSettings{.config = {found.acquisition.cell}};
     if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
+    if (!interrupt) interrupt.emplace(runtime::Interrupt::Job::computation);
+    settings.stop = interrupt->token();
     if (!pcap && arguments.has("--pcap")) pcap.emplace(*arguments.text("--pcap"));
     settings.start = start;
     settings.uplink_out = arguments.text("--uplink-out");
     if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
     decode_cell(arguments, found, settings, events);
+    if (pcap) pcap->flush();
+    interrupt->throw_if_stopped();
   });
-  if (pcap) pcap->flush();
 }
 
 }  // namespace
@@ -174,7 +190,9 @@ void decode(const Arguments& arguments) {
 Command decode_command() {
   return {"decode",
           "Run the relay's backhaul receiver on a recording, and print its events as JSON lines",
-          {{"RECORDING", "", "Either file of a SigMF pair, a .sigmf archive, or raw samples", Option::Count::required},
+          {{"RECORDING", "",
+            "Either file of a SigMF pair, a .sigmf archive, a WAV file or raw samples; - is standard input",
+            Option::Count::required},
            {"--config", "CONFIG", "Decode the traffic of this file's backhaul, besides the cell's broadcast"},
            set_option(),
            {"--format", "TYPE", "Of raw samples: a complex SigMF datatype, such as cf32 or ci16"},

@@ -1,6 +1,7 @@
 // The lte-relay program: parses the command line, runs one command, and turns its end into an exit status.
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <cstdio>
 #include <exception>
 #include <iostream>
 
@@ -93,6 +94,7 @@ int main(int argc, char** argv) {
   } catch (const runtime::Interrupted& interrupted) {
     return interrupted.status;
   } catch (const std::exception& error) {
-    return runtime::output_closed() ? tools::closed_pipe : tools::fail(error, tools::job_failed);
+    const bool write_failed = !std::cout || std::ferror(stdout) != 0;
+    return write_failed && runtime::output_closed() ? tools::closed_pipe : tools::fail(error, tools::job_failed);
   }
 }

@@ -34,6 +34,10 @@ std::vector<std::string> check_node(const config::Configuration& configuration, 
   try {
     const auto sides = runtime::plan_sides(role, settings.network, relay, settings.radios[relay]);
     if (!names_device && !gives("access.radio")) return {};
+    // `run` lets a donor overrule this, but the plan of a file that says "outband" must work as it stands.
+    const bool says_outband = (gives("backhaul.subframe_config_fdd") || gives("backhaul.subframe_config_tdd")) &&
+                              !settings.network.relays[relay].backhaul.connection.un;
+    if (role == Role::relay && says_outband) runtime::check_outband(sides, settings.network.donor.config.cell);
     return runtime::check_sides(role, sides, settings.network, relay);
   } catch (const runtime::MissingCarrier& error) {
     if (!names_device) return {};
@@ -65,18 +69,20 @@ void plan(const Arguments& arguments) {
   const int count = static_cast<int>(network.relays.size());
   const int relay = static_cast<int>(arguments.integer("--relay", 0, count - 1).value_or(0));
 
+  std::string text;  // Printed after the file is written, as standard output may be closed.
   if (arguments.has("--suggest")) {
     const auto suggestions = study::suggest(configuration, relay, uplink_share.value_or(default_uplink_share));
-    std::cout << (arguments.has("--json") ? study::to_json(suggestions) + '\n' : study::to_text(suggestions));
+    text = (arguments.has("--json") ? study::to_json(suggestions) + '\n' : study::to_text(suggestions));
     network = suggestions.front().network;
   } else if (arguments.has("--json")) {
-    std::cout << report::plan_json(network, relay) << '\n';
+    text = report::plan_json(network, relay) + '\n';
   } else if (arguments.has("--relay")) {
-    std::cout << report::plan_text(network, relay);
+    text = report::plan_text(network, relay);
   } else {
-    for (int each = 0; each < count; ++each) std::cout << (each ? "\n" : "") << report::plan_text(network, each);
+    for (int each = 0; each < count; ++each) text += (each ? "\n" : "") + report::plan_text(network, each);
   }
   if (svg) report::save(*svg, report::plan_svg(network, relay));
+  std::cout << text;
 }
 
 }  // namespace

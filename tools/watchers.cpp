@@ -34,8 +34,8 @@ void Watchers::Output::attempt(const Write& write) try {
   if (failure.empty()) write();
 } catch (const JobError&) {
   const int cause = errno;
-  if (runtime::output_closed()) throw;  // Its reader wants no more of the run.
   failure = fmt::format("{} is incomplete: {}", name, std::strerror(cause));
+  if (runtime::output_closed()) return;  // That stops the run, which then finishes its other files.
   spdlog::warn("{}; the run goes on without it", failure);
 }
 

@@ -148,6 +148,7 @@ class Decoder {
 
   std::optional<Stretch> follow(const Playback& playback, CellFollower& follower) {
     while (totals_.subframes != settings_.most_subframes && holds_next(playback, follower)) {
+      if (settings_.stop.stop_requested()) return std::nullopt;
       const Subframe subframe = follower.next();
       const ue::Acquisition predicted = follower.tracker().acquisition(subframe);
       if (!follower.receive()) break;
@@ -280,6 +281,7 @@ DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& se
   if (events) events(CellEvent{donor, cell.acquisition.cfo_hz});
   if (!cell.fits) return {.snr_db = cell.acquisition.snr_db, .clock_ppm = cell.acquisition.clock_ppm};
   const DecodeTotals totals = Decoder(cell, settings, events, uplink).run();
+  if (settings.stop.stop_requested()) return totals;
 
   // Silence up to the recording's end. If the answer reaches further, the writer drops this sample.
   uplink.transmit(to_ticks(cell.recording.duration_s()) / donor.sample_period() - 1, Signal(1, 1).view());

@@ -3,6 +3,7 @@
 
 #include <iosfwd>
 #include <optional>
+#include <stop_token>
 #include <string>
 
 #include "core/events.hpp"
@@ -41,7 +42,8 @@ struct DecodeSettings {
   std::istream* uplink_data = nullptr;  ///< The bytes of new uplink blocks. Zeros follow its end.
 
   std::optional<int> most_subframes;
-  Ticks start{};  ///< The time of the recording's first sample, in the PduEvents.
+  std::stop_token stop;  ///< Ends the decoding, and the answer, after the subframe at hand.
+  Ticks start{};         ///< The time of the recording's first sample, in the PduEvents.
   Probe* probe = nullptr;
   std::function<void(CellFollower&)> after_subframe;
   EventSink warnings;  ///< Takes a StateEvent for each gap, and for a tone or a broken antenna.

@@ -76,10 +76,4 @@ void read_result_lines(const fs::path& path, const std::function<void(const Resu
   }
 }
 
-std::string load(const fs::path& path) {
-  std::string text;
-  read_result_lines(path, [&](const ResultLine& line) { text.append(line.text) += '\n'; });
-  return text;
-}
-
 }  // namespace lte_relay::report

@@ -14,9 +14,6 @@ void check_writable(const std::filesystem::path& path);
 /// Replaces the file in one step, so that a failure, which throws JobError, leaves the old one whole.
 void save(const std::filesystem::path& path, std::string_view text);
 
-/// Throws InputError if the file cannot be read.
-[[nodiscard]] std::string load(const std::filesystem::path& path);
-
 inline constexpr std::size_t max_results_bytes = 1 << 30;
 inline constexpr std::size_t max_result_line_bytes = 8 << 20;  ///< A result of a study holds its configuration file.
 

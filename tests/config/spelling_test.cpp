@@ -56,6 +56,15 @@ TEST(Spelling, AWidthIsInPrbsUnlessItHasAUnit) {
   }
 }
 
+TEST(Spelling, AFrequencyThatLooksLikeMegahertzGetsAHint) {
+  for (const auto& [line, hint] : {std::pair{"downlink_hz: 2680", "2680 MHz"},
+                                   {"uplink_hz: 2.56", "2.56 GHz"},
+                                   {"sample_rate_hz: 7.68", "7.68 Msps"}}) {
+    const auto text = [&](const std::string& key) { return "donor: {radio: {" + key + "}}"; };
+    EXPECT_THAT([&] { file(text(line)); }, ThrowsMessage<InputError>(HasSubstr(std::string("did you mean \"") + hint)));
+  }
+}
+
 TEST(Spelling, WhatCouldMeanSomethingElseIsRefused) {
   for (const std::string line :
        {"prb: 10", "prb: 7 MHz", "pci: 17.5", "pci: 17 MHz", "pci: _17", "radio: {downlink_hz: 2680}",

@@ -143,6 +143,27 @@ TEST_P(Streams, WhatOurTransmitterDrownedDoesNotRingIntoTheRest) {
   EXPECT_NEAR(dsp::energy(samples[0].last(1400)), 1400, 3);
 }
 
+TEST(ChannelFilter, FilteringOnlyTheStepsBetweenSymbolsIsAsGoodAsFilteringAll) {
+  for (const Cell width : {Cell{.prb = 6}, Cell{.cyclic_prefix = CyclicPrefix::extended, .prb = 25}}) {
+    Signal samples(1, width.samples_per_subframe());
+    for (int l = 0; l < width.symbols_per_subframe(); ++l) {  // A subcarrier of its own in each symbol.
+      for (int i = width.symbol_start(l); i < samples.length(); ++i) {
+        samples[0][i] = Sample(std::polar(1.0, l + 2 * std::numbers::pi * (5 * l - 35) * i / width.fft_size()));
+      }
+    }
+    ChannelFilter all(width, 1);
+    ChannelFilter steps(width, 1);
+    for (const int missing : {0, 1, 130, samples.length() - 3, 0}) {
+      const ConstSignalView input = samples.view().slice(missing, samples.length() - missing);
+      Signal wanted(1, input.length());
+      Signal made(1, input.length());
+      all.filter(input, Content::any, wanted.view());
+      steps.filter(input, Content::symbols, made.view());
+      for (int i = 0; i < input.length(); ++i) ASSERT_LT(std::abs(made[0][i] - wanted[0][i]), 2e-3) << i;
+    }
+  }
+}
+
 TEST(DcRemover, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
   for (const Sample spike : {Sample{}, Sample{3, -1}}) {
     DcRemover remover(cell.sample_rate_hz());

@@ -214,8 +214,8 @@ TEST(CellFollower, SendsEarlyByItsAdvanceAndOnTheCellsCarrier) {
 
   // The transmit filter rings as long before the subframe as after it.
   const SampleCount ringing = (std::ssize(burst) - cell.samples_per_subframe()) / 2;
-  ASSERT_GE(ringing, 0);
-  EXPECT_LT(ringing, 10);
+  ASSERT_EQ(ringing, frontend::ChannelFilter(cell, 1).delay());
+  EXPECT_LT(to_seconds(ringing * cell.sample_period()), 20e-6);  // The transient of TS 36.101 6.3.4.1.
   EXPECT_NEAR(scene.late_us(occasion, (start + ringing) * cell.sample_period()), -50, 0.3);
   // A preamble repeats after 800 us, so its phase shows the carrier.
   const double turns = std::arg(burst[1536 + 50] * std::conj(burst[50])) / (2 * std::numbers::pi);

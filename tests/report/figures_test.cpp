@@ -7,8 +7,10 @@
 #include "report/files.hpp"
 #include "report/plot.hpp"
 #include "report/table.hpp"
+#include "report/text.hpp"
 #include "sim/delay_meter.hpp"
 #include "sim/shard.hpp"
+#include "support/file_text.hpp"
 #include "support/temporary_folder.hpp"
 
 namespace lte_relay::report {
@@ -66,9 +68,9 @@ TEST(Files, AreReplacedWholeAndBadPlacesAreNamedBeforehand) {
   const test::TemporaryFolder folder;
   const std::string path = folder.write("a", "old and long");
   check_writable(path);
-  EXPECT_EQ(load(path), "old and long");
+  EXPECT_EQ(test::load(path), "old and long");
   save(path, "new");
-  EXPECT_EQ(load(path), "new");
+  EXPECT_EQ(test::load(path), "new");
   EXPECT_THROW(check_writable(folder.path("no/a")), InputError);
   EXPECT_THROW(check_writable(folder.path("")), InputError);
   EXPECT_THROW(save(folder.path("no/a"), ""), JobError);
@@ -84,6 +86,11 @@ TEST(Shards, DealEveryPieceOnceAndPassFailuresOn) {
     EXPECT_THROW(std::ignore = sim::parse_shard(text), InputError) << text;
   }
   EXPECT_THROW(sim::for_each_in_parallel(9, 2, [](std::int64_t) { throw JobError("no"); }), JobError);
+}
+
+TEST(XmlText, HoldsOnlyWhatXmlAllows) {
+  EXPECT_EQ(xml_text("a<b>&\x01\u00e9"), "a&#60;b&#62;&#38; \u00e9");
+  EXPECT_EQ(xml_text("Z\xfcrich \xef\xbf\xbf \xc3"), "Z\ufffdrich \ufffd \ufffd");
 }
 
 }  // namespace

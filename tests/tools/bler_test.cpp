@@ -4,14 +4,14 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "report/files.hpp"
+#include "support/file_text.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {
 namespace {
 
 using Arguments = std::vector<std::string>;
-using report::load;
+using test::load;
 using testing::HasSubstr;
 
 /// `words` are split at spaces.

@@ -65,7 +65,8 @@ TEST(RadioPlan, OnlyWarnsOfWhatMayWork) {
   const std::string outband = "backhaul.subframe_config_fdd=none";
   EXPECT_EQ(warnings({}), "");
   EXPECT_EQ(warnings({outband, "access.radio.earfcn=3300"}), "");
-  EXPECT_THAT(warnings({outband}), HasSubstr("comes on only if the donor sends some"));
+  EXPECT_THAT(warnings({"backhaul.subframe_config_fdd="}), HasSubstr("comes on only if the donor sends some"));
+  expect_failure(run_program(with_keys({"plan", "config/relay-x310.yaml"}, {outband})), 2, "would drown the donor");
   EXPECT_THAT(warnings({"access.radio.downlink_hz=2595e6"}), ContainsRegex("no FDD band has 2595 MHz.*band 38 is TDD"));
   EXPECT_THAT(warnings({"access.radio.downlink_hz=2560e6", "access.radio.uplink_hz=2680e6"}),
               HasSubstr("works only on separate cables"));

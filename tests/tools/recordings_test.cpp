@@ -87,6 +87,31 @@ TEST_F(Recordings, AnyOfItsNamesAnArchiveOrARawFileWillDo) {
   EXPECT_THAT(decode(raw).err, HasSubstr("give --format and --rate"));
 }
 
+TEST_F(Recordings, TwoRealChannelsAreIAndQ) {
+  const std::string global = R"("core:datatype": "ri8", "core:sample_rate": 3840000, "core:num_channels": )";
+  EXPECT_EQ(traffic(decode(pair("a", bytes, global + "2"))), clean);
+  EXPECT_THAT(decode(pair("a", bytes, global + "3")).err, HasSubstr("with I and Q as two channels"));
+}
+
+TEST_F(Recordings, SamplesMayComeThroughStandardInput) {
+  const auto piped = [](const std::string& source, const std::string& options) {
+    const std::string line = source + R"( | "$0" decode - --config )" + sample("config.yaml") + options;
+    return Program({"-c", line, LTE_RELAY_PROGRAM}, "sh").wait();
+  };
+  const std::string raw = "cat " + sample("capture.sigmf-data");
+  EXPECT_EQ(traffic(piped(raw, " --format ci8 --rate 3.84e6")), clean);
+  EXPECT_THAT(piped(raw, " --format ci8 --rate 3.84").err, HasSubstr("3.84 MHz is 3.84e6"));
+  EXPECT_THAT(piped("yes", "").err, HasSubstr("standard input: has no .sigmf-meta file"));
+  EXPECT_THAT(piped("true", " --format ci8 --rate 3.84e6").err, HasSubstr("standard input: holds no samples"));
+
+  // Two channels of 16 bits at 3.84 Msps, from a writer that knows no sizes.
+  const std::string header(
+      "RIFF\xff\xff\xff\xffWAVEfmt \x10\0\0\0\1\0\2\0\0\x98\x3a\0\0\x60\xea\0\4\0\x10\0data\xff\xff\xff\xff", 44);
+  const std::string wav = folder.write("a.wav", header + converted<std::int16_t>(0, 256, false));
+  EXPECT_EQ(traffic(decode(wav)), clean);
+  EXPECT_EQ(traffic(piped("cat " + wav, "")), clean);
+}
+
 TEST_F(Recordings, CapturesThatFollowOnAreOneAndOthersAreSearchedAnew) {
   const std::string headed = "HEAD" + bytes.substr(0, 50'000) + "MIDDLE" + bytes.substr(50'000);
   EXPECT_EQ(traffic(decode(pair("a", headed, "", R"({"core:sample_start": 0, "core:header_bytes": 4},

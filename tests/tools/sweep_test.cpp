@@ -3,14 +3,14 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "report/files.hpp"
+#include "support/file_text.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {
 namespace {
 
 using Arguments = std::vector<std::string>;
-using report::load;
+using test::load;
 using testing::HasSubstr;
 
 Outcome sweep(Arguments arguments, const Arguments& more = {}) {
@@ -45,6 +45,16 @@ TEST(Sweep, ShardsMergeToExactlyWhatOneProcessGives) {
   EXPECT_THAT(sweep({"--merge", cut}).err, HasSubstr("only 2 of the study's 4 runs"));
   ASSERT_EQ(sweep({"--seeds", "1", "--duration", "0.001", "--results", folder.path("other")}).status, 0);
   EXPECT_THAT(sweep({"--merge", folder.path("1"), folder.path("other")}).err, HasSubstr("other:1: from another study"));
+}
+
+TEST(Sweep, AMergeRefusesInputPastItsLimits) {
+  const TemporaryFolder folder;
+  const std::string huge = folder.write("huge", "");
+  std::filesystem::resize_file(huge, std::uintmax_t{2} << 30);
+  for (const std::string command : {"sweep", "bler"}) {
+    EXPECT_THAT(run_program({command, "--merge", huge}).err, HasSubstr("over the limit of 1 GiB"));
+    EXPECT_THAT(run_program({command, "--merge", "/dev/zero"}).err, HasSubstr("/dev/zero:1: over the limit of 8 MiB"));
+  }
 }
 
 TEST(Sweep, AResultIsReproducedFromWhatItHolds) {
