@@ -137,7 +137,7 @@ void check(const Given& given, const Surroundings& around, const phy::CellConfig
   }
   if (swamps_uplink(config, around.user_distance_m)) {
     given.refuse(
-        {"sim.ue_distance_m", "backhaul.distance_m", index},
+        {around.section == "donor" ? "backhaul.distance_m" : "sim.ue_distance_m", "sim.ue_distance_m", index},
         fmt::format("a preamble from {:g} m takes the {} cell's whole band for longer than a frame has uplink; "
                     "shorten the distance, or use more uplink subframes or a wider cell",
                     around.user_distance_m, around.section));

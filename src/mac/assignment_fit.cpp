@@ -12,9 +12,13 @@ namespace lte_relay::mac {
 
 using procedures::DciFormat;
 
-DciFormat assignment_format(const User& user) {
+DciFormat assignment_format(const Cell& cell, const phy::SubframeFormat& format, const User& user) {
   if (user.stage != User::Stage::connected) return DciFormat::f1a;
-  return procedures::format_of_mode(user.connection().link.transmission_mode);
+  const int mode = user.connection().link.transmission_mode;
+  if (mode == 7 && cell.cyclic_prefix == CyclicPrefix::normal && phy::control_symbols(cell, format.cfi) == 4) {
+    return DciFormat::f1a;
+  }
+  return procedures::format_of_mode(mode);
 }
 
 AssignmentFitter::AssignmentFitter(const CellPlan& plan, const phy::SubframeFormat& format, const User& user,
@@ -25,7 +29,7 @@ AssignmentFitter::AssignmentFitter(const CellPlan& plan, const phy::SubframeForm
       candidate_(candidate),
       rank_(rank),
       blocks_(std::min(rank, max_codewords)) {
-  blank_.format = assignment_format(user);
+  blank_.format = assignment_format(plan.cell(), format, user);
   if (rank == 1) blank_.blocks[1] = procedures::DciBlock::disabled();
   procedures::SpatialChoice choice{
       .rank = rank, .precoder = precoder_of(plan, user, rank), .shared_power = shared_power};

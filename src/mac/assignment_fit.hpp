@@ -64,7 +64,8 @@ class AssignmentFitter {
   Units units_;              // What is free, ascending.
 };
 
-/// Format 1A until a user has its own settings, and then its mode's format.
-procedures::DciFormat assignment_format(const User& user);
+/// The format of the user's mode. It is 1A until the user has its own settings, and in mode 7 where the control region
+/// covers the first DM-RS of port 5 (TS 36.213 7.1).
+procedures::DciFormat assignment_format(const Cell& cell, const phy::SubframeFormat& format, const User& user);
 
 }  // namespace lte_relay::mac

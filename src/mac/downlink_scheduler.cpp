@@ -102,8 +102,8 @@ Claims& DownlinkScheduler::gather_claims(bool withheld, CellClient& client) {
 
 std::optional<un::Candidate> DownlinkScheduler::place_dci(const Claim& claim) {
   const User& user = *claim.user;
-  return resources_.place(user.connection(), assignment_format(user), user.settings.rate.level,
-                          control_code_rate(plan_, user),
+  return resources_.place(user.connection(), assignment_format(plan_.cell(), resources_.schedule().format, user),
+                          user.settings.rate.level, control_code_rate(plan_, user),
                           [&](const un::Candidate& candidate) { return feedback_is_clear(user, candidate); });
 }
 
@@ -193,8 +193,9 @@ bool DownlinkScheduler::feedback_is_clear(const User& user, const un::Candidate&
 
 // Mode 5 lets two users with orthogonal precoders have the same PRBs (TS 36.213 7.1.5).
 std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) const {
-  const auto can_share = [](const Claim& c) {
-    return !c.retransmission && assignment_format(*c.user) == procedures::DciFormat::f1d;
+  const auto can_share = [&](const Claim& c) {
+    return !c.retransmission &&
+           assignment_format(plan_.cell(), resources_.schedule().format, *c.user) == procedures::DciFormat::f1d;
   };
   if (!can_share(claims_[claim])) return std::nullopt;
   const User& user = *claims_[claim].user;
@@ -326,7 +327,8 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const un::A
       block.heard += missed ? 0 : 1;
       if (block.transmissions == 1) {
         count_block(counters, block.attempt, passed);
-        if (telling) user.downlink.rate.update(block.attempt, passed);
+        // Silence says nothing of the MCS, and one false failure would end the quick climb of a guess.
+        if (telling && !(missed && block.attempt.guess_db)) user.downlink.rate.update(block.attempt, passed);
       }
       if (!passed && block.transmissions == max_transmissions) {
         give_up(user, process, index, client);

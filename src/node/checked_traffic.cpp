@@ -33,10 +33,10 @@ std::uint16_t header_checksum(const PacketBuffer& packet) {
   return ~sum;
 }
 
-std::span<const Byte> make_packet(PacketRoute route, std::uint32_t number, PacketBuffer& packet) {
+std::span<const Byte> make_packet(PacketRoute route, std::uint32_t number, int largest_bytes, PacketBuffer& packet) {
   std::uint64_t state = std::uint64_t{route.source.value} << 32 | route.destination.value;
   state = next_random(state) + number;
-  const std::size_t size = payload_at + next_random(state) % 1000;
+  const std::size_t size = payload_at + next_random(state) % (largest_bytes + 1 - payload_at);
 
   std::fill_n(packet.begin(), payload_at, 0);
   packet[0] = 0x45;  // IPv4, no options.
@@ -112,7 +112,7 @@ void CheckedTraffic::send_bursts(Address destination, double elapsed_s, double m
 int CheckedTraffic::send(Address destination, Peer& peer, PacketInlet& inlet) {
   PacketBuffer buffer;
   if (observer_.sent) observer_.sent({own_, destination}, peer.next_sent, peer.burst_age_s);
-  const auto packet = make_packet({own_, destination}, peer.next_sent++, buffer);
+  const auto packet = make_packet({own_, destination}, peer.next_sent++, load_.largest_packet_bytes, buffer);
   inlet.offer(packet);
   return static_cast<int>(packet.size());
 }
@@ -125,7 +125,7 @@ void CheckedTraffic::deliver(std::span<const Byte> packet) {
   }
   const std::uint32_t number = endian::load_big_u32(&packet[number_at]);
   PacketBuffer buffer;
-  if (!std::ranges::equal(packet, make_packet({route->source, own_}, number, buffer))) {
+  if (!std::ranges::equal(packet, make_packet({route->source, own_}, number, load_.largest_packet_bytes, buffer))) {
     const auto known = peers_.find(route->source);
     ++(known == peers_.end() ? unattributed_ : known->second.received.corrupt_packets);
     return;

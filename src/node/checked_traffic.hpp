@@ -21,6 +21,8 @@ struct FlowCounters {
   FlowCounters& operator-=(const FlowCounters& other);
 };
 
+inline constexpr int usual_largest_packet_bytes = 1023;
+
 /// What each destination is offered.
 struct Load {
   std::optional<double> mbps;  ///< Absent: as much as it takes. A steady rate gives up what finds the queue full.
@@ -28,6 +30,7 @@ struct Load {
   /// With a rate: it comes in bursts of this size at random (Poisson) times, which wait for room in the queue.
   std::optional<int> burst_bytes;
   std::uint64_t seed = 1;
+  int largest_packet_bytes = usual_largest_packet_bytes;  ///< The same at both ends. Sizes are drawn evenly from 24 up.
 };
 
 /// Told of each good packet. `waited_s` is how long its burst has been kept from the queue.

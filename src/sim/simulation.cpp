@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "core/errors.hpp"
+#include "node/capacity.hpp"
 #include "radio/sigmf.hpp"
 #include "sim/radio_world.hpp"
 
@@ -39,6 +40,24 @@ void remove_relays(node::NetworkSettings& network, Settings& settings) {
   network.relays.clear();
 }
 
+// Only whole packets count, so a link that a low fixed MCS leaves a few kbit/s would seem to carry nothing. There a
+// packet takes about a tenth of a second at most.
+int largest_packet_bytes(const node::NetworkSettings& network, const Settings& settings) {
+  constexpr double longest_packet_s = 0.1;
+  constexpr double smallest_limit_bytes = 40;
+  const auto is_fixed = [](const mac::RateSettings& rate) { return rate.downlink_mcs || rate.uplink_mcs; };
+  double bytes = node::usual_largest_packet_bytes;
+  const auto fit = [&](node::Capacity capacity, int sharers) {
+    const double mbps = std::min(capacity.downlink_mbps, capacity.uplink_mbps) / sharers;
+    bytes = std::min(bytes, mbps * 1e6 / 8 * longest_packet_s);
+  };
+  for (const node::RelaySettings& relay : network.relays) {
+    if (is_fixed(relay.backhaul.rate)) fit(node::backhaul_capacity(network, relay), std::ssize(network.relays));
+    if (settings.ues > 0 && is_fixed(relay.access.cell.user_rate)) fit(node::access_capacity(relay), settings.ues);
+  }
+  return static_cast<int>(std::max(bytes, smallest_limit_bytes));
+}
+
 }  // namespace
 
 struct Simulation::World {
@@ -65,7 +84,9 @@ struct Simulation::World {
     return nodes.emplace_back(Node{std::move(name), address, &clock});
   }
 
-  [[nodiscard]] node::Load load(std::optional<double> mbps) const { return {mbps, settings.burst_bytes, options.seed}; }
+  [[nodiscard]] node::Load load(std::optional<double> mbps) const {
+    return {mbps, settings.burst_bytes, options.seed, packet_limit_bytes};
+  }
 
   node::TrafficObserver observer(DelayMeter& outgoing, DelayMeter& incoming) {
     if (!options.measures_delays) return {};
@@ -194,6 +215,7 @@ struct Simulation::World {
   Settings settings;
   Options options;
   RadioWorld radios;
+  int packet_limit_bytes = largest_packet_bytes(network, settings);
   std::deque<Recording> recordings;
   std::deque<Node> nodes;  // The donor is first.
   std::vector<Node*> ends;

@@ -52,16 +52,10 @@ class RandomKeys {
     }
     for (const std::string link : {"backhaul", "access.users"}) {
       maybe(3, link + ".transmission_mode", 1 + below(9));
-      maybe(4, link + ".rate.uplink_mcs", pick({"5", "10", "28"}));
+      maybe(4, link + ".rate.uplink_mcs", pick({"0", "10", "28"}));
       maybe(4, link + ".rate.downlink_mcs", pick({"0", "5", "28"}));
       maybe(4, link + ".rate.hopping", pick({"type1", "type2"}));
       maybe(6, link + ".rate.aggregation_level", pick({"1", "4"}));
-    }
-    // Relays that share a few kbit/s would need minutes to bring each of their UEs a packet.
-    if (std::ranges::any_of(keys_, [](const std::string& key) { return key.starts_with("relays"); })) {
-      std::erase_if(keys_, [](const std::string& key) {
-        return key.starts_with("backhaul") && key.find("_mcs") != std::string::npos;
-      });
     }
     return keys_;
   }

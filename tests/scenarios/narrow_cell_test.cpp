@@ -42,6 +42,29 @@ TEST(NarrowCell, ManyRelaysAllStayOnAndShareTheirSubframes) {
   }
 }
 
+// TS 36.213 7.1. The default control region of this width has four symbols.
+TEST(NarrowCell, Mode7KeepsOffPort5WhereTheControlRegionCoversItsPilots) {
+  const Outcome outcome = simulate(0.6, narrow({"donor.ports=1", "access.users.transmission_mode=7"}));
+  expect_unharmed(outcome);
+  for (const sim::LinkResult& link : outcome.links) {
+    EXPECT_LT(link.counters.downlink.first_failures, link.counters.downlink.blocks / 20) << link.user;
+  }
+}
+
+// The first answers of this relay are lost while it changes over to its own settings.
+TEST(NarrowCell, FeedbackThatNeverCameDoesNotHoldTheRateDown) {
+  const config::Settings settings =
+      narrow({"backhaul.subframe_config_fdd=none", "donor.tdd.uplink_downlink=6", "donor.ports=1", "sim.ues=1",
+              "backhaul.distance_m=39130", "donor.tdd.special_subframe=0"});
+  EXPECT_GT(simulate(1, settings).downlink.mbps, 0.4 * capacity_of(settings).downlink_mbps);
+}
+
+TEST(NarrowCell, ALinkOfAFewKilobitsIsMeasured) {
+  const Outcome outcome = simulate(1, narrow({"backhaul.subframe_config_tdd=0", "backhaul.rate.uplink_mcs=0"}));
+  EXPECT_GT(outcome.uplink.delivered_packets, 3);
+  EXPECT_EQ(outcome.uplink.corrupt_packets, 0);
+}
+
 TEST(NarrowCell, TrafficLocksNoNewcomerOut) {
   const Outcome outcome = simulate(1.2, narrow({"donor.tdd.uplink_downlink=0", "sim.ues=6"}));
   expect_unharmed(outcome);
