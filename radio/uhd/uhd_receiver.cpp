@@ -129,7 +129,10 @@ void UhdReceiver::recover(const uhd::rx_metadata_t& metadata) {
     ++overflows_;
     // UHD starts the stream again by itself, but on RFNoC only after 50 ms, in which the node would be off the air. A
     // stop takes that command back (radio_rx_core.v). A packet that the link has lost leaves the stream running.
-    if (streams_.is_rfnoc && !metadata.out_of_sequence) restart(overflow_restart_delay_s);
+    // Asking the device for its time would allocate, and take a round trip.
+    clock_.refresh();
+    if (streams_.is_rfnoc && !metadata.out_of_sequence)
+      restart(samples_in(clock_.present_s() + overflow_restart_delay_s));
     return;
   }
   if (timeout && ++timeouts_ % clock_.patience() != 0) return;
@@ -137,14 +140,14 @@ void UhdReceiver::recover(const uhd::rx_metadata_t& metadata) {
   if (timeout && failures_ % failures_before_restart != 0) return;
 
   ++restarts_;
-  restart(restart_delay_s);
+  restart(clock_.count_of(streams_.device_time(), rate_hz_) + samples_in(restart_delay_s));
 }
 
 // What is still on its way has its timestamps, and so finds its place.
-void UhdReceiver::restart(double delay_s) {
+void UhdReceiver::restart(SampleCount at) {
   run_.reset();
   stop();
-  start(clock_.count_of(streams_.device_time(), rate_hz_) + samples_in(delay_s));
+  start(at);
 }
 
 int UhdReceiver::take(int side, SampleCount at, SignalView samples, int filled) {

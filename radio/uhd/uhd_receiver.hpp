@@ -70,7 +70,7 @@ class UhdReceiver {
 
   [[nodiscard]] SampleCount samples_in(double seconds) const { return std::llround(seconds * rate_hz_); }
   void start(SampleCount at);
-  void restart(double delay_s);
+  void restart(SampleCount at);
   [[nodiscard]] int next_length(std::optional<double> until_s) const;
   [[nodiscard]] SampleCount place(SampleCount stamped, int length);
   void deliver(SampleCount at, int length);

@@ -1,6 +1,7 @@
 // Half duplex, enforced next to the radio whatever the schedulers did.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 
@@ -23,6 +24,11 @@ class HalfDuplexGate {
  public:
   /// The receiver must hear this interval, so the transmitter is muted in it.
   void protect(Interval interval) { protected_.add(interval); }
+
+  /// Takes back what was protected from this time on, when the timing has moved since.
+  void end_protection(Ticks time) {
+    for (Interval& interval : protected_.recent) interval.end = std::min(interval.end, time);
+  }
 
   /// The transmitter is on in this interval, so what is received in it is replaced by zeros.
   void drown(Interval interval) { drowned_.add(interval); }

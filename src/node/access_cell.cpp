@@ -81,6 +81,8 @@ void AccessCell::guard_downlink(Subframe subframe) {
     return begin + cell.symbol_start(symbol) * cell.sample_period();
   };
   const Ticks switching = to_ticks(settings_.access.switching_time_s);
+  const Ticks last_un_end = at_symbol(backhaul_.arrival(subframe - 1), un.symbols().end);
+  gates_.downlink.end_protection(std::max(last_un_end, start(subframe)) - timing_slack);
   const bool is_un = un.plan.is_downlink(subframe);
   if (is_un) {
     const Ticks arrival = backhaul_.arrival(subframe);
@@ -98,6 +100,7 @@ void AccessCell::guard_downlink(Subframe subframe) {
 void AccessCell::guard_uplink(Subframe subframe) {
   const Ticks departure = backhaul_.departure(subframe);
   const Ticks switching = to_ticks(settings_.access.switching_time_s);
+  gates_.uplink.end_protection(departure - timing_slack);
   if (settings_.backhaul.connection.un->plan.is_uplink(subframe)) {
     gates_.uplink.drown({departure - switching, departure + subframe_duration + switching});
   } else {

@@ -129,7 +129,7 @@ std::optional<ue::Pilots> CellFollower::pilots_in(Subframe subframe) const {
   if (!entity_.listens(subframe)) return std::nullopt;
   const un::Connection* connection = entity_.oldest_connection();
   if (connection == nullptr || !connection->un || !entity_.tdd_known()) {
-    if (cell.kind(subframe) != SubframeKind::downlink || entity_.is_mbsfn(subframe)) return std::nullopt;
+    if (cell.kind(subframe) != SubframeKind::downlink || entity_.may_be_mbsfn(subframe)) return std::nullopt;
     return ue::Pilots{subframe, {0, cell.symbols_per_subframe()}};
   }
   const un::UnConfig& un = *connection->un;
@@ -172,7 +172,8 @@ phy::SampleTiming CellFollower::check_lock(const ue::Pilots& pilots) {
 }
 
 void CellFollower::check_sfn(Subframe subframe) {
-  if (frames_ahead_ != 0 || subframe.index() != 0 || subframe.sfn() % frames_per_sfn_check_ != 0) return;
+  if (!frames_per_sfn_check_ || frames_ahead_ != 0) return;
+  if (subframe.index() != 0 || subframe.sfn() % *frames_per_sfn_check_ != 0) return;
   frames_ahead_ = sfn_check_.frames_ahead(subframe, received_[antenna_balance_.best()]).value_or(0);
 }
 

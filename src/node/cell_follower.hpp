@@ -17,6 +17,8 @@ namespace lte_relay::node {
 
 class Probe;
 
+inline constexpr int usual_frames_per_sfn_check = 8;  ///< A check costs about as much as a subframe.
+
 struct FollowerOptions {
   ue::UeOptions ue;  ///< Its antennas are cut down to the radio's channels.
   EventSink events;
@@ -31,7 +33,7 @@ struct FollowerOptions {
 
   radio::Radio* uplink_radio = nullptr;  ///< If it is not the one that receives.
   Probe* probe = nullptr;
-  int frames_per_sfn_check = 8;  ///< A check costs about as much as a subframe.
+  std::optional<int> frames_per_sfn_check = usual_frames_per_sfn_check;  ///< Absent: never.
 };
 
 /// A step is `receive()`, then `entity().decide(n, client)` for the subframe n that was next, and then, at once or a
@@ -133,7 +135,7 @@ class CellFollower {
   ue::AntennaBalance antenna_balance_;
   ue::LockMonitor lock_monitor_;
   ue::SfnCheck sfn_check_;
-  int frames_per_sfn_check_;
+  std::optional<int> frames_per_sfn_check_;
   std::optional<ue::SyncStep> step_;
   int frames_ahead_ = 0;
   int subframes_missed_ = 0;

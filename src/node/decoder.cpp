@@ -50,7 +50,7 @@ class Listener final : public ue::Client {
   /// From now on. What was read for an earlier entity holds for this one too.
   void listen_to(ue::Ue& entity) {
     entity_ = &entity;
-    entity.set_mbsfn_subframes(mbsfn_);
+    if (mbsfn_) entity.set_mbsfn_subframes(*mbsfn_);
   }
 
   [[nodiscard]] std::optional<TddConfig> tdd() const { return tdd_; }
@@ -60,8 +60,9 @@ class Listener final : public ue::Client {
     const mac::SibKind kind = mac::read_system_information(data, information_);
     if (kind == mac::SibKind::sib1) tdd_ = information_.config.cell.tdd;
     if (kind != mac::SibKind::sib2) return;
-    for (std::size_t t = 0; t < mbsfn_.size(); ++t) mbsfn_[t] = information_.mbsfn[t % information_.mbsfn.size()];
-    entity_->set_mbsfn_subframes(mbsfn_);
+    ue::MbsfnSubframes& mbsfn = mbsfn_.emplace();
+    for (std::size_t t = 0; t < mbsfn.size(); ++t) mbsfn[t] = information_.mbsfn[t % information_.mbsfn.size()];
+    entity_->set_mbsfn_subframes(mbsfn);
   }
 
   void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> data) override {
@@ -70,7 +71,7 @@ class Listener final : public ue::Client {
 
  private:
   ue::Ue* entity_ = nullptr;
-  ue::MbsfnSubframes mbsfn_;
+  std::optional<ue::MbsfnSubframes> mbsfn_;
   mac::SystemInformation information_;
   std::optional<TddConfig> tdd_;
   std::istream* uplink_data_;

@@ -151,16 +151,19 @@ class Relay final : public Station {
           network_, index_, cells_found_ + 1, environment_.resolve_un,
           [this](std::span<const Byte> packet) { route_down(packet); }, log_);
     }
-    link_.emplace(backhaul_radio_, found, config,
-                  FollowerOptions{.ue = {.antennas = settings().backhaul.antennas,
-                                         .tdd_known = trusts_file,
-                                         .levels = settings().backhaul.levels},
-                                  .events = environment_.link_events,
-                                  .downlink_gate = &gates_.downlink,
-                                  .uplink_gate = &gates_.uplink,
-                                  .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
-                                  .probe = environment_.probe},
-                  link_layers().client(), log_, environment_.seed + cells_found_++);
+    link_.emplace(
+        backhaul_radio_, found, config,
+        FollowerOptions{.ue = {.antennas = settings().backhaul.antennas,
+                               .tdd_known = trusts_file,
+                               .levels = settings().backhaul.levels},
+                        .events = environment_.link_events,
+                        .downlink_gate = &gates_.downlink,
+                        .uplink_gate = &gates_.uplink,
+                        .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
+                        .probe = environment_.probe,
+                        .frames_per_sfn_check =
+                            environment_.faults.looped ? std::nullopt : std::optional(usual_frames_per_sfn_check)},
+        link_layers().client(), log_, environment_.seed + cells_found_++);
     if (!trusts_file) return;
     adopt(config);
     own_->attach(*link_);

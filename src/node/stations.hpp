@@ -40,6 +40,7 @@ using UnResolver = std::function<RelaySettings(int relay, const Cell&, const mac
 struct Faults {
   bool blanking = true;    ///< False: the access cell goes on through Un subframes, and nothing mutes it.
   bool full_load = false;  ///< Its cell fills every subframe both ways, if need be with padding.
+  bool looped = false;     ///< It hears a recording in a loop, whose SFN keeps jumping back.
   std::function<void(enb::DownlinkSchedule&)> before_transmit;  ///< Of the node's cell.
   std::function<void(enb::UplinkReport&)> after_receive;
 };

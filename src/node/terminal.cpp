@@ -82,7 +82,9 @@ class Terminal final : public Station, private PacketInlet {
             .ue = {.antennas = network_.terminal.antennas, .tdd_known = false, .levels = network_.terminal.levels},
             .events = environment_.link_events,
             .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
-            .probe = environment_.probe},
+            .probe = environment_.probe,
+            .frames_per_sfn_check =
+                environment_.faults.looped ? std::nullopt : std::optional(usual_frames_per_sfn_check)},
         layers().client(), log_, environment_.seed + cells_found_++);
   }
 

@@ -116,6 +116,7 @@ struct LoadedNode::Bench {
 
   void adjust(node::Environment& environment) {
     environment.faults.full_load = true;
+    environment.faults.looped = true;
     environment.faults.after_receive = [this, counts = environment.name == name](enb::UplinkReport& report) {
       for (const enb::UserReport& user : report.users) {
         if (counts && user.pusch.present) ++(user.pusch.crc ? cell.decoded_blocks : cell.failed_blocks);

@@ -100,6 +100,29 @@ struct DownlinkReceiver::Stages {
                  : cell_rejector.clean({grid, cell_estimate}, symbols);
   }
 
+  // Taken for an ordinary subframe, it would look like very fast fading, and mislead the estimator and the tracker.
+  bool is_blank_after_control_region() {
+    constexpr float blank_share = 0.2F;  // Of the first CRS's power. Fading seldom takes so much from all later ones.
+    constexpr int crs_spacing = 6;
+    const Cell& cell = config.cell;
+    const auto crs_power = [&](int symbol) {
+      const std::optional<int> offset = phy::crs_offset(cell, 0, symbol);
+      if (!offset) return 0.0F;
+      demodulate({symbol, symbol + 1});
+      float sum = 0;
+      for (int antenna = 0; antenna < grid.planes(); ++antenna) {
+        const auto row = grid.symbol(antenna, symbol);
+        for (int k = *offset; k < cell.subcarriers(); k += crs_spacing) sum += std::norm(row[k]);
+      }
+      return sum;
+    };
+    const float limit = blank_share * crs_power(0);
+    for (int symbol = 1; symbol < cell.symbols_per_subframe(); ++symbol) {
+      if (crs_power(symbol) >= limit) return false;
+    }
+    return true;
+  }
+
   int read_control_region(const DownlinkSearch& search, bool mbsfn) {
     const Cell& cell = config.cell;
     const int with_crs = mbsfn ? phy::control_symbols(cell, phy::allowed_cfi(cell, search.subframe, true).least)
@@ -250,7 +273,10 @@ ReceivedControl DownlinkReceiver::receive_control(const DownlinkSearch& search, 
   stages.sync_is_from_dmrs = false;
   stages.dci_search.begin_subframe();
 
-  const bool mbsfn = is_mbsfn(search);
+  const bool in_doubt = !search.mbsfn_known && !is_in_band(search) &&
+                        stages.config.cell.may_be_mbsfn(search.subframe) &&
+                        reads_control_region(stages.config.cell, search);
+  const bool mbsfn = is_mbsfn(search) || (in_doubt && stages.is_blank_after_control_region());
   std::optional<int> cfi;
   if (reads_control_region(stages.config.cell, search)) cfi = stages.read_control_region(search, mbsfn);
   if (any_on_un_now(search)) stages.read_un(search, mbsfn);

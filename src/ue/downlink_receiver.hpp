@@ -33,7 +33,8 @@ struct DownlinkSearch {
   /// region, unless this is set.
   bool hears_everything = false;
 
-  bool mbsfn = false;  ///< The cell's MBSFN list names this subframe. A Un connection's `donor_mbsfn` counts too.
+  bool mbsfn = false;       ///< The cell's MBSFN list names this subframe. A Un connection's `donor_mbsfn` counts too.
+  bool mbsfn_known = true;  ///< False until SIB2 is read. A blank MBSFN subframe is then told by its missing CRS.
 
   /// False while the UL/DL configuration is unknown: then only subframes 0 and 5 are read, with each factor m_i.
   bool tdd_known = true;

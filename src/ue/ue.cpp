@@ -94,6 +94,7 @@ struct Ue::Entity {
   DownlinkReceiver receiver;
   UplinkTransmitter transmitter;
   MbsfnSubframes mbsfn;
+  bool mbsfn_known = false;
   CommonChannels common;
   BoundedVector<std::shared_ptr<Context>, max_connections> contexts;
   BoundedVector<PlannedPreamble, max_connections> preambles;
@@ -129,6 +130,7 @@ DownlinkSearch Ue::Entity::search_in(Subframe subframe, SearchLists& lists) cons
           .phichs = as_span(lists.phich_resources),
           .hears_everything = options.hears_everything,
           .mbsfn = is_mbsfn(subframe),
+          .mbsfn_known = mbsfn_known,
           .tdd_known = options.tdd_known};
 }
 
@@ -266,7 +268,10 @@ const phy::CellConfig& Ue::config() const { return entity_->config; }
 bool Ue::tdd_known() const { return entity_->options.tdd_known; }
 const UeCounters& Ue::counters() const { return entity_->counters; }
 DownlinkReceiver& Ue::receiver() { return entity_->receiver; }
-void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) { entity_->mbsfn = subframes; }
+void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) {
+  entity_->mbsfn = subframes;
+  entity_->mbsfn_known = true;
+}
 void Ue::watch_broadcast(bool watch) { entity_->common.watch_broadcast(watch); }
 
 void Ue::reconfigure(const phy::CellConfig& config) {
@@ -338,6 +343,10 @@ std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const proce
 }
 
 bool Ue::is_mbsfn(Subframe subframe) const { return entity_->is_mbsfn(subframe); }
+
+bool Ue::may_be_mbsfn(Subframe subframe) const {
+  return config().cell.may_be_mbsfn(subframe) && (!entity_->mbsfn_known || entity_->mbsfn.any());
+}
 
 bool Ue::listens(Subframe subframe) const {
   SearchLists lists;

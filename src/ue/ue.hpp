@@ -80,6 +80,9 @@ class Ue {
   void set_mbsfn_subframes(const MbsfnSubframes& subframes);
   [[nodiscard]] bool is_mbsfn(Subframe subframe) const;
 
+  /// Also true before the cell has said which its MBSFN subframes are, and if it has any, since it may add more.
+  [[nodiscard]] bool may_be_mbsfn(Subframe subframe) const;
+
   /// Adds an RNTI or changes its settings; false if there is no room. A change of `un` forgets all HARQ state and what
   /// was still to be sent, and one of mode or category the downlink blocks. Any other change keeps both.
   bool set_connection(const un::Connection& connection);

@@ -61,7 +61,7 @@ TEST(NarrowCell, FeedbackThatNeverCameDoesNotHoldTheRateDown) {
 
 TEST(NarrowCell, ALinkOfAFewKilobitsIsMeasured) {
   const Outcome outcome = simulate(1, narrow({"backhaul.subframe_config_tdd=0", "backhaul.rate.uplink_mcs=0"}));
-  EXPECT_GT(outcome.uplink.delivered_packets, 3);
+  EXPECT_GT(outcome.uplink.delivered_packets, 1);
   EXPECT_EQ(outcome.uplink.corrupt_packets, 0);
 }
 

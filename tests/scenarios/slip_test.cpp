@@ -44,6 +44,23 @@ class SlippingRadio final : public radio::Radio {
   Signal sent_;
 };
 
+// Six subframes in ten have no CRS after their control region, which a UE cannot know before it has read SIB2.
+TEST(Slips, MbsfnSubframesAreNotTakenForOne) {
+  const Outcome outcome =
+      simulate(0.5, Keys{"donor.prb=6", "backhaul.subframe_config_fdd=11111111", "access.subframe_offset=1"});
+  EXPECT_TRUE(outcome.attached_s);
+  for (const Log::Line& line : outcome.log.lines) EXPECT_NE(line.state, "slip") << line.text;
+}
+
+TEST(Slips, TimingThatWandersWhileTheDonorIsOffBreaksNoHalfDuplex) {
+  const Outcome outcome =
+      simulate(1, Keys{"donor.prb=6", "backhaul.subframe_config_tdd=17", "donor.ports=1", "sim.ues=1",
+                       "sim.direct_ues=1", "backhaul.attach=preconfigured", "backhaul.distance_m=9114",
+                       "access.ports=4", "sim.donor_outages=[{at_s: 0.1}, {at_s: 0.5, duration_s: 0.2}]",
+                       "sim.downlink_mbps=0.1", "sim.adc_bits=4"});
+  EXPECT_EQ(outcome.half_duplex_violations, 0);
+}
+
 TEST(Slips, AnInBandRelayStaysAttachedThroughSlipsAndCarrierSteps) {
   const config::Settings settings = settings_of({"donor.prb=6", "sim.ues=0"});
   sim::RadioWorld radios(settings.network, settings.sim, 1);

@@ -46,7 +46,8 @@ std::vector<Mistake> mistakes() {
 }
 
 // There is no USRP here, so a run that came as far as opening one would end with status 1.
-TEST_F(Bench, PlanAndRunRefuseWhatNoDeviceCouldDo) {
+using UsrpBench = Bench;  // `Bench` alone names the tests of the bench command.
+TEST_F(UsrpBench, PlanAndRunRefuseWhatNoDeviceCouldDo) {
   for (const Mistake& mistake : mistakes()) {
     const std::string example = std::string("config/relay-") + mistake.example + ".yaml";
     for (const char* command : {"plan", "run"}) {
