@@ -36,7 +36,8 @@ std::string Spool::fill() {
 
   std::vector<char> block(first_bytes_.begin(), first_bytes_.end());
   for (std::int64_t total = 0; !block.empty();) {
-    if ((total += std::ssize(block)) > max_bytes) {
+    total += std::ssize(block);
+    if (total > max_bytes) {
       throw InputError(
           fmt::format("{}: is over {} GiB; end the stream sooner, or name a file", name_, max_bytes >> 30));
     }

@@ -107,18 +107,22 @@ void CellFollower::hear(const Effort& effort) {
     return;
   }
   const std::optional<ue::Pilots> pilots = pilots_in(subframe);
+  // In an MBSFN subframe that is not known as one, a wrong lock can look better than the right one.
+  const un::Connection* connection = entity_.oldest_connection();
+  const bool on_un = connection != nullptr && connection->un && entity_.tdd_known();
+  const bool checks_lock = pilots && (on_un || !entity_.may_be_mbsfn(subframe));
   phy::SampleTiming timing = timing_of(subframe);
   ConstSignalView shown = received_.view();
   if (entity_.listens(subframe)) {
     shown = read(subframe);
-    if (pilots) timing = check_lock(*pilots);
+    if (checks_lock) timing = check_lock(*pilots);
     antenna_balance_.apply(received_.view());
     check_sfn(subframe);
   }
   if (frames_ahead_ != 0) return;
   if (const auto error = entity_.receive(subframe, received_.view(), timing, effort.decoding)) {
     tracker_.update(subframe, *error);
-    if (pilots) lock_monitor_.note(*error);
+    if (checks_lock) lock_monitor_.note(*error);
     subframes_missed_ = tracker_.last_heard() == subframe ? 0 : subframes_missed_ + (pilots ? 1 : 0);
   }
   if (probe_ != nullptr) probe_->show_link(entity_, shown);
@@ -129,7 +133,7 @@ std::optional<ue::Pilots> CellFollower::pilots_in(Subframe subframe) const {
   if (!entity_.listens(subframe)) return std::nullopt;
   const un::Connection* connection = entity_.oldest_connection();
   if (connection == nullptr || !connection->un || !entity_.tdd_known()) {
-    if (cell.kind(subframe) != SubframeKind::downlink || entity_.may_be_mbsfn(subframe)) return std::nullopt;
+    if (cell.kind(subframe) != SubframeKind::downlink || entity_.is_mbsfn(subframe)) return std::nullopt;
     return ue::Pilots{subframe, {0, cell.symbols_per_subframe()}};
   }
   const un::UnConfig& un = *connection->un;
