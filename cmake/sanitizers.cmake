@@ -37,5 +37,6 @@ sanitized_tests(tsan thread
   src/node/relay.cpp src/node/deadlines.cpp src/node/access_cell.cpp src/node/cell_runner.cpp
   src/node/cell_follower.cpp src/node/cell_link.cpp src/runtime/courier.cpp src/runtime/queued_packet_end.cpp
   radio/recorder.cpp radio/uhd/streaming.cpp radio/uhd/uhd_*.cpp radio/virtual/shared_air.cpp
+  radio/virtual/virtual_usrp.cpp
   tests/sanitizers/thread_test.cpp tests/core/threads_test.cpp tests/runtime/courier_test.cpp
   tests/radio/recorder_test.cpp tests/usrp/usrp_test.cpp tests/scenarios/real_time_test.cpp)

@@ -84,8 +84,11 @@ void Attachment::send_preamble(Subframe subframe) {
 
 void Attachment::retry(std::string_view why) {
   if (stage_ == Stage::contention) entity_.remove_connection(rnti_);
-  stage_ = Stage::preamble;
   deadline_ = now_ + draw(backoff_ms_ + 1);
+  // A relay is deaf at some of the occasions that it broadcasts, and prompt retries can fall into step with those.
+  constexpr int un_period = 40;
+  if (stage_ == Stage::response && attempts_ >= 2) deadline_ = *deadline_ + draw(un_period);
+  stage_ = Stage::preamble;
   if (++attempts_ < information_.rach.max_attempts) return;
   failure_ = fmt::format("random access failed {} times, last at {}", attempts_, why);
   stage_ = Stage::failed;

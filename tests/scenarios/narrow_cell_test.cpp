@@ -65,6 +65,13 @@ TEST(NarrowCell, ALinkOfAFewKilobitsIsMeasured) {
   EXPECT_EQ(outcome.uplink.corrupt_packets, 0);
 }
 
+TEST(RandomAccess, RetriesGetOutOfStepWithTheOccasionsAtWhichARelayIsDeaf) {
+  EXPECT_TRUE(
+      simulate(1, Keys{"donor.prb=15", "backhaul.subframe_config_tdd=18", "sim.ues=1", "backhaul.attach=preconfigured",
+                       "access.prach.config_index=6", "access.receive_antennas=1"})
+          .attached_s);
+}
+
 TEST(NarrowCell, TrafficLocksNoNewcomerOut) {
   const Outcome outcome = simulate(1.2, narrow({"donor.tdd.uplink_downlink=0", "sim.ues=6"}));
   expect_unharmed(outcome);
