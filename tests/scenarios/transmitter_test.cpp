@@ -86,7 +86,9 @@ double mask_margin_db(std::span<const Sample> samples, double rate_hz, const Wid
   };
   const double total = power_between(0, rate_hz);
   double margin_db = HUGE_VAL;
-  for (double beyond_hz = 0; width.channel_hz / 2 + beyond_hz + filter_hz < rate_hz / 2; beyond_hz += filter_hz / 2) {
+  constexpr double step_hz = filter_hz / 2;
+  for (int step = 0; width.channel_hz / 2 + step * step_hz + filter_hz < rate_hz / 2; ++step) {
+    const double beyond_hz = step * step_hz;
     const double near_hz = width.channel_hz / 2 + beyond_hz;
     const double power = std::max(power_between(centre_hz + near_hz, centre_hz + near_hz + filter_hz),
                                   power_between(centre_hz - near_hz - filter_hz, centre_hz - near_hz));
