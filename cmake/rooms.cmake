@@ -1,14 +1,12 @@
-# room(NAME [COLD] [DIRECTORY dir] [USES rooms and libraries...])
+# room(NAME [COLD] IN folders... [USES rooms and libraries...] [TESTS_USE rooms...])
 #
-# A room is the library lte_relay_NAME, made of the sources in its folder. Its tests in tests/NAME become the program
-# test-NAME. A COLD room is off the sample path, and is compiled for a short build rather than for speed.
-# scripts/check-rooms reads the order of the calls: a room may include only the rooms declared before it.
+# A room is the library lte_relay_NAME, made of the sources in its folders. The tests at the same paths under tests/
+# become the program test-NAME. A COLD room is off the sample path, and is compiled for a short build rather than for
+# speed. scripts/check-rooms reads these calls: a room may know only of those that it USES, directly or not.
 function(room name)
-  cmake_parse_arguments(ROOM "COLD" "DIRECTORY" "USES" ${ARGN})
-  if(NOT ROOM_DIRECTORY)
-    set(ROOM_DIRECTORY src/${name})
-  endif()
-  file(GLOB sources CONFIGURE_DEPENDS ${ROOM_DIRECTORY}/*.cpp)
+  cmake_parse_arguments(ROOM "COLD" "" "IN;USES;TESTS_USE" ${ARGN})
+  list(TRANSFORM ROOM_IN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   add_library(lte_relay_${name} STATIC ${sources})
   link_rooms(lte_relay_${name} PUBLIC ${ROOM_USES})
   if(ROOM_COLD)
@@ -17,7 +15,8 @@ function(room name)
     use_headers(lte_relay_${name} plain)
   endif()
   set_property(DIRECTORY APPEND PROPERTY ROOMS lte_relay_${name})
-  room_tests(${name} ${name})
+  list(TRANSFORM ROOM_IN REPLACE "^src/" "")
+  room_tests(${name} IN ${ROOM_IN} USES ${name} ${ROOM_TESTS_USE})
 endfunction()
 
 function(link_rooms target scope)
@@ -35,9 +34,11 @@ function(make_cold target)
   target_compile_options(${target} PRIVATE ${cold_options})
 endfunction()
 
-# room_tests(NAME rooms...) builds tests/NAME.
+# room_tests(NAME IN folders... USES rooms...) builds those folders of tests/ as test-NAME.
 function(room_tests name)
-  file(GLOB sources CONFIGURE_DEPENDS tests/${name}/*.cpp)
+  cmake_parse_arguments(TESTS "" "" "IN;USES" ${ARGN})
+  list(TRANSFORM TESTS_IN REPLACE ".+" "tests/\\0/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${TESTS_IN})
   if(NOT LTE_RELAY_TESTS OR NOT sources)
     return()
   endif()
@@ -45,7 +46,8 @@ function(room_tests name)
   target_include_directories(test-${name} PRIVATE tests)
   target_compile_options(test-${name} PRIVATE ${cold_options})
   use_headers(test-${name} test)
-  link_rooms(test-${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  list(TRANSFORM TESTS_USES PREPEND lte_relay_)
+  link_rooms(test-${name} PRIVATE ${TESTS_USES} GTest::gmock GTest::gtest_main)
   set_target_properties(test-${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   gtest_discover_tests(test-${name} DISCOVERY_MODE PRE_TEST WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                        PROPERTIES LABELS ${name} TIMEOUT 600)

@@ -16,27 +16,27 @@ function(sanitized_tests name sanitizers)
   target_compile_options(test-${name} PRIVATE -Og -g1 -march=native -w -fsanitize=${sanitizers}
     -fno-sanitize-recover=all)
   target_link_options(test-${name} PRIVATE -fsanitize=${sanitizers})
-  link_rooms(test-${name} PRIVATE config GTest::gmock GTest::gtest_main)
+  link_rooms(test-${name} PRIVATE config runtime GTest::gmock GTest::gtest_main)
   set_target_properties(test-${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
 
 # What reads outside input, and what walks buffers by pointer.
 sanitized_tests(asan address,undefined
-  src/coding/*.cpp src/dsp/*.cpp src/frontend/*.cpp src/external/*.cpp radio/sigmf*.cpp radio/recording.cpp
-  radio/sample_format.cpp
-  src/procedures/dci.cpp src/procedures/allocation.cpp src/config/document.cpp src/config/values.cpp
-  src/mac/*pdu.cpp src/mac/rlc_um.cpp src/mac/uper.cpp src/mac/system_information.cpp src/mac/rrc_connection.cpp
-  src/mac/physical_config.cpp src/mac/rn_reconfiguration.cpp
-  tests/sanitizers/address_test.cpp tests/fuzz/*.cpp tests/coding/turbo_test.cpp tests/coding/control_coding_test.cpp
-  tests/frontend/streams_test.cpp tests/mac/pdu_test.cpp tests/mac/messages_test.cpp tests/external/session_test.cpp)
+  src/l1/coding/*.cpp src/dsp/*.cpp src/frontend/*.cpp src/upper/udp/session.cpp src/upper/udp/wire.cpp radio/sigmf/sigmf*.cpp radio/sigmf/recording.cpp
+  radio/sigmf/sample_format.cpp
+  src/l1/procedures/dci.cpp src/l1/procedures/allocation.cpp src/app/config/document.cpp src/app/config/values.cpp
+  src/l2/mac/*pdu.cpp src/l2/rlc/um.cpp src/l3/rrc/uper.cpp src/l3/rrc/system_information.cpp src/l3/rrc/connection_messages.cpp
+  src/l3/rrc/physical_config.cpp src/l3/rrc/rn_reconfiguration.cpp
+  tests/sanitizers/address_test.cpp tests/fuzz/*.cpp tests/l1/coding/turbo_test.cpp tests/l1/coding/control_coding_test.cpp
+  tests/frontend/streams_test.cpp tests/l2/mac/pdu_test.cpp tests/l3/rrc/messages_test.cpp tests/upper/udp/session_test.cpp)
 
 # What threads share.
 sanitized_tests(tsan thread
-  src/core/*.cpp src/coding/transport_block.cpp src/frontend/*.cpp src/ue/ue.cpp src/mac/scheduler.cpp
-  src/node/relay.cpp src/node/deadlines.cpp src/node/access_cell.cpp src/node/cell_runner.cpp
-  src/node/cell_follower.cpp src/node/cell_link.cpp src/runtime/courier.cpp src/runtime/queued_packet_end.cpp
-  radio/recorder.cpp radio/uhd/streaming.cpp radio/uhd/uhd_*.cpp radio/virtual/shared_air.cpp
+  src/core/*.cpp src/l1/coding/transport_block.cpp src/frontend/*.cpp src/l1/ue/ue.cpp src/l2/mac/enb/scheduler.cpp
+  src/node/relay.cpp src/node/deadlines.cpp src/node/access_cell.cpp src/node/enb_radio.cpp
+  src/node/ue_radio.cpp src/upper/cell_link.cpp src/app/runtime/event_dispatcher.cpp src/app/runtime/queued_packet_end.cpp
+  radio/sigmf/recorder.cpp radio/uhd/streaming.cpp radio/uhd/uhd_*.cpp radio/virtual/shared_air.cpp
   radio/virtual/virtual_usrp.cpp
-  tests/sanitizers/thread_test.cpp tests/core/threads_test.cpp tests/runtime/courier_test.cpp
-  tests/radio/recorder_test.cpp tests/usrp/usrp_test.cpp tests/scenarios/real_time_test.cpp)
+  tests/sanitizers/thread_test.cpp tests/core/threads_test.cpp tests/app/runtime/event_dispatcher_test.cpp
+  tests/radio/sigmf/recorder_test.cpp tests/radio/uhd/usrp_test.cpp tests/lab/network/real_time_test.cpp)

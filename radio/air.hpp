@@ -8,10 +8,10 @@
 #include <optional>
 #include <vector>
 
-#include "channel/impairments.hpp"
-#include "channel/noise.hpp"
-#include "channel/path.hpp"
-#include "channel/transmission.hpp"
+#include "lab/channel/impairments.hpp"
+#include "lab/channel/noise.hpp"
+#include "lab/channel/path.hpp"
+#include "lab/channel/transmission.hpp"
 #include "radio/radio.hpp"
 
 namespace lte_relay::radio {

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "bench/measure.hpp"
 #include "core/errors.hpp"
 #include "dsp/instruction_set.hpp"
+#include "lab/bench/measure.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {

@@ -7,18 +7,18 @@
 #include <charconv>
 #include <iostream>
 
+#include "app/report/files.hpp"
+#include "app/report/link_results.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
-#include "report/files.hpp"
-#include "report/link_results.hpp"
-#include "runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
 namespace {
 
+using link_sim::LinkCase;
+using link_sim::LinkKind;
 using report::LinkResult;
-using sim::LinkCase;
-using sim::LinkKind;
 
 /// From "3", or "FROM:TO:STEP".
 std::vector<double> parse_snrs(const std::string& text) {
@@ -50,11 +50,11 @@ channel::Correlation parse_correlation(const std::string& text) {
 
 /// Puts the test on the backhaul of a configuration.
 void configure(const Arguments& arguments, LinkCase& link) {
-  const node::NetworkSettings network = arguments.configuration().settings(config::Scope::link).network;
-  const node::BackhaulSettings& backhaul = network.relays.front().backhaul;
+  const NetworkSettings network = arguments.configuration().settings(settings::Scope::link).network;
+  const BackhaulSettings& backhaul = network.relays.front().backhaul;
   std::vector<std::string> origin = arguments.all("--set");
   if (const auto path = arguments.text("--config")) origin.insert(origin.begin(), *path);
-  sim::adopt(network.donor.config, backhaul.connection, fmt::to_string(fmt::join(origin, " ")), link);
+  link_sim::adopt(network.donor.config, backhaul.connection, fmt::to_string(fmt::join(origin, " ")), link);
   link.antennas = link.is_uplink() ? network.donor.antennas : backhaul.antennas;
 }
 
@@ -89,14 +89,14 @@ LinkCase varied(LinkCase link, const Arguments& arguments) {
   }
   link.true_channel = arguments.has("--true-channel");
   if (describe(link) != before) link.limit_db.reset();
-  sim::check(link);
+  link_sim::check(link);
   return link;
 }
 
 std::vector<LinkCase> chosen_cases(const Arguments& arguments) {
   std::vector<LinkCase> cases;
-  if (arguments.has("--conformance")) cases = sim::conformance_cases();
-  const std::vector<LinkCase> all = sim::all_link_cases();
+  if (arguments.has("--conformance")) cases = link_sim::conformance_cases();
+  const std::vector<LinkCase> all = link_sim::all_link_cases();
   for (const std::string& id : arguments.all("--point")) {
     const auto count = cases.size();
     std::ranges::copy_if(all, std::back_inserter(cases),
@@ -111,10 +111,10 @@ std::vector<LinkCase> chosen_cases(const Arguments& arguments) {
 report::LinkMeterOptions meter_options(const Arguments& arguments) {
   report::LinkMeterOptions options;
   options.seed = arguments.integer("--seed", 0, 1'000'000'000).value_or(1);
-  options.threads = static_cast<int>(arguments.integer("--jobs", 1, 1024).value_or(sim::usable_cores()));
+  options.threads = static_cast<int>(arguments.integer("--jobs", 1, 1024).value_or(link_sim::usable_cores()));
   options.batches = arguments.integer("--batches", 1, report::LinkTally::max_batches);
   if (const auto shard = arguments.text("--shard")) {
-    options.shard = sim::parse_shard(*shard);
+    options.shard = link_sim::parse_shard(*shard);
     if (!options.batches || !arguments.has("--snr") || !arguments.has("--json")) {
       throw InputError("--shard needs --snr, --batches and --json, since a shard cannot tell when to stop");
     }
@@ -191,7 +191,7 @@ std::vector<LinkResult> measure_all(const Arguments& arguments, const runtime::I
 
 void list_cases() {
   report::Table table{{"point", "test", "allowed", "limit dB"}};
-  for (const LinkCase& link : sim::all_link_cases()) {
+  for (const LinkCase& link : link_sim::all_link_cases()) {
     table.rows.push_back({link.name, describe(link), report::cell(link.allowed_errors),
                           link.limit_db ? report::cell(*link.limit_db) : ""});
   }

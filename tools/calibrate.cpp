@@ -1,8 +1,8 @@
 // lte-relay calibrate: a USRP's delay from transmit timestamp to receive timestamp, over a loopback cable.
 #include <spdlog/spdlog.h>
 
-#include "checkup/echo.hpp"
-#include "runtime/interrupt.hpp"
+#include "app/checkup/echo.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 #include "tools/testbed.hpp"
 

@@ -6,9 +6,9 @@
 #include <charconv>
 #include <filesystem>
 
+#include "app/report/files.hpp"
 #include "core/errors.hpp"
-#include "radio/sigmf_meta.hpp"
-#include "report/files.hpp"
+#include "radio/sigmf/sigmf_meta.hpp"
 
 namespace lte_relay::tools {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "config/configuration.hpp"
+#include "app/config/configuration.hpp"
 
 namespace lte_relay::tools {
 

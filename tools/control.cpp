@@ -1,7 +1,7 @@
 // lte-relay control
 #include <iostream>
 
-#include "runtime/control_socket.hpp"
+#include "app/runtime/control_socket.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {

@@ -5,20 +5,20 @@
 #include <fstream>
 #include <iostream>
 
-#include "config/recording.hpp"
+#include "app/config/recording.hpp"
+#include "app/monitor/recording_report.hpp"
+#include "app/report/channel_file.hpp"
+#include "app/report/files.hpp"
+#include "app/report/json_events.hpp"
+#include "app/report/log.hpp"
+#include "app/report/pcap.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
-#include "monitor/recording_report.hpp"
-#include "node/cell_follower.hpp"
-#include "node/diagnosis.hpp"
-#include "node/recording_parts.hpp"
-#include "report/channel_file.hpp"
-#include "report/files.hpp"
-#include "report/json_events.hpp"
-#include "report/log.hpp"
-#include "report/pcap.hpp"
-#include "runtime/interrupt.hpp"
+#include "l1/ue/downlink_receiver.hpp"
+#include "lab/decode/diagnosis.hpp"
+#include "lab/decode/recording_parts.hpp"
+#include "node/ue_radio.hpp"
 #include "tools/commands.hpp"
-#include "ue/downlink_receiver.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -74,14 +74,14 @@ void check_outputs(const Arguments& arguments, const radio::Recording& recording
   }
 }
 
-std::string describe(const node::DecodeTotals& totals) {
+std::string describe(const decode::DecodeTotals& totals) {
   return fmt::format("{} assignments, {} grants; {} blocks decoded, {} failed", totals.assignments, totals.grants,
                      totals.blocks_received, totals.blocks_failed);
 }
 
-void print_diagnosis(const node::RecordedCell& found, const node::DecodeSettings& settings) {
+void print_diagnosis(const decode::RecordedCell& found, const decode::DecodeSettings& settings) {
   if (!found.fits) throw JobError("--diagnose needs a recording of the cell's whole band");
-  const node::Diagnosis diagnosis = node::diagnose(found, settings);
+  const decode::Diagnosis diagnosis = decode::diagnose(found, settings);
   if (diagnosis.best.assignments + diagnosis.best.grants == 0) {
     throw JobError(
         fmt::format("none of {} settings finds a DCI for RNTI {:#06x} in {} subframes: check backhaul.rnti, "
@@ -98,7 +98,7 @@ void print_diagnosis(const node::RecordedCell& found, const node::DecodeSettings
   for (const std::string& change : diagnosis.changes) fmt::print("  --set {}\n", change);
 }
 
-std::vector<std::string> summary_of(const node::DecodeSettings& settings, const node::DecodeTotals& totals) {
+std::vector<std::string> summary_of(const decode::DecodeSettings& settings, const decode::DecodeTotals& totals) {
   const Cell& cell = settings.config.cell;
   std::vector lines = {fmt::format(
       "{} subframes of cell {} ({}, {} PRB, {} port(s)), SNR {:.0f} dB, sample clock {:+.1f} ppm", totals.subframes,
@@ -108,13 +108,13 @@ std::vector<std::string> summary_of(const node::DecodeSettings& settings, const 
   return lines;
 }
 
-void decode_cell(const Arguments& arguments, const node::RecordedCell& found, node::DecodeSettings settings,
+void decode_cell(const Arguments& arguments, const decode::RecordedCell& found, decode::DecodeSettings settings,
                  const EventSink& events) {
   std::optional<report::ChannelFile> channel;
   if (const auto path = arguments.text("--channel-out")) channel.emplace(*path);
   const auto page = arguments.has("--report") ? std::make_unique<monitor::RecordingReport>(found) : nullptr;
   if (page) settings.probe = &page->probe();
-  settings.after_subframe = [&](node::CellFollower& follower) {
+  settings.after_subframe = [&](node::UeRadio& follower) {
     if (page) page->add(follower);
     if (const auto heard = channel ? follower.entity().receiver().heard() : std::nullopt) channel->add(*heard);
   };
@@ -125,7 +125,7 @@ void decode_cell(const Arguments& arguments, const node::RecordedCell& found, no
     if (faults.size() < most_faults_in_report)
       faults.push_back(fmt::format("{:.3f} s: {}", to_seconds(fault.time), fault.text));
   };
-  const node::DecodeTotals totals = node::decode_recording(found, settings, events);
+  const decode::DecodeTotals totals = decode::decode_recording(found, settings, events);
 
   std::vector<std::string> lines = summary_of(settings, totals);
   for (const std::string& line : lines) spdlog::info("{}", line);
@@ -157,7 +157,8 @@ void decode(const Arguments& arguments) {
   if (arguments.has("--diagnose") && !configured) {
     throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs");
   }
-  const node::WantedCell wanted{config::wanted_pci(configuration), arguments.number("--offset", -5e8, 5e8).value_or(0)};
+  const decode::WantedCell wanted{config::wanted_pci(configuration),
+                                  arguments.number("--offset", -5e8, 5e8).value_or(0)};
   const radio::Recording recording = radio::open_recording(*arguments.text("RECORDING"), hints_of(arguments));
   const std::vector<radio::Recording> parts = chosen_parts(arguments, recording);
   check_outputs(arguments, recording);
@@ -169,9 +170,9 @@ void decode(const Arguments& arguments) {
   const EventSink events = report::fan_out({printed_events(), [&](const Event& event) {
                                               if (pcap) pcap->write(event);
                                             }});
-  node::for_each_cell(parts, wanted, report::log_event, [&](const node::RecordedCell& found, Ticks start) {
-    node::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
-                                               : node::DecodeSettings{.config = {found.acquisition.cell}};
+  decode::for_each_cell(parts, wanted, report::log_event, [&](const decode::RecordedCell& found, Ticks start) {
+    decode::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
+                                                 : decode::DecodeSettings{.config = {found.acquisition.cell}};
     if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
     if (!interrupt) interrupt.emplace(runtime::Interrupt::Job::computation);
     settings.stop = interrupt->token();

@@ -1,9 +1,9 @@
 // lte-relay doctor: whether a node's radios and computer are fit for its file, and what to change.
 #include <spdlog/spdlog.h>
 
-#include "checkup/host.hpp"
-#include "checkup/radio_findings.hpp"
-#include "runtime/interrupt.hpp"
+#include "app/checkup/host.hpp"
+#include "app/checkup/radio_findings.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 #include "tools/testbed.hpp"
 
@@ -23,19 +23,18 @@ Role role_of(const Arguments& arguments) {
 }
 
 checkup::ExaminationPlan plan_of(Role role, const Testbed& testbed, bool may_transmit) {
-  const node::NetworkSettings& network = testbed.settings().network;
+  const NetworkSettings& network = testbed.settings().network;
   const Cell& donor = network.donor.config.cell;
   const auto donor_pci = testbed.configuration().gives("donor.pci") ? std::optional(donor.pci) : std::nullopt;
-  const node::BackhaulSettings& backhaul = network.relays[testbed.relay()].backhaul;
+  const BackhaulSettings& backhaul = network.relays[testbed.relay()].backhaul;
   return {.cell = donor,
           .follows_cell = role != Role::donor,
           .pci = role == Role::ue ? network.terminal.pci : donor_pci,
           .in_band = backhaul.connection.un.has_value(),
           .may_transmit = may_transmit,
-          .needs_random_access = role == Role::ue || backhaul.attach != node::Attach::preconfigured,
-          .terminal = role == Role::ue
-                          ? network.terminal
-                          : node::TerminalSettings{.antennas = backhaul.antennas, .levels = backhaul.levels}};
+          .needs_random_access = role == Role::ue || backhaul.attach != Attach::preconfigured,
+          .terminal = role == Role::ue ? network.terminal
+                                       : TerminalSettings{.antennas = backhaul.antennas, .levels = backhaul.levels}};
 }
 
 void append(const Findings& more, Findings& findings) { findings.insert(findings.end(), more.begin(), more.end()); }
@@ -66,8 +65,8 @@ void doctor(const Arguments& arguments) {
                                    runtime::Interrupt().token());
   if (!arguments.has("--radio-only")) {
     spdlog::info("measuring the computer");
-    const config::Settings& settings = testbed.settings();
-    node::NetworkSettings network = settings.network;
+    const settings::Settings& settings = testbed.settings();
+    NetworkSettings network = settings.network;
     network.relays = {network.relays[testbed.relay()]};
     append(checkup::judge_host(checkup::examine_host(role, network, settings.threads)), findings);
   }

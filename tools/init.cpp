@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <iostream>
 
-#include "config/values.hpp"
+#include "app/config/values.hpp"
+#include "app/report/files.hpp"
 #include "core/errors.hpp"
-#include "report/files.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -80,13 +80,14 @@ constexpr auto examples = std::to_array<Example>({
         "no radio: donor, relay and UE on ZeroMQ sockets",
         "zeromq",
 #include "embedded/zeromq.yaml"
+#include "settings/given.hpp"
     },
 });
 
 std::string radios() {
   std::vector<std::string> names;
   for (const Example& example : examples) names.emplace_back(example.radio);
-  return config::one_of(names);
+  return settings::one_of(names);
 }
 
 std::string radios_explained() {

@@ -1,8 +1,8 @@
 // lte-relay keys
 #include <iostream>
 
-#include "config/reference.hpp"
-#include "config/schema.hpp"
+#include "app/config/reference.hpp"
+#include "app/config/schema.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {

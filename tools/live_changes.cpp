@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "config/live_keys.hpp"
+#include "app/config/live_keys.hpp"
 #include "core/errors.hpp"
-#include "node/cell_plans.hpp"
+#include "settings/cell_plans.hpp"
 
 namespace lte_relay::tools {
 
@@ -31,7 +31,7 @@ std::string LiveChanges::change(std::span<const std::string> assignments) {
   // The donor is told even of what it was told before, which a relay may have refused then.
   const auto un_key = std::ranges::find_if(keys, config::is_un_key);
   const bool changes_un = un_key != keys.end();
-  std::vector<node::BackhaulSettings> backhauls;
+  std::vector<BackhaulSettings> backhauls;
   if (nodes_.donor != nullptr) backhauls = backhauls_for(wanted, changes_un ? *un_key : "backhaul");
 
   std::vector<std::string> done;
@@ -61,14 +61,14 @@ void LiveChanges::refuse_un_settings(const config::Configuration& wanted, std::s
   throw InputError(fmt::format("{}: {}", *key, nodes_.why_un_is_fixed));
 }
 
-std::vector<node::BackhaulSettings> LiveChanges::backhauls_for(const config::Configuration& wanted,
-                                                               const std::string& key) const {
-  const node::NetworkSettings network = wanted.settings().network;
+std::vector<BackhaulSettings> LiveChanges::backhauls_for(const config::Configuration& wanted,
+                                                         const std::string& key) const {
+  const NetworkSettings network = wanted.settings().network;
   if (const auto why = node::why_not_live(started_.settings().network, network)) {
     wanted.refuse({&key, 1}, "needs a restart: " + *why, 0);
   }
   if (!nodes_.donor->backhauls.is_empty()) throw InputError("earlier changes are still under way; try again");
-  return node::backhauls_of(network);
+  return settings::backhauls_of(network);
 }
 
 }  // namespace lte_relay::tools

@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "app/runtime/control_socket.hpp"
 #include "node/controls.hpp"
-#include "runtime/control_socket.hpp"
 #include "tools/command.hpp"
 
 namespace lte_relay::tools {
@@ -28,8 +28,8 @@ class LiveChanges {
   std::string change(std::span<const std::string> assignments);
   void refuse_un_settings(const config::Configuration& wanted, std::span<const std::string> assignments,
                           std::span<const std::string> keys);
-  [[nodiscard]] std::vector<node::BackhaulSettings> backhauls_for(const config::Configuration& wanted,
-                                                                  const std::string& key) const;
+  [[nodiscard]] std::vector<BackhaulSettings> backhauls_for(const config::Configuration& wanted,
+                                                            const std::string& key) const;
 
   const Arguments& arguments_;
   config::Configuration started_;

@@ -5,19 +5,19 @@
 #include <iostream>
 #include <random>
 
-#include "config/link_settings.hpp"
-#include "config/live_keys.hpp"
+#include "app/config/link_settings.hpp"
+#include "app/config/live_keys.hpp"
+#include "app/monitor/status.hpp"
+#include "app/report/json_events.hpp"
+#include "app/report/log.hpp"
+#include "app/runtime/interrupt.hpp"
+#include "app/runtime/interworking.hpp"
+#include "app/runtime/recordings.hpp"
+#include "app/runtime/run_station.hpp"
+#include "app/runtime/traffic.hpp"
+#include "app/runtime/udp_clients.hpp"
 #include "core/errors.hpp"
-#include "monitor/status.hpp"
 #include "radio/setting_error.hpp"
-#include "report/json_events.hpp"
-#include "report/log.hpp"
-#include "runtime/interrupt.hpp"
-#include "runtime/interworking.hpp"
-#include "runtime/recordings.hpp"
-#include "runtime/run_station.hpp"
-#include "runtime/traffic.hpp"
-#include "runtime/udp_clients.hpp"
 #include "tools/live_changes.hpp"
 #include "tools/watchers.hpp"
 
@@ -28,9 +28,9 @@ using runtime::Role;
 
 const char* name_of(Role role) { return role == Role::donor ? "donor" : role == Role::relay ? "relay" : "ue"; }
 
-runtime::Traffic open_traffic(Role role, const config::Settings& settings, int relay) {
-  const node::NetworkSettings& network = settings.network;
-  const runtime::TestbedTraffic& traffic = settings.traffic[relay];
+runtime::Traffic open_traffic(Role role, const settings::Settings& settings, int relay) {
+  const NetworkSettings& network = settings.network;
+  const TestbedTraffic& traffic = settings.traffic[relay];
   if (role == Role::donor) return {traffic.donor, network.donor_address, settings.sim.downlink_mbps};
   if (role == Role::ue) return {traffic.ue, network.terminal.address, settings.sim.uplink_mbps};
   return {traffic.relay, network.relays[relay].backhaul.address, settings.sim.uplink_mbps};
@@ -41,8 +41,8 @@ monitor::NodeKind kind_of(Role role) {
   return role == Role::donor ? donor : role == Role::relay ? relay : ue;
 }
 
-config::Settings settings_for(Role role, const config::Configuration& configuration) {
-  return role == Role::donor ? configuration.settings() : configuration.before_search(config::Scope::network);
+settings::Settings settings_for(Role role, const config::Configuration& configuration) {
+  return role == Role::donor ? configuration.settings() : configuration.before_search(settings::Scope::network);
 }
 
 /// The one node that the command runs.
@@ -50,7 +50,7 @@ struct Part {
   Role role;
   int relay;
 
-  [[nodiscard]] std::vector<radio::Side> sides(const config::Settings& settings) const {
+  [[nodiscard]] std::vector<radio::Side> sides(const settings::Settings& settings) const {
     return runtime::plan_sides(role, settings.network, relay, settings.radios[relay]);
   }
 };
@@ -111,7 +111,7 @@ auto gain_setter(Part part, runtime::Gains& gains, const node::Controls& control
   };
 }
 
-std::string carried_text(Role role, const node::StationStatus& status, const node::FlowCounters& received) {
+std::string carried_text(Role role, const node::StationStatus& status, const traffic::FlowCounters& received) {
   const std::string arrived =
       fmt::format("{} bytes arrived{}; {} packets were corrupt and {} lost", received.delivered_bytes,
                   role == Role::relay ? " for the relay itself" : "", received.corrupt_packets, received.lost_packets);
@@ -133,7 +133,7 @@ std::string forwarded_json(const std::optional<node::Forwarded>& forwarded) {
                      forwarded->uplink_bytes);
 }
 
-void print_totals(Role role, const runtime::RunResult& result, const node::FlowCounters& received, bool json) {
+void print_totals(Role role, const runtime::RunResult& result, const traffic::FlowCounters& received, bool json) {
   const node::StationStatus& status = result.status;
   spdlog::info("{}: in {:.2f} s, {}; {} half-duplex violations", name_of(role), result.air_time_s,
                carried_text(role, status, received), status.half_duplex_violations);
@@ -179,8 +179,8 @@ std::vector<Option> live_node_options(Role role) {
 void run_live_node(Role role, const Arguments& arguments) {
   const runtime::Interrupt interrupt;
   const config::Configuration configuration = arguments.configuration();
-  const config::Settings settings = settings_for(role, configuration);
-  const node::NetworkSettings& network = settings.network;
+  const settings::Settings settings = settings_for(role, configuration);
+  const NetworkSettings& network = settings.network;
   const auto relay = static_cast<int>(arguments.integer("--relay", 0, std::ssize(network.relays) - 1).value_or(0));
   const Part part{role, relay};
   runtime::Gains gains;
@@ -214,7 +214,7 @@ void run_live_node(Role role, const Arguments& arguments) {
   const runtime::UdpClients clients(role, settings.clients[relay], settings.radios[relay], options.stop, environment);
   if (role == Role::relay) {
     environment.resolve = [&](const Cell& found) {
-      return configuration.resolve(found, config::Scope::network).network;
+      return configuration.resolve(found, settings::Scope::network).network;
     };
   }
   options.each_second = status_display(role, traffic);

@@ -1,7 +1,7 @@
 // What `run`, `donor` and `ue` have in common.
 #pragma once
 
-#include "runtime/radios.hpp"
+#include "app/runtime/radios.hpp"
 #include "tools/command.hpp"
 
 namespace lte_relay::tools {

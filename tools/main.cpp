@@ -5,9 +5,9 @@
 #include <exception>
 #include <iostream>
 
+#include "app/report/log.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
-#include "report/log.hpp"
-#include "runtime/interrupt.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {

@@ -1,15 +1,15 @@
 // lte-relay plan
-#include "report/plan.hpp"
+#include "app/report/plan.hpp"
 
 #include <spdlog/spdlog.h>
 
 #include <iostream>
 #include <set>
 
+#include "app/report/files.hpp"
+#include "app/runtime/radio_checks.hpp"
 #include "core/errors.hpp"
-#include "report/files.hpp"
-#include "runtime/radio_checks.hpp"
-#include "study/suggestion.hpp"
+#include "lab/study/suggestion.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -19,7 +19,7 @@ constexpr double default_uplink_share = 0.25;
 
 // A node is checked if the file says anything of its radios. A file for `sim` or `decode` names no device, and may give
 // no more than the donor's downlink.
-std::vector<std::string> check_node(const config::Configuration& configuration, const config::Settings& settings,
+std::vector<std::string> check_node(const config::Configuration& configuration, const settings::Settings& settings,
                                     runtime::Role role, int relay) {
   using runtime::Role;
   const auto gives = [&](const std::string& key) {
@@ -47,7 +47,7 @@ std::vector<std::string> check_node(const config::Configuration& configuration, 
   }
 }
 
-void check_radios(const config::Configuration& configuration, const config::Settings& settings) {
+void check_radios(const config::Configuration& configuration, const settings::Settings& settings) {
   std::set<std::string> told;
   for (int relay = 0; relay < std::ssize(settings.network.relays); ++relay) {
     for (const runtime::Role role : {runtime::Role::donor, runtime::Role::relay, runtime::Role::ue}) {
@@ -63,9 +63,9 @@ void plan(const Arguments& arguments) {
   const std::optional<double> uplink_share = arguments.number("--uplink-share", 0, 1);
   if (uplink_share && !arguments.has("--suggest")) throw InputError("--uplink-share goes with --suggest");
   const config::Configuration configuration = arguments.configuration();
-  const config::Settings settings = configuration.settings(config::Scope::plan);
+  const settings::Settings settings = configuration.settings(settings::Scope::plan);
   check_radios(configuration, settings);
-  node::NetworkSettings network = settings.network;
+  NetworkSettings network = settings.network;
   const int count = static_cast<int>(network.relays.size());
   const int relay = static_cast<int>(arguments.integer("--relay", 0, count - 1).value_or(0));
 

@@ -4,13 +4,13 @@
 #include <ctime>
 #include <iostream>
 
+#include "app/report/json_events.hpp"
+#include "app/report/log.hpp"
+#include "app/runtime/interrupt.hpp"
+#include "app/runtime/threads.hpp"
 #include "core/errors.hpp"
+#include "lab/network/loaded_node.hpp"
 #include "radio/setting_error.hpp"
-#include "report/json_events.hpp"
-#include "report/log.hpp"
-#include "runtime/interrupt.hpp"
-#include "runtime/threads.hpp"
-#include "sim/loaded_node.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -53,7 +53,7 @@ double cpu_time_us() {
   return 1e6 * static_cast<double>(time.tv_sec) + 1e-3 * static_cast<double>(time.tv_nsec);
 }
 
-Measurement measure(const config::Settings& settings, Kind kind, double snr_db, int subframes,
+Measurement measure(const settings::Settings& settings, Kind kind, double snr_db, int subframes,
                     const runtime::Interrupt& interrupt) {
   const std::unique_ptr<Workers> workers = runtime::start_workers(settings.threads, true);
   sim::LoadedNode node(settings.network, kind, workers.get(), snr_db);
@@ -123,8 +123,8 @@ void run(const Arguments& arguments) {
   const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_duration_s);
   const double snr_db = arguments.number("--snr", 10, 60).value_or(sim::LoadedNode::usual_snr_db);
   const config::Configuration configuration = configuration_of(arguments);
-  const config::Settings settings = configuration.settings();
-  if (settings.network.relays.front().backhaul.attach == node::Attach::external) {
+  const settings::Settings settings = configuration.settings();
+  if (settings.network.relays.front().backhaul.attach == Attach::external) {
     configuration.refuse(std::array{std::string("backhaul.attach")}, "external needs a client, which a recording lacks",
                          0);
   }

@@ -1,8 +1,8 @@
 // lte-relay record: what one side hears, as SigMF.
 #include <spdlog/spdlog.h>
 
-#include "runtime/interrupt.hpp"
-#include "runtime/recordings.hpp"
+#include "app/runtime/interrupt.hpp"
+#include "app/runtime/recordings.hpp"
 #include "tools/commands.hpp"
 #include "tools/testbed.hpp"
 

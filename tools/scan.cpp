@@ -1,13 +1,13 @@
 // lte-relay scan: the cells in a band.
-#include "checkup/scan.hpp"
+#include "app/checkup/scan.hpp"
 
 #include <spdlog/spdlog.h>
 
-#include "checkup/cell_band.hpp"
+#include "app/checkup/cell_band.hpp"
+#include "app/report/table.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "radio/uhd/usrp_radio.hpp"
-#include "report/table.hpp"
-#include "runtime/carriers.hpp"
-#include "runtime/interrupt.hpp"
+#include "settings/carriers.hpp"
 #include "tools/commands.hpp"
 #include "tools/testbed.hpp"
 
@@ -31,14 +31,13 @@ std::vector<radio::Band> given_bands(const Arguments& arguments, const Testbed& 
     if (!band) throw InputError(fmt::format("--band: there is no band {}; give --from and --to", *number));
     return {*band};
   }
-  using enum runtime::RadioSection;
+  using enum settings::RadioSection;
   constexpr std::array sections = {donor, backhaul, access, ue};
   const Cell& cell = testbed.settings().network.donor.config.cell;
-  const runtime::Carriers carriers = runtime::carriers_of(*std::ranges::find(sections, side.key, runtime::key_of),
-                                                          testbed.settings().radios[testbed.relay()], cell);
+  const settings::Carriers carriers = settings::carriers_of(*std::ranges::find(sections, side.key, settings::key_of),
+                                                            testbed.settings().radios[testbed.relay()], cell);
   std::vector<radio::Band> bands;
-  for (const node::BroadcastBand& band : runtime::bands_of(carriers, cell))
-    bands.push_back(*radio::find_band(band.number));
+  for (const BroadcastBand& band : settings::bands_of(carriers, cell)) bands.push_back(*radio::find_band(band.number));
   return bands;
 }
 

@@ -5,14 +5,14 @@
 #include <iostream>
 #include <limits>
 
-#include "config/live_keys.hpp"
+#include "app/config/live_keys.hpp"
+#include "app/monitor/status.hpp"
+#include "app/report/log.hpp"
+#include "app/report/sim_result.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "core/workers.hpp"
-#include "monitor/status.hpp"
+#include "lab/network/simulation.hpp"
 #include "radio/pacer.hpp"
-#include "report/log.hpp"
-#include "report/sim_result.hpp"
-#include "runtime/interrupt.hpp"
-#include "sim/simulation.hpp"
 #include "tools/commands.hpp"
 #include "tools/live_changes.hpp"
 #include "tools/watchers.hpp"
@@ -77,9 +77,9 @@ void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_
 }
 
 void refuse_what_cannot_run(const Arguments& arguments, const config::Configuration& configuration,
-                            const node::NetworkSettings& network) {
+                            const NetworkSettings& network) {
   for (int relay = 0; relay < std::ssize(network.relays); ++relay) {
-    if (network.relays[relay].backhaul.attach != node::Attach::external) continue;
+    if (network.relays[relay].backhaul.attach != Attach::external) continue;
     configuration.refuse(std::array{std::string("backhaul.attach")},
                          "external needs a client, which a simulation lacks; use `lte-relay run`", relay);
   }
@@ -99,7 +99,7 @@ void simulate(const Arguments& arguments) {
   options.seed = arguments.integer("--seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(options.seed);
   options.record = arguments.text("--record");
   const config::Configuration configuration = arguments.configuration();
-  const config::Settings settings = configuration.settings();
+  const settings::Settings settings = configuration.settings();
   refuse_what_cannot_run(arguments, configuration, settings.network);
 
   node::Controls controls;

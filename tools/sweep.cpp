@@ -9,13 +9,13 @@
 #include <limits>
 #include <mutex>
 
-#include "config/document.hpp"
-#include "config/yaml_text.hpp"
+#include "app/config/document.hpp"
+#include "app/config/yaml_text.hpp"
+#include "app/report/files.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
-#include "report/files.hpp"
-#include "runtime/interrupt.hpp"
-#include "sim/shard.hpp"
-#include "study/summary.hpp"
+#include "lab/link/shard.hpp"
+#include "lab/study/summary.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -30,9 +30,11 @@ void refuse_beside(const Arguments& arguments, const std::string& given, std::in
   }
 }
 
-sim::Shard shard_of(const Arguments& arguments) { return sim::parse_shard(arguments.text("--shard").value_or("1/1")); }
+link_sim::Shard shard_of(const Arguments& arguments) {
+  return link_sim::parse_shard(arguments.text("--shard").value_or("1/1"));
+}
 int jobs_of(const Arguments& arguments) {
-  return static_cast<int>(arguments.integer("--jobs", 1, 1024).value_or(sim::usable_cores()));
+  return static_cast<int>(arguments.integer("--jobs", 1, 1024).value_or(link_sim::usable_cores()));
 }
 
 Design design_of(const Arguments& arguments) {
@@ -85,7 +87,7 @@ class Journal {
 
 std::vector<Record> run_study(const Arguments& arguments, const std::stop_token& stop) {
   const auto design = std::make_shared<const Design>(design_of(arguments));
-  const sim::Shard shard = shard_of(arguments);
+  const link_sim::Shard shard = shard_of(arguments);
   const int jobs = jobs_of(arguments);
   if (shard.count > 1 && !arguments.has("--results")) throw InputError("--shard needs --results FILE, for --merge");
 
@@ -94,7 +96,7 @@ std::vector<Record> run_study(const Arguments& arguments, const std::stop_token&
     if (shard.owns(run)) records.push_back({.run = run});
   }
   Journal journal(arguments.text("--results"), records.size());
-  sim::for_each_in_parallel(std::ssize(records), jobs, [&](std::int64_t i) {
+  link_sim::for_each_in_parallel(std::ssize(records), jobs, [&](std::int64_t i) {
     if (stop.stop_requested()) return;
     std::optional<Record> record = study::perform(design, records[i].run, stop);
     if (!record) return;
@@ -130,7 +132,7 @@ void reproduce(const Arguments& arguments) {
   std::erase_if(records, [shard = shard_of(arguments)](const Record& record) { return !shard.owns(record.run); });
   std::atomic<int> failures = 0;
   std::atomic<int> alike = 0;
-  sim::for_each_in_parallel(std::ssize(records), jobs_of(arguments), [&](std::int64_t i) {
+  link_sim::for_each_in_parallel(std::ssize(records), jobs_of(arguments), [&](std::int64_t i) {
     const Record& stored = records[i];
     if (interrupt.token().stop_requested()) return;
     const std::optional<Record> fresh = study::perform(stored.design, stored.run, interrupt.token());

@@ -21,7 +21,7 @@ std::vector<Option> side_options(const std::vector<Option>& more) {
 
 Testbed::Testbed(const Arguments& arguments)
     : configuration_(arguments.configuration()),
-      settings_(configuration_.before_search(config::Scope::network)),
+      settings_(configuration_.before_search(settings::Scope::network)),
       relay_(static_cast<int>(arguments.integer("--relay", 0, std::ssize(settings_.network.relays) - 1).value_or(0))),
       side_(arguments.text("--side").value_or("backhaul")) {}
 

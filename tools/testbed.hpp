@@ -4,8 +4,8 @@
 #include <span>
 #include <stop_token>
 
+#include "app/runtime/radios.hpp"
 #include "radio/side.hpp"
-#include "runtime/radios.hpp"
 #include "tools/command.hpp"
 
 namespace lte_relay::tools {
@@ -22,7 +22,7 @@ class Testbed {
   explicit Testbed(const Arguments& arguments);
 
   [[nodiscard]] const config::Configuration& configuration() const { return configuration_; }
-  [[nodiscard]] const config::Settings& settings() const { return settings_; }
+  [[nodiscard]] const settings::Settings& settings() const { return settings_; }
   [[nodiscard]] int relay() const { return relay_; }
 
   [[nodiscard]] std::vector<radio::Side> sides(runtime::Role role) const;
@@ -37,7 +37,7 @@ class Testbed {
 
  private:
   config::Configuration configuration_;
-  config::Settings settings_;
+  settings::Settings settings_;
   int relay_;
   std::string side_;
 };

@@ -6,11 +6,11 @@
 #include <cstring>
 #include <iostream>
 
+#include "app/monitor/status.hpp"
+#include "app/report/json_events.hpp"
+#include "app/report/log.hpp"
+#include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
-#include "monitor/status.hpp"
-#include "report/json_events.hpp"
-#include "report/log.hpp"
-#include "runtime/interrupt.hpp"
 
 namespace lte_relay::tools {
 namespace {

@@ -4,8 +4,8 @@
 #include <fstream>
 #include <optional>
 
-#include "monitor/web_server.hpp"
-#include "report/pcap.hpp"
+#include "app/monitor/web_server.hpp"
+#include "app/report/pcap.hpp"
 #include "tools/command.hpp"
 
 namespace lte_relay::tools {

@@ -11,11 +11,11 @@
 #include <uhd/utils/log.hpp>
 
 #include "core/errors.hpp"
+#include "radio/rehearsal.hpp"
 
 namespace lte_relay::radio {
 namespace {
 
-constexpr std::array address_keys = {"addr", "second_addr", "mgmt_addr", "resource", "name"};
 constexpr std::array ignored_keys = {
     "type",           "product",          "fpga", "recv_frame_size", "send_frame_size", "recv_buff_size",
     "send_buff_size", "dboard_clock_rate"};
@@ -110,16 +110,6 @@ PlantedFaults read_faults(Reader& reader) {
           .unplug_at_s = reader.number("unplug_at", 0, 1e6)};
 }
 
-std::string model_of(const uhd::device_addr_t& args) {
-  const std::string type = args.get("type", "");
-  if (type.empty() && !args.has_key("addr")) return "b210";  // What is found with no address is on USB.
-  if (type == "b200") return "b210";
-  if (type == "x300") return "x310";
-  if (type == "n3xx") return args.get("product", "").starts_with("n32") ? "n320" : "n310";
-  if (type == "x4xx") return "x410";
-  throw InputError("a rehearsal must know the model: give type=b200, x300, n3xx or x4xx");
-}
-
 }  // namespace
 
 VirtualArguments parse_virtual_arguments(const std::string& device_args) {
@@ -152,20 +142,6 @@ VirtualArguments parse_virtual_arguments(const std::string& device_args) {
   read.faults = read_faults(reader);
   reader.warn_of_the_rest();
   return read;
-}
-
-std::string rehearsed(const std::string& device_args, const std::string& extra) {
-  uhd::device_addr_t args = split(device_args);
-  if (args.get("type", "") != "virtual") args["model"] = model_of(args);
-  args.update(split(extra), false);
-  args["type"] = "virtual";
-  // An address only tells two devices apart now, and no driver is to try it.
-  for (const char* key : address_keys) {
-    if (!args.has_key(key)) continue;
-    const std::string address = args.pop(key);
-    if (!args.has_key("serial")) args["serial"] = address;
-  }
-  return args.to_string();
 }
 
 std::string with_position(const std::string& device_args, int position) {

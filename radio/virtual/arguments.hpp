@@ -59,10 +59,6 @@ struct VirtualArguments {
 /// Throws InputError for a bad value, and warns of a key that neither it nor a real USRP is known to have.
 [[nodiscard]] VirtualArguments parse_virtual_arguments(const std::string& device_args);
 
-/// The arguments of the virtual USRP that stands in for a device, with `extra` added. Throws InputError if there is no
-/// model for its type.
-[[nodiscard]] std::string rehearsed(const std::string& device_args, const std::string& extra);
-
 /// Gives a virtual USRP this position unless it has one. A real device's arguments stay as they are.
 [[nodiscard]] std::string with_position(const std::string& device_args, int position);
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <uhd/exception.hpp>
 
-#include "channel/kernels.hpp"
 #include "dsp/mixer.hpp"
+#include "lab/channel/kernels.hpp"
 
 namespace lte_relay::radio {
 

@@ -1,9 +1,9 @@
 #include "radio/virtual/listener.hpp"
 
-#include "channel/impairments.hpp"
-#include "channel/kernels.hpp"
-#include "channel/path.hpp"
 #include "dsp/mixer.hpp"
+#include "lab/channel/impairments.hpp"
+#include "lab/channel/kernels.hpp"
+#include "lab/channel/path.hpp"
 
 namespace lte_relay::radio {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "channel/noise.hpp"
 #include "dsp/resampler.hpp"
+#include "lab/channel/noise.hpp"
 #include "radio/virtual/hardware.hpp"
 
 namespace lte_relay::radio {

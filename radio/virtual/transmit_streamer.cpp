@@ -1,6 +1,6 @@
 #include <boost/lockfree/spsc_queue.hpp>
 
-#include "channel/impairments.hpp"
+#include "lab/channel/impairments.hpp"
 #include "radio/virtual/streams.hpp"
 #include "radio/virtual/transmit_core.hpp"
 

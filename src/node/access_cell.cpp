@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "node/cell_plans.hpp"
-#include "node/probe.hpp"
+#include "node/probe/probe.hpp"
+#include "settings/cell_plans.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -13,14 +13,14 @@ constexpr Ticks timing_slack = 48 * basic_time_unit;
 
 }  // namespace
 
-AccessCell::AccessCell(radio::Radio& radio, const RelaySettings& settings, const CellFollower& backhaul,
-                       RelayGates& gates, const Environment& environment)
+AccessCell::AccessCell(radio::Radio& radio, const RelaySettings& settings, const UeRadio& backhaul, RelayGates& gates,
+                       const Environment& environment)
     : settings_(settings),
       backhaul_(backhaul),
       gates_(gates),
       environment_(environment),
-      guard_(guard_times(settings, backhaul.timing_advance() / 2)),
-      runner_(radio, access_plan(settings, environment.faults.blanking ? guard_ : std::nullopt),
+      guard_(settings::guard_times(settings, backhaul.timing_advance() / 2)),
+      runner_(radio, settings::access_plan(settings, environment.faults.blanking ? guard_ : std::nullopt),
               settings.access.cell.antennas, environment, &gates.downlink, &gates.uplink) {
   if (environment.probe != nullptr) environment.probe->timeline.set_cell_offset(settings.access.subframe_offset);
 }
@@ -32,9 +32,9 @@ const std::optional<un::UnConfig>& AccessCell::un() const {
 void AccessCell::change(const BackhaulSettings& backhaul, Subframe at) {
   if (!guard_ || un() == backhaul.connection.un) return;
   const RelaySettings next{backhaul, settings_.access};
-  un::GuardTimes guard = *guard_times(next, backhaul_.timing_advance() / 2);
+  un::GuardTimes guard = *settings::guard_times(next, backhaul_.timing_advance() / 2);
   guard.access_delay = guard_->access_delay;
-  mac::CellPlan plan = access_plan(next, guard);
+  mac::CellPlan plan = settings::access_plan(next, guard);
   if (!plan.hears_any_prach()) return;
   scheduler().prepare_for(plan);
   change_ = {next, guard, std::move(plan), at};

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "frontend/half_duplex_gate.hpp"
-#include "node/cell_follower.hpp"
-#include "node/cell_runner.hpp"
+#include "l1/un/guard_times.hpp"
+#include "node/enb_radio.hpp"
 #include "node/steady_carrier.hpp"
-#include "un/guard_times.hpp"
+#include "node/ue_radio.hpp"
 
 namespace lte_relay::node {
 
@@ -15,11 +15,11 @@ struct RelayGates {
   frontend::HalfDuplexGate uplink;    ///< The backhaul sends, and the access cell listens.
 };
 
-/// Its steps are a CellRunner's, with the subframes given in donor time.
+/// Its steps are a EnbRadio's, with the subframes given in donor time.
 class AccessCell {
  public:
   /// All that it is given but the settings outlives it.
-  AccessCell(radio::Radio& radio, const RelaySettings& settings, const CellFollower& backhaul, RelayGates& gates,
+  AccessCell(radio::Radio& radio, const RelaySettings& settings, const UeRadio& backhaul, RelayGates& gates,
              const Environment& environment);
 
   [[nodiscard]] mac::Scheduler& scheduler() { return runner_.scheduler(); }
@@ -63,11 +63,11 @@ class AccessCell {
   void guard_uplink(Subframe subframe);
 
   RelaySettings settings_;
-  const CellFollower& backhaul_;
+  const UeRadio& backhaul_;
   RelayGates& gates_;
   const Environment& environment_;
   std::optional<un::GuardTimes> guard_;
-  CellRunner runner_;
+  EnbRadio runner_;
   SteadyCarrier carrier_;
   std::optional<Change> change_;
 };

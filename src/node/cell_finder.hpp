@@ -5,8 +5,8 @@
 
 #include "core/signal.hpp"
 #include "frontend/receive_stream.hpp"
+#include "l1/ue/cell_search.hpp"
 #include "radio/radio.hpp"
-#include "ue/cell_search.hpp"
 
 namespace lte_relay::node {
 

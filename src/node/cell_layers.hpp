@@ -1,9 +1,9 @@
 // The choice of what lies above a cell's scheduler.
 #pragma once
 
-#include "node/cell_service.hpp"
-#include "node/external_cell.hpp"
-#include "node/guest_layers.hpp"
+#include "upper/direct/cell_layer.hpp"
+#include "upper/guest_layers.hpp"
+#include "upper/udp/cell_layer.hpp"
 
 namespace lte_relay::node {
 
@@ -11,7 +11,7 @@ class CellLayers {
  public:
   /// The environment's guest or client if there is one, and else our own, made from the other arguments.
   CellLayers(mac::Scheduler& scheduler, const Environment& environment, const CellSettings& cell,
-             std::vector<BackhaulSettings> relays, int queue_bytes, Upstream upstream, const StateLog& log)
+             std::vector<BackhaulSettings> relays, int queue_bytes, direct::Upstream upstream, const StateLog& log)
       : guest_(environment.guest_cell) {
     if (guest_ != nullptr) {
       guest_->start(scheduler, log);
@@ -32,7 +32,7 @@ class CellLayers {
   }
 
   /// Null under other layers, which keep their packets to themselves.
-  [[nodiscard]] CellService* own() { return own_ ? &*own_ : nullptr; }
+  [[nodiscard]] direct::CellLayer* own() { return own_ ? &*own_ : nullptr; }
 
   /// Call this after a subframe is scheduled, and before it is sent.
   void confer() {
@@ -45,9 +45,9 @@ class CellLayers {
   [[nodiscard]] std::int64_t dropped_packets() const { return own_ ? own_->dropped_packets() : 0; }
 
  private:
-  GuestCell* guest_;
-  std::optional<CellService> own_;
-  std::optional<ExternalCell> external_;
+  upper::GuestCell* guest_;
+  std::optional<direct::CellLayer> own_;
+  std::optional<udp::CellLayer> external_;
 };
 
 }  // namespace lte_relay::node

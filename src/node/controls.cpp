@@ -2,22 +2,22 @@
 
 #include <fmt/core.h>
 
-#include "mac/pucch_layout.hpp"
-#include "mac/rn_reconfiguration.hpp"
-#include "node/cell_plans.hpp"
+#include "l2/mac/enb/pucch_layout.hpp"
+#include "l3/rrc/rn_reconfiguration.hpp"
+#include "settings/cell_plans.hpp"
 
 namespace lte_relay::node {
 namespace {
 
 std::optional<std::string> why_not(const mac::CellPlan& donor, const BackhaulSettings& started,
-                                   const un::Connection& wanted) {
+                                   const procedures::Connection& wanted) {
   if (wanted == started.connection) return std::nullopt;
   if (!wanted.un || !started.connection.un) return "it would change between in-band and outband";
   if (started.attach != Attach::random_access) return "only one with attach: random_access follows its donor";
 
   const un::UnConfig& before = *started.connection.un;
   const un::UnConfig& after = *wanted.un;
-  const mac::RnSubframeConfig config = mac::subframe_config_of(donor.cell(), wanted);
+  const rrc::RnSubframeConfig config = rrc::subframe_config_of(donor.cell(), wanted);
   if (!config.has_pattern() && after.plan != before.plan) return "RRC cannot say a pattern beyond the standard";
   if (!config.control &&
       (after.rpdcch != before.rpdcch || after.dl_start_symbol != before.dl_start_symbol || after.n1 != before.n1)) {
@@ -37,7 +37,7 @@ std::optional<std::string> why_not_live(const NetworkSettings& started, const Ne
   const phy::CellConfig& cell = started.donor.config;
   if (wanted.donor.config.cell != cell.cell) return "the new Un subframes need another frame structure";
   if (wanted.donor.config.sounding != cell.sounding) return "the donor's sounding subframes would move with them";
-  const mac::CellPlan donor = donor_plan(started);
+  const mac::CellPlan donor = settings::donor_plan(started);
   for (std::size_t index = 0; index < started.relays.size(); ++index) {
     if (const auto why = why_not(donor, started.relays[index].backhaul, wanted.relays.at(index).backhaul.connection)) {
       return fmt::format("relay {}: {}", index, *why);

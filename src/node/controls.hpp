@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/mailbox.hpp"
-#include "node/settings.hpp"
+#include "settings/network.hpp"
 
 namespace lte_relay::node {
 

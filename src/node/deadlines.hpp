@@ -5,7 +5,7 @@
 
 #include "core/effort.hpp"
 #include "core/histogram.hpp"
-#include "node/state_log.hpp"
+#include "core/state_log.hpp"
 #include "radio/radio.hpp"
 
 namespace lte_relay::node {

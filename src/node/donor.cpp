@@ -2,10 +2,10 @@
 #include <fmt/core.h>
 
 #include "node/cell_layers.hpp"
-#include "node/cell_plans.hpp"
-#include "node/cell_runner.hpp"
 #include "node/controls.hpp"
+#include "node/enb_radio.hpp"
 #include "node/stations.hpp"
+#include "settings/cell_plans.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -16,9 +16,9 @@ class Donor final : public Station {
       : environment_(std::move(environment)),
         log_(environment_.name, environment_.events),
         deadlines_(radio, log_, environment_.workers),
-        cell_(radio, donor_plan(network), network.donor.antennas, environment_),
-        layers_(cell_.scheduler(), environment_, network.donor, backhauls_of(network),
-                queue_bytes(network.donor.config.cell),
+        cell_(radio, settings::donor_plan(network), network.donor.antennas, environment_),
+        layers_(cell_.scheduler(), environment_, network.donor, settings::backhauls_of(network),
+                direct::queue_bytes(network.donor.config.cell),
                 {.deliver = [this](Address /*user*/, std::span<const Byte> packet) { deliver(packet); }}, log_),
         next_(environment_.first_subframe - processing_subframes) {}
 
@@ -64,7 +64,7 @@ class Donor final : public Station {
 
   void obey(Controls& controls) {
     controls.note_received(next_);
-    CellService* const service = layers_.own();
+    direct::CellLayer* const service = layers_.own();
     if (service == nullptr || service->is_changing()) return;
     controls.backhauls.collect([&](std::vector<BackhaulSettings>& wanted) { service->change(std::move(wanted)); });
   }
@@ -82,7 +82,7 @@ class Donor final : public Station {
   Environment environment_;
   StateLog log_;
   Deadlines deadlines_;
-  CellRunner cell_;
+  EnbRadio cell_;
   CellLayers layers_;
   Subframe next_;  // To be received. The first four steps only transmit.
 };

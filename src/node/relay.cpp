@@ -6,12 +6,12 @@
 #include "node/access_cell.hpp"
 #include "node/cell_finder.hpp"
 #include "node/cell_layers.hpp"
-#include "node/cell_plans.hpp"
 #include "node/controls.hpp"
-#include "node/disagreements.hpp"
-#include "node/external_user.hpp"
-#include "node/own_backhaul.hpp"
 #include "node/stations.hpp"
+#include "settings/cell_plans.hpp"
+#include "settings/disagreements.hpp"
+#include "upper/direct/backhaul_layer.hpp"
+#include "upper/udp/ue_layer.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -39,7 +39,7 @@ class Relay final : public Station {
 
   [[nodiscard]] Ticks next_wake() const override {
     if (!link_) return finder_->next_wake();
-    const CellFollower& follower = link_->follower();
+    const UeRadio& follower = link_->follower();
     return std::max(follower.next_wake(), cell_ ? cell_->ready_at(follower.next()) : Ticks{});
   }
 
@@ -77,15 +77,15 @@ class Relay final : public Station {
 
  private:
   [[nodiscard]] const RelaySettings& settings() const { return network_.relays.at(index_); }
-  [[nodiscard]] UserLayers& link_layers() {
+  [[nodiscard]] upper::UserLayers& link_layers() {
     if (environment_.guest_link != nullptr) return *environment_.guest_link;
-    return own_ ? static_cast<UserLayers&>(*own_) : *external_;
+    return own_ ? static_cast<upper::UserLayers&>(*own_) : *external_;
   }
   [[nodiscard]] bool has_own_layers() const {
     return environment_.guest_cell == nullptr && environment_.cell_client == nullptr &&
            settings().backhaul.attach != Attach::external;
   }
-  [[nodiscard]] CellService* cell_service() { return cell_layers_ ? cell_layers_->own() : nullptr; }
+  [[nodiscard]] direct::CellLayer* cell_service() { return cell_layers_ ? cell_layers_->own() : nullptr; }
 
   // A radio must be read even while the cell is off: on the wall clock it would overflow, and in lock-step hold up
   // its peers.
@@ -133,7 +133,7 @@ class Relay final : public Station {
   }
 
   void follow(const ue::Acquisition& found) {
-    log_.enter("reading", describe(found));
+    log_.enter("reading", upper::describe(found));
     network_ = environment_.resolve ? environment_.resolve(found.cell) : file_;
     phy::CellConfig config = network_.donor.config;
     const TddConfig tdd = config.cell.tdd;
@@ -153,16 +153,16 @@ class Relay final : public Station {
     }
     link_.emplace(
         backhaul_radio_, found, config,
-        FollowerOptions{.ue = {.antennas = settings().backhaul.antennas,
-                               .tdd_known = trusts_file,
-                               .levels = settings().backhaul.levels},
-                        .events = environment_.link_events,
-                        .downlink_gate = &gates_.downlink,
-                        .uplink_gate = &gates_.uplink,
-                        .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
-                        .probe = environment_.probe,
-                        .frames_per_sfn_check =
-                            environment_.faults.looped ? std::nullopt : std::optional(usual_frames_per_sfn_check)},
+        UeRadioOptions{.ue = {.antennas = settings().backhaul.antennas,
+                              .tdd_known = trusts_file,
+                              .levels = settings().backhaul.levels},
+                       .events = environment_.link_events,
+                       .downlink_gate = &gates_.downlink,
+                       .uplink_gate = &gates_.uplink,
+                       .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
+                       .probe = environment_.probe,
+                       .frames_per_sfn_check =
+                           environment_.faults.looped ? std::nullopt : std::optional(usual_frames_per_sfn_check)},
         link_layers().client(), log_, environment_.seed + cells_found_++);
     if (!trusts_file) return;
     adopt(config);
@@ -172,7 +172,7 @@ class Relay final : public Station {
   // `on_air` is all that is known of the donor cell.
   void adopt(const phy::CellConfig& on_air) {
     if (environment_.resolve) network_ = environment_.resolve(on_air.cell);
-    for (const std::string& warning : disagreements(file_, on_air)) log_.note("disagreement", warning, true);
+    for (const std::string& warning : settings::disagreements(file_, on_air)) log_.note("disagreement", warning, true);
     if (settings().backhaul.connection.un && on_air.cell.is_tdd() &&
         on_air.cell.tdd.uplink_downlink != network_.donor.config.cell.tdd.uplink_downlink) {
       throw JobError(fmt::format("the donor has uplink-downlink configuration {}, but the Un subframes need {}",
@@ -184,7 +184,7 @@ class Relay final : public Station {
 
   // The two sides receive side by side, decide in turn, and send side by side.
   bool serve() {
-    CellFollower& follower = link_->follower();
+    UeRadio& follower = link_->follower();
     const Subframe subframe = follower.next();
     const Subframe answer = subframe + processing_subframes;
     link_layers().begin(subframe);
@@ -236,9 +236,9 @@ class Relay final : public Station {
   }
 
   void decide() {
-    if (link_->stage() == CellLink::Stage::lost) return lose(link_->why_lost(environment_.uplink_advice));
-    if (link_->stage() == CellLink::Stage::idle && !knows_donor_) {
-      if (is_relay_cell(link_->information())) {
+    if (link_->stage() == upper::CellLink::Stage::lost) return lose(link_->why_lost(environment_.uplink_advice));
+    if (link_->stage() == upper::CellLink::Stage::idle && !knows_donor_) {
+      if (settings::is_relay_cell(link_->information())) {
         search_.avoid.push_back(link_->information().config.cell.pci);
         return lose(fmt::format("cell {} is another relay's, and cannot be our donor", search_.avoid.back().value));
       }
@@ -254,7 +254,7 @@ class Relay final : public Station {
     }
     has_attached_ = has_attached_ || link_layers().established();
 
-    GuestCell* const guest = environment_.guest_cell;
+    upper::GuestCell* const guest = environment_.guest_cell;
     const bool wanted = link_layers().established() && (guest == nullptr || guest->wants_cell(log_.now()));
     if (cell_ && (!wanted || is_out_of_step())) stop_cell();
     if (wanted && !cell_) start_cell();
@@ -284,11 +284,11 @@ class Relay final : public Station {
     if (environment_.guest_cell != nullptr) environment_.guest_cell->adapt(network_.relays.at(index_).access.cell);
     const CellSettings& access = settings().access.cell;
     cell_.emplace(access_radio_, settings(), link_->follower(), gates_, environment_);
-    Upstream upstream{std::bind_front(&Relay::route_up, this)};
-    if (own_) upstream.is_congested = std::bind_front(&OwnBackhaul::is_congested, &*own_);
+    direct::Upstream upstream{std::bind_front(&Relay::route_up, this)};
+    if (own_) upstream.is_congested = std::bind_front(&direct::BackhaulLayer::is_congested, &*own_);
     // Twice the usual queue, to hold what Un still brings after the donor has been asked to pause.
     cell_layers_.emplace(cell_->scheduler(), environment_, access, std::vector<BackhaulSettings>{},
-                         2 * queue_bytes(access.config.cell), std::move(upstream), log_);
+                         2 * direct::queue_bytes(access.config.cell), std::move(upstream), log_);
     log_.enter("relaying", fmt::format("the backhaul is up; our cell {} is on the air", access.config.cell.pci.value));
     if (!cell_->guard()) return;
     if (const auto problem = un::misfit(access.config.cell, *settings().backhaul.connection.un, *cell_->guard())) {
@@ -298,7 +298,7 @@ class Relay final : public Station {
 
   // The packet end has the relay's own traffic or, when the backhaul is a client's, that of our cell's UEs.
   void poll_packets() {
-    PacketInlet* inlet = own_ ? static_cast<PacketInlet*>(&*own_) : cell_service();
+    upper::PacketInlet* inlet = own_ ? static_cast<upper::PacketInlet*>(&*own_) : cell_service();
     if (environment_.packets != nullptr && inlet != nullptr) environment_.packets->poll(log_.now(), *inlet);
   }
 
@@ -312,7 +312,7 @@ class Relay final : public Station {
   }
 
   void route_down(std::span<const Byte> packet) {
-    const std::optional<PacketRoute> route = route_of(packet);
+    const std::optional<upper::PacketRoute> route = upper::route_of(packet);
     if (route && route->destination == settings().backhaul.address && environment_.packets != nullptr) {
       deliver(packet);
     } else if (cell_service() != nullptr) {
@@ -348,9 +348,9 @@ class Relay final : public Station {
 
   // Each of these exists from its stage of the start-up on.
   std::optional<CellFinder> finder_;
-  std::optional<OwnBackhaul> own_;  // Either this or the next.
-  std::optional<ExternalUser> external_;
-  std::optional<CellLink> link_;
+  std::optional<direct::BackhaulLayer> own_;  // Either this or the next.
+  std::optional<udp::UeLayer> external_;
+  std::optional<upper::CellLink> link_;
   std::optional<AccessCell> cell_;
   std::optional<CellLayers> cell_layers_;
 };

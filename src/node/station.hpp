@@ -6,8 +6,8 @@
 #include "core/containers.hpp"
 #include "core/events.hpp"
 #include "core/time.hpp"
-#include "mac/counters.hpp"
-#include "node/settings.hpp"
+#include "l2/mac/counters.hpp"
+#include "settings/network.hpp"
 
 namespace lte_relay::node {
 

@@ -1,12 +1,12 @@
 #include "node/stations.hpp"
 
-#include "external/session.hpp"
+#include "upper/udp/session.hpp"
 
 namespace lte_relay::node {
 
 std::int64_t padded_blocks(const Environment& environment) {
   std::int64_t blocks = 0;
-  for (const external::Session* client : {environment.cell_client, environment.link_client}) {
+  for (const udp::Session* client : {environment.cell_client, environment.link_client}) {
     if (client != nullptr) blocks += client->padded_blocks();
   }
   return blocks;

@@ -7,34 +7,37 @@
 
 #include "core/effort.hpp"
 #include "core/events.hpp"
-#include "node/packets.hpp"
-#include "node/settings.hpp"
 #include "node/station.hpp"
 #include "radio/radio.hpp"
+#include "settings/network.hpp"
+#include "upper/packets.hpp"
 
 namespace lte_relay::enb {
 struct DownlinkSchedule;
 struct UplinkReport;
 }  // namespace lte_relay::enb
 
-namespace lte_relay::external {
+namespace lte_relay::udp {
 class Session;
-}  // namespace lte_relay::external
+}  // namespace lte_relay::udp
 
-namespace lte_relay::mac {
+namespace lte_relay::rrc {
 struct RnSubframeConfig;
-}  // namespace lte_relay::mac
+}  // namespace lte_relay::rrc
+
+namespace lte_relay::upper {
+class GuestCell;
+class GuestLink;
+}  // namespace lte_relay::upper
 
 namespace lte_relay::node {
 
-class GuestCell;
-class GuestLink;
 class Probe;
 struct Controls;
 
 /// Gives a relay's settings again for its donor's cell, with what the donor says in place of what the file does.
 /// Throws InputError if the two do not go together.
-using UnResolver = std::function<RelaySettings(int relay, const Cell&, const mac::RnSubframeConfig&)>;
+using UnResolver = std::function<RelaySettings(int relay, const Cell&, const rrc::RnSubframeConfig&)>;
 
 /// Ways in which a test or a study spoils a node.
 struct Faults {
@@ -47,10 +50,10 @@ struct Faults {
 
 /// What a node is given besides its settings and radios. What is pointed to outlives the node.
 struct Environment {
-  std::string name;              ///< In its StateEvents.
-  EventSink events;              ///< Its changes of state, and the PDUs of its cell.
-  EventSink link_events;         ///< What a relay or terminal hears from and sends to the cell that it uses.
-  PacketEnd* packets = nullptr;  ///< Without one, the node has no traffic of its own.
+  std::string name;                     ///< In its StateEvents.
+  EventSink events;                     ///< Its changes of state, and the PDUs of its cell.
+  EventSink link_events;                ///< What a relay or terminal hears from and sends to the cell that it uses.
+  upper::PacketEnd* packets = nullptr;  ///< Without one, the node has no traffic of its own.
   std::uint64_t seed = 1;
 
   /// They share the receivers' and transmitters' work, and may write to a radio. All that is named here is called on
@@ -70,12 +73,12 @@ struct Environment {
   Controls* controls = nullptr;
 
   /// Clients whose layers take the place of ours: above the node's cell, and above its link to another cell.
-  external::Session* cell_client = nullptr;
-  external::Session* link_client = nullptr;
+  udp::Session* cell_client = nullptr;
+  udp::Session* link_client = nullptr;
 
   /// Likewise, layers of this program.
-  GuestCell* guest_cell = nullptr;
-  GuestLink* guest_link = nullptr;
+  upper::GuestCell* guest_cell = nullptr;
+  upper::GuestLink* guest_link = nullptr;
 
   /// Reads a client's settings for a link in a cell, or throws InputError. `access` is null but in a relay's backhaul.
   std::function<BackhaulSettings(std::string_view text, const phy::CellConfig& cell, const AccessSettings* access)>

@@ -1,15 +1,15 @@
 // A terminal: an ordinary UE with one end of the traffic.
 #include "node/cell_finder.hpp"
 #include "node/controls.hpp"
-#include "node/external_user.hpp"
-#include "node/guest_layers.hpp"
-#include "node/own_terminal.hpp"
 #include "node/stations.hpp"
+#include "upper/direct/terminal_layer.hpp"
+#include "upper/guest_layers.hpp"
+#include "upper/udp/ue_layer.hpp"
 
 namespace lte_relay::node {
 namespace {
 
-class Terminal final : public Station, private PacketInlet {
+class Terminal final : public Station, private upper::PacketInlet {
  public:
   Terminal(NetworkSettings network, radio::Radio& radio, Environment environment)
       : network_(std::move(network)),
@@ -50,9 +50,9 @@ class Terminal final : public Station, private PacketInlet {
   }
 
  private:
-  [[nodiscard]] UserLayers& layers() {
+  [[nodiscard]] upper::UserLayers& layers() {
     if (environment_.guest_link != nullptr) return *environment_.guest_link;
-    return own_ ? static_cast<UserLayers&>(*own_) : *external_;
+    return own_ ? static_cast<upper::UserLayers&>(*own_) : *external_;
   }
 
   void search() {
@@ -66,7 +66,7 @@ class Terminal final : public Station, private PacketInlet {
   }
 
   void follow(const ue::Acquisition& found) {
-    log_.enter("reading", describe(found));
+    log_.enter("reading", upper::describe(found));
     if (environment_.guest_link != nullptr) {
       environment_.guest_link->start(log_);
     } else if (environment_.link_client != nullptr) {
@@ -78,7 +78,7 @@ class Terminal final : public Station, private PacketInlet {
     }
     link_.emplace(
         radio_, found, phy::CellConfig{.cell = found.cell},
-        FollowerOptions{
+        UeRadioOptions{
             .ue = {.antennas = network_.terminal.antennas, .tdd_known = false, .levels = network_.terminal.levels},
             .events = environment_.link_events,
             .uplink_carrier_ratio = environment_.backhaul_carrier_ratio,
@@ -89,14 +89,14 @@ class Terminal final : public Station, private PacketInlet {
   }
 
   bool serve() {
-    CellFollower& follower = link_->follower();
+    UeRadio& follower = link_->follower();
     layers().begin(follower.next());
     if (!follower.fetch()) return false;
     if (environment_.controls != nullptr) environment_.controls->note_received(follower.next());
     follower.hear(deadlines_.begin(follower.time_left(follower.next() + processing_subframes)));
     link_->decide();
-    if (link_->stage() != CellLink::Stage::lost) layers().decide(*link_);
-    if (link_->stage() == CellLink::Stage::lost) {
+    if (link_->stage() != upper::CellLink::Stage::lost) layers().decide(*link_);
+    if (link_->stage() == upper::CellLink::Stage::lost) {
       lose(link_->why_lost(environment_.uplink_advice));
     } else if (!layers().why_lost().empty()) {
       lose(layers().why_lost());
@@ -131,7 +131,8 @@ class Terminal final : public Station, private PacketInlet {
   }
 
   void offer(std::span<const Byte> packet) override {
-    if (!ready() || !route_of(packet) || !own_->queues().push(network_.terminal.address, packet)) ++dropped_packets_;
+    if (!ready() || !upper::route_of(packet) || !own_->queues().push(network_.terminal.address, packet))
+      ++dropped_packets_;
   }
 
   NetworkSettings network_;
@@ -140,9 +141,9 @@ class Terminal final : public Station, private PacketInlet {
   StateLog log_;
   Deadlines deadlines_;
   std::optional<CellFinder> finder_;
-  std::optional<OwnTerminal> own_;  // With the link, either this or the next.
-  std::optional<ExternalUser> external_;
-  std::optional<CellLink> link_;
+  std::optional<direct::TerminalLayer> own_;  // With the link, either this or the next.
+  std::optional<udp::UeLayer> external_;
+  std::optional<upper::CellLink> link_;
   int cells_found_ = 0;
   int failed_attempts_ = 0;
   bool has_attached_ = false;

@@ -4,16 +4,16 @@
 #include <atomic>
 #include <deque>
 
+#include "app/runtime/event_dispatcher.hpp"
 #include "core/workers.hpp"
-#include "enb/uplink_schedule.hpp"
-#include "interop/network.hpp"
-#include "node/probe.hpp"
+#include "l1/enb/uplink_schedule.hpp"
+#include "lab/network/radio_wrapper.hpp"
+#include "node/probe/probe.hpp"
 #include "radio/uhd/usrp.hpp"
-#include "runtime/courier.hpp"
-#include "scenarios/scenario.hpp"
-#include "sim/radio_wrapper.hpp"
 #include "support/private_network.hpp"
+#include "support/scenario.hpp"
 #include "support/temporary_folder.hpp"
+#include "upper/interworking/network.hpp"
 
 namespace {
 
@@ -115,9 +115,10 @@ void PrintTo(const Case& tested, std::ostream* out) { *out << tested.name; }
 class SamplePath : public ::testing::TestWithParam<Case> {};
 
 TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
-  const config::Settings settings = settings_of(GetParam().keys);
+  const settings::Settings settings = settings_of(GetParam().keys);
   Workers workers(2);
-  runtime::Courier courier({.events = [](const Event& /*event*/) {}, .link_events = [](const Event& /*event*/) {}});
+  runtime::EventDispatcher courier(
+      {.events = [](const Event& /*event*/) {}, .link_events = [](const Event& /*event*/) {}});
   std::deque<ExemptRadio> radios;
   std::deque<node::Probe> probes;
   bool late = false;

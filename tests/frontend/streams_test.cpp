@@ -4,10 +4,10 @@
 #include <numbers>
 #include <vector>
 
-#include "channel/noise.hpp"
 #include "dsp/reductions.hpp"
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
+#include "lab/channel/noise.hpp"
 
 namespace lte_relay::frontend {
 namespace {

@@ -1,5 +1,5 @@
 // A configuration file and its overrides, up to the settings that nodes run with.
-#include "config/configuration.hpp"
+#include "app/config/configuration.hpp"
 #include "core/errors.hpp"
 #include "fuzz/target.hpp"
 
@@ -13,7 +13,7 @@ bool parse(Input input) {
   while (!input.empty()) overrides.emplace_back(input.text());
   try {
     const auto configuration = config::Configuration::parse(yaml, "input", overrides);
-    require(!configuration.before_search(config::Scope::network).network.relays.empty(), "a network has a relay");
+    require(!configuration.before_search(settings::Scope::network).network.relays.empty(), "a network has a relay");
     return true;
   } catch (const InputError& error) {
     const std::string_view text = error.what();

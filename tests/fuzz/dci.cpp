@@ -1,10 +1,10 @@
 // A DCI whose CRC matched, from its bits to the PDSCH or PUSCH that it means.
-#include "procedures/dci.hpp"
+#include "l1/procedures/dci.hpp"
 
 #include "fuzz/target.hpp"
-#include "procedures/power_commands.hpp"
-#include "procedures/transmission.hpp"
-#include "procedures/uplink_grant.hpp"
+#include "l1/procedures/power_commands.hpp"
+#include "l1/procedures/transmission.hpp"
+#include "l1/procedures/uplink_grant.hpp"
 
 namespace lte_relay::fuzz {
 namespace {

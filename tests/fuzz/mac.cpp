@@ -1,8 +1,8 @@
 // A transport block, as each kind of MAC PDU.
 #include "fuzz/target.hpp"
-#include "mac/pdu.hpp"
-#include "mac/response_pdu.hpp"
-#include "node/link_message.hpp"
+#include "l2/mac/pdu.hpp"
+#include "l2/mac/rar_pdu.hpp"
+#include "upper/direct/link_message.hpp"
 
 namespace lte_relay::fuzz {
 namespace {
@@ -19,7 +19,7 @@ bool parse_shared(std::span<const Byte> block, Direction direction) {
   bool fits = true;
   for (const Element& element : *elements) {
     if (direction == Direction::uplink) require(read_buffer_report(element).value_or(0) >= 0, "a buffer has a size");
-    if (const auto message = node::LinkMessage::read(element.data)) {
+    if (const auto message = direct::LinkMessage::read(element.data)) {
       require(std::ranges::equal(message->bytes(), element.data), "a link message survives writing");
     }
     fits = fits && writer.add(element.lcid, element.data);

@@ -1,18 +1,18 @@
 // A run of RLC PDUs into one receiver.
 #include "fuzz/target.hpp"
-#include "mac/rlc_um.hpp"
+#include "l2/rlc/um.hpp"
 
 namespace lte_relay::fuzz {
 namespace {
 
 // For each PDU: a byte of subframes since the last, and the PDU as a message.
 bool parse(Input input) {
-  mac::RlcReceiver receiver;
+  rlc::UmReceiver receiver;
   std::size_t received = 0;
   std::size_t delivered = 0;
-  const mac::RlcReceiver::Sink sink = [&](std::span<const Byte> sdu) {
+  const rlc::UmReceiver::Sink sink = [&](std::span<const Byte> sdu) {
     delivered += sdu.size();
-    require(!sdu.empty() && sdu.size() <= mac::max_sdu_bytes, "an SDU has 1 to 2047 bytes");
+    require(!sdu.empty() && sdu.size() <= rlc::max_sdu_bytes, "an SDU has 1 to 2047 bytes");
     require(delivered <= received, "no byte is delivered twice");
   };
   for (Subframe now; !input.empty();) {

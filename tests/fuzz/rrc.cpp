@@ -1,14 +1,14 @@
 // RRC messages, and a UE that then transmits by what they said: a cell may signal values that cannot work together.
-#include "config/live_keys.hpp"
+#include "app/config/live_keys.hpp"
 #include "core/errors.hpp"
 #include "core/signal.hpp"
 #include "fuzz/target.hpp"
-#include "mac/rn_reconfiguration.hpp"
-#include "mac/rrc_connection.hpp"
-#include "mac/signalling_pdu.hpp"
-#include "mac/system_information.hpp"
-#include "ue/ue.hpp"
-#include "un/csi.hpp"
+#include "l1/procedures/connection_csi.hpp"
+#include "l1/ue/ue.hpp"
+#include "l3/rrc/connection_messages.hpp"
+#include "l3/rrc/rn_reconfiguration.hpp"
+#include "l3/rrc/system_information.hpp"
+#include "upper/direct/signalling_pdu.hpp"
 
 namespace lte_relay::fuzz {
 namespace {
@@ -22,11 +22,11 @@ struct Silent final : ue::Client {
 };
 
 // A frame with a preamble, Msg3 and whatever the settings make a UE send unasked.
-void transmit_by(phy::CellConfig config, const mac::ConnectionSetup& setup, const procedures::RarGrant& grant) {
+void transmit_by(phy::CellConfig config, const rrc::ConnectionSetup& setup, const procedures::RarGrant& grant) {
   config.csi_rs = setup.csi_rs;
   config.zero_power_csi_rs = setup.zero_power_csi_rs;
-  un::Connection connection{rnti, setup.link};
-  if (un::why_no_csi(config, connection)) connection.link.csi = {};
+  procedures::Connection connection{rnti, setup.link};
+  if (procedures::why_no_csi(config, connection)) connection.link.csi = {};
   ue::Ue entity({.cell = config.cell}, {.levels = RadioLevels{}});
   entity.reconfigure(config);
   entity.set_connection(connection);
@@ -47,12 +47,12 @@ void transmit_by(phy::CellConfig config, const mac::ConnectionSetup& setup, cons
 // A relay lays the message over its file, and either takes it or refuses it.
 bool follow_donor(const Cell& cell, std::span<const Byte> pdu) {
   static const node::UnResolver resolve = config::un_resolver(config::Configuration::parse("", "relay.yaml"));
-  const auto message = mac::read_rn_reconfiguration(cell, mac::read_signalling_pdu(pdu));
+  const auto message = rrc::read_rn_reconfiguration(cell, direct::read_signalling_pdu(pdu));
   if (!message) return false;
-  require(mac::read_rn_reconfiguration(cell, mac::encode_rn_reconfiguration(cell, *message)) == message,
+  require(rrc::read_rn_reconfiguration(cell, rrc::encode_rn_reconfiguration(cell, *message)) == message,
           "a reconfiguration survives writing");
   try {
-    const node::RelaySettings relay = resolve(0, cell, message->config);
+    const RelaySettings relay = resolve(0, cell, message->config);
     require(relay.backhaul.connection.un.has_value() == message->config.has_pattern(), "a pattern makes it in-band");
   } catch (const InputError&) {
     return false;
@@ -62,20 +62,20 @@ bool follow_donor(const Cell& cell, std::span<const Byte> pdu) {
 
 // The cell; a byte that is 0 if the UE is to transmit, which is slow; a word for Msg3's grant; the messages.
 bool parse(Input input) {
-  mac::SystemInformation information{.config = {.cell = input.cell()}};
+  rrc::SystemInformation information{.config = {.cell = input.cell()}};
   const bool transmits = input.below(256) == 0;
   const int grant = input.word();
-  mac::ConnectionSetup setup;
+  rrc::ConnectionSetup setup;
   bool accepted = !input.empty();
   while (!input.empty()) {
     const std::vector<Byte> message = input.message();
-    const mac::SystemInformation before = information;
-    const bool is_broadcast = mac::read_system_information(message, information) != mac::SibKind::other;
+    const rrc::SystemInformation before = information;
+    const bool is_broadcast = rrc::read_system_information(message, information) != rrc::SibKind::other;
     require(is_broadcast || information == before, "a malformed message changes nothing");
-    const auto identity = mac::read_connection_request(message);
-    require(!identity || mac::read_connection_request(mac::encode_connection_request(*identity)) == identity,
+    const auto identity = rrc::read_connection_request(message);
+    require(!identity || rrc::read_connection_request(rrc::encode_connection_request(*identity)) == identity,
             "a request survives writing");
-    const auto read = mac::read_connection_setup(message, setup);
+    const auto read = rrc::read_connection_setup(message, setup);
     setup = read.value_or(setup);
     accepted = accepted && (is_broadcast || identity || read || follow_donor(information.config.cell, message));
   }

@@ -1,5 +1,5 @@
 // The two files of a recording.
-#include "radio/sigmf.hpp"
+#include "radio/sigmf/sigmf.hpp"
 
 #include "core/errors.hpp"
 #include "fuzz/target.hpp"

@@ -1,10 +1,10 @@
 // Datagrams of the UDP interface, into a donor's session, layers and scheduler.
-#include "config/configuration.hpp"
-#include "config/link_settings.hpp"
+#include "app/config/configuration.hpp"
+#include "app/config/link_settings.hpp"
 #include "fuzz/target.hpp"
-#include "node/cell_plans.hpp"
-#include "node/external_cell.hpp"
+#include "settings/cell_plans.hpp"
 #include "support/scripted_port.hpp"
+#include "upper/udp/cell_layer.hpp"
 
 namespace lte_relay::fuzz {
 namespace {
@@ -13,15 +13,15 @@ constexpr int most_datagrams = 40;
 
 // For each datagram: a byte whose low bit is the sender and whose next two are the subframes until it, and a message.
 bool parse(Input input) {
-  static const mac::CellPlan plan = node::donor_plan(
+  static const mac::CellPlan plan = settings::donor_plan(
       config::Configuration::parse("donor: {prb: 15}\nbackhaul: {subframe_config_fdd: '01010101'}", "udp")
           .settings()
           .network);
   test::ScriptedPort port;
-  external::Session session(port, external::Side::donor, std::chrono::milliseconds(300));
+  udp::Session session(port, udp::Side::donor, std::chrono::milliseconds(300));
   const node::Environment environment{.cell_client = &session, .read_link = config::read_link};
   mac::Scheduler scheduler(plan);
-  node::ExternalCell cell(scheduler, environment);
+  udp::CellLayer cell(scheduler, environment);
 
   Subframe now;
   for (int i = 0; i < most_datagrams && !input.empty(); ++i) {
@@ -33,7 +33,7 @@ bool parse(Input input) {
       scheduler.fill(cell);
     }
   }
-  return !port.all(external::Type::accepted).empty() && port.all(external::Type::error).empty();
+  return !port.all(udp::Type::accepted).empty() && port.all(udp::Type::error).empty();
 }
 
 const Target target("udp", parse);

@@ -6,12 +6,12 @@
 #include <numbers>
 
 #include "core/errors.hpp"
-#include "enb/downlink_transmitter.hpp"
+#include "l1/enb/downlink_transmitter.hpp"
+#include "lab/decode/decoder.hpp"
 #include "node/cell_finder.hpp"
-#include "node/cell_follower.hpp"
-#include "node/decoder.hpp"
+#include "node/ue_radio.hpp"
 #include "radio/air.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/sigmf/sigmf.hpp"
 #include "support/outside_vectors.hpp"
 #include "support/temporary_folder.hpp"
 
@@ -157,13 +157,13 @@ TEST(CellSearch, FindsNothingInNoiseSilenceOrATone) {
   EXPECT_FALSE(tone.find({}, 3));
 }
 
-TEST(CellFollower, StaysWithADriftingCellAndNoticesItsEnd) {
+TEST(UeRadio, StaysWithADriftingCellAndNoticesItsEnd) {
   const Cell cell{.pci = {17}, .prb = 6};
   Scene scene(2e6, {.noise_power = noise_for(15), .clock_error_ppm = -40, .receive_carrier_error_hz = 20e3});
   radio::AirRadio& sender = scene.add_cell(cell, {.delay_s = 10e-6});
   const auto found = scene.find();
   ASSERT_TRUE(found);
-  CellFollower follower(scene.listener(), *found, {.cell = cell}, {});
+  UeRadio follower(scene.listener(), *found, {.cell = cell}, {});
   const auto follow = [&](int subframes) {
     for (int i = 0; i < subframes; ++i) {
       scene.send_until(follower.next_wake());
@@ -186,7 +186,7 @@ TEST(CellFollower, StaysWithADriftingCellAndNoticesItsEnd) {
   }
 }
 
-TEST(CellFollower, SendsEarlyByItsAdvanceAndOnTheCellsCarrier) {
+TEST(UeRadio, SendsEarlyByItsAdvanceAndOnTheCellsCarrier) {
   struct SilentClient : ue::Client {
     void block_received(Rnti /*rnti*/, Subframe /*subframe*/, std::span<const Byte> /*data*/) override {}
     void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> /*data*/) override {}
@@ -196,7 +196,7 @@ TEST(CellFollower, SendsEarlyByItsAdvanceAndOnTheCellsCarrier) {
   scene.add_cell(cell, {.delay_s = 50e-6});
   const auto found = scene.find();
   ASSERT_TRUE(found);
-  CellFollower follower(scene.listener(), *found, {.cell = cell}, {.uplink_carrier_ratio = 0.9});
+  UeRadio follower(scene.listener(), *found, {.cell = cell}, {.uplink_carrier_ratio = 0.9});
   follower.set_timing_advance(to_ticks(100e-6));
   const Subframe occasion = follower.next() + 10 + (4 - follower.next().index());
   follower.entity().send_preamble(occasion, {});
@@ -229,11 +229,11 @@ TEST(Decoder, ReadsEveryWholeSubframeAtAnyRate) {
     Scene scene(3e6, {.noise_power = noise_for(20)});
     scene.add_cell({.pci = {9}, .prb = 15}, {.delay_s = delay_s});
     scene.record(path, 10);
-    const RecordedCell found = find_recorded_cell(radio::open_recording(path));
+    const decode::RecordedCell found = decode::find_recorded_cell(radio::open_recording(path));
     std::vector<int> reported;
-    const DecodeTotals totals = decode_recording(found, {.config = {found.acquisition.cell}}, [&](const Event& event) {
-      reported.push_back(std::get<CellEvent>(event).cell.pci.value);
-    });
+    const decode::DecodeTotals totals = decode::decode_recording(
+        found, {.config = {found.acquisition.cell}},
+        [&](const Event& event) { reported.push_back(std::get<CellEvent>(event).cell.pci.value); });
     EXPECT_THAT(reported, ::testing::ElementsAre(9));
     EXPECT_EQ(totals.subframes, delay_s == 0 ? 10 : 9);
   }
@@ -245,10 +245,10 @@ TEST(Decoder, SaysWhyThereIsNoCell) {
   using ::testing::HasSubstr;
   using ::testing::ThrowsMessage;
   Scene(1.92e6, {.noise_power = 1e-3}).record(path, 25);
-  EXPECT_THAT([&] { (void)find_recorded_cell(radio::open_recording(path)); },
+  EXPECT_THAT([&] { (void)decode::find_recorded_cell(radio::open_recording(path)); },
               ThrowsMessage<JobError>(HasSubstr("-30 dBFS")));
   Scene(0.5e6, {}).record(path, 1);
-  EXPECT_THAT([&] { (void)find_recorded_cell(radio::open_recording(path)); },
+  EXPECT_THAT([&] { (void)decode::find_recorded_cell(radio::open_recording(path)); },
               ThrowsMessage<InputError>(HasSubstr("core:sample_rate")));
 }
 
@@ -264,8 +264,8 @@ TEST(Decoder, FindsTheCellsOfFieldRecordings) {
        {Case{"fdd-25prb-two-cells", 271, 25, 24.9e3, true}, Case{"tdd-100prb-blocker", 363, 100, 31.3e3, true},
         Case{"tdd-centre-90khz", 22, 100, -89.5e3, false}}) {
     SCOPED_TRACE(c.name);
-    const RecordedCell found =
-        find_recorded_cell(radio::open_recording(testing::outside_vectors() / "field" / c.name / "capture.sigmf-meta"));
+    const decode::RecordedCell found = decode::find_recorded_cell(
+        radio::open_recording(testing::outside_vectors() / "field" / c.name / "capture.sigmf-meta"));
     EXPECT_EQ(found.acquisition.cell.pci.value, c.pci);
     EXPECT_EQ(found.acquisition.cell.prb, c.prb);
     EXPECT_NEAR(found.acquisition.cfo_hz, c.cfo_hz, 200);

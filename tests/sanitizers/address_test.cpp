@@ -3,8 +3,8 @@
 
 #include <climits>
 
-#include "mac/pdu.hpp"
-#include "mac/rlc_um.hpp"
+#include "l2/mac/pdu.hpp"
+#include "l2/rlc/um.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -15,7 +15,7 @@ TEST(SanitizersDeathTest, CatchAReadPastABuffer) {
 }
 
 TEST(SanitizersDeathTest, CatchAnIntegerOverflow) {
-  EXPECT_DEATH(RlcSender().make_pdu(INT_MIN, {}), "rlc_um.cpp.*signed integer overflow");
+  EXPECT_DEATH(rlc::UmTransmitter().make_pdu(INT_MIN, {}), "rlc_um.cpp.*signed integer overflow");
 }
 
 }  // namespace

@@ -8,7 +8,7 @@
 #include "core/cell.hpp"
 #include "core/signal.hpp"
 #include "dsp/mixer.hpp"
-#include "phy/rows.hpp"
+#include "l1/phy/common/rows.hpp"
 
 namespace lte_relay::test {
 

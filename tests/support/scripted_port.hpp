@@ -7,18 +7,18 @@
 #include <string>
 #include <vector>
 
-#include "external/port.hpp"
-#include "external/wire.hpp"
+#include "upper/udp/port.hpp"
+#include "upper/udp/wire.hpp"
 
 namespace lte_relay::test {
 
-class ScriptedPort : public external::Port {
+class ScriptedPort : public udp::Port {
  public:
   static constexpr Peer client = 1;
 
   struct Heard {
     Peer to = 0;
-    external::Type type = external::Type::error;
+    udp::Type type = udp::Type::error;
     std::vector<int> fields;
     std::string data;
   };
@@ -29,14 +29,13 @@ class ScriptedPort : public external::Port {
 
   void say_bytes(std::vector<Byte> datagram, Peer from = client) { waiting_.emplace_back(from, std::move(datagram)); }
 
-  void say(external::Type type, std::initializer_list<int> fields = {}, std::string_view data = {},
-           Peer from = client) {
+  void say(udp::Type type, std::initializer_list<int> fields = {}, std::string_view data = {}, Peer from = client) {
     std::vector<Byte> datagram;
-    external::add_message(type, fields, external::bytes_of(data), datagram);
+    udp::add_message(type, fields, udp::bytes_of(data), datagram);
     say_bytes(std::move(datagram), from);
   }
 
-  [[nodiscard]] std::vector<Heard> all(external::Type type) const {
+  [[nodiscard]] std::vector<Heard> all(udp::Type type) const {
     std::vector<Heard> found;
     std::ranges::copy_if(heard, std::back_inserter(found), [&](const Heard& each) { return each.type == type; });
     return found;
@@ -55,8 +54,8 @@ class ScriptedPort : public external::Port {
   }
 
   void send(Peer to, std::span<const Byte> bytes) override {
-    bytes = bytes.subspan(external::datagram_header.size());
-    while (const auto message = external::take_message(bytes)) {
+    bytes = bytes.subspan(udp::datagram_header.size());
+    while (const auto message = udp::take_message(bytes)) {
       Heard& added = heard.emplace_back(Heard{to, message->type, {}, std::string(message->text())});
       for (std::size_t i = 0; i < message->fields.size() / 4; ++i) added.fields.push_back(message->field(i));
       if (on_message) on_message(added);

@@ -5,8 +5,8 @@
 #include <random>
 #include <vector>
 
-#include "phy/cell_config.hpp"
-#include "phy/grid.hpp"
+#include "l1/phy/common/cell_config.hpp"
+#include "l1/phy/common/grid.hpp"
 
 namespace lte_relay::testing {
 

@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "usrp/bench.hpp"
+#include "radio/uhd/bench.hpp"
 
 namespace lte_relay::test {
 namespace {

@@ -7,7 +7,7 @@
 #include <random>
 #include <sstream>
 
-#include "radio/sigmf.hpp"
+#include "radio/sigmf/sigmf.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay {

@@ -3,7 +3,7 @@
 
 #include "dsp/mixer.hpp"
 #include "dsp/resampler.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/sigmf/sigmf.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {

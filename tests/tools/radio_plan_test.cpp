@@ -1,7 +1,7 @@
 // What is checked of the radios with no device, and the band that their carriers put in the system information.
 #include <gmock/gmock.h>
 
-#include "usrp/bench.hpp"
+#include "radio/uhd/bench.hpp"
 
 namespace lte_relay::test {
 namespace {

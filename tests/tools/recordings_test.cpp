@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "radio/sigmf.hpp"
+#include "radio/sigmf/sigmf.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {

@@ -1,0 +1,111 @@
+#include "radio/zeromq/port.hpp"
+
+#include <fmt/format.h>
+
+#include "core/errors.hpp"
+
+namespace lte_relay::radio {
+namespace {
+
+constexpr double ring_s = 0.05;
+constexpr double longest_reply_s = 0.005;
+constexpr std::int64_t longest_message = 3'072'000 * sizeof(Sample);  // The protocol's limit.
+constexpr int linger_ms = 200;                                        // Lets the last reply leave.
+
+// Takes the last part of a message, so that the socket is free to send whatever the peer did.
+bool try_receive(zmq::socket_t& socket, zmq::message_t& message) {
+  do {
+    if (!socket.recv(message, zmq::recv_flags::dontwait)) return false;
+  } while (message.more());
+  return true;
+}
+
+zmq::pollitem_t readable(zmq::socket_t& socket, bool expected) {
+  return {socket.handle(), 0, static_cast<short>(expected ? ZMQ_POLLIN : 0), 0};
+}
+
+}  // namespace
+
+AddedNoise::AddedNoise(std::optional<double> level_dbfs, const std::string& name)
+    : power_(level_dbfs ? std::pow(10, *level_dbfs / 10) : 0), noise_(std::hash<std::string>{}(name)) {}
+
+void AddedNoise::add_to(std::span<Sample> samples) {
+  if (power_ > 0) noise_.add(power_, samples);
+}
+
+Outlet::Outlet(zmq::context_t& context, const std::string& address, const Side& side)
+    : address_(address),
+      socket_(context, zmq::socket_type::rep),
+      ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)),
+      reply_(static_cast<std::size_t>(longest_reply_s * side.sample_rate_hz)),
+      noise_(side.settings.zeromq.transmit_noise_dbfs, address) {
+  socket_.set(zmq::sockopt::linger, linger_ms);
+  socket_.set(zmq::sockopt::maxmsgsize, longest_message);
+  socket_.bind(address);
+}
+
+void Outlet::serve(SampleCount horizon) {
+  if (zmq::message_t request; !asked_) asked_ = try_receive(socket_, request);
+  const SampleCount ready = std::min<SampleCount>(std::max(horizon, ring_.end()) - sent_, std::ssize(reply_));
+  if (!asked_ || ready <= 0) return;
+  const std::span<Sample> reply = std::span(reply_).first(ready);
+  ring_.read(sent_, SignalView(reply));
+  noise_.add_to(reply);
+  if (!socket_.send(zmq::const_buffer(reply.data(), reply.size_bytes()), zmq::send_flags::dontwait)) return;
+  sent_ += ready;
+  asked_ = false;
+}
+
+zmq::pollitem_t Outlet::poll_item() { return readable(socket_, !asked_); }
+
+Inlet::Inlet(zmq::context_t& context, const std::string& address, const Side& side)
+    : address_(address),
+      socket_(context, zmq::socket_type::req),
+      disconnections_(context, zmq::socket_type::pair),
+      ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)) {
+  socket_.set(zmq::sockopt::linger, 0);
+  socket_.set(zmq::sockopt::maxmsgsize, longest_message);
+  const std::string monitor = fmt::format("inproc://monitor-{}", socket_.handle());
+  if (zmq_socket_monitor(socket_.handle(), monitor.c_str(), ZMQ_EVENT_DISCONNECTED) != 0) throw zmq::error_t();
+  disconnections_.connect(monitor);
+  socket_.connect(address);
+}
+
+// The library's own thread would block on an event that nobody is there to take.
+Inlet::~Inlet() {
+  if (socket_.handle() != nullptr) zmq_socket_monitor(socket_.handle(), nullptr, 0);
+}
+
+std::optional<std::chrono::steady_clock::time_point> Inlet::ended_at() {
+  for (zmq::message_t event; try_receive(disconnections_, event);) {
+    if (!ended_at_ && received() > 0) ended_at_ = std::chrono::steady_clock::now();
+  }
+  return ended_at_;
+}
+
+void Inlet::fetch(SampleCount wanted) {
+  while ((used_ < reply_.size() || next_reply()) && received() < wanted) {
+    const auto count = std::min<std::size_t>(reply_.size() - used_, wanted - received());
+    ring_.write(received(), SignalView(std::span(reply_).subspan(used_, count)));
+    used_ += count;
+  }
+}
+
+bool Inlet::next_reply() {
+  if (!asking_) asking_ = socket_.send(zmq::str_buffer("\xff"), zmq::send_flags::dontwait).has_value();
+  zmq::message_t message;
+  if (!asking_ || !try_receive(socket_, message)) return false;
+  if (message.size() % sizeof(Sample) != 0) {
+    throw JobError(fmt::format("{} sent {} bytes, which are not pairs of 32-bit floats", address_, message.size()));
+  }
+  reply_.resize(message.size() / sizeof(Sample));
+  std::copy_n(message.data<char>(), message.size(), reinterpret_cast<char*>(reply_.data()));
+  std::ranges::replace_if(reply_, [](Sample sample) { return !std::isfinite(std::norm(sample)); }, Sample{});
+  used_ = 0;
+  asking_ = reply_.empty() && socket_.send(zmq::str_buffer("\xff"), zmq::send_flags::dontwait).has_value();
+  return !reply_.empty();
+}
+
+zmq::pollitem_t Inlet::poll_item() { return readable(socket_, asking_); }
+
+}  // namespace lte_relay::radio

@@ -1,0 +1,422 @@
+#include "app/config/keys.hpp"
+
+#include <algorithm>
+
+#include "app/config/interworking_keys.hpp"
+#include "app/config/procedure_keys.hpp"
+#include "app/config/radio_keys.hpp"
+#include "app/config/thread_keys.hpp"
+#include "app/config/traffic_keys.hpp"
+#include "app/config/udp_keys.hpp"
+#include "l1/procedures/control_resources.hpp"
+#include "lab/channel/fading.hpp"
+#include "node/station.hpp"
+
+namespace lte_relay::config {
+namespace {
+
+const Integer any_pci{0, 503};
+const Integer format1_resource{0, 2047};
+const Integer format3_resource{0, 549};
+const Integer antenna_count{1, max_antennas};
+const Integer csi_subframe_config{0, 154};
+const Number distance{0, 100'000};
+
+void prach_keys(const Section& s, phy::PrachConfig& prach) {
+  s.key("config_index", prach.config_index, Integer{0, 63}, "Format and subframes (TS 36.211 Tables 5.7.1-2, -3).",
+        "once a frame, outside the Un subframes");
+  s.key("root_sequence", prach.root_sequence, Integer{0, 837}, "The first logical root.", "another for each cell");
+  s.key("zero_correlation_zone", prach.zero_correlation_zone, Integer{0, 15}, "Sets N_CS (Tables 5.7.2-2, -3).",
+        "11, or enough for the distance");
+  s.key("high_speed", prach.high_speed, Boolean{}, "The restricted set.");
+  s.key("frequency_offset_prb", prach.frequency_offset, Integer{0, 94}, "Its first PRB.", "just inside the PUCCH");
+}
+
+void common_channel_keys(const Section& s, phy::CellConfig& config) {
+  using enum PhichConfig::Resource;
+  s["phich"].key("resource", config.cell.phich.resource,
+                 Choice<PhichConfig::Resource>{{{"one_sixth", one_sixth}, {"half", half}, {"one", one}, {"two", two}}},
+                 "N_g.");
+  s["phich"].key("duration", config.cell.phich.extended_duration, Choice<bool>{{{"normal", false}, {"extended", true}}},
+                 "TS 36.211 Table 6.9.3-1.");
+  s.key("p_b", config.p_b, Integer{0, 3}, "P_B (TS 36.213 Table 5.2-1).");
+
+  const Section pucch = s["pucch"];
+  pucch.key("delta_shift", config.pucch.delta_shift, Integer{1, 3}, "The spacing of format 1's cyclic shifts.");
+  pucch.key("n_rb_cqi", config.pucch.n_rb_cqi, Integer{0, 98}, "N(2)RB: the blocks kept for formats 2 and 3.");
+  pucch.key("n_cs_an", config.pucch.n_cs_an, Integer{0, 7}, "N(1)cs: format 1's shifts in the mixed block.");
+  pucch.key("n1_offset", config.pucch.n1_offset, format1_resource, "N(1)PUCCH, for those who use the PDCCH.");
+
+  const Section rs = s["uplink_rs"];
+  rs.key("group_hopping", config.uplink_rs.group_hopping, Boolean{}, "TS 36.211 5.5.1.3.");
+  rs.key("sequence_hopping", config.uplink_rs.sequence_hopping, Boolean{}, "TS 36.211 5.5.1.4.");
+  rs.key("group_assignment", config.uplink_rs.group_assignment, Integer{0, 29}, "Delta_ss.");
+  rs.key("cyclic_shift", config.uplink_rs.cyclic_shift, Integer{0, 7}, "Index into TS 36.211 Table 5.5.2.1.1-2.");
+
+  prach_keys(s["prach"], config.prach);
+  cell_procedure_keys(s, config);
+}
+
+void csi_rs_keys(const Section& s, phy::CellConfig& config) {
+  s.optional("csi_rs", config.csi_rs, "CSI reference signals.", [](const Section& in, phy::CsiRsConfig& csi) {
+    in.key("ports", csi.ports, IntegerOf{{1, 2, 4, 8}}, "Antenna ports, from 15.");
+    in.key("resource_config", csi.resource_config, Integer{0, 31}, "TS 36.211 Table 6.10.5.2-1.");
+    in.key("subframe_config", csi.subframe_config, csi_subframe_config, "TS 36.211 Table 6.10.5.3-1.",
+           "the first that does not always meet a synchronization signal, the PBCH or SIB1");
+  });
+  s.optional("zero_power_csi_rs", config.zero_power_csi_rs, "Muted resource elements.",
+             [](const Section& in, phy::ZeroPowerCsiRsConfig& csi) {
+               in.key("bitmap", csi.bitmap, Bitmap{16}, "The leftmost bit is the first four-port configuration.");
+               in.key("subframe_config", csi.subframe_config, csi_subframe_config, "TS 36.211 Table 6.10.5.3-1.");
+             });
+}
+
+void link_keys(const Section& s, procedures::LinkConfig& link) {
+  using enum procedures::TddFeedback;
+  s.key("transmission_mode", link.transmission_mode, Integer{1, 9}, "TS 36.213 7.1.", "1 with one port, else 2");
+  s.key("category", link.category, Maybe{Integer{1, 8}, "unlimited"}, "Sets N_soft. Unlimited means N_cb = K_w.");
+  s.key("p_a_db", link.p_a_db, Number{-6, 3}, "P_A, per antenna port: -6, -4.77, -3, -1.77, 0, 1, 2 or 3.");
+  s.key("max_rank", link.max_rank, Integer{1, max_layers},
+        "Mode 9: the highest rank that codebookSubsetRestriction allows.");
+  s["pucch"].key("tdd_feedback", link.tdd_feedback,
+                 Choice<procedures::TddFeedback>{{{"bundling", bundling},
+                                                  {"channel_selection_rel8", channel_selection_rel8},
+                                                  {"channel_selection_rel10", channel_selection_rel10},
+                                                  {"format3", format3}}},
+                 "HARQ-ACK in TDD (TS 36.213 10.1.3).");
+  s["pucch"].key("n3", link.n3, List{format3_resource, 4},
+                 "The four format 3 resources that the TPC field picks from.");
+  s["pusch"].key("beta_offset_ack_index", link.beta_offset_ack_index, Integer{0, 14}, "TS 36.213 Table 8.6.3-1.");
+  s["pusch"].key("enable_64qam", link.enable_64qam, Boolean{}, "64QAM on the uplink.");
+}
+
+void rate_keys(const Section& s, mac::RateSettings& rate) {
+  const Maybe mcs{Integer{0, 28}, "auto"};
+  s.key("downlink_mcs", rate.downlink_mcs, mcs, "An upper limit: the code rate is capped too.");
+  s.key("uplink_mcs", rate.uplink_mcs, mcs, "Likewise for the uplink.");
+  s.key("rank", rate.rank, Maybe{Integer{1, max_layers}, "auto"}, "Auto follows the reports, or is the most allowed.");
+  s.key("precoder", rate.precoder, Maybe{Integer{0, 15}, "auto"}, "The codebook index, in modes 4 to 6.");
+  s.key("aggregation_level", rate.level, Maybe{IntegerOf{{1, 2, 4, 8}}, "auto"}, "Of the DCIs.");
+  using enum mac::Hopping;
+  s.key("hopping", rate.hopping, Choice<mac::Hopping>{{{"none", none}, {"type1", type1}, {"type2", type2}}},
+        "Of the PUSCH (TS 36.213 8.4).");
+}
+
+void serving_keys(const Section& s, CellSettings& cell, settings::Periods& periods) {
+  s.key("receive_antennas", cell.antennas, antenna_count, "For the cell's uplink.");
+  s["scheduler"].key("control_symbols", cell.scheduler.control_symbols, Maybe{Integer{1, 4}, "auto"},
+                     "The control region, outside Un subframes.");
+  s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, node::max_served_nodes},
+                     "A full cell refuses newcomers.");
+  const Section users = s["users"];
+  link_keys(users, cell.user_link);
+  users.key("receive_antennas", cell.user_antennas, antenna_count, "How many the scheduler takes its UEs to have.",
+            "ue.receive_antennas if given, else the highest rank");
+  user_procedure_keys(users, cell.user_link, periods);
+  rate_keys(users["rate"], cell.user_rate);
+}
+
+void donor_keys(const Section& s, settings::Draft& draft) {
+  Cell& cell = draft.network.donor.config.cell;
+  s.key("pci", cell.pci, any_pci, "Physical cell identity.");
+  s.key("duplex", cell.duplex, Choice<Duplex>{{{"fdd", Duplex::fdd}, {"tdd", Duplex::tdd}}}, "The frame structure.",
+        "fdd, or tdd if a TDD configuration is given");
+  s.key("cyclic_prefix", cell.cyclic_prefix,
+        Choice<CyclicPrefix>{{{"normal", CyclicPrefix::normal}, {"extended", CyclicPrefix::extended}}},
+        "Extended is for outband relays only.");
+  s.key("prb", cell.prb, Width{}, "The width.");
+  s.key("ports", cell.ports, IntegerOf{{1, 2, 4}}, "CRS ports.");
+  s["tdd"].key("uplink_downlink", cell.tdd.uplink_downlink, Integer{0, 6}, "TS 36.211 Table 4.2-2.",
+               "1, or what the Un subframes need");
+  s["tdd"].key("special_subframe", cell.tdd.special_subframe, Integer{0, 8}, "TS 36.211 Table 4.2-1.",
+               "7; 5 with the extended prefix");
+  s.key("address", draft.network.donor_address, Ipv4Address{}, "Where uplink packets end.");
+  s.key("mbsfn_in_un_subframes", draft.donor_mbsfn, Boolean{},
+        "The donor sends no CRS after its control region in Un subframes.");
+  csi_rs_keys(s, draft.network.donor.config);
+  common_channel_keys(s, draft.network.donor.config);
+  serving_keys(s, draft.network.donor, draft.donor_user_periods);
+  traffic_keys(s["traffic"], draft.donor_traffic);
+  radio_keys(s["radio"], draft.donor_radio);
+  layers_keys(s, draft.donor_client);
+}
+
+void pattern_keys(const Section& s, settings::CustomPattern& pattern) {
+  constexpr int last = un::SubframePlan::max_period - 1;
+  const Integer delay{1, last};
+  s.key("preset", pattern.preset, Maybe{Text{}, "none"}, "A named pattern, in place of the other keys.");
+  s.key("period", pattern.period, IntegerOf{{5, 8, 10, 20, 40}}, "In subframes.");
+  s["ack"].numbered(last, [&](std::string_view name, int subframe) {
+    s["ack"].key(name, pattern.ack[subframe], List{delay, 9},
+                 "Makes N a Un uplink subframe, which acknowledges those that lie so many subframes back.", "none");
+  });
+  s["grant"].numbered(last, [&](std::string_view name, int subframe) {
+    s["grant"].key(name, pattern.grant[subframe], delay, "How many subframes before N its grant comes.",
+                   "the first element of its list");
+  });
+}
+
+void rpdcch_keys(const Section& s, settings::UnDraft& un) {
+  using Type = procedures::AllocationType;
+  using enum un::VrbMapping;
+  un::RpdcchConfig& rpdcch = un.config.rpdcch;
+  if (s.has("vrbs")) un.assignment.reset();
+  s.key("interleaved", rpdcch.interleaved, Boolean{}, "Cross-interleaving (TS 36.216 5.6.3).");
+  s.key("reference", rpdcch.reference,
+        Choice<un::RpdcchReference>{{{"crs", un::RpdcchReference::crs}, {"dmrs", un::RpdcchReference::dmrs}}},
+        "What the R-PDCCH is demodulated by.");
+  s.key("vrbs", un.vrbs, List{Integer{0, max_prb - 1}, max_prb}, "The configured set.");
+  s.key("mapping", rpdcch.mapping,
+        Choice<un::VrbMapping>{
+            {{"localized", localized}, {"distributed_gap1", distributed_gap1}, {"distributed_gap2", distributed_gap2}}},
+        "From those VRBs to PRBs.");
+  s.key("allocation_type", un.allocation_type,
+        Choice<Type>{{{"type0", Type::type0},
+                      {"type1", Type::type1},
+                      {"type2_localized", Type::localized},
+                      {"type2_distributed", Type::distributed_gap1}}},
+        "How to read assignment.");
+  s.key("assignment", un.assignment, Maybe{BitString{}, "none"},
+        "The set as RRC signals it, in place of vrbs and mapping.");
+}
+
+void reading_keys(const Section& s, un::Readings& readings) {
+  s.key("zero_power_csi_rs_reserved", readings.zero_power_csi_rs_reserved, Boolean{},
+        "Zero-power CSI-RS takes REs from an R-PDCCH without cross-interleaving.");
+  s.key("mode9_dmrs_reserved_on_crs", readings.mode9_dmrs_reserved_on_crs, Boolean{},
+        "Mode 9 reserves the first slot's DM-RS even when the R-PDCCH is on CRS.");
+  s.key("diversity_skips_symbols", readings.diversity_skips_symbols, Boolean{},
+        "The R-PDCCH skips symbols whose free REs cannot be paired, as the PDSCH does.");
+  s.key("reg_at_lowest_free_re", readings.reg_at_lowest_free_re, Boolean{},
+        "A REG lies at its lowest free RE. False counts the CRS into the group.");
+  s.key("interleave_in_vrb_order", readings.interleave_in_vrb_order, Boolean{},
+        "The interleaver counts the set in VRB order. False is PRB order.");
+  s.key("format3_fallback_any_dai", readings.format3_fallback_any_dai, Boolean{},
+        "A lone assignment is answered in format 1a or 1b whatever its DAI.");
+}
+
+void un_keys(const Section& s, settings::UnDraft& un) {
+  if (s.has("subframe_config_fdd") || s.has("subframe_config_tdd") || s.has("pattern")) {
+    un.fdd.reset();
+    un.tdd.reset();
+    un.custom.reset();
+  }
+  s.key("subframe_config_fdd", un.fdd, Maybe{Bitmap{8}, "none"},
+        "The Un subframes; the leftmost bit is offset 0. With no pattern of any kind the relay is outband.",
+        "none in a file; \"01010101\" without one");
+  s.key("subframe_config_tdd", un.tdd, Maybe{Integer{0, settings::last_tdd_config}, "none"}, "TS 36.216 Table 5.2-2.");
+  s.optional("pattern", un.custom, "Un subframes beyond the standard.", pattern_keys);
+  s.key("dl_start_symbol", un.config.dl_start_symbol, Integer{1, 3}, "TS 36.216 Table 5.4-1.");
+  s.key("time_aligned", un.config.time_aligned, Boolean{},
+        "True ends the second slot with its symbol 5, false with 6.");
+  rpdcch_keys(s["rpdcch"], un);
+  reading_keys(s["readings"], un.config.readings);
+  s["pucch"].key("n1", un.config.n1, List{format1_resource, 9},
+                 "HARQ-ACK resources: one per antenna port in FDD and with format3, else one per element of K.",
+                 "as many as needed, from 10");
+}
+
+void backhaul_keys(const Section& s, settings::RelayDraft& relay) {
+  using enum Attach;
+  BackhaulSettings& backhaul = relay.settings.backhaul;
+  procedures::LinkConfig& link = backhaul.connection.link;
+  s.key("attach", backhaul.attach,
+        Choice<Attach>{{{"random_access", random_access}, {"preconfigured", preconfigured}, {"external", external}}},
+        "How the link starts. External leaves all above HARQ to a client of the UDP interface.");
+  s.key("rnti", backhaul.connection.rnti, Integer{0x3d, 0xfff3, true}, "When preconfigured, and for decode.");
+  s.key("address", backhaul.address, Ipv4Address{}, "Names the relay to its donor.");
+  s.key("distance_m", backhaul.distance_m, distance,
+        "To the donor: the timing advance when preconfigured, and the delay in sim and plan.");
+  s.key("receive_antennas", backhaul.antennas, antenna_count, "Toward the donor.", "the highest rank");
+  un_keys(s, relay.un);
+  s["pucch"].key("ports", link.pucch_ports, Integer{1, 2}, "Antenna ports that send the PUCCH.",
+                 "1, or 2 if n1 names two ports' resources");
+  link_keys(s, link);
+  s["pucch"].key("n3_second_port", link.n3_second_port, List{format3_resource, 4},
+                 "The same four for a second antenna port.", "format 3 uses one port");
+  s["pusch"].key("max_transmissions", link.max_uplink_transmissions, Maybe{Integer{1, 28}, "unlimited"},
+                 "maxHARQ-Tx (TS 36.321 5.4.2.2).");
+  s["dci"].key("srs_request", link.dci.srs_request, Boolean{}, "The donor's DCIs have an SRS request field.");
+  s["dci"].key("two_bit_csi_request", link.dci.two_bit_csi_request, Boolean{}, "Format 0's CSI request has two bits.");
+  s.optional("scheduling_request", link.sr, "Sent only in Un uplink subframes.",
+             [](const Section& in, procedures::SrConfig& sr) {
+               in.key("resource", sr.resource, format1_resource, "Its format 1 resource.");
+               in.key("second_port_resource", sr.second_port, Maybe{format1_resource, "none"},
+                      "The same for a second antenna port.");
+               in.key("config_index", sr.config_index, Integer{0, procedures::max_sr_config_index},
+                      "TS 36.213 Table 10.1.5-1.");
+             });
+  backhaul_procedure_keys(s, link, relay.backhaul_periods);
+  rate_keys(s["rate"], backhaul.rate);
+  traffic_keys(s["traffic"], relay.traffic);
+  radio_keys(s["radio"], relay.backhaul_radio);
+  udp_keys(s["udp"], relay.backhaul_client);
+  relay.backhaul_client.enabled = backhaul.attach == external;
+}
+
+void access_keys(const Section& s, settings::RelayDraft& relay) {
+  AccessSettings& access = relay.settings.access;
+  s.key("pci", access.cell.config.cell.pci, any_pci, "Physical cell identity. It must differ from the donor's.");
+  s.key("ports", access.cell.config.cell.ports, IntegerOf{{1, 2, 4}}, "CRS ports.", "the donor's, but at most 2");
+  s.key("subframe_offset", access.subframe_offset, Integer{0, 9},
+        "Its subframe 0 is the donor's subframe of this number. FDD only.");
+  s.key("un_control_symbols", access.control_symbols, Maybe{Integer{1, 2}, "auto"},
+        "Its control region in Un subframes. Auto is the most that fits.");
+  s.key("switching_time_us", access.switching_time_s, Number{0, 200, 1e-6},
+        "Between transmitting and receiving, either way.");
+  common_channel_keys(s, access.cell.config);
+  serving_keys(s, access.cell, relay.user_periods);
+  radio_keys(s["radio"], relay.access_radio);
+  layers_keys(s, relay.access_client);
+}
+
+void ue_keys(const Section& s, settings::Draft& draft) {
+  TerminalSettings& ue = draft.network.terminal;
+  s.key("address", ue.address, Ipv4Address{}, "Names the UE to its cell.");
+  s.key("receive_antennas", ue.antennas, antenna_count, "For the downlink.", "what the cells take their UEs to have");
+  s.key("pci", ue.pci, Maybe{any_pci, "auto"}, "The cell to use. Auto is the strongest.");
+  s.key("preamble", ue.preamble, Maybe{Integer{0, 63}, "auto"}, "An assigned preamble, in place of a random one.");
+  traffic_keys(s["traffic"], draft.ue_traffic);
+  radio_keys(s["radio"], draft.ue_radio);
+  layers_keys(s, draft.ue_client);
+}
+
+struct FadingName : Text {
+  [[nodiscard]] static std::optional<std::string> parse(std::string_view text) {
+    return channel::fading_model(text) ? Text::parse(text) : std::nullopt;
+  }
+  [[nodiscard]] static std::string allowed() {
+    return "los, los-medium, nlos, or epa, eva or etu with a Doppler of up to 2000 Hz, such as epa5";
+  }
+};
+
+void sim_keys(const Section& s, SimSettings& sim) {
+  const Number snr{-30, 100};
+  const Maybe impurity{Number{-200, 0}, "none"};
+  const Maybe fading{FadingName{}, "none"};
+  const Maybe load{Number{0, 1000}, "full"};
+  s.key("ues", sim.ues, Integer{0, 64}, "UEs of each relay. With none, the traffic ends in the relay.");
+  s.key("direct_ues", sim.direct_ues, Integer{0, 64}, "UEs of the donor.");
+  s.key("ue_distance_m", sim.ue_distance_m, distance, "From each UE to its cell.");
+  s.key("snr_db", sim.snr_db, snr, "On every link, per RE.");
+  s.key("backhaul_snr_db", sim.backhaul_snr_db, Maybe{snr, "auto"}, "Between donor and relays. Auto is snr_db.");
+  s.key("access_snr_db", sim.access_snr_db, Maybe{snr, "auto"}, "Between UEs and their cells. Auto is snr_db.");
+  s.key("baseline_snr_db", sim.baseline_snr_db, Maybe{snr, "none"},
+        "Takes the relays away: every UE then reaches the donor at this SNR.");
+  s.key("multipath", sim.multipath, Boolean{}, "Static echoes within the cyclic prefix.");
+  s.key("backhaul_fading", sim.backhaul_fading, fading, "Between donor and relays.");
+  s.key("access_fading", sim.access_fading, fading, "Between UEs and their cells.");
+  s.key("ue_extra_loss_db", sim.ue_extra_loss_db, List{Number{-60, 100}, 64},
+        "Of the first UEs' paths, beyond the loss that gives the SNR.", "0");
+  s.key("ue_power_error_db", sim.ue_power_error_db, Number{-30, 30},
+        "How much stronger each UE and relay sends than it believes.");
+  s.key("relay_speed_m_s", sim.relay_speed_m_s, Number{-1000, 1000}, "Away from the donor.");
+  s.key("carrier_error_hz", sim.carrier_error_hz, Number{-100e3, 100e3},
+        "Of each relay against the donor, and each UE against its cell.");
+  s.key("clock_error_ppm", sim.clock_error_ppm, Number{-100, 100}, "Likewise, of the sample clock.");
+  s.key("self_interference_db", sim.self_interference_db, Number{-200, 160},
+        "The relay's own transmitters at its receivers, above the wanted signal.");
+  s.key("transmitter_noise_db", sim.transmitter_noise_db, impurity,
+        "Against the transmitter's signal. It stays on while blanked.");
+  s.key("carrier_leakage_db", sim.carrier_leakage_db, impurity, "Likewise.");
+  s.key("adc_bits", sim.adc_bits, Maybe{Integer{2, 24}, "none"}, "Quantises and clips what the relay receives.");
+  s.key("adc_headroom_db", sim.adc_headroom_db, Number{0, 120}, "Full scale above the wanted signal.");
+  s.key("downlink_mbps", sim.downlink_mbps, load, "Offered to each UE. Full keeps the buffers full.");
+  s.key("uplink_mbps", sim.uplink_mbps, load, "Offered by each UE.");
+  s.key("burst_bytes", sim.burst_bytes, Maybe{Integer{100, 100'000'000}, "none"},
+        "A load that is not full comes in bursts of this size, at random times.");
+  s["donor_outages"].numbered(99, [&](std::string_view name, int) {
+    Outage& outage = sim.donor_outages.emplace_back();
+    s["donor_outages"][name].key("at_s", outage.at_s, Number{0, 1e6}, "When the donor is switched off.");
+    s["donor_outages"][name].key("duration_s", outage.duration_s, Number{0, 1e6},
+                                 "It then comes back with no memory and another SFN.");
+  });
+}
+
+void relay_keys(const Section& s, settings::RelayDraft& relay) {
+  backhaul_keys(s["backhaul"], relay);
+  access_keys(s["access"], relay);
+}
+
+// The defaults that the settings' own types leave open.
+settings::Draft first_draft() {
+  settings::Draft draft;
+  RelaySettings& relay = draft.relays.emplace_back().settings;
+  draft.network.donor.config.cell.pci = Pci{17};
+  draft.network.donor.config.cell.ports = 2;
+  relay.access.cell.config.cell.pci = Pci{42};
+  relay.backhaul.connection.rnti = Rnti{0x1234};
+  relay.backhaul.connection.link.n3 = {10, 11, 12, 13};
+  draft.network.donor.user_link.n3 = relay.access.cell.user_link.n3 = {0, 1, 2, 3};
+  return draft;
+}
+
+void shared_keys(const Section& top, settings::Draft& draft) {
+  top.key("name", draft.name, Text{}, "What the page and the metrics call this testbed.");
+  donor_keys(top["donor"], draft);
+  relay_keys(top, draft.relays.front());
+  interworking_keys(top["interworking"], draft.interworking);
+  ue_keys(top["ue"], draft);
+  rehearsal_keys(top["rehearsal"], draft.rehearsal);
+  sim_keys(top["sim"], draft.sim);
+  thread_keys(top["realtime"], draft.threads);
+}
+
+void relay_count_key(const Section& top, int& count) {
+  top.key("relays", count, Integer{1, settings::max_relays},
+          "How many relays there are. Or a list, whose entries hold each relay's own backhaul and access keys.");
+}
+
+}  // namespace
+
+settings::Draft read_keys(const Document& document) {
+  const Section top(document);
+  settings::Draft draft = first_draft();
+  draft.given = document.given();
+  shared_keys(top, draft);
+
+  int count = 1;
+  const Entry* relays = document.find("relays");
+  if (relays && relays->kind != Entry::Kind::section) relay_count_key(top, count);
+  top["relays"].numbered(settings::max_relays - 1,
+                         [&](std::string_view, int index) { count = std::max(count, index + 1); });
+  draft.relays.resize(count, settings::RelayDraft(draft.relays.front()));
+  for (int index = 0; index < count; ++index) relay_keys(top["relays"][std::to_string(index)], draft.relays[index]);
+  return draft;
+}
+
+std::vector<KeyReference> key_reference() {
+  std::vector<KeyReference> reference;
+  const Section top(reference);
+  settings::Draft draft = first_draft();
+  int count = 1;
+  shared_keys(top, draft);
+  relay_count_key(top, count);
+  return reference;
+}
+
+std::map<std::string, std::string> values_in_force(const Document& document, settings::Draft draft,
+                                                   const settings::Settings& settings) {
+  draft.network = settings.network;
+  for (std::size_t index = 0; index < draft.relays.size(); ++index) {
+    settings::RelayDraft& relay = draft.relays[index];
+    relay.settings = settings.network.relays[index];
+    if (const auto& un = relay.settings.backhaul.connection.un) {
+      relay.un.config = *un;
+      relay.un.vrbs.clear();
+      for (const Vrb vrb : un->rpdcch.vrbs) relay.un.vrbs.push_back(vrb.value);
+      if (!relay.un.fdd && !relay.un.tdd && !relay.un.custom) relay.un.fdd = settings::default_fdd_pattern;
+    }
+  }
+
+  std::map<std::string, std::string> values;
+  const Section top(document, values);
+  shared_keys(top, draft);
+  for (std::size_t index = 1; index < draft.relays.size(); ++index) {
+    relay_keys(top["relays"][std::to_string(index)], draft.relays[index]);
+  }
+  values["relays"] = std::to_string(draft.relays.size());
+  return values;
+}
+
+}  // namespace lte_relay::config

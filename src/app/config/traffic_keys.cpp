@@ -1,0 +1,30 @@
+#include "app/config/traffic_keys.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+namespace lte_relay::config {
+namespace {
+
+struct DeviceName : Text {
+  [[nodiscard]] static std::optional<std::string> parse(std::string_view text) {
+    const std::string_view stem = text.ends_with("%d") ? text.substr(0, text.size() - 2) : text;
+    const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
+    if (stem.empty() || text.size() > 15 || !std::ranges::all_of(stem, plain)) return std::nullopt;
+    return std::string(text);
+  }
+  [[nodiscard]] static std::string allowed() { return "up to 15 letters, digits, - and _, which may end in %d"; }
+};
+
+}  // namespace
+
+void traffic_keys(const Section& s, TrafficSettings& settings) {
+  using enum TrafficKind;
+  s.key("kind", settings.kind, Choice<TrafficKind>{{{"checked", checked}, {"tun", tun}, {"none", none}}},
+        "The source and sink of the node's own packets. In sim it is always checked.");
+  s.key("device", settings.device, DeviceName{}, "The TUN device to make. %d is the first free number.");
+  s.key("prefix_length", settings.prefix_length, Integer{1, 32},
+        "Of the network around the node's address that is routed into the device.");
+}
+
+}  // namespace lte_relay::config

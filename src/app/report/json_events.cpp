@@ -1,0 +1,149 @@
+#include "app/report/json_events.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <ostream>
+
+#include "core/errors.hpp"
+
+namespace lte_relay::report {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string bit_string(std::span<const Bit> bits) {
+  std::string text;
+  for (const Bit bit : bits) text += bit ? '1' : '0';
+  return text;
+}
+
+std::string hex_string(std::span<const Byte> bytes) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text(2 * bytes.size(), '0');
+  char* next = text.data();
+  for (const Byte byte : bytes) {
+    *next++ = digits[byte >> 4];
+    *next++ = digits[byte & 15];
+  }
+  return text;
+}
+
+Json event_in(Subframe subframe, std::string_view kind) {
+  return {{"event", kind}, {"sfn", subframe.sfn()}, {"subframe", subframe.index()}};
+}
+
+Json describe(const CellEvent& event) {
+  const Cell& cell = event.cell;
+  return {{"event", "cell"},
+          {"pci", cell.pci.value},
+          {"duplex", cell.is_tdd() ? "tdd" : "fdd"},
+          {"cyclic_prefix", cell.cyclic_prefix == CyclicPrefix::normal ? "normal" : "extended"},
+          {"prb", cell.prb},
+          {"ports", cell.ports},
+          {"cfo_hz", std::round(event.cfo_hz * 10) / 10}};
+}
+
+Json describe(const DciEvent& event) {
+  Json json = event_in(event.subframe, "dci");
+  json["channel"] = event.rpdcch_slot ? "rpdcch" : "pdcch";
+  if (event.rpdcch_slot) json["slot"] = static_cast<int>(*event.rpdcch_slot);
+  json["rnti"] = event.rnti.value;
+  json["format"] = event.format;
+  json["level"] = event.level;
+  json["bits"] = bit_string(event.bits);
+  return json;
+}
+
+Json describe(const PdschEvent& event) {
+  Json json = event_in(event.subframe, "pdsch");
+  json["rnti"] = event.rnti.value;
+  json["tb"] = event.block;
+  json["tbs"] = event.size_bits;
+  json["crc"] = event.crc;
+  return json;
+}
+
+Json describe(const PucchEvent& event) {
+  Json json = event_in(event.subframe, "pucch");
+  json["format"] = event.format;
+  json["resource"] = event.resource;
+  json["bits"] = bit_string(event.bits);
+  return json;
+}
+
+Json describe(const PuschEvent& event) {
+  Json json = event_in(event.subframe, "pusch");
+  json["tbs"] = event.size_bits;
+  json["rv"] = event.redundancy_version;
+  json["new_data"] = event.new_data;
+  json["ack"] = bit_string(event.ack);
+  return json;
+}
+
+Json describe(const MeasurementEvent& event) {
+  Json json = event_in(event.subframe, "measurement");
+  json[event.calibrated ? "rsrp_dbm" : "rsrp_dbfs"] = event.rsrp_db;
+  json["rsrq_db"] = event.rsrq_db;
+  json["sinr_db"] = event.sinr_db;
+  json["in_sync"] = event.in_sync;
+  return json;
+}
+
+Json describe(const PduEvent& event) {
+  Json json = event_in(event.subframe, "pdu");
+  json["pci"] = event.cell.pci.value;
+  json["uplink"] = event.uplink;
+  json["rnti"] = event.rnti.value;
+  json["data"] = hex_string(event.data);
+  return json;
+}
+
+Json describe(const StateEvent& event) {
+  return {{"event", "state"},     {"time_s", to_seconds(event.time)}, {"node", event.node},
+          {"state", event.state}, {"warning", event.warning},         {"text", event.text}};
+}
+
+Json describe(const DeadlineReport& report) {
+  Json json = {{"subframes", report.subframes},
+               {"fewer_iterations", report.fewer_iterations},
+               {"without_data", report.without_data},
+               {"skipped", report.skipped}};
+  for (const auto& [name, margins] : {std::pair{"downlink", report.downlink}, {"uplink", report.uplink}}) {
+    if (!margins) continue;
+    json[name] = {{"missed", margins->missed},
+                  {"margin_p50_us", std::lround(margins->p50_us)},
+                  {"margin_p99_us", std::lround(margins->p99_us)},
+                  {"margin_p999_us", std::lround(margins->p999_us)},
+                  {"margin_least_us", std::lround(margins->least_us)}};
+  }
+  return json;
+}
+
+Json describe(const DeadlineEvent& event) {
+  Json json = {{"event", "deadlines"}, {"time_s", to_seconds(event.time)}, {"node", event.node}};
+  json.update(describe(event.report));
+  return json;
+}
+
+}  // namespace
+
+std::string to_json(const DeadlineReport& report) { return describe(report).dump(); }
+
+std::string to_json(const Event& event) {
+  const Json json = std::visit([](const auto& known) { return describe(known); }, event);
+  std::string text = json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  // A block's digits are most of all output, and the library would look at each one for something to escape.
+  if (const auto* pdsch = std::get_if<PdschEvent>(&event); pdsch != nullptr && pdsch->crc) {
+    text.insert(text.size() - 1, R"(,"data":")" + hex_string(pdsch->data) + '"');
+  }
+  return text;
+}
+
+EventSink json_lines(std::ostream& out) {
+  return [&out](const Event& event) {
+    if (std::holds_alternative<PduEvent>(event)) return;
+    if (!(out << to_json(event) << '\n')) throw JobError("cannot write the events");
+  };
+}
+
+}  // namespace lte_relay::report

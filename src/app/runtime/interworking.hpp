@@ -1,0 +1,29 @@
+// A live node's part in serving the UEs of a stock eNB.
+#pragma once
+
+#include <memory>
+
+#include "app/runtime/run_station.hpp"
+#include "node/stations.hpp"
+#include "settings/interworking.hpp"
+
+namespace lte_relay::runtime {
+
+/// Does nothing unless it is enabled, and the node is a relay or an in-band relay's donor. A donor gets a second radio.
+/// If both of its radios are ZeroMQ they keep one time. Otherwise the second has a thread, and a time, of its own.
+class Interworking {
+ public:
+  /// Changes the environment, and must outlive the node that is made from it.
+  Interworking(Role role, const NetworkSettings& network, const InterworkingSettings& settings,
+               const radio::Settings& donor_radio, const RunOptions& options, node::Environment& environment);
+  ~Interworking();
+
+  /// After the node's last step, with its last status. Logs how each hop has done.
+  void finish(const node::StationStatus& status);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace lte_relay::runtime

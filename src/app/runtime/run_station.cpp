@@ -1,0 +1,113 @@
+#include "app/runtime/run_station.hpp"
+
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+
+#include "app/runtime/event_dispatcher.hpp"
+#include "app/runtime/radio_checks.hpp"
+#include "app/runtime/threads.hpp"
+#include "core/errors.hpp"
+#include "node/probe/probe.hpp"
+
+namespace lte_relay::runtime {
+namespace {
+
+// One reference makes all of a node's carriers, so their errors are in proportion to their frequencies.
+void scale_carrier_offsets(std::span<const radio::Side> sides, node::Environment& environment) {
+  if (!std::ranges::all_of(sides, [](const auto& side) { return side.settings.kind == radio::Kind::uhd; })) return;
+  const double followed_hz = sides.front().receive_hz;
+  environment.backhaul_carrier_ratio = sides.front().transmit_hz / followed_hz;
+  environment.access_downlink_ratio = sides.back().transmit_hz / followed_hz;
+  environment.access_uplink_ratio = sides.back().receive_hz / followed_hz;
+}
+
+// Returns the air time that it reached, in seconds.
+double run_station(node::Station& station, const RunOptions& options, const Listeners& listeners, node::Probe* probe,
+                   std::optional<double> search_timeout_s) {
+  const Ticks end = options.duration_s ? to_ticks(*options.duration_s) : Ticks::max();
+  Ticks search_end = search_timeout_s ? to_ticks(*search_timeout_s) : Ticks::max();
+  Ticks reached{};
+  Ticks next_report = std::chrono::seconds(1);
+  while (!options.stop.stop_requested() && station.next_wake() <= end) {
+    const Ticks wake = station.next_wake();
+    if (!station.step()) break;
+    reached = std::max(reached, wake);
+    if (probe != nullptr) probe->show(station, reached);
+    if (reached >= search_end) {
+      if (!station.status().found_cell) break;
+      search_end = Ticks::max();
+    }
+    if (reached >= next_report && listeners.each_second) {
+      listeners.each_second(to_seconds(reached), station.status());
+      next_report = std::chrono::floor<std::chrono::seconds>(reached) + std::chrono::seconds(1);
+    }
+  }
+  return to_seconds(reached);
+}
+
+JobError no_cell(const radio::Side& side, const radio::Radio& radio, double air_time_s) {
+  const std::optional<double> level = radio.health().level_dbfs;
+  return JobError(fmt::format("no cell was found{} in {:.2f} s{}; check the cell, and the frequency and gain of {}",
+                              side.receive_hz > 0 ? fmt::format(" at {} MHz", side.receive_hz / 1e6) : "", air_time_s,
+                              level ? fmt::format(", with the input at {:.0f} dBFS", *level) : "", side.key));
+}
+
+std::string uplink_advice(Role role, const radio::Side& side) {
+  if (side.settings.kind != radio::Kind::uhd) return "";
+  return fmt::format(
+      "the uplink on {:g} MHz may be too weak: {}.uhd.transmit_gain_db is {:g}, and `lte-relay doctor{}` advises a "
+      "value",
+      side.transmit_hz / 1e6, side.key, side.settings.uhd.transmit_gain_db, role == Role::ue ? " --node ue" : "");
+}
+
+// A node that is stopped during its first attempt has not failed, and a recording cannot answer a random access.
+std::optional<std::string> why_failed(const RunResult& result, const radio::Side& side, bool stopped,
+                                      const std::string& advice) {
+  const node::StationStatus& status = result.status;
+  if (status.has_attached || side.settings.kind == radio::Kind::file) return std::nullopt;
+  if (status.failed_attempts == 0) {
+    if (stopped) return std::nullopt;
+    return fmt::format("it found a cell but never attached: the run ended after {:.2f} s, in the state {}",
+                       result.air_time_s, status.state);
+  }
+  return fmt::format("it found a cell but never attached in {:.2f} s, and the log says why{}{}", result.air_time_s,
+                     advice.empty() ? "" : ". If the random access failed, ", advice);
+}
+
+}  // namespace
+
+RunResult run_node(Role role, const NetworkSettings& network, int relay, const radio::TestbedSettings& radios,
+                   node::Environment environment, const RunOptions& options) {
+  check_cpus(options.threads);
+  const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
+  for (const std::string& warning : check_sides(role, sides, network, relay)) spdlog::warn("{}", warning);
+  scale_carrier_offsets(sides, environment);
+  environment.uplink_advice = uplink_advice(role, sides.front());
+  environment.refuse_outband = [&] { check_outband(sides, network.donor.config.cell); };
+  radio::Radios open = open_radios(sides, options.stop);
+  const Gains::Hold hold = options.gains != nullptr ? options.gains->hold(sides, open) : Gains::Hold(nullptr, nullptr);
+  if (options.on_open) options.on_open(sides, open);
+
+  // In lock-step a slow listener only slows time, so it is called at once and loses nothing.
+  const bool on_wall_clock = std::ranges::any_of(open, &radio::Radio::has_deadlines);
+  Listeners listeners{environment.events, environment.link_events, options.each_second};
+  std::optional<EventDispatcher> courier;
+  if (on_wall_clock) listeners = courier.emplace(listeners).stand_ins();
+  const std::unique_ptr<Workers> workers = start_workers(options.threads, on_wall_clock);
+  environment.events = listeners.events;
+  environment.link_events = listeners.link_events;
+  environment.workers = workers.get();
+
+  node::Probe* const probe = environment.probe;
+  const std::unique_ptr<node::Station> station =
+      role == Role::donor   ? node::make_donor(network, *open[0], std::move(environment))
+      : role == Role::relay ? node::make_relay(network, relay, *open[0], *open[1], std::move(environment))
+                            : node::make_terminal(network, *open[0], std::move(environment));
+  const double air_time_s = run_station(*station, options, listeners, probe, sides.front().settings.search_timeout_s);
+  RunResult result{air_time_s, station->status(), courier ? courier->finish() : 0};
+  if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
+  result.failure = why_failed(result, sides.front(), options.stop.stop_requested(), uplink_advice(role, sides.front()));
+  return result;
+}
+
+}  // namespace lte_relay::runtime

@@ -1,0 +1,236 @@
+#include "l1/coding/turbo_rate_matching.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "l1/coding/turbo_rate_matching.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "dsp/simd.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::coding::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace simd = dsp::HWY_NAMESPACE;
+
+// Table 5.1.4-1. It is its own inverse.
+constexpr std::array<int, 32> column_order = {0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30,
+                                              1, 17, 9, 25, 5, 21, 13, 29, 3, 19, 11, 27, 7, 23, 15, 31};
+
+/// Bits of w that follow each other within one column and are not NULL.
+struct Run {
+  bool parity;   ///< The rows of a parity column come from d(1) and d(2) in turn.
+  int column;    ///< Before the permutation.
+  int row;       ///< Of the first bit.
+  int position;  ///< In w.
+  int length;
+  int sent;  ///< The bits of e before it.
+};
+
+/// Visits the runs that make up `count` bits of e (5.1.4.1.2).
+template <typename Visit>
+HWY_INLINE void for_each_run(const CircularBuffer& buffer, int count, Visit visit) {
+  const int r = buffer.rows();
+  // Any N_cb of the standard holds the systematic bits. Were it all NULL, the walk below would not end.
+  const int n_cb = std::clamp(buffer.limit.value_or(buffer.size()), 32 * r, buffer.size());
+  const int k_0 = r * (2 * ((n_cb + 8 * r - 1) / (8 * r)) * buffer.redundancy_version + 2);
+  const int dummies = buffer.dummy_bits();
+  const int nulls = dummies + buffer.filler_bits;
+
+  int position = k_0 % n_cb;
+  int column = position < 32 * r ? position / r : 32 + (position - 32 * r) / (2 * r);  // Of all 64.
+  for (int sent = 0; sent < count;) {
+    const bool parity = column >= 32;
+    const int start = parity ? (2 * column - 32) * r : column * r;
+    const int source = column_order[column % 32];
+    const auto emit = [&](int begin_row, int end_row) HWY_ATTR {
+      const int begin = std::max(position, start + begin_row);
+      const int length = std::min(std::min(n_cb, start + end_row) - begin, count - sent);
+      if (length <= 0) return;
+      visit(Run{parity, source, begin - start, begin, length, sent});
+      sent += length;
+    };
+
+    const int null_rows = (nulls - source + 31) / 32;
+    const int height = parity ? 2 * r : r;
+    if (parity) {
+      // d(2) has no filler bits. It is read one place further on, so that its very last bit is the first dummy bit.
+      for (int row = source + 1 < dummies ? 1 : 0; row < null_rows; ++row) emit(2 * row + 1, 2 * row + 2);
+    }
+    emit(parity ? 2 * null_rows : null_rows, column == 63 ? height - 1 : height);
+
+    position = start + height;
+    ++column;
+    if (position >= n_cb) position = column = 0;
+  }
+}
+
+using ByteTag = hn::CappedTag<Byte, 64>;
+using RowBytes = std::array<hn::Vec<ByteTag>, 4>;
+
+/// The four bytes of a sub-block interleaver's rows, a row to a lane. The first row begins `Skipped` bits into `from`.
+template <int Skipped>
+HWY_INLINE RowBytes load_rows(const Byte* from) {
+  RowBytes high;
+  RowBytes low;
+  hn::LoadInterleaved4(ByteTag(), from, high[0], high[1], high[2], high[3]);
+  hn::LoadInterleaved4(ByteTag(), from + 1, low[0], low[1], low[2], low[3]);
+  const auto join = [](auto left, auto right)
+                        HWY_ATTR { return hn::Or(hn::ShiftLeft<Skipped>(left), hn::ShiftRight<8 - Skipped>(right)); };
+  return {join(high[0], high[1]), join(high[1], high[2]), join(high[2], high[3]), join(high[3], low[3])};
+}
+
+// With the same byte of every row side by side, one test of a vector reads that many bits of a column.
+HWY_FLATTEN void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
+  const ByteTag tag;
+  constexpr int lanes = hn::MaxLanes(tag);
+  constexpr int margin = 64;
+  constexpr int height = TurboCodeword::readable_bytes / 4;
+  alignas(64) std::array<std::array<Byte, margin + height + margin>, 4> systematic;
+  alignas(64) std::array<std::array<Byte, margin + 2 * height + margin>, 4> parity;
+  for (int row = 0; row < buffer.rows(); row += lanes) {
+    const int byte = 4 * row + (-buffer.dummy_bits() >> 3);  // N_D is 4 modulo 8.
+    const std::array d = {load_rows<4>(codeword.stream(0) + byte), load_rows<4>(codeword.stream(1) + byte),
+                          load_rows<5>(codeword.stream(2) + byte)};
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) {
+      hn::StoreU(d[0][i], tag, &systematic[i][margin + row]);
+      hn::StoreInterleaved2(d[1][i], d[2][i], tag, &parity[i][margin + 2 * row]);
+    }
+  }
+
+  PackedBits::Appender e(coded);
+  for_each_run(CircularBuffer(buffer), count, [&](const Run& run) HWY_ATTR {
+    const Byte* from =
+        (run.parity ? parity[run.column / 8].data() : systematic[run.column / 8].data()) + margin + run.row;
+    const auto column = hn::Set(tag, 0x80 >> run.column % 8);
+    constexpr int step = std::max(lanes, 8);
+    e.put_run<step>(run.length, [&](int first) HWY_ATTR {
+      std::uint64_t bits = 0;
+      for (int i = 0; i < step; i += lanes) {
+        bits |= simd::bits_from_mask(tag, hn::TestBit(hn::LoadU(tag, from + first + i), column)) << i;
+      }
+      return bits;
+    });
+  });
+}
+
+void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored) {
+  const simd::Int16Tag tag;
+  const int count = std::ssize(received);
+  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
+    const Llr* from = &received[run.sent];
+    Llr* to = &stored[run.position];
+    const int by_vectors = std::min(run.length, count - run.sent - simd::int16_lanes + 1);
+    int i = 0;
+    for (; i < by_vectors; i += simd::int16_lanes) {
+      const auto fresh =
+          hn::IfThenElseZero(hn::FirstN(tag, std::min(run.length - i, simd::int16_lanes)), hn::LoadU(tag, from + i));
+      hn::StoreU(hn::SaturatedAdd(hn::LoadU(tag, to + i), fresh), tag, to + i);
+    }
+    for (; i < run.length; ++i) to[i] = std::clamp(to[i] + from[i], INT16_MIN, INT16_MAX);
+  });
+}
+
+SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored) {
+  SoftColumns columns;
+  for (int i = 0; i < 32; ++i) {
+    columns.systematic[i] = &stored[column_order[i] * buffer.rows()];
+    columns.parity[i] = &stored[(32 + 2 * column_order[i]) * buffer.rows()];
+  }
+  return columns;
+}
+
+SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> scratch) {
+  const int count = std::ssize(received);
+  const bool may_repeat = count > std::min(buffer.size(), buffer.limit.value_or(buffer.size())) - 3 * 32;
+  if (may_repeat || buffer.filler_bits > 0) {
+    std::fill_n(scratch.begin(), buffer.storage(), 0);
+    HWY_NAMESPACE::combine(buffer, received, scratch);
+    return HWY_NAMESPACE::columns_of(buffer, scratch);
+  }
+
+  constexpr int margin = 2 * max_windows;
+  alignas(64) static constexpr std::array<Llr, 2 * CircularBuffer{.k = max_code_block_size}.rows() + margin> unsent{};
+  SoftColumns columns;
+  columns.systematic.fill(unsent.data());
+  columns.parity.fill(unsent.data());
+  const int rows = buffer.rows();
+  const int dummies = buffer.dummy_bits();
+  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
+    const Llr*& column = (run.parity ? columns.parity : columns.systematic)[run.column];
+    const int streams = run.parity ? 2 : 1;
+    const bool whole = run.row <= (run.column < dummies ? streams : 0) && run.row + run.length == streams * rows;
+    if (whole && column == unsent.data() && run.sent >= streams && run.sent + run.length + margin <= count) {
+      column = &received[run.sent - run.row];
+      return;
+    }
+    Llr* copy = &scratch[run.position - run.row];
+    if (column != copy) std::fill_n(copy, streams * rows, 0);
+    std::copy_n(&received[run.sent], run.length, copy + run.row);
+    column = copy;
+  });
+  return columns;
+}
+
+/// Undoes a sub-block interleaver: the even rows of 32 columns go to `even` and the odd rows to `odd`, `stride` apart.
+HWY_INLINE void read_rows(const std::array<const Llr*, 32>& columns, int height, Llr* even, Llr* odd, int stride) {
+  for (int lane = 0; lane < 32; lane += simd::int16_lanes) {
+    for (int row = 0; row < height; row += 8) {
+      const auto vectors = simd::load_transposed(&columns[lane], row);
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; ++i) {
+        hn::StoreU(vectors[i], simd::Int16Tag(), (i % 2 == 0 ? even : odd) + (row + i) / 2 * stride + lane);
+      }
+    }
+  }
+}
+
+void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams) {
+  const int rows = buffer.rows();
+  const auto y = [&](int i) { return streams.stream(i) - buffer.dummy_bits(); };
+  read_rows(columns.systematic, rows, y(0), y(0) + 32, 64);
+  read_rows(columns.parity, 2 * rows, y(1), y(2) + 1, 32);
+  for (const int i : {0, 1}) std::fill_n(streams.stream(i), buffer.filler_bits, INT16_MAX);
+}
+
+}  // namespace lte_relay::coding::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lte_relay::coding {
+
+HWY_EXPORT(rate_match);
+HWY_EXPORT(combine);
+HWY_EXPORT(columns_of);
+HWY_EXPORT(columns_of_first);
+HWY_EXPORT(separate_streams);
+
+void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
+  assert(coded.size() + count <= coded.capacity());
+  HWY_DYNAMIC_DISPATCH(rate_match)(buffer, codeword, count, coded);
+}
+
+void combine(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> stored) {
+  assert(std::ssize(stored) >= buffer.storage());
+  HWY_DYNAMIC_DISPATCH(combine)(buffer, received, stored);
+}
+
+SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored) {
+  assert(std::ssize(stored) >= buffer.storage());
+  return HWY_DYNAMIC_DISPATCH(columns_of)(buffer, stored);
+}
+
+SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> scratch) {
+  assert(std::ssize(scratch) >= buffer.storage());
+  return HWY_DYNAMIC_DISPATCH(columns_of_first)(buffer, received, scratch);
+}
+
+void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams) {
+  HWY_DYNAMIC_DISPATCH(separate_streams)(buffer, columns, streams);
+}
+
+}  // namespace lte_relay::coding
+#endif

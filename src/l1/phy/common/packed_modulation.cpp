@@ -1,0 +1,86 @@
+#include "l1/phy/common/packed_modulation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "l1/phy/common/modulation.hpp"
+#include "l1/phy/common/scrambling.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "l1/phy/common/packed_modulation.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "dsp/sample_lanes.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::phy::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace simd = dsp::HWY_NAMESPACE;
+
+/// An axis of 64QAM is s0 (4 - s1 (2 - s2)), where s is 1 - 2 b of its bits in turn. Returns how many symbols it made.
+template <int Qm, typename Tag>
+std::size_t modulate_vectors(Tag tag, const Byte* bytes, unsigned position, std::span<Sample> symbols) {
+  constexpr int step = simd::samples_in<Tag>;
+  std::size_t n = 0;
+  if constexpr (step > 0) {
+    const hn::Repartition<std::uint64_t, Tag> wholes;
+    const hn::RebindToUnsigned<Tag> axes;
+    std::array<std::uint64_t, step> offsets{};
+    for (int i = 0; i < step; ++i) offsets[i] = Qm * i;
+    const auto offset = hn::LoadU(wholes, offsets.data());
+    const auto unit = hn::Set(tag, static_cast<float>(1 / std::sqrt(Qm == 2 ? 2.0 : Qm == 4 ? 10.0 : 42.0)));
+    for (; n + step <= symbols.size(); n += step, position += step * Qm) {
+      const auto own = hn::Set(wholes, coding::PackedBits::read(bytes, position)) >> offset;
+      const auto bits =
+          OddEven(hn::BitCast(axes, hn::ShiftLeft<31>(own)), hn::BitCast(axes, own));  // Q starts at b(1).
+      const auto sign = [&](auto highest) HWY_ATTR { return hn::And(hn::BitCast(tag, highest), hn::SignBit(tag)); };
+      auto level = hn::Set(tag, 1);
+      if constexpr (Qm == 6) level = hn::Set(tag, 2) - hn::Xor(level, sign(hn::ShiftLeft<27>(bits)));
+      if constexpr (Qm >= 4) level = hn::Set(tag, Qm - 2) - hn::Xor(level, sign(hn::ShiftLeft<29>(bits)));
+      simd::store_samples(hn::Xor(level * unit, sign(hn::ShiftLeft<31>(bits))), &symbols[n]);
+    }
+  }
+  return n;
+}
+
+std::size_t modulate_most(int q_m, const Byte* bytes, unsigned position, std::span<Sample> symbols) {
+  const simd::SampleTag tag;
+  if (q_m == 2) return modulate_vectors<2>(tag, bytes, position, symbols);
+  return q_m == 4 ? modulate_vectors<4>(tag, bytes, position, symbols)
+                  : modulate_vectors<6>(tag, bytes, position, symbols);
+}
+
+}  // namespace lte_relay::phy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lte_relay::phy {
+
+HWY_EXPORT(modulate_most);
+
+void scramble(std::uint32_t c_init, coding::PackedBits& bits) {
+  GoldSequence sequence(c_init);
+  std::array<std::uint64_t, 1024> c;
+  for (auto words = bits.words(); !words.empty();) {
+    const std::size_t count = std::min(words.size(), c.size());
+    sequence.fill(std::span(c).first(count));
+    for (std::size_t i = 0; i < count; ++i) words[i] ^= c[i];
+    words = words.subspan(count);
+  }
+}
+
+void modulate(Modulation modulation, const coding::PackedBits& bits, int first, std::span<Sample> symbols) {
+  const int q_m = bits_per_symbol(modulation);
+  assert((first + std::ssize(symbols)) * q_m <= bits.size());
+  for (auto n = HWY_DYNAMIC_DISPATCH(modulate_most)(q_m, bits.bytes(), first * q_m, symbols); n < symbols.size(); ++n) {
+    const std::uint64_t word = coding::PackedBits::read(bits.bytes(), (first + n) * q_m);
+    std::array<Bit, bits_per_symbol(Modulation::qam64)> single{};
+    for (int i = 0; i < q_m; ++i) single[i] = word >> i & 1;
+    modulate(modulation, std::span(single).first(q_m), symbols.subspan(n, 1));
+  }
+}
+
+}  // namespace lte_relay::phy
+#endif

@@ -1,0 +1,277 @@
+#include "l1/phy/estimation/pusch_estimator.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "core/stage_timer.hpp"
+#include "dsp/conjugate_product.hpp"
+#include "l1/phy/common/detection.hpp"
+#include "l1/phy/common/rows.hpp"
+#include "l1/phy/estimation/shrinkage.hpp"
+#include "l1/phy/estimation/slot_interpolation.hpp"
+#include "l1/phy/uplink/sc_fdma.hpp"
+
+namespace lte_relay::phy {
+namespace {
+
+constexpr double radians_per_us = -2 * std::numbers::pi * 15e-3;  // From one subcarrier to the next.
+constexpr float transform_reach_us = 1e3F / 30;
+
+// An error of this share of the noise costs 1 dB.
+constexpr float harmful_share = 0.25F;
+
+}  // namespace
+
+PuschEstimator::PuschEstimator(const CellConfig& config, int antennas)
+    : cell_(config.cell),
+      antennas_(antennas),
+      sequences_(config),
+      dft_(cell_.prb, dsp::Fft::Direction::forward),
+      twiddles_(cell_.prb + 1),
+      parts_{Signal(antennas, cell_.subcarriers()), Signal(antennas, cell_.subcarriers())},
+      input_(cell_.subcarriers()),
+      output_(cell_.subcarriers()),
+      ramp_(cell_.subcarriers()) {
+  for (int width = 1; width <= cell_.prb; ++width) {
+    if (!is_pusch_width(width)) continue;
+    const int m = subcarriers_per_prb * width;
+    for (int k = 0; k < m; ++k)
+      twiddles_[width].emplace_back(std::polar(1 / std::sqrt(2 * m), -std::numbers::pi * k / (2 * m)));
+  }
+}
+
+// Coefficient k stands for a delay of k / M times 33 us to either side of the mean. The lowest eighth holds the
+// channel, if there is one, and the upper half only noise.
+PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subframe subframe,
+                                                  const ResourceGrid& grid) {
+  const StageTimer timer(Stage::estimation);
+  m_sc_ = subcarriers_per_prb * pusch.prb_count;
+  hopping_ = pusch.first_prb[0] != pusch.first_prb[1];
+  turn_ = shortfall_ = 0;
+  least_squares(pusch, subframe, grid);
+  const double delay_us = mean_delay_us();
+  if (!std::isfinite(delay_us)) return {};
+  transform_about(delay_us);
+  Echoes echoes{delay_us, m_sc_ / 8, delay_us};
+  Bands bands = measure_bands();
+  if (has_long_echoes(bands)) {
+    least_squares(pusch, subframe, grid);
+    echoes = find_echoes().value_or(echoes);
+    transform_about(echoes.centre_us);
+    bands = measure_bands();
+  }
+
+  const int branches = 2 * antennas_;
+  const int signal_bins = echoes.bins;
+  const Band lowest = bands.centre + bands.near;
+  const Band upper = bands.beyond + bands.last;
+  const float power = (lowest + bands.far + upper).mean();
+  if (!std::isnormal(power)) return {};
+  const float signal_energy = branches * signal_bins == lowest.bins ? lowest.energy : energy(0, signal_bins);
+  const float noise = std::max(upper.mean(), 1e-6F * power);
+  const float snr = std::max(power / noise - 1, 1e-3F);
+  Estimate result{.false_alarm = false_alarm_probability(signal_energy / noise, branches * signal_bins, upper.bins)};
+  result.quality.power_db = 10 * std::log10(snr * noise);
+  if (snr * snr / (1 + snr) * branches * m_sc_ > 50)
+    result.quality.timing_error = to_ticks(1e-6 * echoes.timing_error_us);
+
+  if (!hopping_) separate_mean_and_slope(signal_bins, signal_energy, noise);
+  const float part_noise = hopping_ ? noise : noise / 2;
+  const std::array kept = {smooth(0, part_noise), smooth(1, part_noise)};
+  varies_ = kept[1] > 0;
+  signal_ = snr * noise;
+  noise_ = noise * (1 + (kept[0] + kept[1]) / 2);
+  if (varies_ && !hopping_) measure_fading();
+  result.quality.snr_db = 10 * std::log10(shortfall_ > 0 ? effective_snr() : snr);
+  return result;
+}
+
+PuschEstimator::SymbolChannel PuschEstimator::channel(int symbol) const {
+  const auto view = [&](int which) { return parts_[which].view().slice(0, m_sc_); };
+  if (hopping_) return {{view(symbol / cell_.symbols_per_slot()), view(1), 0}, 1, noise_};
+  if (shortfall_ == 0) return {{view(0), view(1), varies_ ? time_of(symbol) : 0}, 1, noise_};
+  const auto [gain, time, error] = interpolate_slots(shortfall_, time_of(symbol));
+  return {{view(0), view(1), time}, gain, noise_ + error * signal_};
+}
+
+// A straight line errs most in the subframe's first symbol, by about 1.5 times the square of the shortfall.
+void PuschEstimator::measure_fading() {
+  constexpr float least_shortfall = 0.03F;  // A Doppler spread of 110 Hz.
+  std::array<float, 2> energies{};
+  for (int i = 0; i < 2 * antennas_; ++i)
+    energies[i % 2] += dsp::inner_product(part(i % 2, i / 2), part(i % 2, i / 2)).real();
+  const float shortfall = std::min(2 * energies[1] / (energies[0] + energies[1]), 1.0F);
+  if (shortfall > least_shortfall && signal_ > noise_ &&
+      1.5F * shortfall * shortfall * signal_ > harmful_share * noise_) {
+    shortfall_ = shortfall;
+  }
+}
+
+// The SNR that would carry as much in every symbol.
+float PuschEstimator::effective_snr() const {
+  float sum = 0;
+  for (int l = 0; l < cell_.symbols_per_subframe(); ++l) {
+    if (l % cell_.symbols_per_slot() == pusch_reference_symbol(cell_)) continue;
+    sum += std::log((signal_ + noise_) / channel(l).noise);
+  }
+  return std::expm1(sum / (cell_.symbols_per_subframe() - 2));
+}
+
+// -1 at the first reference symbol, and 1 at the second.
+float PuschEstimator::time_of(int symbol) const {
+  return 2.0F * (symbol - pusch_reference_symbol(cell_)) / cell_.symbols_per_slot() - 1;
+}
+
+void PuschEstimator::least_squares(const PuschConfig& pusch, Subframe subframe, const ResourceGrid& grid) {
+  const auto reference = std::span(input_).first(m_sc_);
+  for (int slot = 0; slot < 2; ++slot) {
+    sequences_.pusch_reference(slot_number(subframe, slot), pusch.cyclic_shift_field, reference);
+    for (int antenna = 0; antenna < antennas_; ++antenna) {
+      const auto symbol = grid.symbol(antenna, slot * cell_.symbols_per_slot() + pusch_reference_symbol(cell_));
+      const auto h = part(slot, antenna);
+      dsp::multiply_conjugate(symbol.subspan(subcarriers_per_prb * pusch.first_prb[slot].value, m_sc_), reference, h);
+    }
+  }
+}
+
+// It is unambiguous for delays within 5.5 us.
+double PuschEstimator::mean_delay_us() {
+  constexpr int lag = 6;
+  Sample turn;
+  for (int i = 0; i < 2 * antennas_; ++i) {
+    const auto h = part(i / antennas_, i % antennas_);
+    turn += dsp::inner_product(h.subspan(lag), h.first(m_sc_ - lag));
+  }
+  return std::arg(turn) / (radians_per_us * lag);
+}
+
+void PuschEstimator::transform_about(double delay_us) {
+  make_geometric_row(1, radians_per_us * delay_us, std::span(ramp_).first(m_sc_));
+  for (int i = 0; i < 2 * antennas_; ++i) {
+    const auto h = part(i % 2, i / 2);
+    dsp::multiply_conjugate(h, ramp_, h);
+    cosine_transform(h);
+  }
+}
+
+PuschEstimator::Bands PuschEstimator::measure_bands() {
+  const std::array edges = {0, std::max(m_sc_ / 24, 1), std::max(m_sc_ / 8, 2), m_sc_ / 2, 3 * m_sc_ / 4, m_sc_};
+  const auto band = [&](int i) {
+    const int width = edges[i + 1] - edges[i];
+    return Band{energy(edges[i], width), 2 * antennas_ * width};
+  };
+  return {band(0), band(1), band(2), band(3), band(4)};
+}
+
+// Whether there is much beyond the lowest eighth, or enough within it to leave the window if it comes early.
+bool PuschEstimator::has_long_echoes(const Bands& bands) const {
+  constexpr Path early{-transform_reach_us / 12, 1};  // In the middle of the band `near`.
+  const Band far = bands.far + bands.beyond;
+  if (clearly_exceeds(far.mean(), far.bins, bands.last.mean(), bands.last.bins)) return true;
+  const float interference = Window::of(cell_, uplink_window_lead).interference({&early, 1});
+  return interference * bands.near.energy > harmful_share * bands.last.mean() * 2 * antennas_ * m_sc_;
+}
+
+// To the PUCCH, a path 5.6 us off is on another user's cyclic shift. So the first strong path should come on time as
+// far as the window allows, and never much off it, even if a weak one then misses the window.
+std::optional<PuschEstimator::Echoes> PuschEstimator::find_echoes() {
+  constexpr float pucch_reach_us = 3;
+  for (int i = 0; i < 2 * antennas_; ++i) finder_.add(part(i % 2, i / 2));
+  const PathFinder::Paths paths = finder_.take_paths(1);
+  if (paths.empty()) return std::nullopt;
+  const float strongest = std::ranges::max(paths, {}, &Path::power).power;
+  const Path first_strong = *std::ranges::find_if(paths, [&](Path path) { return path.power > strongest / 4; });
+  const float half_span_us = (paths.back().delay_us - paths.front().delay_us) / 2;
+  const float best_us = Window::of(cell_, uplink_window_lead).best_shift_us(as_span(paths), first_strong.delay_us);
+  return Echoes{paths.front().delay_us + half_span_us,
+                std::min(m_sc_ / 8 + static_cast<int>(m_sc_ * half_span_us / transform_reach_us), m_sc_ / 2),
+                std::clamp(best_us, first_strong.delay_us - pucch_reach_us, first_strong.delay_us + pucch_reach_us)};
+}
+
+// The orthonormal DCT-II, from a DFT of the even values followed by the odd ones backward.
+void PuschEstimator::cosine_transform(std::span<Sample> values) {
+  const int m = m_sc_;
+  const std::span<const Sample> w = twiddles_[m / subcarriers_per_prb];
+  const auto input = std::span(input_).first(m);
+  const std::span<Sample> spectrum = output_;
+  copy_spaced(&values[0], 2, m / 2, &input[0], 1);
+  copy_spaced(&values[1], 2, m / 2, &input[m - 1], -1);
+  dft_.transform(input, spectrum);
+  const auto mirrored = input.subspan(1);
+  copy_spaced(&spectrum[m - 1], -1, m - 1, mirrored.data(), 1);
+  input[0] = (std::numbers::sqrt2_v<float> - 1) * spectrum[0];
+  dsp::multiply_conjugate(input, w, input);
+  multiply_rows(w, spectrum, values);
+  add_scaled_row(input, 1, values);
+}
+
+// Reads only the lower half. The spectrum is written backward, so that the forward DFT inverts it.
+void PuschEstimator::inverse_cosine_transform(std::span<Sample> values) {
+  const int m = m_sc_;
+  const std::span<const Sample> w = twiddles_[m / subcarriers_per_prb];
+  const auto spectrum = std::span(input_).first(m);
+  const std::span<Sample> output = output_;
+  const auto lower = values.first(m / 2);
+  dsp::multiply_conjugate(lower, w, output);
+  multiply_rows(lower, w, spectrum);
+  copy_spaced(&output[1], 1, m / 2 - 1, &spectrum[m - 1], -1);
+  spectrum[0] *= std::numbers::sqrt2_v<float>;
+  spectrum[m / 2] = 0;
+  dft_.transform(spectrum, output);
+  copy_spaced(&output[0], 1, m / 2, &values[0], 2);
+  copy_spaced(&output[m - 1], -1, m / 2, &values[1], 2);
+}
+
+float PuschEstimator::energy(int first, int count) {
+  float sum = 0;
+  for (int i = 0; i < 2 * antennas_; ++i) {
+    const auto bins = part(i % 2, i / 2).subspan(first, count);
+    sum += dsp::inner_product(bins, bins).real();
+  }
+  return sum;
+}
+
+// A frequency error turns the whole channel alike. Without it, the difference of a static channel is only noise.
+// But where fading has left the slots little in common, the turn between them is mere chance.
+void PuschEstimator::separate_mean_and_slope(int signal_bins, float signal_energy, float noise) {
+  constexpr float chance_coherence = 0.5F;
+  constexpr float sure_coherence = 0.9F;
+  Sample product;
+  for (int antenna = 0; antenna < antennas_; ++antenna) {
+    product += dsp::inner_product(part(1, antenna).first(signal_bins), part(0, antenna).first(signal_bins));
+  }
+  turn_ = std::arg(product);
+  const float unexplained = signal_energy / 2 - std::abs(product);
+  const float coherence = std::abs(product) / (std::abs(product) + unexplained);
+  const int bins = antennas_ * signal_bins;
+  if (coherence < sure_coherence && clearly_exceeds(unexplained / bins, bins, noise, antennas_ * m_sc_)) {
+    turn_ *= std::max(coherence - chance_coherence, 0.0F) / (sure_coherence - chance_coherence);
+  }
+  const Sample half_turn = std::polar(0.5F, turn_ / 2);
+  for (int antenna = 0; antenna < antennas_; ++antenna) {
+    const auto first = part(0, antenna).first(m_sc_ / 2);
+    const auto second = part(1, antenna).first(m_sc_ / 2);
+    scale_row(second, std::conj(half_turn), second);
+    add_scaled_row(first, -half_turn, second);
+    scale_row(first, 2.0F * half_turn, first);
+    add_scaled_row(second, 1, first);
+  }
+}
+
+// Leaves a part as values over frequency, with its delay back on. Returns the share of the noise that is still in it.
+float PuschEstimator::smooth(int which, float noise) {
+  const SignalView bins = parts_[which].view().slice(0, m_sc_ / 2);
+  const float kept = shrink_coefficients(bins, noise, which == 0 || hopping_);
+  for (int antenna = 0; antenna < antennas_; ++antenna) {
+    const auto h = part(which, antenna);
+    if (kept == 0) {
+      std::ranges::fill(h, Sample{});
+    } else {
+      inverse_cosine_transform(h);
+      multiply_rows(h, ramp_, h);
+    }
+  }
+  return kept / m_sc_;
+}
+
+}  // namespace lte_relay::phy

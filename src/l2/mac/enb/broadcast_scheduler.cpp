@@ -1,0 +1,83 @@
+#include "l2/mac/enb/broadcast_scheduler.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace lte_relay::mac {
+namespace {
+
+constexpr int value_tags = 32;
+
+// A Paging message with systemInfoModification and nothing else.
+constexpr std::array<Byte, 1> modification_notice = {0b0'0100'000};
+
+// TS 36.304 7.2, for one paging occasion in each frame.
+bool is_paging_occasion(const Cell& cell, Subframe subframe) { return subframe.index() == (cell.is_tdd() ? 0 : 9); }
+
+}  // namespace
+
+bool repeats_system_information(Subframe subframe) {
+  constexpr int sib1_period = 80;
+  return subframe.index() == broadcast_subframe &&
+         floor_mod(subframe.count, sib1_period) >= BroadcastScheduler::reading_time;
+}
+
+Subframe next_modification(Subframe now) {
+  const Subframe paged = now + BroadcastScheduler::paging_time;
+  return paged + floor_mod(-paged.count, rrc::modification_period);
+}
+
+BroadcastScheduler::BroadcastScheduler(const CellPlan& plan, DownlinkResources& resources)
+    : plan_(plan), resources_(resources) {
+  put_on_air(plan.information);
+}
+
+void BroadcastScheduler::put_on_air(const rrc::SystemInformation& information) {
+  on_air_ = information;
+  replace(rrc::encode_sib1(information), rrc::encode_si_message(information));
+}
+
+void BroadcastScheduler::replace(std::vector<Byte> sib1, std::vector<Byte> si_message) {
+  sib1_ = std::move(sib1);
+  si_message_ = std::move(si_message);
+}
+
+Subframe BroadcastScheduler::change(rrc::SystemInformation information, Subframe now) {
+  information.value_tag = on_air_.value_tag;
+  if (information == on_air_) {
+    coming_.reset();
+    return now;
+  }
+  information.value_tag = (information.value_tag + 1) % value_tags;
+  coming_ = Change{information, coming_ ? coming_->at : next_modification(now)};
+  return coming_->at;
+}
+
+void BroadcastScheduler::send() {
+  const Subframe now = resources_.subframe();
+  std::span<const Byte> paging = std::exchange(paging_, {});
+  if (coming_ && now >= coming_->at) put_on_air(std::exchange(coming_, std::nullopt)->information);
+  if (!plan_.cell().has_downlink(now)) return;
+
+  if (now.index() == broadcast_subframe) send_system_information(now);
+  const bool notifies =
+      coming_ && coming_->at - now <= rrc::modification_period && is_paging_occasion(plan_.cell(), now);
+  if (notifies && paging.empty()) paging = modification_notice;
+  if (!plan_.is_mbsfn(now)) send_common(p_rnti, paging);
+}
+
+void BroadcastScheduler::send_system_information(Subframe now) {
+  if (now.sfn() % 2 == 0) {
+    send_common(si_rnti, sib1_);
+  } else if (now.sfn() % on_air_.si_period_frames * 10 + broadcast_subframe < on_air_.si_window) {
+    send_common(si_rnti, si_message_);
+  }
+}
+
+void BroadcastScheduler::send_common(Rnti rnti, std::span<const Byte> message) {
+  if (message.empty()) return;
+  const std::span<Byte> block = resources_.add_common(rnti, static_cast<int>(message.size()));
+  if (!block.empty()) std::ranges::copy(message, block.begin());
+}
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,58 @@
+// The order in which a subframe's DCIs and PRBs are given out.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "l1/procedures/candidates.hpp"
+#include "l2/mac/enb/user.hpp"
+
+namespace lte_relay::mac {
+
+/// A user's wish for one assignment or grant.
+struct Claim {
+  User* user = nullptr;
+  Subframe subframe;  ///< Of the PDSCH or PUSCH.
+  int bytes = 0;
+  bool signalling = false;
+  bool retransmission = false;
+  int waited = 0;                                  ///< Subframes since the user first went without, in this direction.
+  double priority = 0;                             ///< By proportional fairness.
+  std::optional<procedures::Candidate> candidate;  ///< Where its DCI goes.
+};
+using Claims = std::vector<Claim>;
+
+/// Shares a subframe's control channels between assignments and grants.
+///
+/// In each direction signalling comes first, then retransmissions, users that have waited long, relays on Un, whose
+/// subframes are few, and the rest by proportional fairness. After signalling the two directions take turns.
+class DciArbiter {
+ public:
+  /// Takes a place for a claim's DCI, if there is one.
+  using Place = std::function<std::optional<procedures::Candidate>(const Claim&)>;
+
+  explicit DciArbiter(int max_users) { queue_.reserve(3 * max_users); }
+
+  /// Leaves the claims that got a place, by subframe, and within one in the order in which they choose their PRBs.
+  void place(const Cell& cell, Claims& grants, const Place& place_grant, Claims& assignments,
+             const Place& place_assignment);
+
+ private:
+  struct Entry {
+    Claim* claim = nullptr;
+    bool downlink = false;
+    int turn = 0;  // Its rank among the claims on the same PDSCH or PUSCH subframe.
+  };
+
+  void enqueue(Claims& claims, bool downlink);
+
+  std::vector<Entry> queue_;
+  bool downlink_leads_ = false;  // Grants have fewer subframes to go in, so they lead unless that shut assignments out.
+};
+
+/// How many of `claims`, which begin with the one being served, share the PRBs that are free now.
+int sharers(std::span<const Claim> claims);
+
+}  // namespace lte_relay::mac

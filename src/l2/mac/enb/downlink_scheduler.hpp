@@ -1,0 +1,50 @@
+// Downlink assignments and their asynchronous HARQ (TS 36.321 5.3).
+#pragma once
+
+#include <vector>
+
+#include "l2/mac/enb/assignment_fit.hpp"
+#include "l2/mac/enb/cell_client.hpp"
+#include "l2/mac/enb/dci_arbiter.hpp"
+#include "l2/mac/enb/downlink_resources.hpp"
+#include "l2/mac/enb/pucch_layout.hpp"
+#include "l2/mac/enb/user.hpp"
+
+namespace lte_relay::mac {
+
+class DownlinkScheduler {
+ public:
+  DownlinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
+      : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
+    claims_.reserve(plan.scheduler.max_users);
+  }
+
+  /// The claims on the subframe that `resources` holds, which has none if it is `withheld`.
+  Claims& gather_claims(bool withheld, CellClient& client);
+  [[nodiscard]] std::optional<procedures::Candidate> place_dci(const Claim& claim);
+
+  /// Adds the assignments of the claims that a DciArbiter has left.
+  void send_assignments(CellClient& client);
+
+  /// Takes a user's answer to the assignments that `subframe` acknowledges.
+  void take_feedback(User& user, Subframe subframe, const procedures::AckReport& report, bool on_pucch,
+                     CellClient& client) const;
+
+ private:
+  [[nodiscard]] bool may_serve(const User& user) const;
+  [[nodiscard]] DownlinkProcess* next_process(User& user, bool retransmission) const;
+  [[nodiscard]] procedures::Assignment assignment_for(const User& user, const procedures::Candidate& candidate) const;
+  [[nodiscard]] bool feedback_is_clear(const User& user, const procedures::Candidate& candidate) const;
+  [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t claim) const;
+  [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers);
+  void begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt, CellClient& client) const;
+  void assign(std::size_t claim, const Fit& fit, CellClient& client);
+
+  const CellPlan& plan_;
+  const PucchLayout& pucch_;
+  Users& users_;
+  DownlinkResources& resources_;
+  Claims claims_;
+};
+
+}  // namespace lte_relay::mac

@@ -1,0 +1,79 @@
+// SIB1, SIB2, SIB3 and SIB13 (TS 36.331 6.2.2, 6.3.1).
+#pragma once
+
+#include <bitset>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/containers.hpp"
+#include "l1/phy/common/cell_config.hpp"
+
+namespace lte_relay::rrc {
+
+/// Subframes of a cell by their count modulo 40.
+using SubframeSet = std::bitset<40>;
+inline bool contains(const SubframeSet& set, Subframe subframe) { return set[floor_mod(subframe.count, 40)]; }
+
+/// RACH-ConfigCommon (TS 36.321 5.1.1).
+struct RachConfig {
+  int contention_preambles = 52;  ///< Those above are for assigning.
+  int max_attempts = 10;
+  int response_window = 10;   ///< In subframes.
+  int contention_timer = 64;  ///< In subframes.
+  int max_msg3_transmissions = 8;
+  bool operator==(const RachConfig&) const = default;
+};
+
+/// PLMN-IdentityInfo. The codes have four bits for each digit.
+struct Plmn {
+  int mcc = 0x001;
+  int mnc = 0x01;
+  int mnc_digits = 2;
+  bool reserved = false;  ///< For the operator's use.
+  bool operator==(const Plmn&) const = default;
+};
+
+/// The network that a cell belongs to, and when it pages (TS 36.304 7.1). Ours is the test network 001-01.
+struct NetworkIdentity {
+  BoundedVector<Plmn, 6> plmns = {Plmn{}};
+  int tracking_area = 1;
+  int paging_cycle_frames = 32;
+  int paging_density = 2;  ///< nB, as its place in the list from fourT on.
+  bool operator==(const NetworkIdentity&) const = default;
+};
+
+/// The part of a cell's system information that we use.
+struct SystemInformation {
+  phy::CellConfig config;  ///< Its cell comes from search and the MIB, but for the TDD settings.
+  NetworkIdentity network;
+  std::uint32_t cell_identity = 0;
+  int band = 7;
+  std::optional<int> uplink_earfcn;  ///< ul-CarrierFreq, where the uplink is not at the band's usual spacing.
+  int si_period_frames = 8;          ///< Of the first SI message, which holds SIB2.
+  int si_window = 40;                ///< In subframes.
+  int value_tag = 0;                 ///< Counts the changes, modulo 32.
+  RachConfig rach;
+  bool enable_64qam = false;
+  SubframeSet mbsfn;
+  int mbsfn_control_symbols = 2;
+
+  bool operator==(const SystemInformation&) const = default;
+};
+
+/// System information changes only where the count of subframes is a multiple of this (TS 36.331 5.2.1.3). It is the
+/// period of our cells, two paging cycles, and divides that of any other.
+inline constexpr int modification_period = 640;
+
+std::vector<Byte> encode_sib1(const SystemInformation& information);
+
+/// The one SI message: SIB2, SIB3, and SIB13 if there are MBSFN subframes, as a stock UE ignores them without it.
+std::vector<Byte> encode_si_message(const SystemInformation& information);
+
+enum class SibKind { other, sib1, sib2 };
+
+/// Takes what a BCCH-DL-SCH message says into `information`. A malformed message changes nothing and is `other`.
+SibKind read_system_information(std::span<const Byte> message, SystemInformation& information);
+
+}  // namespace lte_relay::rrc

@@ -1,0 +1,94 @@
+// Donor, relays and UEs in lock-step, over simulated air.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "lab/network/delay_meter.hpp"
+#include "lab/traffic/checked_traffic.hpp"
+#include "node/stations.hpp"
+#include "settings/sim.hpp"
+
+namespace lte_relay::sim {
+
+/// What Options::record writes.
+inline constexpr std::array<std::string_view, 3> recording_names = {"donor-downlink", "relay-downlink", "relay-uplink"};
+
+struct Options {
+  std::uint64_t seed = 1;
+  EventSink events;                             ///< Gets every node's StateEvents, and the PduEvents of the cells.
+  std::optional<std::filesystem::path> record;  ///< A folder for what the donor and the first relay send.
+  Subframe first_subframe{};                    ///< The donor's.
+  node::Faults donor_faults;
+  node::Faults relay_faults;
+  Workers* workers = nullptr;   ///< For every node in turn. They change no result.
+  bool measures_delays = true;  ///< Which allocates for each packet under way.
+
+  /// Called as each node is made, with its name: what it is to use in place of a radio, and its environment to change.
+  std::function<radio::Radio&(std::string_view node, radio::Radio&)> wrap_radio;
+  std::function<void(node::Environment&)> adjust;
+};
+
+/// Traffic in one direction. Corrupt packets count from the start, all else from when the last UE attached.
+struct Flow : traffic::FlowCounters {
+  double mbps = 0;
+};
+
+/// The far end of a flow: a UE, or a relay that has none.
+struct EndResult {
+  std::string name;
+  Flow downlink;
+  Flow uplink;
+};
+
+/// A link from a cell to a node that it serves now, counted from that node's random access.
+struct LinkResult {
+  std::string cell;
+  std::string user;
+  mac::LinkCounters counters;
+  bool backhaul = false;  ///< The user is a relay.
+  bool in_band_backhaul = false;
+};
+
+struct Result {
+  double air_time_s = 0;
+  std::optional<double> attached_s;  ///< When the last UE attached.
+  Flow downlink;
+  Flow uplink;
+  std::optional<Delays> downlink_delays;  ///< Of the packets that were offered after `attached_s`.
+  std::optional<Delays> uplink_delays;
+  std::int64_t half_duplex_violations = 0;
+  std::int64_t dropped_packets = 0;
+  std::vector<EndResult> ends;
+  std::vector<LinkResult> links;
+};
+
+class Simulation {
+ public:
+  Simulation(const NetworkSettings& network, const SimSettings& settings, Options options = {});
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+  ~Simulation();
+
+  /// Runs on until this much air time has passed since the start, or until a stop is requested.
+  void run_until(double seconds, const std::stop_token& stop = {});
+
+  [[nodiscard]] Result result() const;
+
+  /// "donor", "relay" or "ue1", for example.
+  [[nodiscard]] node::Station& station(std::string_view name);
+
+  /// Ends the simulation, and every node but this one, for the caller to step.
+  node::Station& keep_only(std::string_view name);
+
+ private:
+  struct World;
+  std::unique_ptr<World> world_;
+};
+
+}  // namespace lte_relay::sim

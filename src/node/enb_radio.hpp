@@ -1,0 +1,68 @@
+// An eNB entity and its scheduler on a radio.
+#pragma once
+
+#include "frontend/receive_stream.hpp"
+#include "frontend/transmit_stream.hpp"
+#include "l1/enb/downlink_transmitter.hpp"
+#include "l1/enb/uplink_receiver.hpp"
+#include "l2/mac/enb/scheduler.hpp"
+#include "node/deadlines.hpp"
+#include "node/stations.hpp"
+
+namespace lte_relay::node {
+
+/// Whoever owns it keeps its time: `start` is always when that downlink subframe begins at the antenna.
+/// A step is fetch(n), hear(), decide(), schedule(n + 4), prepare() and send(). hear() and send() are jobs, which touch
+/// nothing outside but the radio's transmitter.
+class EnbRadio {
+ public:
+  /// The gates may be null. They, the radio and the environment outlive the runner.
+  EnbRadio(radio::Radio& radio, const mac::CellPlan& plan, int antennas, const Environment& environment,
+           frontend::HalfDuplexGate* downlink_gate = nullptr, const frontend::HalfDuplexGate* uplink_gate = nullptr);
+
+  [[nodiscard]] mac::Scheduler& scheduler() { return scheduler_; }
+  [[nodiscard]] const mac::CellPlan& plan() const { return scheduler_.plan(); }
+
+  /// How far above the radio's centres the two carriers lie.
+  void set_carrier_offsets(double downlink_hz, double uplink_hz);
+
+  /// fetch() reads no sample after this time.
+  [[nodiscard]] Ticks ready_at(Ticks start) const { return uplink_.ready_at(start - plan().cell().uplink_offset()); }
+
+  [[nodiscard]] Ticks time_left(Ticks start) const { return node::time_left(radio_, start); }
+
+  /// Waits for the samples. False when the radio's stream has ended.
+  [[nodiscard]] bool fetch(Subframe subframe, Ticks start);
+  void hear(const Effort& effort);
+  void decide(mac::CellClient& client);
+
+  void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);
+
+  /// Has the client fill the blocks of that subframe.
+  void prepare(Ticks start, mac::CellClient& client);
+
+  /// Leaves a late subframe out. Returns the time that is left to its deadline.
+  Ticks send();
+
+ private:
+  void report(const enb::DownlinkSchedule& schedule, Ticks start) const;
+
+  const radio::Radio& radio_;
+  const Environment& environment_;
+  mac::Scheduler scheduler_;
+  enb::DownlinkTransmitter transmitter_;
+  enb::UplinkReceiver receiver_;
+  frontend::TransmitStream downlink_;
+  frontend::ReceiveStream uplink_;
+  Signal to_send_;
+  Signal received_;
+
+  // From one part of a step to the next.
+  Ticks fetched_start_{};
+  const enb::UplinkSchedule* expected_ = nullptr;
+  enb::UplinkReport heard_;
+  Ticks prepared_start_{};
+  const enb::DownlinkSchedule* prepared_ = nullptr;  // Null in an uplink subframe.
+};
+
+}  // namespace lte_relay::node

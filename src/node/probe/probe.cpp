@@ -1,0 +1,120 @@
+#include "node/probe/probe.hpp"
+
+#include <algorithm>
+
+#include "l1/procedures/pdsch_for.hpp"
+#include "l1/ue/downlink_receiver.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+constexpr int most_ends = 2;  // Of the ports, and of the antennas, whose paths are shown.
+
+void begin_glimpse(const Cell& cell, std::span<const Sample> samples, const phy::Constellation* constellation,
+                   ReceiverSnapshot& glimpse) {
+  glimpse.cell = cell;
+  samples = samples.first(std::min(samples.size(), glimpse.samples.capacity()));
+  glimpse.samples.assign(samples.data(), samples.data() + samples.size());
+  glimpse.constellation.points.clear();
+  if (constellation != nullptr) glimpse.constellation = *constellation;
+  glimpse.paths.clear();
+  glimpse.first_subcarrier = 0;
+  glimpse.subcarrier_step = (cell.subcarriers() - 1) / decltype(ReceiverSnapshot::Path::gains)::static_capacity + 1;
+}
+
+void add_path(int port, int antenna, std::span<const Sample> gains, ReceiverSnapshot& glimpse) {
+  ReceiverSnapshot::Path& path = glimpse.paths.emplace_back(ReceiverSnapshot::Path{port, antenna});
+  for (std::size_t k = 0; k < gains.size(); k += glimpse.subcarrier_step) path.gains.push_back(gains[k]);
+}
+
+void add_dci(const procedures::Connection* connection, const procedures::Candidate& candidate,
+             const std::optional<phy::PdschConfig>& pdsch, DownlinkLayout& layout) {
+  if (layout.dcis.size() == layout.dcis.capacity()) return;
+  layout.dcis.push_back({connection != nullptr ? std::optional(*connection) : std::nullopt, candidate, pdsch});
+}
+
+}  // namespace
+
+bool Probe::Patience::settles_for(bool best, bool good) {
+  constexpr int period = Timeline::length;
+  if (!best && ++passed_over_ < (good ? period : 3 * period)) return false;
+  passed_over_ = 0;
+  return true;
+}
+
+void Probe::show(const Station& station, Ticks now) {
+  overview.post([&](Overview& out) { out = {now, station.status(), timeline.window()}; });
+}
+
+void Probe::show_link(ue::Ue& entity, ConstSignalView samples) {
+  if (!link.is_empty()) return;
+  const std::optional<ue::HeardCell> heard = entity.receiver().heard();
+  if (!heard) return;
+  const ue::DownlinkContents contents = entity.receiver().contents();
+  const bool has_data = contents.constellation != nullptr;
+  const bool has_own_data =
+      has_data && std::ranges::any_of(contents.dcis, [](const auto& dci) { return dci.connection >= 0 && dci.pdsch; });
+  if (!link_patience_.settles_for(entity.oldest_connection() != nullptr ? has_own_data : has_data, has_data)) return;
+
+  link.post([&](LinkView& view) {
+    const Cell& cell = heard->config.cell;
+    DownlinkLayout& layout = view.layout;
+    layout.config = heard->config;
+    layout.format = contents.format;
+    layout.symbols =
+        contents.has_control_region ? SymbolRange{0, cell.downlink_symbols(heard->subframe)} : heard->symbols;
+    layout.dcis.clear();
+    for (const ue::ReceivedDci& dci : contents.dcis)
+      add_dci(entity.connection(dci.rnti), dci.candidate, dci.pdsch, layout);
+
+    const int begin = cell.symbol_start(heard->symbols.begin);
+    begin_glimpse(cell, samples[0].subspan(begin, cell.symbol_start(heard->symbols.end) - begin),
+                  contents.constellation, view.glimpse);
+    for (int port = 0; heard->has_crs && port < std::min(heard->estimate.ports, most_ends); ++port) {
+      for (int antenna = 0; antenna < std::min(heard->estimate.antennas(), most_ends); ++antenna) {
+        add_path(port, antenna, heard->estimate.centre(port, antenna).first(cell.subcarriers()), view.glimpse);
+      }
+    }
+  });
+}
+
+void Probe::show_cell(const mac::CellPlan& plan, const enb::DownlinkSchedule& schedule) {
+  timeline.note_cell(plan, schedule);
+  if (!cell_downlink.is_empty()) return;
+  const auto has_data = [](const enb::ScheduledDci& entry) { return entry.dci.is_assignment(); };
+  const auto is_for_user = [&](const enb::ScheduledDci& entry) {
+    return has_data(entry) && entry.connection != nullptr;
+  };
+  if (!downlink_patience_.settles_for(std::ranges::any_of(schedule.dcis, is_for_user),
+                                      std::ranges::any_of(schedule.dcis, has_data))) {
+    return;
+  }
+  cell_downlink.post([&](DownlinkLayout& layout) {
+    layout.config = plan.config();
+    layout.format = schedule.format;
+    layout.symbols = {0, plan.cell().downlink_symbols(schedule.format.subframe)};
+    layout.dcis.clear();
+    for (const auto& [rnti, connection, dci, candidate, blocks] : schedule.dcis) {
+      add_dci(connection, candidate,
+              procedures::pdsch_for(plan.config(), schedule.format, rnti, connection, dci, candidate), layout);
+    }
+  });
+}
+
+void Probe::show_cell(const Cell& cell, const enb::UplinkReceiver& receiver, ConstSignalView samples) {
+  if (!cell_uplink.is_empty()) return;
+  const std::optional<enb::HeardPusch> pusch = receiver.last_pusch();
+  if (!uplink_patience_.settles_for(pusch.has_value(), false)) return;
+  cell_uplink.post([&](ReceiverSnapshot& glimpse) {
+    // Our own transmitter may have spoilt the first symbol and the last.
+    const int begin = cell.symbol_start(1);
+    begin_glimpse(cell, samples[0].subspan(begin, cell.symbol_start(cell.symbols_per_subframe() - 1) - begin),
+                  pusch ? pusch->constellation : nullptr, glimpse);
+    if (!pusch) return;
+    glimpse.first_subcarrier = subcarriers_per_prb * pusch->first_prb.value;
+    for (int antenna = 0; antenna < pusch->channel.channels(); ++antenna)
+      add_path(0, antenna, pusch->channel[antenna], glimpse);
+  });
+}
+
+}  // namespace lte_relay::node

@@ -1,0 +1,215 @@
+#include "node/ue_radio.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "core/errors.hpp"
+#include "dsp/mixer.hpp"
+#include "l1/procedures/candidates.hpp"
+#include "l1/un/rpdcch/map.hpp"
+#include "node/probe/probe.hpp"
+
+namespace lte_relay::node {
+namespace {
+
+// A subframe that lacks no more than this of its first cyclic prefix is whole.
+constexpr Ticks missing_prefix = 96 * basic_time_unit;
+
+ue::UeOptions fitted(ue::UeOptions options, const radio::Radio& radio, const Cell& cell) {
+  if (!frontend::holds_band(radio.sample_rate_hz(), cell)) {
+    throw JobError(fmt::format("cell {} is {} PRB wide, which {:g} Msps cannot hold: set the radio to {:g} Msps",
+                               cell.pci.value, cell.prb, radio.sample_rate_hz() / 1e6, cell.sample_rate_hz() / 1e6));
+  }
+  options.antennas = std::min({options.antennas, radio.receive_channels(), max_antennas});
+  return options;
+}
+
+radio::Radio& sender(radio::Radio& radio, const UeRadioOptions& options) {
+  return options.uplink_radio != nullptr ? *options.uplink_radio : radio;
+}
+
+// Leaves zeros where the samples were.
+void move_earlier(std::span<Sample> samples, int count) {
+  if (count > 0) std::fill(std::shift_left(samples.begin(), samples.end(), count), samples.end(), Sample{});
+  if (count < 0) std::fill(samples.begin(), std::shift_right(samples.begin(), samples.end(), -count), Sample{});
+}
+
+}  // namespace
+
+UeRadio::UeRadio(radio::Radio& radio, const ue::Acquisition& acquisition, const phy::CellConfig& config,
+                 const UeRadioOptions& options)
+    : sender_(sender(radio, options)),
+      probe_(options.probe),
+      entity_(config, fitted(options.ue, radio, config.cell), with_probe(options.events)),
+      tracker_(acquisition),
+      downlink_(radio, config.cell, options.downlink_gate, acquisition.cfo_hz),
+      uplink_(sender(radio, options), config.cell, options.uplink_gate),
+      received_(fitted(options.ue, radio, config.cell).antennas, config.cell.samples_per_subframe()),
+      to_send_(std::clamp(sender(radio, options).transmit_channels(), 1, 2), config.cell.samples_per_subframe()),
+      uplink_carrier_ratio_(options.uplink_carrier_ratio),
+      with_tones_(probe_ != nullptr ? 1 : 0, received_.length()),
+      lock_monitor_(config.cell),
+      sfn_check_(config.cell),
+      frames_per_sfn_check_(options.frames_per_sfn_check) {
+  for (int antenna = 0; antenna < received_.channels(); ++antenna)
+    tone_cancellers_.emplace_back(config.cell.fft_size());
+  const Ticks earliest = to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()) - missing_prefix;
+  next_ = acquisition.subframe + (earliest - acquisition.arrival) / subframe_duration - 2;
+  while (arrival(next_) < earliest) ++next_;
+}
+
+EventSink UeRadio::with_probe(const EventSink& events) {
+  if (probe_ == nullptr) return events;
+  return [this, events](const Event& event) {
+    if (const auto* received = std::get_if<PdschEvent>(&event)) probe_->timeline.note_link(*received);
+    if (const auto* sent = std::get_if<PuschEvent>(&event); sent != nullptr && entity_.oldest_connection() != nullptr) {
+      probe_->timeline.note_link(*sent, {entity_.config().cell, *entity_.oldest_connection()});
+    }
+    if (events) events(event);
+  };
+}
+
+std::optional<UsedCell> UeRadio::used_cell() const {
+  const procedures::Connection* connection = entity_.oldest_connection();
+  if (connection == nullptr) return std::nullopt;
+  const ue::UeCounters& counted = entity_.counters();
+  return UsedCell{entity_.config().cell.pci,
+                  connection->rnti,
+                  {.downlink = {.blocks = counted.blocks_received + counted.blocks_failed,
+                                .first_failures = counted.blocks_failed,
+                                .bytes = counted.bytes_received,
+                                .mcs = counted.downlink_mcs,
+                                .sinr_db = counted.sinr_db},
+                   .uplink = {.blocks = counted.blocks_sent + counted.retransmissions,
+                              .first_failures = counted.retransmissions,
+                              .bytes = counted.bytes_sent,
+                              .mcs = counted.uplink_mcs}}};
+}
+
+Ticks UeRadio::departure(Subframe subframe) const {
+  return arrival(subframe) - timing_advance_ - entity_.config().cell.uplink_offset();
+}
+
+bool UeRadio::receive() {
+  if (!fetch()) return false;
+  hear({});
+  return true;
+}
+
+void UeRadio::hear(const Effort& effort) {
+  const Subframe subframe = std::exchange(next_, next_ + 1);
+  step_.reset();
+  if (probe_ != nullptr) probe_->timeline.note_link(subframe, entity_.config().cell, entity_.oldest_connection());
+  if (!effort.listens) {
+    tracker_.excuse_subframe();
+    return;
+  }
+  const std::optional<ue::Pilots> pilots = pilots_in(subframe);
+  // In an MBSFN subframe that is not known as one, a wrong lock can look better than the right one.
+  const procedures::Connection* connection = entity_.oldest_connection();
+  const bool on_un = connection != nullptr && connection->un && entity_.tdd_known();
+  const bool checks_lock = pilots && (on_un || !entity_.may_be_mbsfn(subframe));
+  phy::SampleTiming timing = timing_of(subframe);
+  ConstSignalView shown = received_.view();
+  if (entity_.listens(subframe)) {
+    shown = read(subframe);
+    if (checks_lock) timing = check_lock(*pilots);
+    antenna_balance_.apply(received_.view());
+    check_sfn(subframe);
+  }
+  if (frames_ahead_ != 0) return;
+  if (const auto error = entity_.receive(subframe, received_.view(), timing, effort.decoding)) {
+    tracker_.update(subframe, *error);
+    if (checks_lock) lock_monitor_.note(*error);
+    subframes_missed_ = tracker_.last_heard() == subframe ? 0 : subframes_missed_ + (pilots ? 1 : 0);
+  }
+  if (probe_ != nullptr) probe_->show_link(entity_, shown);
+}
+
+std::optional<ue::Pilots> UeRadio::pilots_in(Subframe subframe) const {
+  const Cell& cell = entity_.config().cell;
+  if (!entity_.listens(subframe)) return std::nullopt;
+  const procedures::Connection* connection = entity_.oldest_connection();
+  if (connection == nullptr || !connection->un || !entity_.tdd_known()) {
+    if (cell.kind(subframe) != SubframeKind::downlink || entity_.is_mbsfn(subframe)) return std::nullopt;
+    return ue::Pilots{subframe, {0, cell.symbols_per_subframe()}};
+  }
+  const un::UnConfig& un = *connection->un;
+  if (!un.plan.is_downlink(subframe)) return std::nullopt;
+  if (!un.donor_mbsfn && !entity_.is_mbsfn(subframe)) return ue::Pilots{subframe, un.symbols()};
+  if (un.rpdcch.reference != un::RpdcchReference::dmrs) return std::nullopt;
+  return ue::Pilots{subframe, un.symbols(),
+                    un::rpdcch_dmrs(un::rpdcch_prbs(cell, un.rpdcch, Slot::first), un.time_aligned)};
+}
+
+phy::SampleTiming UeRadio::timing_of(Subframe subframe) const {
+  const Ticks start = arrival(subframe);
+  return {to_seconds(start - downlink_.nearest_sample(start)) * entity_.config().cell.sample_rate_hz(),
+          tracker_.clock_ppm()};
+}
+
+ConstSignalView UeRadio::read(Subframe subframe) {
+  downlink_.set_carrier_offset(tracker_.cfo_hz(subframe));
+  std::ignore = downlink_.read(arrival(subframe), received_.view());
+  const bool keeps_copy = probe_ != nullptr && !tone_cancellers_[0].tones().empty();
+  if (keeps_copy) std::ranges::copy(received_[0], with_tones_[0].begin());
+  for (int antenna = 0; antenna < received_.channels(); ++antenna) tone_cancellers_[antenna].cancel(received_[antenna]);
+  return keeps_copy ? with_tones_.view() : received_.view();
+}
+
+phy::SampleTiming UeRadio::check_lock(const ue::Pilots& pilots) {
+  const Cell& cell = entity_.config().cell;
+  const Subframe subframe = pilots.subframe;
+  const ue::PrefixCorrelation prefixes = antenna_balance_.measure(cell, received_.view(), pilots.symbols);
+  step_ = lock_monitor_.check({received_[antenna_balance_.best()], timing_of(subframe), pilots}, prefixes);
+  if (!step_) return timing_of(subframe);
+
+  const Ticks was_cut_at = downlink_.nearest_sample(arrival(subframe));
+  tracker_.jump(subframe, *step_);
+  for (int antenna = 0; antenna < received_.channels(); ++antenna) {
+    move_earlier(received_[antenna], (downlink_.nearest_sample(arrival(subframe)) - was_cut_at) / cell.sample_period());
+    dsp::rotate(received_[antenna], 1, 0, -step_->high_hz / cell.sample_rate_hz(), received_[antenna]);
+  }
+  return timing_of(subframe);
+}
+
+void UeRadio::check_sfn(Subframe subframe) {
+  if (!frames_per_sfn_check_ || frames_ahead_ != 0) return;
+  if (subframe.index() != 0 || subframe.sfn() % *frames_per_sfn_check_ != 0) return;
+  frames_ahead_ = sfn_check_.frames_ahead(subframe, received_[antenna_balance_.best()]).value_or(0);
+}
+
+std::optional<std::string> UeRadio::take_warning() {
+  for (int antenna = 0; antenna < received_.channels(); ++antenna) {
+    if (const auto tones = tone_cancellers_[antenna].tones(); !tones.empty() && !std::exchange(warned_of_tone_, true)) {
+      return fmt::format("a strong tone {:+.1f} kHz from the cell's carrier is being cancelled",
+                         tones.front() * entity_.config().cell.sample_rate_hz() / 1e3);
+    }
+    if (antenna_balance_.gain(antenna) < 1 && !std::exchange(warned_of_antenna_, true)) {
+      return fmt::format("antenna {} carries mostly noise, and is turned down by {:.0f} dB", antenna,
+                         -20 * std::log10(antenna_balance_.gain(antenna)));
+    }
+  }
+  return std::nullopt;
+}
+
+bool UeRadio::transmit(Subframe subframe, ue::Client& client) {
+  entity_.prepare(subframe, client);
+  return send(subframe);
+}
+
+bool UeRadio::send(Subframe subframe) {
+  const auto in_time = [&] { return time_left(subframe) >= Ticks{}; };
+  if (!in_time() || !entity_.transmit(subframe, to_send_.view()) || !in_time()) {
+    uplink_.flush();
+    return false;
+  }
+  uplink_.set_carrier_offset(uplink_carrier_ratio_ * tracker_.cfo_hz(subframe));
+  uplink_.write(departure(subframe), to_send_.view(),
+                entity_.sent_preamble() ? frontend::Content::any : frontend::Content::symbols);
+  return true;
+}
+
+}  // namespace lte_relay::node
