@@ -63,6 +63,7 @@ room(rpdcch IN src/l1/un/rpdcch USES procedures)
 room(ue IN src/l1/ue USES rpdcch TESTS_USE enb)
 room(enb IN src/l1/enb USES rpdcch TESTS_USE ue)
 
+room(security IN src/l3/security USES core OpenSSL::Crypto)
 room(rlc IN src/l2/rlc USES core)
 room(rrc IN src/l3/rrc USES rpdcch TESTS_USE node)
 room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES ue enb rrc TESTS_USE rlc)

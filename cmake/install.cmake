@@ -46,6 +46,7 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME liblte-relay-dev)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The headers and static libraries, for programs that plan, decode or simulate.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(library_needs "lte-relay (= ${PROJECT_VERSION})" libarchive-dev libboost-dev libfftw3-dev libfmt-dev libhwy-dev
-    libliquid-dev libsndfile1-dev libspdlog-dev libuhd-dev libyaml-cpp-dev libzmq3-dev nlohmann-json3-dev pkg-config)
+    libliquid-dev libsndfile1-dev libspdlog-dev libssl-dev libuhd-dev libyaml-cpp-dev libzmq3-dev
+    nlohmann-json3-dev pkg-config)
 list(JOIN library_needs ", " CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS)
 include(CPack)
