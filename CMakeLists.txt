@@ -65,7 +65,8 @@ room(enb IN src/l1/enb USES rpdcch TESTS_USE ue)
 
 room(security IN src/l3/security USES core OpenSSL::Crypto)
 room(rlc IN src/l2/rlc USES core)
-room(rrc IN src/l3/rrc USES rpdcch TESTS_USE node)
+room(per COLD IN src/l3/per USES core)
+room(rrc COLD IN src/l3/rrc USES rpdcch per TESTS_USE node)
 room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES ue enb rrc TESTS_USE rlc)
 
 room(settings COLD IN src/settings USES mac rrc frontend TESTS_USE config)
