@@ -5,10 +5,12 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "l1/phy/common/cell_config.hpp"
 #include "l1/procedures/link_config.hpp"
+#include "l3/per/forward.hpp"
 
 namespace lte_relay::rrc {
 
@@ -17,6 +19,12 @@ using ConnectionRequest = std::array<Byte, 6>;
 
 /// `identity` is the 40-bit randomValue.
 ConnectionRequest encode_connection_request(std::uint64_t identity);
+
+/// With an S-TMSI, `identity` is the MME code above the M-TMSI. `cause` is an enumerator of EstablishmentCause.
+ConnectionRequest encode_connection_request(std::uint64_t identity, bool is_s_tmsi, std::string_view cause);
+
+/// Any UL-CCCH-Message, all of which have this size.
+ConnectionRequest encode_ccch_sdu(const per::Value& message);
 
 /// The 40 bits of its ue-Identity, of either kind.
 std::optional<std::uint64_t> read_connection_request(std::span<const Byte> message);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "l1/procedures/connection.hpp"
+#include "l3/per/forward.hpp"
 
 namespace lte_relay::rrc {
 
@@ -31,6 +32,9 @@ struct RnSubframeConfig {
 
 /// As much of a relay's settings as RRC can say: not a pattern beyond the standard, nor VRBs that no allocation names.
 [[nodiscard]] RnSubframeConfig subframe_config_of(const Cell& cell, const procedures::Connection& connection);
+
+/// Nothing if it names VRBs that the cell lacks, or PUCCH resources of the other duplex mode.
+[[nodiscard]] std::optional<RnSubframeConfig> read_rn_subframe_config(const Cell& cell, per::View field);
 
 struct RnReconfiguration {
   static constexpr int transactions = 4;

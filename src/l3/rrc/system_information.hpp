@@ -9,6 +9,7 @@
 
 #include "core/containers.hpp"
 #include "l1/phy/common/cell_config.hpp"
+#include "l3/per/forward.hpp"
 
 namespace lte_relay::rrc {
 
@@ -44,6 +45,34 @@ struct NetworkIdentity {
   bool operator==(const NetworkIdentity&) const = default;
 };
 
+/// AC-BarringConfig (TS 36.331 5.3.3.11).
+struct AccessBarring {
+  int pass_percent = 0;  ///< ac-BarringFactor.
+  int seconds = 4;       ///< ac-BarringTime.
+  bool operator==(const AccessBarring&) const = default;
+};
+
+/// Who may camp on a cell (TS 36.304 5.2.3.2, 5.3.1), and who may ask it for a connection.
+struct CellAccess {
+  bool barred = false;
+  bool closed_group = false;    ///< csg-Indication.
+  int lowest_level_dbm = -140;  ///< q-RxLevMin. With this one, every cell that can be heard is suitable.
+  std::optional<AccessBarring> signalling;
+  std::optional<AccessBarring> data;
+  bool operator==(const CellAccess&) const = default;
+};
+
+/// UE-TimersAndConstants (TS 36.331 7.3, 7.4). Timers are in milliseconds.
+struct UeTimers {
+  int t300 = 2000;
+  int t301 = 1000;
+  int t310 = 1000;
+  int n310 = 10;
+  int t311 = 10'000;
+  int n311 = 1;
+  bool operator==(const UeTimers&) const = default;
+};
+
 /// The part of a cell's system information that we use.
 struct SystemInformation {
   phy::CellConfig config;  ///< Its cell comes from search and the MIB, but for the TDD settings.
@@ -58,6 +87,10 @@ struct SystemInformation {
   bool enable_64qam = false;
   SubframeSet mbsfn;
   int mbsfn_control_symbols = 2;
+  CellAccess access;
+  std::optional<int> uplink_prb;  ///< ul-Bandwidth. Absent is that of the downlink.
+  UeTimers timers;
+  std::optional<int> time_alignment_timer;  ///< timeAlignmentTimerCommon, in subframes. Absent is infinity.
 
   bool operator==(const SystemInformation&) const = default;
 };
@@ -74,6 +107,14 @@ std::vector<Byte> encode_si_message(const SystemInformation& information);
 enum class SibKind { other, sib1, sib2 };
 
 /// Takes what a BCCH-DL-SCH message says into `information`. A malformed message changes nothing and is `other`.
+/// It allocates, so a receiver in steady state calls it only for bytes that differ from the last.
 SibKind read_system_information(std::span<const Byte> message, SystemInformation& information);
+
+/// The same for one block. A SIB1 of the other duplex mode changes nothing, and gives false.
+[[nodiscard]] bool read_sib1(per::View sib1, SystemInformation& information);
+void read_sib2(per::View sib2, SystemInformation& information);
+
+/// PLMN-Identity.
+void write_plmn(const Plmn& plmn, per::Value& identity);
 
 }  // namespace lte_relay::rrc
