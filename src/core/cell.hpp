@@ -38,6 +38,10 @@ struct Cell {
   PhichConfig phich;
   TddConfig tdd;
 
+  /// Its samples are at three quarters of the standard rate, which 25, 50 and 100 PRB allow. That is a matter of the
+  /// radio alone: nothing on the air differs.
+  bool reduced_rate = false;
+
   bool operator==(const Cell&) const = default;
 
   [[nodiscard]] constexpr bool is_tdd() const { return duplex == Duplex::tdd; }
@@ -46,9 +50,10 @@ struct Cell {
   [[nodiscard]] constexpr int symbols_per_subframe() const { return 2 * symbols_per_slot(); }
 
   /// The transform size of the standard sample rate for this width.
-  [[nodiscard]] constexpr int fft_size() const {
+  [[nodiscard]] constexpr int standard_fft_size() const {
     return prb <= 6 ? 128 : prb <= 15 ? 256 : prb <= 25 ? 512 : prb <= 50 ? 1024 : prb <= 75 ? 1536 : 2048;
   }
+  [[nodiscard]] constexpr int fft_size() const { return standard_fft_size() * (reduced_rate ? 3 : 4) / 4; }
   [[nodiscard]] constexpr int samples_per_subframe() const { return 15 * fft_size(); }
   [[nodiscard]] constexpr double sample_rate_hz() const { return 15e3 * fft_size(); }
   [[nodiscard]] constexpr Ticks sample_period() const { return subframe_duration / samples_per_subframe(); }

@@ -24,6 +24,7 @@ struct LowPass {
 [[nodiscard]] std::vector<float> stop_band_stand_ins(const LowPass& filter, double energy_weight);
 
 /// output[i] is the sum of taps[k] input[i + k], so `input` is longer than `output` by one less than the taps.
+/// The two may overlap if `output` begins no later.
 void correlate(std::span<const Sample> input, std::span<const float> taps, std::span<Sample> output);
 
 namespace plain {

@@ -24,6 +24,19 @@ inline constexpr double passed_offset_hz = 100e3;
   return std::abs(radio_rate_hz - cell.sample_rate_hz()) > 1e-3;
 }
 
+/// The cell with its samples at three quarters of the standard rate, if that is the radio's and spares the resampler.
+[[nodiscard]] inline Cell sampled_for(double radio_rate_hz, Cell cell) {
+  cell.reduced_rate = cell.prb == 25 || cell.prb == 50 || cell.prb == 100;
+  if (needs_resampling(radio_rate_hz, cell)) cell.reduced_rate = false;
+  return cell;
+}
+
+/// A unitary transform of fewer points makes larger samples of the same resource elements. On the air they must not be,
+/// so the streams divide by this on the way out and multiply on the way in.
+[[nodiscard]] inline float transform_gain(const Cell& cell) {
+  return std::sqrt(static_cast<float>(cell.standard_fft_size()) / cell.fft_size());
+}
+
 /// The count of the sample nearest to `time`.
 [[nodiscard]] constexpr SampleCount nearest_count(Ticks time, Ticks sample_period) {
   const Ticks shifted = time + sample_period / 2;

@@ -22,52 +22,63 @@ dsp::LowPass channel_low_pass(const Cell& cell) {
 }
 
 ChannelFilter::ChannelFilter(const Cell& cell, int channels)
-    : cell_(cell), taps_(dsp::least_squares_taps(channel_low_pass(cell))), joint_(channels, 4 * delay()) {}
+    : cell_(cell),
+      taps_(dsp::least_squares_taps(channel_low_pass(cell))),
+      joint_(channels, 4 * delay()),
+      head_(2 * delay()),
+      patch_(2 * delay()) {}
 
-void ChannelFilter::filter(ConstSignalView samples, Content content, SignalView output) {
-  assert(samples.channels() == 0 || samples.length() == output.length());
+void ChannelFilter::filter(SignalView run, Content content, int first) {
   const StageTimer timer(Stage::transmit_filter);
-  const int memory = 2 * delay();
+  const std::size_t memory = 2 * delay();
   for (int channel = 0; channel < joint_.channels(); ++channel) {
-    const auto input = channel < samples.channels() ? samples[channel] : std::span<const Sample>();
-    filter_joint(channel, input, output[channel].first(std::min(memory, output.length())));
-    if (output.length() <= memory) continue;
-    const auto rest = output[channel].subspan(memory);
-    if (input.empty()) {
-      std::ranges::fill(rest, Sample{});
-      continue;
+    const std::span<Sample> output = run[channel];
+    const std::span<const Sample> input = output.subspan(delay());
+    const auto head = std::span(head_).first(std::min(memory, input.size()));
+    filter_joint(channel, input, head);
+    if (input.size() > memory) {
+      std::ranges::copy(input.last(memory), joint_[channel].begin());
+      if (content == Content::symbols) {
+        filter_steps(output, first);
+      } else {
+        const auto rest = output.first(input.size() - memory);
+        dsp::correlate(input, taps_, rest);
+        std::memmove(&output[memory], rest.data(), rest.size_bytes());
+      }
     }
-    if (content == Content::symbols) {
-      filter_steps(input, rest);
-    } else {
-      dsp::correlate(input, taps_, rest);
-    }
-    std::ranges::copy(input.last(memory), joint_[channel].begin());
+    std::ranges::copy(head, output.begin());
   }
 }
 
-// The first outputs, which depend on the last call too. No samples stand for zeros.
-void ChannelFilter::filter_joint(int channel, std::span<const Sample> samples, std::span<Sample> output) {
+void ChannelFilter::filter_silence(SignalView output) {
+  output.clear();
+  for (int channel = 0; channel < joint_.channels(); ++channel) {
+    filter_joint(channel, output[channel], output[channel].first(std::min(2 * delay(), output.length())));
+  }
+}
+
+// The first outputs, which depend on the last call too.
+void ChannelFilter::filter_joint(int channel, std::span<const Sample> input, std::span<Sample> output) {
   const std::span<Sample> joint = joint_[channel];
   const std::size_t memory = joint.size() / 2;
-  if (samples.empty()) {
-    std::ranges::fill(joint.last(memory), Sample{});
-  } else {
-    std::ranges::copy(samples.first(output.size()), joint.last(memory).begin());
-  }
+  std::ranges::copy(input.first(output.size()), joint.last(memory).begin());
   dsp::correlate(joint, taps_, output);
   std::memmove(joint.data(), joint.data() + output.size(), memory * sizeof(Sample));
 }
 
-// Inside a symbol the filter would change nothing, as the subcarriers lie where it is flat. output[i] belongs to
-// samples[i + delay()].
-void ChannelFilter::filter_steps(std::span<const Sample> samples, std::span<Sample> output) const {
-  std::memcpy(output.data(), &samples[delay()], output.size_bytes());
-  const int missing = cell_.samples_per_subframe() - static_cast<int>(samples.size());
+// Inside a symbol the filter would change nothing, as the subcarriers lie where it is flat. Output i is made of the
+// inputs from i - 2 delay() to i. Steps lie too far apart for one's outputs to overwrite the inputs of the next.
+void ChannelFilter::filter_steps(std::span<Sample> run, int first) {
+  const int memory = 2 * delay();
+  const std::span<const Sample> input = run.subspan(delay());
   for (int l = 1; l < cell_.symbols_per_subframe(); ++l) {
-    const int step = cell_.symbol_start(l) - missing;
-    const int begin = std::max(step - 2 * delay(), 0);
-    if (begin < step) dsp::correlate(samples.subspan(begin), taps_, output.subspan(begin, step - begin));
+    const int step = cell_.symbol_start(l) - first;
+    const int begin = std::max(step, memory);
+    const int end = std::min<int>(step + memory, input.size());
+    if (begin >= end) continue;
+    const auto patch = std::span(patch_).first(end - begin);
+    dsp::correlate(input.subspan(begin - memory), taps_, patch);
+    std::ranges::copy(patch, &run[begin]);
   }
 }
 

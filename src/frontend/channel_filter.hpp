@@ -26,20 +26,23 @@ class ChannelFilter {
   /// How many samples the output lags the input, and how far a burst spreads to each side.
   [[nodiscard]] int delay() const { return static_cast<int>(taps_.size() / 2); }
 
-  /// Takes the next samples and gives as many. Symbols run up to the end of their subframe, and may lack its start.
-  /// Channels that `samples` lacks get zeros, and those beyond ours are left out.
-  void filter(ConstSignalView samples, Content content, SignalView output);
+  /// Takes the next samples of each channel, and gives as many. `run` is delay() samples of room and then the input.
+  /// The output is left at its start, so each sample stays in its place, and most of a symbol is never touched. For
+  /// symbols, `first` says how far into their subframe the input begins.
+  void filter(SignalView run, Content content, int first = 0);
 
-  /// The same for zeros.
-  void filter_silence(SignalView output) { filter({}, Content::any, output); }
+  /// Gives the output for zeros.
+  void filter_silence(SignalView output);
 
  private:
-  void filter_joint(int channel, std::span<const Sample> samples, std::span<Sample> output);
-  void filter_steps(std::span<const Sample> samples, std::span<Sample> output) const;
+  void filter_joint(int channel, std::span<const Sample> input, std::span<Sample> output);
+  void filter_steps(std::span<Sample> run, int first);
 
   Cell cell_;
   std::vector<float> taps_;
   Signal joint_;  // The last 2 delay() samples of one call, then the first of the next.
+  AlignedVector<Sample> head_;
+  AlignedVector<Sample> patch_;
 };
 
 }  // namespace lte_relay::frontend

@@ -39,10 +39,6 @@ bool is_silent(ConstSignalView samples) {
 
 }  // namespace
 
-void HalfDuplexGate::Intervals::clear_within(SampleCount at, double rate_hz, SignalView samples) const {
-  for (const Interval& interval : recent) within(interval, at, rate_hz, samples).clear();
-}
-
 bool HalfDuplexGate::count_violations(SampleCount at, double rate_hz, ConstSignalView to_send) {
   const auto violated = [&](Interval interval) { return !is_silent(within(interval, at, rate_hz, to_send)); };
   if (std::ranges::none_of(protected_.recent, violated)) return false;
@@ -60,11 +56,26 @@ void HalfDuplexGate::fold_tails(SampleCount at, double rate_hz, const TailFolder
 }
 
 void HalfDuplexGate::mute(SampleCount at, double rate_hz, SignalView to_send) const {
-  if (enabled_) protected_.clear_within(at, rate_hz, to_send);
+  if (!enabled_) return;
+  for (const Interval& interval : protected_.recent) within(interval, at, rate_hz, to_send).clear();
 }
 
-void HalfDuplexGate::blank(SampleCount at, double rate_hz, SignalView received) const {
-  if (enabled_) drowned_.clear_within(at, rate_hz, received);
+HalfDuplexGate::Ranges HalfDuplexGate::audible(SampleRange received, double rate_hz) const {
+  if (!enabled_) return {received};
+  BoundedVector<IndexRange, remembered> drowned;
+  for (const Interval& interval : drowned_.recent) {
+    const IndexRange range = indices_within(interval, received.begin, rate_hz, received.end - received.begin);
+    if (range.begin < range.end) drowned.push_back(range);
+  }
+  std::ranges::sort(drowned, {}, &IndexRange::begin);
+  Ranges ranges;
+  SampleCount next = received.begin;
+  for (const auto [begin, end] : drowned) {
+    if (next < received.begin + begin) ranges.push_back({next, received.begin + begin});
+    next = std::max(next, received.begin + end);
+  }
+  if (next < received.end) ranges.push_back({next, received.end});
+  return ranges;
 }
 
 }  // namespace lte_relay::frontend

@@ -18,10 +18,19 @@ struct Interval {
   Ticks end{};
 };
 
+/// The samples from the count `begin` up to `end`.
+struct SampleRange {
+  SampleCount begin = 0;
+  SampleCount end = 0;
+};
+
 /// Joins the transmitter and the receiver that share one band: give it to a TransmitStream and a ReceiveStream.
-/// It remembers the last 32 intervals of each kind. Each must be announced before its samples pass.
+/// It remembers the last few intervals of each kind. Each must be announced before its samples pass.
 class HalfDuplexGate {
  public:
+  static constexpr int remembered = 32;
+  using Ranges = BoundedVector<SampleRange, remembered + 1>;
+
   /// The receiver must hear this interval, so the transmitter is muted in it.
   void protect(Interval interval) { protected_.add(interval); }
 
@@ -43,14 +52,13 @@ class HalfDuplexGate {
   bool count_violations(SampleCount at, double rate_hz, ConstSignalView to_send);  ///< Returns whether this is one.
   void fold_tails(SampleCount at, double rate_hz, const TailFolder& folder, SignalView to_send) const;
   void mute(SampleCount at, double rate_hz, SignalView to_send) const;
-  void blank(SampleCount at, double rate_hz, SignalView received) const;
+  [[nodiscard]] Ranges audible(SampleRange received, double rate_hz) const;  ///< What is not drowned, in order.
 
  private:
   struct Intervals {
     void add(Interval interval) { recent[added++ % recent.size()] = interval; }
-    void clear_within(SampleCount at, double rate_hz, SignalView samples) const;
 
-    std::array<Interval, 32> recent{};
+    std::array<Interval, remembered> recent{};
     std::size_t added = 0;
   };
 

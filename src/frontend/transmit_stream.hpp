@@ -11,14 +11,15 @@
 #include "frontend/channel_filter.hpp"
 #include "frontend/half_duplex_gate.hpp"
 #include "frontend/tail_folder.hpp"
-#include "radio/radio.hpp"
+#include "radio/packed_radio.hpp"
 
 namespace lte_relay::frontend {
 
 /// From resource elements of amplitude 1 to the radio's full scale: a full band has 20 dB of room for its peaks.
 inline constexpr float transmit_scale = 0.125F;
 
-/// Filters, scales, adds the carrier offset, resamples, and mutes what must be silent.
+/// Filters, scales, adds the carrier offset, resamples, and mutes what must be silent. At the cell's rate it works in
+/// place on the few samples that change, and one pass does the rest on the way into a PackedRadio's ring.
 class TransmitStream {
  public:
   /// Only the cell's width and cyclic prefix matter. `gate` may be null; it and `radio` outlive the stream.
@@ -28,36 +29,46 @@ class TransmitStream {
   void set_carrier_offset(double offset_hz) { mixer_.set_shift(offset_hz); }
 
   /// Sends up to a subframe from the sample nearest to `start`. What overlaps an earlier write is dropped, and gaps
-  /// are silence. The radio's other channels get zeros; ports beyond its channels are left out.
+  /// are silence. The radio's other channels get zeros; ports beyond its channels are left out. Symbols begin with
+  /// their subframe, and where they end before it does, the rest of it is silent.
   void write(Ticks start, ConstSignalView samples, Content content = Content::any);
 
-  /// Call this where a write is left out. The filters hold the last microseconds of a write back for the next one,
-  /// and this sends them.
+  /// The same without a copy: fill the room, which is up to a subframe on up to the radio's channels, and send it.
+  /// It holds anything beforehand and afterwards.
+  [[nodiscard]] SignalView room(int channels, int length);
+  void send(Ticks start, SignalView filled_room, Content content);
+
+  /// Call this where a gap follows. The filters hold the last microseconds of a write back for the next one, and this
+  /// sends them. It leaves the room alone.
   void flush();
 
  private:
+  [[nodiscard]] int history_length() const { return resampler_ ? resampler_->taps() : 0; }
   [[nodiscard]] int longest_filled_gap() const;
+  [[nodiscard]] SignalView part(int index, int length);
   void begin_burst(SampleCount at);
-  void send_filtered(SampleCount at);
-  [[nodiscard]] SignalView append(SampleCount count);
-  void send_resampled();
-  void send(SampleCount at, SignalView samples);
+  void send_filtered(int index, int length);
+  void send_resampled(SignalView with_history);
+  void hand_over(SampleCount at, SignalView samples, const dsp::Rotation& rotation);
 
   radio::Radio& radio_;
+  radio::PackedRadio* packed_radio_;  // The same, if it is one.
   HalfDuplexGate* gate_;
   Ticks sample_period_;
   double rate_hz_;
+  float gain_;
   dsp::Mixer mixer_;
   std::optional<dsp::Resampler> resampler_;
   ChannelFilter filter_;
   TailFolder folder_;
   std::optional<TailFolder> resampled_folder_;  // The resampler rings too, and so makes new tails.
-  Signal filtered_;                             // At the cell's rate: the samples from `begin_` up to `end_`.
+  int headroom_;                                // Ahead of the room, for what is sent before its first sample.
+  Signal buffer_;                               // The headroom and the room.
+  Signal history_;                              // The resampler's last inputs.
   Signal resampled_;
-  SampleCount begin_ = 0;
-  SampleCount end_ = 0;
-  SampleCount written_ = 0;  // The end of the last write.
-  SampleCount sent_ = 0;     // At the radio's rate.
+  SampleCount filtered_ = 0;  // The end of the filter's output.
+  SampleCount written_ = 0;   // The end of the last write.
+  SampleCount sent_ = 0;      // At the radio's rate.
   bool holding_ = false;
   bool violating_ = false;  // The last write reached into a silence. That is no tail, and is just cut.
 };

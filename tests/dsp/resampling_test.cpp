@@ -5,20 +5,16 @@
 #include <random>
 #include <vector>
 
-#include "dsp/fft.hpp"
 #include "dsp/fir.hpp"
-#include "dsp/mixer.hpp"
-#include "dsp/offset.hpp"
 #include "dsp/reductions.hpp"
 #include "dsp/resampler.hpp"
+#include "signals.hpp"
 #include "support/simd_targets.hpp"
 // Must come after <complex>.
 #include <liquid/liquid.h>
 
 namespace lte_relay::dsp {
 namespace {
-
-using Samples = std::vector<Sample>;
 
 Samples tones(const std::vector<double>& frequencies_hz, double rate_hz, SampleCount at, int length) {
   Samples samples(length);
@@ -28,12 +24,6 @@ Samples tones(const std::vector<double>& frequencies_hz, double rate_hz, SampleC
     }
   }
   return samples;
-}
-
-double error_db(std::span<const Sample> got, std::span<const Sample> wanted) {
-  double error = 1e-30;
-  for (std::size_t i = 0; i < got.size(); ++i) error += std::norm(got[i] - wanted[i]);
-  return 10 * std::log10(error / energy(wanted.first(got.size())));
 }
 
 Samples resampled_tones(const std::vector<double>& frequencies_hz, const Resampler& resampler, double input_rate_hz,
@@ -58,70 +48,12 @@ TEST(Fir, ALowPassKeepsItsPassBandAndCutsItsStopBandOnEveryTarget) {
   });
 }
 
-TEST(Fft, PutsAToneInItsBinAtAnyAlignment) {
-  for (const int size : {12, 128, 839, 1536}) {
-    for (const int offset : {0, 1}) {
-      const Samples tone = tones({5}, size, -offset, size + offset);
-      Samples bins(size);
-      Samples wanted(size);
-      wanted[5] = size;
-      Fft(size, Fft::Direction::forward).transform(std::span(tone).subspan(offset), bins);
-      EXPECT_LT(error_db(bins, wanted), -110) << size;
-      Fft(size, Fft::Direction::inverse).transform(std::span(tone).subspan(offset), bins);
-      EXPECT_NEAR(bins[size - 5].real(), size, 1e-2) << size;
-    }
-  }
-}
-
 TEST(Reductions, AddUpRunsOfAnyLength) {
   for (const int length : {0, 1, 8, 27}) {
     const Samples samples(length, {3, -4});
     EXPECT_EQ(sum(samples), Sample(3 * length, -4 * length));
     EXPECT_EQ(energy(samples), 25 * length);
   }
-}
-
-TEST(Offset, EveryTargetLeavesZerosAlone) {
-  Samples input = tones({0.3e6}, 2e6, 0, 21);
-  input[2] = input[19] = 0;
-  input[3] = {-0.0F, 0};
-  input[4] = {0, 1};
-  input[5] = {1, 0};
-  Samples expected = input;
-  plain::subtract_offset({2, 3}, expected);
-  ASSERT_EQ(expected[3], Sample{});
-  ASSERT_EQ(expected[4], Sample(-2, -2));
-  test::for_each_simd_target([&] {
-    Samples samples = input;
-    subtract_offset({2, 3}, samples);
-    EXPECT_EQ(samples, expected);
-  });
-}
-
-TEST(Mixer, AgreesWithThePlainVersionOverAWholeSubframe) {
-  const Samples input = tones({1e5, -3e6}, 30.72e6, 0, 30720 + 37);
-  Samples wanted(input.size());
-  plain::rotate(input, 0.5, 0.3, -0.0123, wanted);
-  test::for_each_simd_target([&] {
-    Samples output = input;
-    rotate(output, 0.5, 0.3, -0.0123, output);
-    EXPECT_LT(error_db(output, wanted), -120);
-  });
-}
-
-TEST(Mixer, KeepsItsPhaseThroughGapsOverlapsAndRetuning) {
-  Mixer mixer(1000);
-  const auto phase_at = [&](SampleCount at) {
-    Samples one = {1};
-    mixer.mix(at, one, 1, one);
-    return std::arg(one[0]) / (2 * std::numbers::pi);
-  };
-  mixer.set_shift(10);
-  EXPECT_NEAR(phase_at(0), 0, 1e-6);
-  EXPECT_NEAR(phase_at(1'000'000'020), 0.2, 1e-6);
-  mixer.set_shift(-20);
-  EXPECT_NEAR(phase_at(1'000'000'010), 0.1, 1e-6);
-  EXPECT_NEAR(phase_at(1'000'000'020), -0.1, 1e-6);
 }
 
 TEST(Resampler, GivesTheSameTonesAtTheOtherRateWithoutDelay) {

@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
-#include <functional>
 #include <numbers>
 #include <vector>
 
+#include "bench_radios.hpp"
 #include "dsp/reductions.hpp"
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
@@ -16,46 +16,9 @@ constexpr Cell cell{.prb = 6};
 constexpr int length = cell.samples_per_subframe();
 constexpr Ticks period = cell.sample_period();
 
-using Waveform = std::function<Sample(double seconds)>;
-
 Waveform tone(double hz, double amplitude = 1) {
   return [=](double seconds) { return Sample(std::polar(amplitude, 2 * std::numbers::pi * hz * seconds)); };
 }
-
-// Hears a waveform, keeps what its first channel sends, and holds both to the rules of a radio.
-class BenchRadio final : public radio::Radio {
- public:
-  explicit BenchRadio(double rate_hz, Waveform heard = {}) : rate_hz_(rate_hz), heard_(std::move(heard)) {}
-
-  [[nodiscard]] double sample_rate_hz() const override { return rate_hz_; }
-  [[nodiscard]] int receive_channels() const override { return 1; }
-  [[nodiscard]] int transmit_channels() const override { return 2; }
-  [[nodiscard]] SampleCount now() const override { return now_; }
-
-  [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
-    EXPECT_GE(at, now_);
-    for (now_ = at; now_ < at + samples.length(); ++now_) samples[0][now_ - at] = heard_(now_ / rate_hz_);
-    return true;
-  }
-
-  void transmit(SampleCount at, ConstSignalView samples) override {
-    EXPECT_GE(at, std::ssize(sent));
-    EXPECT_EQ(dsp::energy(samples[1]), 0);
-    sent.resize(at);
-    sent.insert(sent.end(), samples[0].begin(), samples[0].end());
-  }
-
-  [[nodiscard]] std::span<const Sample> sent_between(double begin_s, double end_s) const {
-    return std::span(sent).subspan(std::lround(begin_s * rate_hz_), std::lround((end_s - begin_s) * rate_hz_));
-  }
-
-  std::vector<Sample> sent;
-
- private:
-  double rate_hz_;
-  Waveform heard_;
-  SampleCount now_ = 0;
-};
 
 Signal subframe_of(const Waveform& waveform, Ticks start) {
   Signal signal(1, length);
@@ -143,30 +106,92 @@ TEST_P(Streams, WhatOurTransmitterDrownedDoesNotRingIntoTheRest) {
   EXPECT_NEAR(dsp::energy(samples[0].last(1400)), 1400, 3);
 }
 
+TEST_P(Streams, APackedRadioIsSentWhatAnyOtherIs) {
+  BenchRadio floats(GetParam());
+  PackedBenchRadio packed(GetParam());
+  for (radio::Radio* radio : std::array<radio::Radio*, 2>{&floats, &packed}) {
+    TransmitStream stream(*radio, cell);
+    stream.set_carrier_offset(20e3);
+    for (const Ticks start : {Ticks{}, subframe_duration + 3 * period, 3 * subframe_duration}) {
+      const SignalView room = stream.room(1, length);
+      std::ranges::copy(subframe_of(tone(300e3), start)[0], room[0].begin());
+      stream.send(start, room, Content::any);
+    }
+    stream.flush();
+  }
+  ASSERT_EQ(packed.floats.sent.size(), floats.sent.size());
+  for (std::size_t i = 0; i < floats.sent.size(); ++i)
+    ASSERT_LT(std::abs(packed.floats.sent[i] - floats.sent[i]), 1e-6);
+  EXPECT_LT(worst_error(floats.sent_between(3.1e-3, 3.9e-3), tone(320e3, transmit_scale), 3.1e-3, GetParam()), 3e-4);
+}
+
+// A subcarrier of its own in each symbol.
+Signal symbols_of(const Cell& width) {
+  Signal samples(1, width.samples_per_subframe());
+  for (int l = 0; l < width.symbols_per_subframe(); ++l) {
+    for (int i = width.symbol_start(l); i < samples.length(); ++i) {
+      samples[0][i] = Sample(std::polar(1.0, l + 2 * std::numbers::pi * (5 * l - 35) * i / width.fft_size()));
+    }
+  }
+  return samples;
+}
+
+TEST_P(Streams, SymbolsThatEndEarlyAreSentAsIfZerosFollowedAndEndTheirBurst) {
+  const int sounding = cell.symbol_start(2);
+  Signal samples = symbols_of(cell);
+  samples.view().slice(sounding, length - sounding).clear();
+  BenchRadio whole(GetParam());
+  BenchRadio cut(GetParam());
+  TransmitStream(whole, cell).write(subframe_duration, samples.view(), Content::symbols);
+  TransmitStream(cut, cell).write(subframe_duration, samples.view().slice(0, sounding), Content::symbols);
+  EXPECT_EQ(cut.ended_bursts, whole.ended_bursts + 1);
+  EXPECT_LT(cut.sent.size(), 1.25e-3 * GetParam());
+  cut.sent.resize(whole.sent.size());
+  for (std::size_t i = 0; i < cut.sent.size(); ++i) ASSERT_LT(std::abs(cut.sent[i] - whole.sent[i]), 1e-6) << i;
+}
+
+TEST(Streams, AReducedRateKeepsTheLevelOfAResourceElement) {
+  constexpr double rate_hz = 5.76e6;
+  const Cell reduced = sampled_for(rate_hz, {.prb = 25});
+  ASSERT_EQ(reduced.fft_size(), 384);
+  EXPECT_EQ(sampled_for(rate_hz, {.prb = 15}).fft_size(), 256);
+  EXPECT_EQ(sampled_for(7.68e6, reduced).fft_size(), 512);
+
+  // Unitary transforms make a tone of 1 / sqrt(N) of a resource element of 1.
+  Signal samples(1, reduced.samples_per_subframe());
+  for (int i = 0; i < samples.length(); ++i) samples[0][i] = tone(300e3, 1 / std::sqrt(384))(i / rate_hz);
+  BenchRadio radio(rate_hz, tone(300e3, 1 / std::sqrt(512)));
+  TransmitStream(radio, reduced).write({}, samples.view());
+  EXPECT_NEAR(std::abs(radio.sent[1000]) * std::sqrt(512), transmit_scale, 1e-3);
+  ASSERT_TRUE(ReceiveStream(radio, reduced).read({}, samples.view()));
+  EXPECT_NEAR(std::abs(samples[0][1000]) * std::sqrt(384), 1, 1e-3);
+}
+
 TEST(ChannelFilter, FilteringOnlyTheStepsBetweenSymbolsIsAsGoodAsFilteringAll) {
   for (const Cell width : {Cell{.prb = 6}, Cell{.cyclic_prefix = CyclicPrefix::extended, .prb = 25}}) {
-    Signal samples(1, width.samples_per_subframe());
-    for (int l = 0; l < width.symbols_per_subframe(); ++l) {  // A subcarrier of its own in each symbol.
-      for (int i = width.symbol_start(l); i < samples.length(); ++i) {
-        samples[0][i] = Sample(std::polar(1.0, l + 2 * std::numbers::pi * (5 * l - 35) * i / width.fft_size()));
-      }
-    }
+    const Signal samples = symbols_of(width);
     ChannelFilter all(width, 1);
     ChannelFilter steps(width, 1);
     for (const int missing : {0, 1, 130, samples.length() - 3, 0}) {
-      const ConstSignalView input = samples.view().slice(missing, samples.length() - missing);
-      Signal wanted(1, input.length());
-      Signal made(1, input.length());
-      all.filter(input, Content::any, wanted.view());
-      steps.filter(input, Content::symbols, made.view());
-      for (int i = 0; i < input.length(); ++i) ASSERT_LT(std::abs(made[0][i] - wanted[0][i]), 2e-3) << i;
+      Signal wanted(1, all.delay() + samples.length() - missing);
+      std::ranges::copy(samples[0].subspan(missing), &wanted[0][all.delay()]);
+      Signal made = wanted;
+      all.filter(wanted.view(), Content::any);
+      steps.filter(made.view(), Content::symbols, missing);
+      for (int i = 0; i < samples.length() - missing; ++i) ASSERT_LT(std::abs(made[0][i] - wanted[0][i]), 2e-3) << i;
     }
   }
 }
 
-TEST(DcRemover, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
+void remove_dc(DcEstimator& estimator, std::span<Sample> samples) {
+  estimator.add(0, samples);
+  estimator.finish();
+  dsp::mix_in(samples, estimator.offset(), {}, samples);
+}
+
+TEST(DcEstimator, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
   for (const Sample spike : {Sample{}, Sample{3, -1}}) {
-    DcRemover remover(cell.sample_rate_hz());
+    DcEstimator estimator(cell.sample_rate_hz());
     channel::Noise noise(1);
     for (int subframe = 0; subframe < 40; ++subframe) {
       std::vector<Sample> clean(length);
@@ -174,32 +199,32 @@ TEST(DcRemover, TakesASpikeOutButLeavesACleanSignalAndZerosAlone) {
       std::vector<Sample> samples = clean;
       for (Sample& sample : samples) sample += spike;
       std::fill_n(samples.begin(), 200, Sample{});
-      remover.remove(samples);
+      remove_dc(estimator, samples);
       EXPECT_EQ(samples[100], Sample{});
       EXPECT_LE(std::abs(samples[1000] - clean[1000]), spike == Sample{} ? 0 : 0.07 / std::sqrt(subframe + 1));
     }
   }
 }
 
-TEST(DcRemover, CarriesNoOffsetFromLoudSubframesIntoQuietOnes) {
-  DcRemover remover(cell.sample_rate_hz());
+TEST(DcEstimator, CarriesNoOffsetFromLoudSubframesIntoQuietOnes) {
+  DcEstimator estimator(cell.sample_rate_hz());
   channel::Noise noise(3);
   for (int subframe = 0; subframe < 200; ++subframe) {
     const bool loud = subframe % 4 != 0;
     std::vector<Sample> samples(length, loud ? 1 : 0);
     noise.add(loud ? 1e4 : 1, samples);
-    remover.remove(samples);
+    remove_dc(estimator, samples);
     EXPECT_LT(loud ? 0 : std::abs(dsp::sum(samples)) / length, 0.07) << subframe;
   }
 }
 
-TEST(DcRemover, FollowsAJumpAtOnce) {
-  DcRemover remover(cell.sample_rate_hz());
+TEST(DcEstimator, FollowsAJumpAtOnce) {
+  DcEstimator estimator(cell.sample_rate_hz());
   channel::Noise noise(2);
   for (int subframe = 0; subframe < 40; ++subframe) {
     std::vector<Sample> samples(length, subframe < 30 ? 3 : -1);
     noise.add(1, samples);
-    remover.remove(samples);
+    remove_dc(estimator, samples);
     EXPECT_LT(std::abs(dsp::sum(samples)) / length, 0.07) << subframe;
   }
 }

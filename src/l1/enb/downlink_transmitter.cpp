@@ -39,6 +39,13 @@ struct DownlinkTransmitter::Stages {
         modulator(config.cell),
         grid(config.cell, config.cell.ports) {}
 
+  // Only the symbols within so many samples.
+  void clear_grid(int length) {
+    for (int l = 0; l < grid.symbols() && config.cell.symbol_start(l) < length; ++l) {
+      for (int port = 0; port < grid.planes(); ++port) std::ranges::fill(grid.symbol(port, l), Sample{});
+    }
+  }
+
   bool add_pdsch(const phy::SubframeFormat& format, const ScheduledDci& entry) {
     auto pdsch = procedures::pdsch_for(config, format, entry.rnti, entry.connection, entry.dci, entry.candidate);
     if (!pdsch) return false;
@@ -109,6 +116,12 @@ DownlinkTransmitter::DownlinkTransmitter(DownlinkTransmitter&&) noexcept = defau
 DownlinkTransmitter& DownlinkTransmitter::operator=(DownlinkTransmitter&&) noexcept = default;
 DownlinkTransmitter::~DownlinkTransmitter() = default;
 
+int DownlinkTransmitter::length_of(const DownlinkSchedule& schedule) const {
+  const Cell& cell = stages_->config.cell;
+  return is_blank(schedule) ? cell.symbol_start(phy::control_symbols(cell, schedule.format.cfi))
+                            : cell.samples_per_subframe();
+}
+
 int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView samples) {
   Stages& stages = *stages_;
   const phy::SubframeFormat& format = schedule.format;
@@ -118,7 +131,7 @@ int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView s
     return 0;
   }
   const StageTimer timer(Stage::mapper);
-  stages.grid.clear();
+  stages.clear_grid(samples.length());
   stages.rpdcch_sender.begin_subframe();
   int refused = 0;
   for (const ScheduledDci& entry : schedule.dcis) {

@@ -17,8 +17,11 @@ class DownlinkTransmitter {
   DownlinkTransmitter& operator=(DownlinkTransmitter&&) noexcept;
   ~DownlinkTransmitter();
 
-  /// Overwrites `samples`: one subframe, a channel per port. Symbols that carry nothing are exactly zero.
-  /// Returns how many DCIs were senseless, or had blocks of the wrong size, and so went without their PDSCH.
+  /// The samples up to the end of the last symbol that can carry anything. In a blank subframe they are few.
+  [[nodiscard]] int length_of(const DownlinkSchedule& schedule) const;
+
+  /// Overwrites `samples`: one subframe or length_of() it, a channel per port. Symbols that carry nothing are exactly
+  /// zero. Returns how many DCIs were senseless, or had blocks of the wrong size, and so went without their PDSCH.
   int transmit(const DownlinkSchedule& schedule, SignalView samples);
 
  private:

@@ -113,13 +113,12 @@ class FilterWorkload {
   void run(Meter& meter) {
     samples_.view().clear();
     noise_.add(1, samples_[0]);
-    meter.time([&] { filter_.filter(samples_.view(), frontend::Content::symbols, filtered_.view()); });
+    meter.time([&] { filter_.filter(samples_.view(), frontend::Content::symbols); });
   }
 
  private:
-  Signal samples_{1, widest.samples_per_subframe()};
-  Signal filtered_{1, samples_.length()};
   frontend::ChannelFilter filter_{widest, 1};
+  Signal samples_{1, filter_.delay() + widest.samples_per_subframe()};
   channel::Noise noise_{1};
 };
 

@@ -1,9 +1,14 @@
 // The downlink's OFDM signal (TS 36.211 6.12). Both transforms are unitary.
 #pragma once
 
+#include <memory>
+
 #include "core/signal.hpp"
-#include "dsp/fft.hpp"
 #include "l1/phy/common/grid.hpp"
+
+namespace lte_relay::dsp {
+class SubcarrierFft;
+}
 
 namespace lte_relay::phy {
 
@@ -11,14 +16,17 @@ namespace lte_relay::phy {
 class OfdmModulator {
  public:
   explicit OfdmModulator(const Cell& cell);
+  OfdmModulator(OfdmModulator&&) noexcept;
+  OfdmModulator& operator=(OfdmModulator&&) noexcept;
+  ~OfdmModulator();
 
-  /// Writes a whole subframe, a channel per plane of the grid. It is exactly zero in empty symbols.
+  /// Writes a subframe, or as many whole symbols as `samples` hold, a channel per plane of the grid. Empty symbols are
+  /// exactly zero.
   void modulate(const ResourceGrid& grid, SignalView samples);
 
  private:
   Cell cell_;
-  dsp::Fft fft_;
-  AlignedVector<Sample> bins_;
+  std::unique_ptr<dsp::SubcarrierFft> fft_;
 };
 
 /// Echoes trail further behind their centre than they come before it.
@@ -38,6 +46,9 @@ struct SampleTiming {
 class OfdmDemodulator {
  public:
   explicit OfdmDemodulator(const Cell& cell);
+  OfdmDemodulator(OfdmDemodulator&&) noexcept;
+  OfdmDemodulator& operator=(OfdmDemodulator&&) noexcept;
+  ~OfdmDemodulator();
 
   /// Fills `symbols` of the grid, a plane per channel, and leaves the others alone. `samples` begin with the subframe
   /// and reach at least to the end of `symbols`. The phase that the window's lead causes is taken out.
@@ -45,9 +56,7 @@ class OfdmDemodulator {
 
  private:
   Cell cell_;
-  dsp::Fft fft_;
-  AlignedVector<Sample> bins_;
-  AlignedVector<Sample> ramp_;
+  std::unique_ptr<dsp::SubcarrierFft> fft_;
 };
 
 }  // namespace lte_relay::phy

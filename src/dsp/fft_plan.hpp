@@ -1,0 +1,96 @@
+// Our own FFT, for sizes whose only prime factors are 2, 3 and 5. Fft and SubcarrierFft are its faces.
+//
+// With L lanes in a vector, sample L m + l goes to lane l of vector m. The first passes transform the M = N / L vectors
+// by decimation in time, so all lanes share each twiddle factor. The last pass transposes L vectors at a time, and
+// combines what were their lanes into the outputs k + M j, for j below L.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/containers.hpp"
+#include "core/types.hpp"
+
+namespace lte_relay::dsp {
+
+inline constexpr int most_fft_lanes = 8;
+inline constexpr int largest_symbol_fft = 2048;
+inline constexpr int largest_planned_fft = 12 * largest_symbol_fft;  ///< A PRACH preamble's.
+
+/// The sample that a lane holds, of L in a row. These orders take the fewest shuffles on the way in and out.
+constexpr int input_of_lane(int lane, int lanes) { return lane / 2 + lane % 2 * lanes / 2; }
+constexpr int output_of_lane(int lane, int lanes) { return lane % 2 + lane / 4 * 2 + lane / 2 % 2 * lanes / 2; }
+
+/// A factor for each output that is geometric in k, so that the last pass can make it as it goes.
+struct FftRamp {
+  std::array<Sample, most_fft_lanes> first;   ///< For the first L values of k.
+  Sample turn;                                ///< From those to the next L.
+  std::array<Sample, most_fft_lanes> groups;  ///< The further factor for each j.
+};
+
+/// Where each vector of L bins lies in a row of subcarriers.
+struct FftBand {
+  /// A place below zero is ~place among the spare vectors. The first of those stands for all that are unused.
+  static constexpr int unused = ~0;
+  static constexpr int spare_vectors = 4;  ///< The others are those in partial use: at DC and at both edges.
+
+  struct SpareSample {
+    int index;
+    int subcarrier;
+  };
+
+  std::vector<std::int16_t> places;
+  std::vector<SpareSample> spare_samples;
+};
+
+/// What one transform reads and writes.
+struct FftJob {
+  const Sample* input = nullptr;
+  Sample* output = nullptr;
+  const FftBand* input_band = nullptr;   ///< If the input is a row of subcarriers. M is then a multiple of 8.
+  const FftBand* output_band = nullptr;  ///< If the output is. It needs a ramp, and the forward direction.
+  const FftRamp* ramp = nullptr;
+};
+
+struct FftPlan;
+
+/// The passes as compiled for one instruction set.
+struct FftKernel {
+  int lanes = 1;
+  void (*run)(const FftPlan&, const FftJob&) = nullptr;  ///< Null where there are no vectors.
+};
+
+/// That of the instruction set in use.
+[[nodiscard]] FftKernel fft_kernel();
+
+struct FftPlan {
+  struct Options {
+    bool inverse = false;
+    bool half_bins = false;  ///< Output k is the spectrum at k + 1/2. M is then a multiple of 8.
+    double gain = 1;
+  };
+
+  /// Makes transforms of `radix` times `span` vectors out of those of `span`.
+  struct Pass {
+    int radix;
+    int span;
+    std::vector<Sample> twiddles;  ///< For each place in the span, those of the inputs after the first.
+  };
+
+  [[nodiscard]] static bool can_do(int size, const FftKernel& kernel);
+
+  FftPlan(int size, const FftKernel& chosen, const Options& chosen_options);
+
+  void run(const FftJob& job) const { kernel.run(*this, job); }
+
+  FftKernel kernel;
+  Options options;
+  int vectors;  ///< M.
+  std::vector<Pass> passes;
+  std::vector<int> first_places;       ///< Where the first pass leaves each of its transforms.
+  AlignedVector<float> last_twiddles;  ///< For each L values of k and each l: L real parts, and L imaginary ones.
+};
+
+}  // namespace lte_relay::dsp
