@@ -15,6 +15,14 @@ enum class UplinkOutcome {
   given_up,  ///< maxHARQ-Tx was reached without an ACK.
 };
 
+/// What an RNTI may send in a subframe.
+struct UplinkMask {
+  bool pusch = true;
+  bool pucch = true;
+  bool periodic_csi = true;  ///< On the PUCCH.
+  bool srs = true;
+};
+
 /// A callback may call any of the Ue's setters. Spans hold only during the call.
 class Client {
  public:
@@ -33,6 +41,13 @@ class Client {
 
   /// `fill_block` will ask for this many bytes.
   virtual void grant_announced(Rnti /*rnti*/, Subframe /*pusch*/, int /*size_bytes*/) {}
+
+  /// Comes before the assignment's blocks. `decoded` says that none of them is still missing.
+  virtual void assignment_received(Rnti /*rnti*/, Subframe /*subframe*/, const procedures::Dci& /*dci*/,
+                                   bool /*decoded*/) {}
+
+  /// Asked in each subframe that is prepared, before all else.
+  virtual UplinkMask uplink_mask(Rnti /*rnti*/, Subframe /*subframe*/) { return {}; }
 
   /// Asked in each SR occasion that has no PUSCH. True sends the request.
   virtual bool wants_sr(Rnti /*rnti*/, Subframe /*subframe*/) { return false; }

@@ -212,6 +212,9 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
     heard.context->power().take_assignment(subframe, *due, received.dci.tpc);
   }
 
+  const bool decoded = assignment.ack[0] && (assignment.codewords == 1 || assignment.ack[1]);
+  client.assignment_received(received.rnti, subframe, received.dci, decoded);
+
   // In the order of the DCI's blocks, whatever the swap flag says.
   for (int i = 0; i < assignment.codewords && heard.context.is_current(); ++i) {
     const int q = assignment.codewords == 1 ? 0 : received.dci.block_of(i);
@@ -266,6 +269,7 @@ Ue::~Ue() = default;
 
 const phy::CellConfig& Ue::config() const { return entity_->config; }
 bool Ue::tdd_known() const { return entity_->options.tdd_known; }
+std::optional<PowerBudget> Ue::power_budget() const { return entity_->budget(); }
 const UeCounters& Ue::counters() const { return entity_->counters; }
 DownlinkReceiver& Ue::receiver() { return entity_->receiver; }
 void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) {

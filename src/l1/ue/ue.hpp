@@ -21,6 +21,7 @@
 namespace lte_relay::ue {
 
 class DownlinkReceiver;
+struct PowerBudget;
 
 struct UeOptions {
   int antennas = 1;  ///< Receive antennas.
@@ -89,6 +90,9 @@ class Ue {
   void remove_connection(Rnti rnti);
   [[nodiscard]] const procedures::Connection* connection(Rnti rnti) const;
   [[nodiscard]] const procedures::Connection* oldest_connection() const;
+
+  /// P_CMAX and the path loss. Absent without power control.
+  [[nodiscard]] std::optional<PowerBudget> power_budget() const;
 
   /// Caps the CQIs that a connection reports, to make its cell send less.
   void limit_cqi(Rnti rnti, int highest);

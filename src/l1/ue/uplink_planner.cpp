@@ -17,11 +17,12 @@ void UplinkPlanner::add_preamble(const phy::Preamble& preamble, int attempt) {
 }
 
 void UplinkPlanner::add(const ContextHold& context) {
-  bool may_sound = !plan.preamble;
+  const UplinkMask allowed = client.uplink_mask(context->rnti(), plan.subframe);
+  bool may_sound = allowed.srs && !plan.preamble;
   if (context->timing().is_uplink(plan.subframe)) {
-    if (const auto transmission = context->uplink().take_turn(plan.subframe)) {
+    if (const auto transmission = context->uplink().take_turn(plan.subframe); transmission && allowed.pusch) {
       add_pusch(context, *transmission);
-    } else if (!add_pucch(context)) {
+    } else if (allowed.pucch && !add_pucch(context, allowed.periodic_csi)) {
       may_sound = false;
     }
   }
@@ -67,7 +68,7 @@ void UplinkPlanner::add_pusch(const ContextHold& context, const UplinkHarq::Tran
                     as_span(answer.bits)});
 }
 
-bool UplinkPlanner::add_pucch(const ContextHold& context) {
+bool UplinkPlanner::add_pucch(const ContextHold& context, bool with_csi) {
   const procedures::Connection& connection = context->connection();
   const bool sr = connection.link.sr && procedures::is_sr_occasion(*connection.link.sr, plan.subframe) &&
                   client.wants_sr(context->rnti(), plan.subframe);
@@ -75,7 +76,7 @@ bool UplinkPlanner::add_pucch(const ContextHold& context) {
 
   const procedures::AckOccasion occasion{config, connection, plan.subframe};
   const procedures::Assignments owed = context->take_owed(plan.subframe);
-  const auto csi = procedures::periodic_csi_due(config, connection, plan.subframe);
+  const auto csi = with_csi ? procedures::periodic_csi_due(config, connection, plan.subframe) : std::nullopt;
   auto pucch = procedures::pucch_answer(occasion, as_span(owed), sr, csi.has_value());
   if (!pucch || !phy::fits(config, pucch->resource)) return true;
   if (csi && phy::is_format2(pucch->resource.format)) {

@@ -23,7 +23,7 @@ struct UplinkPlanner {
  private:
   void add_pusch(const ContextHold& context, const UplinkHarq::Transmission& transmission);
   /// Returns whether the last symbol is still free for SRS.
-  bool add_pucch(const ContextHold& context);
+  bool add_pucch(const ContextHold& context, bool with_csi);
   void add_srs(const ContextHold& context);
 };
 
