@@ -63,11 +63,13 @@ room(rpdcch IN src/l1/un/rpdcch USES procedures)
 room(ue IN src/l1/ue USES rpdcch TESTS_USE enb)
 room(enb IN src/l1/enb USES rpdcch TESTS_USE ue)
 
+room(l2_common IN src/l2/common USES core)
+room(rlc IN src/l2/rlc USES l2_common)
+room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES l2_common ue enb TESTS_USE rlc)
+
 room(security IN src/l3/security USES core OpenSSL::Crypto)
-room(rlc IN src/l2/rlc USES core)
 room(per COLD IN src/l3/per USES core)
-room(rrc COLD IN src/l3/rrc USES rpdcch per TESTS_USE node)
-room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES ue enb rrc TESTS_USE rlc)
+room(rrc COLD IN src/l3/rrc USES mac per TESTS_USE node)
 
 room(settings COLD IN src/settings USES mac rrc frontend TESTS_USE config)
 room(node IN src/node src/node/probe src/upper src/upper/direct src/upper/udp USES settings rlc TESTS_USE api)

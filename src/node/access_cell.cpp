@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "l3/rrc/system_information.hpp"
 #include "node/probe/probe.hpp"
 #include "settings/cell_plans.hpp"
 
@@ -36,7 +37,7 @@ void AccessCell::change(const BackhaulSettings& backhaul, Subframe at) {
   guard.access_delay = guard_->access_delay;
   mac::CellPlan plan = settings::access_plan(next, guard);
   if (!plan.hears_any_prach()) return;
-  scheduler().prepare_for(plan);
+  scheduler().broadcaster().replace_latest(rrc::encode_broadcast(scheduler().prepare_for(plan)));
   change_ = {next, guard, std::move(plan), at};
 }
 
@@ -44,7 +45,7 @@ void AccessCell::change(const BackhaulSettings& backhaul, Subframe at) {
 // three by the old ones.
 void AccessCell::pursue_change(Subframe subframe) {
   if (subframe >= change_->at && !std::exchange(change_->begun, true)) {
-    scheduler().replan(change_->plan);
+    scheduler().broadcaster().replace_latest(rrc::encode_broadcast(scheduler().replan(change_->plan)));
     guard_ = change_->guard;
   }
   if (subframe < change_->at + (processing_subframes - 1)) return;

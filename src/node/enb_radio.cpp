@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "core/errors.hpp"
+#include "l3/rrc/system_information.hpp"
 #include "node/probe/probe.hpp"
 
 namespace lte_relay::node {
@@ -25,7 +26,7 @@ EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int ante
                    frontend::HalfDuplexGate* downlink_gate, const frontend::HalfDuplexGate* uplink_gate)
     : radio_(radio),
       environment_(environment),
-      scheduler_(checked(cell_plan, radio)),
+      scheduler_(checked(cell_plan, radio), rrc::encode_broadcast(cell_plan.information)),
       transmitter_(plan().config()),
       receiver_(plan().config(), std::min(antennas, radio.receive_channels())),
       downlink_(radio, plan().cell(), downlink_gate),

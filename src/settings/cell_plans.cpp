@@ -99,7 +99,7 @@ std::string describe(const un::UnConfig& un) {
                      un.plan.downlink().size(), un.plan.period(), un.dl_start_symbol, fmt::join(vrbs, ", "));
 }
 
-bool is_relay_cell(const rrc::SystemInformation& information) {
+bool is_relay_cell(const mac::SystemInformation& information) {
   return information.cell_identity >> 17 == relay_enb_mark >> 9;
 }
 

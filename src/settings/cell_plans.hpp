@@ -27,6 +27,6 @@ procedures::Connection own_connection(const BackhaulSettings& backhaul, const pr
 std::string describe(const un::UnConfig& un);
 
 /// Our relays mark their cells in SIB1's cell identity, so that no relay takes another for its donor.
-bool is_relay_cell(const rrc::SystemInformation& information);
+bool is_relay_cell(const mac::SystemInformation& information);
 
 }  // namespace lte_relay::settings

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/state_log.hpp"
-#include "l2/mac/ue/attachment.hpp"
 #include "node/ue_radio.hpp"
 #include "settings/network.hpp"
+#include "upper/attachment.hpp"
 
 namespace lte_relay::upper {
 
@@ -27,7 +27,7 @@ class CellLink {
 
   [[nodiscard]] node::UeRadio& follower() { return follower_; }
   [[nodiscard]] const node::UeRadio& follower() const { return follower_; }
-  [[nodiscard]] const rrc::SystemInformation& information() const { return attachment_.information(); }
+  [[nodiscard]] const mac::SystemInformation& information() const { return attachment_.information(); }
 
   /// The last subframe received.
   [[nodiscard]] Subframe heard() const { return follower_.next() - 1; }

@@ -19,6 +19,9 @@ bool parse_shared(std::span<const Byte> block, Direction direction) {
   bool fits = true;
   for (const Element& element : *elements) {
     if (direction == Direction::uplink) require(read_buffer_report(element).value_or(0) >= 0, "a buffer has a size");
+    if (direction == Direction::downlink && element.lcid == lcid::timing_advance) {
+      require(std::abs(read_timing_command(element.data[0])) <= 32, "a timing command has six bits");
+    }
     if (const auto message = direct::LinkMessage::read(element.data)) {
       require(std::ranges::equal(message->bytes(), element.data), "a link message survives writing");
     }
@@ -48,7 +51,6 @@ bool parse(Input input) {
   const int kind = input.below(3);
   const std::vector<Byte> block = input.rest();
   if (kind == 2) return parse_responses(block, cell);
-  require(std::abs(read_timing_command(block).value_or(0)) <= 32, "a timing command has six bits");
   return parse_shared(block, kind == 0 ? Direction::downlink : Direction::uplink);
 }
 

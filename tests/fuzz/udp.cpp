@@ -20,7 +20,7 @@ bool parse(Input input) {
   test::ScriptedPort port;
   udp::Session session(port, udp::Side::donor, std::chrono::milliseconds(300));
   const node::Environment environment{.cell_client = &session, .read_link = config::read_link};
-  mac::Scheduler scheduler(plan);
+  mac::Scheduler scheduler(plan, {});
   udp::CellLayer cell(scheduler, environment);
 
   Subframe now;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 namespace lte_relay::mac {
 namespace {
@@ -24,8 +25,9 @@ std::optional<int> control_element_size(int id, Direction direction) {
   return id >= 26 ? std::optional(uplink_from_26[id - 26]) : std::nullopt;
 }
 
-int length_field_size(const Element& element) {
-  return element.lcid > lcid::last_channel ? 0 : element.data.size() < 128 ? 1 : 2;
+int buffer_level(int bytes) {
+  return static_cast<int>(std::lower_bound(buffer_levels.begin(), buffer_levels.end() - 1, bytes) -
+                          buffer_levels.begin());
 }
 
 }  // namespace
@@ -62,55 +64,70 @@ std::optional<Elements> read_pdu(std::span<const Byte> pdu, Direction direction)
   return elements;
 }
 
+// Two subheaders are kept back, for add_in_front() and for padding.
 int PduWriter::room() const {
-  return elements_.size() + 1 >= Elements::static_capacity ? -1 : static_cast<int>(block_.size()) - used_ - 1;
+  if (subheaders_.size() + 2 >= Elements::static_capacity) return -1;
+  return static_cast<int>(block_.size()) - header_bytes_ - payload_bytes_ - 1;
+}
+
+// The last subheader has no length.
+int PduWriter::spare() const {
+  return static_cast<int>(block_.size()) - header_bytes_ - payload_bytes_ +
+         (subheaders_.empty() ? 0 : subheaders_.back().length_field_bytes());
 }
 
 bool PduWriter::add(int lcid, std::span<const Byte> data) {
   if (std::ssize(data) > room()) return false;
-  elements_.push_back({lcid, data});
-  used_ += 1 + length_field_size(elements_.back()) + static_cast<int>(data.size());
+  std::ranges::copy(data, block_.begin() + payload_bytes_);
+  add_written(lcid, static_cast<int>(data.size()));
   return true;
 }
 
+void PduWriter::add_written(int lcid, int size) {
+  assert(size <= room());
+  subheaders_.push_back({lcid, size});
+  header_bytes_ += 1 + subheaders_.back().length_field_bytes();
+  payload_bytes_ += size;
+}
+
+void PduWriter::add_in_front(int lcid, std::span<const Byte> data) {
+  const auto size = static_cast<int>(data.size());
+  assert(1 + size <= spare());
+  std::shift_right(block_.begin(), block_.begin() + payload_bytes_ + size, size);
+  std::ranges::copy(data, block_.begin());
+  subheaders_.insert(subheaders_.begin(), {lcid, size});
+  ++header_bytes_;
+  payload_bytes_ += size;
+}
+
+// One or two spare bytes become padding subheaders in front, and more than two a padding subheader at the end.
 void PduWriter::finish() {
-  // The last subheader has no length. One or two spare bytes become padding subheaders in front, and more than two a
-  // padding subheader at the end.
-  const int spare =
-      static_cast<int>(block_.size()) - used_ + (elements_.empty() ? 0 : length_field_size(elements_.back()));
-  const bool padded_at_end = spare > 2 || elements_.empty();
+  const bool padded_at_end = spare() > 2 || subheaders_.empty();
+  const int header_bytes = padded_at_end ? header_bytes_ + 1 : static_cast<int>(block_.size()) - payload_bytes_;
+  const auto end = block_.begin() + header_bytes + payload_bytes_;
+  std::shift_right(block_.begin(), end, header_bytes);
+  std::fill(end, block_.end(), 0);
+
   auto out = block_.begin();
-  if (!padded_at_end) out = std::fill_n(out, spare, more_subheaders | lcid::padding);
-  for (const Element& element : elements_) {
-    const bool last = &element == &elements_.back() && !padded_at_end;
-    *out++ = (last ? 0 : more_subheaders) | element.lcid;
-    const int length_bytes = last ? 0 : length_field_size(element);
-    if (length_bytes == 2) *out++ = 0x80 | element.data.size() >> 8;
-    if (length_bytes > 0) *out++ = element.data.size() & 0xff;
+  if (!padded_at_end) out = std::fill_n(out, spare(), more_subheaders | lcid::padding);
+  for (const Subheader& subheader : subheaders_) {
+    const bool last = &subheader == &subheaders_.back() && !padded_at_end;
+    *out++ = (last ? 0 : more_subheaders) | subheader.lcid;
+    const int length_bytes = last ? 0 : subheader.length_field_bytes();
+    if (length_bytes == 2) *out++ = 0x80 | subheader.size >> 8;
+    if (length_bytes > 0) *out++ = subheader.size & 0xff;
   }
-  if (padded_at_end) *out++ = lcid::padding;
-  for (const Element& element : elements_) out = std::ranges::copy(element.data, out).out;
-  std::fill(out, block_.end(), 0);
-}
-
-void write_timing_command(int steps, std::span<Byte> block) {
-  const std::array command = {static_cast<Byte>(steps + 31)};
-  PduWriter pdu(block);
-  pdu.add(lcid::timing_advance, command);
-  pdu.finish();
-}
-
-std::optional<int> read_timing_command(std::span<const Byte> pdu) {
-  const std::optional<Elements> elements = read_pdu(pdu, Direction::downlink);
-  if (!elements) return std::nullopt;
-  const auto command = std::ranges::find(*elements, lcid::timing_advance, &Element::lcid);
-  return command == elements->end() ? std::nullopt : std::optional((command->data[0] & 63) - 31);
+  if (padded_at_end) *out = lcid::padding;
 }
 
 Byte headroom_report(double headroom_db) { return static_cast<Byte>(std::clamp(headroom_db + 23, 0.0, 63.0)); }
 
-Byte short_buffer_report(int bytes) {
-  return std::lower_bound(buffer_levels.begin(), buffer_levels.end() - 1, bytes) - buffer_levels.begin();
+Byte short_buffer_report(int bytes, int group) { return static_cast<Byte>(group << 6 | buffer_level(bytes)); }
+
+std::array<Byte, 3> long_buffer_report(const GroupBytes& bytes) {
+  int levels = 0;
+  for (const int group_bytes : bytes) levels = levels << 6 | buffer_level(group_bytes);
+  return {static_cast<Byte>(levels >> 16), static_cast<Byte>(levels >> 8), static_cast<Byte>(levels)};
 }
 
 std::optional<int> read_buffer_report(const Element& element) {

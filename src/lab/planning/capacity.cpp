@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "l2/mac/enb/scheduler.hpp"
+#include "l3/rrc/system_information.hpp"
 #include "settings/cell_plans.hpp"
 #include "upper/direct/bearer.hpp"
 
@@ -16,7 +17,8 @@ constexpr int period = 80;  // Of the patterns and the system information.
 // Keeps one user's buffers full, and tells the scheduler that every block arrived.
 class DryRun final : public mac::CellClient {
  public:
-  DryRun(const mac::CellPlan& plan, mac::UserSettings user) : scheduler_(plan), rnti_(user.connection.rnti) {
+  DryRun(const mac::CellPlan& plan, mac::UserSettings user)
+      : scheduler_(plan, rrc::encode_broadcast(plan.information)), rnti_(user.connection.rnti) {
     user.rate.rank = user.rate.rank.value_or(max_layers);  // No report will come to raise it.
     scheduler_.configure(user);
     scheduler_.set_block_limits(rnti_, {.least_uplink_bytes = direct::Bearer::least_uplink_bytes});

@@ -40,7 +40,7 @@ int Bearer::backlog_bytes() const {
 
 void Bearer::fill(std::span<Byte> block, std::optional<double> headroom_db) {
   mac::PduWriter pdu(block);
-  std::array<Byte, 1> report{};
+  const std::array<Byte, 1> report{};
   if (sends_ == mac::Direction::uplink) pdu.add(mac::lcid::short_bsr, report);
   const std::array headroom = {mac::headroom_report(headroom_db.value_or(0))};
   if (headroom_db) pdu.add(mac::lcid::power_headroom, headroom);
@@ -58,7 +58,9 @@ void Bearer::fill(std::span<Byte> block, std::optional<double> headroom_db) {
     const auto data = sender_.make_pdu(pdu.room(), [this](rlc::SduBuffer& sdu) { return queues_.pop(sdu); });
     if (!data.empty()) pdu.add(data_channel, data);
   }
-  report[0] = mac::short_buffer_report(backlog_bytes() - (sends_rrc ? rrc_bytes() : 0));
+  if (sends_ == mac::Direction::uplink) {
+    block[0] = mac::short_buffer_report(backlog_bytes() - (sends_rrc ? rrc_bytes() : 0));
+  }
   pdu.finish();
   if (!sends_rrc) return;
   rrc_pdu_.clear();

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "l3/rrc/system_information.hpp"
 #include "settings/cell_plans.hpp"
 
 namespace lte_relay::direct {
@@ -151,7 +152,8 @@ void CellLayer::pursue_changes() {
 void CellLayer::take_change(std::size_t relay) {
   BackhaulSettings& backhaul = relays_[relay];
   backhaul.connection = wanted_[relay].connection;
-  scheduler_.replan(settings::with_relays(scheduler_.plan(), relays_));
+  scheduler_.broadcaster().replace_latest(
+      rrc::encode_broadcast(scheduler_.replan(settings::with_relays(scheduler_.plan(), relays_))));
   log_.note("reconfigured",
             fmt::format("from SFN {} on, relay {} has {}", now_.sfn(), upper::to_string(backhaul.address),
                         settings::describe(*backhaul.connection.un)));
@@ -159,7 +161,8 @@ void CellLayer::take_change(std::size_t relay) {
 
 void CellLayer::act(Rnti rnti, Peer& peer, DonorLinkControl::Action action) {
   if (action == DonorLinkControl::Action::prepare_change) {
-    scheduler_.prepare_for(settings::with_relays(scheduler_.plan(), wanted_));
+    scheduler_.broadcaster().replace_latest(
+        rrc::encode_broadcast(scheduler_.prepare_for(settings::with_relays(scheduler_.plan(), wanted_))));
   } else if (action == DonorLinkControl::Action::drop_change) {
     wanted_[index_of(peer)] = *peer.backhaul;
     log_.note("refused",

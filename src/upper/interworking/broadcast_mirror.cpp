@@ -1,4 +1,5 @@
 #include "upper/interworking/broadcast_mirror.hpp"
+#include "l3/rrc/system_information.hpp"
 
 #include <algorithm>
 #include <boost/endian/conversion.hpp>
@@ -38,7 +39,7 @@ void BroadcastMirror::adapt(CellSettings& cell) const {
 void BroadcastMirror::start(mac::Scheduler& scheduler) {
   rrc::SystemInformation ours = scheduler.plan().information;
   ours.network = enb_.network;
-  scheduler.broadcaster().replace(rrc::encode_sib1(ours), rrc::encode_si_message(ours));
+  scheduler.broadcaster().start_with(ours, rrc::encode_broadcast(ours));
   on_air_ = true;
 }
 

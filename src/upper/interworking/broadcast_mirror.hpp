@@ -38,7 +38,7 @@ class BroadcastMirror {
     return floor_mod(subframe.count, 10 * enb_.network.paging_cycle_frames);
   }
 
-  rrc::SystemInformation enb_;
+  mac::SystemInformation enb_;
   bool has_sib1_ = false;
   bool has_sib2_ = false;
   bool on_air_ = false;

@@ -94,8 +94,9 @@ void SharedLink::block_received(Rnti rnti, Subframe subframe, std::span<const By
   if (attachment == nullptr) return;
 
   // The cell tells every RNTI of the same error, so only one of them is obeyed.
-  if (attachment == first_connected()) {
-    advance_ = bounded(advance_ + mac::read_timing_command(data).value_or(0) * advance_step);
+  for (const mac::Element& element : mac::read_pdu(data, mac::Direction::downlink).value_or(mac::Elements{})) {
+    if (element.lcid != mac::lcid::timing_advance || attachment != first_connected()) continue;
+    advance_ = bounded(advance_ + mac::read_timing_command(element.data[0]) * advance_step);
   }
   attachment->block_received(rnti, subframe, data);
 }

@@ -18,7 +18,7 @@ class SharedLink final : private ue::Client {
   SharedLink& operator=(const SharedLink&) = delete;
 
   [[nodiscard]] ue::Ue& entity() { return link_.follower().entity(); }
-  [[nodiscard]] const rrc::SystemInformation& information() const { return link_.information(); }
+  [[nodiscard]] const mac::SystemInformation& information() const { return link_.information(); }
 
   /// Empty unless it is open.
   [[nodiscard]] const std::optional<mac::Attachment>& attachment(int place) const { return attachments_[place]; }

@@ -33,7 +33,7 @@ bool UplinkSender::wants_sr(Subframe subframe) {
 
 void UplinkSender::fill(Subframe pusch, std::span<Byte> block) {
   mac::PduWriter pdu(block);
-  std::array<Byte, 1> report{};
+  const std::array<Byte, 1> report{};
   pdu.add(mac::lcid::short_bsr, report);
   const std::array headroom = {mac::headroom_report(headroom_db_.value_or(0))};
   if (std::exchange(headroom_db_, std::nullopt)) pdu.add(mac::lcid::power_headroom, headroom);
@@ -47,7 +47,7 @@ void UplinkSender::fill(Subframe pusch, std::span<Byte> block) {
   // We ask for more than there is: that shows how large a grant can be, and an eNB that spreads the true amount over
   // its HARQ processes might never give one that fits.
   const int asked_bytes = making_way_ ? 0 : 2 * queue_->bytes() + misfits_ * queue_->next_bytes();
-  report[0] = mac::short_buffer_report(asked_bytes);
+  block[0] = mac::short_buffer_report(asked_bytes);
   backlog_reported_ = asked_bytes > 0 ? std::optional(pusch) : std::nullopt;
   pdu.finish();
 }

@@ -1,4 +1,5 @@
 #include "upper/udp/cell_layer.hpp"
+#include "l3/rrc/system_information.hpp"
 
 #include <fmt/core.h>
 
@@ -67,7 +68,7 @@ void CellLayer::reset() {
   peers_.clear();
   sib1_ = rrc::encode_sib1(scheduler_.plan().information);
   si_message_ = rrc::encode_si_message(scheduler_.plan().information);
-  scheduler_.broadcaster().replace(sib1_, si_message_);
+  scheduler_.broadcaster().replace({sib1_, si_message_});
 }
 
 CellLayer::Peer& CellLayer::peer(Rnti rnti) {
@@ -132,7 +133,7 @@ void CellLayer::take_sib(const Message& message) {
                   fmt::format("the message has {} bytes; this cell sends at most {}", message.data.size(), limit));
   }
   stored.assign(message.data.begin(), message.data.end());
-  scheduler_.broadcaster().replace(sib1_, si_message_);
+  scheduler_.broadcaster().replace({sib1_, si_message_});
 }
 
 void CellLayer::tick(Subframe next) {

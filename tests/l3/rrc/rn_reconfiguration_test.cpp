@@ -85,10 +85,11 @@ TEST(SignallingPdu, HasBothHeadersAndAnEmptyMacI) {
 TEST(mac::BroadcastScheduler, PagesForACycleAndThenChangesAtTheModificationPeriod) {
   const mac::CellPlan plan;
   mac::DownlinkResources resources(plan);
-  mac::BroadcastScheduler broadcaster(plan, resources);
+  mac::BroadcastScheduler broadcaster(plan, resources, encode_broadcast(plan.information));
   SystemInformation next = plan.information;
   next.mbsfn.set(1);
-  EXPECT_EQ(broadcaster.change(next, Subframe{321}), Subframe{1280});
+  EXPECT_EQ(broadcaster.announce(next, Subframe{321}), Subframe{1280});
+  broadcaster.replace_latest(encode_broadcast(broadcaster.latest()));
 
   std::vector<std::int64_t> paged;
   SystemInformation heard;

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "l1/ue/uplink_harq.hpp"
+#include "l3/rrc/system_information.hpp"
 #include "settings/cell_plans.hpp"
 #include "support/byte_strings.hpp"
 #include "upper/interworking/enb_proxy.hpp"
@@ -162,7 +163,8 @@ class HostedUe {
     host.take({Kind::system_information, 0, srsenb_sib2()});
     EXPECT_TRUE(host.wants_cell({}));
     host.adapt(relay.access.cell);
-    host.start(scheduler.emplace(settings::access_plan(relay, settings::guard_times(relay, {}))), log_);
+    host.start(scheduler.emplace(settings::access_plan(relay, settings::guard_times(relay, {})), mac::Broadcast{}),
+               log_);
   }
 
   void run(int subframes) {

@@ -169,7 +169,7 @@ TEST(ExternalCell, ForwardsTheWidebandChannelState) {
   Client client(Side::donor);
   client.session.poll();
   const node::Environment environment{.cell_client = &client.session};
-  mac::Scheduler scheduler(settings::donor_plan(network));
+  mac::Scheduler scheduler(settings::donor_plan(network), {});
   udp::CellLayer cell(scheduler, environment);
   cell.channel_state(Rnti{rnti}, Subframe{12}, state);
   cell.confer();

@@ -6,8 +6,6 @@
 namespace lte_relay::mac {
 namespace {
 
-constexpr int value_tags = 32;
-
 // A Paging message with systemInfoModification and nothing else.
 constexpr std::array<Byte, 1> modification_notice = {0b0'0100'000};
 
@@ -24,53 +22,39 @@ bool repeats_system_information(Subframe subframe) {
 
 Subframe next_modification(Subframe now) {
   const Subframe paged = now + BroadcastScheduler::paging_time;
-  return paged + floor_mod(-paged.count, rrc::modification_period);
+  return paged + floor_mod(-paged.count, modification_period);
 }
 
-BroadcastScheduler::BroadcastScheduler(const CellPlan& plan, DownlinkResources& resources)
-    : plan_(plan), resources_(resources) {
-  put_on_air(plan.information);
-}
-
-void BroadcastScheduler::put_on_air(const rrc::SystemInformation& information) {
-  on_air_ = information;
-  replace(rrc::encode_sib1(information), rrc::encode_si_message(information));
-}
-
-void BroadcastScheduler::replace(std::vector<Byte> sib1, std::vector<Byte> si_message) {
-  sib1_ = std::move(sib1);
-  si_message_ = std::move(si_message);
-}
-
-Subframe BroadcastScheduler::change(rrc::SystemInformation information, Subframe now) {
-  information.value_tag = on_air_.value_tag;
-  if (information == on_air_) {
+Subframe BroadcastScheduler::announce(SystemInformation information, Subframe now) {
+  information.network = on_air_.information.network;
+  information.value_tag = on_air_.information.value_tag;
+  if (information == on_air_.information) {
     coming_.reset();
     return now;
   }
   information.value_tag = (information.value_tag + 1) % value_tags;
-  coming_ = Change{information, coming_ ? coming_->at : next_modification(now)};
-  return coming_->at;
+  coming_ = Edition{information, on_air_.bytes, coming_ ? coming_->from : next_modification(now)};
+  return coming_->from;
 }
 
 void BroadcastScheduler::send() {
   const Subframe now = resources_.subframe();
   std::span<const Byte> paging = std::exchange(paging_, {});
-  if (coming_ && now >= coming_->at) put_on_air(std::exchange(coming_, std::nullopt)->information);
+  if (coming_ && now >= coming_->from) on_air_ = *std::exchange(coming_, std::nullopt);
   if (!plan_.cell().has_downlink(now)) return;
 
   if (now.index() == broadcast_subframe) send_system_information(now);
-  const bool notifies =
-      coming_ && coming_->at - now <= rrc::modification_period && is_paging_occasion(plan_.cell(), now);
+  const bool notifies = coming_ && coming_->from - now <= modification_period && is_paging_occasion(plan_.cell(), now);
   if (notifies && paging.empty()) paging = modification_notice;
   if (!plan_.is_mbsfn(now)) send_common(p_rnti, paging);
 }
 
 void BroadcastScheduler::send_system_information(Subframe now) {
   if (now.sfn() % 2 == 0) {
-    send_common(si_rnti, sib1_);
-  } else if (now.sfn() % on_air_.si_period_frames * 10 + broadcast_subframe < on_air_.si_window) {
-    send_common(si_rnti, si_message_);
+    send_common(si_rnti, on_air_.bytes.sib1);
+  } else if (now.sfn() % on_air_.information.si_period_frames * 10 + broadcast_subframe <
+             on_air_.information.si_window) {
+    send_common(si_rnti, on_air_.bytes.si_message);
   }
 }
 

@@ -11,18 +11,31 @@ namespace lte_relay::mac {
 class BroadcastScheduler {
  public:
   /// A change is paged for so many subframes at least, so that every UE has its occasion.
-  static constexpr int paging_time = rrc::modification_period / 2;
+  static constexpr int paging_time = modification_period / 2;
 
   /// By so many subframes into a modification period, SIB1 and the SI message have each been sent.
   static constexpr int reading_time = 20;
 
-  BroadcastScheduler(const CellPlan& plan, DownlinkResources& resources);
+  /// `broadcast` is the plan's system information, encoded.
+  BroadcastScheduler(const CellPlan& plan, DownlinkResources& resources, Broadcast broadcast)
+      : plan_(plan), resources_(resources), on_air_{plan.information, std::move(broadcast)} {}
 
-  /// In place of the plan's own. SIB1 must describe one SI message with the plan's period and window.
-  void replace(std::vector<Byte> sib1, std::vector<Byte> si_message);
+  /// Sends other bytes from now on. SIB1 must describe one SI message with the plan's period and window.
+  void replace(Broadcast broadcast) { on_air_.bytes = std::move(broadcast); }
+
+  /// Before anything is sent: other information than the plan's, in its network or its value tag. Changes keep the
+  /// first.
+  void start_with(const SystemInformation& information, Broadcast broadcast) {
+    on_air_ = {information, std::move(broadcast)};
+  }
 
   /// Announces `information`, which takes the place of any that is announced already. Returns when it goes on the air.
-  Subframe change(rrc::SystemInformation information, Subframe now);
+  /// It is given the next value tag, so encode latest() and pass that to replace_latest().
+  Subframe announce(SystemInformation information, Subframe now);
+  [[nodiscard]] const SystemInformation& latest() const { return (coming_ ? *coming_ : on_air_).information; }
+  void replace_latest(Broadcast broadcast) {
+    if (coming_) coming_->bytes = std::move(broadcast);
+  }
   [[nodiscard]] bool is_changing() const { return coming_.has_value(); }
 
   /// Sends a PCCH message in the next subframe that is scheduled. Its bytes must hold until then.
@@ -32,21 +45,19 @@ class BroadcastScheduler {
   void send();
 
  private:
-  struct Change {
-    rrc::SystemInformation information;
-    Subframe at;
+  struct Edition {
+    SystemInformation information;
+    Broadcast bytes;
+    Subframe from;
   };
 
-  void put_on_air(const rrc::SystemInformation& information);
   void send_system_information(Subframe now);
   void send_common(Rnti rnti, std::span<const Byte> message);
 
   const CellPlan& plan_;
   DownlinkResources& resources_;
-  rrc::SystemInformation on_air_;
-  std::optional<Change> coming_;
-  std::vector<Byte> sib1_;
-  std::vector<Byte> si_message_;
+  Edition on_air_;
+  std::optional<Edition> coming_;
   std::span<const Byte> paging_;
 };
 

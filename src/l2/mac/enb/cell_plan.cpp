@@ -56,7 +56,7 @@ phy::SubframeFormat CellPlan::format(Subframe subframe) const {
   return silences_broadcast ? usual : with(symbols);
 }
 
-procedures::LinkConfig default_link(const rrc::SystemInformation& information) {
+procedures::LinkConfig default_link(const SystemInformation& information) {
   return {.transmission_mode = information.config.cell.ports == 1 ? 1 : 2,
           .beta_offset_ack_index = 10,
           .max_uplink_transmissions = information.rach.max_msg3_transmissions};

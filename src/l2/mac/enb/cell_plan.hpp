@@ -6,7 +6,7 @@
 #include "l1/phy/common/subframe_format.hpp"
 #include "l1/procedures/connection.hpp"
 #include "l2/mac/settings.hpp"
-#include "l3/rrc/system_information.hpp"
+#include "l2/mac/system_information.hpp"
 
 namespace lte_relay::mac {
 
@@ -14,7 +14,7 @@ namespace lte_relay::mac {
 inline constexpr int broadcast_subframe = 5;
 
 struct CellPlan {
-  rrc::SystemInformation information;  ///< In its MBSFN subframes only relays are served, on Un.
+  SystemInformation information;  ///< In its MBSFN subframes only relays are served, on Un.
   SchedulerSettings scheduler;
   int receive_antennas = 1;
   std::optional<double> receive_dbm;           ///< RadioLevels::receive_dbm. Without it the power loops stay open.
@@ -22,14 +22,14 @@ struct CellPlan {
   std::vector<procedures::Connection> relays;  ///< Those that may come, whose PUCCH resources are kept free.
 
   // A relay's cell only.
-  rrc::SubframeSet deaf;  ///< The Un uplink subframes.
+  SubframeSet deaf;  ///< The Un uplink subframes.
   int symbols_lost_before_deaf = 0;
   int symbols_lost_after_deaf = 0;
 
   [[nodiscard]] const phy::CellConfig& config() const { return information.config; }
   [[nodiscard]] const Cell& cell() const { return information.config.cell; }
-  [[nodiscard]] bool is_mbsfn(Subframe subframe) const { return rrc::contains(information.mbsfn, subframe); }
-  [[nodiscard]] bool is_deaf(Subframe subframe) const { return rrc::contains(deaf, subframe); }
+  [[nodiscard]] bool is_mbsfn(Subframe subframe) const { return contains(information.mbsfn, subframe); }
+  [[nodiscard]] bool is_deaf(Subframe subframe) const { return contains(deaf, subframe); }
 
   /// Whether it hears all of a preamble that begins in this subframe.
   [[nodiscard]] bool hears_prach(Subframe subframe) const;
@@ -46,6 +46,6 @@ struct CellPlan {
 };
 
 /// What a UE uses until RRCConnectionSetup tells it more (TS 36.331 9.2.4).
-procedures::LinkConfig default_link(const rrc::SystemInformation& information);
+procedures::LinkConfig default_link(const SystemInformation& information);
 
 }  // namespace lte_relay::mac

@@ -11,6 +11,7 @@
 #include "l2/mac/enb/power_control.hpp"
 #include "l2/mac/enb/sounding_layout.hpp"
 #include "l2/mac/pdu.hpp"
+#include "l2/mac/sr_occasions.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -43,12 +44,7 @@ void measure(User& user, const UplinkProcess* process, const enb::UserReport& re
 }
 
 bool hears_requests(const CellPlan& plan, const User& user) {
-  constexpr int longest_period = 80;
-  const std::optional<procedures::SrConfig>& sr = user.connection().link.sr;
-  for (Subframe subframe; sr && subframe.count < longest_period; ++subframe) {
-    if (procedures::is_sr_occasion(*sr, subframe) && !plan.is_deaf(subframe)) return true;
-  }
-  return false;
+  return any_sr_occasion(user.connection().link.sr, [&](Subframe subframe) { return !plan.is_deaf(subframe); });
 }
 
 bool awaits_msg3(const User& user) {
@@ -89,7 +85,7 @@ void reserve_blocks(const Cell& cell, User& user) {
 
 }  // namespace
 
-Scheduler::Scheduler(CellPlan plan)
+Scheduler::Scheduler(CellPlan plan, Broadcast broadcast)
     : plan_(std::move(plan)),
       pucch_(plan_),
       resources_(plan_),
@@ -97,7 +93,7 @@ Scheduler::Scheduler(CellPlan plan)
       uplink_(plan_, pucch_, users_, resources_),
       arbiter_(plan_.scheduler.max_users),
       responder_(plan_, resources_, uplink_),
-      broadcaster_(plan_, resources_) {
+      broadcaster_(plan_, resources_, std::move(broadcast)) {
   expected_.reserve(plan_.scheduler.max_users);
   expected_rntis_.reserve(plan_.scheduler.max_users);
   while (std::ssize(spare_users_) < plan_.scheduler.max_users) spare_users_.push_back(spare_user());
@@ -129,12 +125,9 @@ bool Scheduler::configure(const UserSettings& settings) {
   const Rnti rnti = settings.connection.rnti;
   User* changed = users_.contains(rnti) ? &users_.at(rnti) : add_user(rnti);
   if (changed == nullptr) return false;
-  changed->settings = settings;
+  take_settings(*changed, settings);
   changed->stage = User::Stage::connected;
   changed->heard = false;
-  changed->can_request = hears_requests(plan_, *changed);
-  changed->reports_are_blind =
-      procedures::CsiSetup(plan_.config(), settings.connection.link).on_csi_rs && !phy::sends_csi_rs(plan_.config());
   changed->last_heard = now_.value_or(Subframe{});
   changed->downlink = changed->uplink = {};
   changed->channel_state = {};
@@ -142,6 +135,34 @@ bool Scheduler::configure(const UserSettings& settings) {
   changed->forget_harq();
   reserve_blocks(plan_.cell(), *changed);
   return true;
+}
+
+void Scheduler::reconfigure(const UserSettings& settings) {
+  User* const changed = find(settings.connection.rnti);
+  if (changed == nullptr) return;
+  const procedures::LinkConfig& before = changed->connection().link;
+  const procedures::LinkConfig& after = settings.connection.link;
+  if (changed->stage != User::Stage::connected || changed->connection().un != settings.connection.un) {
+    configure(settings);
+    return;
+  }
+  // As in the UE, whose soft buffers are laid out by these.
+  if (before.transmission_mode != after.transmission_mode ||
+      procedures::soft_buffer_size(plan_.cell(), before) != procedures::soft_buffer_size(plan_.cell(), after)) {
+    changed->forget_downlink_harq();
+    changed->downlink.rate = {};
+    changed->channel_state = {};
+  } else if (before.csi != after.csi) {
+    changed->channel_state = {};
+  }
+  take_settings(*changed, settings);
+}
+
+void Scheduler::take_settings(User& user, const UserSettings& settings) const {
+  user.settings = settings;
+  user.can_request = hears_requests(plan_, user);
+  user.reports_are_blind =
+      procedures::CsiSetup(plan_.config(), settings.connection.link).on_csi_rs && !phy::sends_csi_rs(plan_.config());
 }
 
 void Scheduler::release(Rnti rnti) {
@@ -188,28 +209,29 @@ void Scheduler::pause_uplink(Rnti rnti, bool paused) {
   if (User* found = find(rnti)) found->uplink_paused = paused;
 }
 
-void Scheduler::prepare_for(const CellPlan& next) {
+SystemInformation Scheduler::prepare_for(const CellPlan& next) {
   if (coming_gaps_ && !broadcaster_.is_changing()) take_gaps(coming_gaps_->mbsfn, coming_gaps_->deaf);
   const Gaps wanted = coming_gaps_.value_or(Gaps{plan_.information.mbsfn, plan_.deaf});
-  announce(wanted.mbsfn | next.information.mbsfn, wanted.deaf | next.deaf);
+  return announce(wanted.mbsfn | next.information.mbsfn, wanted.deaf | next.deaf);
 }
 
-void Scheduler::replan(const CellPlan& next) {
+SystemInformation Scheduler::replan(const CellPlan& next) {
   const Gaps before{plan_.information.mbsfn, plan_.deaf};
   plan_ = next;
   for (const procedures::Connection& relay : plan_.relays) pucch_.reserve_for(relay);
   take_gaps(before.mbsfn | next.information.mbsfn, before.deaf | next.deaf);
-  announce(next.information.mbsfn, next.deaf);
+  return announce(next.information.mbsfn, next.deaf);
 }
 
-void Scheduler::announce(const rrc::SubframeSet& mbsfn, const rrc::SubframeSet& deaf) {
-  rrc::SystemInformation information = plan_.information;
+SystemInformation Scheduler::announce(const SubframeSet& mbsfn, const SubframeSet& deaf) {
+  SystemInformation information = plan_.information;
   information.mbsfn = mbsfn;
   coming_gaps_ = {mbsfn, deaf,
-                  broadcaster_.change(information, now_.value_or(Subframe{})) + BroadcastScheduler::reading_time};
+                  broadcaster_.announce(information, now_.value_or(Subframe{})) + BroadcastScheduler::reading_time};
+  return broadcaster_.latest();
 }
 
-void Scheduler::take_gaps(const rrc::SubframeSet& mbsfn, const rrc::SubframeSet& deaf) {
+void Scheduler::take_gaps(const SubframeSet& mbsfn, const SubframeSet& deaf) {
   plan_.information.mbsfn = mbsfn;
   plan_.deaf = deaf;
   for (auto& [rnti, user] : users_) user.can_request = hears_requests(plan_, user);
@@ -348,7 +370,7 @@ void Scheduler::order_random_access() {
 void Scheduler::serve_users(CellClient& client, Load load) {
   // A UE that has read the new MBSFN list early would miss its assignment, which TDD's bundling can turn into an ACK.
   const bool in_doubt = coming_gaps_ && coming_gaps_->from - *now_ <= BroadcastScheduler::reading_time &&
-                        rrc::contains(coming_gaps_->mbsfn, *now_) && !plan_.is_mbsfn(*now_);
+                        contains(coming_gaps_->mbsfn, *now_) && !plan_.is_mbsfn(*now_);
   Claims& grants = uplink_.gather_claims(load == Load::none);
   Claims& assignments = downlink_.gather_claims(load == Load::none || in_doubt, client);
   arbiter_.place(
@@ -403,7 +425,9 @@ enb::DownlinkSchedule& Scheduler::fill(CellClient& client) {
       if (!std::exchange(block.unfilled, false)) continue;
       std::ranges::fill(block.data, 0);
       if (block.timing_command) {
-        write_timing_command(*block.timing_command, block.data);
+        PduWriter pdu(block.data);
+        pdu.add(lcid::timing_advance, std::array{timing_command(*block.timing_command)});
+        pdu.finish();
       } else {
         client.fill_block(scheduled.rnti, *now_, index, block.data);
       }

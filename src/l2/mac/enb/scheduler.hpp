@@ -26,7 +26,8 @@ class Scheduler {
   /// A user is given up when nothing has come from it for this many subframes.
   static constexpr int silence_limit = 1000;
 
-  explicit Scheduler(CellPlan plan);
+  /// `broadcast` is the plan's system information, encoded.
+  Scheduler(CellPlan plan, Broadcast broadcast);
   Scheduler(const Scheduler&) = delete;
   Scheduler& operator=(const Scheduler&) = delete;
 
@@ -38,6 +39,10 @@ class Scheduler {
   /// Gives a user its own settings, or adds one that made no random access. What was under way is dropped. Not to be
   /// called between schedule() and fill(). False if the cell is full.
   bool configure(const UserSettings& settings);
+
+  /// Changes a user's settings, and keeps its HARQ processes, its backlogs and what is known of its channel. Only
+  /// another transmission mode or category drops its downlink blocks. Other Un settings make this a configure().
+  void reconfigure(const UserSettings& settings);
   void release(Rnti rnti);
 
   /// `link` with the resources that the cell keeps for this user: for scheduling requests, and for whichever of
@@ -62,11 +67,12 @@ class Scheduler {
 
   /// Gets ready for a plan that differs in its Un subframes. Once the UEs have been told, which takes until
   /// next_modification(), the cell keeps clear of the Un subframes of both plans.
-  void prepare_for(const CellPlan& next);
+  /// Returns what the UEs are to be told, which the caller encodes for BroadcastScheduler::replace_latest().
+  [[nodiscard]] SystemInformation prepare_for(const CellPlan& next);
 
   /// Takes that plan from the next subframe that is scheduled. What it frees is used once the UEs have been told again.
   /// Users keep their resources, and one whose scheduling requests are no longer heard is polled.
-  void replan(const CellPlan& next);
+  [[nodiscard]] SystemInformation replan(const CellPlan& next);
 
   /// What to listen for. It holds until take().
   const enb::UplinkSchedule& expect(Subframe subframe);
@@ -80,13 +86,14 @@ class Scheduler {
  private:
   /// The subframes that a cell leaves to Un, and from when.
   struct Gaps {
-    rrc::SubframeSet mbsfn;
-    rrc::SubframeSet deaf;
+    SubframeSet mbsfn;
+    SubframeSet deaf;
     Subframe from;
   };
 
-  void announce(const rrc::SubframeSet& mbsfn, const rrc::SubframeSet& deaf);
-  void take_gaps(const rrc::SubframeSet& mbsfn, const rrc::SubframeSet& deaf);
+  void take_settings(User& user, const UserSettings& settings) const;
+  SystemInformation announce(const SubframeSet& mbsfn, const SubframeSet& deaf);
+  void take_gaps(const SubframeSet& mbsfn, const SubframeSet& deaf);
   [[nodiscard]] User* find(Rnti rnti);
   [[nodiscard]] User* add_user(Rnti rnti);
   [[nodiscard]] User* admit(const phy::DetectedPreamble& preamble, CellClient& client);

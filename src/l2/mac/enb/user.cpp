@@ -15,11 +15,15 @@ procedures::Assignments User::assignments_for(Subframe uplink_subframe) const {
   return assignments;
 }
 
-void User::forget_harq() {
+void User::forget_downlink_harq() {
   for (DownlinkProcess& process : downlink_processes) {
     process.feedback.reset();
     for (DownlinkBlock& block : process.blocks) block.pending = block.unfilled = false;
   }
+}
+
+void User::forget_harq() {
+  forget_downlink_harq();
   for (UplinkProcess& process : uplink_processes) {
     process.state = UplinkProcess::State::idle;
     process.phich.reset();

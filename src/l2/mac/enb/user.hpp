@@ -154,6 +154,7 @@ struct User {
 
   /// Drops what is under way, but keeps the new-data indicators, which the UE may have kept too.
   void forget_harq();
+  void forget_downlink_harq();
 };
 
 using Users = std::map<Rnti, User>;

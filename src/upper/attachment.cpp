@@ -1,4 +1,4 @@
-#include "l2/mac/ue/attachment.hpp"
+#include "upper/attachment.hpp"
 
 #include <fmt/core.h>
 
@@ -105,8 +105,10 @@ void Attachment::block_received(Rnti rnti, Subframe subframe, std::span<const By
   } else if (stage_ == Stage::contention) {
     resolve_contention(subframe, data);
   } else if (stage_ == Stage::connected) {
-    if (const std::optional<int> steps = read_timing_command(data))
-      timing_command_ = {subframe + timing_command_delay, *steps};
+    for (const Element& element : read_pdu(data, Direction::downlink).value_or(Elements{})) {
+      if (element.lcid != lcid::timing_advance) continue;
+      timing_command_ = {subframe + timing_command_delay, read_timing_command(element.data[0])};
+    }
     if (setup_message_.empty()) keep_setup(data);
     upper_.block_received(rnti, subframe, data);
   }
@@ -138,8 +140,7 @@ void Attachment::read_again(Subframe subframe, std::span<const Byte> data) {
 void Attachment::take_mbsfn_subframes() {
   ue::MbsfnSubframes mbsfn;
   for (Subframe subframe; subframe.count < mbsfn.size(); ++subframe) {
-    mbsfn[subframe.count] =
-        rrc::contains(information_.mbsfn, subframe) && information_.config.cell.may_be_mbsfn(subframe);
+    mbsfn[subframe.count] = contains(information_.mbsfn, subframe) && information_.config.cell.may_be_mbsfn(subframe);
   }
   entity_.set_mbsfn_subframes(mbsfn);
 }
