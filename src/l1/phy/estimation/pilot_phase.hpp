@@ -16,6 +16,9 @@ struct Measurement {
   [[nodiscard]] float significant(float deviations) const;
 };
 
+/// A timing or frequency error is corrected from this many standard deviations on, which noise passes one time in 20.
+inline constexpr float deviations_to_correct = 2;
+
 /// The phase by which the second of each pair leads the first.
 class PilotPhase {
  public:
@@ -52,8 +55,8 @@ float symbol_time(const Cell& cell, int symbol);
 /// Sets `time` from an origin, and `rotation` from a frequency in radians a millisecond.
 void set_time_axis(const Cell& cell, float origin, float frequency, ChannelEstimate& estimate);
 
-/// `tilt` is in radians a subcarrier and `frequency` in radians a millisecond.
-SyncError make_sync_error(const Cell& cell, Measurement tilt, std::optional<Measurement> frequency, float signal,
+/// `phase_slope` is what a timing error gives, in radians a subcarrier. `frequency` is in radians a millisecond.
+SyncError make_sync_error(const Cell& cell, Measurement phase_slope, std::optional<Measurement> frequency, float signal,
                           float noise);
 
 float to_hertz(float radians_per_millisecond);
