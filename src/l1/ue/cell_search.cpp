@@ -1,6 +1,7 @@
 #include "l1/ue/cell_search.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "dsp/reductions.hpp"
 #include "dsp/tone_canceller.hpp"
@@ -15,14 +16,18 @@ namespace lte_relay::ue {
 namespace {
 
 constexpr Ticks sample_period = search_band.sample_period();
-constexpr int most_attempts = 10;
-constexpr double least_crs_snr_db = -10;
-constexpr int most_cancelled = 2;
+constexpr int most_attempts =
+    10;  // Of the SSS matches, only the best are tried on the CRS and PBCH, to bound the time.
+constexpr double least_crs_snr_db = -10;  // What noise alone gives.
+constexpr int most_cancelled = 2;         // Stronger cells that are subtracted to uncover the wanted one.
 
-// Of PssPeak::strength. Without such a peak there is no wanted cell to uncover, and nothing is cancelled.
+// The carriers that are tried about that of the SSS. The CRS pull in from 1.7 kHz, so their ranges overlap.
+constexpr std::array<double, 3> trial_shifts_hz = {0, -1500, 1500};
+
+// The least PssPeak::strength that may be a cell. Without such a peak there is nothing to uncover by cancelling.
 constexpr float pss_above_noise = 0.07F;
 
-// Of the loudest antenna's power to the quietest one's. From here on, the loud one may be so because it is broken.
+// An antenna with 3 dB more power than another may hold only noise or interference, so each is then searched alone.
 constexpr float unequal_levels = 2;
 
 // The last stage of search for one match. It uses subframes 0 and 5, which are never uplink or MBSFN subframes.
@@ -37,10 +42,10 @@ class Confirmation {
         estimator_(cell, samples.channels()),
         estimate_(cell, samples.channels()) {}
 
-  // A second cell under the same PSS bends the carrier that the SSS gives, by more than the CRS can pull in.
+  // A second cell under the same PSS biases the carrier that the SSS gives, by more than the CRS can pull in.
   std::optional<Acquisition> confirm(const SssMatch& match) {
     Acquisition best{.snr_db = least_crs_snr_db};
-    for (const double shift_hz : {0, -1500, 1500}) {
+    for (const double shift_hz : trial_shifts_hz) {
       const Acquisition tried =
           track({.cell = cell_, .arrival = match.frame_start * sample_period, .cfo_hz = match.cfo_hz + shift_hz});
       if (tried.snr_db > best.snr_db) best = tried;
@@ -56,7 +61,7 @@ class Confirmation {
  private:
   // Returns the fraction of a sample by which the subframe begins late, or nothing if it is not all there.
   std::optional<double> cut(const Tracker& tracker, Subframe subframe) {
-    constexpr int slack = 8;
+    constexpr int slack = 8;  // Samples that may be missing at either end: less than a prefix.
     const double exact = static_cast<double>(tracker.arrival(subframe).count()) / sample_period.count();
     const int start = static_cast<int>(std::lround(exact));
     if (start < -slack || start + subframe_.length() > samples_.length() + slack) return std::nullopt;
@@ -68,7 +73,7 @@ class Confirmation {
 
   [[nodiscard]] Subframe end() const { return {samples_.length() / subframe_.length() + 10}; }
 
-  // The result is as of the middle of the subframes that were used, where it is surest.
+  // The result refers to the middle of the subframes that were used, where its error is least.
   Acquisition track(const Acquisition& guess) {
     Tracker tracker(guess);
     double snr = 0;

@@ -10,54 +10,58 @@ namespace {
 constexpr double square(double x) { return x * x; }
 
 constexpr int averaged_subframes = 16;
-constexpr int audit_interval = 20;
-constexpr int audit_interval_without_peak = 4;
+
+// Subframes between routine checks: when the prefix correlation had a peak, and when it needs more subframes to show
+// one.
+constexpr int check_interval = 20;
+constexpr int check_interval_without_peak = 4;
 
 // A change of the prefixes' coherence is sudden from four standard deviations on, and no less than a slip of 0.7 us or
 // a step of 350 Hz would cause.
 constexpr double sudden_deviations = 4;
 constexpr double least_sudden_change = 0.15;
 
-// A step beyond these is out of the tracker's reach, or nearly so. Doppler shifts stay below the second.
-constexpr double far_us = 4;
-constexpr double far_hz = 1400;
+// The tracker's pull-in range, with a margin: it cannot follow a larger step. Doppler shifts stay within it.
+constexpr double pull_in_us = 4;
+constexpr double pull_in_hz = 1400;
 
-// A nearer one is taken only to spare the tracker two subframes, and only if fading does not explain it.
+// A smaller step is taken only to save the two subframes that the tracker would need, and only if fading does not
+// explain it.
 constexpr double least_step_us = 1;
 constexpr double least_step_hz = 500;
-constexpr double fade_db = 3;
-constexpr double jitter_deviations = 6;
-constexpr double first_jitter_hz = 200;
+constexpr double fade_db = 3;            // The step must bring the SNR back to within this of its mean.
+constexpr double jitter_deviations = 6;  // It must exceed the scatter of the prefixes' carrier estimate by so much,
+constexpr double first_jitter_hz = 200;  // which is taken to be this until it has been measured.
 
-// The SNRs of pilots: that noise alone gives, that it seldom reaches, and that show the cell to be the strongest
-// signal. Above the last, differences come from rounding.
-constexpr double noise_db = -10;
-constexpr double audible_db = -5;
-constexpr double dominant_db = 6;
-constexpr double perfect_db = 30;
-constexpr double fall_db = 10;
+// SNRs as measured on the pilots.
+constexpr double noise_db = -10;   // What noise alone gives.
+constexpr double audible_db = -5;  // What noise seldom reaches.
+constexpr double dominant_db = 6;  // The cell is the strongest signal.
+constexpr double perfect_db = 30;  // Above this, differences come from rounding.
+constexpr double fall_db = 10;     // A fall from the mean by this much starts a check.
 
-// By how much a step must improve the SNR: in one subframe after a sudden change, in one without, or in the sum of
-// several, to which none adds more than a share.
-constexpr double sudden_gain_db = 2.5;
-constexpr double single_gain_db = 6;
-constexpr double summed_gain_db = 5;
-constexpr double share_db = 3;
-constexpr int least_summed = 4;
-constexpr int most_summed = 24;
+// By how much a step must improve the SNR to be taken.
+constexpr double sudden_gain_db = 2.5;  // In one subframe, after a sudden change.
+constexpr double single_gain_db = 6;    // In one subframe, without such a change.
+constexpr double summed_gain_db = 5;    // In the sum over several subframes,
+constexpr double share_db = 3;          // to which each adds at most this,
+constexpr int least_summed = 4;         // and of which there are from so many
+constexpr int most_summed = 24;         // to so many.
 
-// An idle cell has no data that would leak into its pilots at a false lock, so their SNR hardly tells. But they are
-// never stronger there than at the true one. A far step that loses no more than rounding is given this much.
+// In an idle cell no data leak into the pilots at a false lock, so their SNR hardly differs from that at the true lock.
+// But their power is never higher. So a step beyond the pull-in range gets a bonus if it keeps 99% of the power.
 constexpr double undiminished = 0.99;
 constexpr double undiminished_bonus_db = 3;
 
-// While a cell is gone or too weak, the work is held to a quarter of a trial a subframe. A profile costs about one.
-// After a sudden change the monitor may borrow.
+// A token bucket limits the work while a cell is gone or too weak. Its unit is one PilotSearch::at(), and an update of
+// the prefix profile costs about as much. After a sudden change the bucket may be overdrawn.
 constexpr double credit_per_subframe = 0.25;
 constexpr double most_credit = 120;
 constexpr double most_debt = 60;
 
-bool is_far(SyncStep step) { return std::abs(step.late_us) > far_us || std::abs(step.high_hz) > far_hz; }
+bool is_beyond_pull_in(SyncStep step) {
+  return std::abs(step.late_us) > pull_in_us || std::abs(step.high_hz) > pull_in_hz;
+}
 
 }  // namespace
 
@@ -93,12 +97,12 @@ std::optional<SyncStep> LockMonitor::check(const PredictedSubframe& heard, const
 std::optional<SyncStep> LockMonitor::examine(const PredictedSubframe& heard, bool sudden) {
   profile_.add(heard.samples, heard.pilots.symbols);
   const std::optional<SyncStep> peak = suspicion_ && !sudden ? suspicion_->step : profile_.peak();
-  next_audit_ = heard.pilots.subframe + (peak ? audit_interval : audit_interval_without_peak);
+  next_audit_ = heard.pilots.subframe + (peak ? check_interval : check_interval_without_peak);
   if (!peak) {
     suspicion_.reset();
     return std::nullopt;
   }
-  const bool moved = is_far(*peak) || (sudden && exceeds_jitter(*peak));
+  const bool moved = is_beyond_pull_in(*peak) || (sudden && exceeds_jitter(*peak));
   if (!moved && !snr_fell_ && !sudden) return std::nullopt;
 
   const PilotMatch here = search_.at(heard, {});
@@ -114,7 +118,7 @@ std::optional<SyncStep> LockMonitor::examine(const PredictedSubframe& heard, boo
 
 std::optional<SyncStep> LockMonitor::judge(const PilotMatch& here, const PilotMatch& there, bool sudden) {
   const std::optional<Suspicion> earlier = std::exchange(suspicion_, std::nullopt);
-  const bool far = is_far(there.step);
+  const bool far = is_beyond_pull_in(there.step);
   const bool only_there = here.evidence < suggestive_evidence && there.evidence > conclusive_evidence;
   const double here_db = only_there ? noise_db : std::clamp(here.snr_db, noise_db, perfect_db);
   double gain_db = std::min(there.snr_db, perfect_db) - here_db;
@@ -127,7 +131,8 @@ std::optional<SyncStep> LockMonitor::judge(const PilotMatch& here, const PilotMa
   if (!far || there.evidence < suggestive_evidence) return std::nullopt;
 
   Suspicion suspicion{there.step};
-  if (earlier && !is_far({earlier->step.late_us - there.step.late_us, earlier->step.high_hz - there.step.high_hz})) {
+  if (earlier &&
+      !is_beyond_pull_in({earlier->step.late_us - there.step.late_us, earlier->step.high_hz - there.step.high_hz})) {
     suspicion = {there.step, earlier->evidence_db, earlier->subframes};
   }
   suspicion.evidence_db += std::min(gain_db, share_db);
@@ -145,7 +150,7 @@ void LockMonitor::note(const phy::SyncError& error) {
   coherence_ += (std::abs(coherence) - coherence_) / static_cast<float>(heard_);
   coherence_variance_ += (std::norm(coherence - coherence_) - coherence_variance_) / static_cast<float>(heard_);
   carrier_variance_ +=
-      (square(std::min(std::abs(checked_->high_hz()), far_hz)) - carrier_variance_) / averaged_subframes;
+      (square(std::min(std::abs(checked_->high_hz()), pull_in_hz)) - carrier_variance_) / averaged_subframes;
   snr_db_ += (error.snr_db - snr_db_) / heard_;
 }
 

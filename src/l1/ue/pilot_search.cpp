@@ -9,13 +9,14 @@
 namespace lte_relay::ue {
 namespace {
 
-constexpr int farthest_subcarrier = 7;
+constexpr int farthest_subcarrier = 7;  // A step of the carrier is looked for up to 105 kHz.
 
-// The pilots improve on the prefixes only where they are at least this precise.
+// The pilots' own estimate of the error refines a step only if its standard deviation is below these.
 constexpr double useful_deviation_us = 0.7;
 constexpr double useful_deviation_hz = 150;
 
-// A peak nearer than this has its image so far away that the cell is not heard at all, and far_from() is called for.
+// The prefixes give the timing modulo a symbol, and the carrier modulo a subcarrier. From these sizes of step on, the
+// alias on the other side is tried too. At the alias of a smaller one the cell is lost, which far_from() handles.
 constexpr double mirrored_from_us = 4;
 constexpr double mirrored_from_hz = 1000;
 
@@ -24,8 +25,8 @@ Cell with_main_ports(Cell cell) {
   return cell;
 }
 
-// The channel changes little from one pilot of a symbol to the next, so their products point the same way.
-class NeighbourAgreement {
+// The coherence of adjacent pilots, which is high for the right sequence as the channel changes little between them.
+class PilotCoherence {
  public:
   /// `row` begins with the first pilot.
   void add(std::span<const Sample> row, int spacing, std::span<const Sample> sent) {
@@ -39,9 +40,9 @@ class NeighbourAgreement {
     }
   }
 
-  // Where a few pairs hold most of the energy, only those count.
+  // Noise has a squared coherence above c with probability (1 - c)^(pairs - 1). The pairs are counted by their energy.
   [[nodiscard]] double evidence() const {
-    constexpr double most_coherence = 0.9999;
+    constexpr double most_coherence = 0.9999;  // Keeps the logarithm finite.
     if (!std::isnormal(squared_energy_)) return 0;
     const double pairs = energy_ * energy_ / squared_energy_;
     return -(pairs - 1) * std::log1p(-std::min(std::norm(product_ / energy_), most_coherence));
@@ -77,32 +78,32 @@ void PilotSearch::demodulate(const PredictedSubframe& heard, int symbol, double 
 
 double PilotSearch::crs_evidence(Subframe subframe, SymbolRange symbols) const {
   constexpr int crs_spacing = 6;
-  NeighbourAgreement agreement;
+  PilotCoherence coherence;
   for (int l = symbols.begin; l < symbols.end; ++l) {
     for (int port = 0; port < cell_.ports; ++port) {
       if (const auto offset = phy::crs_offset(cell_, port, l)) {
-        agreement.add(grid_.symbol(0, l).subspan(*offset), crs_spacing, crs_.sequence(subframe, l));
+        coherence.add(grid_.symbol(0, l).subspan(*offset), crs_spacing, crs_.sequence(subframe, l));
       }
     }
   }
-  return agreement.evidence();
+  return coherence.evidence();
 }
 
 // Each PRB may have a beam of its own.
 double PilotSearch::dmrs_evidence(Subframe subframe, const phy::DmrsAllocation& dmrs) const {
   const phy::DmrsPort port(cell_, subframe, dmrs.config, dmrs.config.first_port);
   std::array<Sample, phy::DmrsPort::max_values> sent;
-  NeighbourAgreement agreement;
+  PilotCoherence coherence;
   for (const phy::DmrsPort::Symbol& symbol : port.symbols()) {
     port.generate(dmrs, symbol, sent);
     const PrbSet prbs = port.prbs(dmrs, symbol.half);
     for (int prb = 0; prb < cell_.prb; ++prb) {
       if (!prbs[prb]) continue;
-      agreement.add(grid_.symbol(0, symbol.symbol).subspan(subcarriers_per_prb * prb + symbol.first_subcarrier),
+      coherence.add(grid_.symbol(0, symbol.symbol).subspan(subcarriers_per_prb * prb + symbol.first_subcarrier),
                     port.spacing(), std::span(sent).subspan(port.per_prb() * prb, port.per_prb()));
     }
   }
-  return agreement.evidence();
+  return coherence.evidence();
 }
 
 PilotMatch PilotSearch::at(const PredictedSubframe& heard, SyncStep step) {
@@ -155,16 +156,16 @@ PilotMatch PilotSearch::around(const PredictedSubframe& heard, SyncStep peak) {
 PilotMatch PilotSearch::far_from(const PredictedSubframe& heard, SyncStep peak) {
   const std::int64_t trials_before = trials_;
   PilotMatch best;
-  const auto keep_surer = [&](const PilotMatch& match) {
+  const auto keep_likelier = [&](const PilotMatch& match) {
     if (match.evidence > best.evidence) best = match;
   };
   for (int symbols = -cell_.symbols_per_slot(); symbols <= cell_.symbols_per_slot(); ++symbols) {
-    keep_surer(at(heard, {peak.late_us + symbols * symbol_us(), peak.high_hz}));
+    keep_likelier(at(heard, {peak.late_us + symbols * symbol_us(), peak.high_hz}));
   }
   for (int subcarriers = -farthest_subcarrier; subcarriers <= farthest_subcarrier; ++subcarriers) {
-    if (subcarriers != 0) keep_surer(at(heard, {peak.late_us, peak.high_hz + subcarriers * subcarrier_spacing_hz}));
+    if (subcarriers != 0) keep_likelier(at(heard, {peak.late_us, peak.high_hz + subcarriers * subcarrier_spacing_hz}));
   }
-  best.evidence -= std::log(trials_ - trials_before);
+  best.evidence -= std::log(trials_ - trials_before);  // Each trial gives noise another chance.
   return best;
 }
 

@@ -10,10 +10,10 @@
 namespace lte_relay::ue {
 namespace {
 
-constexpr int steps_per_transform = 128;
-constexpr float kept_per_subframe = 7.0F / 8;
+constexpr int steps_per_transform = 128;       // The profile has a step of 0.52 us, a sample of the narrowest cell.
+constexpr float kept_per_subframe = 7.0F / 8;  // It averages over about eight subframes.
 
-// Of the log-likelihood ratio against noise, which passes it in one profile of 200.
+// The least log-likelihood ratio of a peak against noise. Noise passes it in one profile of 200.
 constexpr float least_evidence = 8;
 
 // A symbol more than this much louder than the quiet ones holds another transmitter, such as a relay's own cell.
@@ -76,7 +76,7 @@ void PrefixProfile::add(std::span<const Sample> samples, SymbolRange symbols) {
   }
   if (stretches.empty()) return;
   std::ranges::sort(stretches, {}, &Stretch::power);
-  const float quiet = stretches[stretches.size() / 4].power;
+  const float quiet = stretches[stretches.size() / 4].power;  // The lower quartile.
 
   std::ranges::fill(products_, Sample{});
   std::ranges::fill(energies_, 0.0F);

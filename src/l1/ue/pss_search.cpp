@@ -12,31 +12,38 @@ namespace lte_relay::ue {
 namespace {
 
 constexpr int symbol = search_band.fft_size();
-constexpr int block = 2048;
+constexpr int block = 2048;          // The FFT size of the overlap-save correlation.
 constexpr int hop = block - symbol;  // The correlations that one block gives.
 static_assert(search_half_frame % hop == 0);
 
 // Carriers half a subcarrier apart lose at most 0.9 dB.
 constexpr int bins_per_carrier = block / symbol / 2;
-constexpr double carrier_step_hz = 7500;
+constexpr double subcarrier_hz = 15e3;
+constexpr double carrier_step_hz = subcarrier_hz / 2;
 
+// The peaks that go on to the SSS search, for each N_ID(2). The limits bound its time.
 constexpr int peaks_per_carrier = 2;
 constexpr std::size_t most_peaks = 12;
-constexpr int peak_width = 3;
+constexpr int peak_width = 3;  // Samples to either side. The main lobe of the correlation has two.
+
+constexpr int below_dc = phy::sync_length / 2;  // The subcarriers of the PSS on each side of DC.
+
+// The energy under the replica counts as no less than this share of its mean, so that silence gives no peak.
+constexpr double least_energy_share = 1e-5;
 
 // The PSS in time, followed by zeros up to a block.
 AlignedVector<Sample> replica(int n_id_2) {
   AlignedVector<Sample> bins(symbol);
   const phy::PssSequence& pss = phy::pss_sequence(n_id_2);
-  std::copy(pss.begin(), pss.begin() + 31, bins.end() - 31);
-  std::copy(pss.begin() + 31, pss.end(), bins.begin() + 1);
+  std::copy(pss.begin(), pss.begin() + below_dc, bins.end() - below_dc);
+  std::copy(pss.begin() + below_dc, pss.end(), bins.begin() + 1);
   AlignedVector<Sample> samples(block);
   dsp::Fft(symbol, dsp::Fft::Direction::inverse).transform(bins, samples);
   return samples;
 }
 
-// Dividing by the energy under the replica keeps a burst, such as a TDD uplink nearby, from outshining the PSS.
-// Dividing by the root of the number of half-frames makes positions that occur more and less often comparable.
+// Dividing by the energy under the replica keeps a burst, such as a TDD uplink nearby, from giving a higher peak than
+// the PSS. Dividing by the root of the number of half-frames makes positions that occur more and less often comparable.
 std::vector<float> weights_of(ConstSignalView samples, int positions) {
   std::vector<double> energy(samples.length() + 1);
   for (int i = 0; i < samples.length(); ++i) {
@@ -44,7 +51,7 @@ std::vector<float> weights_of(ConstSignalView samples, int positions) {
     for (int channel = 0; channel < samples.channels(); ++channel) energy[i + 1] += std::norm(samples[channel][i]);
   }
   std::vector<float> weights((positions + hop - 1) / hop * hop);
-  const double floor = 1e-5 * symbol * energy.back() / samples.length();
+  const double floor = least_energy_share * symbol * energy.back() / samples.length();
   for (int i = 0; i < positions && floor > 0; ++i) {
     const int half_frames = (positions - 1 - i % search_half_frame) / search_half_frame + 1;
     weights[i] = 1 / ((energy[i + symbol] - energy[i] + floor) * std::sqrt(half_frames));
@@ -52,19 +59,19 @@ std::vector<float> weights_of(ConstSignalView samples, int positions) {
   return weights;
 }
 
-// The phase from the first half of each PSS to the second.
+// The frequency error that is left, from the phase between the two halves of each PSS. Pi is one subcarrier.
 double residual_hz(ConstSignalView samples, const PssPeak& peak, std::span<const Sample> pss) {
-  std::complex<double> turn;
+  std::complex<double> correlation;
   std::array<Sample, symbol> part;
   for (int at = peak.position; at + symbol <= samples.length(); at += search_half_frame) {
     for (int channel = 0; channel < samples.channels(); ++channel) {
       cut_out(samples[channel], at, peak.cfo_hz, part);
       std::array<std::complex<double>, 2> halves{};
       for (int i = 0; i < symbol; ++i) halves[2 * i / symbol] += part[i] * std::conj(pss[i]);
-      turn += halves[1] * std::conj(halves[0]);
+      correlation += halves[1] * std::conj(halves[0]);
     }
   }
-  return std::arg(turn) / std::numbers::pi * 15e3;
+  return std::arg(correlation) / std::numbers::pi * subcarrier_hz;
 }
 
 // Of peaks that are neighbours in time and carrier, only the highest stays.

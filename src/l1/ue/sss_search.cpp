@@ -9,11 +9,12 @@ namespace lte_relay::ue {
 namespace {
 
 constexpr int symbol = search_band.fft_size();
-constexpr int window_advance = 3;  // Into the cyclic prefix.
+constexpr int window_advance = 3;  // Samples by which the FFT window begins within the cyclic prefix.
 constexpr int smoothing = 4;       // Subcarriers to each side: flat enough for echoes 2 us from the main path.
 
-// Of the 50 000 hypotheses in a search, noise takes one past this in one search of 25. For one PCI there are
-// 100, and the second figure gives the same.
+// On noise the score is exponential with mean 1. So of the 50 000 hypotheses in a search, one passes the first
+// threshold in one search of 25. A search for one PCI has 100 hypotheses, and the second threshold gives about the same
+// rate.
 constexpr double least_score = 14;
 constexpr double least_score_for_one_pci = 8;
 
@@ -35,7 +36,10 @@ int sss_to_pss(const Cell& cell) {
 }
 
 // Counted from DC, which the signals leave out.
-int subcarrier_of(int n) { return n < 31 ? n - 31 : n - 30; }
+int subcarrier_of(int n) {
+  constexpr int below_dc = phy::sync_length / 2;
+  return n < below_dc ? n - below_dc : n - below_dc + 1;
+}
 
 }  // namespace
 
@@ -60,7 +64,8 @@ SssSearch::SssSearch(int n_id_2, bool for_one_pci)
         std::polar(1 / std::sqrt(symbol), 2 * std::numbers::pi * subcarrier_of(n) * window_advance / symbol);
   }
   for (int i = 0; i < 2 * phy::cell_groups; ++i) {
-    const auto sss = phy::sss_sequence(Pci{3 * (i % phy::cell_groups) + n_id_2}, i / phy::cell_groups);
+    const auto sss =
+        phy::sss_sequence(Pci{phy::cells_per_group * (i % phy::cell_groups) + n_id_2}, i / phy::cell_groups);
     for (int n = 0; n < phy::sync_length; ++n) sequences_[n][i] = sss[n];
   }
 }

@@ -13,9 +13,9 @@ constexpr double us_per_ppm = 1e-3;  // In a subframe.
 // Below this the pilots are noise or another cell, and the prediction is better than the measurement.
 constexpr double least_snr_db = -7;
 
-// With few pilots, noise passes that test one time in ten. It does not give a timing as precise as the first figure,
-// nor several in a row that are as near to the prediction as the second.
-constexpr double sure_deviation_us = 0.2;
+// With few pilots, noise passes that test one time in ten. So the cell counts as heard only if the timing has a small
+// deviation, or if several timings in a row are near the prediction.
+constexpr double reliable_deviation_us = 0.2;
 constexpr double plausible_error_us = 1.5;
 constexpr int plausible_run = 3;
 
@@ -23,19 +23,26 @@ constexpr int plausible_run = 3;
 constexpr double timing_floor_us = 0.03;
 constexpr double frequency_floor_hz = 3;
 
-// How things may change in a subframe. The drift follows an oscillator that starts to move by 4 kHz a second.
+// The process noise of the Kalman filters, as standard deviations a subframe. That of the drift lets it follow an
+// oscillator that starts to move by 4 kHz a second.
 constexpr double delay_wander_us = 0.003;
 constexpr double clock_wander_ppm = 0.02;
 constexpr double frequency_wander_hz = 1;
 constexpr double drift_wander_hz = 0.15;
 constexpr double first_drift_deviation_hz = 1;
 
-// How far off a step may be that was measured in one subframe.
+// The standard deviations of a step that was measured in one subframe.
 constexpr double step_deviation_us = 0.5;
 constexpr double step_deviation_hz = 150;
 
+// An innovation of more standard deviations than this is an outlier. Gaussian noise gives one in 1.7 million.
+constexpr double outlier_deviations = 5;
+
+constexpr double snr_averaging_subframes = 16;
+
 }  // namespace
 
+// The prediction step, for white noise on both the value and the slope.
 void Tracker::Line::advance(double subframes) {
   const double elapsed = std::abs(subframes);
   value = at(subframes);
@@ -45,25 +52,25 @@ void Tracker::Line::advance(double subframes) {
   slope_variance += elapsed * slope_wander;
 }
 
-// One error of over five standard deviations is taken for a burst of interference, and ignored. If the next one agrees
-// and both are surely the cell's, that is a true step, as when an oscillator settles, and the value follows at once.
+// One outlier is taken for a burst of interference, and ignored. Two reliable ones in a row with the same sign are a
+// true step, as when an oscillator settles, and the value follows at once.
 void Tracker::Line::correct(double error, double variance, bool sure) {
   if (!std::isfinite(error) || !std::isfinite(variance)) return;
-  const bool wild = square(error) > 25 * (value_variance + variance);
-  if (wild && !sure) return;
+  const bool outlier = square(error) > square(outlier_deviations) * (value_variance + variance);
+  if (outlier && !sure) return;
   const bool repeated = std::exchange(ignored, 0) * error > 0;
-  if (wild && !repeated) {
+  if (outlier && !repeated) {
     ignored = error;
     return;
   }
-  if (wild) {
+  if (outlier) {
     value_variance += square(error);
     slope_variance *= 2;
   }
   const double total = value_variance + variance;
-  const double weighed = error / total;
-  value += value_variance * weighed;
-  slope += covariance * weighed;
+  const double weighted_error = error / total;
+  value += value_variance * weighted_error;
+  slope += covariance * weighted_error;
   slope_variance -= square(covariance) / total;
   covariance *= variance / total;
   value_variance *= variance / total;
@@ -102,14 +109,14 @@ double Tracker::snr_db() const { return 10 * std::log10(snr_); }
 
 void Tracker::update(Subframe subframe, const phy::SyncError& error) {
   if (!std::isfinite(error.snr_db)) return;
-  snr_ += (std::pow(10, error.snr_db / 10) - snr_) / 16;
+  snr_ += (std::pow(10, error.snr_db / 10) - snr_) / snr_averaging_subframes;
   const double sample_us = 1e6 / origin_.cell.sample_rate_hz();
   const double late_us = error.timing_samples * sample_us;
   const double deviation_us = error.timing_deviation_samples * sample_us;
   const bool audible = error.snr_db >= least_snr_db;
   plausible_ = audible && std::abs(late_us) < plausible_error_us ? std::min(plausible_ + 1, plausible_run) : 0;
   if (!audible) return;
-  const bool sure = deviation_us < sure_deviation_us;
+  const bool sure = deviation_us < reliable_deviation_us;
   if (sure || plausible_ == plausible_run) heard_ = subframe;
 
   delay_.advance(subframe - measured_);

@@ -5,6 +5,9 @@
 
 namespace lte_relay::phy {
 
+/// An estimation error of this share of the noise costs 1 dB: 10 log10(1.25).
+inline constexpr float harmful_share = 0.25F;
+
 /// The probability that noise alone gives a `ratio` this large, where the ratio is the summed energy of `bins`
 /// independent complex values over the mean energy of `noise_bins` others. It is given as 1 up to the mean, and for
 /// NaN.

@@ -11,17 +11,17 @@ namespace {
 
 using PrbRow = std::array<Sample, subcarriers_per_prb>;
 
-constexpr int largest_group = 3;
+constexpr int largest_group = 3;  // PRBs in a precoding group (TS 36.213 Table 7.1.6.5-1).
 constexpr float prb_middle = (subcarriers_per_prb - 1) / 2.0F;
 
 /// What the CRS tell of any beam's channel within a PRB.
-struct Shape {
+struct FrequencyShape {
   std::array<Sample, subcarriers_per_prb * largest_group> ramp;  // From the timing error.
   float selectivity = 0;  // The mean square of the change from one subcarrier to the next, against the power.
 };
 
-Shape shape_of(const ChannelEstimate& crs) {
-  constexpr int lag = 6;
+FrequencyShape frequency_shape_of(const ChannelEstimate& crs) {
+  constexpr int lag = 6;  // The spacing of the CRS, in subcarriers.
   PilotPhase phase;
   for (int port = 0; port < std::min(crs.ports, 2); ++port) {
     for (int antenna = 0; antenna < crs.antennas(); ++antenna) {
@@ -29,9 +29,9 @@ Shape shape_of(const ChannelEstimate& crs) {
       phase.add(h.first(h.size() - lag), h.subspan(lag));
     }
   }
-  const float tilt = phase.radians().value / lag;
-  Shape shape{.selectivity = 2 * (1 - phase.coherence()) / (lag * lag)};
-  for (int k = 0; k < std::ssize(shape.ramp); ++k) shape.ramp[k] = std::polar(1.0F, tilt * k);
+  const float phase_slope = phase.radians().value / lag;
+  FrequencyShape shape{.selectivity = 2 * (1 - phase.coherence()) / (lag * lag)};
+  for (int k = 0; k < std::ssize(shape.ramp); ++k) shape.ramp[k] = std::polar(1.0F, phase_slope * k);
   return shape;
 }
 
@@ -52,13 +52,13 @@ class Line {
   [[nodiscard]] Sample mean() const { return y_ / count_; }
 
   /// The pilots' scatter about their mean, against what noise and selectivity explain.
-  [[nodiscard]] float misfit(const Shape& shape, float noise) const {
+  [[nodiscard]] float misfit(const FrequencyShape& shape, float noise) const {
     const float expected = (count_ - 1) * noise + shape.selectivity * std::norm(mean()) * (xx_ - x_ * x_ / count_);
     return (yy_ - count_ * std::norm(mean())) / expected;
   }
 
   /// Through `mean`, with the gradient weighed against its noise.
-  [[nodiscard]] PrbRow evaluate(Sample mean, const Shape& shape, float noise) const {
+  [[nodiscard]] PrbRow evaluate(Sample mean, const FrequencyShape& shape, float noise) const {
     const float centre = x_ / count_;
     const float expected = shape.selectivity * std::norm(mean);
     const float total = expected * (xx_ - centre * x_) + noise;
@@ -82,10 +82,11 @@ class Line {
 /// One half of one PRB, at each antenna.
 using Lines = std::array<Line, max_antennas>;
 
-/// How much the pilots of a PRB so far `apart` should count toward this one's. A donor may give them one beam but need
-/// not, so this is the chance that it did, and less if the channel itself differs between them.
-float kinship(const Lines& own, const Lines& other, int apart, const Shape& shape, const ChannelEstimate& crs) {
-  constexpr float log_prior_odds = 1.5F;
+/// The weight of another PRB's pilots in this PRB's estimate: the probability that the donor gave both one beam,
+/// reduced by how much the channel changes over the `apart` PRBs between them.
+float neighbour_weight(const Lines& own, const Lines& other, int apart, const FrequencyShape& shape,
+                       const ChannelEstimate& crs) {
+  constexpr float log_prior_odds = 1.5F;  // Assumes that four neighbours in five share a beam.
   const auto antennas = static_cast<float>(crs.antennas());
   float power = 0;  // Both in units of the noise of a mean.
   float difference = 0;
@@ -97,40 +98,42 @@ float kinship(const Lines& own, const Lines& other, int apart, const Shape& shap
     misfit += other[a].misfit(shape, crs.noise_power[a]) / antennas;
   }
   // The other may hold someone's data and no DM-RS at all.
-  const float doubt = misfit > 1 ? antennas * (other[0].count() - 1) * (misfit - 1 - std::log(misfit)) : 0;
+  const float log_odds_of_data = misfit > 1 ? antennas * (other[0].count() - 1) * (misfit - 1 - std::log(misfit)) : 0;
   power = std::max(power, 1.0F);
   const float drift = 1 + shape.selectivity * std::pow(subcarriers_per_prb * static_cast<float>(apart), 2.0F) * power;
-  const float log_odds = log_prior_odds + antennas * std::log(power) - difference * (1 - 1 / power) - doubt;
+  const float log_odds = log_prior_odds + antennas * std::log(power) - difference * (1 - 1 / power) - log_odds_of_data;
   const float weight = 1 / (1 + std::exp(-log_odds)) / drift;
   return weight > 0 ? weight : 0;
 }
 
 using AtAntennas = std::array<Sample, max_antennas>;
 
-/// How the first slot's data spread over the antennas, in units of their noise. They come on the pilots' beam and
-/// outnumber them, so they show its direction, though not its phase.
-class DataSpread {
+/// The spatial covariance of the first slot's data, less that of the noise and in units of it. The data come on the
+/// pilots' beam and outnumber them, so they show its direction, though not its phase.
+class DataCovariance {
  public:
-  void add(const AtAntennas& heard, int antennas) {
+  void add(const AtAntennas& received, int antennas) {
     for (int a = 0; a < antennas; ++a) {
-      for (int b = 0; b < antennas; ++b) signal_[a][b] += heard[a] * std::conj(heard[b]);
+      for (int b = 0; b < antennas; ++b) signal_[a][b] += received[a] * std::conj(received[b]);
       signal_[a][a] -= 1;
     }
     ++count_;
   }
 
-  void add(const DataSpread& other, float weight) {
+  void add(const DataCovariance& other, float weight) {
     for (int a = 0; a < max_antennas; ++a) {
       for (int b = 0; b < max_antennas; ++b) signal_[a][b] += weight * other.signal_[a][b];
     }
     count_ += weight * other.count_;
   }
 
-  /// Turns the mean of so many pilots toward the likeliest channel for Gaussian data, as far as there seem to be any.
+  /// Moves the `mean` of so many `pilots` toward the maximum-likelihood channel for Gaussian data, by power iteration.
+  /// The covariance is weighted by the share of the REs that seem to hold data.
   [[nodiscard]] AtAntennas steer(const AtAntennas& mean, float pilots) const {
     const float power = inner(mean, mean);
     AtAntennas h = mean;
-    for (int round = 0; round < 2; ++round) {
+    constexpr int iterations = 2;
+    for (int iteration = 0; iteration < iterations; ++iteration) {
       AtAntennas next{};
       for (int a = 0; a < max_antennas; ++a) {
         for (int b = 0; b < max_antennas; ++b) next[a] += signal_[a][b] * h[b];
@@ -161,7 +164,7 @@ class BeamPilots {
   BeamPilots(const Cell& cell, Subframe subframe, const DmrsAllocation& allocation, const ChannelEstimate& crs)
       : port_(cell, subframe, allocation.config, allocation.config.first_port),
         crs_(crs),
-        shape_(shape_of(crs)),
+        shape_(frequency_shape_of(crs)),
         prbs_(port_.prbs(allocation, 0)),
         not_data_(crs_pattern(cell, first_slot)) {
     constexpr unsigned dmrs_or_csi_rs = 0b1011'0100'1110;  // The subcarriers where they may be.
@@ -186,43 +189,43 @@ class BeamPilots {
 
   void estimate_group(const ResourceGrid& grid, int first, int size, ChannelEstimate& estimate) const {
     std::array<Group, 2> lines;
-    Spreads spreads;
+    Covariances covariances;
     for (int i = 0; i < size; ++i) {
       if (!prbs_[first + i]) continue;
       gather(grid, first, i, lines);
-      if (halves_ == 1 && is_weak(lines[0][i])) spreads[i] = spread_of(grid, first + i);
+      if (halves_ == 1 && is_weak(lines[0][i])) covariances[i] = covariance_of(grid, first + i);
     }
     for (int half = 0; half < halves_; ++half) {
       for (int i = 0; i < size; ++i) {
-        if (lines[half][i][0].count() > 0) write(lines[half], spreads, first, i, half, estimate);
+        if (lines[half][i][0].count() > 0) write(lines[half], covariances, first, i, half, estimate);
       }
     }
   }
 
  private:
   using Group = std::array<Lines, largest_group>;
-  using Spreads = std::array<DataSpread, largest_group>;
+  using Covariances = std::array<DataCovariance, largest_group>;
 
-  static constexpr SymbolRange first_slot{3, 7};  // What every R-PDCCH has of it.
+  static constexpr SymbolRange first_slot{3, 7};  // The symbols of it that every R-PDCCH has.
 
-  /// Above 10 dB the pilots do well enough alone.
   [[nodiscard]] bool is_weak(const Lines& lines) const {
+    constexpr float ample_snr = 10;  // Above 10 dB the pilots do well enough without the data.
     float snr = 0;
     for (int a = 0; a < crs_.antennas(); ++a) snr += std::norm(lines[a].mean()) / crs_.noise_power[a];
-    return snr < 10;
+    return snr < ample_snr;
   }
 
-  [[nodiscard]] DataSpread spread_of(const ResourceGrid& grid, int prb) const {
-    DataSpread spread;
-    AtAntennas heard{};
+  [[nodiscard]] DataCovariance covariance_of(const ResourceGrid& grid, int prb) const {
+    DataCovariance covariance;
+    AtAntennas received{};
     for (int l = first_slot.begin; l < first_slot.end; ++l) {
       for (int k = subcarriers_per_prb * prb; k < subcarriers_per_prb * (prb + 1); ++k) {
         if (not_data_.contains(k, l)) continue;
-        for (int a = 0; a < crs_.antennas(); ++a) heard[a] = grid.at(a, Re::at(k, l)) / deviations_[a];
-        spread.add(heard, crs_.antennas());
+        for (int a = 0; a < crs_.antennas(); ++a) received[a] = grid.at(a, Re::at(k, l)) / deviations_[a];
+        covariance.add(received, crs_.antennas());
       }
     }
-    return spread;
+    return covariance;
   }
 
   // Summing both symbols of a pair also despreads port 8 away.
@@ -241,19 +244,20 @@ class BeamPilots {
     }
   }
 
-  void write(const Group& lines, const Spreads& spreads, int first, int i, int half, ChannelEstimate& estimate) const {
+  void write(const Group& lines, const Covariances& covariances, int first, int i, int half,
+             ChannelEstimate& estimate) const {
     AtAntennas sums{};
-    DataSpread spread;
+    DataCovariance covariance;
     float weights = 0;
     for (int j = 0; j < largest_group; ++j) {
       if (lines[j][0].count() == 0) continue;
-      const float weight = j == i ? 1 : kinship(lines[i], lines[j], j - i, shape_, crs_);
+      const float weight = j == i ? 1 : neighbour_weight(lines[i], lines[j], j - i, shape_, crs_);
       for (int a = 0; a < crs_.antennas(); ++a) sums[a] += weight * lines[j][a].mean();
-      spread.add(spreads[j], weight);
+      covariance.add(covariances[j], weight);
       weights += weight;
     }
     for (int a = 0; a < crs_.antennas(); ++a) sums[a] /= weights * deviations_[a];
-    const AtAntennas mean = spread.steer(sums, weights * lines[i][0].count());
+    const AtAntennas mean = covariance.steer(sums, weights * lines[i][0].count());
     for (int a = 0; a < crs_.antennas(); ++a) {
       const PrbRow row = lines[i][a].evaluate(mean[a] * deviations_[a], shape_, crs_.noise_power[a]);
       const auto centre = estimate.centre(0, a).subspan(subcarriers_per_prb * (first + i));
@@ -268,7 +272,7 @@ class BeamPilots {
 
   DmrsPort port_;
   const ChannelEstimate& crs_;
-  Shape shape_;
+  FrequencyShape shape_;
   PrbSet prbs_;
   RePattern not_data_;
   std::array<float, max_antennas> deviations_{};

@@ -22,7 +22,7 @@ struct Border {
 using Borders = BoundedVector<Border, max_prb>;
 
 Borders find_borders(const PrbSet& prbs, SignalView means) {
-  constexpr float certain = 30;  // As a log likelihood.
+  constexpr float most_log_likelihood = 30;  // Keeps its exponential well within a float.
   std::array<float, max_prb> steps{};
   std::array<float, max_prb> powers{};
   for (int path = 0; path < means.channels(); ++path) {
@@ -40,19 +40,22 @@ Borders find_borders(const PrbSet& prbs, SignalView means) {
     const float power = std::max(powers[n] / (2 * paths), 1.0F);
     const float log_likelihood = paths * (std::log(power) - step * (1 - 1 / power));
     if (std::isfinite(log_likelihood)) {
-      borders.push_back({n, step, std::exp(std::clamp(log_likelihood, -certain, certain))});
+      borders.push_back({n, step, std::exp(std::clamp(log_likelihood, -most_log_likelihood, most_log_likelihood))});
     }
   }
   return borders;
 }
 
-/// The sender's habit, by expectation maximisation. It decides where the channel is too weak to.
+/// Estimates how often the donor uses one beam for adjacent PRBs, by expectation maximisation over this subframe's
+/// borders. It is the prior for each border, and decides those at which the pilots are too weak.
 float share_with_one_beam(const Borders& borders) {
-  float share = 0.5F;
-  for (int round = 0; round < 4; ++round) {
+  constexpr int iterations = 4;
+  constexpr float prior = 0.5F;  // Where it starts. It also counts as one more border, which keeps it off 0 and 1.
+  float share = prior;
+  for (int iteration = 0; iteration < iterations; ++iteration) {
     float sum = 0;
     for (const Border& border : borders) sum += border.chance_of_one_beam(share);
-    share = (sum + 0.5F) / static_cast<float>(borders.size() + 1);
+    share = (sum + prior) / static_cast<float>(borders.size() + 1);
   }
   return share;
 }
@@ -71,7 +74,7 @@ void pool_shared_beams(const PrbSet& prbs, SignalView means) {
     chances += chance;
     steps += chance * border.step;
   }
-  // As a measure of this PRB, a neighbour has its noise and the channel's own change.
+  // The variance of a neighbour as an estimate of this PRB: its own noise, plus the channel's change between the two.
   const float neighbour_error = std::max(2 * steps / chances - 1, 1.0F);
   for (float& weight : weights) weight /= neighbour_error;
 

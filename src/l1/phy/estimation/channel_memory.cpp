@@ -9,8 +9,14 @@
 namespace lte_relay::phy {
 namespace {
 
-// The news is never weighed less, so that a change which hides in the noise is still followed within ten estimates.
+// The least weight of the new estimate, so that a change which hides in the noise is still followed within ten.
 constexpr float least_gain = 0.1F;
+
+// A predictor is dropped if, once orthogonal to those before it, it is 60 dB below the first: the rest is rounding.
+constexpr float least_independent_share = 1e-6F;
+
+// Each predictor also fits one dimension of the noise. An estimate with fewer than these can spare only one.
+constexpr float dimensions_for_all_predictors = 12;
 
 float energy(std::span<const Sample> row) { return dsp::inner_product(row, row).real(); }
 
@@ -23,6 +29,7 @@ ChannelMemory::ChannelMemory(const Cell& cell, int antennas)
   }
 }
 
+// Leaves in `rest_` what a least-squares prediction from the earlier estimates does not explain (Gram-Schmidt).
 void ChannelMemory::take_off_past(int port, int predictors) {
   // The one before the last is used up here; refine() puts the new estimate in its place.
   const std::array basis = {past_[2 * port + last_[port]], past_[2 * port + 1 - last_[port]],
@@ -31,7 +38,7 @@ void ChannelMemory::take_off_past(int port, int predictors) {
   float least_energy = 0;
   for (int i = 0; i < predictors; ++i) {
     const float norm = energy(basis[i]);
-    if (i == 0) least_energy = 1e-6F * norm;
+    if (i == 0) least_energy = least_independent_share * norm;
     if (!std::isnormal(norm) || !(norm > least_energy)) continue;
     const auto take_off = [&](std::span<Sample> row) {
       add_scaled_row(basis[i], -dsp::inner_product(row, basis[i]) / norm, row);
@@ -49,8 +56,7 @@ void ChannelMemory::refine(int port, EstimateNoise noise, ChannelEstimate& estim
     }
   };
   gather(rest_);
-  // Each predictor also fits one dimension of the noise, which a narrow band cannot spare.
-  const int predictors = noise.dimensions < 12 ? 1 : most_predictors;
+  const int predictors = noise.dimensions < dimensions_for_all_predictors ? 1 : most_predictors;
   take_off_past(port, predictors);
   const float noise_left = noise.power * width * (1 - (predictors + 0.5F) / noise.dimensions);
   if (const float noise_share = noise_left / energy(rest_); noise_share > 0) {

@@ -19,9 +19,9 @@ constexpr Cell cell_of_points{.prb = (max_points + subcarriers_per_prb - 1) / su
 /// the same on all ports and antennas, so no SINR depends on it.
 class PilotAverages {
  public:
-  PilotAverages(std::span<const Sample> pilots, Sample turn) : size_(static_cast<int>(pilots.size())) {
+  PilotAverages(std::span<const Sample> pilots, Sample phase_step) : size_(static_cast<int>(pilots.size())) {
     Sample back = 1;
-    for (int m = 0; m < size_; ++m, back *= std::conj(turn)) sums_[m + 1] = sums_[m] + pilots[m] * back;
+    for (int m = 0; m < size_; ++m, back *= std::conj(phase_step)) sums_[m + 1] = sums_[m] + pilots[m] * back;
   }
 
   [[nodiscard]] Sample at(int m, int reach) const {
@@ -77,13 +77,15 @@ ChannelSnapshot::ChannelSnapshot(int antennas)
   for (auto& sinrs : sinrs_) sinrs.resize(max_layers * max_points);
 }
 
-// A jump is a change of the noise, and no scatter of its estimate, so the mean starts anew.
+// Keeps a running mean of the noise, which starts anew when the noise jumps.
 void ChannelSnapshot::take_noise(const std::array<float, max_antennas>& noise_power) {
+  constexpr float jump = 3;       // 5 dB, which is more than an estimate scatters.
+  constexpr float weight = 0.2F;  // A mean over about five estimates.
   for (int antenna = 0; antenna < channel_.antennas(); ++antenna) {
     float& mean = channel_.noise_power[antenna];
     const float fresh = noise_power[antenna];
-    const bool steady = !empty() && fresh < 3 * mean && mean < 3 * fresh;
-    mean = steady ? std::lerp(mean, fresh, 0.2F) : fresh;
+    const bool steady = !empty() && fresh < jump * mean && mean < jump * fresh;
+    mean = steady ? std::lerp(mean, fresh, weight) : fresh;
   }
 }
 
@@ -117,7 +119,7 @@ void ChannelSnapshot::take_csi_rs(const CellConfig& config, Subframe subframe, c
   }
   const float radians = std::arg(lag);
   for (int port = 0; port < channel_.ports; ++port) {
-    // The second pair of ports lies lower in the PRB, where the ramp has turned less far.
+    // The second pair of ports lies 6 subcarriers lower, or 3 with the extended prefix: this share of a PRB.
     const float lower = port < 2 ? 0 : config.cell.cyclic_prefix == CyclicPrefix::normal ? 0.5F : 0.25F;
     for (int antenna = 0; antenna < channel_.antennas(); ++antenna) {
       const auto row = channel_.centre(port, antenna);

@@ -18,10 +18,20 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr int crs_spacing = 6;
+constexpr int crs_spacing = 6;  // Subcarriers between the pilots of a port in a symbol (TS 36.211 6.10.1.2).
 constexpr int most_crs_symbols = 4;
-constexpr float slot_time = 0.5F;
-constexpr float slope_noise_gain = 2 / (slot_time * slot_time);
+constexpr float slot_time = 0.5F;                                // In milliseconds.
+constexpr float slope_noise_gain = 2 / (slot_time * slot_time);  // Of the difference of two REs, a slot apart.
+
+// The coarse frequency picks among the fine one's aliases only if it would have to err by 8 deviations to pick wrongly.
+constexpr float deviations_between_aliases = 16;
+
+// A port that is not sent has data in its place, which looks like noise. So a port is left out of the means if its
+// noise is 9 dB above that of the ports before it, plus 1% of its own power, which allows for the smoother's error.
+// The noise that it is compared with is taken to be no more than 40 dB below the signal.
+constexpr float absent_port_noise_ratio = 8;
+constexpr float smoothing_error_share = 0.01F;
+constexpr float least_usual_noise_share = 1e-4F;
 
 // Where smoothing finds less, no path is near the receiver's timing. The carrier may then be 2 kHz off, which the
 // Wiener filter would take for a path 11.1 us away, and lead the tracker to.
@@ -106,13 +116,13 @@ class CrsEstimator::Work {
       extract_pilots(grid, subframe, port);
     }
     std::optional<Measurement> frequency = measure_frequency();
-    set_time_axis(cell_, origin, frequency ? frequency->significant(2) : 0, estimate);
+    set_time_axis(cell_, origin, frequency ? frequency->significant(deviations_to_correct) : 0, estimate);
     for (int port = 0; port < cell_.ports; ++port) {
       for (Comb& comb : combs_[port]) comb.time -= origin;
-      fold_slots(port, estimate);
+      take_mean_and_slope(port, estimate);
     }
-    const Measurement tilt = measure_tilt();
-    make_ramps(tilt.significant(2));
+    const Measurement phase_slope = measure_phase_slope();
+    make_ramps(phase_slope.significant(deviations_to_correct));
 
     estimate.ports = cell_.ports;
     estimate.varies = estimate.bends = false;
@@ -128,10 +138,10 @@ class CrsEstimator::Work {
     }
     for (float& power : estimate.noise_power) power = std::max(power, least_noise * signal);
     if (frequency) frequency->deviation = std::hypot(frequency->deviation, misfit_.frequency_scatter());
-    estimate.sync = make_sync_error(cell_, tilt, frequency, signal, noise);
+    estimate.sync = make_sync_error(cell_, phase_slope, frequency, signal, noise);
   }
 
-  /// That of an RE, from the slope of port 0.
+  /// The noise of an RE, measured on the slope of port 0.
   float noise_on_one_comb() {
     const int c = combs_[0][0].symbols.size() == 2 ? 0 : 1;
     float sum = 0;
@@ -142,12 +152,12 @@ class CrsEstimator::Work {
     return sum / (antennas_ * slope_noise_gain);
   }
 
-  /// The two combs cannot tell a delay from one 22.2 us away, but for the block that holds the band's unused centre. So
-  /// it teaches, and few enough others that it is not outvoted.
+  /// Only the block that spans the unused DC subcarrier can tell a delay from its alias 22.2 us away. So the filter is
+  /// trained on that block and on at most three others, which leaves it enough weight.
   void add_blocks(const ResourceGrid& grid, Subframe subframe, SymbolRange trusted, int port) {
     constexpr int width = SmoothBasis::max_width;
     constexpr int per_symbol = width / crs_spacing;
-    const int teaching_step = (static_cast<int>(blocks_.size()) + 2) / 3;
+    const int training_step = (static_cast<int>(blocks_.size()) + 2) / 3;
     for (int b = 0; b < std::ssize(blocks_); ++b) {
       const auto [start, kept_begin, kept_end] = blocks_[b];
       BlockLayout layout = BlockLayout::at(cell_, start, width);
@@ -158,9 +168,9 @@ class CrsEstimator::Work {
       if (layout.pilots.empty()) return;
       const int middle = cell_.subcarriers() / 2;
       const bool has_gap = layout.gap != BlockLayout::no_gap;
-      const bool teaches = port < 2 && (has_gap ? kept_begin < middle && middle <= kept_end : b % teaching_step == 0);
+      const bool trains = port < 2 && (has_gap ? kept_begin < middle && middle <= kept_end : b % training_step == 0);
       for (int antenna = 0; antenna < antennas_; ++antenna) {
-        const auto z = wiener_.add_block(layout, {port, antenna, start, kept_begin, kept_end, teaches});
+        const auto z = wiener_.add_block(layout, {port, antenna, start, kept_begin, kept_end, trains});
         for (int i = 0; i < layout.size(); i += per_symbol) {
           const auto [offset, half_symbol] = layout.pilots[i];
           const auto of_symbol = z.subspan(i, per_symbol);
@@ -190,7 +200,7 @@ class CrsEstimator::Work {
     }
   }
 
-  /// At first the pilots of a comb's n-th symbol. After fold_slots(), their mean and their slope.
+  /// At first the pilots of a comb's n-th symbol. After take_mean_and_slope(), their mean and their slope.
   std::span<Sample> pilots(int port, int antenna, int comb, int n) {
     return pilots_[(port * antennas_ + antenna) * most_crs_symbols + 2 * comb + n];
   }
@@ -228,7 +238,8 @@ class CrsEstimator::Work {
       const auto low = pilots(port, antenna, 0, 0);
       const auto high = pilots(port, antenna, 1, 0);
       const auto add = [&](std::span<const Sample> a, std::span<const Sample> b) {
-        port == 0 ? phase.add(a, b) : phase.add(b, a);  // Port 1 has its combs in the other order.
+        if (port == 1) std::swap(a, b);  // Port 1 has its combs in the other order.
+        phase.add(a, b);
       };
       add(low, high);
       add(low.subspan(1), high.first(high.size() - 1));
@@ -247,12 +258,12 @@ class CrsEstimator::Work {
     if (phase.empty()) return coarse;
     Measurement fine = phase.radians() / slot_time;
     constexpr float ambiguity = 2 * std::numbers::pi_v<float> / slot_time;
-    if (coarse->deviation < ambiguity / 16)
+    if (coarse->deviation < ambiguity / deviations_between_aliases)
       fine.value += ambiguity * std::round((coarse->value - fine.value) / ambiguity);
     return fine;
   }
 
-  void fold_slots(int port, const ChannelEstimate& estimate) {
+  void take_mean_and_slope(int port, const ChannelEstimate& estimate) {
     for (int c = 0; c < 2; ++c) {
       const auto& symbols = combs_[port][c].symbols;
       for (int antenna = 0; antenna < antennas_ && !symbols.empty(); ++antenna) {
@@ -267,7 +278,7 @@ class CrsEstimator::Work {
     }
   }
 
-  Measurement measure_tilt() {
+  Measurement measure_phase_slope() {
     PilotPhase phase;
     for_each_main_link([&](int port, int antenna) {
       for (int c = 0; c < 2; ++c) {
@@ -278,14 +289,14 @@ class CrsEstimator::Work {
     return phase.radians() / crs_spacing;
   }
 
-  void make_ramps(float tilt) {
-    make_phase_ramp(tilt, 1, ramp_);
+  void make_ramps(float phase_slope) {
+    make_phase_ramp(phase_slope, 1, ramp_);
     for (int c = 0; c < 2; ++c)
       copy_spaced(&ramp_[combs_[0][c].offset], crs_spacing, 2 * cell_.prb, pilot_ramps_[c].data(), 1);
     copy_spaced(&ramp_[combs_[0][0].offset], crs_spacing / 2, 4 * cell_.prb, pilot_ramps_[2].data(), 1);
   }
 
-  /// Smooths the combs that have a row, into `channel`. The tilt is taken out first and put back after.
+  /// Smooths the combs that have a row, into `channel`. The phase slope is taken out first and put back after.
   Powers smooth(std::array<std::span<const Sample>, 2> rows, bool expect_signal, std::span<Sample> channel,
                 std::optional<float> noise_elsewhere = std::nullopt) {
     const int which = rows[1].empty() ? 0 : rows[0].empty() ? 1 : 2;
@@ -364,14 +375,16 @@ class CrsEstimator::Work {
     return powers;
   }
 
-  /// A port with far more noise than the first is not sent, and its place holds data. It stays out of the means.
+  /// Returns the means over the ports that are sent.
   Powers estimate_antenna(int antenna, ChannelEstimate& estimate) {
     Powers sum;
     int count = 0;
     for (int port = 0; port < cell_.ports; ++port) {
       const std::optional<Powers> link = estimate_link(port, antenna, estimate);
-      const float usual_noise = std::max(sum.noise, 1e-4F * sum.signal);
-      if (!link || link->noise * count > 8 * usual_noise + 0.01F * link->signal * count) continue;
+      const float usual_noise = std::max(sum.noise, least_usual_noise_share * sum.signal);
+      if (!link) continue;
+      const float most_noise = absent_port_noise_ratio * usual_noise + smoothing_error_share * link->signal * count;
+      if (link->noise * count > most_noise) continue;
       sum.signal += link->signal;
       sum.noise += link->noise;
       ++count;

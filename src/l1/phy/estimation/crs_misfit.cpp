@@ -8,12 +8,6 @@
 #include "l1/phy/estimation/pilot_phase.hpp"
 
 namespace lte_relay::phy {
-namespace {
-
-// An error of this share of the noise costs 1 dB.
-constexpr float harmful_share = 0.25F;
-
-}  // namespace
 
 void CrsMisfit::add(int antenna, const Link& link) {
   sums_.signal += link.centre.signal;
@@ -45,7 +39,9 @@ bool CrsMisfit::fades_fast() const {
 }
 
 bool CrsMisfit::falls_short(const ChannelEstimate& estimate) {
-  if (std::isfinite(sums_.signal)) usual_signal_ = std::max(sums_.signal, std::lerp(usual_signal_, sums_.signal, 0.2F));
+  constexpr float decay = 0.2F;  // The remembered power follows a rise at once, and a fall within about five subframes.
+  if (std::isfinite(sums_.signal))
+    usual_signal_ = std::max(sums_.signal, std::lerp(usual_signal_, sums_.signal, decay));
   constexpr float error_share = 0.02F;  // About what a straight line misses of fast fading, against the slope's power.
   bool result = (fades_fast() && error_share * sums_.slope > harmful_share * sums_.noise) || misses_window(estimate);
   for (int antenna = 0; antenna < estimate.antennas(); ++antenna) result |= misses_echoes(antenna);
@@ -60,12 +56,12 @@ bool CrsMisfit::misses_echoes(int antenna) const {
   return clearly_exceeds(centre.energy / centre.values, centre.values, slope.energy / slope.values, slope.values);
 }
 
-// The paths are taken about their centre, which is where the tracker is heading.
+// Whether paths outside the FFT window do harm, once the tracker has moved the window to their mean delay.
 bool CrsMisfit::misses_window(const ChannelEstimate& estimate) {
   constexpr int subframes_between_checks = 8;
   constexpr int fewest_orders = 5;  // Of a channel with a path 1.5 us from its centre.
-  constexpr float least_snr = 3;
-  constexpr int spacing = 3;
+  constexpr float least_snr = 3;    // Below 5 dB, what leaks in from outside the window is lost in the noise.
+  constexpr int spacing = 3;        // In subcarriers: that of the two combs together.
   if (sums_.orders < fewest_orders || !(sums_.signal > least_snr * sums_.noise) || until_window_check_-- > 0)
     return false;
   // This prefix is chosen for long echoes, and the longest of them look like short ones here.

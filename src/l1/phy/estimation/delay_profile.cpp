@@ -10,7 +10,7 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr float symbol_body_us = 1e3F / 15;
+constexpr float symbol_body_us = 1e3F / 15;  // Without the prefix: the inverse of 15 kHz.
 
 }  // namespace
 
@@ -33,15 +33,17 @@ float Window::interference(std::span<const Path> paths) const {
 // The cost is convex, so a ternary search finds its minimum.
 float Window::best_shift_us(std::span<const Path> paths, float preferred_us) const {
   constexpr float cost_per_us = 0.002F * 2 / symbol_body_us;  // A path 27 dB down just moves the window.
-  constexpr float precision_us = 0.02F;
+  constexpr float precision_us = 0.02F;                       // Less than a sample at the highest rate.
+  constexpr float lower_probe = 0.45F;  // Probes near the middle almost halve the interval in each step.
+  constexpr float upper_probe = 0.55F;
   const auto cost = [&](float us) {
     return later_by(us).interference(paths) + cost_per_us * std::abs(us - preferred_us);
   };
   float low = -symbol_body_us / 2;
   float high = symbol_body_us / 2;
   while (high - low > precision_us) {
-    const float a = std::lerp(low, high, 0.45F);
-    const float b = std::lerp(low, high, 0.55F);
+    const float a = std::lerp(low, high, lower_probe);
+    const float b = std::lerp(low, high, upper_probe);
     if (cost(a) < cost(b)) {
       high = b;
     } else {
@@ -79,11 +81,12 @@ void PathFinder::add(std::span<const Sample> response) {
 }
 
 PathFinder::Paths PathFinder::take_paths(int spacing) {
-  constexpr float weakest = 0.003F;  // The Hann taper's side lobes are 31 dB down.
+  constexpr float weakest = 0.003F;             // The Hann taper's side lobes are 31 dB down.
+  constexpr float deviations_above_noise = 12;  // So many, as the powers of noise have an exponential tail.
   Paths paths;
   auto scratch = powers_;
   if (std::ranges::all_of(powers_, [](float power) { return std::isfinite(power); })) {
-    const float chance_excess = 1 + 12 / std::sqrt(static_cast<float>(responses_));
+    const float chance_excess = 1 + deviations_above_noise / std::sqrt(static_cast<float>(responses_));
     const float least = std::max(weakest * std::ranges::max(powers_), chance_excess * noise_among(scratch));
     const auto at = [&](int i) { return powers_[(i + size) % size]; };
     for (int i = -size / 2; i < size / 2 && paths.size() < paths.capacity(); ++i) {

@@ -7,7 +7,7 @@
 namespace lte_relay::phy {
 namespace {
 
-// Nothing is to be gained where the last third is already so far below the level.
+// A better estimate gains nothing where the last third is already 35 dB below the channel's mean.
 constexpr float negligible = 3e-4F;
 
 std::size_t last_third(std::span<const Sample> coefficients) { return coefficients.size() - coefficients.size() / 3; }
@@ -20,8 +20,8 @@ void DmrsMisfit::add_layer(std::span<const Sample> early, std::span<const Sample
   for (std::size_t j = last_third(early); j < early.size(); ++j) last_third_.add(std::norm(early[j]));
   if (late.size() != early.size()) return;
   for (std::size_t j = last_third(early); j < early.size(); ++j) between_halves_.add(std::norm(late[j] - early[j]) / 2);
-  turn_ += late[0] * std::conj(early[0]);
-  turned_level_.add((std::norm(early[0]) + std::norm(late[0])) / 2);
+  correlation_ += late[0] * std::conj(early[0]);
+  paired_level_.add((std::norm(early[0]) + std::norm(late[0])) / 2);
 }
 
 void DmrsMisfit::add_unused_port(std::span<const Sample> coefficients) {
@@ -30,7 +30,7 @@ void DmrsMisfit::add_unused_port(std::span<const Sample> coefficients) {
 }
 
 bool DmrsMisfit::falls_short(std::optional<float> crs_noise) const {
-  constexpr int crs_values = 24;           // Those of the narrowest cell.
+  constexpr int crs_values = 24;           // The values behind the CRS's noise estimate in the narrowest cell.
   constexpr float steep_gradient = 0.12F;  // Against the level. That is a delay spread of 0.9 us.
   const float noise = last_third_.value();
   if (misses_curvature()) return true;
@@ -46,13 +46,13 @@ bool DmrsMisfit::falls_short(std::optional<float> crs_noise) const {
 
 // If the halves' correlation is short of 1 by d, a straight line leaves about d^2 of the channel's power.
 bool DmrsMisfit::misses_curvature() const {
-  constexpr float least_shortfall = 0.05F;  // A Doppler spread of 140 Hz.
-  if (turned_level_.count == 0) return false;
+  constexpr float least_decorrelation = 0.05F;  // A Doppler spread of 140 Hz.
+  if (paired_level_.count == 0) return false;
   const float noise = last_third_.value();
-  const float unexplained = turned_level_.value() - std::abs(turn_) / static_cast<float>(turned_level_.count);
-  const float shortfall = (unexplained - noise) / turned_level_.value();
-  return shortfall > least_shortfall && shortfall * shortfall * turned_level_.value() > noise &&
-         clearly_exceeds(unexplained, turned_level_.count, noise, last_third_.count);
+  const float unexplained = paired_level_.value() - std::abs(correlation_) / static_cast<float>(paired_level_.count);
+  const float decorrelation = (unexplained - noise) / paired_level_.value();
+  return decorrelation > least_decorrelation && decorrelation * decorrelation * paired_level_.value() > noise &&
+         clearly_exceeds(unexplained, paired_level_.count, noise, last_third_.count);
 }
 
 }  // namespace lte_relay::phy

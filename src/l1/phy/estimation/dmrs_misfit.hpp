@@ -40,8 +40,8 @@ class DmrsMisfit {
   Mean between_halves_;  // Half the power of the last third's change.
   Mean level_;           // The first coefficient.
   Mean gradient_;        // The second, as a single PRB would have it.
-  Sample turn_;          // The later level times the conjugate of the earlier.
-  Mean turned_level_;    // The power of those two.
+  Sample correlation_;   // The later level times the conjugate of the earlier.
+  Mean paired_level_;    // The power of those two.
 };
 
 }  // namespace lte_relay::phy

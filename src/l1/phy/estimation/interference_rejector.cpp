@@ -10,19 +10,27 @@ namespace lte_relay::phy {
 namespace {
 
 constexpr int crs_spacing = 6;
-constexpr float harmless_snr_db = 28;
+constexpr float harmless_snr_db = 28;  // Above this, whatever interference there is costs no rate.
 
-// Of colour(). At this much, two antennas gain about what measuring the covariance on few pilots loses.
+// The least colour() at which to whiten. There, two antennas gain about what measuring the covariance on few pilots
+// loses.
 constexpr float least_colour = 0.15F;
+
+// On white noise, colour() scatters by about this, divided by the pilots of a group and the root of the number of
+// groups.
+constexpr float colour_deviation = 1.5F;
+constexpr float deviations_above_chance = 3;
 
 constexpr int triangle(int row, int column) { return row * (row + 1) / 2 + column; }
 
+// A covariance from n pilots loses about antennas / n of the SINR, so this keeps the loss near 1 dB.
 constexpr int pilots_needed(int antennas) { return 4 * antennas + 4; }
 
 // Whole precoding groups, with enough pilots in the three CRS symbols of a Un subframe.
 int group_prbs(const Cell& cell, int antennas) {
+  constexpr int pilots_per_prb = 6;  // Of a port: two in each of those symbols.
   const int step = std::max(precoding_group_prbs(cell), 2);
-  return 6 * cell.ports * step >= pilots_needed(antennas) ? step : 2 * step;
+  return pilots_per_prb * cell.ports * step >= pilots_needed(antennas) ? step : 2 * step;
 }
 
 }  // namespace
@@ -60,8 +68,8 @@ void InterferenceRejector::measure(Reception heard, Subframe subframe, SymbolRan
 
   const int per_prb = gather(heard, subframe, trusted, cell_.ports);
   if (per_prb * group_prbs_ < pilots_needed(antennas_)) return;
-  const float chance = 1.5F / (per_prb * group_prbs_) / std::sqrt(static_cast<float>(sums_.size()));
-  if (!(colour(per_prb) > least_colour + 3 * chance)) return;
+  const float chance = colour_deviation / (per_prb * group_prbs_) / std::sqrt(static_cast<float>(sums_.size()));
+  if (!(colour(per_prb) > least_colour + deviations_above_chance * chance)) return;
 
   coloured_ = true;
   whitened_.reset();
@@ -130,7 +138,8 @@ int InterferenceRejector::pilots_in(int group, int per_prb) const {
   return per_prb * std::min(group_prbs_, cell_.prb - group * group_prbs_);
 }
 
-// The mean of |R - I|^2 for each antenna, with the antennas scaled to power 1 over the band, less what chance gives.
+// How far the noise's covariance R is from white: the mean of |R - I|^2 for each antenna, with the antennas scaled to
+// power 1 over the band, less what chance gives.
 float InterferenceRejector::colour(int per_prb) const {
   std::array<float, max_antennas> scale{};
   for (int a = 0; a < antennas_; ++a) {
@@ -150,9 +159,10 @@ float InterferenceRejector::colour(int per_prb) const {
   return excess / (per_prb * cell_.prb * antennas_);
 }
 
-// Row a of the weights takes from antenna a what the antennas before it tell of its noise, and scales the rest to 1.
+// The inverse Cholesky factor of each group's covariance: row a subtracts the part of antenna a's noise that the
+// antennas before it predict, and scales the rest to 1.
 void InterferenceRejector::make_weights(int per_prb) {
-  constexpr float deepest_null = 1e-3F;
+  constexpr float deepest_null = 1e-3F;  // Diagonal loading, which limits a null to 30 dB.
   float mean_power = 0;
   for (const Matrix& sum : sums_) {
     for (int a = 0; a < antennas_; ++a) mean_power += sum[a][a].real() / (per_prb * cell_.prb * antennas_);

@@ -8,7 +8,10 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr int most_decisions_a_symbol = 96;
+constexpr int most_decisions_a_symbol = 96;  // About so many REs of a symbol are used, to bound the time.
+
+// The prior on the frequency error. Its variance is 1 / (2 information) in radians a millisecond, which is 50 Hz.
+constexpr float prior_information = 5;
 
 /// The part of a codeword in one OFDM symbol.
 struct Row {
@@ -34,16 +37,16 @@ BoundedVector<Row, max_symbols> rows_of(const ChannelEstimate& estimate, std::sp
 /// The sum of SINR x conj(decision) over some symbols of a row, turned back by `phase`.
 Sample correlate_with_decisions(const EqualisedSymbols& row, Modulation modulation, float phase) {
   const int levels = 1 << bits_per_symbol(modulation) / 2;
-  const float step = std::sqrt(6.0F / (levels * levels - 1));
+  const float step = std::sqrt(6.0F / (levels * levels - 1));  // Between the levels of a QAM of power 1.
   const auto decide = [&](float x) {
     const float level = std::min(levels / 2.0F - 1, std::abs(x) / step);
     return std::copysign((static_cast<int>(level) + 0.5F) * step, x);
   };
-  const Sample turn = std::polar(1.0F, -phase);
+  const Sample rotation = std::polar(1.0F, -phase);
   const std::size_t stride = row.symbols.size() / most_decisions_a_symbol | 1;
   Sample sum;
   for (std::size_t i = 0; i < row.symbols.size(); i += stride) {
-    const Sample x = row.symbols[i] * turn;
+    const Sample x = row.symbols[i] * rotation;
     sum += row.sinr[i] * x * Sample(decide(x.real()), -decide(x.imag()));
   }
   return sum;
@@ -60,8 +63,8 @@ Measurement follow_phase(const ChannelEstimate& estimate, std::span<const Re> re
   auto rows = rows_of(estimate, res, codeword);
   std::ranges::sort(rows, {}, [](const Row& row) { return std::abs(row.time); });
 
-  // A weighted least-squares line through zero, starting from the belief that the error is about 50 Hz.
-  float information = 5;
+  // A recursive weighted least-squares line through zero, from the pilots outward.
+  float information = prior_information;
   float frequency = 0;
   for (const Row& row : rows) {
     const Sample sum = correlate_with_decisions(row.data, modulation, frequency * row.time);

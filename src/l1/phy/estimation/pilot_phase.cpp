@@ -10,6 +10,7 @@ namespace lte_relay::phy {
 namespace {
 
 constexpr float pi = std::numbers::pi_v<float>;
+constexpr float least_snr = 1e-3F;  // -30 dB, which is what silence is reported as.
 
 }  // namespace
 
@@ -37,7 +38,7 @@ float PilotPhase::coherence() const {
 Measurement PilotPhase::radians() const {
   const float gamma = coherence();
   if (!(gamma > 0)) return {0, pi};
-  // A single pair is coherent whatever it holds, so one does not count.
+  // The Cramer-Rao bound for the phase of a correlation. A single pair is always coherent, so one does not count.
   const float variance = (1 - gamma * gamma) / (2 * (pairs_ - 1) * gamma * gamma);
   return {std::arg(sum_), std::min(std::sqrt(variance), pi)};
 }
@@ -55,12 +56,12 @@ void set_time_axis(const Cell& cell, float origin, float frequency, ChannelEstim
 
 float to_hertz(float radians_per_millisecond) { return radians_per_millisecond * 1000 / (2 * pi); }
 
-SyncError make_sync_error(const Cell& cell, Measurement tilt, std::optional<Measurement> frequency, float signal,
+SyncError make_sync_error(const Cell& cell, Measurement phase_slope, std::optional<Measurement> frequency, float signal,
                           float noise) {
-  const Measurement timing = tilt / (-2 * pi / cell.fft_size());
+  const Measurement timing = phase_slope / (-2 * pi / cell.fft_size());
   const float snr = signal / noise;
   SyncError error{.timing_samples = timing.value,
-                  .snr_db = 10 * std::log10(snr > 1e-3F ? std::min(snr, 1 / least_noise) : 1e-3F),
+                  .snr_db = 10 * std::log10(snr > least_snr ? std::min(snr, 1 / least_noise) : least_snr),
                   .timing_deviation_samples = timing.deviation};
   if (frequency) {
     error.frequency_hz = to_hertz(frequency->value);

@@ -15,10 +15,14 @@ namespace lte_relay::phy {
 namespace {
 
 constexpr double radians_per_us = -2 * std::numbers::pi * 15e-3;  // From one subcarrier to the next.
-constexpr float transform_reach_us = 1e3F / 30;
+constexpr float transform_reach_us = 1e3F / 30;  // The delay of the last coefficient: half a symbol's body.
 
-// An error of this share of the noise costs 1 dB.
-constexpr float harmful_share = 0.25F;
+// These keep the reports finite without noise and without a signal: an SNR from -30 to 60 dB.
+constexpr float least_noise_share = 1e-6F;
+constexpr float least_snr = 1e-3F;
+
+// The timing is reported when the correlation that gives it has an SNR of 17 dB.
+constexpr float least_timing_snr = 50;
 
 }  // namespace
 
@@ -68,11 +72,11 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
   const float power = (lowest + bands.far + upper).mean();
   if (!std::isnormal(power)) return {};
   const float signal_energy = branches * signal_bins == lowest.bins ? lowest.energy : energy(0, signal_bins);
-  const float noise = std::max(upper.mean(), 1e-6F * power);
-  const float snr = std::max(power / noise - 1, 1e-3F);
+  const float noise = std::max(upper.mean(), least_noise_share * power);
+  const float snr = std::max(power / noise - 1, least_snr);
   Estimate result{.false_alarm = false_alarm_probability(signal_energy / noise, branches * signal_bins, upper.bins)};
   result.quality.power_db = 10 * std::log10(snr * noise);
-  if (snr * snr / (1 + snr) * branches * m_sc_ > 50)
+  if (snr * snr / (1 + snr) * branches * m_sc_ > least_timing_snr)
     result.quality.timing_error = to_ticks(1e-6 * echoes.timing_error_us);
 
   if (!hopping_) separate_mean_and_slope(signal_bins, signal_energy, noise);
@@ -94,16 +98,17 @@ PuschEstimator::SymbolChannel PuschEstimator::channel(int symbol) const {
   return {{view(0), view(1), time}, gain, noise_ + error * signal_};
 }
 
-// A straight line errs most in the subframe's first symbol, by about 1.5 times the square of the shortfall.
+// Measures 1 minus the correlation between the slots, and keeps it if a straight line through them would do harm.
 void PuschEstimator::measure_fading() {
-  constexpr float least_shortfall = 0.03F;  // A Doppler spread of 110 Hz.
+  constexpr float least_decorrelation = 0.03F;  // A Doppler spread of 110 Hz.
+  constexpr float line_error_gain = 1.5F;       // The line's error in the first symbol, over the decorrelation squared.
   std::array<float, 2> energies{};
   for (int i = 0; i < 2 * antennas_; ++i)
     energies[i % 2] += dsp::inner_product(part(i % 2, i / 2), part(i % 2, i / 2)).real();
-  const float shortfall = std::min(2 * energies[1] / (energies[0] + energies[1]), 1.0F);
-  if (shortfall > least_shortfall && signal_ > noise_ &&
-      1.5F * shortfall * shortfall * signal_ > harmful_share * noise_) {
-    shortfall_ = shortfall;
+  const float decorrelation = std::min(2 * energies[1] / (energies[0] + energies[1]), 1.0F);
+  if (decorrelation > least_decorrelation && signal_ > noise_ &&
+      line_error_gain * decorrelation * decorrelation * signal_ > harmful_share * noise_) {
+    shortfall_ = decorrelation;
   }
 }
 
@@ -134,15 +139,14 @@ void PuschEstimator::least_squares(const PuschConfig& pusch, Subframe subframe, 
   }
 }
 
-// It is unambiguous for delays within 5.5 us.
 double PuschEstimator::mean_delay_us() {
-  constexpr int lag = 6;
-  Sample turn;
+  constexpr int lag = 6;  // In subcarriers, which is unambiguous for delays within 5.5 us.
+  Sample correlation;
   for (int i = 0; i < 2 * antennas_; ++i) {
     const auto h = part(i / antennas_, i % antennas_);
-    turn += dsp::inner_product(h.subspan(lag), h.first(m_sc_ - lag));
+    correlation += dsp::inner_product(h.subspan(lag), h.first(m_sc_ - lag));
   }
-  return std::arg(turn) / (radians_per_us * lag);
+  return std::arg(correlation) / (radians_per_us * lag);
 }
 
 void PuschEstimator::transform_about(double delay_us) {
@@ -163,7 +167,7 @@ PuschEstimator::Bands PuschEstimator::measure_bands() {
   return {band(0), band(1), band(2), band(3), band(4)};
 }
 
-// Whether there is much beyond the lowest eighth, or enough within it to leave the window if it comes early.
+// Whether there is much energy beyond the lowest eighth, or enough in it to do harm if it comes before the FFT window.
 bool PuschEstimator::has_long_echoes(const Bands& bands) const {
   constexpr Path early{-transform_reach_us / 12, 1};  // In the middle of the band `near`.
   const Band far = bands.far + bands.beyond;
@@ -175,12 +179,14 @@ bool PuschEstimator::has_long_echoes(const Bands& bands) const {
 // To the PUCCH, a path 5.6 us off is on another user's cyclic shift. So the first strong path should come on time as
 // far as the window allows, and never much off it, even if a weak one then misses the window.
 std::optional<PuschEstimator::Echoes> PuschEstimator::find_echoes() {
-  constexpr float pucch_reach_us = 3;
+  constexpr float pucch_reach_us = 3;     // About half of that.
+  constexpr float strong_path_range = 4;  // Within 6 dB of the strongest.
   for (int i = 0; i < 2 * antennas_; ++i) finder_.add(part(i % 2, i / 2));
   const PathFinder::Paths paths = finder_.take_paths(1);
   if (paths.empty()) return std::nullopt;
   const float strongest = std::ranges::max(paths, {}, &Path::power).power;
-  const Path first_strong = *std::ranges::find_if(paths, [&](Path path) { return path.power > strongest / 4; });
+  const Path first_strong =
+      *std::ranges::find_if(paths, [&](Path path) { return path.power > strongest / strong_path_range; });
   const float half_span_us = (paths.back().delay_us - paths.front().delay_us) / 2;
   const float best_us = Window::of(cell_, uplink_window_lead).best_shift_us(as_span(paths), first_strong.delay_us);
   return Echoes{paths.front().delay_us + half_span_us,
@@ -231,8 +237,8 @@ float PuschEstimator::energy(int first, int count) {
   return sum;
 }
 
-// A frequency error turns the whole channel alike. Without it, the difference of a static channel is only noise.
-// But where fading has left the slots little in common, the turn between them is mere chance.
+// Removes the phase that a frequency error puts between the slots, so that a static channel's difference is only noise.
+// In fast fading that phase is random, so the correction is faded out between these two coherences.
 void PuschEstimator::separate_mean_and_slope(int signal_bins, float signal_energy, float noise) {
   constexpr float chance_coherence = 0.5F;
   constexpr float sure_coherence = 0.9F;

@@ -17,15 +17,15 @@ using Number = Correlations::Number;
 constexpr float least_relative_noise = 1e-4F;
 constexpr float most_relative_noise = 100;
 
-// Against the noise. A power of zero could never grow again.
+// The floor of each power, against the noise. The steps multiply, so a power of zero could never grow again.
 constexpr float least_relative_power = 3e-4F;
 
-/// For each delay or each Doppler shift, the channel's turn in one step of frequency or time.
+/// For each delay or each Doppler shift, the channel's phase rotation in one step of frequency or time.
 template <std::size_t Size>
-class Turns {
+class Phasors {
  public:
-  explicit Turns(auto cycles_of) {
-    for (std::size_t i = 0; i < Size; ++i) turns_[i] = std::polar(1.0, 2 * std::numbers::pi * cycles_of(i));
+  explicit Phasors(auto cycles_of) {
+    for (std::size_t i = 0; i < Size; ++i) phasors_[i] = std::polar(1.0, 2 * std::numbers::pi * cycles_of(i));
   }
 
   void correlate(const std::array<float, Size>& powers, std::span<Number> by_lag) const {
@@ -33,7 +33,7 @@ class Turns {
     std::ranges::copy(powers, terms.begin());
     for (Number& sum : by_lag) {
       sum = std::reduce(terms.begin(), terms.end());
-      for (std::size_t i = 0; i < Size; ++i) terms[i] *= turns_[i];
+      for (std::size_t i = 0; i < Size; ++i) terms[i] *= phasors_[i];
     }
   }
 
@@ -41,7 +41,7 @@ class Turns {
   [[nodiscard]] std::array<double, Size> traces(double diagonal, std::span<const Number> by_lag) const {
     std::array<Number, Size> sums;
     for (std::size_t lag = by_lag.size(); lag > 0; --lag) {
-      for (std::size_t i = 0; i < Size; ++i) sums[i] = sums[i] * turns_[i] + by_lag[lag - 1];
+      for (std::size_t i = 0; i < Size; ++i) sums[i] = sums[i] * phasors_[i] + by_lag[lag - 1];
     }
     std::array<double, Size> result;
     for (std::size_t i = 0; i < Size; ++i) result[i] = diagonal + 2 * sums[i].real();
@@ -49,20 +49,21 @@ class Turns {
   }
 
  private:
-  std::array<Number, Size> turns_;
+  std::array<Number, Size> phasors_;
 };
 
-auto delay_turns() {
-  return Turns<Scattering::delay_count>([](int i) { return -15e-3 * Scattering::delay_us(i); });
+auto delay_phasors() {
+  constexpr double subcarrier_mhz = 15e-3;
+  return Phasors<Scattering::delay_count>([](int i) { return -subcarrier_mhz * Scattering::delay_us(i); });
 }
 
-auto doppler_turns(const Cell& cell) {
+auto doppler_phasors(const Cell& cell) {
   const double half_symbol_s = 0.5e-3 / cell.symbols_per_subframe();
-  return Turns<Scattering::dopplers_hz.size()>([&](int i) { return half_symbol_s * Scattering::dopplers_hz[i]; });
+  return Phasors<Scattering::dopplers_hz.size()>([&](int i) { return half_symbol_s * Scattering::dopplers_hz[i]; });
 }
 
 float step_factor(double observed, double expected, float share) {
-  constexpr double most = 1e3;
+  constexpr double most = 1e3;  // 30 dB a step, so that one bad block cannot overflow a power.
   const double ratio = observed / expected;
   return std::lerp(1.0F, static_cast<float>(ratio >= 0 ? std::min(ratio, most) : 1), share);
 }
@@ -77,15 +78,16 @@ float normalise(std::span<float> powers) {
 }  // namespace
 
 Correlations::Correlations(const Cell& cell, const Scattering& scattering) : noise_(scattering.noise) {
-  delay_turns().correlate(scattering.by_delay, in_frequency_);
-  doppler_turns(cell).correlate(scattering.by_doppler, in_time_);
+  delay_phasors().correlate(scattering.by_delay, in_frequency_);
+  doppler_phasors(cell).correlate(scattering.by_doppler, in_time_);
 }
 
 // Where the pilots cannot tell two delays apart, the nearer one is the likelier.
 Scattering broad_scattering(const Cell& cell, float reach_us) {
   constexpr float usual_doppler_hz = 150;  // A step raises a power far more readily than it lowers one.
   const float prefix_us = Window::of(cell, 0).latest_us;
-  Scattering scattering{.noise = 0.1F};
+  constexpr float first_noise = 0.1F;  // An SNR of 10 dB, in the middle of the range that the fit covers.
+  Scattering scattering{.noise = first_noise};
   for (int i = 0; i < Scattering::delay_count; ++i) {
     const float distance_us = std::abs(Scattering::delay_us(i));
     scattering.by_delay[i] = distance_us <= reach_us ? std::exp(-distance_us / prefix_us) : 0;
@@ -109,7 +111,10 @@ Scattering folded(const Scattering& scattering, int first) {
 BoundedVector<int, Scattering::steps_between_aliases> fold_places(const Scattering& scattering) {
   constexpr int last = Scattering::delay_count - Scattering::steps_between_aliases;
   const auto powers = folded(scattering, 0).by_delay;
-  const float weakest_path = std::max(0.002F, scattering.noise / 10);
+  // Less power than this between two gaps is no path: 27 dB below the channel, or 10 dB below the noise.
+  constexpr float least_power = 0.002F;
+  constexpr float noise_to_least_power = 10;
+  const float weakest_path = std::max(least_power, scattering.noise / noise_to_least_power);
   BoundedVector<int, Scattering::steps_between_aliases> places;
   float since_place = weakest_path;
   for (int i = 0; i <= last; since_place += powers[i++]) {
@@ -123,15 +128,15 @@ BoundedVector<int, Scattering::steps_between_aliases> fold_places(const Scatteri
 
 void improve(const Cell& cell, const Evidence& evidence, float share, float reach_us, Scattering& scattering) {
   const float least_power = least_relative_power * std::min(scattering.noise, 1.0F);
-  const auto step = [&](const auto& turns, auto by_lag, std::span<float> powers) {
-    const auto observed = turns.traces(evidence.observed.trace, evidence.observed.*by_lag);
-    const auto expected = turns.traces(evidence.expected.trace, evidence.expected.*by_lag);
+  const auto step = [&](const auto& phasors, auto by_lag, std::span<float> powers) {
+    const auto observed = phasors.traces(evidence.observed.trace, evidence.observed.*by_lag);
+    const auto expected = phasors.traces(evidence.expected.trace, evidence.expected.*by_lag);
     for (std::size_t i = 0; i < powers.size(); ++i) {
       powers[i] = std::max(powers[i] * step_factor(observed[i], expected[i], share), least_power);
     }
   };
-  step(delay_turns(), &LagSums::by_subcarriers, scattering.by_delay);
-  step(doppler_turns(cell), &LagSums::by_half_symbols, scattering.by_doppler);
+  step(delay_phasors(), &LagSums::by_subcarriers, scattering.by_delay);
+  step(doppler_phasors(cell), &LagSums::by_half_symbols, scattering.by_doppler);
   for (int i = 0; i < Scattering::delay_count; ++i) {
     if (std::abs(Scattering::delay_us(i)) > reach_us) scattering.by_delay[i] = 0;
   }

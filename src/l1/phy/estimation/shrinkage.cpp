@@ -15,7 +15,6 @@ HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
 
 float shrink_coefficients(SignalView coefficients, float noise, bool expect_signal) {
-  constexpr int most_reach = 4;
   constexpr int margin = 16;
   const FloatTag tag;
   const int size = coefficients.length();
@@ -36,7 +35,7 @@ float shrink_coefficients(SignalView coefficients, float noise, bool expect_sign
     Floats sum = hn::Load(tag, powers + first);
     Floats reach = all(0.0F);
 #pragma GCC unroll 4
-    for (int d = 1; d <= most_reach; ++d) {
+    for (int d = 1; d <= shrinkage_reach; ++d) {
       const auto reached = k > all(2 * d - 0.5F);
       sum = sum + hn::IfThenElseZero(reached, hn::LoadU(tag, powers + first - d) + hn::LoadU(tag, powers + first + d));
       reach = hn::IfThenElse(reached, all(static_cast<float>(d)), reach);
@@ -44,7 +43,8 @@ float shrink_coefficients(SignalView coefficients, float noise, bool expect_sign
     const Floats count =
         (hn::Min(reach + all(1.0F), all(static_cast<float>(size)) - k) + reach) * all(static_cast<float>(antennas));
     const Floats excess = sum / (count * all(noise)) - all(1.0F);
-    const auto clear = hn::Or(excess * excess * count > all(9.0F), k < all(expect_signal ? 1.0F : 0.0F));
+    const auto clear = hn::Or(excess * excess * count > all(shrinkage_deviations * shrinkage_deviations),
+                              k < all(expect_signal ? 1.0F : 0.0F));
     const auto significant = hn::And(hn::And(clear, excess > all(0.0F)), hn::FirstN(tag, size - first));
     const Floats gain = hn::IfThenElseZero(significant, excess / (excess + all(1.0F)));
     for (int a = 0; a < antennas; ++a) store(load(&coefficients[a][first]) * gain, &coefficients[a][first]);
@@ -74,12 +74,13 @@ float plain::shrink_coefficients(SignalView coefficients, float noise, bool expe
   }
   float kept = 0;
   for (int k = 0; k < size; ++k) {
-    const int reach = std::min(k / 2, 4);
+    const int reach = std::min(k / 2, shrinkage_reach);
     float sum = 0;
     int count = 0;
     for (int n = k - reach; n < std::min(k + reach + 1, size); ++n, count += coefficients.channels()) sum += powers[n];
     const float excess = sum / (count * noise) - 1;
-    const bool significant = excess > 0 && (excess * excess * count > 9 || (k == 0 && expect_signal));
+    const bool significant = excess > 0 && (excess * excess * count > shrinkage_deviations * shrinkage_deviations ||
+                                            (k == 0 && expect_signal));
     const float gain = significant ? excess / (1 + excess) : 0;
     for (int a = 0; a < coefficients.channels(); ++a) coefficients[a][k] *= gain;
     kept += gain;

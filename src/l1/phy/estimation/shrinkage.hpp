@@ -5,9 +5,14 @@
 
 namespace lte_relay::phy {
 
-/// Scales the coefficients, a channel for each antenna, and returns the sum of the gains. The power is that of up to
-/// four coefficients to either side. What `noise` could explain of it, by three standard deviations, is dropped, but
-/// for the first coefficient if `expect_signal`. Each channel has room up to a multiple of 16, which may be
+/// The power at a coefficient is averaged over up to so many neighbours on either side.
+inline constexpr int shrinkage_reach = 4;
+
+/// A coefficient is dropped unless that power is so many standard deviations above the noise.
+inline constexpr float shrinkage_deviations = 3;
+
+/// Scales the coefficients, a channel for each antenna, and returns the sum of the gains. With `expect_signal` the
+/// first coefficient need only be above the noise. Each channel has room up to a multiple of 16, which may be
 /// overwritten.
 float shrink_coefficients(SignalView coefficients, float noise, bool expect_signal);
 

@@ -15,12 +15,12 @@ double bessel_j0(double square) {
 
 }  // namespace
 
-SlotInterpolation interpolate_slots(float shortfall, float time) {
-  // The square of the Doppler's turn in a slot: the inverse of J0 up to its first zero, to 2%.
-  const double turn = 4 * shortfall * (1 + shortfall * (0.25 + 0.19 * shortfall));
-  const double between = bessel_j0(turn);
-  const double with_first = bessel_j0(turn * (time + 1) * (time + 1) / 4);
-  const double with_second = bessel_j0(turn * (time - 1) * (time - 1) / 4);
+SlotInterpolation interpolate_slots(float decorrelation, float time) {
+  // (2 pi f_D T)^2 for a slot T. The polynomial inverts 1 - J0 up to the first zero of J0, to 2%.
+  const double phase_squared = 4 * decorrelation * (1 + decorrelation * (0.25 + 0.19 * decorrelation));
+  const double between = bessel_j0(phase_squared);
+  const double with_first = bessel_j0(phase_squared * (time + 1) * (time + 1) / 4);
+  const double with_second = bessel_j0(phase_squared * (time - 1) * (time - 1) / 4);
   const double of_mean = (with_first + with_second) / (1 + between);
   const double of_difference = (with_second - with_first) / (1 - between);
   const double explained = (of_mean * (with_first + with_second) + of_difference * (with_second - with_first)) / 2;

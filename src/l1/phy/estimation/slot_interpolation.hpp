@@ -11,7 +11,7 @@ struct SlotInterpolation {
 };
 
 /// The Wiener interpolation for Jakes's spectrum. `time` is -1 at the first reference symbol and 1 at the second, and
-/// their correlation is `shortfall` below 1, from 0.001 to 1.
-SlotInterpolation interpolate_slots(float shortfall, float time);
+/// `decorrelation` is 1 minus their correlation, from 0.001 to 1.
+SlotInterpolation interpolate_slots(float decorrelation, float time);
 
 }  // namespace lte_relay::phy

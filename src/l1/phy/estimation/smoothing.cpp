@@ -7,15 +7,41 @@
 #include <numeric>
 
 namespace lte_relay::phy {
+namespace {
 
-// Polynomials in sin(a k), by Gram-Schmidt. A small a gives ordinary ones, which suit short echoes best but swing
-// wildly between the outer pilots at high orders; a quarter turn to the block's edge would give a cosine transform.
+// The basis is made of polynomials in sin(a k), where a k reaches this many times pi at the block's edge. Near 0 they
+// are ordinary polynomials, which suit short echoes best but oscillate between the outer pilots at high orders. At 0.5
+// they are a cosine transform. A bundle of DM-RS with the normal prefix has up to 9 pilots, and gets the first kind.
+constexpr double edge_angle_for_few_pilots = 0.05;
+constexpr double edge_angle_for_many_pilots = 0.42;
+constexpr int few_pilots = 9;
+
+// A coefficient counts as noise unless its power is this many standard deviations above that of the later ones.
+constexpr float deviations_above_noise = 4;
+
+// Keeping a coefficient whole pays when its power is twice the noise's (Mallows' C_p). Where a channel is known to be
+// there, the Wiener gain makes a weaker one pay too.
+constexpr float power_to_keep = 2;
+constexpr float power_to_keep_of_expected_signal = 1.3F;
+
+// Empirical margins on those, which are divided by the number of blocks, since with few the noise alone often reaches
+// them. The second grows with the order, as high orders do the most harm at the band's edges.
+constexpr float penalty_of_unexpected_signal = 5;
+constexpr float penalty_per_order = 0.4F;
+
+// Keeps a channel that is known to be there from being estimated as zero.
+constexpr float least_gain_of_mean = 0.2F;
+
+}  // namespace
+
+// By Gram-Schmidt.
 SmoothBasis::SmoothBasis(std::span<const int> pilots, int gap) : size_(pilots.size()) {
   assert(0 < size_ && size_ <= max_pilots);
   const auto frequency = [gap](int k) { return k < gap ? k - 1 : k; };
   const double centre = (frequency(pilots.front()) + frequency(pilots.back())) / 2.0;
   const double half_width = pilots.back() - centre + 2;
-  const double a = (size_ > 9 ? 0.42 : 0.05) * std::numbers::pi / half_width;
+  const double a =
+      (size_ > few_pilots ? edge_angle_for_many_pilots : edge_angle_for_few_pilots) * std::numbers::pi / half_width;
 
   using Function = std::array<double, max_width>;
   Function x;
@@ -54,7 +80,7 @@ void CoefficientPowers::add(std::span<const Sample> coefficients) {
 }
 
 float CoefficientPowers::noise() const {
-  const float chance_excess = 1 + 4 / std::sqrt(static_cast<float>(blocks_));
+  const float chance_excess = 1 + deviations_above_noise / std::sqrt(static_cast<float>(blocks_));
   float sum = 0;
   int count = 0;
   for (int j = size_ - 1; j > 0; --j, ++count) {
@@ -69,25 +95,24 @@ NoiseSample CoefficientPowers::rest(std::size_t kept) const {
   return {std::reduce(sums_.begin() + kept, sums_.begin() + size_) / values, values};
 }
 
-// Keeping a coefficient pays when its power is twice the noise's (Mallows' C_p). With few blocks more is asked, as
-// noise alone would often reach that, and most of all at high orders, which do the most harm at the band's edges.
-// The last quarter is never kept: it is what the noise was measured on.
+// Keeps the run of coefficients that removes the most error. The last quarter is never kept: it measured the noise.
 CoefficientPowers::Gains CoefficientPowers::wiener_gains(float noise, bool expect_signal) const {
   const float noise_sum = noise * blocks_;
-  const float doubt = expect_signal ? 0 : 5;
-  const float worth = expect_signal ? 1.3F : 2;
+  const float small_sample_penalty = expect_signal ? 0 : penalty_of_unexpected_signal;
+  const float least_power_to_noise = expect_signal ? power_to_keep_of_expected_signal : power_to_keep;
   int kept = expect_signal ? 1 : 0;
-  float profit = 0;
+  float error_removed = 0;
   for (int j = kept; j < size_ - (size_ + 2) / 4; ++j) {
-    profit += sums_[j] - noise_sum * (worth + (doubt + 0.4F * j) / blocks_);
-    if (profit > 0) {
+    error_removed +=
+        sums_[j] - noise_sum * (least_power_to_noise + (small_sample_penalty + penalty_per_order * j) / blocks_);
+    if (error_removed > 0) {
       kept = j + 1;
-      profit = 0;
+      error_removed = 0;
     }
   }
   Gains gains;
   for (int j = 0; j < kept; ++j) gains.push_back(sums_[j] > noise_sum ? 1 - noise_sum / sums_[j] : 0);
-  if (expect_signal) gains[0] = std::max(gains[0], 0.2F);
+  if (expect_signal) gains[0] = std::max(gains[0], least_gain_of_mean);
   return gains;
 }
 

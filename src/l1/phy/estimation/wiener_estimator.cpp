@@ -11,26 +11,26 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr int hold_subframes = 40;
+constexpr int hold_subframes = 40;  // Longer than a fade at the speeds that need the filter.
 
-// Steps of learning: from nothing, after a change in the channel, and otherwise. The fit goes on improving for some
-// subframes after either.
+// Iterations of the fit in scattering_fit.hpp: for a new channel (with the aliases resolved part of the way through),
+// and after a change. One a subframe follows while the fit settles, and from then on one now and then.
 constexpr int first_steps = 10;
 constexpr int steps_before_aliases = 5;
 constexpr int steps_after_change = 2;
 constexpr int subframes_to_settle = 8;
 constexpr int subframes_between_steps = 8;
 
-// Aliases are judged again while the fit settles and now and then after, but it takes these log odds to change them.
+// Aliases are resolved again while the fit settles, and at this interval. A new choice must be 400 times as likely.
 constexpr int subframes_between_aliases = 64;
-constexpr float odds_to_overrule = 6;
+constexpr float log_odds_to_change_alias = 6;
 
 // However often the channel seems to change, as under bursts of interference, learning takes no more than this.
 constexpr float steps_per_subframe = 0.25F;
-constexpr float most_steps_saved = 60;
+constexpr float most_step_budget = 60;
 
 // A step is taken whole with so many blocks. With fewer, a share of it averages over subframes.
-constexpr float ample_blocks = 24;
+constexpr float blocks_for_full_step = 24;
 constexpr float least_share = 0.3F;
 
 // The factors by which misfit() must have moved to count as a change, and as a new channel. With few blocks, fading
@@ -42,7 +42,10 @@ constexpr float misfit_to_restart_on_few = 10;
 // Learnt profiles are a little broader than the channel's own, so the filter errs less than they predict.
 constexpr float true_error_share = 0.7F;
 
-// Of the Doppler spread. A straight line through a subframe is then right to -40 dB.
+// A port with 9 dB more noise than those before it is not sent: its place holds data.
+constexpr float absent_port_noise_ratio = 8;
+
+// Up to this Doppler spread, a straight line through a subframe is right to -40 dB.
 constexpr float straight_up_to_hz = 70;
 
 constexpr float radians_per_hertz = 2e-3F * std::numbers::pi_v<float>;  // In a millisecond.
@@ -97,7 +100,7 @@ void WienerEstimator::Result::describe(const Cell& cell, float data_gain, float 
     estimate.noise_power[antenna] = std::max(data_gain * noise[antenna] + error[antenna], least_noise * signal);
     mean_noise += pilot_gain * noise[antenna] / estimate.antennas();
   }
-  estimate.sync = make_sync_error(cell, tilt, frequency, signal, mean_noise);
+  estimate.sync = make_sync_error(cell, phase_slope, frequency, signal, mean_noise);
   estimate.sync.window_lead = window_lead;
 }
 
@@ -105,14 +108,14 @@ WienerEstimator::WienerEstimator(const Cell& cell, Limits limits)
     : cell_(cell),
       filters_(limits.layouts, {PilotFilter(limits.pilots_in_block, limits.block_width)}),
       scratch_(std::make_unique<PilotMatrix>()),
-      steps_saved_(most_steps_saved) {
+      step_budget_(most_step_budget) {
   entries_.reserve(limits.blocks);
   pilots_.reserve(static_cast<std::size_t>(limits.blocks) * limits.pilots_in_block);
 }
 
 bool WienerEstimator::is_needed(bool fell_short) {
   subframes_left_ = fell_short ? hold_subframes : std::max(subframes_left_ - 1, 0);
-  steps_saved_ = std::min(steps_saved_ + steps_per_subframe, most_steps_saved);
+  step_budget_ = std::min(step_budget_ + steps_per_subframe, most_step_budget);
   return subframes_left_ > 0;
 }
 
@@ -132,7 +135,7 @@ std::span<Sample> WienerEstimator::add_block(const BlockLayout& layout, const Bl
 
 WienerEstimator::Result WienerEstimator::estimate(const Task& task, ChannelEstimate& estimate) {
   if (task.known == nullptr) {
-    follow(task.reach_us);
+    update_statistics(task.reach_us);
   } else if (*task.known != scattering_) {
     adopt(*task.known);
   }
@@ -163,28 +166,28 @@ PilotFilter& WienerEstimator::factorised(int index) {
   return one.filter;
 }
 
-void WienerEstimator::follow(float reach_us) {
-  if (scattering_ && steps_saved_ < 0) return;
+void WienerEstimator::update_statistics(float reach_us) {
+  if (scattering_ && step_budget_ < 0) return;
   const auto blocks =
-      static_cast<float>(std::ranges::count_if(entries_, [](const Entry& one) { return one.block.teaches; }));
-  const float share = std::clamp(blocks / ample_blocks, least_share, 1.0F);
-  const float eager_share = std::min(2 * share, 1.0F);
+      static_cast<float>(std::ranges::count_if(entries_, [](const Entry& one) { return one.block.trains; }));
+  const float share = std::clamp(blocks / blocks_for_full_step, least_share, 1.0F);
+  const float settling_share = std::min(2 * share, 1.0F);
   const float change = scattering_ ? misfit() / settled_misfit_ : misfit_to_restart_on_few;
   const bool has_aliases = reach_us >= Scattering::delay_us(Scattering::delay_count - 1);
   ++age_;
-  if (change >= (blocks >= ample_blocks ? misfit_to_restart : misfit_to_restart_on_few)) {
+  if (change >= (blocks >= blocks_for_full_step ? misfit_to_restart : misfit_to_restart_on_few)) {
     adopt(broad_scattering(cell_, reach_us));
     learn(steps_before_aliases, 1, reach_us);
     if (has_aliases) resolve_aliases(0);
     learn(first_steps - steps_before_aliases, 1, reach_us);
     age_ = 0;
   } else if (change > misfit_of_change || change < 1 / misfit_of_change) {
-    learn(steps_after_change, eager_share, reach_us);
+    learn(steps_after_change, settling_share, reach_us);
     age_ = 0;
   } else if (age_ < subframes_to_settle || age_ % subframes_between_steps == 0) {
     if (has_aliases && (age_ == 1 || age_ == 3 || age_ % subframes_between_aliases == 0))
-      resolve_aliases(odds_to_overrule);
-    learn(1, age_ < subframes_to_settle ? eager_share : share, reach_us);
+      resolve_aliases(log_odds_to_change_alias);
+    learn(1, age_ < subframes_to_settle ? settling_share : share, reach_us);
   } else {
     return;
   }
@@ -193,7 +196,7 @@ void WienerEstimator::follow(float reach_us) {
 }
 
 void WienerEstimator::learn(int steps, float share, float reach_us) {
-  steps_saved_ -= static_cast<float>(steps);
+  step_budget_ -= static_cast<float>(steps);
   for (int step = 0; step < steps; ++step) {
     Evidence evidence;
     for (int i = 0; i < std::ssize(filters_); ++i) add_evidence(i, evidence);
@@ -205,15 +208,15 @@ void WienerEstimator::learn(int steps, float share, float reach_us) {
 
 // Only the pilots on both sides of the band's unused centre tell a delay from its alias, and with many paths they do so
 // weakly. But all paths lie within one span of 22.2 us, so each place of that span is tried.
-void WienerEstimator::resolve_aliases(float least_odds) {
-  constexpr float doubt_per_us = 0.5F;  // Of spans that fit alike, the one about the receiver's timing wins.
+void WienerEstimator::resolve_aliases(float least_log_odds) {
+  constexpr float penalty_per_us = 0.5F;  // Of spans that fit alike, the one nearest the receiver's timing wins.
   const Scattering unfolded = *scattering_;
   Scattering best = unfolded;
   const auto score_of = [&](const Scattering& candidate) {
     return log_likelihood_across_gap(candidate) -
-           doubt_per_us * std::abs(moments(candidate.by_delay, Scattering::delay_us).value);
+           penalty_per_us * std::abs(moments(candidate.by_delay, Scattering::delay_us).value);
   };
-  float best_score = least_odds > 0 ? score_of(best) + least_odds : -std::numeric_limits<float>::infinity();
+  float best_score = least_log_odds > 0 ? score_of(best) + least_log_odds : -std::numeric_limits<float>::infinity();
   for (const int first : fold_places(unfolded)) {
     const Scattering candidate = folded(unfolded, first);
     const float score = score_of(candidate);
@@ -224,12 +227,12 @@ void WienerEstimator::resolve_aliases(float least_odds) {
   adopt(best);
 }
 
-// Adopts the statistics.
+// The log-likelihood of the blocks that span the DC subcarrier. Leaves `scattering` adopted.
 float WienerEstimator::log_likelihood_across_gap(const Scattering& scattering) {
   if (scattering != scattering_) adopt(scattering);
   float sum = 0;
   for (const Entry& entry : entries_) {
-    if (!entry.block.teaches || filters_[entry.filter].filter.layout().gap == BlockLayout::no_gap) continue;
+    if (!entry.block.trains || filters_[entry.filter].filter.layout().gap == BlockLayout::no_gap) continue;
     PilotFilter& filter = factorised(entry.filter);
     const float energy = filter.whitened_energy(pilots_of(entry));
     if (std::isnormal(energy)) sum -= filter.log_determinant() + filter.layout().size() * std::log(energy);
@@ -239,8 +242,8 @@ float WienerEstimator::log_likelihood_across_gap(const Scattering& scattering) {
 
 // Each block is scaled to fit the statistics (Tyler's estimator), so neither its level nor a block of noise matters.
 void WienerEstimator::add_evidence(int index, Evidence& evidence) {
-  const auto teaches = [&](const Entry& entry) { return entry.filter == index && entry.block.teaches; };
-  if (std::ranges::none_of(entries_, teaches)) return;
+  const auto trains = [&](const Entry& entry) { return entry.filter == index && entry.block.trains; };
+  if (std::ranges::none_of(entries_, trains)) return;
   PilotFilter& filter = factorised(index);
   const BlockLayout& layout = filter.layout();
   const int size = layout.size();
@@ -249,7 +252,7 @@ void WienerEstimator::add_evidence(int index, Evidence& evidence) {
   PilotColumn u;
   float blocks = 0;
   for (const Entry& entry : entries_) {
-    const float weight = teaches(entry) ? size / filter.solve(pilots_of(entry), u) : 0;
+    const float weight = trains(entry) ? size / filter.solve(pilots_of(entry), u) : 0;
     if (!std::isnormal(weight)) continue;
     ++blocks;
     for (int i = 0; i < size; ++i) add_scaled_row(std::span(u).first(i + 1), weight * std::conj(u[i]), observed[i]);
@@ -272,7 +275,7 @@ float WienerEstimator::misfit() {
   float sum = 0;
   int count = 0;
   for (const Entry& entry : entries_) {
-    if (!entry.block.teaches) continue;
+    if (!entry.block.trains) continue;
     const float ratio = factorised(entry.filter).whitened_energy(pilots_of(entry)) / energy(pilots_of(entry));
     if (!std::isnormal(ratio)) continue;
     sum += std::log(ratio);
@@ -333,8 +336,8 @@ WienerEstimator::Result WienerEstimator::summarise(const Sums& sums, const Chann
   for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
     Sums::Link sent;
     for (const Sums::Link& link : sums.links[antenna]) {
-      // A port with far more noise than those before it is not sent, and its place holds data.
-      if (link.pilots == 0 || link.residual / link.freedom > 8 * sent.residual / sent.freedom) continue;
+      if (link.pilots == 0 || link.residual / link.freedom > absent_port_noise_ratio * sent.residual / sent.freedom)
+        continue;
       sent = {sent.energy + link.energy, sent.residual + link.residual, sent.freedom + link.freedom,
               sent.error + link.error, sent.pilots + link.pilots};
       ++links;
@@ -348,20 +351,21 @@ WienerEstimator::Result WienerEstimator::summarise(const Sums& sums, const Chann
     pilots += sent.pilots;
   }
 
-  // Both measurements scatter with the noise, and with the fading, of which each link holds a few draws.
-  constexpr float draws_per_link = 4;
-  constexpr float block_resolution_us = 1;
-  constexpr float pilot_spread_ms = 0.2F;
-  constexpr float most_timing_scatter_us = 0.15F;  // A tracker must still take it for a cell.
-  constexpr float steady_below_hz = 100;
+  // The deviations of the timing and the frequency have a part from the noise and a part from the fading.
+  constexpr float draws_per_link = 4;              // About how many paths fade independently.
+  constexpr float block_resolution_us = 1;         // The inverse of a block's 1.08 MHz.
+  constexpr float pilot_spread_ms = 0.2F;          // Roughly the deviation of the pilots' times in a subframe.
+  constexpr float most_timing_scatter_us = 0.15F;  // Below the 0.2 us up to which the tracker trusts a timing.
+  constexpr float steady_below_hz =
+      100;  // Slower fading moves the mean delay too little between subframes to count fully.
   const float by_noise = std::sqrt(scattering_->noise / std::max(pilots, 1.0F));
   const float by_fading = 1 / std::sqrt(draws_per_link * std::max(links, 1.0F));
   const float delay_spread_us = moments(scattering_->by_delay, Scattering::delay_us).deviation;
   const Measurement doppler = doppler_hz(*scattering_);
   const float scatter_us = std::min(by_fading * delay_spread_us, most_timing_scatter_us) *
                            std::min(doppler.deviation / steady_below_hz, 1.0F);
-  result.tilt = {std::arg(sums.across_subcarriers),
-                 radians_per_us * std::hypot(by_noise * (block_resolution_us + delay_spread_us), scatter_us)};
+  result.phase_slope = {std::arg(sums.across_subcarriers),
+                        radians_per_us * std::hypot(by_noise * (block_resolution_us + delay_spread_us), scatter_us)};
   if (std::isnormal(sums.centre_energy)) {
     result.frequency = {radians_per_hertz * doppler.value + sums.slope_by_centre.imag() / sums.centre_energy,
                         std::hypot(by_noise / pilot_spread_ms, radians_per_hertz * by_fading * doppler.deviation)};

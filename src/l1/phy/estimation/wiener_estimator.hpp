@@ -22,7 +22,7 @@ class WienerEstimator {
     int first = 0;       ///< The block's first subcarrier.
     int kept_begin = 0;  ///< The subcarriers whose estimate it gives.
     int kept_end = 0;
-    bool teaches = true;  ///< The statistics are learnt from it.
+    bool trains = true;   ///< The statistics are learnt from it.
     bool present = true;  ///< It surely holds pilots, and so counts toward the Result.
   };
 
@@ -38,7 +38,7 @@ class WienerEstimator {
     std::array<float, max_antennas> noise{};  ///< In a pilot.
     std::array<float, max_antennas> error{};  ///< Of the estimate, at an RE.
     float noise_kept = 0;                     ///< The share of the pilots' noise that is still in the estimate.
-    Measurement tilt;                         ///< As make_sync_error() takes them.
+    Measurement phase_slope;                  ///< This and the next, as make_sync_error() takes them.
     std::optional<Measurement> frequency;
     float window_lead = 0;  ///< As SyncError has it.
 
@@ -56,8 +56,8 @@ class WienerEstimator {
 
   WienerEstimator(const Cell& cell, Limits limits);
 
-  /// Says whether the cheap estimate of a subframe fell short. Returns whether this one is to be made, which it is for
-  /// some time after, so that a fade does not end it.
+  /// Takes whether the cheap estimate of this subframe fell short, and returns whether to use the Wiener filter. The
+  /// answer stays true for 40 subframes, so that a fade does not switch the filter off.
   bool is_needed(bool fell_short);
 
   /// Returns the room for the block's pilots, in the order of the layout.
@@ -83,7 +83,7 @@ class WienerEstimator {
   [[nodiscard]] std::span<const Sample> pilots_of(const Entry& entry) const;
   void adopt(const Scattering& scattering);
   PilotFilter& factorised(int index);
-  void follow(float reach_us);
+  void update_statistics(float reach_us);
   void learn(int steps, float share, float reach_us);
   void resolve_aliases(float least_odds);
   [[nodiscard]] float log_likelihood_across_gap(const Scattering& scattering);
@@ -99,7 +99,7 @@ class WienerEstimator {
   AlignedVector<Sample> pilots_;
   std::unique_ptr<PilotMatrix> scratch_;
 
-  float steps_saved_;  // Of learning, that may be taken at once.
+  float step_budget_;  // The steps of learning that may be taken at once.
   int subframes_left_ = 0;
   std::optional<Scattering> scattering_;
   Correlations correlations_;

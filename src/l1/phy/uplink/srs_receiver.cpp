@@ -16,13 +16,17 @@ constexpr int shifts = 8;
 constexpr int res_per_prb = subcarriers_per_prb / 2;
 constexpr double re_spacing_hz = 30e3;
 
-constexpr double false_alarm = 1e-4;
+constexpr double false_alarm = 1e-4;  // The probability that noise is taken for an SRS.
+
+// The timing is reported when the correlation that gives it has an SNR of 15 dB.
+constexpr float least_timing_snr = 30;
 
 // The share of a neighbour's energy that shows on our cyclic shift when it is 1 us off.
 constexpr float shift_leakage = 0.1F;
 
-// Keeps what is reported of a noiseless signal, or of a PRB in a deep fade, finite.
+// These keep the reports finite for a noiseless signal, and for a PRB in a deep fade: an SNR from -20 to 60 dB.
 constexpr float least_ratio = 1e-6F;
+constexpr float least_snr = 0.01F;
 
 Sample mean_from(std::span<const Sample> channel, int first) {
   const auto run = channel.subspan(first, shifts);
@@ -49,7 +53,7 @@ std::optional<Sounding> SrsReceiver::receive(const Srs& srs, Subframe subframe, 
 
   float total = 0;
   float own = 0;
-  Sample turn;
+  Sample correlation;
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     const auto h = channel(antenna, srs);
     total += dsp::inner_product(h, h).real();
@@ -57,7 +61,7 @@ std::optional<Sounding> SrsReceiver::receive(const Srs& srs, Subframe subframe, 
     for (int first = 0; first < srs.length(); first += shifts) {
       const Sample mean = mean_from(h, first);
       own += shifts * std::norm(mean);
-      turn += mean * std::conj(before);
+      correlation += mean * std::conj(before);
       before = mean;
     }
   }
@@ -71,9 +75,9 @@ std::optional<Sounding> SrsReceiver::receive(const Srs& srs, Subframe subframe, 
   if (false_alarm_probability(snr, res / shifts, res / 2) > false_alarm) return std::nullopt;
 
   Sounding sounding;
-  const double slope = std::arg(turn) / (2 * std::numbers::pi * shifts);
+  const double slope = std::arg(correlation) / (2 * std::numbers::pi * shifts);
   const float mean_snr = snr * shifts / res - 1;
-  const bool timed = mean_snr * mean_snr / (1 + mean_snr) * res / shifts > 30;
+  const bool timed = mean_snr * mean_snr / (1 + mean_snr) * res / shifts > least_timing_snr;
   if (timed) sounding.timing_error = to_ticks(-slope / re_spacing_hz);
   measure_prbs(srs, timed ? slope : 0, noise, sounding);
   return sounding;
@@ -96,7 +100,7 @@ void SrsReceiver::despread(const Srs& srs, const ResourceGrid& grid) {
 // the strong ones from leaking there.
 float SrsReceiver::noise_of(const Srs& srs, const ResourceGrid& grid) {
   const int length = srs.length();
-  const float gain = std::sqrt(2.0F / (3 * length));
+  const float gain = std::sqrt(2.0F / (3 * length));  // The mean square of 1 - cos is 3/2.
   for (int n = 0; n < length; ++n) window_[n] = gain * (1 - std::cos(std::numbers::pi_v<float> * (2 * n + 1) / length));
 
   int count = 0;
@@ -116,9 +120,11 @@ float SrsReceiver::noise_of(const Srs& srs, const ResourceGrid& grid) {
   // A selective channel spreads over many delays. So the quieter comb counts alone, unless chance could explain it.
   const float own = noise_among(energies.first(count / 2));
   const float other = noise_among(energies.last(count / 2));
-  const float deviation = std::sqrt(12.0F / count);
+  constexpr float variance_of_log_ratio = 12;  // Times 1 / count: 4 for plain means, tripled by window and trimming.
+  constexpr float deviations_of_chance = 3;
+  const float deviation = std::sqrt(variance_of_log_ratio / count);
   const auto [lower, higher] = std::minmax(own, other);
-  return higher > lower * std::exp(3 * deviation) ? lower : (own + other) / 2;
+  return higher > lower * std::exp(deviations_of_chance * deviation) ? lower : (own + other) / 2;
 }
 
 // Each PRB has the eight REs around it. Half of a PRB's subcarriers carry the power.
@@ -132,7 +138,7 @@ void SrsReceiver::measure_prbs(const Srs& srs, double slope, float noise, Soundi
       powers[i] += (std::norm(mean_from(h, first)) - noise / shifts) / (2 * antennas_);
     }
   }
-  const auto decibels = [&](float power) { return 10 * std::log10(std::max(power / noise, 0.01F)); };
+  const auto decibels = [&](float power) { return 10 * std::log10(std::max(power / noise, least_snr)); };
   for (int i = 0; i < srs.prb_count; ++i) {
     sounding.prbs.set(srs.first_prb + i);
     sounding.snr_db[srs.first_prb + i] = decibels(powers[i]);
