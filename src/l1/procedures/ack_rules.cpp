@@ -82,7 +82,8 @@ std::optional<phy::PucchResource> AckRules::csi_resource(int bits) const {
   using enum phy::PucchFormat;
   if (!link().csi.periodic) return std::nullopt;
   const bool coded = bits == 0 || occasion_.config.cell.cyclic_prefix == CyclicPrefix::extended;
-  return phy::PucchResource{coded ? f2 : bits == 1 ? f2a : f2b, link().csi.periodic->resource};
+  const PeriodicCsiConfig& periodic = *link().csi.periodic;
+  return phy::PucchResource{coded ? f2 : bits == 1 ? f2a : f2b, periodic.resource, periodic.second_port};
 }
 
 bool AckRules::is_shortened() const { return is_pucch_shortened(occasion_.config, occasion_.subframe); }

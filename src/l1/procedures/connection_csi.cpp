@@ -33,9 +33,10 @@ std::optional<std::string> why_no_csi(const phy::CellConfig& config, const Conne
   const auto& periodic = setup.config.periodic;
   if (!periodic && !setup.config.aperiodic) return std::nullopt;
   if (auto reason = why_no_csi(setup)) return reason;
-  if (periodic && periodic->resource >= format2_resources(config.pucch)) {
+  const int resource = periodic ? std::max(periodic->resource, periodic->second_port.value_or(0)) : 0;
+  if (periodic && resource >= format2_resources(config.pucch)) {
     return fmt::format("periodic CSI is on resource {}, but the cell's PUCCH has {} for format 2 (TS 36.211 5.4)",
-                       periodic->resource, format2_resources(config.pucch));
+                       resource, format2_resources(config.pucch));
   }
   if (!connection.un) return std::nullopt;
 

@@ -35,6 +35,7 @@ struct PeriodicCsiConfig {
   std::optional<int> rank_index;      ///< I_RI of Table 7.2.2-1B.
   std::optional<int> subband_cycles;  ///< K.
   bool with_ack = true;               ///< simultaneousAckNackAndCQI.
+  std::optional<int> second_port;     ///< The resource on a second antenna port.
   bool operator==(const PeriodicCsiConfig&) const = default;
 };
 
@@ -50,6 +51,7 @@ struct CsiConfig {
   bool pmi_ri_report = true;                          ///< Modes 8 and 9.
   int beta_offset_rank_index = 6;
   int beta_offset_cqi_index = 8;
+  std::optional<int> p_c_db;  ///< p-C: the PDSCH against the CSI-RS, on each port. Absent is what P_A gives.
   bool operator==(const CsiConfig&) const = default;
 };
 
@@ -84,6 +86,13 @@ struct PowerSettings {
   bool operator==(const PowerSettings&) const = default;
 };
 
+/// MeasGapConfig (TS 36.331 5.5.2.9).
+struct MeasurementGaps {
+  int period = 40;  ///< 40 subframes with gp0, and 80 with gp1.
+  int offset = 0;   ///< gapOffset.
+  bool operator==(const MeasurementGaps&) const = default;
+};
+
 struct LinkConfig {
   int transmission_mode = 1;
   std::optional<int> category = 5;  ///< Sets N_soft. Absent means unlimited: N_cb = K_w.
@@ -104,6 +113,7 @@ struct LinkConfig {
   CsiConfig csi;
   std::optional<SrsSettings> srs;
   PowerSettings power;
+  std::optional<MeasurementGaps> measurement_gaps;  ///< Only a UE heeds them; our eNB sets none.
 
   bool operator==(const LinkConfig&) const = default;
 };

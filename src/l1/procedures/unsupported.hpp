@@ -10,12 +10,13 @@ namespace lte_relay::procedures {
 
 enum class Unsupported {
   multi_cluster_pusch,  ///< The grant cannot be used.
-  pmi_confirmation,     ///< The PDSCH cannot be read.
+  pmi_confirmation,     ///< Of a PMI that was never reported. The PDSCH cannot be read.
   aperiodic_srs,        ///< The rest of the DCI holds.
 };
 inline constexpr int unsupported_kinds = 3;
 
-[[nodiscard]] std::optional<Unsupported> unsupported_in(const Cell& cell, const Dci& dci);
+/// As far as the DCI alone shows it.
+[[nodiscard]] std::optional<Unsupported> unsupported_in(const Dci& dci);
 
 /// A sentence for the log.
 [[nodiscard]] std::string_view describe(Unsupported feature);

@@ -20,11 +20,14 @@ using procedures::CsiReport;
 using procedures::CsiSetup;
 
 /// The PDSCH's amplitude in the reference resource (7.2.3), as the geometric mean over its symbols. With the CSI-RS,
-/// P_c is taken to be what P_A gives, and the measurement offset does not apply.
+/// P_c gives the power on each of its ports (7.2.5), and the measurement offset does not apply.
 float reference_amplitude(const phy::CellConfig& config, const procedures::LinkConfig& link, const CsiSetup& setup) {
   constexpr int control_symbols = 3;
-  const double offset_db = setup.on_csi_rs ? 0 : link.csi.measurement_offset_db;
-  const phy::Amplitudes amplitudes = phy::pdsch_amplitudes(config, {.p_a_db = link.p_a_db + offset_db});
+  double p_a_db = link.p_a_db + (setup.on_csi_rs ? 0 : link.csi.measurement_offset_db);
+  if (setup.on_csi_rs && link.csi.p_c_db) {
+    p_a_db = *link.csi.p_c_db + 10 * std::log10(static_cast<double>(setup.ports) / config.cell.ports);
+  }
+  const phy::Amplitudes amplitudes = phy::pdsch_amplitudes(config, {.p_a_db = p_a_db});
   const int symbols = config.cell.symbols_per_subframe();
   float sum = 0;
   for (int l = control_symbols; l < symbols; ++l) sum += std::log(amplitudes.of_symbol[l]);
@@ -68,6 +71,9 @@ struct CsiReporter::State {
   std::optional<int> last_rank;
   std::optional<int> last_pmi;  // For the rank at hand.
 
+  // The last aperiodic reports. One is noted four subframes before it is sent, and counts from four after.
+  BoundedVector<procedures::ChannelState, 2 * processing_subframes + 1> aperiodic_reports;
+
   [[nodiscard]] int periodic_rank() const {
     return last_rank && setup.allows(*last_rank) ? *last_rank : setup.lowest_rank();
   }
@@ -106,6 +112,7 @@ void CsiReporter::reconfigure(const phy::CellConfig& config, const procedures::C
     state.last_rank.reset();
     state.last_pmi.reset();
   }
+  if (setup.transmission_mode != state.setup.transmission_mode) state.aperiodic_reports.clear();
   state.setup = setup;
   state.amplitude = reference_amplitude(config, connection.link, setup);
 }
@@ -141,6 +148,22 @@ procedures::CsiBits CsiReporter::report(CsiOccasion occasion) {
   }
   if (occasion.kind == CsiOccasion::Kind::wideband) state.last_pmi = report.wideband_pmi;
   return procedures::pack_csi(state.setup, occasion, report);
+}
+
+void CsiReporter::note_aperiodic(const procedures::CsiBits& report, Subframe pusch) {
+  procedures::ChannelState reported;
+  if (!reported.apply(state_->setup, procedures::aperiodic_csi, report, pusch)) return;
+  auto& reports = state_->aperiodic_reports;
+  if (reports.size() == reports.capacity()) reports.erase(reports.begin());
+  reports.push_back(reported);
+}
+
+procedures::ChannelState CsiReporter::confirmable_report(Subframe subframe) const {
+  const auto& reports = state_->aperiodic_reports;
+  const auto latest = std::find_if(reports.rbegin(), reports.rend(), [&](const procedures::ChannelState& reported) {
+    return *reported.updated() + processing_subframes <= subframe;
+  });
+  return latest == reports.rend() ? procedures::ChannelState{} : *latest;
 }
 
 }  // namespace lte_relay::ue

@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include "l1/procedures/channel_state.hpp"
 #include "l1/procedures/connection.hpp"
-#include "l1/procedures/csi_report.hpp"
 
 namespace lte_relay::ue {
 
@@ -32,6 +32,12 @@ class CsiReporter {
   /// The report for procedures::aperiodic_csi, or for what un::periodic_csi_due gave. Ask only for one that will be
   /// sent, since later periodic reports assume its RI and PMI. Before any measurement the CQI is 0.
   [[nodiscard]] procedures::CsiBits report(procedures::CsiOccasion occasion);
+
+  /// Remembers an aperiodic report that is sent in `pusch`, since a later assignment may confirm its PMI.
+  void note_aperiodic(const procedures::CsiBits& report, Subframe pusch);
+
+  /// What an assignment in this subframe confirms: the latest of those from at least four subframes before it.
+  [[nodiscard]] procedures::ChannelState confirmable_report(Subframe subframe) const;
 
  private:
   struct State;

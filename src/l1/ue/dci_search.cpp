@@ -4,7 +4,7 @@
 
 #include "core/stage_timer.hpp"
 #include "l1/procedures/pdsch_for.hpp"
-#include "l1/procedures/unsupported.hpp"
+#include "l1/procedures/pmi_confirmation.hpp"
 #include "l1/un/rpdcch/map.hpp"
 
 namespace lte_relay::ue {
@@ -208,7 +208,7 @@ void DciSearch::accept(const Space& space, const Hit& hit) {
   bool sensible = false;
   if (dci && dci->is_assignment()) {
     pdsch = procedures::pdsch_for(space.heard.config, space.heard.format, hit.rnti, connection, *dci, hit.candidate);
-    sensible = pdsch || procedures::unsupported_in(space.cell(), *dci) == procedures::Unsupported::pmi_confirmation;
+    sensible = pdsch || procedures::confirms_pmi(space.cell(), *dci);
   } else if (dci) {
     sensible = connection != nullptr;
   }

@@ -22,7 +22,10 @@ PowerBudget::PowerBudget(const phy::CellConfig& cell_config, const RadioLevels& 
     : config(cell_config),
       levels(radio),
       path_loss_db(rsrp_db ? config.power.reference_signal_dbm - (*rsrp_db + levels.receive_dbm)
-                           : levels.transmit_dbm + to_db(subcarriers_per_prb) - config.power.p0_pusch_dbm) {}
+                           : levels.transmit_dbm + to_db(subcarriers_per_prb) - config.power.p0_pusch_dbm) {
+  // P_CMAX (TS 36.101 6.2.5).
+  if (config.power.max_dbm) levels.max_transmit_dbm = std::min<double>(levels.max_transmit_dbm, *config.power.max_dbm);
+}
 
 float PowerBudget::amplitude(double wanted_dbm, int res) const {
   const double re_dbm = std::min(wanted_dbm, levels.max_transmit_dbm) - to_db(res);

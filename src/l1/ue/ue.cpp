@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "l1/procedures/pmi_confirmation.hpp"
 #include "l1/procedures/transport_block.hpp"
 #include "l1/procedures/unsupported.hpp"
 #include "l1/ue/common_channels.hpp"
@@ -79,6 +80,7 @@ struct Ue::Entity {
   }
   DownlinkSearch search_in(Subframe subframe, SearchLists& lists) const;
   void receive_blocks(Subframe subframe, HeardDci& heard, bool decodes);
+  void follow_confirmed_pmi(Subframe subframe, HeardDci& heard) const;
   void measure();
 
   void take_dci(Subframe subframe, const HeardDci& heard, Client& client);
@@ -155,6 +157,15 @@ void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard, bool decodes
   }
 }
 
+// The search cannot give the PDSCH of such a DCI, as only the connection knows what it has reported.
+void Ue::Entity::follow_confirmed_pmi(Subframe subframe, HeardDci& heard) const {
+  ReceivedDci& received = heard.received;
+  if (!procedures::confirms_pmi(config.cell, received.dci)) return;
+  received.pdsch =
+      procedures::confirmed_pdsch_for(config, receiver.contents().format, heard.context->connection(), received.dci,
+                                      received.candidate, heard.context->csi().confirmable_report(subframe));
+}
+
 void Ue::Entity::measure() {
   for (const auto& context : contexts) context->csi().observe(receiver);
   measurement = measurements.observe(receiver);
@@ -169,7 +180,9 @@ void Ue::Entity::take_dci(Subframe subframe, const HeardDci& heard, Client& clie
   emit(DciEvent{subframe, received.candidate.slot, received.rnti, name(received.dci.format), received.candidate.level,
                 as_span(received.bits)});
   if (received.dci.is_group_command()) return;
-  if (const auto feature = procedures::unsupported_in(config.cell, received.dci)) refuse(*feature);
+  if (const auto feature = procedures::unsupported_in(received.dci)) refuse(*feature);
+  if (!received.pdsch && procedures::confirms_pmi(config.cell, received.dci))
+    refuse(procedures::Unsupported::pmi_confirmation);
   if (received.connection < 0) {
     report_block(subframe, heard, 0);
     if (heard.codewords[0].crc) client.block_received(received.rnti, subframe, heard.codewords[0].buffer->data());
@@ -380,7 +393,8 @@ std::optional<phy::SyncError> Ue::receive(Subframe subframe, ConstSignalView sam
       heard.context = ContextHold(entity.contexts[received.connection]);
       heard.buffers = heard.context->downlink();
     }
-    if (received.pdsch) entity.receive_blocks(subframe, heard, effort.turbo_iterations > 0);
+    if (received.connection >= 0) entity.follow_confirmed_pmi(subframe, heard);
+    if (heard.received.pdsch) entity.receive_blocks(subframe, heard, effort.turbo_iterations > 0);
   }
   return entity.receiver.sync_error();
 }

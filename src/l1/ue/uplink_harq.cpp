@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "l1/procedures/control_resources.hpp"
+#include "l1/procedures/measurement_gaps.hpp"
 #include "l1/procedures/transport_block.hpp"
 
 namespace lte_relay::ue {
@@ -78,7 +79,7 @@ std::optional<UplinkHarq::Transmission> UplinkHarq::take_turn(Subframe subframe)
     process.ndi = pending->ndi;
     transmission = {
         .new_data = pending->new_data, .grant_dai = pending->dai, .csi_request = pending->grant.csi_request};
-  } else if (sends && !granted) {
+  } else if (sends && !granted && process.version_sent) {
     process.grant.redundancy_version = procedures::next_redundancy_version(process.grant.redundancy_version);
   }
   if (transmission.new_data) {
@@ -95,17 +96,29 @@ std::optional<UplinkHarq::Transmission> UplinkHarq::take_turn(Subframe subframe)
   const auto initial = transmission.new_data ? std::nullopt : std::optional(process.initial);
   const auto pusch = pusch_for(process.grant, {subframe, turn, initial});
   if (!pusch) return std::nullopt;
-  process.sent = {subframe, procedures::phich_resource(config_->cell, subframe, pusch->first_prb[0].value,
-                                                       process.grant.cyclic_shift)};
-  process.nacked = !connection_->un;  // Until the PHICH says otherwise. Un has none, and counts as ACK.
   transmission.pusch = *pusch;
   transmission.data = std::span(blocks_).subspan(index * block_room_, process.grant.size_bits / 8);
   transmission.msg3 = !process.ndi;
+  transmission.in_gap = !transmission.msg3 && procedures::is_uplink_gap(config_->cell, connection_->link, subframe);
+  await_feedback(process, transmission, subframe);
   if (transmission.new_data) {
     process.initial = {pusch->prb_count, pusch->shortened};
     std::ranges::fill(transmission.data, 0);
   }
   return transmission;
+}
+
+// TS 36.321 5.4.2.2. A PUSCH in a measurement gap is repeated as it was, and a PHICH in one counts as an ACK.
+void UplinkHarq::await_feedback(Process& process, const Transmission& transmission, Subframe subframe) const {
+  const std::optional<Subframe> phich = timing().phich_subframe(subframe);
+  const bool phich_in_gap = phich && !transmission.msg3 && procedures::is_downlink_gap(connection_->link, *phich);
+  process.version_sent = !transmission.in_gap;
+  process.sent.reset();
+  // Until the PHICH says otherwise. Un has none, and counts as ACK.
+  process.nacked = !connection_->un && (transmission.in_gap || !phich_in_gap);
+  if (transmission.in_gap || phich_in_gap) return;
+  process.sent = {subframe, procedures::phich_resource(config_->cell, subframe, transmission.pusch.first_prb[0].value,
+                                                       process.grant.cyclic_shift)};
 }
 
 std::optional<phy::PuschConfig> UplinkHarq::pusch_for(const procedures::UplinkGrant& grant,
@@ -117,7 +130,7 @@ std::optional<phy::PuschConfig> UplinkHarq::pusch_for(const procedures::UplinkGr
 std::optional<UplinkHarq::Transmission> UplinkHarq::send_report_alone(Process& process, const Pending& pending) const {
   process.nacked = false;
   const auto pusch = pusch_for(pending.grant, {pending.subframe});
-  if (!pusch) return std::nullopt;
+  if (!pusch || procedures::is_uplink_gap(config_->cell, connection_->link, pending.subframe)) return std::nullopt;
   return Transmission{.pusch = *pusch, .grant_dai = pending.dai, .csi_request = true};
 }
 

@@ -44,7 +44,8 @@ class UplinkHarq {
     bool new_data = false;
     std::optional<int> grant_dai;  ///< Absent without a DCI.
     bool csi_request = false;
-    bool msg3 = false;  ///< Its block was granted by a random access response.
+    bool msg3 = false;    ///< Its block was granted by a random access response.
+    bool in_gap = false;  ///< A measurement gap keeps it off the air. A new block is still filled, for its next turn.
   };
 
   /// Gives a subframe's process its turn, which counts toward maxHARQ-Tx whether or not it sends.
@@ -68,11 +69,13 @@ class UplinkHarq {
     phy::PuschConfig::Initial initial;
     int turns = 0;  // CURRENT_TX_NB + 1.
     bool nacked = false;
+    bool version_sent = false;  // The redundancy version of `grant` has been on the air.
   };
 
   [[nodiscard]] procedures::HarqTiming timing() const { return {config_->cell, *connection_}; }
   [[nodiscard]] std::optional<phy::PuschConfig> pusch_for(const procedures::UplinkGrant& grant,
                                                           const procedures::PuschTurn& turn) const;
+  void await_feedback(Process& process, const Transmission& transmission, Subframe subframe) const;
   std::optional<Transmission> send_report_alone(Process& process, const Pending& pending) const;
 
   const phy::CellConfig* config_;

@@ -5,6 +5,7 @@
 #include "l1/procedures/connection_csi.hpp"
 #include "l1/procedures/connection_sounding.hpp"
 #include "l1/procedures/control_resources.hpp"
+#include "l1/procedures/measurement_gaps.hpp"
 #include "l1/procedures/uplink_csi.hpp"
 
 namespace lte_relay::ue {
@@ -17,7 +18,10 @@ void UplinkPlanner::add_preamble(const phy::Preamble& preamble, int attempt) {
 }
 
 void UplinkPlanner::add(const ContextHold& context) {
-  const UplinkMask allowed = client.uplink_mask(context->rnti(), plan.subframe);
+  UplinkMask allowed = client.uplink_mask(context->rnti(), plan.subframe);
+  if (procedures::is_uplink_gap(config.cell, context->connection().link, plan.subframe)) {
+    allowed.pucch = allowed.srs = false;
+  }
   bool may_sound = allowed.srs && !plan.preamble;
   if (context->timing().is_uplink(plan.subframe)) {
     if (const auto transmission = context->uplink().take_turn(plan.subframe); transmission && allowed.pusch) {
@@ -40,13 +44,16 @@ void UplinkPlanner::add_pusch(const ContextHold& context, const UplinkHarq::Tran
   phy::PuschConfig& pusch = planned.config;
   pusch.uci = answer.format;
 
-  const auto occasion = procedures::csi_on_pusch(config, connection, plan.subframe, transmission.csi_request);
+  const auto occasion = transmission.in_gap
+                            ? std::nullopt
+                            : procedures::csi_on_pusch(config, connection, plan.subframe, transmission.csi_request);
   if (occasion) {
     const procedures::CsiBits report = context->csi().report(*occasion);
     procedures::add_csi({config, connection.link}, *occasion, 1, pusch.uci);
     pusch.uci.cqi_bits = static_cast<int>(report.cqi.size());
     planned.uci.rank = report.rank;
     planned.uci.cqi = report.cqi;
+    if (occasion == procedures::aperiodic_csi) context->csi().note_aperiodic(report, plan.subframe);
   }
   // The aperiodic mode may have been taken away since a grant for the report alone.
   if (pusch.size_bits == 0 && occasion != procedures::aperiodic_csi) return;
@@ -57,7 +64,7 @@ void UplinkPlanner::add_pusch(const ContextHold& context, const UplinkHarq::Tran
     if (transmission.new_data) client.power_headroom(pusch.rnti, plan.subframe, budget->levels.max_transmit_dbm - dbm);
   }
   if (transmission.new_data && context.is_current()) client.fill_block(pusch.rnti, plan.subframe, transmission.data);
-  if (!context.is_current()) return;
+  if (!context.is_current() || transmission.in_gap) return;
 
   plan.puschs.push_back(planned);
   if (occasion) ++counters.csi_reports;

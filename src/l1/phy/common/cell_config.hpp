@@ -67,7 +67,7 @@ struct PuschHoppingConfig {
   bool operator==(const PuschHoppingConfig&) const = default;
 };
 
-/// What SIB2 says of power (TS 36.213 5.1, 6.1). The defaults make every uplink RE arrive about equally strong.
+/// What SIB1 and SIB2 say of power (TS 36.213 5.1, 6.1). The defaults make every uplink RE arrive about equally strong.
 struct PowerConfig {
   int reference_signal_dbm = 0;  ///< Of one CRS RE.
   int p0_pusch_dbm = -96;        ///< For each PRB.
@@ -77,6 +77,7 @@ struct PowerConfig {
   int preamble_target_dbm = -90;
   int ramping_step_db = 2;
   int delta_msg3_db = -2;
+  std::optional<int> max_dbm;  ///< p-Max: no UE may send more, whatever its radio could.
   bool operator==(const PowerConfig&) const = default;
 };
 

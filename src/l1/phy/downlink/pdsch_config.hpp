@@ -29,6 +29,8 @@ struct PdschConfig {
   bool avoids_csi_rs = true;   ///< False for the common RNTIs, and for a UE that was not told of CSI-RS.
   /// By codeword, not by transport block; see `precoding`.
   std::array<PdschCodeword, max_codewords> codewords = {PdschCodeword{}, PdschCodeword{}};
+  /// With Scheme::codebook, in place of the one index of `precoding`. Only the receiver takes it.
+  std::optional<std::array<std::uint8_t, max_prb>> codebook_index_by_prb;
   bool operator==(const PdschConfig&) const = default;
 };
 

@@ -6,6 +6,7 @@
 #include "core/stage_timer.hpp"
 #include "l1/coding/transport_block.hpp"
 #include "l1/phy/common/modulation.hpp"
+#include "l1/phy/common/rows.hpp"
 #include "l1/phy/common/scrambling.hpp"
 #include "l1/phy/downlink/pdsch_codeword.hpp"
 #include "l1/phy/downlink/re_runs.hpp"
@@ -35,6 +36,32 @@ Amplitudes received_amplitudes(const CellConfig& cell, const PdschConfig& pdsch)
   return amplitudes;
 }
 
+/// Multiplies each PRB's channel by its precoder. The ports of the result are the layers, as with DM-RS.
+void precode_channel(const Cell& cell, const PdschConfig& pdsch, const ChannelEstimate& crs,
+                     ChannelEstimate& precoded) {
+  const auto& indices = *pdsch.codebook_index_by_prb;
+  precoded.describe_as(crs);
+  precoded.ports = pdsch.precoding.layers;
+  for (int first = 0, end = 0; first < cell.prb; first = end) {
+    while (end < cell.prb && indices[end] == indices[first]) ++end;
+    const PrecodingMatrix w = codebook_matrix(crs.ports, precoded.ports, indices[first]);
+    const auto part = [&](auto row) {
+      return row.subspan(subcarriers_per_prb * first, subcarriers_per_prb * (end - first));
+    };
+    for (int layer = 0; layer < precoded.ports; ++layer) {
+      for (int antenna = 0; antenna < crs.antennas(); ++antenna) {
+        for (int power = 0; power < crs.terms(); ++power) {
+          const auto sum = part(precoded.term(layer, antenna, power));
+          std::ranges::fill(sum, Sample{});
+          for (int port = 0; port < crs.ports; ++port) {
+            add_scaled_row(part(crs.term(port, antenna, power)), w.weights[port][layer], sum);
+          }
+        }
+      }
+    }
+  }
+}
+
 }  // namespace
 
 class PdschReceiver::Work {
@@ -53,7 +80,7 @@ class PdschReceiver::Work {
   PdschResult receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                       const ChannelEstimate& crs_estimate, std::array<coding::SoftBuffer*, max_codewords> buffers,
                       const ChannelEstimate* known_beams) {
-    const Precoding& precoding = pdsch.precoding;
+    Precoding precoding = pdsch.precoding;
     PdschResult result;
     const auto res = res_of(cell, pdsch);
     if (res.empty()) return result;
@@ -64,8 +91,11 @@ class PdschReceiver::Work {
                                &crs_estimate);
       if (known_beams != nullptr) dmrs_estimate_ = *known_beams;
       result.dmrs_sync = dmrs_estimate_.sync;
+    } else if (pdsch.codebook_index_by_prb) {
+      precode_channel(cell.cell, pdsch, crs_estimate, dmrs_estimate_);
+      precoding.scheme = Scheme::dmrs;
     }
-    const ChannelEstimate& estimate = result.dmrs_sync ? dmrs_estimate_ : crs_estimate;
+    const ChannelEstimate& estimate = precoding.scheme == Scheme::dmrs ? dmrs_estimate_ : crs_estimate;
     const bool follows_phase = result.dmrs_sync && pdsch.dmrs.first_slot_only;
     std::optional<float> followed;
     const auto frequencies =
