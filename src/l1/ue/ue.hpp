@@ -123,7 +123,7 @@ class Ue {
   /// Fixes what is sent in an uplink subframe, or in the UpPTS of a special one.
   void prepare(Subframe subframe, Client& client);
 
-  /// Overwrites one subframe of samples with what was last prepared, and returns whether any is other than zero.
+  /// Overwrites one subframe of samples with what was last prepared. False if that is nothing, and they hold anything.
   bool transmit(Subframe subframe, SignalView samples);
 
   /// Whether the last transmit() wrote a part of a preamble.

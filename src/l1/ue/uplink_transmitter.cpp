@@ -76,6 +76,7 @@ UplinkTransmitter::~UplinkTransmitter() = default;
 bool UplinkTransmitter::transmit(const UplinkPlan& plan, SignalView samples) {
   const SignalView subframe = samples.slice(0, senders_->config.cell.samples_per_subframe());
   const int channels = senders_->send_grid(plan, subframe);
+  if (channels == 0 && !plan.preamble && !sent_preamble_) return false;
   for (int channel = channels; channel < subframe.channels(); ++channel) std::ranges::fill(subframe[channel], Sample{});
   sent_preamble_ = senders_->add_preamble(plan, subframe[0]);
   return sent_preamble_ || channels > 0;

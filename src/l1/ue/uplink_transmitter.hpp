@@ -15,9 +15,9 @@ class UplinkTransmitter {
   UplinkTransmitter& operator=(UplinkTransmitter&&) noexcept;
   ~UplinkTransmitter();
 
-  /// Overwrites one subframe of `samples`, and returns whether any of it is other than zero. A long preamble runs on
-  /// in the calls for the next subframes. A PUCCH's second port goes to the second channel, or is added to the only
-  /// one. A PUCCH or PUSCH that does not fit the cell is left out.
+  /// Overwrites one subframe of `samples`. False if there is nothing to send: they then hold anything. A long preamble
+  /// runs on in the calls for the next subframes. A PUCCH's second port goes to the second channel, or is added to the
+  /// only one. A PUCCH or PUSCH that does not fit the cell is left out.
   bool transmit(const UplinkPlan& plan, SignalView samples);
 
   /// Whether the last transmit() wrote a part of a preamble, which does not keep to the subframe's symbols.

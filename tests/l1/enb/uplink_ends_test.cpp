@@ -17,6 +17,7 @@ struct Uplink {
   // Each antenna hears both channels, `delay` samples late and at 20 dB. What is not usable is drowned.
   const enb::UplinkReport& cross(const ue::UplinkPlan& plan, enb::UplinkSchedule schedule, int delay = 0) {
     anything_sent = transmitter.transmit(plan, sent.view());
+    if (!anything_sent) sent.view().clear();
     const int begin = config.cell.symbol_start(schedule.usable.begin);
     const int end = config.cell.symbol_start(schedule.usable.end);
     for (int antenna = 0; antenna < 2; ++antenna) {
