@@ -5,8 +5,6 @@
 #include <iostream>
 #include <random>
 
-#include "app/config/link_settings.hpp"
-#include "app/config/live_keys.hpp"
 #include "app/monitor/status.hpp"
 #include "app/report/json_events.hpp"
 #include "app/report/log.hpp"
@@ -20,6 +18,7 @@
 #include "radio/setting_error.hpp"
 #include "tools/live_changes.hpp"
 #include "tools/watchers.hpp"
+#include "upper/direct/layers.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -64,7 +63,7 @@ std::vector<std::string> recording_paths(Role role, const std::string& folder) {
 double mbps(std::int64_t bytes, double seconds) { return seconds > 0 ? 8e-6 * bytes / seconds : 0; }
 
 // A relay's own traffic is worth a word only if there is some.
-std::string traffic_text(Role role, std::int64_t arrived, const std::optional<node::Forwarded>& forwarded,
+std::string traffic_text(Role role, std::int64_t arrived, const std::optional<upper::Forwarded>& forwarded,
                          double seconds) {
   std::string text;
   if (forwarded) {
@@ -77,11 +76,11 @@ std::string traffic_text(Role role, std::int64_t arrived, const std::optional<no
 
 auto status_display(Role role, runtime::Traffic& traffic) {
   return [role, &traffic, meter = monitor::RateMeter(kind_of(role), 1), last_s = 0., last_bytes = std::int64_t{},
-          last_forwarded = node::Forwarded{}](double now_s, const node::StationStatus& status) mutable {
+          last_forwarded = upper::Forwarded{}](double now_s, const node::StationStatus& status) mutable {
     const std::int64_t bytes = traffic.arrived_bytes();
-    std::optional<node::Forwarded> forwarded = status.forwarded;
+    std::optional<upper::Forwarded> forwarded = status.forwarded;
     if (forwarded) {
-      const node::Forwarded before = std::exchange(last_forwarded, *forwarded);
+      const upper::Forwarded before = std::exchange(last_forwarded, *forwarded);
       forwarded->downlink_bytes -= before.downlink_bytes;
       forwarded->uplink_bytes -= before.uplink_bytes;
     }
@@ -127,7 +126,7 @@ std::string carried_text(Role role, const node::StationStatus& status, const tra
   return received.delivered_bytes + received.corrupt_packets > 0 ? text + "; " + arrived : text;
 }
 
-std::string forwarded_json(const std::optional<node::Forwarded>& forwarded) {
+std::string forwarded_json(const std::optional<upper::Forwarded>& forwarded) {
   if (!forwarded) return "null";
   return fmt::format(R"({{"downlink_bytes":{},"uplink_bytes":{}}})", forwarded->downlink_bytes,
                      forwarded->uplink_bytes);
@@ -205,18 +204,11 @@ void run_live_node(Role role, const Arguments& arguments) {
   node::Environment environment{.name = name_of(role),
                                 .events = watchers.events(),
                                 .link_events = watchers.link_events(true),
-                                .packets = traffic.end(),
                                 .seed = std::random_device{}(),  // Two UEs must not draw the same preambles.
-                                .resolve_un = config::un_resolver(configuration),
                                 .probe = watchers.probe(name_of(role), kind_of(role)),
-                                .controls = &controls};
-  environment.read_link = config::read_link;
-  const runtime::UdpClients clients(role, settings.clients[relay], settings.radios[relay], options.stop, environment);
-  if (role == Role::relay) {
-    environment.resolve = [&](const Cell& found) {
-      return configuration.resolve(found, settings::Scope::network).network;
-    };
-  }
+                                .controls = &controls,
+                                .file = configuration.draft()};
+  const runtime::UdpClients clients(role, relay, settings.clients[relay], settings.radios[relay], options.stop);
   options.each_second = status_display(role, traffic);
   watchers.start();
 
@@ -227,9 +219,15 @@ void run_live_node(Role role, const Arguments& arguments) {
         arguments.check_output(side.key + ".file.transmit", side.settings.file.transmit);
     }
     runtime::Interworking interworking(role, network, settings.interworking, settings.radios[relay].donor, options,
-                                       environment);
-    result = runtime::run_node(role, network, relay, settings.radios[relay], std::move(environment), options);
-    interworking.finish(result.status);
+                                       environment.seed);
+    upper::Layers layers = clients.layers();
+    upper::PacketEnd* packets = traffic.end();
+    interworking.take_over(layers, packets);
+    if (role == Role::donor && !layers.cell) layers = direct::donor_layers(network, packets, &controls.backhauls);
+    if (role == Role::relay) layers = direct::relay_layers(network, relay, packets, configuration.draft(), layers);
+    if (role == Role::ue && !layers.ue) layers = direct::terminal_layers(packets);
+    result = runtime::run_node(role, network, relay, settings.radios[relay], layers, std::move(environment), options);
+    interworking.finish(name_of(role), result.status);
   } catch (const radio::SettingError& error) {
     configuration.refuse(error.keys(), error.text(), relay);
   }

@@ -5,7 +5,6 @@
 #include <iostream>
 #include <limits>
 
-#include "app/config/live_keys.hpp"
 #include "app/monitor/status.hpp"
 #include "app/report/log.hpp"
 #include "app/report/sim_result.hpp"
@@ -109,11 +108,11 @@ void simulate(const Arguments& arguments) {
   options.workers = &workers;
   options.events = watchers.events();
   std::vector<Node> nodes;
-  options.adjust = [&](node::Environment& environment) {
+  options.file = configuration.draft();
+  options.controls = &controls;
+  options.adjust = [&](node::Environment& environment, node::Faults& /*faults*/) {
     const NodeKind kind = kind_of(environment.name);
     environment.probe = watchers.probe(environment.name, kind);
-    environment.resolve_un = config::un_resolver(configuration);
-    if (kind == NodeKind::donor) environment.controls = &controls;
     if (kind == NodeKind::relay && nodes.empty()) environment.link_events = watchers.link_events(false);
     if (std::ranges::count(nodes, environment.name, &Node::name) == 0)
       nodes.push_back({environment.name, kind, environment.probe});

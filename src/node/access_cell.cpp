@@ -15,14 +15,14 @@ constexpr Ticks timing_slack = 48 * basic_time_unit;
 }  // namespace
 
 AccessCell::AccessCell(radio::Radio& radio, const RelaySettings& settings, const UeRadio& backhaul, RelayGates& gates,
-                       const Environment& environment)
+                       const Environment& environment, const Faults& faults)
     : settings_(settings),
       backhaul_(backhaul),
       gates_(gates),
       environment_(environment),
       guard_(settings::guard_times(settings, backhaul.timing_advance() / 2)),
-      runner_(radio, settings::access_plan(settings, environment.faults.blanking ? guard_ : std::nullopt),
-              settings.access.cell.antennas, environment, &gates.downlink, &gates.uplink) {
+      enb_(radio, settings::access_plan(settings, faults.blanking ? guard_ : std::nullopt),
+           settings.access.cell.antennas, environment, faults, &gates.downlink, &gates.uplink) {
   if (environment.probe != nullptr) environment.probe->timeline.set_cell_offset(settings.access.subframe_offset);
 }
 
@@ -61,9 +61,9 @@ bool AccessCell::fetch(Subframe subframe) {
   // The radio's oscillator errs alike on every carrier, so the donor's offset corrects ours too.
   const ue::Acquisition tracked = backhaul_.tracker().acquisition(subframe);
   const double offset_hz = carrier_.follow(tracked.cfo_hz, tracked.cfo_deviation_hz);
-  runner_.set_carrier_offsets(offset_hz * environment_.access_downlink_ratio,
-                              offset_hz * environment_.access_uplink_ratio);
-  return runner_.fetch(subframe - settings_.access.subframe_offset, start(subframe));
+  enb_.set_carrier_offsets(offset_hz * environment_.carriers.access_downlink_ratio,
+                           offset_hz * environment_.carriers.access_uplink_ratio);
+  return enb_.fetch(subframe - settings_.access.subframe_offset, start(subframe));
 }
 
 void AccessCell::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
@@ -72,11 +72,11 @@ void AccessCell::schedule(Subframe subframe, const Effort& effort, mac::CellClie
     guard_downlink(subframe);
     guard_uplink(subframe);
   }
-  runner_.schedule(subframe - settings_.access.subframe_offset, effort, client);
+  enb_.schedule(subframe - settings_.access.subframe_offset, effort, client);
 }
 
 void AccessCell::guard_downlink(Subframe subframe) {
-  const Cell& cell = runner_.plan().cell();
+  const Cell& cell = enb_.plan().cell();
   const un::UnConfig& un = *(change_ && change_->begun ? change_->settings : settings_).backhaul.connection.un;
   const auto at_symbol = [&](Ticks begin, int symbol) {
     return begin + cell.symbol_start(symbol) * cell.sample_period();

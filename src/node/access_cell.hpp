@@ -20,9 +20,9 @@ class AccessCell {
  public:
   /// All that it is given but the settings outlives it.
   AccessCell(radio::Radio& radio, const RelaySettings& settings, const UeRadio& backhaul, RelayGates& gates,
-             const Environment& environment);
+             const Environment& environment, const Faults& faults);
 
-  [[nodiscard]] mac::Scheduler& scheduler() { return runner_.scheduler(); }
+  [[nodiscard]] mac::Scheduler& scheduler() { return enb_.scheduler(); }
 
   /// What it will be timed by once any change is done.
   [[nodiscard]] const std::optional<un::UnConfig>& un() const;
@@ -35,18 +35,18 @@ class AccessCell {
   [[nodiscard]] const std::optional<un::GuardTimes>& guard() const { return guard_; }
 
   /// fetch() reads no sample after this time.
-  [[nodiscard]] Ticks ready_at(Subframe subframe) const { return runner_.ready_at(start(subframe)); }
+  [[nodiscard]] Ticks ready_at(Subframe subframe) const { return enb_.ready_at(start(subframe)); }
 
-  [[nodiscard]] Ticks time_left(Subframe subframe) const { return runner_.time_left(start(subframe)); }
+  [[nodiscard]] Ticks time_left(Subframe subframe) const { return enb_.time_left(start(subframe)); }
 
   [[nodiscard]] bool fetch(Subframe subframe);
-  void hear(const Effort& effort) { runner_.hear(effort); }
-  void decide(mac::CellClient& client) { runner_.decide(client); }
+  void hear(const Effort& effort) { enb_.hear(effort); }
+  void decide(mac::CellClient& client) { enb_.decide(client); }
 
   /// Also tells the gates of the subframe, so it comes before the backhaul sends there.
   void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);
-  void prepare(Subframe subframe, mac::CellClient& client) { runner_.prepare(start(subframe), client); }
-  Ticks send() { return runner_.send(); }
+  void prepare(Subframe subframe, mac::CellClient& client) { enb_.prepare(start(subframe), client); }
+  Ticks send() { return enb_.send(); }
 
  private:
   struct Change {
@@ -67,7 +67,7 @@ class AccessCell {
   RelayGates& gates_;
   const Environment& environment_;
   std::optional<un::GuardTimes> guard_;
-  EnbRadio runner_;
+  EnbRadio enb_;
   SteadyCarrier carrier_;
   std::optional<Change> change_;
 };

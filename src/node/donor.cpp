@@ -1,7 +1,8 @@
-// The donor: a cell on its own clock, with the network's end of all traffic.
+// The donor: a cell on its own clock.
 #include <fmt/core.h>
 
-#include "node/cell_layers.hpp"
+#include <utility>
+
 #include "node/controls.hpp"
 #include "node/enb_radio.hpp"
 #include "node/stations.hpp"
@@ -12,61 +13,57 @@ namespace {
 
 class Donor final : public Station {
  public:
-  Donor(const NetworkSettings& network, radio::Radio& radio, Environment environment)
-      : environment_(std::move(environment)),
+  Donor(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers, Environment environment,
+        Faults faults, DonorStart start)
+      : layer_(std::move(layers.cell)),
+        environment_(std::move(environment)),
+        faults_(std::move(faults)),
+        start_(start),
         log_(environment_.name, environment_.events),
         deadlines_(radio, log_, environment_.workers),
-        cell_(radio, settings::donor_plan(network), network.donor.antennas, environment_),
-        layers_(cell_.scheduler(), environment_, network.donor, settings::backhauls_of(network),
-                direct::queue_bytes(network.donor.config.cell),
-                {.deliver = [this](Address /*user*/, std::span<const Byte> packet) { deliver(packet); }}, log_),
-        next_(environment_.first_subframe - processing_subframes) {}
+        cell_(radio, settings::donor_plan(network), network.donor.antennas, environment_, faults_),
+        next_(start.subframe - processing_subframes) {
+    layer_->start(cell_.scheduler(), network.donor, log_);
+  }
+
+  ~Donor() override { layer_->stop(); }
 
   [[nodiscard]] Ticks next_wake() const override {
-    return next_ < environment_.first_subframe ? start(next_ + 1) : cell_.ready_at(start(next_));
+    return next_ < start_.subframe ? start_of(next_ + 1) : cell_.ready_at(start_of(next_));
   }
 
   [[nodiscard]] bool step() override {
-    log_.set_time(std::max(next_wake(), environment_.start));
+    log_.set_time(std::max(next_wake(), start_.time));
     if (log_.state() == "off") announce();
-    const bool receives = next_ >= environment_.first_subframe;
-    if (receives && !cell_.fetch(next_, start(next_))) return false;
-    if (environment_.controls != nullptr) obey(*environment_.controls);
+    const bool receives = next_ >= start_.subframe;
+    if (receives && !cell_.fetch(next_, start_of(next_))) return false;
+    if (environment_.controls != nullptr) environment_.controls->note_received(next_);
+
     const Subframe answer = next_ + processing_subframes;
-    const Effort effort = deadlines_.begin(cell_.time_left(start(answer)));
+    const Effort effort = deadlines_.begin(cell_.time_left(start_of(answer)));
     if (receives) {
       cell_.hear(effort);
-      cell_.decide(layers_.client());
+      cell_.decide(*layer_);
     }
-    if (environment_.packets != nullptr && layers_.own() != nullptr)
-      environment_.packets->poll(log_.now(), *layers_.own());
-    cell_.schedule(answer, effort, layers_.client());
-    layers_.confer();
-    cell_.prepare(start(answer), layers_.client());
+    layer_->poll(log_.now());
+    cell_.schedule(answer, effort, *layer_);
+    layer_->scheduled();
+    cell_.prepare(start_of(answer), *layer_);
     deadlines_.end(cell_.send(), std::nullopt);
     ++next_;
     return true;
   }
 
   [[nodiscard]] StationStatus status() const override {
-    return {.state = log_.state(),
-            .ready = true,
-            .served = layers_.served(),
-            .dropped_packets = layers_.dropped_packets(),
-            .padded_blocks = padded_blocks(environment_),
-            .deadlines = deadlines_.report()};
+    StationStatus status{
+        .state = log_.state(), .ready = true, .served = layer_->served(), .deadlines = deadlines_.report()};
+    layer_->count(status);
+    return status;
   }
 
  private:
-  [[nodiscard]] Ticks start(Subframe subframe) const {
-    return environment_.start + (subframe - environment_.first_subframe) * subframe_duration;
-  }
-
-  void obey(Controls& controls) {
-    controls.note_received(next_);
-    direct::CellLayer* const service = layers_.own();
-    if (service == nullptr || service->is_changing()) return;
-    controls.backhauls.collect([&](std::vector<BackhaulSettings>& wanted) { service->change(std::move(wanted)); });
+  [[nodiscard]] Ticks start_of(Subframe subframe) const {
+    return start_.time + (subframe - start_.subframe) * subframe_duration;
   }
 
   void announce() {
@@ -75,22 +72,21 @@ class Donor final : public Station {
                                       cell.is_tdd() ? "TDD" : "FDD", cell.prb, cell.ports));
   }
 
-  void deliver(std::span<const Byte> packet) const {
-    if (environment_.packets != nullptr) environment_.packets->deliver(packet);
-  }
-
+  std::shared_ptr<upper::CellLayer> layer_;
   Environment environment_;
+  Faults faults_;
+  DonorStart start_;
   StateLog log_;
   Deadlines deadlines_;
   EnbRadio cell_;
-  CellLayers layers_;
   Subframe next_;  // To be received. The first four steps only transmit.
 };
 
 }  // namespace
 
-std::unique_ptr<Station> make_donor(const NetworkSettings& network, radio::Radio& radio, Environment environment) {
-  return std::make_unique<Donor>(network, radio, std::move(environment));
+std::unique_ptr<Station> make_donor(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers,
+                                    Environment environment, Faults faults, DonorStart start) {
+  return std::make_unique<Donor>(network, radio, std::move(layers), std::move(environment), std::move(faults), start);
 }
 
 }  // namespace lte_relay::node

@@ -23,9 +23,11 @@ mac::CellPlan checked(const mac::CellPlan& plan, const radio::Radio& radio) {
 }  // namespace
 
 EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int antennas, const Environment& environment,
-                   frontend::HalfDuplexGate* downlink_gate, const frontend::HalfDuplexGate* uplink_gate)
+                   const Faults& faults, frontend::HalfDuplexGate* downlink_gate,
+                   const frontend::HalfDuplexGate* uplink_gate)
     : radio_(radio),
       environment_(environment),
+      faults_(faults),
       scheduler_(checked(cell_plan, radio), rrc::encode_broadcast(cell_plan.information)),
       transmitter_(plan().config()),
       receiver_(plan().config(), std::min(antennas, radio.receive_channels())),
@@ -62,7 +64,7 @@ void EnbRadio::hear(const Effort& effort) {
 }
 
 void EnbRadio::decide(mac::CellClient& client) {
-  if (environment_.faults.after_receive) environment_.faults.after_receive(heard_);
+  if (faults_.after_receive) faults_.after_receive(heard_);
   for (std::size_t i = 0; environment_.events && i < heard_.users.size(); ++i) {
     if (!heard_.users[i].pusch.crc) continue;
     environment_.events(PduEvent{fetched_start_ + subframe_duration, plan().cell(), expected_->subframe,
@@ -74,7 +76,7 @@ void EnbRadio::decide(mac::CellClient& client) {
 }
 
 void EnbRadio::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
-  const mac::Load wanted = environment_.faults.full_load ? mac::Load::full : mac::Load::backlog;
+  const mac::Load wanted = faults_.full_load ? mac::Load::full : mac::Load::backlog;
   scheduler_.schedule(subframe, client, effort.carries_data() ? wanted : mac::Load::none);
 }
 
@@ -83,7 +85,7 @@ void EnbRadio::prepare(Ticks start, mac::CellClient& client) {
   prepared_start_ = start;
   prepared_ = plan().cell().has_downlink(schedule.format.subframe) ? &schedule : nullptr;
   if (prepared_ == nullptr) return;
-  if (environment_.faults.before_transmit) environment_.faults.before_transmit(schedule);
+  if (faults_.before_transmit) faults_.before_transmit(schedule);
   if (environment_.events) report(schedule, start);
   if (environment_.probe != nullptr) environment_.probe->show_cell(plan(), schedule);
 }

@@ -7,7 +7,8 @@
 #include "l1/enb/uplink_receiver.hpp"
 #include "l2/mac/enb/scheduler.hpp"
 #include "node/deadlines.hpp"
-#include "node/stations.hpp"
+#include "node/environment.hpp"
+#include "node/faults.hpp"
 
 namespace lte_relay::node {
 
@@ -16,9 +17,10 @@ namespace lte_relay::node {
 /// nothing outside but the radio's transmitter.
 class EnbRadio {
  public:
-  /// The gates may be null. They, the radio and the environment outlive the runner.
+  /// The gates may be null. All that is referred to, but the plan, outlives this.
   EnbRadio(radio::Radio& radio, const mac::CellPlan& plan, int antennas, const Environment& environment,
-           frontend::HalfDuplexGate* downlink_gate = nullptr, const frontend::HalfDuplexGate* uplink_gate = nullptr);
+           const Faults& faults, frontend::HalfDuplexGate* downlink_gate = nullptr,
+           const frontend::HalfDuplexGate* uplink_gate = nullptr);
 
   [[nodiscard]] mac::Scheduler& scheduler() { return scheduler_; }
   [[nodiscard]] const mac::CellPlan& plan() const { return scheduler_.plan(); }
@@ -49,6 +51,7 @@ class EnbRadio {
 
   const radio::Radio& radio_;
   const Environment& environment_;
+  const Faults& faults_;
   mac::Scheduler scheduler_;
   enb::DownlinkTransmitter transmitter_;
   enb::UplinkReceiver receiver_;

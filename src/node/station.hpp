@@ -7,20 +7,9 @@
 #include "core/events.hpp"
 #include "core/time.hpp"
 #include "l2/mac/counters.hpp"
-#include "settings/network.hpp"
+#include "upper/status.hpp"
 
 namespace lte_relay::node {
-
-/// A node that a station's cell serves.
-struct ServedNode {
-  Address address;
-  Rnti rnti;
-  bool relay = false;
-  mac::LinkCounters counters;
-};
-
-inline constexpr int max_served_nodes = 128;
-using ServedNodes = BoundedVector<ServedNode, max_served_nodes>;
 
 /// The cell that a relay or terminal is connected to. Its counters are what this end can tell: `blocks` are all
 /// transmissions, and `first_failures` those that failed, or in the uplink that were asked for again.
@@ -30,24 +19,15 @@ struct UsedCell {
   mac::LinkCounters counters;
 };
 
-/// The packets that a relay has queued for the next hop, in bytes.
-struct Forwarded {
-  std::int64_t downlink_bytes = 0;
-  std::int64_t uplink_bytes = 0;
-};
-
-struct StationStatus {
-  std::string_view state;              ///< That of its last StateEvent.
-  bool ready = false;                  ///< It can carry traffic.
-  bool found_cell = true;              ///< False while a relay or terminal has never found one.
-  bool has_attached = true;            ///< Likewise, while its link to a cell has never been up.
-  int failed_attempts = 0;             ///< How often it has lost a cell that it had found, or given it up.
-  std::optional<Forwarded> forwarded;  ///< By a relay, if the packets pass through our own layers.
+struct StationStatus : upper::LayerCounters {
+  std::string_view state;    ///< That of its last StateEvent.
+  bool ready = false;        ///< It can carry traffic.
+  bool found_cell = true;    ///< False while a relay or terminal has never found one.
+  bool has_attached = true;  ///< Likewise, while its link to a cell has never been up.
+  int failed_attempts = 0;   ///< How often it has lost a cell that it had found, or given it up.
   std::optional<UsedCell> used;
-  ServedNodes served;
+  upper::ServedNodes served;
   std::int64_t half_duplex_violations = 0;
-  std::int64_t dropped_packets = 0;  ///< For a full queue or want of a route.
-  std::int64_t padded_blocks = 0;    ///< That a client did not give in time.
   std::optional<DeadlineReport> deadlines;
 };
 

@@ -23,7 +23,7 @@ struct UeRadioOptions {
   ue::UeOptions ue;  ///< Its antennas are cut down to the radio's channels.
   EventSink events;
 
-  /// The gates of the two bands, or of the one in TDD. They may be null, and outlive the follower.
+  /// The gates of the two bands, or of the one in TDD. They may be null, and outlive this.
   const frontend::HalfDuplexGate* downlink_gate = nullptr;
   frontend::HalfDuplexGate* uplink_gate = nullptr;
 

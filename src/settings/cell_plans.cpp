@@ -92,6 +92,10 @@ procedures::Connection own_connection(const BackhaulSettings& backhaul, const pr
   return connection;
 }
 
+bool needs_no_system_information(const NetworkSettings& network, int relay) {
+  return network.relays.at(relay).backhaul.attach == Attach::preconfigured && network.given.contains("donor.pci");
+}
+
 std::string describe(const un::UnConfig& un) {
   std::vector<int> vrbs;
   for (const Vrb vrb : un.rpdcch.vrbs) vrbs.push_back(vrb.value);

@@ -23,6 +23,9 @@ std::optional<un::GuardTimes> guard_times(const RelaySettings& relay, Ticks prop
 /// What a relay that made a random access switches to. Outband it keeps the scheduling request that it was given.
 procedures::Connection own_connection(const BackhaulSettings& backhaul, const procedures::Connection& as_ue);
 
+/// True of a preconfigured relay that was told its donor's PCI.
+bool needs_no_system_information(const NetworkSettings& network, int relay);
+
 /// The subframes and the R-PDCCH, for the log.
 std::string describe(const un::UnConfig& un);
 

@@ -31,7 +31,10 @@ std::string Given::path(std::string_view key) const {
   return keys_->has(own) ? own : std::string(key);
 }
 
-std::string place(std::string_view file, int line) { return line ? fmt::format("{}:{}:", file, line) : "--set"; }
+std::string place(std::string_view file, int line) {
+  if (line == GivenKeys::from_donor) return "RNReconfiguration:";
+  return line ? fmt::format("{}:{}:", file, line) : "--set";
+}
 
 std::string printable(std::string_view text) {
   std::string result(text.substr(0, 120));

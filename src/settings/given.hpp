@@ -10,6 +10,8 @@
 namespace lte_relay::settings {
 
 struct GivenKeys {
+  static constexpr int from_donor = -1;  ///< The line of a value that came over the air.
+
   struct Place {
     int line = 0;           ///< From 1; 0 if it comes from --set.
     bool has_value = true;  ///< False if nothing follows its colon, which counts as not given.

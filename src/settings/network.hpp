@@ -40,7 +40,7 @@ struct CellSettings {
   std::optional<RadioLevels> levels;
 };
 
-enum class Attach { random_access, preconfigured, external };
+enum class Attach { random_access, preconfigured, external, usim };
 
 struct BackhaulSettings {
   Attach attach = Attach::random_access;
@@ -65,6 +65,7 @@ struct RelaySettings {
 };
 
 struct TerminalSettings {
+  Attach attach = Attach::random_access;
   Address address{0x0a2d0002};  ///< 10.45.0.2
   int antennas = 1;
   std::optional<Pci> pci;       ///< The cell to use; by default the strongest.

@@ -48,6 +48,9 @@ class PacketEnd {
   /// Called once a subframe, to offer what is waiting.
   virtual void poll(Ticks now, PacketInlet& inlet) = 0;
   virtual void deliver(std::span<const Byte> packet) = 0;
+
+  /// The network has assigned the node this address. Never waits.
+  virtual void set_address(Address /*address*/, std::optional<int> /*mtu*/) {}
 };
 
 }  // namespace lte_relay::upper

@@ -117,7 +117,7 @@ class SamplePath : public ::testing::TestWithParam<Case> {};
 TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
   const settings::Settings settings = settings_of(GetParam().keys);
   Workers workers(2);
-  runtime::EventDispatcher courier(
+  runtime::EventDispatcher dispatcher(
       {.events = [](const Event& /*event*/) {}, .link_events = [](const Event& /*event*/) {}});
   std::deque<ExemptRadio> radios;
   std::deque<node::Probe> probes;
@@ -127,7 +127,7 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
     if (false_preambles > 0) report.preambles.push_back({.index = false_preambles--});
   };
   sim::Simulation simulation(settings.network, settings.sim,
-                             {.events = courier.stand_ins().events,
+                             {.events = dispatcher.stand_ins().events,
                               .donor_faults = {.after_receive = hear_noise},
                               .workers = &workers,
                               .measures_delays = false,
@@ -135,8 +135,8 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
                                 return radios.emplace_back(air, late);
                               },
                               .adjust =
-                                  [&](node::Environment& environment) {
-                                    environment.link_events = courier.stand_ins().link_events;
+                                  [&](node::Environment& environment, node::Faults& /*faults*/) {
+                                    environment.link_events = dispatcher.stand_ins().link_events;
                                     environment.probe = &probes.emplace_back();
                                   }});
 

@@ -1,5 +1,5 @@
 // RRC messages, and a UE that then transmits by what they said: a cell may signal values that cannot work together.
-#include "app/config/live_keys.hpp"
+#include "app/config/configuration.hpp"
 #include "core/errors.hpp"
 #include "core/signal.hpp"
 #include "fuzz/target.hpp"
@@ -8,6 +8,7 @@
 #include "l3/rrc/connection_messages.hpp"
 #include "l3/rrc/rn_reconfiguration.hpp"
 #include "l3/rrc/system_information.hpp"
+#include "settings/rn_subframe_config.hpp"
 #include "upper/direct/signalling_pdu.hpp"
 
 namespace lte_relay::fuzz {
@@ -46,13 +47,13 @@ void transmit_by(phy::CellConfig config, const rrc::ConnectionSetup& setup, cons
 
 // A relay lays the message over its file, and either takes it or refuses it.
 bool follow_donor(const Cell& cell, std::span<const Byte> pdu) {
-  static const node::UnResolver resolve = config::un_resolver(config::Configuration::parse("", "relay.yaml"));
+  static const auto file = config::Configuration::parse("", "relay.yaml").draft();
   const auto message = rrc::read_rn_reconfiguration(cell, direct::read_signalling_pdu(pdu));
   if (!message) return false;
   require(rrc::read_rn_reconfiguration(cell, rrc::encode_rn_reconfiguration(cell, *message)) == message,
           "a reconfiguration survives writing");
   try {
-    const RelaySettings relay = resolve(0, cell, message->config);
+    const RelaySettings relay = settings::with_rn_subframe_config(*file, 0, cell, message->config);
     require(relay.backhaul.connection.un.has_value() == message->config.has_pattern(), "a pattern makes it in-band");
   } catch (const InputError&) {
     return false;

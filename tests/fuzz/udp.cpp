@@ -1,6 +1,5 @@
 // Datagrams of the UDP interface, into a donor's session, layers and scheduler.
 #include "app/config/configuration.hpp"
-#include "app/config/link_settings.hpp"
 #include "fuzz/target.hpp"
 #include "settings/cell_plans.hpp"
 #include "support/scripted_port.hpp"
@@ -19,9 +18,9 @@ bool parse(Input input) {
           .network);
   test::ScriptedPort port;
   udp::Session session(port, udp::Side::donor, std::chrono::milliseconds(300));
-  const node::Environment environment{.cell_client = &session, .read_link = config::read_link};
   mac::Scheduler scheduler(plan, {});
-  udp::CellLayer cell(scheduler, environment);
+  udp::CellLayer cell(session);
+  cell.start(scheduler, {}, {"donor", {}});
 
   Subframe now;
   for (int i = 0; i < most_datagrams && !input.empty(); ++i) {
@@ -29,7 +28,7 @@ bool parse(Input input) {
     port.say_bytes(input.message(), 1 + head % 2);
     for (int step = 0; step <= head / 2; ++step) {
       scheduler.schedule(++now, cell);
-      cell.confer();
+      cell.scheduled();
       scheduler.fill(cell);
     }
   }

@@ -7,6 +7,7 @@
 #include "l1/enb/uplink_schedule.hpp"
 #include "lab/network/radio_world.hpp"
 #include "support/scenario.hpp"
+#include "upper/direct/layers.hpp"
 
 namespace lte_relay::test {
 namespace {
@@ -18,25 +19,28 @@ using ::testing::HasSubstr;
 struct Bench {
   explicit Bench(const Keys& keys) : settings(settings_of(keys)), radios(settings.network, settings.sim, 1) {}
 
-  node::Environment named(const std::string& name, node::Faults faults = {}) {
-    return {.name = name, .events = log.sink(), .seed = stations.size(), .faults = std::move(faults)};
+  node::Environment named(const std::string& name) {
+    return {.name = name, .events = log.sink(), .seed = stations.size()};
   }
 
   void add_donor(node::Faults faults = {}) {
-    stations["donor"] = node::make_donor(settings.network, radios.donor(), named("donor", std::move(faults)));
+    stations["donor"] =
+        node::make_donor(settings.network, radios.donor(), direct::donor_layers(settings.network, nullptr),
+                         named("donor"), std::move(faults));
   }
 
   radio::AirRadio& add_relay(const NetworkSettings& network) {
     const auto sides = radios.add_relay(network.relays[0]);
-    stations["relay"] = node::make_relay(network, 0, sides.backhaul, sides.access, named("relay"));
+    stations["relay"] = node::make_relay(network, 0, sides.backhaul, sides.access,
+                                         direct::relay_layers(network, 0, nullptr), named("relay"));
     return sides.access;
   }
 
   void add_terminal(const std::string& name, Address address) {
     NetworkSettings network = settings.network;
     network.terminal.address = address;
-    stations[name] =
-        node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, network.terminal), named(name));
+    stations[name] = node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, network.terminal),
+                                         direct::terminal_layers(nullptr), named(name));
   }
 
   void run_until(double seconds) {
@@ -148,8 +152,8 @@ TEST(Lifecycle, ARelayNeverTakesAnotherRelaysCellForItsDonor) {
   const NetworkSettings network = settings_of({"donor.prb=6", "access.pci=99", "backhaul.address=10.45.2.1"}).network;
   const CellSettings& cell = bench.settings.network.relays[0].access.cell;
   radio::AirRadio& backhaul = bench.radios.add_terminal(first_cell, cell, network.terminal);
-  bench.stations["second"] =
-      node::make_relay(network, 0, backhaul, bench.radios.add_relay(network.relays[0]).access, bench.named("second"));
+  bench.stations["second"] = node::make_relay(network, 0, backhaul, bench.radios.add_relay(network.relays[0]).access,
+                                              direct::relay_layers(network, 0, nullptr), bench.named("second"));
   bench.run_until(0.8);
 
   const std::vector<Log::Line> losses = bench.log.find("second", "lost");
@@ -162,9 +166,8 @@ TEST(Lifecycle, ARelayThatHasWorkedOutlastsACellThatDoesNotSuitIt) {
   Bench bench({"donor.prb=6", "backhaul.subframe_config_tdd=4"});
   const auto replace_donor = [&](const NetworkSettings& network, int at_ms) {
     bench.stations.erase("donor");
-    node::Environment environment = bench.named("donor");
-    environment.start = at_ms * subframe_duration;
-    bench.stations["donor"] = node::make_donor(network, bench.radios.donor(), environment);
+    bench.stations["donor"] = node::make_donor(network, bench.radios.donor(), direct::donor_layers(network, nullptr),
+                                               bench.named("donor"), {}, {at_ms * subframe_duration});
   };
   bench.add_donor();
   bench.add_relay(bench.settings.network);

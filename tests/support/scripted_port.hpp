@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "app/config/link_settings.hpp"
 #include "upper/udp/port.hpp"
 #include "upper/udp/wire.hpp"
 
@@ -50,7 +51,8 @@ class ScriptedPort : public udp::Port {
     }
     current_ = std::move(waiting_.front());
     waiting_.pop_front();
-    return Datagram{current_.first, current_.second};
+    keys_ = config::read_link_keys(current_.second);
+    return Datagram{current_.first, current_.second, keys_};
   }
 
   void send(Peer to, std::span<const Byte> bytes) override {
@@ -65,6 +67,7 @@ class ScriptedPort : public udp::Port {
  private:
   std::deque<std::pair<Peer, std::vector<Byte>>> waiting_;
   std::pair<Peer, std::vector<Byte>> current_;
+  std::vector<udp::LinkKeys> keys_;
 };
 
 }  // namespace lte_relay::test

@@ -3,6 +3,7 @@
 #include "dsp/mixer.hpp"
 #include "lab/network/radio_wrapper.hpp"
 #include "node/stations.hpp"
+#include "upper/direct/layers.hpp"
 
 namespace lte_relay::checkup {
 namespace {
@@ -56,8 +57,9 @@ UplinkTrial connect(Listener& listener, const radio::Side& side, const TerminalS
     }
   };
   AttenuatedRadio radio(listener.radio(0), attenuation_db);
-  const std::unique_ptr<node::Station> station = node::make_terminal(
-      {.terminal = terminal}, radio, {.events = watch, .backhaul_carrier_ratio = side.transmit_hz / side.receive_hz});
+  const std::unique_ptr<node::Station> station =
+      node::make_terminal({.terminal = terminal}, radio, direct::terminal_layers(nullptr),
+                          {.events = watch, .carriers = {.uplink_ratio = side.transmit_hz / side.receive_hz}});
   for (const Ticks end = station->next_wake() + patience; !trial && station->next_wake() < end;) {
     listener.keep_others_up(0, station->next_wake());
     if (!station->step()) throw Stopped();

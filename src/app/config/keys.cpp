@@ -106,7 +106,7 @@ void serving_keys(const Section& s, CellSettings& cell, settings::Periods& perio
   s.key("receive_antennas", cell.antennas, antenna_count, "For the cell's uplink.");
   s["scheduler"].key("control_symbols", cell.scheduler.control_symbols, Maybe{Integer{1, 4}, "auto"},
                      "The control region, outside Un subframes.");
-  s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, node::max_served_nodes},
+  s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, upper::max_served_nodes},
                      "A full cell refuses newcomers.");
   const Section users = s["users"];
   link_keys(users, cell.user_link);

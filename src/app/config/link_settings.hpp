@@ -1,15 +1,14 @@
-// The settings that a client of the UDP interface gives for one link.
+// The YAML of the SETTINGS messages that a client of the UDP interface sends.
 #pragma once
 
-#include <string_view>
+#include <span>
+#include <vector>
 
-#include "settings/network.hpp"
+#include "upper/udp/port.hpp"
 
 namespace lte_relay::config {
 
-/// `yaml` holds a file's `backhaul` keys, which are checked against the cell as a file's are. Throws InputError.
-/// `access` is the relay's own cell if the link is its backhaul, and else null.
-[[nodiscard]] BackhaulSettings read_link(std::string_view yaml, const phy::CellConfig& cell,
-                                         const AccessSettings* access);
+/// One entry for each SETTINGS message of a datagram, in order. They hold a file's `backhaul` keys.
+[[nodiscard]] std::vector<udp::LinkKeys> read_link_keys(std::span<const Byte> datagram);
 
 }  // namespace lte_relay::config

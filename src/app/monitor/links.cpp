@@ -27,7 +27,7 @@ std::vector<Link> links_of(NodeKind kind, const node::StationStatus& status) {
     links.push_back({kind == NodeKind::relay ? "backhaul" : "access", fmt::format("cell {}", status.used->pci.value),
                      false, status.used->rnti, status.used->counters});
   }
-  for (const node::ServedNode& served : status.served) {
+  for (const upper::ServedNode& served : status.served) {
     const char* hop = served.relay ? "backhaul" : kind == NodeKind::donor ? "direct" : "access";
     // Layers other than ours know their users by no address.
     const std::string name =

@@ -40,42 +40,42 @@ radio::Side plan_side(NetworkSettings network, const InterworkingSettings& setti
 class EnbSide final : public upper::PacketEnd {
  public:
   EnbSide(const NetworkSettings& network, const InterworkingSettings& settings, bool in_step, const RunOptions& options,
-          node::Environment& donor)
-      : in_donor_(network, donor),
-        packets_(*std::exchange(donor.packets, this)),
-        pass_on_stop_(options.stop, Stopper{stop_}) {
+          std::uint64_t seed)
+      : in_donor_(network), pass_on_stop_(options.stop, Stopper{stop_}) {
     const radio::Side side = plan_side(network, settings);
     radios_ = open_radios({&side, 1}, stop_.get_token());
     const bool has_carriers = side.settings.kind == radio::Kind::uhd;
     EventSink events = report::log_event;
-    if (radios_.front()->has_deadlines()) events = courier_.emplace(Listeners{events}).stand_ins().events;
-    station_ = in_donor_.make_station(
-        {.antennas = settings.antennas, .pci = settings.pci, .levels = settings.levels}, *radios_.front(),
-        {.name = "stand-in",
-         .events = events,
-         .seed = donor.seed,
-         .backhaul_carrier_ratio = has_carriers ? side.transmit_hz / side.receive_hz : 1});
+    if (radios_.front()->has_deadlines()) events = dispatcher_.emplace(Listeners{events}).stand_ins().events;
+    NetworkSettings facing_enb = network;
+    facing_enb.terminal = {.antennas = settings.antennas, .pci = settings.pci, .levels = settings.levels};
+    station_ =
+        node::make_terminal(facing_enb, *radios_.front(), in_donor_.layers(),
+                            {.name = "stand-in",
+                             .events = events,
+                             .seed = seed,
+                             .carriers = {.uplink_ratio = has_carriers ? side.transmit_hz / side.receive_hz : 1}});
     if (!in_step) thread_ = std::thread([this, priority = options.threads.priority] { run(priority); });
   }
   ~EnbSide() override { stop(); }
 
-  [[nodiscard]] interworking::UeProxy& stand_in() { return in_donor_.stand_in(); }
+  [[nodiscard]] interworking::UeProxy& ue_proxy() { return in_donor_.ue_proxy(); }
 
   void stop() {
     if (!thread_.joinable()) return;
     stop_.request_stop();
     thread_.join();
-    if (courier_) courier_->finish();
+    if (dispatcher_) dispatcher_->finish();
   }
 
   void poll(Ticks now, upper::PacketInlet& inlet) override {
     if (failed_) std::rethrow_exception(failure_);
     donor_time_ = now;
     while (!thread_.joinable() && station_->next_wake() <= now && step()) continue;
-    packets_.poll(now, inlet);
+    in_donor_.packets().poll(now, inlet);
   }
 
-  void deliver(std::span<const Byte> packet) override { packets_.deliver(packet); }
+  void deliver(std::span<const Byte> packet) override { in_donor_.packets().deliver(packet); }
 
  private:
   struct Stopper {
@@ -109,11 +109,10 @@ class EnbSide final : public upper::PacketEnd {
   }
 
   interworking::InDonor in_donor_;
-  upper::PacketEnd& packets_;
   std::stop_source stop_;
   std::stop_callback<Stopper> pass_on_stop_;
   radio::Radios radios_;
-  std::optional<EventDispatcher> courier_;
+  std::optional<EventDispatcher> dispatcher_;
   std::unique_ptr<node::Station> station_;
   std::atomic<Ticks> donor_time_{};
   std::exception_ptr failure_;
@@ -131,43 +130,46 @@ void log_hop(std::string_view node, std::string_view peer, std::string_view coun
 }  // namespace
 
 struct Interworking::Parts {
-  std::string name;
   std::optional<interworking::InRelay> in_relay;  // Either this or the next.
   std::optional<EnbSide> in_donor;
 };
 
 Interworking::Interworking(Role role, const NetworkSettings& network, const InterworkingSettings& settings,
-                           const radio::Settings& donor_radio, const RunOptions& options,
-                           node::Environment& environment) {
+                           const radio::Settings& donor_radio, const RunOptions& options, std::uint64_t seed) {
   const bool in_band = network.relays.front().backhaul.connection.un.has_value();
   if (!settings.enabled || role == Role::ue || (role == Role::donor && !in_band)) return;
   parts_ = std::make_unique<Parts>();
-  parts_->name = environment.name;
   if (role == Role::relay) {
-    parts_->in_relay.emplace(network, environment);
+    parts_->in_relay.emplace(network);
   } else {
     const bool in_step = donor_radio.kind == radio::Kind::zeromq && settings.radio.kind == radio::Kind::zeromq;
-    parts_->in_donor.emplace(network, settings, in_step, options, environment);
+    parts_->in_donor.emplace(network, settings, in_step, options, seed);
   }
 }
 
 Interworking::~Interworking() = default;
 
-void Interworking::finish(const node::StationStatus& status) {
+void Interworking::take_over(upper::Layers& layers, upper::PacketEnd*& packets) {
   if (!parts_) return;
-  auto& [name, in_relay, in_donor] = *parts_;
+  if (parts_->in_relay) layers = parts_->in_relay->layers();
+  packets = parts_->in_relay ? parts_->in_relay->packets() : &*parts_->in_donor;
+}
+
+void Interworking::finish(std::string_view name, const node::StationStatus& status) {
+  if (!parts_) return;
+  auto& [in_relay, in_donor] = *parts_;
   if (in_donor) in_donor->stop();
-  for (const node::ServedNode& served : status.served) {
+  for (const upper::ServedNode& served : status.served) {
     const auto& [down, up] = served.counters;
     log_hop(name, served.relay ? "the relay" : fmt::format("UE {:#06x}", served.rnti.value), "first transmissions",
             percent(down.first_failures, down.blocks), percent(up.first_failures, up.blocks));
   }
-  std::int64_t dropped = in_relay ? in_relay->host().dropped_sdus() : 0;
-  if (interworking::UeProxy* stand_in = in_donor ? &in_donor->stand_in() : in_relay->stand_in()) {
-    const ue::UeCounters& counters = stand_in->counters();
+  std::int64_t dropped = in_relay ? in_relay->enb_proxy().dropped_sdus() : 0;
+  if (interworking::UeProxy* proxy = in_donor ? &in_donor->ue_proxy() : in_relay->ue_proxy()) {
+    const ue::UeCounters& counters = proxy->counters();
     log_hop(name, "the eNB", "all transmissions", percent(counters.blocks_failed, counters.assignments),
             percent(counters.retransmissions, counters.blocks_sent + counters.retransmissions));
-    dropped += stand_in->dropped_sdus();
+    dropped += proxy->dropped_sdus();
   }
   if (dropped > 0) spdlog::warn("{}: {} SDUs were dropped, as no block or queue had room for them", name, dropped);
 }

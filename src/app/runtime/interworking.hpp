@@ -6,6 +6,7 @@
 #include "app/runtime/run_station.hpp"
 #include "node/stations.hpp"
 #include "settings/interworking.hpp"
+#include "upper/packets.hpp"
 
 namespace lte_relay::runtime {
 
@@ -13,13 +14,16 @@ namespace lte_relay::runtime {
 /// If both of its radios are ZeroMQ they keep one time. Otherwise the second has a thread, and a time, of its own.
 class Interworking {
  public:
-  /// Changes the environment, and must outlive the node that is made from it.
+  /// It outlives the node. `seed` is for the donor's link to the eNB.
   Interworking(Role role, const NetworkSettings& network, const InterworkingSettings& settings,
-               const radio::Settings& donor_radio, const RunOptions& options, node::Environment& environment);
+               const radio::Settings& donor_radio, const RunOptions& options, std::uint64_t seed);
   ~Interworking();
 
+  /// Puts its own in the place of the node's layers and packet end, as far as it has any.
+  void take_over(upper::Layers& layers, upper::PacketEnd*& packets);
+
   /// After the node's last step, with its last status. Logs how each hop has done.
-  void finish(const node::StationStatus& status);
+  void finish(std::string_view name, const node::StationStatus& status);
 
  private:
   struct Parts;

@@ -12,15 +12,6 @@
 namespace lte_relay::runtime {
 namespace {
 
-// One reference makes all of a node's carriers, so their errors are in proportion to their frequencies.
-void scale_carrier_offsets(std::span<const radio::Side> sides, node::Environment& environment) {
-  if (!std::ranges::all_of(sides, [](const auto& side) { return side.settings.kind == radio::Kind::uhd; })) return;
-  const double followed_hz = sides.front().receive_hz;
-  environment.backhaul_carrier_ratio = sides.front().transmit_hz / followed_hz;
-  environment.access_downlink_ratio = sides.back().transmit_hz / followed_hz;
-  environment.access_uplink_ratio = sides.back().receive_hz / followed_hz;
-}
-
 // Returns the air time that it reached, in seconds.
 double run_station(node::Station& station, const RunOptions& options, const Listeners& listeners, node::Probe* probe,
                    std::optional<double> search_timeout_s) {
@@ -60,6 +51,23 @@ std::string uplink_advice(Role role, const radio::Side& side) {
       side.transmit_hz / 1e6, side.key, side.settings.uhd.transmit_gain_db, role == Role::ue ? " --node ue" : "");
 }
 
+node::Carriers carriers_of(Role role, std::span<const radio::Side> sides, const Cell& cell) {
+  node::Carriers carriers{.uplink_advice = uplink_advice(role, sides.front())};
+  // One reference makes all of a node's carriers, so their errors are in proportion to their frequencies.
+  if (std::ranges::all_of(sides, [](const auto& side) { return side.settings.kind == radio::Kind::uhd; })) {
+    const double followed_hz = sides.front().receive_hz;
+    carriers.uplink_ratio = sides.front().transmit_hz / followed_hz;
+    carriers.access_downlink_ratio = sides.back().transmit_hz / followed_hz;
+    carriers.access_uplink_ratio = sides.back().receive_hz / followed_hz;
+  }
+  try {
+    if (role == Role::relay) check_outband(sides, cell);
+  } catch (const radio::SettingError& error) {
+    carriers.outband_error = error;
+  }
+  return carriers;
+}
+
 // A node that is stopped during its first attempt has not failed, and a recording cannot answer a random access.
 std::optional<std::string> why_failed(const RunResult& result, const radio::Side& side, bool stopped,
                                       const std::string& advice) {
@@ -77,13 +85,11 @@ std::optional<std::string> why_failed(const RunResult& result, const radio::Side
 }  // namespace
 
 RunResult run_node(Role role, const NetworkSettings& network, int relay, const radio::TestbedSettings& radios,
-                   node::Environment environment, const RunOptions& options) {
+                   upper::Layers layers, node::Environment environment, const RunOptions& options) {
   check_cpus(options.threads);
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
   for (const std::string& warning : check_sides(role, sides, network, relay)) spdlog::warn("{}", warning);
-  scale_carrier_offsets(sides, environment);
-  environment.uplink_advice = uplink_advice(role, sides.front());
-  environment.refuse_outband = [&] { check_outband(sides, network.donor.config.cell); };
+  environment.carriers = carriers_of(role, sides, network.donor.config.cell);
   radio::Radios open = open_radios(sides, options.stop);
   const Gains::Hold hold = options.gains != nullptr ? options.gains->hold(sides, open) : Gains::Hold(nullptr, nullptr);
   if (options.on_open) options.on_open(sides, open);
@@ -91,8 +97,8 @@ RunResult run_node(Role role, const NetworkSettings& network, int relay, const r
   // In lock-step a slow listener only slows time, so it is called at once and loses nothing.
   const bool on_wall_clock = std::ranges::any_of(open, &radio::Radio::has_deadlines);
   Listeners listeners{environment.events, environment.link_events, options.each_second};
-  std::optional<EventDispatcher> courier;
-  if (on_wall_clock) listeners = courier.emplace(listeners).stand_ins();
+  std::optional<EventDispatcher> dispatcher;
+  if (on_wall_clock) listeners = dispatcher.emplace(listeners).stand_ins();
   const std::unique_ptr<Workers> workers = start_workers(options.threads, on_wall_clock);
   environment.events = listeners.events;
   environment.link_events = listeners.link_events;
@@ -100,11 +106,12 @@ RunResult run_node(Role role, const NetworkSettings& network, int relay, const r
 
   node::Probe* const probe = environment.probe;
   const std::unique_ptr<node::Station> station =
-      role == Role::donor   ? node::make_donor(network, *open[0], std::move(environment))
-      : role == Role::relay ? node::make_relay(network, relay, *open[0], *open[1], std::move(environment))
-                            : node::make_terminal(network, *open[0], std::move(environment));
+      role == Role::donor ? node::make_donor(network, *open[0], std::move(layers), std::move(environment))
+      : role == Role::relay
+          ? node::make_relay(network, relay, *open[0], *open[1], std::move(layers), std::move(environment))
+          : node::make_terminal(network, *open[0], std::move(layers), std::move(environment));
   const double air_time_s = run_station(*station, options, listeners, probe, sides.front().settings.search_timeout_s);
-  RunResult result{air_time_s, station->status(), courier ? courier->finish() : 0};
+  RunResult result{air_time_s, station->status(), dispatcher ? dispatcher->finish() : 0};
   if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
   result.failure = why_failed(result, sides.front(), options.stop.stop_requested(), uplink_advice(role, sides.front()));
   return result;

@@ -31,6 +31,6 @@ struct RunResult {
 /// Opens the radios of a node and runs it. Throws JobError if it ends, unless by `stop`, without having found a cell.
 /// On the wall clock, the environment's events and `each_second` are called on another thread.
 RunResult run_node(Role role, const NetworkSettings& network, int relay, const radio::TestbedSettings& radios,
-                   node::Environment environment, const RunOptions& options);
+                   upper::Layers layers, node::Environment environment, const RunOptions& options);
 
 }  // namespace lte_relay::runtime

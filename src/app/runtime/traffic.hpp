@@ -16,7 +16,7 @@ class Traffic final : private upper::PacketEnd {
   /// `mbps` is what checked traffic offers. Throws JobError if a TUN device cannot be had.
   Traffic(const TrafficSettings& settings, Address own, std::optional<double> mbps);
 
-  /// For node::Environment. Null if there is none.
+  /// For the node's layers. Null if there is none.
   [[nodiscard]] upper::PacketEnd* end() { return chosen_ != nullptr ? static_cast<upper::PacketEnd*>(this) : nullptr; }
 
   /// Good or not. Any thread may ask.

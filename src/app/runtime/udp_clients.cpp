@@ -2,6 +2,8 @@
 
 #include "app/runtime/udp_port.hpp"
 #include "radio/virtual/arguments.hpp"
+#include "upper/udp/cell_layer.hpp"
+#include "upper/udp/ue_layer.hpp"
 
 namespace lte_relay::runtime {
 namespace {
@@ -17,25 +19,31 @@ std::chrono::nanoseconds patience(const UdpSettings& settings, const radio::Sett
 
 }  // namespace
 
-UdpClients::UdpClients(Role role, const TestbedUdp& settings, const radio::TestbedSettings& radios,
-                       std::stop_token stop, node::Environment& environment)
+UdpClients::UdpClients(Role role, int relay, const TestbedUdp& settings, const radio::TestbedSettings& radios,
+                       std::stop_token stop)
     : stop_(std::move(stop)) {
   using udp::Side;
   if (role == Role::donor) {
-    environment.cell_client = open("donor", Side::donor, settings.donor, radios.donor);
+    open("donor", Side::donor, settings.donor, radios.donor);
   } else if (role == Role::relay) {
-    environment.link_client = open("backhaul", Side::backhaul, settings.backhaul, radios.backhaul);
-    environment.cell_client = open("access", Side::access, settings.access, radios.access);
+    relay_ = relay;
+    open("backhaul", Side::backhaul, settings.backhaul, radios.backhaul);
+    open("access", Side::access, settings.access, radios.access);
   } else {
-    environment.link_client = open("ue", Side::ue, settings.ue, radios.ue);
+    open("ue", Side::ue, settings.ue, radios.ue);
   }
 }
 
-udp::Session* UdpClients::open(std::string_view key, udp::Side side, const UdpSettings& settings,
-                               const radio::Settings& radio) {
-  if (!settings.enabled) return nullptr;
+void UdpClients::open(std::string_view key, udp::Side side, const UdpSettings& settings, const radio::Settings& radio) {
+  if (!settings.enabled) return;
   udp::Port& port = *ports_.emplace_back(open_udp_port(key, settings, stop_));
-  return sessions_.emplace_back(std::make_unique<udp::Session>(port, side, patience(settings, radio))).get();
+  udp::Session& session =
+      *sessions_.emplace_back(std::make_unique<udp::Session>(port, side, patience(settings, radio)));
+  if (side == udp::Side::donor || side == udp::Side::access) {
+    layers_.cell = std::make_shared<udp::CellLayer>(session);
+  } else {
+    layers_.ue = std::make_shared<udp::UeLayer>(session, relay_);
+  }
 }
 
 }  // namespace lte_relay::runtime

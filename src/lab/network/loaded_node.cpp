@@ -112,12 +112,13 @@ struct LoadedNode::Bench {
              .wrap_radio = [this](std::string_view node, radio::Radio& air) -> radio::Radio& {
                return node == name ? radios.emplace_back(air) : air;
              },
-             .adjust = [this](node::Environment& environment) { adjust(environment); }}) {}
+             .adjust = [this](node::Environment& environment, node::Faults& faults) { adjust(environment, faults); }}) {
+  }
 
-  void adjust(node::Environment& environment) {
-    environment.faults.full_load = true;
-    environment.faults.looped = true;
-    environment.faults.after_receive = [this, counts = environment.name == name](enb::UplinkReport& report) {
+  void adjust(node::Environment& environment, node::Faults& faults) {
+    faults.full_load = true;
+    faults.looped = true;
+    faults.after_receive = [this, counts = environment.name == name](enb::UplinkReport& report) {
       for (const enb::UserReport& user : report.users) {
         if (counts && user.pusch.present) ++(user.pusch.crc ? cell.decoded_blocks : cell.failed_blocks);
       }

@@ -9,7 +9,9 @@
 #include "core/errors.hpp"
 #include "lab/network/radio_world.hpp"
 #include "lab/planning/capacity.hpp"
+#include "node/controls.hpp"
 #include "radio/sigmf/sigmf.hpp"
+#include "upper/direct/layers.hpp"
 
 namespace lte_relay::sim {
 namespace {
@@ -104,15 +106,13 @@ struct Simulation::World {
     ends.push_back(&end);
   }
 
-  node::Environment environment_of(const Node& owner, const node::Faults& faults = {}) const {
+  std::pair<node::Environment, node::Faults> surroundings_of(const Node& owner, node::Faults faults = {}) const {
     node::Environment environment{.name = owner.name,
                                   .events = options.events,
-                                  .packets = owner.traffic.get(),
                                   .seed = options.seed << 32 | owner.address.value << 8,
-                                  .workers = options.workers,
-                                  .faults = faults};
-    if (options.adjust) options.adjust(environment);
-    return environment;
+                                  .workers = options.workers};
+    if (options.adjust) options.adjust(environment, faults);
+    return {std::move(environment), std::move(faults)};
   }
 
   radio::Radio& wrapped(const Node& owner, radio::Radio& radio) const {
@@ -128,8 +128,10 @@ struct Simulation::World {
     added.in_band = relay.backhaul.connection.un.has_value();
     if (settings.ues == 0) make_end(added);
     radio::Radio& backhaul = wrapped(added, sides.backhaul);
-    added.station = node::make_relay(network, index, backhaul, wrapped(added, sides.access),
-                                     environment_of(added, options.relay_faults));
+    const auto [environment, faults] = surroundings_of(added, options.relay_faults);
+    added.station =
+        node::make_relay(network, index, backhaul, wrapped(added, sides.access),
+                         direct::relay_layers(network, index, added.traffic.get(), options.file), environment, faults);
     if (index == 0) {
       record(recording_names[1], sides.access);
       record(recording_names[2], sides.backhaul);
@@ -146,14 +148,18 @@ struct Simulation::World {
     radio::AirRadio& radio = radios.add_terminal(cell_radio, cell, own.terminal);
     Node& added = add_node(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
     make_end(added);
-    added.station = node::make_terminal(own, wrapped(added, radio), environment_of(added));
+    const auto [environment, faults] = surroundings_of(added);
+    added.station = node::make_terminal(own, wrapped(added, radio), direct::terminal_layers(added.traffic.get()),
+                                        environment, faults);
   }
 
   void start_donor(Ticks start, Subframe first) {
-    node::Environment environment = environment_of(donor(), options.donor_faults);
-    environment.start = start;
-    environment.first_subframe = first;
-    donor().station = node::make_donor(network, wrapped(donor(), radios.donor()), std::move(environment));
+    auto [environment, faults] = surroundings_of(donor(), options.donor_faults);
+    node::Controls* const controls = environment.controls = options.controls;
+    const upper::Layers layers =
+        direct::donor_layers(network, donor().traffic.get(), controls ? &controls->backhauls : nullptr);
+    donor().station =
+        node::make_donor(network, wrapped(donor(), radios.donor()), layers, environment, faults, {start, first});
     donor().wake_s = to_seconds(donor().station->next_wake());
   }
 
@@ -288,7 +294,7 @@ Result Simulation::result() const {
     const node::StationStatus status = each.station->status();
     result.half_duplex_violations += status.half_duplex_violations;
     result.dropped_packets += status.dropped_packets;
-    for (const node::ServedNode& served : status.served) {
+    for (const upper::ServedNode& served : status.served) {
       const auto user = std::ranges::find(world_->nodes, served.address, &Node::address);
       if (user == world_->nodes.end()) continue;
       result.links.push_back({each.name, user->name, served.counters, user->is_relay, user->in_band});

@@ -26,12 +26,15 @@ struct Options {
   Subframe first_subframe{};                    ///< The donor's.
   node::Faults donor_faults;
   node::Faults relay_faults;
-  Workers* workers = nullptr;   ///< For every node in turn. They change no result.
-  bool measures_delays = true;  ///< Which allocates for each packet under way.
+  std::shared_ptr<const settings::Draft> file;  ///< Over which the relays lay the Un settings that the donor gives.
+  node::Controls* controls = nullptr;           ///< The donor's.
+  Workers* workers = nullptr;                   ///< For every node in turn. They change no result.
+  bool measures_delays = true;                  ///< Which allocates for each packet under way.
 
-  /// Called as each node is made, with its name: what it is to use in place of a radio, and its environment to change.
+  /// Called as each node is made, with its name: what it is to use in place of a radio, and what it is given, to
+  /// change.
   std::function<radio::Radio&(std::string_view node, radio::Radio&)> wrap_radio;
-  std::function<void(node::Environment&)> adjust;
+  std::function<void(node::Environment&, node::Faults&)> adjust;
 };
 
 /// Traffic in one direction. Corrupt packets count from the start, all else from when the last UE attached.

@@ -4,21 +4,50 @@
 
 #include "core/errors.hpp"
 #include "settings/cell_plans.hpp"
+#include "settings/rn_subframe_config.hpp"
+#include "upper/cell_link.hpp"
+#include "upper/direct/cell_layer.hpp"
 
 namespace lte_relay::direct {
 
-BackhaulLayer::BackhaulLayer(NetworkSettings& network, int index, int start, const node::UnResolver& resolve,
-                             PacketSink deliver, StateLog& log)
-    : network_(network),
-      index_(index),
-      start_(start),
-      resolve_(resolve),
-      log_(log),
-      service_(settings().address, queue_bytes(network.donor.config.cell), std::move(deliver)) {}
+void BackhaulLayer::start(NetworkSettings& network, const Cell& /*cell*/, StateLog& log) {
+  network_ = &network;
+  log_ = &log;
+  ++starts_;
+  service_.emplace(settings().address, queue_bytes(network.donor.config.cell),
+                   [this](std::span<const Byte> packet) { route_down(packet); });
+}
+
+void BackhaulLayer::stop(std::string_view /*why*/) {
+  service_.reset();
+  control_.reset();
+  last_message_.reset();
+  offered_.reset();
+  serves_users_ = false;
+}
+
+void BackhaulLayer::poll(Ticks now) {
+  if (service_ && packets_ != nullptr) packets_->poll(now, *this);
+}
+
+void BackhaulLayer::count(upper::LayerCounters& counters) const {
+  counters.dropped_packets += dropped_packets_;
+  if (cell_ != nullptr) counters.forwarded = forwarded_;
+}
+
+std::optional<upper::LinkFailure> BackhaulLayer::failure() const {
+  if (!control_ || control_->why_lost().empty()) return std::nullopt;
+  return upper::LinkFailure{control_->why_lost(), true};
+}
 
 void BackhaulLayer::decide(upper::CellLink& link) {
-  if (link.stage() == upper::CellLink::Stage::connected) converse(link);
-  if (link.stage() == upper::CellLink::Stage::idle) attach(link);
+  using Stage = upper::CellLink::Stage;
+  if (link.stage() == Stage::connected) {
+    handle_messages(link);
+  } else if (link.stage() == Stage::idle ||
+             (link.stage() == Stage::reading && settings::needs_no_system_information(*network_, index_))) {
+    attach(link);
+  }
 }
 
 void BackhaulLayer::attach(upper::CellLink& link) const {
@@ -29,50 +58,50 @@ void BackhaulLayer::attach(upper::CellLink& link) const {
   }
 }
 
-void BackhaulLayer::converse(upper::CellLink& link) {
+void BackhaulLayer::handle_messages(upper::CellLink& link) {
   const Subframe subframe = link.heard();
-  if (!dialogue_) {
-    dialogue_.emplace(preconfigured(), subframe, static_cast<std::uint32_t>(subframe.count) << 8 | start_ % 256);
+  if (!control_) {
+    control_.emplace(preconfigured(), subframe, static_cast<std::uint32_t>(subframe.count) << 8 | starts_ % 256);
     if (preconfigured()) announce(link.connection());
   }
-  const Cell& cell = link.follower().entity().config().cell;
-  if (!service_.rrc_message().empty()) {
-    if (const auto message = rrc::read_rn_reconfiguration(cell, service_.rrc_message())) consider(*message, cell);
+  const Cell& cell = link.entity().config().cell;
+  if (!service_->rrc_message().empty()) {
+    if (const auto message = rrc::read_rn_reconfiguration(cell, service_->rrc_message())) handle(*message, cell);
   }
 
-  const std::optional<SwitchOrder> due = dialogue_->tick(subframe, service_.messages(), service_.bearer());
+  const std::optional<SwitchOrder> due = control_->tick(subframe, service_->messages(), service_->bearer());
   if (!due) return;
-  if (due->transaction && offered_) network_.relays.at(index_) = *offered_;
-  link.follower().entity().set_connection(settings::own_connection(settings(), link.connection()));
+  if (due->transaction && offered_) network_->relays.at(index_) = *offered_;
+  link.entity().set_connection(settings::own_connection(settings(), link.connection()));
   if (established()) {
-    log_.note("reconfigured",
-              fmt::format("from SFN {} on, Un has {}", due->at.sfn(), settings::describe(*settings().connection.un)));
+    log_->note("reconfigured",
+               fmt::format("from SFN {} on, Un has {}", due->at.sfn(), settings::describe(*settings().connection.un)));
   } else {
     announce(link.connection());
   }
 }
 
-// TS 36.331 5.8.1.3. The donor repeats its message until it has our answer.
-void BackhaulLayer::consider(const rrc::RnReconfiguration& message, const Cell& cell) {
-  if (std::exchange(told_, message) != message) {
+// TS 36.331 5.9.1.3. The donor repeats its message until it has our answer.
+void BackhaulLayer::handle(const rrc::RnReconfiguration& message, const Cell& cell) {
+  if (std::exchange(last_message_, message) != message) {
     try {
       offered_ = settings_for(message.config, cell);
     } catch (const InputError& error) {
       offered_.reset();
-      log_.note("refused", fmt::format("we cannot follow the donor's Un settings: {}", error.what()), true);
+      log_->note("refused", fmt::format("we cannot follow the donor's Un settings: {}", error.what()), true);
     }
-    dialogue_->set_accepted(offered_ ? std::optional(message.transaction) : std::nullopt);
+    control_->set_accepted(offered_ ? std::optional(message.transaction) : std::nullopt);
   }
-  if (offered_) service_.bearer().send_rrc(rrc::encode_rn_reconfiguration_complete(message.transaction));
+  if (offered_) service_->bearer().send_rrc(rrc::encode_rn_reconfiguration_complete(message.transaction));
 }
 
 RelaySettings BackhaulLayer::settings_for(rrc::RnSubframeConfig config, const Cell& cell) const {
-  RelaySettings relay = network_.relays.at(index_);
+  RelaySettings relay = network_->relays.at(index_);
   const rrc::RnSubframeConfig current = rrc::subframe_config_of(cell, relay.backhaul.connection);
   config.keep_what_is_left_out(current);
   if (config == current && relay.backhaul.connection.un) return relay;
-  if (!resolve_) throw InputError("they differ from ours");
-  const RelaySettings resolved = resolve_(index_, cell, config);
+  if (!file_) throw InputError("they differ from ours");
+  const RelaySettings resolved = settings::with_rn_subframe_config(*file_, index_, cell, config);
   if (!resolved.backhaul.connection.un) throw InputError("RRC cannot say its pattern; give that in our file too");
 
   // These are all that follows from the Un subframes.
@@ -82,51 +111,67 @@ RelaySettings BackhaulLayer::settings_for(rrc::RnSubframeConfig config, const Ce
   return relay;
 }
 
-std::optional<BackhaulLayer::Change> BackhaulLayer::coming_change() const {
-  if (!established() || !dialogue_->order() || !offered_) return std::nullopt;
-  return Change{*offered_, dialogue_->order()->at};
+std::optional<upper::UnChange> BackhaulLayer::coming_change() const {
+  if (!established() || !control_->order() || !offered_) return std::nullopt;
+  return upper::UnChange{offered_->backhaul, control_->order()->at};
 }
 
 void BackhaulLayer::announce(const procedures::Connection& connection) {
-  log_.enter("backhaul",
-             fmt::format("{} with RNTI {:#06x}", connection.un ? "listening to the R-PDCCH" : "outband on the PDCCH",
-                         connection.rnti.value));
+  log_->enter("backhaul",
+              fmt::format("{} with RNTI {:#06x}", connection.un ? "listening to the R-PDCCH" : "outband on the PDCCH",
+                          connection.rnti.value));
 }
 
-bool BackhaulLayer::forward(Address user, std::span<const Byte> packet) {
-  if (service_.bearer().queues().push(user, packet)) return true;
-  ++dropped_packets_;
-  return false;
+void BackhaulLayer::forward(Address user, std::span<const Byte> packet) {
+  if (service_->bearer().queues().push(user, packet)) {
+    forwarded_.uplink_bytes += std::ssize(packet);
+  } else {
+    ++dropped_packets_;
+  }
+}
+
+void BackhaulLayer::route_down(std::span<const Byte> packet) {
+  const std::optional<upper::PacketRoute> route = upper::route_of(packet);
+  if (route && route->destination == settings().address && packets_ != nullptr) {
+    packets_->deliver(packet);
+  } else if (cell_ != nullptr && cell_->queue(packet)) {
+    forwarded_.downlink_bytes += std::ssize(packet);
+  } else {
+    ++dropped_packets_;
+  }
 }
 
 bool BackhaulLayer::is_congested(Address user) const {
-  const PacketQueues& uplink = service_.bearer().queues();
+  const PacketQueues& uplink = service_->bearer().queues();
   return uplink.bytes(user) > uplink.capacity_bytes() / 3;
 }
 
-void BackhaulLayer::report_routes(const CellLayer& cell, Subframe subframe) {
+// Tells the donor whom our cell serves.
+void BackhaulLayer::end_subframe(Subframe subframe) {
+  if (cell_ == nullptr || !cell_->is_on_air()) return;
+  const CellLayer& cell = *cell_;
   serves_users_ = !cell.destinations().empty();
   for (const Address user : cell.destinations()) {
-    service_.bearer().queues().open(user);
-    dialogue_->report_route(user, cell.queue_level(user), subframe, service_.bearer());
+    service_->bearer().queues().open(user);
+    control_->report_route(user, cell.queue_level(user), subframe, service_->bearer());
   }
-  dropped_packets_ += dialogue_->withdraw_routes(subframe, service_.bearer());
+  dropped_packets_ += control_->withdraw_routes(subframe, service_->bearer());
 }
 
 std::span<const Address> BackhaulLayer::destinations() const {
-  return {&network_.donor_address, established() && !serves_users_ ? 1U : 0U};
+  return {&network_->donor_address, established() && !serves_users_ ? 1U : 0U};
 }
 
 bool BackhaulLayer::has_room(Address /*destination*/) const {
-  return established() && service_.bearer().queues().has_room(settings().address);
+  return established() && service_->bearer().queues().has_room(settings().address);
 }
 
 double BackhaulLayer::queue_level(Address /*destination*/) const {
-  return service_.bearer().queues().level(settings().address);
+  return service_->bearer().queues().level(settings().address);
 }
 
 void BackhaulLayer::offer(std::span<const Byte> packet) {
-  if (!established() || !upper::route_of(packet) || !service_.bearer().queues().push(settings().address, packet)) {
+  if (!established() || !upper::route_of(packet) || !service_->bearer().queues().push(settings().address, packet)) {
     ++dropped_packets_;
   }
 }

@@ -6,6 +6,7 @@
 
 #include "l3/rrc/system_information.hpp"
 #include "settings/cell_plans.hpp"
+#include "upper/direct/backhaul_layer.hpp"
 
 namespace lte_relay::direct {
 namespace {
@@ -25,18 +26,35 @@ Subframe time_for_change(Subframe now, bool other_subframes) {
 
 }  // namespace
 
-CellLayer::CellLayer(mac::Scheduler& scheduler, const CellSettings& cell, std::vector<BackhaulSettings> relays,
-                     int queue_bytes, Upstream upstream, const StateLog& log)
-    : scheduler_(scheduler),
-      cell_(cell),
-      relays_(std::move(relays)),
-      queue_bytes_(queue_bytes),
-      upstream_(std::move(upstream)),
-      log_(log) {
+void CellLayer::start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) {
+  scheduler_ = &scheduler;
+  cell_ = cell;
+  log_ = &log;
+  relays_ = options_.relays;
+  // A relay's queues also hold what Un still brings after the donor has been asked to pause.
+  queue_bytes_ = (options_.in_relay ? 2 : 1) * queue_bytes(cell.config.cell);
   for (const BackhaulSettings& backhaul : relays_) {
     if (backhaul.attach == Attach::preconfigured) add_preconfigured(backhaul);
   }
 }
+
+void CellLayer::stop() {
+  dropped_packets_ = dropped_packets();
+  peers_.clear();
+  update_routes();
+  last_refusal_.reset();
+  scheduler_ = nullptr;
+}
+
+void CellLayer::poll(Ticks now) {
+  if (!is_on_air()) return;
+  if (options_.changes != nullptr && !is_changing()) {
+    options_.changes->collect([&](std::vector<BackhaulSettings>& wanted) { wanted_ = std::move(wanted); });
+  }
+  if (options_.packets != nullptr) options_.packets->poll(now, *this);
+}
+
+void CellLayer::count(upper::LayerCounters& counters) const { counters.dropped_packets += dropped_packets(); }
 
 void CellLayer::add_preconfigured(const BackhaulSettings& backhaul) {
   Peer peer{.stage = Peer::Stage::present,
@@ -45,7 +63,7 @@ void CellLayer::add_preconfigured(const BackhaulSettings& backhaul) {
             .bearer = {mac::Direction::downlink, queue_bytes_},
             .backhaul = &backhaul,
             .relay = DonorLinkControl(true)};
-  if (scheduler_.configure(peer.settings)) peers_.insert_or_assign(backhaul.connection.rnti, std::move(peer));
+  if (scheduler_->configure(peer.settings)) peers_.insert_or_assign(backhaul.connection.rnti, std::move(peer));
 }
 
 void CellLayer::take_msg3(Rnti rnti, std::span<const Byte> data) {
@@ -53,7 +71,7 @@ void CellLayer::take_msg3(Rnti rnti, std::span<const Byte> data) {
   const auto sdu = std::ranges::find(elements, mac::lcid::ccch, &mac::Element::lcid);
   const auto identity = sdu == elements.end() ? std::nullopt : rrc::read_connection_request(sdu->data);
   if (!identity) {
-    scheduler_.release(rnti);
+    scheduler_->release(rnti);
     return;
   }
   Peer peer{.address = {static_cast<std::uint32_t>(*identity)}, .bearer = {mac::Direction::downlink, queue_bytes_}};
@@ -61,11 +79,11 @@ void CellLayer::take_msg3(Rnti rnti, std::span<const Byte> data) {
 
   const auto earlier = std::ranges::find(peers_, peer.address, [](const auto& entry) { return entry.second.address; });
   if (earlier != peers_.end() && earlier->second.settings.permanent) {
-    log_.note("refused",
-              fmt::format("{} made a random access, but that address is a preconfigured relay's",
-                          upper::to_string(peer.address)),
-              true);
-    scheduler_.release(rnti);
+    log_->note("refused",
+               fmt::format("{} made a random access, but that address is a preconfigured relay's",
+                           upper::to_string(peer.address)),
+               true);
+    scheduler_->release(rnti);
     return;
   }
   if (earlier != peers_.end()) forget(earlier->first, "it has made a new random access");
@@ -76,10 +94,10 @@ void CellLayer::take_msg3(Rnti rnti, std::span<const Byte> data) {
   if (backhaul != relays_.end()) {
     peer.backhaul = &*backhaul;
     peer.relay.emplace(false).tell(cell_.config.cell, backhaul->connection);
-    peer.settings = {{rnti, mac::default_link(scheduler_.plan().information)}};
+    peer.settings = {{rnti, mac::default_link(scheduler_->plan().information)}};
   }
   procedures::LinkConfig& link = peer.settings.connection.link;
-  link = scheduler_.with_resources(rnti, link);
+  link = scheduler_->with_resources(rnti, link);
 
   // Both ends use what the message can say.
   const phy::CellConfig& config = cell_.config;
@@ -105,29 +123,29 @@ void CellLayer::tick(Subframe next) {
 void CellLayer::tick(Rnti rnti, Peer& peer, Subframe next) {
   using Stage = Peer::Stage;
   if (peer.stage == Stage::applying_setup && next >= peer.setup_applied) {
-    scheduler_.configure(peer.settings);
+    scheduler_->configure(peer.settings);
     peer.stage = Stage::set_up;
   }
   if (peer.stage < Stage::set_up) {
     const int msg4_bytes = 2 + static_cast<int>(peer.request.size() + peer.setup_message.size());
-    scheduler_.set_downlink_backlog(rnti, peer.stage == Stage::msg4_waiting ? msg4_bytes : 0);
-    scheduler_.set_block_limits(rnti, {.least_downlink_bytes = msg4_bytes});
+    scheduler_->set_downlink_backlog(rnti, peer.stage == Stage::msg4_waiting ? msg4_bytes : 0);
+    scheduler_->set_block_limits(rnti, {.least_downlink_bytes = msg4_bytes});
     return;
   }
-  if (std::exchange(peer.starts_afresh, false)) scheduler_.configure(peer.settings);
+  if (std::exchange(peer.starts_afresh, false)) scheduler_->configure(peer.settings);
   // The answer to the order to switch must not wait for a scheduling request.
-  if (peer.relay && !peer.relay->carries_traffic() && !peer.settings.permanent) scheduler_.set_uplink_backlog(rnti, 1);
+  if (peer.relay && !peer.relay->carries_traffic() && !peer.settings.permanent) scheduler_->set_uplink_backlog(rnti, 1);
   if (peer.relay) act(rnti, peer, peer.relay->tick(next, peer.bearer));
   peer.bearer.tick(next - processing_subframes, sink_of(peer));
-  scheduler_.set_downlink_backlog(rnti, peer.bearer.backlog_bytes());
+  scheduler_->set_downlink_backlog(rnti, peer.bearer.backlog_bytes());
   const bool is_asked = peer.relay && peer.relay->awaits_agreement();
-  scheduler_.set_block_limits(
+  scheduler_->set_block_limits(
       rnti, {.least_downlink_bytes = peer.bearer.uncut_bytes(),
              .least_uplink_bytes = is_asked ? Bearer::least_uplink_bytes_for_rrc : Bearer::least_uplink_bytes});
   // A preconfigured relay that has not been heard may not be there at all.
   const bool is_there = !peer.settings.permanent || peer.relay->has_started();
-  scheduler_.set_signalling(rnti, is_asked || (is_there && !peer.carries_traffic()));
-  scheduler_.pause_uplink(rnti, upstream_.is_congested && upstream_.is_congested(peer.address));
+  scheduler_->set_signalling(rnti, is_asked || (is_there && !peer.carries_traffic()));
+  scheduler_->pause_uplink(rnti, options_.backhaul != nullptr && options_.backhaul->is_congested(peer.address));
 }
 
 // A relay that is just attaching finishes that first.
@@ -152,35 +170,35 @@ void CellLayer::pursue_changes() {
 void CellLayer::take_change(std::size_t relay) {
   BackhaulSettings& backhaul = relays_[relay];
   backhaul.connection = wanted_[relay].connection;
-  scheduler_.broadcaster().replace_latest(
-      rrc::encode_broadcast(scheduler_.replan(settings::with_relays(scheduler_.plan(), relays_))));
-  log_.note("reconfigured",
-            fmt::format("from SFN {} on, relay {} has {}", now_.sfn(), upper::to_string(backhaul.address),
-                        settings::describe(*backhaul.connection.un)));
+  scheduler_->broadcaster().replace_latest(
+      rrc::encode_broadcast(scheduler_->replan(settings::with_relays(scheduler_->plan(), relays_))));
+  log_->note("reconfigured",
+             fmt::format("from SFN {} on, relay {} has {}", now_.sfn(), upper::to_string(backhaul.address),
+                         settings::describe(*backhaul.connection.un)));
 }
 
 void CellLayer::act(Rnti rnti, Peer& peer, DonorLinkControl::Action action) {
   if (action == DonorLinkControl::Action::prepare_change) {
-    scheduler_.broadcaster().replace_latest(
-        rrc::encode_broadcast(scheduler_.prepare_for(settings::with_relays(scheduler_.plan(), wanted_))));
+    scheduler_->broadcaster().replace_latest(
+        rrc::encode_broadcast(scheduler_->prepare_for(settings::with_relays(scheduler_->plan(), wanted_))));
   } else if (action == DonorLinkControl::Action::drop_change) {
     wanted_[index_of(peer)] = *peer.backhaul;
-    log_.note("refused",
-              fmt::format("{} has not agreed to the change, and keeps its settings; its log says why",
-                          name_of(peer.address, rnti, true)),
-              true);
+    log_->note("refused",
+               fmt::format("{} has not agreed to the change, and keeps its settings; its log says why",
+                           name_of(peer.address, rnti, true)),
+               true);
   } else if (action == DonorLinkControl::Action::apply_settings) {
     if (peer.relay->has_started()) take_change(index_of(peer));
     peer.settings = {settings::own_connection(*peer.backhaul, peer.settings.connection), peer.backhaul->rate,
                      peer.backhaul->antennas};
-    scheduler_.configure(peer.settings);
+    scheduler_->configure(peer.settings);
   } else if (action == DonorLinkControl::Action::start_afresh) {
     dropped_packets_ += peer.bearer.queues().packets();
     peer.bearer = {mac::Direction::downlink, queue_bytes_};
     peer.starts_afresh = true;
   } else if (action == DonorLinkControl::Action::begin_traffic) {
-    log_.note("attached", fmt::format("{} is {}", name_of(peer.address, rnti, true),
-                                      peer.settings.connection.un ? "on Un" : "connected outband"));
+    log_->note("attached", fmt::format("{} is {}", name_of(peer.address, rnti, true),
+                                       peer.settings.connection.un ? "on Un" : "connected outband"));
   }
 }
 
@@ -188,9 +206,9 @@ void CellLayer::forget(Rnti rnti, std::string_view why) {
   const auto entry = peers_.extract(rnti);
   if (!entry) return;
   const Peer& peer = entry.mapped();
-  log_.note("released", fmt::format("{} is released: {}", name_of(peer.address, rnti, peer.relay.has_value()), why));
+  log_->note("released", fmt::format("{} is released: {}", name_of(peer.address, rnti, peer.relay.has_value()), why));
   dropped_packets_ += peer.bearer.queues().packets() + (peer.relay ? peer.relay->dropped_packets() : 0);
-  scheduler_.release(rnti);
+  scheduler_->release(rnti);
   if (peer.settings.permanent) add_preconfigured(*peer.backhaul);
   update_routes();
 }
@@ -226,25 +244,30 @@ double CellLayer::queue_level(Address destination) const {
   return peer == nullptr ? 0 : peer->bearer.queues().level(destination);
 }
 
-void CellLayer::offer(std::span<const Byte> packet) {
+bool CellLayer::queue(std::span<const Byte> packet) {
   const std::optional<upper::PacketRoute> addresses = upper::route_of(packet);
   const Peer* peer = addresses ? route(addresses->destination) : nullptr;
-  if (peer == nullptr ||
-      !peers_.at(peer->settings.connection.rnti).bearer.queues().push(addresses->destination, packet)) {
-    ++dropped_packets_;
-  }
+  return peer != nullptr &&
+         peers_.at(peer->settings.connection.rnti).bearer.queues().push(addresses->destination, packet);
+}
+
+void CellLayer::offer(std::span<const Byte> packet) {
+  if (!queue(packet)) ++dropped_packets_;
 }
 
 PacketSink CellLayer::sink_of(const Peer& peer) const {
-  return [this, address = peer.address](std::span<const Byte> packet) { upstream_.deliver(address, packet); };
+  return [this, address = peer.address](std::span<const Byte> packet) {
+    if (options_.backhaul != nullptr) options_.backhaul->forward(address, packet);
+    if (options_.packets != nullptr) options_.packets->deliver(packet);
+  };
 }
 
 void CellLayer::newcomer_refused() {
   if (last_refusal_ && now_ - *last_refusal_ < 1000) return;
   last_refusal_ = now_;
-  log_.note("refused",
-            fmt::format("the cell is full with {} users, and leaves a preamble unanswered", cell_.scheduler.max_users),
-            true);
+  log_->note("refused",
+             fmt::format("the cell is full with {} users, and leaves a preamble unanswered", cell_.scheduler.max_users),
+             true);
 }
 
 void CellLayer::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
@@ -256,11 +279,11 @@ void CellLayer::block_received(Rnti rnti, Subframe subframe, std::span<const Byt
   Peer& peer = found->second;
   if (peer.stage < Peer::Stage::set_up) return;
   if (std::exchange(peer.stage, Peer::Stage::present) != Peer::Stage::present) {
-    log_.note("connected", fmt::format("{} is connected", name_of(peer.address, rnti, peer.relay.has_value())));
+    log_->note("connected", fmt::format("{} is connected", name_of(peer.address, rnti, peer.relay.has_value())));
   }
   const Bearer::Received received = peer.bearer.receive(data, subframe, sink_of(peer));
-  if (received.buffer_bytes) scheduler_.set_uplink_backlog(rnti, *received.buffer_bytes);
-  if (received.headroom_db) scheduler_.set_power_headroom(rnti, *received.headroom_db);
+  if (received.buffer_bytes) scheduler_->set_uplink_backlog(rnti, *received.buffer_bytes);
+  if (received.headroom_db) scheduler_->set_power_headroom(rnti, *received.headroom_db);
   if (!peer.relay) return;
   for (const LinkMessage message : received.messages) act(rnti, peer, peer.relay->take(message, subframe, peer.bearer));
 }
@@ -289,10 +312,10 @@ void CellLayer::downlink_outcome(Rnti rnti, Subframe /*first_sent*/, int /*block
 
 void CellLayer::user_lost(Rnti rnti) { forget(rnti, "it has fallen silent"); }
 
-node::ServedNodes CellLayer::served() const {
-  node::ServedNodes nodes;
+upper::ServedNodes CellLayer::served() const {
+  upper::ServedNodes nodes;
   for (const auto& [rnti, peer] : peers_) {
-    const mac::User* user = scheduler_.user(rnti);
+    const mac::User* user = scheduler_->user(rnti);
     if (user != nullptr && peer.carries_traffic())
       nodes.push_back({peer.address, rnti, peer.relay.has_value(), user->counters});
   }

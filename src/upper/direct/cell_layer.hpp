@@ -1,44 +1,54 @@
-// Our own layers above a cell's scheduler: connections, routes and bearers.
+// The `direct` layer of a cell: connections, routes and bearers.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <vector>
 
-#include "core/state_log.hpp"
+#include "core/mailbox.hpp"
 #include "l2/mac/enb/scheduler.hpp"
 #include "l3/rrc/connection_messages.hpp"
-#include "node/station.hpp"
 #include "upper/direct/donor_link_control.hpp"
+#include "upper/layers.hpp"
 
 namespace lte_relay::direct {
 
-/// Where a cell's uplink packets go.
-struct Upstream {
-  /// `user` is the node that the cell got the packet from.
-  std::function<void(Address user, std::span<const Byte> packet)> deliver;
-  /// If set, and true for a user, that user is given no more grants for now.
-  std::function<bool(Address user)> is_congested;
-};
+class BackhaulLayer;
 
-class CellLayer final : public mac::CellClient, public upper::PacketInlet {
+class CellLayer final : public upper::CellLayer, public upper::PacketInlet {
  public:
-  /// A node whose Msg3 names one of `relays` is moved to that relay's settings; any other is an ordinary UE.
-  CellLayer(mac::Scheduler& scheduler, const CellSettings& cell, std::vector<BackhaulSettings> relays, int queue_bytes,
-            Upstream upstream, const StateLog& log);
+  /// What is pointed to may be null, and outlives the layer.
+  struct Options {
+    /// A node whose Msg3 names one of these is moved to that relay's settings; any other is an ordinary UE.
+    std::vector<BackhaulSettings> relays;
+
+    upper::PacketEnd* packets = nullptr;
+
+    /// Brings `relays` with changes that why_not_live() allows. Those that are attached take them at a frame boundary
+    /// that they agree to.
+    Mailbox<std::vector<BackhaulSettings>>* changes = nullptr;
+
+    bool in_relay = false;
+    BackhaulLayer* backhaul = nullptr;  ///< Takes the uplink packets, in place of `packets`.
+  };
+
+  explicit CellLayer(Options options) : options_(std::move(options)) {}
+
+  void start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) override;
+  void stop() override;
+  void poll(Ticks now) override;
+  void count(upper::LayerCounters& counters) const override;
+  [[nodiscard]] bool follows_un_changes() const override { return true; }
+  [[nodiscard]] upper::ServedNodes served() const override;
+
+  [[nodiscard]] bool is_on_air() const { return scheduler_ != nullptr; }
+
+  /// False if the packet has no route, or finds its queue full.
+  [[nodiscard]] bool queue(std::span<const Byte> packet);
 
   [[nodiscard]] std::span<const Address> destinations() const override { return destinations_; }
   [[nodiscard]] bool has_room(Address destination) const override;
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
-
-  /// Moves the relays to other Un settings, those that are attached at a frame boundary that they agree to.
-  /// `relays` is the constructor's list with changes that why_not_live() allows. Wait until the last is done.
-  void change(std::vector<BackhaulSettings> relays) { wanted_ = std::move(relays); }
-  [[nodiscard]] bool is_changing() const { return !wanted_.empty(); }
-
-  [[nodiscard]] node::ServedNodes served() const;
-  [[nodiscard]] std::int64_t dropped_packets() const;
 
   void tick(Subframe next) override;
   void newcomer_refused() override;
@@ -64,6 +74,8 @@ class CellLayer final : public mac::CellClient, public upper::PacketInlet {
     [[nodiscard]] bool carries_traffic() const { return relay ? relay->carries_traffic() : stage == Stage::present; }
   };
 
+  [[nodiscard]] bool is_changing() const { return !wanted_.empty(); }
+  [[nodiscard]] std::int64_t dropped_packets() const;
   void add_preconfigured(const BackhaulSettings& backhaul);
   void take_msg3(Rnti rnti, std::span<const Byte> data);
   void tick(Rnti rnti, Peer& peer, Subframe next);
@@ -76,13 +88,13 @@ class CellLayer final : public mac::CellClient, public upper::PacketInlet {
   [[nodiscard]] PacketSink sink_of(const Peer& peer) const;
   [[nodiscard]] const Peer* route(Address destination) const;
 
-  mac::Scheduler& scheduler_;
+  Options options_;
+  mac::Scheduler* scheduler_ = nullptr;  // Null while the cell is off.
   CellSettings cell_;
   std::vector<BackhaulSettings> relays_;
   std::vector<BackhaulSettings> wanted_;  // Empty when they are all as wanted.
-  int queue_bytes_;
-  Upstream upstream_;
-  const StateLog& log_;
+  int queue_bytes_ = 0;
+  const StateLog* log_ = nullptr;
   std::map<Rnti, Peer> peers_;
   std::vector<std::pair<Address, Rnti>> routes_;
   std::vector<Address> destinations_;

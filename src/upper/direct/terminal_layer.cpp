@@ -1,6 +1,7 @@
 #include "upper/direct/terminal_layer.hpp"
 
 #include "l2/mac/enb/scheduler.hpp"
+#include "upper/cell_link.hpp"
 
 namespace lte_relay::direct {
 namespace {
@@ -15,18 +16,55 @@ const procedures::LinkConfig& capabilities(const NetworkSettings& network, Pci p
 
 }  // namespace
 
-TerminalLayer::TerminalLayer(const NetworkSettings& network, const Cell& cell, PacketSink deliver)
-    : network_(network), service_(network.terminal.address, queue_bytes(cell), std::move(deliver)) {}
+void TerminalLayer::start(NetworkSettings& network, const Cell& cell, StateLog& /*log*/) {
+  network_ = &network;
+  service_.emplace(network.terminal.address, queue_bytes(cell), [this](std::span<const Byte> packet) {
+    if (packets_ != nullptr) packets_->deliver(packet);
+  });
+}
+
+void TerminalLayer::stop(std::string_view /*why*/) {
+  dropped_packets_ += service_->bearer().queues().packets();
+  service_.reset();
+  connected_ = forgotten_ = false;
+}
+
+void TerminalLayer::poll(Ticks now) {
+  if (packets_ != nullptr) packets_->poll(now, *this);
+}
 
 void TerminalLayer::decide(upper::CellLink& link) {
   if (link.stage() == upper::CellLink::Stage::idle) {
     link.follow_changes();
-    link.connect(upper::request_of(network_.terminal.address), network_.terminal.preamble,
-                 capabilities(network_, link.information().config.cell.pci));
+    link.connect(upper::request_of(network_->terminal.address), network_->terminal.preamble,
+                 capabilities(*network_, link.information().config.cell.pci));
   }
   connected_ = link.stage() == upper::CellLink::Stage::connected;
   if (!connected_) unconnected_at_ = link.heard();
-  forgotten_ = link.heard() - service_.last_grant().value_or(unconnected_at_) > mac::Scheduler::silence_limit;
+  forgotten_ = link.heard() - service_->last_grant().value_or(unconnected_at_) > mac::Scheduler::silence_limit;
+}
+
+std::optional<upper::LinkFailure> TerminalLayer::failure() const {
+  return forgotten_ ? std::optional(upper::LinkFailure{"the cell has stopped polling us"}) : std::nullopt;
+}
+
+std::span<const Address> TerminalLayer::destinations() const {
+  return connected_ ? std::span(&network_->donor_address, 1) : std::span<const Address>();
+}
+
+bool TerminalLayer::has_room(Address /*destination*/) const {
+  return connected_ && service_->bearer().queues().has_room(network_->terminal.address);
+}
+
+double TerminalLayer::queue_level(Address /*destination*/) const {
+  return service_ ? service_->bearer().queues().level(network_->terminal.address) : 0;
+}
+
+void TerminalLayer::offer(std::span<const Byte> packet) {
+  if (!connected_ || !upper::route_of(packet) ||
+      !service_->bearer().queues().push(network_->terminal.address, packet)) {
+    ++dropped_packets_;
+  }
 }
 
 }  // namespace lte_relay::direct

@@ -1,31 +1,41 @@
-// Our own layers above a terminal's link to its cell.
+// The `direct` layer of a terminal.
 #pragma once
 
+#include <optional>
+
 #include "upper/direct/user_service.hpp"
+#include "upper/layers.hpp"
 #include "upper/packets.hpp"
-#include "upper/user_layers.hpp"
 
 namespace lte_relay::direct {
 
-class TerminalLayer final : public upper::UserLayers {
+class TerminalLayer final : public upper::UeLayer, private upper::PacketInlet {
  public:
-  /// The network outlives this.
-  TerminalLayer(const NetworkSettings& network, const Cell& cell, PacketSink deliver);
+  explicit TerminalLayer(upper::PacketEnd* packets) : packets_(packets) {}
 
-  [[nodiscard]] ue::Client& client() override { return service_; }
-  void begin(Subframe subframe) override { service_.tick(subframe); }
+  void start(NetworkSettings& network, const Cell& cell, StateLog& log) override;
+  void stop(std::string_view why) override;
+  void poll(Ticks now) override;
+  void count(upper::LayerCounters& counters) const override { counters.dropped_packets += dropped_packets_; }
+
+  [[nodiscard]] ue::Client& client() override { return *service_; }
+  void begin_subframe(Subframe subframe) override { service_->tick(subframe); }
   void decide(upper::CellLink& link) override;
   [[nodiscard]] bool established() const override { return connected_; }
-  [[nodiscard]] std::string_view why_lost() const override {
-    return forgotten_ ? "the cell has stopped polling us" : "";
-  }
-
-  [[nodiscard]] PacketQueues& queues() { return service_.bearer().queues(); }
-  [[nodiscard]] const PacketQueues& queues() const { return service_.bearer().queues(); }
+  [[nodiscard]] std::optional<upper::LinkFailure> failure() const override;
 
  private:
-  const NetworkSettings& network_;
-  UserService service_;
+  [[nodiscard]] std::span<const Address> destinations() const override;
+  [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] double queue_level(Address destination) const override;
+  void offer(std::span<const Byte> packet) override;
+
+  upper::PacketEnd* packets_;
+  std::int64_t dropped_packets_ = 0;
+
+  // While there is a cell.
+  const NetworkSettings* network_ = nullptr;
+  std::optional<UserService> service_;
   Subframe unconnected_at_;
   bool connected_ = false;
   bool forgotten_ = false;

@@ -44,12 +44,10 @@ std::int64_t EnbProxy::dropped_sdus() {
   return dropped;
 }
 
-void EnbProxy::adapt(CellSettings& cell) {
-  mirror_.adapt(cell);
-  cell_ = cell;
-}
+void EnbProxy::adapt(CellSettings& cell) { mirror_.adapt(cell); }
 
-void EnbProxy::start(mac::Scheduler& scheduler, const StateLog& log) {
+void EnbProxy::start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) {
+  cell_ = cell;
   scheduler_ = &scheduler;
   log_ = &log;
   queues_.assign(max_ues, AirQueue(scheduler.plan().cell().prb));
@@ -65,8 +63,8 @@ void EnbProxy::stop() {
   scheduler_ = nullptr;
 }
 
-node::ServedNodes EnbProxy::served() const {
-  node::ServedNodes nodes;
+upper::ServedNodes EnbProxy::served() const {
+  upper::ServedNodes nodes;
   for (const std::optional<Guest>& guest : guests_) {
     const mac::User* user = guest && guest->stage == Guest::Stage::connected ? scheduler_->user(guest->rnti) : nullptr;
     if (user != nullptr) nodes.push_back({.rnti = guest->rnti, .counters = user->counters});

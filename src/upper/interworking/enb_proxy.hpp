@@ -4,14 +4,14 @@
 #include <vector>
 
 #include "l3/rrc/connection_messages.hpp"
-#include "upper/guest_layers.hpp"
 #include "upper/interworking/air_queue.hpp"
 #include "upper/interworking/broadcast_mirror.hpp"
 #include "upper/interworking/proxy_end.hpp"
+#include "upper/layers.hpp"
 
 namespace lte_relay::interworking {
 
-class EnbProxy final : public upper::GuestCell, public ProxyEnd {
+class EnbProxy final : public upper::CellLayer, public ProxyEnd {
  public:
   /// Msg4 waits this many subframes after Msg3 for the eNB's answer, and then resolves the contention without it.
   /// That leaves time for two retransmissions within the timer of 64, however slow the backhaul or the eNB is.
@@ -21,9 +21,9 @@ class EnbProxy final : public upper::GuestCell, public ProxyEnd {
 
   [[nodiscard]] bool wants_cell(Ticks now) override { return mirror_.is_current(now); }
   void adapt(CellSettings& cell) override;
-  void start(mac::Scheduler& scheduler, const StateLog& log) override;
+  void start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) override;
   void stop() override;
-  [[nodiscard]] node::ServedNodes served() const override;
+  [[nodiscard]] upper::ServedNodes served() const override;
 
   void tick(Subframe next) override;
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;

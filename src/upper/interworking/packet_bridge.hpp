@@ -19,8 +19,8 @@ class PacketBridge {
   /// For the donor.
   [[nodiscard]] upper::PacketEnd& near_end() { return near_; }
 
-  /// For the station in whose steps the far end is to run.
-  [[nodiscard]] upper::PacketEnd& far_end() { return far_; }
+  /// In each step of the station that the far end is to run in.
+  void poll_far_end(Ticks now);
 
  private:
   using Packet = BoundedVector<Byte, upper::max_packet_bytes>;
@@ -28,21 +28,19 @@ class PacketBridge {
   static constexpr int way_packets = 1024;
 
   struct Near final : upper::PacketEnd {
-    explicit Near(PacketBridge& owner) : crossing(owner) {}
+    explicit Near(PacketBridge& owner) : bridge(owner) {}
     void poll(Ticks now, upper::PacketInlet& inlet) override;
     void deliver(std::span<const Byte> packet) override;
-    PacketBridge& crossing;
+    PacketBridge& bridge;
   };
 
-  struct Far final : upper::PacketEnd, upper::PacketInlet {
-    Far(PacketBridge& owner, upper::PacketEnd& served) : crossing(owner), end(served) {}
-    void poll(Ticks now, upper::PacketInlet& inlet) override;
-    void deliver(std::span<const Byte> packet) override { end.deliver(packet); }
+  struct Far final : upper::PacketInlet {
+    Far(PacketBridge& owner, upper::PacketEnd& served) : bridge(owner), end(served) {}
     [[nodiscard]] std::span<const Address> destinations() const override;
-    [[nodiscard]] bool has_room(Address /*destination*/) const override { return crossing.has_room_; }
+    [[nodiscard]] bool has_room(Address /*destination*/) const override { return bridge.has_room_; }
     [[nodiscard]] double queue_level(Address destination) const override;
     void offer(std::span<const Byte> packet) override;
-    PacketBridge& crossing;
+    PacketBridge& bridge;
     upper::PacketEnd& end;
   };
 

@@ -11,32 +11,21 @@ constexpr double uplink_level = 0.15;
 
 }  // namespace
 
-InRelay::InRelay(const NetworkSettings& network, node::Environment& relay) {
-  const RelaySettings& settings = network.relays.front();
-  relay.guest_cell = &host_;
-  if (settings.backhaul.connection.un) {
-    relay.packets =
-        &tunnel_.emplace(host_, upper::PacketRoute{settings.backhaul.address, network.donor_address}, uplink_level);
+InRelay::InRelay(const NetworkSettings& network) {
+  const RelaySettings& relay = network.relays.front();
+  if (relay.backhaul.connection.un) {
+    tunnel_.emplace(*enb_proxy_, upper::PacketRoute{relay.backhaul.address, network.donor_address}, uplink_level);
   } else {
-    relay.packets = nullptr;
-    relay.guest_link = &stand_in_.emplace(UeProxy::Options{settings.access.cell.user_link, std::nullopt, &host_});
+    ue_proxy_ =
+        std::make_shared<UeProxy>(UeProxy::Options{relay.access.cell.user_link, std::nullopt, enb_proxy_.get()});
   }
 }
 
-InDonor::InDonor(const NetworkSettings& network, node::Environment& donor)
-    : network_(network),
-      stand_in_({network.relays.front().access.cell.user_link, network.donor.config.cell.prb}),
-      tunnel_(stand_in_, {network.donor_address, network.relays.front().backhaul.address}, downlink_level),
-      crossing_(tunnel_, network.relays.front().backhaul.address, direct::queue_bytes(network.donor.config.cell)) {
-  donor.packets = &crossing_.near_end();
-}
-
-std::unique_ptr<node::Station> InDonor::make_station(const TerminalSettings& settings, radio::Radio& radio,
-                                                     node::Environment environment) {
-  network_.terminal = settings;
-  environment.guest_link = &stand_in_;
-  environment.packets = &crossing_.far_end();
-  return node::make_terminal(network_, radio, std::move(environment));
-}
+InDonor::InDonor(const NetworkSettings& network)
+    : ue_proxy_(std::make_shared<UeProxy>(UeProxy::Options{.capabilities = network.relays.front().access.cell.user_link,
+                                                           .prb = network.donor.config.cell.prb,
+                                                           .bridge = &bridge_})),
+      tunnel_(*ue_proxy_, {network.donor_address, network.relays.front().backhaul.address}, downlink_level),
+      bridge_(tunnel_, network.relays.front().backhaul.address, direct::queue_bytes(network.donor.config.cell)) {}
 
 }  // namespace lte_relay::interworking

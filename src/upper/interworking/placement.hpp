@@ -1,9 +1,8 @@
-// Where the two halves run. Outband both are in the relay; in-band the stand-in is beside the donor.
+// Where the two halves run. Outband both are in the relay; in-band the UE proxy is beside the donor.
 #pragma once
 
 #include <memory>
 
-#include "node/stations.hpp"
 #include "upper/interworking/enb_proxy.hpp"
 #include "upper/interworking/packet_bridge.hpp"
 #include "upper/interworking/tunnel.hpp"
@@ -11,41 +10,44 @@
 
 namespace lte_relay::interworking {
 
-/// Both are for a network's only relay. Each must outlive the nodes whose environments it has changed.
+/// Both are for a network's only relay, and outlive the nodes that use them.
 class InRelay {
  public:
-  InRelay(const NetworkSettings& network, node::Environment& relay);
-  InRelay(const InRelay&) = delete;
-  InRelay& operator=(const InRelay&) = delete;
+  explicit InRelay(const NetworkSettings& network);
 
-  [[nodiscard]] EnbProxy& host() { return host_; }
+  /// In-band the backhaul is left open, for a `direct` layer whose packet end is packets().
+  [[nodiscard]] upper::Layers layers() const { return {ue_proxy_, enb_proxy_}; }
+  [[nodiscard]] upper::PacketEnd* packets() { return tunnel_ ? &*tunnel_ : nullptr; }
+
+  [[nodiscard]] EnbProxy& enb_proxy() { return *enb_proxy_; }
 
   /// Null in-band.
-  [[nodiscard]] UeProxy* stand_in() { return stand_in_ ? &*stand_in_ : nullptr; }
+  [[nodiscard]] UeProxy* ue_proxy() { return ue_proxy_.get(); }
 
  private:
-  EnbProxy host_;
-  std::optional<UeProxy> stand_in_;  // Either this or the next.
+  std::shared_ptr<EnbProxy> enb_proxy_ = std::make_shared<EnbProxy>();
+  std::shared_ptr<UeProxy> ue_proxy_;  // Either this or the next.
   std::optional<Tunnel> tunnel_;
 };
 
 class InDonor {
  public:
-  InDonor(const NetworkSettings& network, node::Environment& donor);
+  explicit InDonor(const NetworkSettings& network);
   InDonor(const InDonor&) = delete;
   InDonor& operator=(const InDonor&) = delete;
 
-  [[nodiscard]] UeProxy& stand_in() { return stand_in_; }
+  /// The donor's packet end.
+  [[nodiscard]] upper::PacketEnd& packets() { return bridge_.near_end(); }
 
-  /// The station that faces the eNB. It keeps the eNB's time, and may be stepped on a thread of its own.
-  [[nodiscard]] std::unique_ptr<node::Station> make_station(const TerminalSettings& settings, radio::Radio& radio,
-                                                            node::Environment environment);
+  /// Of the terminal that faces the eNB. That keeps the eNB's time, and may be stepped on a thread of its own.
+  [[nodiscard]] upper::Layers layers() const { return {.ue = ue_proxy_}; }
+
+  [[nodiscard]] UeProxy& ue_proxy() { return *ue_proxy_; }
 
  private:
-  NetworkSettings network_;
-  UeProxy stand_in_;
+  std::shared_ptr<UeProxy> ue_proxy_;
   Tunnel tunnel_;
-  PacketBridge crossing_;
+  PacketBridge bridge_;
 };
 
 }  // namespace lte_relay::interworking

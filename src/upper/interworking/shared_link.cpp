@@ -73,7 +73,7 @@ void SharedLink::tick() {
     preamble_advance_ = first_connected() != nullptr ? bounded(advance_ - preamble_lag) : Ticks{};
     preamble_subframes_ = phy::prach_subframes(entity().config());
   }
-  link_.follower().set_timing_advance(preamble_subframes_ > 0 ? preamble_advance_ : advance_);
+  link_.set_timing_advance(preamble_subframes_ > 0 ? preamble_advance_ : advance_);
   preamble_subframes_ = std::max(preamble_subframes_ - 1, 0);
 }
 

@@ -17,7 +17,7 @@ class SharedLink final : private ue::Client {
   SharedLink(const SharedLink&) = delete;
   SharedLink& operator=(const SharedLink&) = delete;
 
-  [[nodiscard]] ue::Ue& entity() { return link_.follower().entity(); }
+  [[nodiscard]] ue::Ue& entity() { return link_.entity(); }
   [[nodiscard]] const mac::SystemInformation& information() const { return link_.information(); }
 
   /// Empty unless it is open.

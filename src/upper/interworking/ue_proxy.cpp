@@ -6,6 +6,7 @@
 #include <boost/endian/conversion.hpp>
 
 #include "core/errors.hpp"
+#include "upper/interworking/packet_bridge.hpp"
 #include "upper/interworking/setup.hpp"
 
 namespace lte_relay::interworking {
@@ -28,7 +29,11 @@ std::int64_t UeProxy::dropped_sdus() {
   return dropped;
 }
 
-void UeProxy::stop() {
+void UeProxy::poll(Ticks now) {
+  if (options_.bridge != nullptr) options_.bridge->poll_far_end(now);
+}
+
+void UeProxy::stop(std::string_view /*why*/) {
   for (int place = 0; place < max_ues; ++place) {
     if (!proxies_[place]) continue;
     proxies_[place]->why_ended = "the eNB is lost";

@@ -3,20 +3,23 @@
 
 #include <vector>
 
-#include "upper/guest_layers.hpp"
 #include "upper/interworking/proxy_end.hpp"
 #include "upper/interworking/shared_link.hpp"
 #include "upper/interworking/uplink_sender.hpp"
+#include "upper/layers.hpp"
 
 namespace lte_relay::interworking {
 
+class PacketBridge;
+
 /// It runs above an outband relay's backhaul, or above a link of the donor's own when the relay is in-band.
-class UeProxy final : public upper::GuestLink, public ProxyEnd, private ue::Client {
+class UeProxy final : public upper::UeLayer, public ProxyEnd, private ue::Client {
  public:
   struct Options {
     procedures::LinkConfig capabilities;  ///< What the UEs are taken to have.
     std::optional<int> prb;               ///< The access cell's width, unless that follows the eNB's.
     ProxyEnd* host = nullptr;             ///< If it is in the same node. Otherwise a Tunnel carries the messages.
+    PacketBridge* bridge = nullptr;       ///< Which that Tunnel is behind, and which runs in our steps.
   };
   explicit UeProxy(Options options) : options_(std::move(options)) {}
 
@@ -24,14 +27,14 @@ class UeProxy final : public upper::GuestLink, public ProxyEnd, private ue::Clie
   [[nodiscard]] const ue::UeCounters& counters() const { return counters_; }
   [[nodiscard]] std::int64_t dropped_sdus();
 
-  void start(StateLog& log) override { log_ = &log; }
-  void stop() override;
+  void start(NetworkSettings& /*network*/, const Cell& /*cell*/, StateLog& log) override { log_ = &log; }
+  void stop(std::string_view why) override;
+  void poll(Ticks now) override;
   [[nodiscard]] ue::Client& client() override { return *this; }
 
   /// Throws JobError for a cell that the host could not mirror.
   void decide(upper::CellLink& link) override;
   [[nodiscard]] bool established() const override { return link_.has_value(); }
-  [[nodiscard]] std::string_view why_lost() const override { return {}; }
 
   void take(const Message& message) override;
 

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "settings/completion.hpp"
+
 namespace lte_relay::udp {
 namespace {
 
@@ -55,20 +57,28 @@ void check_room(const mac::Scheduler& scheduler, const procedures::Connection& w
 
 }  // namespace
 
-CellLayer::CellLayer(mac::Scheduler& scheduler, const node::Environment& environment)
-    : scheduler_(scheduler), environment_(environment), session_(*environment.cell_client) {
+void CellLayer::start(mac::Scheduler& scheduler, const CellSettings& /*cell*/, const StateLog& /*log*/) {
+  scheduler_ = &scheduler;
   reset();
-  session_.start(scheduler_.plan().cell(), *this);
+  session_.start(scheduler.plan().cell(), *this);
 }
 
-CellLayer::~CellLayer() { session_.stop("the cell has gone off the air"); }
+void CellLayer::stop() {
+  session_.stop("the cell has gone off the air");
+  peers_.clear();
+  scheduler_ = nullptr;
+}
+
+void CellLayer::poll(Ticks /*now*/) {
+  if (scheduler_ == nullptr) session_.poll();
+}
 
 void CellLayer::reset() {
-  for (const auto& entry : peers_) scheduler_.release(entry.first);
+  for (const auto& entry : peers_) scheduler_->release(entry.first);
   peers_.clear();
-  sib1_ = rrc::encode_sib1(scheduler_.plan().information);
-  si_message_ = rrc::encode_si_message(scheduler_.plan().information);
-  scheduler_.broadcaster().replace({sib1_, si_message_});
+  sib1_ = rrc::encode_sib1(scheduler_->plan().information);
+  si_message_ = rrc::encode_si_message(scheduler_->plan().information);
+  scheduler_->broadcaster().replace({sib1_, si_message_});
 }
 
 CellLayer::Peer& CellLayer::peer(Rnti rnti) {
@@ -78,7 +88,7 @@ CellLayer::Peer& CellLayer::peer(Rnti rnti) {
   return peers_[rnti];
 }
 
-bool CellLayer::obey(const Message& message) {
+bool CellLayer::handle(const Message& message) {
   switch (message.type) {
     case Type::backlog:
       take_backlog(message);
@@ -90,7 +100,7 @@ bool CellLayer::obey(const Message& message) {
       take_settings(message);
       break;
     case Type::release:
-      scheduler_.release(checked_rnti(message));
+      scheduler_->release(checked_rnti(message));
       peers_.erase(checked_rnti(message));
       break;
     case Type::sib:
@@ -107,33 +117,33 @@ void CellLayer::take_backlog(const Message& message) {
   const Rnti rnti = checked_rnti(message);
   const Direction direction{checked(message, 1, "the direction", 0, 1)};
   const int bytes = std::min(checked(message, 2, "the backlog", 0, std::numeric_limits<int>::max()), largest_backlog);
-  if (scheduler_.user(rnti) == nullptr) {
+  if (scheduler_->user(rnti) == nullptr) {
     throw Refusal(Fault::not_now, fmt::format("the cell has no user with RNTI {:#06x}", rnti.value));
   }
   if (direction == Direction::downlink) {
-    scheduler_.set_downlink_backlog(rnti, bytes);
+    scheduler_->set_downlink_backlog(rnti, bytes);
   } else {
-    scheduler_.set_uplink_backlog(rnti, bytes);
+    scheduler_->set_uplink_backlog(rnti, bytes);
   }
 }
 
 void CellLayer::take_settings(const Message& message) {
   const Rnti rnti = checked_rnti(message);
-  BackhaulSettings link = environment_.read_link(message.text(), scheduler_.plan().config(), nullptr);
+  BackhaulSettings link = settings::complete_link(session_.link_keys(), scheduler_->plan().config(), nullptr);
   link.connection.rnti = rnti;
-  check_room(scheduler_, link.connection);
+  check_room(*scheduler_, link.connection);
   peer(rnti).settings = {link.connection, link.rate, link.antennas};
 }
 
 void CellLayer::take_sib(const Message& message) {
   std::vector<Byte>& stored = checked(message, 0, "the SI message's number", 0, 1) == 0 ? sib1_ : si_message_;
-  const int limit = std::min(largest_sib_bytes, sib_bytes_per_prb * scheduler_.plan().cell().prb);
+  const int limit = std::min(largest_sib_bytes, sib_bytes_per_prb * scheduler_->plan().cell().prb);
   if (std::ssize(message.data) > limit) {
     throw Refusal(Fault::bad_value,
                   fmt::format("the message has {} bytes; this cell sends at most {}", message.data.size(), limit));
   }
   stored.assign(message.data.begin(), message.data.end());
-  scheduler_.broadcaster().replace({sib1_, si_message_});
+  scheduler_->broadcaster().replace({sib1_, si_message_});
 }
 
 void CellLayer::tick(Subframe next) {
@@ -145,23 +155,23 @@ void CellLayer::tick(Subframe next) {
 
 void CellLayer::switch_user(Rnti rnti, const Peer& peer) {
   constexpr int order = static_cast<int>(Type::switch_settings);
-  const mac::User* user = scheduler_.user(rnti);
+  const mac::User* user = scheduler_->user(rnti);
   const int downlink_bytes = user != nullptr ? user->downlink.backlog_bytes : 0;
   const int uplink_bytes = user != nullptr ? user->uplink.backlog_bytes : 0;
-  const mac::UserSettings defaults{.connection = {rnti, mac::default_link(scheduler_.plan().information)}};
-  if (!scheduler_.configure(peer.settings.value_or(defaults))) {
+  const mac::UserSettings defaults{.connection = {rnti, mac::default_link(scheduler_->plan().information)}};
+  if (!scheduler_->configure(peer.settings.value_or(defaults))) {
     session_.send(Type::error, {static_cast<int>(Fault::not_now), order, rnti.value},
                   bytes_of("the cell is full; RELEASE a user, or raise scheduler.max_users"));
     return;
   }
-  scheduler_.set_downlink_backlog(rnti, downlink_bytes);
-  scheduler_.set_uplink_backlog(rnti, uplink_bytes);
+  scheduler_->set_downlink_backlog(rnti, downlink_bytes);
+  scheduler_->set_uplink_backlog(rnti, uplink_bytes);
   session_.send(Type::accepted, {order, rnti.value});
 }
 
 void CellLayer::random_access(Rnti rnti, const phy::DetectedPreamble& preamble) {
   peers_[rnti] = {};
-  const procedures::LinkConfig link = scheduler_.with_resources(rnti, scheduler_.plan().user_link);
+  const procedures::LinkConfig link = scheduler_->with_resources(rnti, scheduler_->plan().user_link);
   const std::optional<procedures::PeriodicCsiConfig>& csi = link.csi.periodic;
   session_.send(Type::rach, {rnti.value, preamble.index, preamble.timing_advance, link.sr->resource,
                              link.sr->config_index, csi ? csi->resource : -1, csi ? csi->config_index : -1});
@@ -201,10 +211,10 @@ void CellLayer::user_lost(Rnti rnti) {
   session_.send(Type::lost, {rnti.value});
 }
 
-node::ServedNodes CellLayer::served() const {
-  node::ServedNodes nodes;
+upper::ServedNodes CellLayer::served() const {
+  upper::ServedNodes nodes;
   for (const auto& entry : peers_) {
-    const mac::User* user = scheduler_.user(entry.first);
+    const mac::User* user = scheduler_->user(entry.first);
     if (user != nullptr && user->heard) nodes.push_back({Address{}, entry.first, user->on_un(), user->counters});
   }
   return nodes;

@@ -1,27 +1,27 @@
-// A client's layers above a cell's scheduler, in place of CellLayer.
+// A client's layers above a cell's scheduler.
 #pragma once
 
 #include <map>
 #include <vector>
 
 #include "l2/mac/enb/scheduler.hpp"
-#include "node/stations.hpp"
+#include "upper/layers.hpp"
 #include "upper/udp/session.hpp"
 
 namespace lte_relay::udp {
 
-class CellLayer final : public mac::CellClient, private MessageHandler {
+class CellLayer final : public upper::CellLayer, private MessageHandler {
  public:
-  /// The client is `environment.cell_client`. The scheduler and the environment outlive this.
-  CellLayer(mac::Scheduler& scheduler, const node::Environment& environment);
-  CellLayer(const CellLayer&) = delete;
-  CellLayer& operator=(const CellLayer&) = delete;
-  ~CellLayer() override;
+  /// The session outlives this.
+  explicit CellLayer(Session& session) : session_(session) {}
 
-  /// Hears the client, between the scheduler's schedule() and fill().
-  void confer() { session_.tick(now_); }
+  void start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) override;
+  void stop() override;
+  void poll(Ticks now) override;
+  void count(upper::LayerCounters& counters) const override { counters.padded_blocks += session_.padded_blocks(); }
+  void scheduled() override { session_.tick(now_); }
 
-  [[nodiscard]] node::ServedNodes served() const;
+  [[nodiscard]] upper::ServedNodes served() const override;
 
   void tick(Subframe next) override;
   void random_access(Rnti rnti, const phy::DetectedPreamble& preamble) override;
@@ -40,16 +40,15 @@ class CellLayer final : public mac::CellClient, private MessageHandler {
   };
 
   void reset() override;
-  bool obey(const Message& message) override;
+  bool handle(const Message& message) override;
   Peer& peer(Rnti rnti);
   void take_backlog(const Message& message);
   void take_settings(const Message& message);
   void take_sib(const Message& message);
   void switch_user(Rnti rnti, const Peer& peer);
 
-  mac::Scheduler& scheduler_;
-  const node::Environment& environment_;
   Session& session_;
+  mac::Scheduler* scheduler_ = nullptr;  // Null while the cell is off.
   std::map<Rnti, Peer> peers_;
   std::vector<Byte> sib1_;
   std::vector<Byte> si_message_;

@@ -3,12 +3,26 @@
 
 #include <chrono>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
+#include <string>
 
 #include "core/types.hpp"
 
+namespace lte_relay::settings {
+struct Draft;
+}
+
 namespace lte_relay::udp {
+
+/// The keys of a SETTINGS message. Its YAML is read as it arrives, and so not on the thread that has deadlines.
+struct LinkKeys {
+  std::shared_ptr<const settings::Draft> draft;  ///< Null if it could not be read.
+  std::string error;
+};
+
+inline constexpr std::size_t most_settings_in_datagram = 512;
 
 class Port {
  public:
@@ -17,7 +31,8 @@ class Port {
 
   struct Datagram {
     Peer from = 0;
-    std::span<const Byte> bytes;  ///< They hold until the next receive().
+    std::span<const Byte> bytes;         ///< Both hold until the next receive().
+    std::span<const LinkKeys> settings;  ///< Of its SETTINGS messages, in order.
   };
 
   virtual ~Port() = default;

@@ -36,9 +36,9 @@ Session::Session(Port& port, Side side, std::chrono::nanoseconds patience)
   outgoing_.reserve(max_datagram_bytes);
 }
 
-void Session::start(const Cell& cell, MessageHandler& servant) {
+void Session::start(const Cell& cell, MessageHandler& handler) {
   cell_ = cell;
-  servant_ = &servant;
+  handler_ = &handler;
   describe_cell();
 }
 
@@ -47,7 +47,7 @@ void Session::describe_cell() {
 }
 
 void Session::stop(std::string_view why) {
-  if (std::exchange(servant_, nullptr) == nullptr) return;
+  if (std::exchange(handler_, nullptr) == nullptr) return;
   grants_.clear();
   send(Type::stopped, {}, bytes_of(why));
   flush();
@@ -125,12 +125,15 @@ void Session::take(const Port::Datagram& datagram) {
     refuse(datagram.from, Fault::wrong_version, {}, fmt::format("this node speaks version {}", version));
     return;
   }
+  std::size_t settings = 0;
   for (std::span<const Byte> rest = datagram.bytes.subspan(datagram_header.size()); !rest.empty();) {
     const std::optional<Message> message = take_message(rest);
     if (!message) {
       refuse(datagram.from, Fault::malformed, {Type{rest[0]}}, "the message is longer than its datagram");
       return;
     }
+    const bool has_keys = message->type == Type::settings && settings < datagram.settings.size();
+    link_keys_ = has_keys ? &datagram.settings[settings++] : nullptr;
     try {
       take(datagram.from, *message);
     } catch (const Refusal& refusal) {
@@ -154,11 +157,17 @@ void Session::take(Port::Peer from, const Message& message) {
   } else if (message.type == Type::block) {
     take_block(message);
   } else if (message.type != Type::hello) {
-    if (servant_ == nullptr) throw Refusal(Fault::not_now, "there is no cell now; wait for CELL");
-    if (servant_->obey(message)) return;
+    if (handler_ == nullptr) throw Refusal(Fault::not_now, "there is no cell now; wait for CELL");
+    if (handler_->handle(message)) return;
     throw Refusal(Fault::unknown_type,
                   fmt::format("this side takes no message of type {}", static_cast<int>(message.type)));
   }
+}
+
+const settings::Draft& Session::link_keys() const {
+  if (link_keys_ == nullptr) throw Refusal(Fault::not_now, "too many SETTINGS at once; send this one again");
+  if (!link_keys_->draft) throw InputError(link_keys_->error);
+  return *link_keys_->draft;
 }
 
 void Session::greet(Port::Peer from) {
@@ -166,13 +175,13 @@ void Session::greet(Port::Peer from) {
     if (client_ && port_.now() - last_heard_ < takeover_silence) {
       throw Refusal(Fault::not_now, "another client has spoken within the last second");
     }
-    if (servant_ != nullptr) servant_->reset();
+    if (handler_ != nullptr) handler_->reset();
     client_ = from;
     outgoing_.clear();
     unanswered_.reset();
   }
   send(Type::welcome, {static_cast<int>(side_), version});
-  if (servant_ != nullptr) describe_cell();
+  if (handler_ != nullptr) describe_cell();
 }
 
 void Session::take_block(const Message& message) {

@@ -11,7 +11,7 @@
 
 namespace lte_relay::udp {
 
-/// Thrown at a message that cannot be obeyed, before anything is changed. The client is told.
+/// Thrown at a message that cannot be carried out, before anything is changed. The client is told.
 struct Refusal : std::runtime_error {
   Refusal(Fault kind, const std::string& text) : std::runtime_error(text), fault(kind) {}
   Fault fault;
@@ -30,7 +30,7 @@ class MessageHandler {
   virtual void reset() = 0;
 
   /// False if this side has no such order. May throw Refusal or InputError.
-  virtual bool obey(const Message& message) = 0;
+  virtual bool handle(const Message& message) = 0;
 };
 
 /// It outlives the cells that its node runs or follows, so a client stays while they come and go.
@@ -39,8 +39,8 @@ class Session {
   /// `patience` is how long a tick waits for its answer. The port outlives the session.
   Session(Port& port, Side side, std::chrono::nanoseconds patience);
 
-  /// There is a cell from now until stop(), and `servant` lasts as long.
-  void start(const Cell& cell, MessageHandler& servant);
+  /// There is a cell from now until stop(), and `handler` lasts as long.
+  void start(const Cell& cell, MessageHandler& handler);
   void stop(std::string_view why);
 
   /// Queues a message, which leaves with the next tick at the latest.
@@ -57,6 +57,9 @@ class Session {
 
   /// Gives the client's block, or else a MAC PDU of padding. `data` starts as zeros.
   void fill(Rnti rnti, Subframe subframe, int codeword, std::span<Byte> data);
+
+  /// The keys of the SETTINGS message that is being handled. Throws InputError if they could not be read.
+  [[nodiscard]] const settings::Draft& link_keys() const;
 
   [[nodiscard]] std::int64_t padded_blocks() const { return padded_blocks_; }
 
@@ -89,7 +92,8 @@ class Session {
   std::optional<int> unanswered_;  // The tick.
   int refusals_ = 0;               // In this subframe.
 
-  MessageHandler* servant_ = nullptr;
+  MessageHandler* handler_ = nullptr;
+  const LinkKeys* link_keys_ = nullptr;
   Cell cell_;
   std::vector<Grant> grants_;  // Closed ones are used again, with their buffers.
   std::vector<Byte> outgoing_;

@@ -7,6 +7,8 @@
 #include "l1/procedures/dci.hpp"
 #include "l2/mac/enb/cell_plan.hpp"
 #include "settings/cell_plans.hpp"
+#include "settings/completion.hpp"
+#include "upper/cell_link.hpp"
 
 namespace lte_relay::udp {
 namespace {
@@ -20,29 +22,44 @@ bool hears_a_prach(const RelaySettings& relay) {
 
 }  // namespace
 
-UeLayer::UeLayer(const node::Environment& environment, const RelaySettings* relay, StateLog& log)
-    : environment_(environment), session_(*environment.link_client), relay_(relay), log_(log) {}
+void UeLayer::start(NetworkSettings& network, const Cell& /*cell*/, StateLog& log) {
+  network_ = &network;
+  log_ = &log;
+}
 
-UeLayer::~UeLayer() { session_.stop("the node has stopped"); }
+void UeLayer::stop(std::string_view why) {
+  session_.stop(why);
+  link_ = nullptr;
+  rnti_.reset();
+  settings_.reset();
+  has_backlog_ = cell_wanted_ = false;
+  why_lost_ = {};
+}
+
+void UeLayer::poll(Ticks /*now*/) {
+  if (link_ == nullptr) session_.poll();
+}
+
+std::optional<upper::LinkFailure> UeLayer::failure() const {
+  return why_lost_.empty() ? std::nullopt : std::optional(upper::LinkFailure{why_lost_});
+}
 
 void UeLayer::decide(upper::CellLink& link) {
-  if (link.stage() == upper::CellLink::Stage::reading) {
-    session_.poll();
-    return;
-  }
+  if (link.stage() == upper::CellLink::Stage::reading) return;
   if (link_ == nullptr) {
     link_ = &link;
-    log_.enter("waiting", "system information is read; waiting for the client");
+    if (relay_index_) relay_ = network_->relays.at(*relay_index_);
+    log_->enter("waiting", "system information is read; waiting for the client");
     session_.start(link.information().config.cell, *this);
   }
   if (rnti_ && link.stage() == upper::CellLink::Stage::accessing) {
     // The RRCConnectionSetup in Msg4 is the client's to read.
-    link.assume(procedures::Connection(link.connection()), link.follower().timing_advance());
-    log_.enter("connected", fmt::format("connected with RNTI {:#06x}", rnti_->value));
-    session_.send(Type::connected, {rnti_->value, static_cast<int>(link.follower().timing_advance() / advance_step)});
+    link.assume(procedures::Connection(link.connection()), link.timing_advance());
+    log_->enter("connected", fmt::format("connected with RNTI {:#06x}", rnti_->value));
+    session_.send(Type::connected, {rnti_->value, static_cast<int>(link.timing_advance() / advance_step)});
   }
   session_.tick(link.heard() + processing_subframes);
-  link.follower().entity().watch_broadcast(true);
+  link.entity().watch_broadcast(true);
 }
 
 void UeLayer::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
@@ -70,7 +87,7 @@ void UeLayer::reset() {
   session_.stop(why_lost_);
 }
 
-bool UeLayer::obey(const Message& message) {
+bool UeLayer::handle(const Message& message) {
   switch (message.type) {
     case Type::backlog:
       checked(message, 1, "the direction", 1, 1);
@@ -80,7 +97,7 @@ bool UeLayer::obey(const Message& message) {
       access(message);
       break;
     case Type::settings:
-      take_settings(message);
+      take_settings();
       break;
     case Type::switch_settings:
       switch_settings(checked_rnti(message));
@@ -94,7 +111,7 @@ bool UeLayer::obey(const Message& message) {
       why_lost_ = "the client has released the link";
       break;
     case Type::start_cell:
-      if (relay_ == nullptr) return false;
+      if (!relay_) return false;
       start_cell();
       break;
     default:
@@ -121,10 +138,10 @@ void UeLayer::access(const Message& message) {
   link_->connect(request, preamble < 0 ? std::nullopt : std::optional(preamble), {});
 }
 
-void UeLayer::take_settings(const Message& message) {
-  const phy::CellConfig& cell = link_->follower().entity().config();
-  const BackhaulSettings link = environment_.read_link(message.text(), cell, relay_ ? &relay_->access : nullptr);
-  if (relay_ != nullptr && !hears_a_prach({link, relay_->access})) {
+void UeLayer::take_settings() {
+  const phy::CellConfig& cell = link_->entity().config();
+  const BackhaulSettings link = settings::complete_link(session_.link_keys(), cell, relay_ ? &relay_->access : nullptr);
+  if (relay_ && !hears_a_prach({link, relay_->access})) {
     throw Refusal(Fault::bad_value,
                   "every PRACH of the access cell would fall in a Un uplink subframe; "
                   "change access.prach.config_index in the relay's file");
@@ -140,11 +157,11 @@ void UeLayer::switch_settings(Rnti rnti) {
       settings_.value_or(procedures::Connection{.link = mac::default_link(link_->information())});
   connection.rnti = rnti;
   if (rnti_ && link_->connection().un != connection.un) cell_wanted_ = false;
-  if (rnti_ && rnti_ != rnti) link_->follower().entity().remove_connection(*rnti_);
-  link_->assume(connection, link_->follower().timing_advance());
+  if (rnti_ && rnti_ != rnti) link_->entity().remove_connection(*rnti_);
+  link_->assume(connection, link_->timing_advance());
   rnti_ = rnti;
-  log_.enter(connection.un ? "backhaul" : "connected",
-             fmt::format("listening to the {} with RNTI {:#06x}", connection.un ? "R-PDCCH" : "PDCCH", rnti.value));
+  log_->enter(connection.un ? "backhaul" : "connected",
+              fmt::format("listening to the {} with RNTI {:#06x}", connection.un ? "R-PDCCH" : "PDCCH", rnti.value));
 }
 
 void UeLayer::start_cell() {

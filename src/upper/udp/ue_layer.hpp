@@ -1,24 +1,25 @@
 // A client's layers above a link to a cell, in place of ours.
 #pragma once
 
-#include "node/stations.hpp"
+#include "upper/layers.hpp"
 #include "upper/udp/session.hpp"
-#include "upper/user_layers.hpp"
 
 namespace lte_relay::udp {
 
-class UeLayer final : public upper::UserLayers, private ue::Client, private MessageHandler {
+class UeLayer final : public upper::UeLayer, private ue::Client, private MessageHandler {
  public:
-  /// The client is `environment.link_client`. `relay` is null for a terminal. All three outlive this.
-  UeLayer(const node::Environment& environment, const RelaySettings* relay, StateLog& log);
-  UeLayer(const UeLayer&) = delete;
-  UeLayer& operator=(const UeLayer&) = delete;
-  ~UeLayer() override;
+  /// The session outlives this. `relay` is the node's index among the relays, and absent for a terminal.
+  UeLayer(Session& session, std::optional<int> relay) : session_(session), relay_index_(relay) {}
+
+  void start(NetworkSettings& network, const Cell& cell, StateLog& log) override;
+  void stop(std::string_view why) override;
+  void poll(Ticks now) override;
+  void count(upper::LayerCounters& counters) const override { counters.padded_blocks += session_.padded_blocks(); }
 
   [[nodiscard]] ue::Client& client() override { return *this; }
   void decide(upper::CellLink& link) override;
-  [[nodiscard]] bool established() const override { return relay_ != nullptr ? cell_wanted_ : rnti_.has_value(); }
-  [[nodiscard]] std::string_view why_lost() const override { return why_lost_; }
+  [[nodiscard]] bool established() const override { return relay_index_ ? cell_wanted_ : rnti_.has_value(); }
+  [[nodiscard]] std::optional<upper::LinkFailure> failure() const override;
 
  private:
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
@@ -28,19 +29,22 @@ class UeLayer final : public upper::UserLayers, private ue::Client, private Mess
   void uplink_outcome(Rnti rnti, Subframe pusch, ue::UplinkOutcome outcome) override;
 
   void reset() override;
-  bool obey(const Message& message) override;
+  bool handle(const Message& message) override;
   void require_connection() const;
   void access(const Message& message);
-  void take_settings(const Message& message);
+  void take_settings();
   void switch_settings(Rnti rnti);
   void start_cell();
 
-  const node::Environment& environment_;
   Session& session_;
-  const RelaySettings* relay_;
-  StateLog& log_;
-  upper::CellLink* link_ = nullptr;  // Once its system information is read.
-  std::optional<Rnti> rnti_;         // From Msg4 on.
+  std::optional<int> relay_index_;
+
+  // While there is a cell.
+  const NetworkSettings* network_ = nullptr;
+  StateLog* log_ = nullptr;
+  std::optional<RelaySettings> relay_;  // As the file has them for that cell, before the client has changed any.
+  upper::CellLink* link_ = nullptr;     // Once its system information is read.
+  std::optional<Rnti> rnti_;            // From Msg4 on.
   std::optional<procedures::Connection> settings_;
   bool has_backlog_ = false;
   bool cell_wanted_ = false;

@@ -22,7 +22,8 @@ class Watched {
     const settings::Settings settings = test::settings_of(keys);
     const std::map<std::string, NodeKind> kinds = {
         {"donor", NodeKind::donor}, {"relay", NodeKind::relay}, {"ue1", NodeKind::ue}};
-    sim::Simulation simulation(settings.network, settings.sim, {.adjust = [&](node::Environment& environment) {
+    sim::Simulation simulation(settings.network, settings.sim,
+                               {.adjust = [&](node::Environment& environment, node::Faults& /*faults*/) {
                                  environment.probe = &board.watch(environment.name, kinds.at(environment.name));
                                }});
     for (int step = 1; step <= 15; ++step) {

@@ -16,20 +16,21 @@ using Bytes = std::vector<Byte>;
 TEST(ThreadsCourier, EventsOutliveTheirViewsAndKeepTheirOrder) {
   std::vector<std::string> seen;
   std::thread::id listener;
-  EventDispatcher courier({.events =
-                               [&](const Event& event) {
-                                 const auto& state = std::get<StateEvent>(event);
-                                 seen.push_back(std::string(state.node).append(state.state).append(state.text));
-                                 listener = std::this_thread::get_id();
-                               },
-                           .link_events =
-                               [&](const Event& event) {
-                                 const auto& block = std::get<PdschEvent>(event);
-                                 seen.emplace_back(block.data.begin(), block.data.end());
-                               },
-                           .each_second = [&](double /*air_time_s*/,
-                                              const node::StationStatus& status) { seen.emplace_back(status.state); }});
-  const Listeners queued = courier.stand_ins();
+  EventDispatcher dispatcher(
+      {.events =
+           [&](const Event& event) {
+             const auto& state = std::get<StateEvent>(event);
+             seen.push_back(std::string(state.node).append(state.state).append(state.text));
+             listener = std::this_thread::get_id();
+           },
+       .link_events =
+           [&](const Event& event) {
+             const auto& block = std::get<PdschEvent>(event);
+             seen.emplace_back(block.data.begin(), block.data.end());
+           },
+       .each_second = [&](double /*air_time_s*/,
+                          const node::StationStatus& status) { seen.emplace_back(status.state); }});
+  const Listeners queued = dispatcher.stand_ins();
   std::string text = "found";
   Bytes data = {'a', 'b'};
   queued.events(StateEvent{.node = "relay:", .state = "reading:", .text = text});
@@ -37,7 +38,7 @@ TEST(ThreadsCourier, EventsOutliveTheirViewsAndKeepTheirOrder) {
   text = "wiped";
   data[0] = 'x';
   queued.events(StateEvent{.text = text});
-  EXPECT_EQ(courier.finish(), 0);
+  EXPECT_EQ(dispatcher.finish(), 0);
   EXPECT_EQ(seen, (std::vector<std::string>{"relay:reading:found", "ab", "wiped"}));
   EXPECT_NE(listener, std::this_thread::get_id());
 }
@@ -46,7 +47,7 @@ TEST(ThreadsCourier, AStuckListenerCostsEventsButNoTime) {
   std::latch unstuck(1);
   int delivered = 0;
   int seconds = 0;
-  EventDispatcher courier(
+  EventDispatcher dispatcher(
       {.events =
            [&](const Event& /*event*/) {
              unstuck.wait();
@@ -55,21 +56,21 @@ TEST(ThreadsCourier, AStuckListenerCostsEventsButNoTime) {
        .each_second = [&](double air_time_s,
                           const node::StationStatus& /*status*/) { seconds += static_cast<int>(air_time_s); }},
       4096);
-  const Listeners queued = courier.stand_ins();
+  const Listeners queued = dispatcher.stand_ins();
   for (int i = 0; i < 1000; ++i) queued.events(MeasurementEvent{});
   queued.each_second(7, {});
   unstuck.count_down();
-  const std::int64_t dropped = courier.finish();
+  const std::int64_t dropped = dispatcher.finish();
   EXPECT_GT(dropped, 900);
   EXPECT_EQ(delivered + dropped, 1000);
   EXPECT_EQ(seconds, 7);
 }
 
 TEST(ThreadsCourier, AListenersErrorReachesTheNode) {
-  EventDispatcher courier({.events = [](const Event& /*event*/) { throw JobError("cannot write the events"); }});
-  courier.stand_ins().events(MeasurementEvent{});
-  EXPECT_THROW(courier.finish(), JobError);
-  EXPECT_THROW(courier.stand_ins().events(MeasurementEvent{}), JobError);
+  EventDispatcher dispatcher({.events = [](const Event& /*event*/) { throw JobError("cannot write the events"); }});
+  dispatcher.stand_ins().events(MeasurementEvent{});
+  EXPECT_THROW(dispatcher.finish(), JobError);
+  EXPECT_THROW(dispatcher.stand_ins().events(MeasurementEvent{}), JobError);
 }
 
 // Offers again what it was given, as a host does with pings.

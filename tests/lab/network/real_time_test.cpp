@@ -140,24 +140,25 @@ struct ClockedNetwork {
   explicit ClockedNetwork(const std::string& clocked)
       : name(clocked),
         settings(settings_of({"donor.prb=6", "sim.ues=1"})),
-        simulation(settings.network, settings.sim,
-                   {.events = log.sink(),
-                    .wrap_radio = [this](std::string_view node, radio::Radio& air) -> radio::Radio& {
-                      return node == name ? radios.emplace_back(air, clock) : air;
-                    },
-                    .adjust = [this](node::Environment& environment) { charge(environment); }}) {
+        simulation(
+            settings.network, settings.sim,
+            {.events = log.sink(),
+             .wrap_radio = [this](std::string_view node, radio::Radio& air) -> radio::Radio& {
+               return node == name ? radios.emplace_back(air, clock) : air;
+             },
+             .adjust = [this](node::Environment& environment, node::Faults& faults) { charge(environment, faults); }}) {
     while (time_s < 2 && simulation.result().uplink.delivered_packets == 0) run(0.01);
     run(0.1);
     log.lines.clear();
   }
 
-  void charge(node::Environment& environment) {
+  void charge(node::Environment& environment, node::Faults& faults) {
     if (environment.name != name) return;
     environment.link_events = [this](const Event& event) {
       const auto* block = std::get_if<PdschEvent>(&event);
       if (block != nullptr && block->crc) clock.now += block_cost;
     };
-    environment.faults.before_transmit = [this](const enb::DownlinkSchedule& schedule) {
+    faults.before_transmit = [this](const enb::DownlinkSchedule& schedule) {
       const auto has_data = [](const enb::ScheduledDci& each) {
         return each.connection != nullptr && each.dci.is_assignment();
       };

@@ -4,6 +4,7 @@
 #include "dsp/mixer.hpp"
 #include "lab/network/radio_world.hpp"
 #include "support/scenario.hpp"
+#include "upper/direct/layers.hpp"
 
 namespace lte_relay::test {
 namespace {
@@ -68,8 +69,11 @@ TEST(Slips, AnInBandRelayStaysAttachedThroughSlipsAndCarrierSteps) {
   SlippingRadio backhaul(sides.backhaul);
   SlippingRadio access(sides.access);
   Log log;
-  const auto donor = node::make_donor(settings.network, radios.donor(), {.name = "donor", .events = log.sink()});
-  const auto relay = node::make_relay(settings.network, 0, backhaul, access, {.name = "relay", .events = log.sink()});
+  const auto donor = node::make_donor(settings.network, radios.donor(), direct::donor_layers(settings.network, nullptr),
+                                      {.name = "donor", .events = log.sink()});
+  const auto relay =
+      node::make_relay(settings.network, 0, backhaul, access, direct::relay_layers(settings.network, 0, nullptr),
+                       {.name = "relay", .events = log.sink()});
   const auto run_until = [&](double seconds) {
     while (to_seconds(relay->next_wake()) < seconds) {
       ASSERT_TRUE((donor->next_wake() <= relay->next_wake() ? donor : relay)->step());

@@ -1,7 +1,6 @@
 // The donor changes the Un link under full load.
 #include <gmock/gmock.h>
 
-#include "app/config/live_keys.hpp"
 #include "core/errors.hpp"
 #include "lab/planning/capacity.hpp"
 #include "node/controls.hpp"
@@ -22,12 +21,11 @@ class Network {
     const auto relay_file = config::Configuration::load(std::nullopt, keys + relay_keys);
     simulation_.emplace(
         settings_.network, settings_.sim,
-        sim::Options{.events = log.sink(), .adjust = [this, relay_file](node::Environment& environment) {
-                       environment.resolve_un = config::un_resolver(relay_file);
-                       environment.resolve = [relay_file](const Cell& cell) {
-                         return relay_file.resolve(cell, settings::Scope::network).network;
-                       };
-                       if (environment.name == "donor") environment.controls = &controls_;
+        sim::Options{.events = log.sink(),
+                     .file = relay_file.draft(),
+                     .controls = &controls_,
+                     .adjust = [file = relay_file.draft()](node::Environment& environment, node::Faults& /*faults*/) {
+                       environment.file = file;
                      }});
   }
 
@@ -136,9 +134,9 @@ TEST(Reconfiguration, WhatTheMessageLeavesOutStaysAsItWasLastTold) {
   const auto file = config::Configuration::parse("backhaul: {subframe_config_fdd: none}", "relay.yaml");
   NetworkSettings network = file.settings().network;
   const Cell cell = network.donor.config.cell;
-  const node::UnResolver resolve = config::un_resolver(file);
   StateLog log("relay", {});
-  const direct::BackhaulLayer backhaul(network, 0, 0, resolve, {}, log);
+  direct::BackhaulLayer backhaul(0, nullptr, file.draft());
+  backhaul.start(network, cell, log);
   EXPECT_THROW(std::ignore = backhaul.settings_for({}, cell), InputError);
 
   const auto told = settings_of({"backhaul.subframe_config_fdd=11001100", "backhaul.rpdcch.vrbs=[6, 7]"});

@@ -9,7 +9,9 @@
 #include "frontend/transmit_stream.hpp"
 #include "lab/planning/capacity.hpp"
 #include "lab/traffic/checked_traffic.hpp"
+#include "node/stations.hpp"
 #include "radio/air.hpp"
+#include "upper/direct/layers.hpp"
 #include "upper/interworking/placement.hpp"
 
 namespace lte_relay::interworking {
@@ -34,7 +36,9 @@ class Network {
                             "backhaul.subframe_config_fdd=" + (in_band() ? layout.pattern : "none")})),
         core(enb_settings_.donor_address, layout.load) {
     radio::AirRadio& enb_radio = add_radio(enb_air_, layout.ports);
-    enb = add(node::make_donor(enb_settings_, layout.wrap(enb_radio), environment("enb", &core)), layout.enb_speed);
+    enb = add(node::make_donor(enb_settings_, layout.wrap(enb_radio), direct::donor_layers(enb_settings_, &core),
+                               environment("enb")),
+              layout.enb_speed);
 
     radio::AirRadio& facing_enb = add_radio(enb_air_, 1);
     join(enb_air_, enb_radio, facing_enb, layout.enb_distance_m);
@@ -43,19 +47,21 @@ class Network {
       radio::AirRadio& donor_radio = add_radio(air_, layout.ports);
       backhaul = &add_radio(air_, 1);
       join(air_, donor_radio, *backhaul);
-      node::Environment of_donor = environment("donor");
-      in_donor_.emplace(settings_, of_donor);
-      donor = add(node::make_donor(settings_, layout.wrap(donor_radio), of_donor));
-      add(in_donor_->make_station({}, layout.wrap(facing_enb), environment("stand-in")), layout.enb_speed);
+      in_donor_.emplace(settings_);
+      donor = add(node::make_donor(settings_, layout.wrap(donor_radio),
+                                   direct::donor_layers(settings_, &in_donor_->packets()), environment("donor")));
+      add(node::make_terminal(settings_, layout.wrap(facing_enb), in_donor_->layers(), environment("stand-in")),
+          layout.enb_speed);
     }
-    node::Environment of_relay = environment("relay");
-    in_relay.emplace(settings_, of_relay);
+    in_relay.emplace(settings_);
+    const upper::Layers layers = direct::relay_layers(settings_, 0, in_relay->packets(), {}, in_relay->layers());
     access_ = &add_radio(air_, layout.ports);
     if (in_band()) {
       air_.connect(*access_, *backhaul, {60});
       air_.connect(*backhaul, *access_, {60});
     }
-    relay = add(node::make_relay(settings_, 0, layout.wrap(*backhaul), layout.wrap(*access_), of_relay));
+    relay = add(
+        node::make_relay(settings_, 0, layout.wrap(*backhaul), layout.wrap(*access_), layers, environment("relay")));
   }
 
   struct Ue {
@@ -65,17 +71,16 @@ class Network {
     node::Station* station = nullptr;
   };
 
-  // It is switched on now. `guest` takes the place of its layers.
-  Ue& add_ue(int number, upper::GuestLink* guest = nullptr) {
+  // It is switched on now. `layer` takes the place of its own.
+  Ue& add_ue(int number, const std::shared_ptr<upper::UeLayer>& layer = {}) {
     NetworkSettings own = settings_;
     own.terminal.address.value += number;
     Ue& ue = ues_.emplace_back(Ue{{own.terminal.address, layout_.load}, own.terminal.address, &add_radio(air_, 1)});
     join(air_, *access_, *ue.radio);
     Signal passed(1, 1);
     EXPECT_TRUE(ue.radio->receive(std::llround(now_s_ * ue.radio->sample_rate_hz()), passed.view()));
-    node::Environment of_ue = environment("ue", &ue.traffic);
-    of_ue.guest_link = guest;
-    ue.station = add(node::make_terminal(own, layout_.wrap(*ue.radio), of_ue));
+    const upper::Layers layers = layer ? upper::Layers{layer} : direct::terminal_layers(&ue.traffic);
+    ue.station = add(node::make_terminal(own, layout_.wrap(*ue.radio), layers, environment("ue")));
     return ue;
   }
 
@@ -110,7 +115,7 @@ class Network {
       EXPECT_EQ(flow.corrupt_packets, 0);
       EXPECT_EQ(flow.lost_packets, 0);
     }
-    EXPECT_EQ(stand_in().dropped_sdus() + in_relay->host().dropped_sdus(), 0);
+    EXPECT_EQ(ue_proxy().dropped_sdus() + in_relay->enb_proxy().dropped_sdus(), 0);
     EXPECT_EQ(relay->status().half_duplex_violations, 0);
   }
 
@@ -120,7 +125,7 @@ class Network {
     return {std::min(access.downlink_mbps, backhaul.downlink_mbps), std::min(access.uplink_mbps, backhaul.uplink_mbps)};
   }
 
-  [[nodiscard]] UeProxy& stand_in() { return in_band() ? in_donor_->stand_in() : *in_relay->stand_in(); }
+  [[nodiscard]] UeProxy& ue_proxy() { return in_band() ? in_donor_->ue_proxy() : *in_relay->ue_proxy(); }
 
  private:
   struct Timed {
@@ -135,14 +140,14 @@ class Network {
     return config::Configuration::load(std::nullopt, keys).settings().network;
   }
 
-  node::Environment environment(const char* name, upper::PacketEnd* packets = nullptr) {
+  node::Environment environment(const char* name) {
     const auto note = [this](const Event& event) {
       if (const auto* line = std::get_if<StateEvent>(&event)) {
         log += std::to_string(to_seconds(line->time)) + " " + std::string(line->node) + ": " + std::string(line->text) +
                "\n";
       }
     };
-    return {.name = name, .events = note, .packets = packets, .seed = ++seed_};
+    return {.name = name, .events = note, .seed = ++seed_};
   }
 
   radio::AirRadio& add_radio(radio::Air& air, int ports) const {

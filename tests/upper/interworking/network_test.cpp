@@ -5,6 +5,7 @@
 
 #include "core/errors.hpp"
 #include "node/cell_finder.hpp"
+#include "node/ue_radio.hpp"
 #include "radio/sigmf/file_radio.hpp"
 #include "support/byte_strings.hpp"
 #include "support/outside_vectors.hpp"
@@ -83,16 +84,16 @@ TEST(InterworkingInBand, TheEnbMayRunAtAThirdOfTheSpeedBehindTheSparsestPattern)
 
 // A second stand-in listens as an idle UE would, and so also shows that the first hears paging.
 TEST_P(Interworking, PagingKeepsItsPlaceInTheCycle) {
-  UeProxy listener({});
+  const auto listener = std::make_shared<UeProxy>(UeProxy::Options{});
   Network network({.pattern = GetParam()});
-  network.add_ue(0, &listener);
+  network.add_ue(0, listener);
   network.run(1);
   const Bytes occasion = test::bytes_of("12b540001a3f0c5e20");  // Frame 478, subframe 9, and the block.
-  network.stand_in().outbox().send({Kind::paging, 0, occasion});
+  network.ue_proxy().outbox().send({Kind::paging, 0, occasion});
   network.run(0.4);
 
   std::vector<Bytes> heard;
-  while (const std::optional<Message> message = listener.outbox().take(true)) {
+  while (const std::optional<Message> message = listener->outbox().take(true)) {
     if (message->kind == Kind::paging) heard.emplace_back(message->data.begin(), message->data.end());
   }
   ASSERT_EQ(heard.size(), 1) << network.log;
@@ -143,9 +144,6 @@ TEST(UeProxy, TakesThePlaceOfSrsueInARecordedAttach) {
   std::vector<std::pair<int, Bytes>> blocks_sent;
   std::vector<int> requests;
   const auto note = [&](const Event& event) {
-    if (const auto* pdu = std::get_if<PduEvent>(&event); pdu != nullptr && pdu->uplink) {
-      blocks_sent.emplace_back(on_air(pdu->subframe), Bytes(pdu->data.begin(), pdu->data.end()));
-    }
     if (const auto* pucch = std::get_if<PucchEvent>(&event); pucch != nullptr && pucch->format == "1") {
       requests.push_back(on_air(pucch->subframe));
     }
@@ -153,19 +151,24 @@ TEST(UeProxy, TakesThePlaceOfSrsueInARecordedAttach) {
   for (std::uint64_t seed = 0; forwarded.empty() && seed < 500; ++seed) {
     radio::FileRadio radio(radio::open_recording(folder / "capture.sigmf-meta"), 1);
     StateLog log("stand-in", {});
-    UeProxy stand_in({});
-    stand_in.start(log);
-    upper::CellLink link(radio, *finder.found(), {.cell = finder.found()->cell}, {.events = note}, stand_in.client(),
-                         log, seed);
-    while (link.follower().fetch() && (on_air(link.follower().next()) < 1314 || !blocks_sent.empty())) {
-      link.follower().hear({});
-      link.decide();
-      if (on_air(link.heard()) == 1295) stand_in.take({Kind::ccch, 1, request});
-      if (on_air(link.heard()) == 1330) stand_in.take({Kind{1}, 1, uplink_sdu});
-      stand_in.decide(link);
+    UeProxy proxy({});
+    NetworkSettings network;
+    proxy.start(network, finder.found()->cell, log);
+    node::UeRadio ue_radio(radio, *finder.found(), {.cell = finder.found()->cell}, {.events = note});
+    upper::CellLink link(ue_radio.entity(), proxy.client(), log, seed);
+    link.observe([&](Rnti /*rnti*/, Subframe subframe, bool uplink, std::span<const Byte> data) {
+      if (uplink) blocks_sent.emplace_back(on_air(subframe), Bytes(data.begin(), data.end()));
+    });
+    while (ue_radio.fetch() && (on_air(ue_radio.next()) < 1314 || !blocks_sent.empty())) {
+      ue_radio.hear({});
+      link.decide(ue_radio.next() - 1);
+      if (on_air(link.heard()) == 1295) proxy.take({Kind::ccch, 1, request});
+      if (on_air(link.heard()) == 1330) proxy.take({Kind{1}, 1, uplink_sdu});
+      proxy.decide(link);
+      ue_radio.set_timing_advance(link.timing_advance());
       link.prepare();
-      link.send();
-      while (const std::optional<Message> message = stand_in.outbox().take(true)) {
+      ue_radio.send(link.heard() + processing_subframes);
+      while (const std::optional<Message> message = proxy.outbox().take(true)) {
         if (message->is_sdu()) forwarded.emplace_back(message->data.begin(), message->data.end());
       }
     }

@@ -164,7 +164,7 @@ class HostedUe {
     EXPECT_TRUE(host.wants_cell({}));
     host.adapt(relay.access.cell);
     host.start(scheduler.emplace(settings::access_plan(relay, settings::guard_times(relay, {})), mac::Broadcast{}),
-               log_);
+               relay.access.cell, log_);
   }
 
   void run(int subframes) {

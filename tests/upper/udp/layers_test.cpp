@@ -4,12 +4,13 @@
 #include <random>
 
 #include "app/config/configuration.hpp"
-#include "app/config/link_settings.hpp"
 #include "lab/network/radio_world.hpp"
+#include "node/stations.hpp"
 #include "settings/cell_plans.hpp"
 #include "support/scripted_port.hpp"
 #include "upper/udp/cell_layer.hpp"
 #include "upper/udp/session.hpp"
+#include "upper/udp/ue_layer.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -48,10 +49,6 @@ struct Client : ScriptedPort {
 class ExternalLayers : public testing::Test {
  protected:
   void SetUp() override { ASSERT_TRUE(run_until(backhaul, Type::cell)); }
-
-  static node::Environment environment(Client& cell, Client* link) {
-    return {.cell_client = &cell.session, .link_client = link ? &link->session : nullptr, .read_link = read_link};
-  }
 
   void run(int subframes) {
     now += subframes * subframe_duration;
@@ -99,9 +96,10 @@ class ExternalLayers : public testing::Test {
   Client backhaul{Side::backhaul};
   Client access{Side::access};
   std::unique_ptr<node::Station> donor_node =
-      node::make_donor(settings.network, air.donor(), environment(donor, nullptr));
-  std::unique_ptr<node::Station> relay_node =
-      node::make_relay(settings.network, 0, radios.backhaul, radios.access, environment(access, &backhaul));
+      node::make_donor(settings.network, air.donor(), {.cell = std::make_shared<udp::CellLayer>(donor.session)}, {});
+  std::unique_ptr<node::Station> relay_node = node::make_relay(
+      settings.network, 0, radios.backhaul, radios.access,
+      {std::make_shared<udp::UeLayer>(backhaul.session, 0), std::make_shared<udp::CellLayer>(access.session)}, {});
   Ticks now{};
 };
 
@@ -168,11 +166,11 @@ TEST(ExternalCell, ForwardsTheWidebandChannelState) {
 
   Client client(Side::donor);
   client.session.poll();
-  const node::Environment environment{.cell_client = &client.session};
   mac::Scheduler scheduler(settings::donor_plan(network), {});
-  udp::CellLayer cell(scheduler, environment);
+  udp::CellLayer cell(client.session);
+  cell.start(scheduler, network.donor, {"donor", {}});
   cell.channel_state(Rnti{rnti}, Subframe{12}, state);
-  cell.confer();
+  cell.scheduled();
   // With two ports, PMI 0 of rank 2 is codebook index 1 (TS 36.213 7.2.4).
   EXPECT_THAT(client.all(Type::csi).at(0).fields, testing::ElementsAre(rnti, 12, 2, 11, 7, 1));
 }

@@ -29,7 +29,7 @@ class Sessions : public testing::Test, public MessageHandler {
   }
 
   void reset() override { ++resets; }
-  bool obey(const Message& message) override { return message.type == Type::release; }
+  bool handle(const Message& message) override { return message.type == Type::release; }
 
   Bytes fill(Subframe subframe) {
     Bytes block(4);

@@ -1,0 +1,21 @@
+// Ways in which a test or a study spoils a node. A node on real radios has none.
+#pragma once
+
+#include <functional>
+
+namespace lte_relay::enb {
+struct DownlinkSchedule;
+struct UplinkReport;
+}  // namespace lte_relay::enb
+
+namespace lte_relay::node {
+
+struct Faults {
+  bool blanking = true;    ///< False: the access cell goes on through Un subframes, and nothing mutes it.
+  bool full_load = false;  ///< Its cell fills every subframe both ways, if need be with padding.
+  bool looped = false;     ///< It hears a recording in a loop, whose SFN keeps jumping back.
+  std::function<void(enb::DownlinkSchedule&)> before_transmit;  ///< Of the node's cell.
+  std::function<void(enb::UplinkReport&)> after_receive;
+};
+
+}  // namespace lte_relay::node
