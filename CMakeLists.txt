@@ -68,6 +68,8 @@ room(rlc IN src/l2/rlc USES l2_common)
 room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES l2_common ue enb TESTS_USE rlc)
 
 room(security IN src/l3/security USES core OpenSSL::Crypto)
+room(nas COLD IN src/l3/nas USES security)
+target_link_libraries(lte_relay_nas PRIVATE spdlog::spdlog)  # The precompiled headers of a COLD room hold it.
 room(per COLD IN src/l3/per USES core)
 room(rrc COLD IN src/l3/rrc USES mac per TESTS_USE node)
 
@@ -120,7 +122,7 @@ add_library(sctp-over-udp MODULE tools/interop/sctp_over_udp.cpp)
 target_link_libraries(sctp-over-udp PRIVATE lte_relay_options ${CMAKE_DL_LIBS})
 add_dependencies(lte-relay sctp-over-udp)
 
-room_tests(fuzz IN fuzz USES api)
+room_tests(fuzz IN fuzz USES nas api)
 room_tests(allocations IN allocations USES config runtime)
 room_tests(tools IN tools USES sigmf)
 if(LTE_RELAY_TESTS)

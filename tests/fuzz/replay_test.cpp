@@ -29,7 +29,8 @@ TEST_P(Replay, AcceptsItsSeedsAndSurvivesItsFindings) {
   EXPECT_GT(seeds, 0);
 }
 
-INSTANTIATE_TEST_SUITE_P(Fuzz, Replay, testing::Values("dci", "mac", "rlc", "per", "rrc", "sigmf", "config", "udp"),
+INSTANTIATE_TEST_SUITE_P(Fuzz, Replay,
+                         testing::Values("dci", "mac", "nas", "rlc", "per", "rrc", "sigmf", "config", "udp"),
                          [](const auto& each) { return each.param; });
 
 }  // namespace
