@@ -283,6 +283,8 @@ Ue::~Ue() = default;
 const phy::CellConfig& Ue::config() const { return entity_->config; }
 bool Ue::tdd_known() const { return entity_->options.tdd_known; }
 std::optional<PowerBudget> Ue::power_budget() const { return entity_->budget(); }
+
+bool Ue::radio_link_is_good() const { return entity_->measurements.in_sync(); }
 const UeCounters& Ue::counters() const { return entity_->counters; }
 DownlinkReceiver& Ue::receiver() { return entity_->receiver; }
 void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) {

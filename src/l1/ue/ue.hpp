@@ -94,6 +94,9 @@ class Ue {
   /// P_CMAX and the path loss. Absent without power control.
   [[nodiscard]] std::optional<PowerBudget> power_budget() const;
 
+  /// Radio link monitoring (TS 36.213 4.2.1): false from when the PDCCH falls below Q_out until it is above Q_in.
+  [[nodiscard]] bool radio_link_is_good() const;
+
   /// Caps the CQIs that a connection reports, to make its cell send less.
   void limit_cqi(Rnti rnti, int highest);
 
