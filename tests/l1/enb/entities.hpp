@@ -83,7 +83,11 @@ class Entities : public ::testing::Test, public ue::Client {
 
       const Subframe answer = now + processing_subframes;
       ue->prepare(answer, *this);
-      if (ue->transmit(answer, uplink.view())) sent_dbm[answer.count] = power_dbm(uplink[0]);
+      if (ue->transmit(answer, uplink.view())) {
+        sent_dbm[answer.count] = power_dbm(uplink[0]);
+      } else {
+        uplink.view().clear();
+      }
       cross(uplink[0], ue_levels.transmit_dbm - loss_db - enb_receive_dbm, 1e-3);
       enb::ExpectedUser& user = expected[answer.count];
       user.connection = &connection;
