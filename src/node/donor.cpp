@@ -43,12 +43,12 @@ class Donor final : public Station {
     const Effort effort = deadlines_.begin(cell_.time_left(start_of(answer)));
     if (receives) {
       cell_.hear(effort);
-      cell_.decide(*layer_);
+      cell_.decide(layer_->mac_client());
     }
     layer_->poll(log_.now());
-    cell_.schedule(answer, effort, *layer_);
+    cell_.schedule(answer, effort, layer_->mac_client());
     layer_->scheduled();
-    cell_.prepare(start_of(answer), *layer_);
+    cell_.prepare(start_of(answer), layer_->mac_client());
     deadlines_.end(cell_.send(), std::nullopt);
     ++next_;
     return true;

@@ -164,16 +164,16 @@ class Relay final : public Station {
         deadlines_.begin(std::min(radio.time_left(answer), cell_ ? cell_->time_left(answer) : Ticks::max()));
     on_both_sides(
         both_listen(subframe) ? effort.for_sides : nullptr, [&] { radio.hear(effort); }, [&] { cell_->hear(effort); });
-    if (cell_) cell_->decide(*layers_.cell);
+    if (cell_) cell_->decide(layers_.cell->mac_client());
     decide_backhaul();
     if (!backhaul_.has_cell()) return true;
 
     start_or_stop_cell();
     poll_layers();
     if (cell_) {
-      cell_->schedule(answer, effort, *layers_.cell);
+      cell_->schedule(answer, effort, layers_.cell->mac_client());
       layers_.cell->scheduled();
-      cell_->prepare(answer, *layers_.cell);
+      cell_->prepare(answer, layers_.cell->mac_client());
     }
     backhaul_.prepare();
 

@@ -35,7 +35,7 @@ void UeSide::follow(NetworkSettings& network, const phy::CellConfig& config, UeR
   if (!checks_sfn_) options.frames_per_sfn_check.reset();
   const std::uint64_t seed = environment_.seed + cells_found_++;
   ue_radio_.emplace(radio_, *found(), config, options);
-  link_.emplace(ue_radio_->entity(), layer_.client(), log_, seed);
+  link_.emplace(ue_radio_->entity(), layer_, log_, seed);
   if (environment_.link_events) report_pdus();
 }
 

@@ -3,47 +3,86 @@
 #include <fmt/core.h>
 
 #include "l1/procedures/connection_csi.hpp"
+#include "l2/mac/enb/cell_plan.hpp"
 
 namespace lte_relay::upper {
+
+CellLink::CellLink(ue::Ue& entity, UeLayer& layer, StateLog& log, std::uint64_t seed)
+    : entity_(entity), layer_(layer), log_(log), seed_(seed), reader_(entity), mac_(entity, *this, seed) {
+  if (ue::Client* const blocks = layer.block_client()) mac_.pass_blocks_to(*blocks);
+}
 
 void CellLink::connect(const rrc::ConnectionRequest& request, std::optional<int> preamble,
                        const procedures::LinkConfig& capabilities) {
   capabilities_ = capabilities;
-  attachment_.connect(request, preamble);
+  mac_.configure(own_mac_config);
+  mac_.connect(request, preamble);
   stage_ = Stage::accessing;
   log_.enter("random_access", "system information is read; making a random access");
 }
 
 void CellLink::assume(const procedures::Connection& connection, Ticks timing_advance) {
-  attachment_.assume(connection, timing_advance);
-  timing_advance_ = timing_advance;
+  reader_.skip();
+  mac_.set_common(information().rach, mac::default_link(information()));
+  mac_.configure(own_mac_config);
+  mac_.assume(connection, timing_advance);
   stage_ = Stage::connected;
 }
 
+mac::UeMac CellLink::make_mac(mac::UeMacClient& client) {
+  mac::UeMac made(entity_, client, ((seed_ + 1) << 32) + macs_made_++);
+  made.set_common(information().rach, mac::default_link(information()));
+  return made;
+}
+
 void CellLink::decide(Subframe subframe) {
-  using Step = mac::Attachment::Stage;
   heard_ = subframe;
   entity_.decide(heard(), *client_);
-  attachment_.tick(heard());
-  if (client_ == &attachment_) timing_advance_ = attachment_.timing_advance();
+  reader_.tick(heard());
+  mac_.tick(heard());
+  if (stage_ == Stage::reading && !reader_.failure().empty()) lose(reader_.failure());
+  if (stage_ == Stage::accessing && setup_timer_.expired(heard())) apply_setup();
+}
 
-  if (stage_ == Stage::reading && attachment_.stage() == Step::idle) stage_ = Stage::idle;
-  if (stage_ == Stage::accessing && attachment_.stage() == Step::connected) {
-    if (!resolved_) resolved_ = heard();
-    if (!setup_due_ && !attachment_.setup_message().empty()) setup_due_ = heard() + rrc::setup_delay;
-    if (heard() >= setup_due_.value_or(*resolved_ + rrc::setup_patience)) apply_setup();
+void CellLink::broadcast_received(Rnti rnti, Subframe subframe, std::span<const Byte> message) {
+  if (rnti == si_rnti) reader_.take(subframe, message);
+  if (stage_ == Stage::reading && reader_.is_done()) {
+    mac_.set_common(information().rach, mac::default_link(information()));
+    stage_ = Stage::idle;
   }
-  if (attachment_.stage() == Step::failed) lose(attachment_.failure());
+  layer_.broadcast_received(rnti, subframe, message);
+}
+
+void CellLink::random_access_completed() {
+  if (stage_ == Stage::accessing && !setup_timer_.is_running()) setup_timer_.start(heard(), rrc::setup_patience);
+  layer_.random_access_completed();
+}
+
+void CellLink::ccch_received(Subframe subframe, std::span<const Byte> message) {
+  if (stage_ == Stage::accessing && setup_message_.empty()) {
+    setup_message_.assign(message.begin(), message.end());
+    setup_timer_.start(subframe, rrc::setup_delay);
+  }
+  layer_.ccch_received(subframe, message);
+}
+
+// A link that is connected may yet be heard again. Its layer knows how long to wait for that.
+void CellLink::random_access_problem(std::string_view why) {
+  if (stage_ == Stage::accessing) {
+    was_unanswered_ = true;
+    lose(why);
+  }
+  layer_.random_access_problem(why);
 }
 
 void CellLink::apply_setup() {
-  procedures::Connection changed = *entity_.connection(attachment_.rnti());
+  procedures::Connection changed = connection();
   changed.link.category = capabilities_.category;
   changed.link.max_rank = capabilities_.max_rank;
   changed.link.enable_64qam = capabilities_.enable_64qam && information().enable_64qam;
   changed.link.dci = capabilities_.dci;
 
-  const auto setup = rrc::read_connection_setup(attachment_.setup_message(), {changed.link});
+  const auto setup = rrc::read_connection_setup(setup_message_, {changed.link});
   if (!setup) {
     lose("random access failed at Msg4: it holds no RRCConnectionSetup that we can follow");
     return;
@@ -60,15 +99,15 @@ void CellLink::apply_setup() {
     changed.link.csi.periodic.reset();
     changed.link.csi.aperiodic.reset();
   }
-  entity_.set_connection(changed);
+  mac_.set_connection(changed);
   stage_ = Stage::connected;
   log_.enter("connected", fmt::format("connected with RNTI {:#06x}, timing advance {:.1f} us", changed.rnti.value,
-                                      1e6 * to_seconds(attachment_.timing_advance())));
+                                      1e6 * to_seconds(timing_advance())));
 }
 
-void CellLink::lose(std::string why) {
+void CellLink::lose(std::string_view why) {
   stage_ = Stage::lost;
-  why_lost_ = std::move(why);
+  why_lost_ = why;
 }
 
 }  // namespace lte_relay::upper

@@ -2,66 +2,72 @@
 #pragma once
 
 #include "core/state_log.hpp"
-#include "settings/network.hpp"
-#include "upper/attachment.hpp"
+#include "l2/mac/ue/ue_mac.hpp"
+#include "l3/rrc/connection_messages.hpp"
+#include "upper/layers.hpp"
+#include "upper/system_information_reader.hpp"
 
 namespace lte_relay::upper {
 
-/// Reads the cell's system information, makes the random access, and applies RRCConnectionSetup. The node calls
+/// For the layers that have no RRC to be told their MAC's settings. Every block reports the buffers, so the cell's
+/// grants fit them closely. A report that brings no grant is repeated soon, and a want of grants never ends the link.
+inline constexpr mac::MainConfig own_mac_config = {.sr = {.max_transmissions = std::nullopt, .polled = true},
+                                                   .bsr = {.periodic_timer = 1, .retransmission_timer = 40},
+                                                   .phr = mac::PhrConfig{.periodic_timer = 20}};
+
+/// Owns the MAC and reads the cell's system information. If asked to, it makes the random access and applies
+/// RRCConnectionSetup; a layer with an RRC of its own leaves it `idle`, and works through mac(). The node calls
 /// decide() once the entity has received a subframe, and prepare() after the layer above has had its turn.
-class CellLink {
+class CellLink final : private mac::UeMacClient {
  public:
   enum class Stage { reading, idle, accessing, connected, lost };
 
-  /// All three outlive the link.
-  CellLink(ue::Ue& entity, ue::Client& upper, StateLog& log, std::uint64_t seed)
-      : entity_(entity), attachment_(entity, upper, seed), log_(log) {}
+  /// All three outlive the link. The layer is told all that the MAC tells.
+  CellLink(ue::Ue& entity, UeLayer& layer, StateLog& log, std::uint64_t seed);
   CellLink(const CellLink&) = delete;
   CellLink& operator=(const CellLink&) = delete;
 
   /// Has `observer` shown every block that is received, and every new one that is sent.
-  void observe(mac::Attachment::Observer observer) { attachment_.observe(std::move(observer)); }
+  void observe(const mac::UeMac::Observer& observer) { mac_.observe(observer_ = observer); }
+  [[nodiscard]] const mac::UeMac::Observer& observer() const { return observer_; }
 
   [[nodiscard]] Stage stage() const { return stage_; }
 
   /// Once `lost`. If the cell left a random access unanswered, `advice` follows the cause.
   [[nodiscard]] std::string why_lost(const std::string& advice) const {
-    return was_unanswered() && !advice.empty() ? why_lost_ + "; " + advice : why_lost_;
+    return was_unanswered_ && !advice.empty() ? why_lost_ + "; " + advice : why_lost_;
   }
 
   [[nodiscard]] ue::Ue& entity() { return entity_; }
-  [[nodiscard]] const mac::SystemInformation& information() const { return attachment_.information(); }
+  [[nodiscard]] mac::UeMac& mac() { return mac_; }
+  [[nodiscard]] const mac::SystemInformation& information() const { return reader_.information(); }
 
   /// The last subframe received.
   [[nodiscard]] Subframe heard() const { return heard_; }
 
-  /// Once `connected`.
-  [[nodiscard]] const procedures::Connection& connection() const { return *entity_.connection(attachment_.rnti()); }
+  /// Once the MAC has a C-RNTI.
+  [[nodiscard]] const procedures::Connection& connection() const { return mac_.connection(); }
 
-  /// Absent unless it is connected on Un.
-  [[nodiscard]] std::optional<un::UnConfig> un() const {
-    return stage_ == Stage::connected ? connection().un : std::nullopt;
-  }
+  /// Absent unless it is connected on Un, even if that is suspended.
+  [[nodiscard]] std::optional<un::UnConfig> un() const { return mac_.is_connected() ? connection().un : std::nullopt; }
 
-  [[nodiscard]] Ticks timing_advance() const { return timing_advance_; }
-  void set_timing_advance(Ticks advance) { timing_advance_ = advance; }
+  [[nodiscard]] Ticks timing_advance() const { return shared_advance_.value_or(mac_.timing_advance()); }
 
   /// From `idle`. `capabilities` supplies what RRCConnectionSetup does not say, such as the category.
   void connect(const rrc::ConnectionRequest& request, std::optional<int> preamble,
                const procedures::LinkConfig& capabilities);
 
   /// From `idle` on, keeps up with changes of the cell's MBSFN subframes.
-  void follow_changes() { attachment_.follow_changes(); }
+  void follow_changes() { reader_.follow_changes(); }
 
-  /// From `reading` or `idle`, in place of a random access.
+  /// In place of a random access, or of the RRCConnectionSetup that follows one.
   void assume(const procedures::Connection& connection, Ticks timing_advance);
 
   /// From `idle`, where the link then stays, for layers with several RNTIs. The entity reports to `router` from now on,
-  /// which keeps a copy of the returned attachment for each, and sets the timing advance.
-  const mac::Attachment& share(ue::Client& router) {
-    client_ = &router;
-    return attachment_;
-  }
+  /// which has a MAC made for each, leaves broadcast to mac(), and sets the timing advance.
+  void share(ue::Client& router) { client_ = &router; }
+  [[nodiscard]] mac::UeMac make_mac(mac::UeMacClient& client);
+  void set_timing_advance(Ticks advance) { shared_advance_ = advance; }
 
   void decide(Subframe heard);
 
@@ -69,23 +75,32 @@ class CellLink {
   void prepare() { entity_.prepare(heard() + processing_subframes, *client_); }
 
  private:
-  [[nodiscard]] bool was_unanswered() const {
-    return attachment_.stage() == mac::Attachment::Stage::failed && log_.state() == "random_access";
-  }
+  void broadcast_received(Rnti rnti, Subframe subframe, std::span<const Byte> message) override;
+  void ccch_received(Subframe subframe, std::span<const Byte> message) override;
+  void random_access_completed() override;
+  void random_access_problem(std::string_view why) override;
+  void uplink_resources_released() override { layer_.uplink_resources_released(); }
+
   void apply_setup();
-  void lose(std::string why);
+  void lose(std::string_view why);
 
   ue::Ue& entity_;
-  mac::Attachment attachment_;
-  ue::Client* client_ = &attachment_;
+  UeLayer& layer_;
   StateLog& log_;
+  std::uint64_t seed_;
+  int macs_made_ = 0;
+  SystemInformationReader reader_;
+  mac::UeMac mac_;
+  mac::UeMac::Observer observer_;
+  ue::Client* client_ = &mac_;
   Stage stage_ = Stage::reading;
   Subframe heard_;
-  Ticks timing_advance_{};
+  std::optional<Ticks> shared_advance_;
   procedures::LinkConfig capabilities_;
-  std::optional<Subframe> resolved_;
-  std::optional<Subframe> setup_due_;
+  std::vector<Byte> setup_message_;
+  l2::Timer setup_timer_;  // Until that message is applied, or given up.
   std::string why_lost_;
+  bool was_unanswered_ = false;
 };
 
 /// The Msg3 of a node of ours.

@@ -9,8 +9,8 @@
 #include <string_view>
 
 #include "core/state_log.hpp"
-#include "l1/ue/client.hpp"
 #include "l2/mac/enb/cell_client.hpp"
+#include "l2/mac/ue/ue_mac.hpp"
 #include "settings/network.hpp"
 #include "upper/status.hpp"
 
@@ -45,9 +45,9 @@ struct LinkFailure {
   bool may_be_weak_uplink = false;
 };
 
-/// Above the UE side of a relay or terminal. In each subframe: begin_subframe(), what the link reports to client(),
-/// decide(), end_subframe(), and then the link asks client() for the uplink block.
-class UeLayer : public Layer {
+/// Above the UE side of a relay or terminal. In each subframe: begin_subframe(), what the link's MAC has received,
+/// decide(), end_subframe(), and then the MAC fills the uplink block.
+class UeLayer : public Layer, public mac::UeMacClient {
  public:
   /// Search has found `cell`. The settings and the log hold until stop(). A relay's layer writes the Un settings that
   /// its donor gives into `network`, by which the relay's cell is then run.
@@ -56,7 +56,8 @@ class UeLayer : public Layer {
   /// The link is about to end.
   virtual void stop(std::string_view why) = 0;
 
-  [[nodiscard]] virtual ue::Client& client() = 0;
+  /// Only a layer that makes and reads MAC PDUs itself has one. The others give the link's MAC their logical channels.
+  [[nodiscard]] virtual ue::Client* block_client() { return nullptr; }
 
   virtual void begin_subframe(Subframe /*subframe*/) {}
 
@@ -77,7 +78,7 @@ class UeLayer : public Layer {
 };
 
 /// Above the cell of a donor or relay.
-class CellLayer : public Layer, public mac::CellClient {
+class CellLayer : public Layer {
  public:
   /// A relay asks in every subframe in which its backhaul is up.
   [[nodiscard]] virtual bool wants_cell(Ticks /*now*/) { return true; }
@@ -88,6 +89,9 @@ class CellLayer : public Layer, public mac::CellClient {
   /// The cell is on the air. The scheduler and the log hold until stop().
   virtual void start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) = 0;
   virtual void stop() = 0;
+
+  /// What the scheduler reports to until then: a mac::EnbMac, or the layer itself if it makes and reads MAC PDUs.
+  [[nodiscard]] virtual mac::CellClient& mac_client() = 0;
 
   /// After a subframe is scheduled, and before its blocks are filled.
   virtual void scheduled() {}

@@ -8,7 +8,7 @@
 #include "core/errors.hpp"
 #include "l2/mac/pdu.hpp"
 #include "l2/mac/rar_pdu.hpp"
-#include "upper/direct/bearer.hpp"
+#include "upper/direct/channels.hpp"
 
 namespace lte_relay::report {
 namespace {
@@ -124,7 +124,7 @@ void Pcap::write_packets(const PduEvent& pdu, int interface, User& user) {
   const Subframe now{pdu.time / subframe_duration};  // The cell's own count jumps when it restarts.
   rlc.tick(now, record);
   for (const mac::Element& element : *elements) {
-    if (element.lcid == direct::Bearer::data_channel) rlc.receive(element.data, now, record);
+    if (element.lcid == direct::Channels::packet_lcid) rlc.receive(element.data, now, record);
   }
 }
 

@@ -5,7 +5,7 @@
 #include "l2/mac/enb/scheduler.hpp"
 #include "l3/rrc/system_information.hpp"
 #include "settings/cell_plans.hpp"
-#include "upper/direct/bearer.hpp"
+#include "upper/direct/channels.hpp"
 
 namespace lte_relay::planning {
 namespace {
@@ -21,7 +21,7 @@ class DryRun final : public mac::CellClient {
       : scheduler_(plan, rrc::encode_broadcast(plan.information)), rnti_(user.connection.rnti) {
     user.rate.rank = user.rate.rank.value_or(max_layers);  // No report will come to raise it.
     scheduler_.configure(user);
-    scheduler_.set_block_limits(rnti_, {.least_uplink_bytes = direct::Bearer::least_uplink_bytes});
+    scheduler_.set_block_limits(rnti_, {.least_uplink_bytes = direct::least_uplink_bytes});
     for (auto& results : perfect_.feedback.results) results.fill(procedures::HarqAck::ack);
     perfect_.quality.emplace().snr_db = perfect_snr_db;
   }

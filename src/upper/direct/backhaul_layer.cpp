@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
+#include "l2/mac/enb/cell_plan.hpp"
 #include "settings/cell_plans.hpp"
 #include "settings/rn_subframe_config.hpp"
 #include "upper/cell_link.hpp"
@@ -14,12 +15,13 @@ void BackhaulLayer::start(NetworkSettings& network, const Cell& /*cell*/, StateL
   network_ = &network;
   log_ = &log;
   ++starts_;
-  service_.emplace(settings().address, queue_bytes(network.donor.config.cell),
-                   [this](std::span<const Byte> packet) { route_down(packet); });
+  channels_.emplace(queue_bytes(network.donor.config.cell),
+                    [this](std::span<const Byte> packet) { route_down(packet); });
+  channels_->packets.queues().open(settings().address);
 }
 
 void BackhaulLayer::stop(std::string_view /*why*/) {
-  service_.reset();
+  channels_.reset();
   control_.reset();
   last_message_.reset();
   offered_.reset();
@@ -27,7 +29,7 @@ void BackhaulLayer::stop(std::string_view /*why*/) {
 }
 
 void BackhaulLayer::poll(Ticks now) {
-  if (service_ && packets_ != nullptr) packets_->poll(now, *this);
+  if (channels_ && packets_ != nullptr) packets_->poll(now, *this);
 }
 
 void BackhaulLayer::count(upper::LayerCounters& counters) const {
@@ -50,7 +52,8 @@ void BackhaulLayer::decide(upper::CellLink& link) {
   }
 }
 
-void BackhaulLayer::attach(upper::CellLink& link) const {
+void BackhaulLayer::attach(upper::CellLink& link) {
+  channels_->add_to(link.mac());
   if (preconfigured()) {
     link.assume(settings().connection, 2 * un::propagation_delay(settings().distance_m));
   } else {
@@ -65,14 +68,15 @@ void BackhaulLayer::handle_messages(upper::CellLink& link) {
     if (preconfigured()) announce(link.connection());
   }
   const Cell& cell = link.entity().config().cell;
-  if (!service_->rrc_message().empty()) {
-    if (const auto message = rrc::read_rn_reconfiguration(cell, service_->rrc_message())) handle(*message, cell);
+  if (const std::vector<Byte> bytes = channels_->rrc.take_received(); !bytes.empty()) {
+    if (const auto message = rrc::read_rn_reconfiguration(cell, bytes)) handle(*message, cell);
   }
 
-  const std::optional<SwitchOrder> due = control_->tick(subframe, service_->messages(), service_->bearer());
+  const MessageChannel::Received messages = channels_->messages.take_received();
+  const std::optional<SwitchOrder> due = control_->tick(subframe, as_span(messages), *channels_);
   if (!due) return;
   if (due->transaction && offered_) network_->relays.at(index_) = *offered_;
-  link.entity().set_connection(settings::own_connection(settings(), link.connection()));
+  link.mac().set_connection(settings::own_connection(settings(), link.connection()));
   if (established()) {
     log_->note("reconfigured",
                fmt::format("from SFN {} on, Un has {}", due->at.sfn(), settings::describe(*settings().connection.un)));
@@ -92,7 +96,7 @@ void BackhaulLayer::handle(const rrc::RnReconfiguration& message, const Cell& ce
     }
     control_->set_accepted(offered_ ? std::optional(message.transaction) : std::nullopt);
   }
-  if (offered_) service_->bearer().send_rrc(rrc::encode_rn_reconfiguration_complete(message.transaction));
+  if (offered_) channels_->rrc.send(rrc::encode_rn_reconfiguration_complete(message.transaction));
 }
 
 RelaySettings BackhaulLayer::settings_for(rrc::RnSubframeConfig config, const Cell& cell) const {
@@ -123,7 +127,7 @@ void BackhaulLayer::announce(const procedures::Connection& connection) {
 }
 
 void BackhaulLayer::forward(Address user, std::span<const Byte> packet) {
-  if (service_->bearer().queues().push(user, packet)) {
+  if (channels_->packets.queues().push(user, packet)) {
     forwarded_.uplink_bytes += std::ssize(packet);
   } else {
     ++dropped_packets_;
@@ -142,7 +146,7 @@ void BackhaulLayer::route_down(std::span<const Byte> packet) {
 }
 
 bool BackhaulLayer::is_congested(Address user) const {
-  const PacketQueues& uplink = service_->bearer().queues();
+  const PacketQueues& uplink = channels_->packets.queues();
   return uplink.bytes(user) > uplink.capacity_bytes() / 3;
 }
 
@@ -152,10 +156,10 @@ void BackhaulLayer::end_subframe(Subframe subframe) {
   const CellLayer& cell = *cell_;
   serves_users_ = !cell.destinations().empty();
   for (const Address user : cell.destinations()) {
-    service_->bearer().queues().open(user);
-    control_->report_route(user, cell.queue_level(user), subframe, service_->bearer());
+    channels_->packets.queues().open(user);
+    control_->report_route(user, cell.queue_level(user), subframe, *channels_);
   }
-  dropped_packets_ += control_->withdraw_routes(subframe, service_->bearer());
+  dropped_packets_ += control_->withdraw_routes(subframe, *channels_);
 }
 
 std::span<const Address> BackhaulLayer::destinations() const {
@@ -163,15 +167,15 @@ std::span<const Address> BackhaulLayer::destinations() const {
 }
 
 bool BackhaulLayer::has_room(Address /*destination*/) const {
-  return established() && service_->bearer().queues().has_room(settings().address);
+  return established() && channels_->packets.queues().has_room(settings().address);
 }
 
 double BackhaulLayer::queue_level(Address /*destination*/) const {
-  return service_->bearer().queues().level(settings().address);
+  return channels_->packets.queues().level(settings().address);
 }
 
 void BackhaulLayer::offer(std::span<const Byte> packet) {
-  if (!established() || !upper::route_of(packet) || !service_->bearer().queues().push(settings().address, packet)) {
+  if (!established() || !upper::route_of(packet) || !channels_->packets.queues().push(settings().address, packet)) {
     ++dropped_packets_;
   }
 }

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "l3/rrc/rn_reconfiguration.hpp"
+#include "upper/direct/channels.hpp"
 #include "upper/direct/relay_link_control.hpp"
-#include "upper/direct/user_service.hpp"
 #include "upper/layers.hpp"
 
 namespace lte_relay::settings {
@@ -32,8 +32,7 @@ class BackhaulLayer final : public upper::UeLayer, private upper::PacketInlet {
   void poll(Ticks now) override;
   void count(upper::LayerCounters& counters) const override;
 
-  [[nodiscard]] ue::Client& client() override { return *service_; }
-  void begin_subframe(Subframe subframe) override { service_->tick(subframe); }
+  void begin_subframe(Subframe subframe) override { channels_->packets.tick(subframe); }
   void decide(upper::CellLink& link) override;
   void end_subframe(Subframe subframe) override;
   [[nodiscard]] bool established() const override {
@@ -57,7 +56,7 @@ class BackhaulLayer final : public upper::UeLayer, private upper::PacketInlet {
 
   [[nodiscard]] const BackhaulSettings& settings() const { return network_->relays.at(index_).backhaul; }
   [[nodiscard]] bool preconfigured() const { return settings().attach == Attach::preconfigured; }
-  void attach(upper::CellLink& link) const;
+  void attach(upper::CellLink& link);
   void handle_messages(upper::CellLink& link);
   void handle(const rrc::RnReconfiguration& message, const Cell& cell);
   void announce(const procedures::Connection& connection);
@@ -74,7 +73,7 @@ class BackhaulLayer final : public upper::UeLayer, private upper::PacketInlet {
   // While there is a donor cell.
   NetworkSettings* network_ = nullptr;
   StateLog* log_ = nullptr;
-  std::optional<UserService> service_;
+  std::optional<Channels> channels_;
   std::optional<RelayLinkControl> control_;
   std::optional<rrc::RnReconfiguration> last_message_;
   std::optional<RelaySettings> offered_;  // What that message means, if we can follow it.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "l3/rrc/connection_messages.hpp"
 #include "l3/rrc/system_information.hpp"
 #include "settings/cell_plans.hpp"
 #include "upper/direct/backhaul_layer.hpp"
@@ -28,6 +29,8 @@ Subframe time_for_change(Subframe now, bool other_subframes) {
 
 void CellLayer::start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) {
   scheduler_ = &scheduler;
+  mac::EnbMacClient& client = *this;
+  mac_.emplace(scheduler, client);
   cell_ = cell;
   log_ = &log;
   relays_ = options_.relays;
@@ -40,6 +43,7 @@ void CellLayer::start(mac::Scheduler& scheduler, const CellSettings& cell, const
 
 void CellLayer::stop() {
   dropped_packets_ = dropped_packets();
+  mac_.reset();
   peers_.clear();
   update_routes();
   last_refusal_.reset();
@@ -57,36 +61,41 @@ void CellLayer::poll(Ticks now) {
 void CellLayer::count(upper::LayerCounters& counters) const { counters.dropped_packets += dropped_packets(); }
 
 void CellLayer::add_preconfigured(const BackhaulSettings& backhaul) {
-  Peer peer{.stage = Peer::Stage::present,
-            .address = backhaul.address,
-            .settings = {backhaul.connection, backhaul.rate, backhaul.antennas, true},
-            .bearer = {mac::Direction::downlink, queue_bytes_},
-            .backhaul = &backhaul,
-            .relay = DonorLinkControl(true)};
-  if (scheduler_->configure(peer.settings)) peers_.insert_or_assign(backhaul.connection.rnti, std::move(peer));
+  const mac::UserSettings settings{backhaul.connection, backhaul.rate, backhaul.antennas, true};
+  if (!mac_->configure(settings)) return;
+  Peer& peer = peers_[backhaul.connection.rnti];
+  peer.stage = Peer::Stage::present;
+  peer.address = backhaul.address;
+  peer.settings = settings;
+  peer.backhaul = &backhaul;
+  peer.relay.emplace(true);
+  open_channels(backhaul.connection.rnti, peer);
 }
 
-void CellLayer::take_msg3(Rnti rnti, std::span<const Byte> data) {
-  const auto elements = mac::read_pdu(data, mac::Direction::uplink).value_or(mac::Elements{});
-  const auto sdu = std::ranges::find(elements, mac::lcid::ccch, &mac::Element::lcid);
-  const auto identity = sdu == elements.end() ? std::nullopt : rrc::read_connection_request(sdu->data);
-  if (!identity) {
-    scheduler_->release(rnti);
-    return;
-  }
-  Peer peer{.address = {static_cast<std::uint32_t>(*identity)}, .bearer = {mac::Direction::downlink, queue_bytes_}};
-  std::copy_n(sdu->data.begin(), peer.request.size(), peer.request.begin());
+void CellLayer::open_channels(Rnti rnti, Peer& peer) {
+  peer.channels.emplace(queue_bytes_, [this, address = peer.address](std::span<const Byte> packet) {
+    if (options_.backhaul != nullptr) options_.backhaul->forward(address, packet);
+    if (options_.packets != nullptr) options_.packets->deliver(packet);
+  });
+  peer.channels->add_to(mac_->channels(rnti));
+}
 
-  const auto earlier = std::ranges::find(peers_, peer.address, [](const auto& entry) { return entry.second.address; });
+void CellLayer::ccch_received(Rnti rnti, const mac::CcchSdu& request) {
+  const std::optional<std::uint64_t> identity = rrc::read_connection_request(request);
+  if (!identity) return mac_->release(rnti);
+  const Address address{static_cast<std::uint32_t>(*identity)};
+  const auto earlier = std::ranges::find(peers_, address, [](const auto& entry) { return entry.second.address; });
   if (earlier != peers_.end() && earlier->second.settings.permanent) {
-    log_->note("refused",
-               fmt::format("{} made a random access, but that address is a preconfigured relay's",
-                           upper::to_string(peer.address)),
-               true);
-    scheduler_->release(rnti);
-    return;
+    log_->note(
+        "refused",
+        fmt::format("{} made a random access, but that address is a preconfigured relay's", upper::to_string(address)),
+        true);
+    return mac_->release(rnti);
   }
   if (earlier != peers_.end()) forget(earlier->first, "it has made a new random access");
+  Peer& peer = peers_[rnti];
+  peer.address = address;
+  open_channels(rnti, peer);
 
   // A relay keeps the default settings until the switch.
   peer.settings = {{rnti, cell_.user_link}, cell_.user_rate, cell_.user_antennas};
@@ -103,9 +112,15 @@ void CellLayer::take_msg3(Rnti rnti, std::span<const Byte> data) {
   const phy::CellConfig& config = cell_.config;
   rrc::ConnectionSetup setup{link};
   if (link.transmission_mode == 9) setup = {link, config.csi_rs, config.zero_power_csi_rs};
-  peer.setup_message = rrc::encode_connection_setup(setup, config.cell);
-  link = rrc::read_connection_setup(peer.setup_message, setup).value_or(setup).link;
-  peers_.insert_or_assign(rnti, std::move(peer));
+  const std::vector<Byte> message = rrc::encode_connection_setup(setup, config.cell);
+  link = rrc::read_connection_setup(message, setup).value_or(setup).link;
+  mac_->answer(rnti, message, rrc::setup_delay);
+}
+
+void CellLayer::answer_applied(Rnti rnti) {
+  Peer& peer = peers_.at(rnti);
+  mac_->configure(peer.settings);
+  peer.stage = Peer::Stage::set_up;
 }
 
 void CellLayer::tick(Subframe next) {
@@ -121,27 +136,15 @@ void CellLayer::tick(Subframe next) {
 }
 
 void CellLayer::tick(Rnti rnti, Peer& peer, Subframe next) {
-  using Stage = Peer::Stage;
-  if (peer.stage == Stage::applying_setup && next >= peer.setup_applied) {
-    scheduler_->configure(peer.settings);
-    peer.stage = Stage::set_up;
-  }
-  if (peer.stage < Stage::set_up) {
-    const int msg4_bytes = 2 + static_cast<int>(peer.request.size() + peer.setup_message.size());
-    scheduler_->set_downlink_backlog(rnti, peer.stage == Stage::msg4_waiting ? msg4_bytes : 0);
-    scheduler_->set_block_limits(rnti, {.least_downlink_bytes = msg4_bytes});
-    return;
-  }
-  if (std::exchange(peer.starts_afresh, false)) scheduler_->configure(peer.settings);
+  if (peer.stage == Peer::Stage::setting_up) return;
+  if (std::exchange(peer.starts_afresh, false)) mac_->configure(peer.settings);
   // The answer to the order to switch must not wait for a scheduling request.
   if (peer.relay && !peer.relay->carries_traffic() && !peer.settings.permanent) scheduler_->set_uplink_backlog(rnti, 1);
-  if (peer.relay) act(rnti, peer, peer.relay->tick(next, peer.bearer));
-  peer.bearer.tick(next - processing_subframes, sink_of(peer));
-  scheduler_->set_downlink_backlog(rnti, peer.bearer.backlog_bytes());
+  if (peer.relay) act(rnti, peer, peer.relay->tick(next, *peer.channels));
+  peer.channels->packets.tick(next - processing_subframes);
   const bool is_asked = peer.relay && peer.relay->awaits_agreement();
-  scheduler_->set_block_limits(
-      rnti, {.least_downlink_bytes = peer.bearer.uncut_bytes(),
-             .least_uplink_bytes = is_asked ? Bearer::least_uplink_bytes_for_rrc : Bearer::least_uplink_bytes});
+  mac_->set_block_limits(rnti, {.least_downlink_bytes = peer.channels->least_downlink_bytes(),
+                                .least_uplink_bytes = is_asked ? least_uplink_bytes_for_rrc : least_uplink_bytes});
   // A preconfigured relay that has not been heard may not be there at all.
   const bool is_there = !peer.settings.permanent || peer.relay->has_started();
   scheduler_->set_signalling(rnti, is_asked || (is_there && !peer.carries_traffic()));
@@ -191,10 +194,10 @@ void CellLayer::act(Rnti rnti, Peer& peer, DonorLinkControl::Action action) {
     if (peer.relay->has_started()) take_change(index_of(peer));
     peer.settings = {settings::own_connection(*peer.backhaul, peer.settings.connection), peer.backhaul->rate,
                      peer.backhaul->antennas};
-    scheduler_->configure(peer.settings);
+    scheduler_->reconfigure(peer.settings);
   } else if (action == DonorLinkControl::Action::start_afresh) {
-    dropped_packets_ += peer.bearer.queues().packets();
-    peer.bearer = {mac::Direction::downlink, queue_bytes_};
+    dropped_packets_ += peer.channels->packets.queues().packets();
+    open_channels(rnti, peer);
     peer.starts_afresh = true;
   } else if (action == DonorLinkControl::Action::begin_traffic) {
     log_->note("attached", fmt::format("{} is {}", name_of(peer.address, rnti, true),
@@ -207,8 +210,8 @@ void CellLayer::forget(Rnti rnti, std::string_view why) {
   if (!entry) return;
   const Peer& peer = entry.mapped();
   log_->note("released", fmt::format("{} is released: {}", name_of(peer.address, rnti, peer.relay.has_value()), why));
-  dropped_packets_ += peer.bearer.queues().packets() + (peer.relay ? peer.relay->dropped_packets() : 0);
-  scheduler_->release(rnti);
+  dropped_packets_ += peer.channels->packets.queues().packets() + (peer.relay ? peer.relay->dropped_packets() : 0);
+  mac_->release(rnti);
   if (peer.settings.permanent) add_preconfigured(*peer.backhaul);
   update_routes();
 }
@@ -218,7 +221,7 @@ void CellLayer::update_routes() {
   destinations_.clear();
   for (auto& [rnti, peer] : peers_) {
     if (!peer.carries_traffic()) continue;
-    peer.bearer.queues().open(peer.address);
+    peer.channels->packets.queues().open(peer.address);
     routes_.emplace_back(peer.address, rnti);
     if (!peer.relay || peer.relay->routes().empty()) destinations_.push_back(peer.address);
     if (!peer.relay) continue;
@@ -236,30 +239,23 @@ const CellLayer::Peer* CellLayer::route(Address destination) const {
 
 bool CellLayer::has_room(Address destination) const {
   const Peer* peer = route(destination);
-  return peer != nullptr && peer->bearer.queues().has_room(destination);
+  return peer != nullptr && peer->channels->packets.queues().has_room(destination);
 }
 
 double CellLayer::queue_level(Address destination) const {
   const Peer* peer = route(destination);
-  return peer == nullptr ? 0 : peer->bearer.queues().level(destination);
+  return peer == nullptr ? 0 : peer->channels->packets.queues().level(destination);
 }
 
 bool CellLayer::queue(std::span<const Byte> packet) {
   const std::optional<upper::PacketRoute> addresses = upper::route_of(packet);
   const Peer* peer = addresses ? route(addresses->destination) : nullptr;
   return peer != nullptr &&
-         peers_.at(peer->settings.connection.rnti).bearer.queues().push(addresses->destination, packet);
+         peers_.at(peer->settings.connection.rnti).channels->packets.queues().push(addresses->destination, packet);
 }
 
 void CellLayer::offer(std::span<const Byte> packet) {
   if (!queue(packet)) ++dropped_packets_;
-}
-
-PacketSink CellLayer::sink_of(const Peer& peer) const {
-  return [this, address = peer.address](std::span<const Byte> packet) {
-    if (options_.backhaul != nullptr) options_.backhaul->forward(address, packet);
-    if (options_.packets != nullptr) options_.packets->deliver(packet);
-  };
 }
 
 void CellLayer::newcomer_refused() {
@@ -270,47 +266,15 @@ void CellLayer::newcomer_refused() {
              true);
 }
 
-void CellLayer::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
-  const auto found = peers_.find(rnti);
-  if (found == peers_.end()) {
-    take_msg3(rnti, data);
-    return;
-  }
-  Peer& peer = found->second;
-  if (peer.stage < Peer::Stage::set_up) return;
+void CellLayer::user_heard(Rnti rnti, Subframe subframe) {
+  Peer& peer = peers_.at(rnti);
   if (std::exchange(peer.stage, Peer::Stage::present) != Peer::Stage::present) {
     log_->note("connected", fmt::format("{} is connected", name_of(peer.address, rnti, peer.relay.has_value())));
   }
-  const Bearer::Received received = peer.bearer.receive(data, subframe, sink_of(peer));
-  if (received.buffer_bytes) scheduler_->set_uplink_backlog(rnti, *received.buffer_bytes);
-  if (received.headroom_db) scheduler_->set_power_headroom(rnti, *received.headroom_db);
-  if (!peer.relay) return;
-  for (const LinkMessage message : received.messages) act(rnti, peer, peer.relay->take(message, subframe, peer.bearer));
-}
-
-void CellLayer::fill_block(Rnti rnti, Subframe /*subframe*/, int /*block*/, std::span<Byte> data) {
-  Peer& peer = peers_.at(rnti);
-  if (peer.stage >= Peer::Stage::set_up) {
-    peer.bearer.fill(data);
-    return;
+  for (const LinkMessage message : peer.channels->messages.take_received()) {
+    if (peer.relay) act(rnti, peer, peer.relay->take(message, subframe, *peer.channels));
   }
-  mac::PduWriter msg4(data);
-  msg4.add(mac::lcid::contention_resolution, peer.request);
-  msg4.add(mac::lcid::ccch, peer.setup_message);
-  msg4.finish();
-  peer.stage = Peer::Stage::msg4_sent;
 }
-
-// Even a Msg4 that was never acknowledged may have arrived. If not, the user's silence will release it.
-void CellLayer::downlink_outcome(Rnti rnti, Subframe /*first_sent*/, int /*block*/, mac::DownlinkOutcome outcome) {
-  const auto found = peers_.find(rnti);
-  if (found == peers_.end() || found->second.stage != Peer::Stage::msg4_sent || outcome == mac::DownlinkOutcome::nack)
-    return;
-  found->second.stage = Peer::Stage::applying_setup;
-  found->second.setup_applied = now_ + rrc::setup_delay;
-}
-
-void CellLayer::user_lost(Rnti rnti) { forget(rnti, "it has fallen silent"); }
 
 upper::ServedNodes CellLayer::served() const {
   upper::ServedNodes nodes;

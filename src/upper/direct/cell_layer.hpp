@@ -1,12 +1,11 @@
-// The `direct` layer of a cell: connections, routes and bearers.
+// The `direct` layer of a cell: connections, routes and queues.
 #pragma once
 
 #include <map>
 #include <vector>
 
 #include "core/mailbox.hpp"
-#include "l2/mac/enb/scheduler.hpp"
-#include "l3/rrc/connection_messages.hpp"
+#include "l2/mac/enb/enb_mac.hpp"
 #include "upper/direct/donor_link_control.hpp"
 #include "upper/layers.hpp"
 
@@ -14,7 +13,7 @@ namespace lte_relay::direct {
 
 class BackhaulLayer;
 
-class CellLayer final : public upper::CellLayer, public upper::PacketInlet {
+class CellLayer final : public upper::CellLayer, public upper::PacketInlet, private mac::EnbMacClient {
  public:
   /// What is pointed to may be null, and outlives the layer.
   struct Options {
@@ -37,6 +36,7 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet {
   void stop() override;
   void poll(Ticks now) override;
   void count(upper::LayerCounters& counters) const override;
+  [[nodiscard]] mac::CellClient& mac_client() override { return *mac_; }
   [[nodiscard]] bool follows_un_changes() const override { return true; }
   [[nodiscard]] upper::ServedNodes served() const override;
 
@@ -50,23 +50,13 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet {
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 
-  void tick(Subframe next) override;
-  void newcomer_refused() override;
-  void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
-  void fill_block(Rnti rnti, Subframe subframe, int block, std::span<Byte> data) override;
-  void downlink_outcome(Rnti rnti, Subframe first_sent, int block, mac::DownlinkOutcome outcome) override;
-  void user_lost(Rnti rnti) override;
-
  private:
   struct Peer {
-    enum class Stage { msg4_waiting, msg4_sent, applying_setup, set_up, present };
-    Stage stage = Stage::msg4_waiting;
+    enum class Stage { setting_up, set_up, present };
+    Stage stage = Stage::setting_up;
     Address address;
-    rrc::ConnectionRequest request{};
-    std::vector<Byte> setup_message;
     mac::UserSettings settings;
-    Subframe setup_applied;
-    Bearer bearer;
+    std::optional<Channels> channels;            // Never absent. A relay that starts afresh gets new ones.
     const BackhaulSettings* backhaul = nullptr;  // With `relay`, if it is one.
     std::optional<DonorLinkControl> relay;
     bool starts_afresh = false;
@@ -74,10 +64,17 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet {
     [[nodiscard]] bool carries_traffic() const { return relay ? relay->carries_traffic() : stage == Stage::present; }
   };
 
+  void tick(Subframe next) override;
+  void ccch_received(Rnti rnti, const mac::CcchSdu& request) override;
+  void answer_applied(Rnti rnti) override;
+  void user_heard(Rnti rnti, Subframe subframe) override;
+  void user_lost(Rnti rnti) override { forget(rnti, "it has fallen silent"); }
+  void newcomer_refused() override;
+
   [[nodiscard]] bool is_changing() const { return !wanted_.empty(); }
   [[nodiscard]] std::int64_t dropped_packets() const;
   void add_preconfigured(const BackhaulSettings& backhaul);
-  void take_msg3(Rnti rnti, std::span<const Byte> data);
+  void open_channels(Rnti rnti, Peer& peer);
   void tick(Rnti rnti, Peer& peer, Subframe next);
   void act(Rnti rnti, Peer& peer, DonorLinkControl::Action action);
   void pursue_changes();
@@ -85,11 +82,11 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet {
   void take_change(std::size_t relay);
   void forget(Rnti rnti, std::string_view why);
   void update_routes();
-  [[nodiscard]] PacketSink sink_of(const Peer& peer) const;
   [[nodiscard]] const Peer* route(Address destination) const;
 
   Options options_;
   mac::Scheduler* scheduler_ = nullptr;  // Null while the cell is off.
+  std::optional<mac::EnbMac> mac_;
   CellSettings cell_;
   std::vector<BackhaulSettings> relays_;
   std::vector<BackhaulSettings> wanted_;  // Empty when they are all as wanted.

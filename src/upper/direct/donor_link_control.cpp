@@ -18,7 +18,7 @@ void DonorLinkControl::tell(const Cell& cell, const procedures::Connection& conn
   rrc_message_ = rrc::encode_rn_reconfiguration(cell, {*transaction_, config});
 }
 
-DonorLinkControl::Action DonorLinkControl::take(LinkMessage message, Subframe now, Bearer& bearer) {
+DonorLinkControl::Action DonorLinkControl::take(LinkMessage message, Subframe now, Channels& channels) {
   const Address address{message.value};
   switch (message.kind) {
     case Kind::switch_ack:
@@ -42,10 +42,10 @@ DonorLinkControl::Action DonorLinkControl::take(LinkMessage message, Subframe no
     case Kind::route_paused:
       if (!carries_traffic_ || (routes_.size() >= most_routes && !routes_.contains(address))) break;
       routes_[address] = now;
-      bearer.queues().pause(address, message.kind == Kind::route_paused);
+      channels.packets.queues().pause(address, message.kind == Kind::route_paused);
       break;
     case Kind::route_gone:
-      if (routes_.erase(address) > 0) dropped_packets_ += bearer.queues().remove(address);
+      if (routes_.erase(address) > 0) dropped_packets_ += channels.packets.queues().remove(address);
       break;
     case Kind::switch_order:
       break;
@@ -53,9 +53,9 @@ DonorLinkControl::Action DonorLinkControl::take(LinkMessage message, Subframe no
   return Action::none;
 }
 
-DonorLinkControl::Action DonorLinkControl::pursue_switch(Subframe next, Bearer& bearer) {
+DonorLinkControl::Action DonorLinkControl::pursue_switch(Subframe next, Channels& channels) {
   const std::int64_t left = switch_->order.at - next;
-  bearer.hold_packets(switch_->acknowledged && 0 < left && left <= draining_time);
+  channels.packets.hold(switch_->acknowledged && 0 < left && left <= draining_time);
   if (left <= 0) {
     const bool agreed = std::exchange(switch_, std::nullopt)->acknowledged;
     switched_ = switched_ || agreed;
@@ -63,23 +63,23 @@ DonorLinkControl::Action DonorLinkControl::pursue_switch(Subframe next, Bearer& 
   }
   const bool due = !switch_->last_sent || next - *switch_->last_sent >= order_interval;
   if (due && !switch_->acknowledged && left > order_interval) {
-    if (transaction_) bearer.send_rrc(rrc_message_);
-    bearer.send({Kind::switch_order, switch_->order.value()});
+    if (transaction_) channels.rrc.send(rrc_message_);
+    channels.messages.send({Kind::switch_order, switch_->order.value()});
     switch_->last_sent = next;
   }
   return Action::none;
 }
 
-DonorLinkControl::Action DonorLinkControl::tick(Subframe next, Bearer& bearer) {
+DonorLinkControl::Action DonorLinkControl::tick(Subframe next, Channels& channels) {
   if (!switched_ && !switch_) change_at(next + switch_notice);
-  const Action action = switch_ ? pursue_switch(next, bearer) : Action::none;
+  const Action action = switch_ ? pursue_switch(next, channels) : Action::none;
   if (start_ && (!last_sent_ || next - *last_sent_ >= keep_alive_interval)) {
-    bearer.send({Kind::alive, *start_});
+    channels.messages.send({Kind::alive, *start_});
     last_sent_ = next;
   }
   std::erase_if(routes_, [&](const auto& route) {
     const bool expired = next - route.second > route_limit;
-    if (expired) dropped_packets_ += bearer.queues().remove(route.first);
+    if (expired) dropped_packets_ += channels.packets.queues().remove(route.first);
     return expired;
   });
   return action;

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "l3/rrc/rn_reconfiguration.hpp"
-#include "upper/direct/bearer.hpp"
+#include "upper/direct/channels.hpp"
 
 namespace lte_relay::direct {
 
@@ -17,7 +17,7 @@ class DonorLinkControl {
     apply_settings,  ///< Give the scheduler the settings that the relay was told of.
     prepare_change,  ///< The relay has agreed to a change.
     drop_change,     ///< The time for the change has come, and it has not.
-    start_afresh,    ///< The relay has started: take a new bearer, and drop what is under way.
+    start_afresh,    ///< The relay has started: take new channels, and drop what is under way.
     begin_traffic,
   };
 
@@ -40,10 +40,10 @@ class DonorLinkControl {
   /// Packets that were queued for an address that left.
   [[nodiscard]] std::int64_t dropped_packets() const { return dropped_packets_; }
 
-  Action take(LinkMessage message, Subframe now, Bearer& bearer);
+  Action take(LinkMessage message, Subframe now, Channels& channels);
 
   /// `next` is about to be scheduled.
-  Action tick(Subframe next, Bearer& bearer);
+  Action tick(Subframe next, Channels& channels);
 
  private:
   struct Switch {
@@ -52,7 +52,7 @@ class DonorLinkControl {
     std::optional<Subframe> last_sent;
   };
 
-  Action pursue_switch(Subframe next, Bearer& bearer);
+  Action pursue_switch(Subframe next, Channels& channels);
 
   bool switched_;
   bool carries_traffic_ = false;

@@ -16,7 +16,7 @@ constexpr double resume_level = 0.25;
 
 }  // namespace
 
-void RelayLinkControl::take(LinkMessage message, Subframe now, Bearer& bearer) {
+void RelayLinkControl::take(LinkMessage message, Subframe now, Channels& channels) {
   if (stage_ != Stage::greeting && message.kind == Kind::switch_order) {
     const SwitchOrder order = SwitchOrder::read(message.value, now);
     const bool understood = order.transaction ? order.transaction == accepted_ : stage_ == Stage::awaiting_order;
@@ -24,7 +24,7 @@ void RelayLinkControl::take(LinkMessage message, Subframe now, Bearer& bearer) {
     if (!(order_ && order_->value() == message.value) && order.at - now < shortest_notice) return;
     order_ = order;
     heard_ = now;
-    bearer.send({Kind::switch_ack, message.value});
+    channels.messages.send({Kind::switch_ack, message.value});
     if (stage_ == Stage::awaiting_order) last_sent_ = now;
   } else if (stage_ != Stage::awaiting_order && message == LinkMessage{Kind::alive, start_}) {
     heard_ = now;
@@ -32,19 +32,20 @@ void RelayLinkControl::take(LinkMessage message, Subframe now, Bearer& bearer) {
   }
 }
 
-void RelayLinkControl::repeat(LinkMessage message, int interval, Subframe now, Bearer& bearer) {
+void RelayLinkControl::repeat(LinkMessage message, int interval, Subframe now, Channels& channels) {
   if (last_sent_ && now - *last_sent_ < interval) return;
-  bearer.send(message);
+  channels.messages.send(message);
   last_sent_ = now;
 }
 
-std::optional<SwitchOrder> RelayLinkControl::tick(Subframe now, std::span<const LinkMessage> messages, Bearer& bearer) {
-  for (const LinkMessage message : messages) take(message, now, bearer);
+std::optional<SwitchOrder> RelayLinkControl::tick(Subframe now, std::span<const LinkMessage> messages,
+                                                  Channels& channels) {
+  for (const LinkMessage message : messages) take(message, now, channels);
   const auto due = order_ && order_->at <= now + 1 ? std::exchange(order_, std::nullopt) : std::nullopt;
   if (due && stage_ == Stage::awaiting_order) stage_ = Stage::greeting;
   if (due) heard_ = now;
   if (due) last_sent_.reset();
-  bearer.hold_packets(order_ && order_->at - now <= draining_time);
+  channels.packets.hold(order_ && order_->at - now <= draining_time);
 
   if (now - heard_ > keep_alive_limit) {
     why_lost_ = stage_ == Stage::awaiting_order
@@ -54,31 +55,31 @@ std::optional<SwitchOrder> RelayLinkControl::tick(Subframe now, std::span<const 
                     : "the donor's keep-alive has stopped";
     stage_ = Stage::lost;
   } else if (stage_ == Stage::established) {
-    repeat({Kind::alive, start_}, keep_alive_interval, now, bearer);
+    repeat({Kind::alive, start_}, keep_alive_interval, now, channels);
   } else if (stage_ == Stage::greeting) {
-    repeat({Kind::hello, start_}, eager_interval, now, bearer);
+    repeat({Kind::hello, start_}, eager_interval, now, channels);
   } else if (order_) {
-    repeat({Kind::switch_ack, order_->value()}, eager_interval, now, bearer);
+    repeat({Kind::switch_ack, order_->value()}, eager_interval, now, channels);
   }
   return due;
 }
 
-void RelayLinkControl::report_route(Address address, double queue_level, Subframe now, Bearer& bearer) {
+void RelayLinkControl::report_route(Address address, double queue_level, Subframe now, Channels& channels) {
   const auto [entry, added] = routes_.try_emplace(address);
   Route& route = entry->second;
   route.seen = now;
   const bool paused = queue_level > (route.paused ? resume_level : pause_level);
   if (!added && paused == route.paused && now - route.sent < route_refresh_interval) return;
   route = {paused, now, now};
-  bearer.send({paused ? Kind::route_paused : Kind::route_open, address.value});
+  channels.messages.send({paused ? Kind::route_paused : Kind::route_open, address.value});
 }
 
-int RelayLinkControl::withdraw_routes(Subframe now, Bearer& bearer) {
+int RelayLinkControl::withdraw_routes(Subframe now, Channels& channels) {
   int dropped = 0;
   std::erase_if(routes_, [&](const auto& entry) {
     if (entry.second.seen == now) return false;
-    bearer.send({Kind::route_gone, entry.first.value});
-    dropped += bearer.queues().remove(entry.first);
+    channels.messages.send({Kind::route_gone, entry.first.value});
+    dropped += channels.packets.queues().remove(entry.first);
     return true;
   });
   return dropped;

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "upper/direct/bearer.hpp"
+#include "upper/direct/channels.hpp"
 
 namespace lte_relay::direct {
 
@@ -30,13 +30,13 @@ class RelayLinkControl {
   [[nodiscard]] const std::optional<SwitchOrder>& order() const { return order_; }
 
   /// Takes the messages of subframe `now`. Returns the order by which the next subframe has new settings, if it has.
-  std::optional<SwitchOrder> tick(Subframe now, std::span<const LinkMessage> messages, Bearer& bearer);
+  std::optional<SwitchOrder> tick(Subframe now, std::span<const LinkMessage> messages, Channels& channels);
 
   /// Says, in every subframe, how full the downlink queue of each UE is.
-  void report_route(Address address, double queue_level, Subframe now, Bearer& bearer);
+  void report_route(Address address, double queue_level, Subframe now, Channels& channels);
 
   /// Withdraws the routes that were not reported in this subframe. Returns the uplink packets dropped with them.
-  int withdraw_routes(Subframe now, Bearer& bearer);
+  int withdraw_routes(Subframe now, Channels& channels);
 
  private:
   struct Route {
@@ -45,8 +45,8 @@ class RelayLinkControl {
     Subframe sent;
   };
 
-  void take(LinkMessage message, Subframe now, Bearer& bearer);
-  void repeat(LinkMessage message, int interval, Subframe now, Bearer& bearer);
+  void take(LinkMessage message, Subframe now, Channels& channels);
+  void repeat(LinkMessage message, int interval, Subframe now, Channels& channels);
 
   Stage stage_;
   std::uint32_t start_;

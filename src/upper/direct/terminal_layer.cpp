@@ -18,14 +18,15 @@ const procedures::LinkConfig& capabilities(const NetworkSettings& network, Pci p
 
 void TerminalLayer::start(NetworkSettings& network, const Cell& cell, StateLog& /*log*/) {
   network_ = &network;
-  service_.emplace(network.terminal.address, queue_bytes(cell), [this](std::span<const Byte> packet) {
+  channels_.emplace(queue_bytes(cell), [this](std::span<const Byte> packet) {
     if (packets_ != nullptr) packets_->deliver(packet);
   });
+  channels_->packets.queues().open(network.terminal.address);
 }
 
 void TerminalLayer::stop(std::string_view /*why*/) {
-  dropped_packets_ += service_->bearer().queues().packets();
-  service_.reset();
+  dropped_packets_ += channels_->packets.queues().packets();
+  channels_.reset();
   connected_ = forgotten_ = false;
 }
 
@@ -35,13 +36,14 @@ void TerminalLayer::poll(Ticks now) {
 
 void TerminalLayer::decide(upper::CellLink& link) {
   if (link.stage() == upper::CellLink::Stage::idle) {
+    channels_->add_to(link.mac());
     link.follow_changes();
     link.connect(upper::request_of(network_->terminal.address), network_->terminal.preamble,
                  capabilities(*network_, link.information().config.cell.pci));
   }
   connected_ = link.stage() == upper::CellLink::Stage::connected;
   if (!connected_) unconnected_at_ = link.heard();
-  forgotten_ = link.heard() - service_->last_grant().value_or(unconnected_at_) > mac::Scheduler::silence_limit;
+  forgotten_ = link.heard() - link.mac().last_grant().value_or(unconnected_at_) > mac::Scheduler::silence_limit;
 }
 
 std::optional<upper::LinkFailure> TerminalLayer::failure() const {
@@ -53,16 +55,16 @@ std::span<const Address> TerminalLayer::destinations() const {
 }
 
 bool TerminalLayer::has_room(Address /*destination*/) const {
-  return connected_ && service_->bearer().queues().has_room(network_->terminal.address);
+  return connected_ && channels_->packets.queues().has_room(network_->terminal.address);
 }
 
 double TerminalLayer::queue_level(Address /*destination*/) const {
-  return service_ ? service_->bearer().queues().level(network_->terminal.address) : 0;
+  return channels_ ? channels_->packets.queues().level(network_->terminal.address) : 0;
 }
 
 void TerminalLayer::offer(std::span<const Byte> packet) {
   if (!connected_ || !upper::route_of(packet) ||
-      !service_->bearer().queues().push(network_->terminal.address, packet)) {
+      !channels_->packets.queues().push(network_->terminal.address, packet)) {
     ++dropped_packets_;
   }
 }

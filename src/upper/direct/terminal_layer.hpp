@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "upper/direct/user_service.hpp"
+#include "upper/direct/channels.hpp"
 #include "upper/layers.hpp"
 #include "upper/packets.hpp"
 
@@ -18,8 +18,7 @@ class TerminalLayer final : public upper::UeLayer, private upper::PacketInlet {
   void poll(Ticks now) override;
   void count(upper::LayerCounters& counters) const override { counters.dropped_packets += dropped_packets_; }
 
-  [[nodiscard]] ue::Client& client() override { return *service_; }
-  void begin_subframe(Subframe subframe) override { service_->tick(subframe); }
+  void begin_subframe(Subframe subframe) override { channels_->packets.tick(subframe); }
   void decide(upper::CellLink& link) override;
   [[nodiscard]] bool established() const override { return connected_; }
   [[nodiscard]] std::optional<upper::LinkFailure> failure() const override;
@@ -35,7 +34,7 @@ class TerminalLayer final : public upper::UeLayer, private upper::PacketInlet {
 
   // While there is a cell.
   const NetworkSettings* network_ = nullptr;
-  std::optional<UserService> service_;
+  std::optional<Channels> channels_;
   Subframe unconnected_at_;
   bool connected_ = false;
   bool forgotten_ = false;

@@ -1,5 +1,7 @@
 #include "upper/interworking/air_queue.hpp"
 
+#include <algorithm>
+
 #include "upper/interworking/proxy_end.hpp"
 
 namespace lte_relay::interworking {
@@ -7,27 +9,31 @@ namespace lte_relay::interworking {
 AirQueue::AirQueue(int prb)
     : lanes_{Lane{MessageRing(signalling_queue_bytes)}, Lane{MessageRing(data_queue_bytes(prb))}} {}
 
-int AirQueue::next_bytes() const {
-  for (const Lane& lane : lanes_) {
-    if (const std::optional<Message> sdu = lane.queue.front()) return static_cast<int>(sdu->data.size());
-  }
-  return 0;
-}
-
 void AirQueue::push(const Message& sdu) {
-  if (!lanes_[sdu.is_data() ? 1 : 0].queue.push(sdu)) ++dropped_;
+  const bool has_channel = sdu.is_sdu() && sdu.kind != Message::Kind::ccch && !sdu.data.empty();
+  if (!has_channel || !lane_of(sdu.kind).queue.push(sdu)) ++dropped_;
 }
 
-bool AirQueue::fill(mac::PduWriter& pdu) {
-  const int before = bytes();
-  for (Lane& lane : lanes_) {
-    for (auto sdu = lane.queue.front(); sdu && pdu.add(static_cast<int>(sdu->kind), sdu->data);
-         sdu = lane.queue.front()) {
-      lane.queue.pop();
-      lane.waited = 0;
-    }
-  }
-  return bytes() < before;
+std::span<const Byte> AirQueue::Channel::next_sdu() const {
+  const std::optional<Message> front = owner_->lane_of(kind_).queue.front();
+  return front && front->kind == kind_ ? front->data : std::span<const Byte>{};
+}
+
+l2::BufferStatus AirQueue::Channel::buffer_status() const {
+  const auto size = static_cast<int>(next_sdu().size());
+  if (size == 0) return {};
+  return {owner_->factor_ * owner_->lane_of(kind_).queue.bytes() + owner_->extra_sdus_ * size, size, size};
+}
+
+int AirQueue::Channel::write_pdu(std::span<Byte> room) {
+  const std::span<const Byte> sdu = next_sdu();
+  if (sdu.empty() || sdu.size() > room.size()) return 0;
+  std::ranges::copy(sdu, room.begin());
+  Lane& lane = owner_->lane_of(kind_);
+  lane.queue.pop();
+  lane.waited = 0;
+  ++owner_->sent_;
+  return static_cast<int>(sdu.size());
 }
 
 void AirQueue::tick() {

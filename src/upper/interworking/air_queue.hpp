@@ -3,7 +3,9 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 
+#include "l2/common/logical_channel.hpp"
 #include "l2/mac/pdu.hpp"
 #include "upper/interworking/message_ring.hpp"
 
@@ -16,19 +18,34 @@ class AirQueue {
 
   explicit AirQueue(int prb);
 
+  using Sink = std::function<void(Message::Kind, std::span<const Byte> sdu)>;
+
+  /// Becomes the logical channels 1 to 10 of a UE's MAC or a cell's multiplexer, which serves signalling first. What
+  /// they receive goes to `deliver`. From here on this must not move.
+  template <typename Mac>
+  void add_channels_to(Mac& mac, Sink deliver) {
+    deliver_ = std::move(deliver);
+    for (int lcid = 1; lcid <= mac::lcid::last_channel; ++lcid) {
+      mac.set_channel(lcid, {.priority = lcid}, channels_[lcid - 1] = Channel(this, static_cast<Message::Kind>(lcid)));
+    }
+  }
+
+  /// The MAC is told of `factor` times what waits, and of the next SDU `extra_sdus` times more.
+  void overstate(int factor, int extra_sdus) {
+    factor_ = factor;
+    extra_sdus_ = extra_sdus;
+  }
+
   /// With their subheaders.
   [[nodiscard]] int bytes() const { return lanes_[0].queue.bytes() + lanes_[1].queue.bytes(); }
 
-  /// The size of the SDU that is next, or 0.
-  [[nodiscard]] int next_bytes() const;
+  /// The SDUs that have gone into blocks.
+  [[nodiscard]] std::int64_t sent() const { return sent_; }
 
   /// For want of room here or in a block, since this was made.
   [[nodiscard]] std::int64_t dropped() const { return dropped_; }
 
   void push(const Message& sdu);
-
-  /// Adds as many as fit, signalling first, and returns whether any did. Finish the PDU before the next push().
-  bool fill(mac::PduWriter& pdu);
 
   /// Once a subframe.
   void tick();
@@ -42,6 +59,30 @@ class AirQueue {
     int too_large_for = 0;
   };
 
+  // It has data while the SDU at the front of its lane is its own.
+  class Channel final : public l2::LogicalChannel {
+   public:
+    Channel() = default;
+    Channel(AirQueue* owner, Message::Kind kind) : owner_(owner), kind_(kind) {}
+
+    [[nodiscard]] l2::BufferStatus buffer_status() const override;
+    int write_pdu(std::span<Byte> room) override;
+    void receive_pdu(std::span<const Byte> pdu, Subframe /*subframe*/) override { owner_->deliver_(kind_, pdu); }
+
+   private:
+    [[nodiscard]] std::span<const Byte> next_sdu() const;
+
+    AirQueue* owner_ = nullptr;
+    Message::Kind kind_{};
+  };
+
+  [[nodiscard]] Lane& lane_of(Message::Kind kind) { return lanes_[kind >= Message::Kind::first_data ? 1 : 0]; }
+
+  std::array<Channel, mac::lcid::last_channel> channels_;
+  Sink deliver_;
+  int factor_ = 1;
+  int extra_sdus_ = 0;
+  std::int64_t sent_ = 0;
   std::array<Lane, 2> lanes_;  // Signalling, and data.
   std::int64_t dropped_ = 0;
 };

@@ -1,34 +1,27 @@
-// One link to a cell that holds several connections, each from a random access of its own (TS 36.321 5.1, 5.2).
+// One link to a cell that holds several connections, each with a MAC of its own (TS 36.321 5.1, 5.2).
 #pragma once
-
-#include <array>
-#include <optional>
 
 #include "upper/cell_link.hpp"
 #include "upper/interworking/message.hpp"
 
 namespace lte_relay::interworking {
 
-/// The connections have places 0 to `max_ues` - 1. They leave from one antenna, and so share one timing advance.
+/// Gives each MAC what the entity reports of its RNTI. They leave from one antenna, and so share one timing advance.
 class SharedLink final : private ue::Client {
  public:
-  /// `link` is idle, and reports to `upper`. Both outlive this.
-  SharedLink(upper::CellLink& link, ue::Client& upper);
+  /// `link` is idle, and outlives this.
+  explicit SharedLink(upper::CellLink& link);
   SharedLink(const SharedLink&) = delete;
   SharedLink& operator=(const SharedLink&) = delete;
 
-  [[nodiscard]] ue::Ue& entity() { return link_.entity(); }
-  [[nodiscard]] const mac::SystemInformation& information() const { return link_.information(); }
+  [[nodiscard]] upper::CellLink& link() { return link_; }
 
-  /// Empty unless it is open.
-  [[nodiscard]] const std::optional<mac::Attachment>& attachment(int place) const { return attachments_[place]; }
-  [[nodiscard]] std::optional<int> place_of(Rnti rnti) const;
+  /// Begins the random access of a MAC that link() has made, unless it has begun already or another still waits for its
+  /// response: a subframe has room for one preamble.
+  void try_open(mac::UeMac& mac, const mac::CcchSdu& request);
 
-  /// Begins a random access, unless another still waits for its response: a subframe has room for one preamble.
-  void try_open(int place, const rrc::ConnectionRequest& request);
-
-  /// Not from a callback of the entity.
-  void close(int place);
+  /// Before the MAC ends, and not from a callback of the entity.
+  void close(mac::UeMac& mac);
 
   /// After the link has received a subframe, and before it transmits.
   void tick();
@@ -39,16 +32,15 @@ class SharedLink final : private ue::Client {
   void power_headroom(Rnti rnti, Subframe pusch, double headroom_db) override;
   void grant_announced(Rnti rnti, Subframe pusch, int size_bytes) override;
   bool wants_sr(Rnti rnti, Subframe subframe) override;
+  ue::UplinkMask uplink_mask(Rnti rnti, Subframe subframe) override;
   void uplink_outcome(Rnti rnti, Subframe pusch, ue::UplinkOutcome outcome) override;
 
-  [[nodiscard]] mac::Attachment* find(Rnti rnti);
-  [[nodiscard]] const mac::Attachment* first_connected() const;
+  [[nodiscard]] mac::UeMac* find(Rnti rnti) const;
+  [[nodiscard]] const mac::UeMac* first_connected() const;
   void take_response(Rnti ra_rnti, Subframe subframe, std::span<const Byte> data);
 
   upper::CellLink& link_;
-  ue::Client& upper_;
-  const mac::Attachment& idle_;
-  std::array<std::optional<mac::Attachment>, max_ues> attachments_;
+  BoundedVector<mac::UeMac*, max_ues> macs_;
   Ticks advance_{};
   Ticks preamble_advance_{};
   int preamble_subframes_ = 0;  // That are left to send.

@@ -66,6 +66,11 @@ int CqiLimit::tick(const Status& ahead) {
   return std::max(cqi - excess_, 1);
 }
 
+void GrantHistory::take(int bytes, bool sent, bool waiting) {
+  if (sent || waiting) sizes_[next_++ % sizes_.size()] = bytes;
+  misfits_ = waiting && !sent ? std::min(misfits_ + 1, most_misfits) : 0;
+}
+
 // A size that comes often enough to drain the queue, less a step of the MCS and our control elements.
 int GrantHistory::largest_sdu() const {
   constexpr int often = 3;

@@ -41,16 +41,26 @@ class GrantHistory {
 
   GrantHistory() { sizes_.fill(first_guess_bytes); }
 
-  /// A grant that came while there was something to send.
-  void take(int bytes) { sizes_[next_++ % sizes_.size()] = bytes; }
+  /// A grant has been filled. `sent` says that an SDU went into it, and `waiting` that one is left.
+  void take(int bytes, bool sent, bool waiting);
+
+  /// The grants in a row that were too small for the next SDU.
+  [[nodiscard]] int misfits() const { return misfits_; }
+
+  /// Whether there have just been several. An eNB that shares each subframe among its UEs gives a larger one only if
+  /// the others make way.
+  [[nodiscard]] bool needs_room() const { return misfits_ >= few_misfits && misfits_ < most_misfits; }
 
   [[nodiscard]] int largest_sdu() const;
 
  private:
   static constexpr int first_guess_bytes = 100;
+  static constexpr int few_misfits = 4;
+  static constexpr int most_misfits = 40;
 
   std::array<int, 32> sizes_{};
   std::size_t next_ = 0;
+  int misfits_ = 0;
 };
 
 }  // namespace lte_relay::interworking

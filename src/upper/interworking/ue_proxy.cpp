@@ -13,15 +13,47 @@ namespace lte_relay::interworking {
 namespace {
 
 using Kind = Message::Kind;
-using Stage = mac::Attachment::Stage;
 
 constexpr int host_patience = 3000;  // Subframes without a status.
+constexpr int most_requests = 64;    // The highest dsr-TransMax. An eNB that answers none has dropped the RNTI.
 
 void pass_messages(ProxyEnd& from, ProxyEnd& to) {
   while (const std::optional<Message> message = from.outbox().take(true)) to.take(*message);
 }
 
 }  // namespace
+
+UeProxy::Proxy::Proxy(UeProxy& proxies, UeId name, AirQueue& uplink)
+    : owner(proxies),
+      ue(name),
+      queue(uplink),
+      mac(owner.link_->link().make_mac(*this)),
+      sdus_sent(queue.sent()),
+      cqi(owner.link_->link().information().config.cell.prb),
+      host_heard(owner.now_) {
+  lte_relay::mac::MainConfig config = upper::own_mac_config;
+  config.sr.max_transmissions = most_requests;
+  mac.configure(config);
+  queue.add_channels_to(mac, [this](Kind kind, std::span<const Byte> sdu) { forward(kind, sdu); });
+  mac.observe([this](Rnti rnti, Subframe subframe, bool is_uplink, std::span<const Byte> block) {
+    if (const auto& observer = owner.link_->link().observer()) observer(rnti, subframe, is_uplink, block);
+    if (!is_uplink || !mac.is_connected()) return;
+    const bool sent = std::exchange(sdus_sent, queue.sent()) != queue.sent();
+    grants.take(static_cast<int>(block.size()), sent, queue.bytes() > 0);
+  });
+}
+
+void UeProxy::Proxy::forward(Kind kind, std::span<const Byte> sdu) {
+  cqi.take_sdu(static_cast<int>(sdu.size()));
+  owner.outbox().send({kind, ue, sdu});
+}
+
+void UeProxy::Proxy::ccch_received(Subframe subframe, std::span<const Byte> message) {
+  forward(Kind::ccch, message);
+  if (answer_due || link) return;
+  answer_due = subframe + rrc::setup_delay;
+  link = link_of(message, owner.link_->link().information(), owner.options_.capabilities);
+}
 
 std::int64_t UeProxy::dropped_sdus() {
   std::int64_t dropped = outbox().dropped();
@@ -50,7 +82,7 @@ void UeProxy::share(upper::CellLink& link) {
                                cell.prb, *options_.prb, cell.prb));
   }
   queues_.assign(max_ues, AirQueue(cell.prb));
-  link_.emplace(link, client());
+  link_.emplace(link);
   log_->enter("standing_by",
               fmt::format("system information is read; ready to stand in for UEs in cell {}", cell.pci.value));
 }
@@ -65,41 +97,44 @@ void UeProxy::decide(upper::CellLink& link) {
     }
     share_uplink();
     link_->tick();
-    counters_ = link_->entity().counters();
+    counters_ = link.entity().counters();
   }
   if (options_.host != nullptr) pass_messages(*this, *options_.host);
 }
 
 void UeProxy::tick(int place, Proxy& proxy) {
-  const std::optional<mac::Attachment>& attachment = link_->attachment(place);
-  if (proxy.answer_due && now_ >= *proxy.answer_due) apply_answer(proxy, attachment->rnti());
-  if (attachment && attachment->stage() == Stage::failed) proxy.why_ended = attachment->failure();
-  if (proxy.uplink.is_ignored()) proxy.why_ended = "the eNB gives it no more grants";
+  if (proxy.answer_due && now_ >= *proxy.answer_due) apply_answer(proxy);
   if (now_ - proxy.host_heard > host_patience) proxy.why_ended = "the relay has fallen silent";
   if (!proxy.why_ended.empty()) return close(place);
 
-  if (!attachment) link_->try_open(place, proxy.request);
-  queues_[place].tick();
-  proxy.status.tick(proxy.ue, proxy.uplink.status(), now_, outbox());
+  link_->try_open(proxy.mac, proxy.request);
+  proxy.queue.tick();
+  proxy.status.tick(proxy.ue, {proxy.queue.bytes(), proxy.grants.largest_sdu()}, now_, outbox());
   if (!proxy.link) return;
   const Status ahead{proxy.host.waiting_bytes + outbox().waiting_bytes(proxy.ue), proxy.host.largest_bytes};
-  link_->entity().limit_cqi(attachment->rnti(), proxy.cqi.tick(ahead));
+  link_->link().entity().limit_cqi(proxy.mac.rnti(), proxy.cqi.tick(ahead));
 }
 
+// Each asks for more than it has: that shows how large a grant can be, and an eNB that spreads the true amount over its
+// HARQ processes might never give one that fits. While one needs room, the others ask for nothing.
 void UeProxy::share_uplink() {
-  const auto first = std::ranges::find_if(proxies_, [](const auto& one) { return one && one->uplink.needs_room(); });
+  const auto first = std::ranges::find_if(
+      proxies_, [](const auto& one) { return one && one->queue.bytes() > 0 && one->grants.needs_room(); });
   for (std::optional<Proxy>& proxy : proxies_) {
-    if (proxy) proxy->uplink.make_way(first != proxies_.end() && &proxy != &*first);
+    if (!proxy) continue;
+    const bool makes_way = first != proxies_.end() && &proxy != &*first;
+    proxy->queue.overstate(makes_way ? 0 : 2, makes_way ? 0 : proxy->grants.misfits());
   }
 }
 
-void UeProxy::apply_answer(Proxy& proxy, Rnti rnti) {
+void UeProxy::apply_answer(Proxy& proxy) {
+  const Rnti rnti = proxy.mac.rnti();
   proxy.answer_due.reset();
   if (!proxy.link) {
     proxy.why_ended = "the eNB sent a reject, or an RRCConnectionSetup that we cannot follow";
     return;
   }
-  link_->entity().set_connection({rnti, *proxy.link});
+  proxy.mac.set_connection({rnti, *proxy.link});
   log_->note("standing_in", fmt::format("UE {} has RNTI {:#06x} at the eNB", proxy.ue, rnti.value));
   if (!proxy.link->csi.periodic && !proxy.link->csi.aperiodic) {
     log_->note("unsupported", "the eNB asks for no CQI, so nothing limits what it sends", true);
@@ -114,10 +149,10 @@ void UeProxy::apply_answer(Proxy& proxy, Rnti rnti) {
 }
 
 void UeProxy::close(int place) {
-  const Proxy& proxy = *proxies_[place];
+  Proxy& proxy = *proxies_[place];
   log_->note("stood_down", fmt::format("UE {} leaves the eNB: {}", proxy.ue, proxy.why_ended));
   outbox().send({Kind::gone, proxy.ue});
-  link_->close(place);
+  link_->close(proxy.mac);
   queues_[place].clear();
   proxies_[place].reset();
 }
@@ -131,13 +166,10 @@ std::optional<int> UeProxy::place_of(UeId ue) const {
 
 void UeProxy::open(UeId ue, std::span<const Byte> request) {
   const auto free = std::ranges::find_if(proxies_, [](const auto& proxy) { return !proxy; });
-  if (!link_ || free == proxies_.end() || request.size() != rrc::ConnectionRequest{}.size()) {
+  if (!link_ || free == proxies_.end() || request.size() != mac::CcchSdu{}.size()) {
     return outbox().send({Kind::gone, ue});
   }
-  *free = Proxy{.ue = ue,
-                .uplink = UplinkSender(queues_[free - proxies_.begin()]),
-                .cqi = CqiLimit(link_->information().config.cell.prb),
-                .host_heard = now_};
+  free->emplace(*this, ue, queues_[free - proxies_.begin()]);
   std::ranges::copy(request, (*free)->request.begin());
 }
 
@@ -159,42 +191,13 @@ void UeProxy::take(const Message& message) {
   }
 }
 
-void UeProxy::forward_paging(Subframe subframe, std::span<const Byte> block) {
+void UeProxy::broadcast_received(Rnti rnti, Subframe subframe, std::span<const Byte> message) {
+  if (rnti == si_rnti) return outbox().send({Kind::system_information, 0, message});
+  if (message.size() > max_paging_bytes) return;
   BoundedVector<Byte, 2 + max_paging_bytes> data(2);
-  if (block.size() > max_paging_bytes) return;
   boost::endian::store_big_u16(data.data(), floor_mod(subframe.count, 10240));
-  data.insert(data.end(), block.begin(), block.end());
+  data.insert(data.end(), message.begin(), message.end());
   outbox().send({Kind::paging, 0, as_span(data)});
 }
-
-void UeProxy::take_answer(Proxy& proxy, Subframe subframe, std::span<const Byte> sdu) {
-  if (proxy.answer_due || proxy.link) return;
-  proxy.answer_due = subframe + rrc::setup_delay;
-  proxy.link = link_of(sdu, link_->information(), options_.capabilities);
-}
-
-void UeProxy::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) {
-  if (rnti == si_rnti) return outbox().send({Kind::system_information, 0, data});
-  if (rnti == p_rnti) return forward_paging(subframe, data);
-  Proxy& proxy = proxy_of(rnti);
-  for (const mac::Element& element : mac::read_pdu(data, mac::Direction::downlink).value_or(mac::Elements{})) {
-    if (element.lcid > mac::lcid::last_channel || element.data.empty()) continue;
-    if (element.lcid == mac::lcid::ccch) take_answer(proxy, subframe, element.data);
-    proxy.cqi.take_sdu(static_cast<int>(element.data.size()));
-    outbox().send({static_cast<Kind>(element.lcid), proxy.ue, element.data});
-  }
-}
-
-void UeProxy::fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) { proxy_of(rnti).uplink.fill(pusch, data); }
-
-void UeProxy::power_headroom(Rnti rnti, Subframe pusch, double headroom_db) {
-  proxy_of(rnti).uplink.take_headroom(pusch, headroom_db);
-}
-
-void UeProxy::grant_announced(Rnti rnti, Subframe pusch, int /*size_bytes*/) {
-  proxy_of(rnti).uplink.take_grant(pusch);
-}
-
-bool UeProxy::wants_sr(Rnti rnti, Subframe subframe) { return proxy_of(rnti).uplink.wants_sr(subframe); }
 
 }  // namespace lte_relay::interworking

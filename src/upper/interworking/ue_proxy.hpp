@@ -3,9 +3,10 @@
 
 #include <vector>
 
+#include "upper/interworking/air_queue.hpp"
 #include "upper/interworking/proxy_end.hpp"
 #include "upper/interworking/shared_link.hpp"
-#include "upper/interworking/uplink_sender.hpp"
+#include "upper/interworking/sizing.hpp"
 #include "upper/layers.hpp"
 
 namespace lte_relay::interworking {
@@ -13,7 +14,7 @@ namespace lte_relay::interworking {
 class PacketBridge;
 
 /// It runs above an outband relay's backhaul, or above a link of the donor's own when the relay is in-band.
-class UeProxy final : public upper::UeLayer, public ProxyEnd, private ue::Client {
+class UeProxy final : public upper::UeLayer, public ProxyEnd {
  public:
   struct Options {
     procedures::LinkConfig capabilities;  ///< What the UEs are taken to have.
@@ -30,7 +31,6 @@ class UeProxy final : public upper::UeLayer, public ProxyEnd, private ue::Client
   void start(NetworkSettings& /*network*/, const Cell& /*cell*/, StateLog& log) override { log_ = &log; }
   void stop(std::string_view why) override;
   void poll(Ticks now) override;
-  [[nodiscard]] ue::Client& client() override { return *this; }
 
   /// Throws JobError for a cell that the host could not mirror.
   void decide(upper::CellLink& link) override;
@@ -39,40 +39,45 @@ class UeProxy final : public upper::UeLayer, public ProxyEnd, private ue::Client
   void take(const Message& message) override;
 
  private:
-  struct Proxy {
-    UeId ue = 0;
-    rrc::ConnectionRequest request{};
-    UplinkSender uplink;
+  // One UE, as the eNB knows it.
+  struct Proxy final : mac::UeMacClient {
+    Proxy(UeProxy& proxies, UeId name, AirQueue& uplink);
+
+    void ccch_received(Subframe subframe, std::span<const Byte> message) override;
+    void random_access_problem(std::string_view why) override { why_ended = why; }
+    void uplink_resources_released() override { why_ended = "the eNB gives it no more grants"; }
+    void forward(Message::Kind kind, std::span<const Byte> sdu);
+
+    UeProxy& owner;
+    UeId ue;
+    AirQueue& queue;
+    mac::UeMac mac;
+    mac::CcchSdu request{};
+    GrantHistory grants;
+    std::int64_t sdus_sent;  // Before the block that is being filled.
     CqiLimit cqi;
     Subframe host_heard;
     Status host;
     StatusSender status;
     std::optional<Subframe> answer_due;  // When the eNB's answer to Msg3 takes effect.
     std::optional<procedures::LinkConfig> link;
-    std::string_view why_ended;  // Not empty once it is to be closed.
+    std::string why_ended;  // Not empty once it is to be closed.
   };
 
-  void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
-  void fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) override;
-  void power_headroom(Rnti rnti, Subframe pusch, double headroom_db) override;
-  void grant_announced(Rnti rnti, Subframe pusch, int size_bytes) override;
-  bool wants_sr(Rnti rnti, Subframe subframe) override;
+  void broadcast_received(Rnti rnti, Subframe subframe, std::span<const Byte> message) override;
 
   void share(upper::CellLink& link);
   void open(UeId ue, std::span<const Byte> request);
-  void forward_paging(Subframe subframe, std::span<const Byte> block);
-  void take_answer(Proxy& proxy, Subframe subframe, std::span<const Byte> sdu);
   void tick(int place, Proxy& proxy);
   void share_uplink();
-  void apply_answer(Proxy& proxy, Rnti rnti);
+  void apply_answer(Proxy& proxy);
   void close(int place);
-  [[nodiscard]] Proxy& proxy_of(Rnti rnti) { return *proxies_[*link_->place_of(rnti)]; }
   [[nodiscard]] std::optional<int> place_of(UeId ue) const;
 
   Options options_;
   StateLog* log_ = nullptr;
   std::optional<SharedLink> link_;
-  std::array<std::optional<Proxy>, max_ues> proxies_;  // By their places in the link, as the queues are.
+  std::array<std::optional<Proxy>, max_ues> proxies_;  // Each has the queue of the same index.
   std::vector<AirQueue> queues_;
   Subframe now_;
   ue::UeCounters counters_;

@@ -10,13 +10,14 @@
 
 namespace lte_relay::udp {
 
-class CellLayer final : public upper::CellLayer, private MessageHandler {
+class CellLayer final : public upper::CellLayer, public mac::CellClient, private MessageHandler {
  public:
   /// The session outlives this.
   explicit CellLayer(Session& session) : session_(session) {}
 
   void start(mac::Scheduler& scheduler, const CellSettings& cell, const StateLog& log) override;
   void stop() override;
+  [[nodiscard]] mac::CellClient& mac_client() override { return *this; }
   void poll(Ticks now) override;
   void count(upper::LayerCounters& counters) const override { counters.padded_blocks += session_.padded_blocks(); }
   void scheduled() override { session_.tick(now_); }

@@ -157,7 +157,6 @@ void UeLayer::switch_settings(Rnti rnti) {
       settings_.value_or(procedures::Connection{.link = mac::default_link(link_->information())});
   connection.rnti = rnti;
   if (rnti_ && link_->connection().un != connection.un) cell_wanted_ = false;
-  if (rnti_ && rnti_ != rnti) link_->entity().remove_connection(*rnti_);
   link_->assume(connection, link_->timing_advance());
   rnti_ = rnti;
   log_->enter(connection.un ? "backhaul" : "connected",

@@ -16,12 +16,15 @@ class UeLayer final : public upper::UeLayer, private ue::Client, private Message
   void poll(Ticks now) override;
   void count(upper::LayerCounters& counters) const override { counters.padded_blocks += session_.padded_blocks(); }
 
-  [[nodiscard]] ue::Client& client() override { return *this; }
+  [[nodiscard]] ue::Client* block_client() override { return this; }
   void decide(upper::CellLink& link) override;
   [[nodiscard]] bool established() const override { return relay_index_ ? cell_wanted_ : rnti_.has_value(); }
   [[nodiscard]] std::optional<upper::LinkFailure> failure() const override;
 
  private:
+  void broadcast_received(Rnti rnti, Subframe subframe, std::span<const Byte> message) override {
+    block_received(rnti, subframe, message);
+  }
   void block_received(Rnti rnti, Subframe subframe, std::span<const Byte> data) override;
   void fill_block(Rnti rnti, Subframe pusch, std::span<Byte> data) override;
   void grant_announced(Rnti rnti, Subframe pusch, int size_bytes) override;

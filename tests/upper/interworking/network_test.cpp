@@ -155,7 +155,7 @@ TEST(UeProxy, TakesThePlaceOfSrsueInARecordedAttach) {
     NetworkSettings network;
     proxy.start(network, finder.found()->cell, log);
     node::UeRadio ue_radio(radio, *finder.found(), {.cell = finder.found()->cell}, {.events = note});
-    upper::CellLink link(ue_radio.entity(), proxy.client(), log, seed);
+    upper::CellLink link(ue_radio.entity(), proxy, log, seed);
     link.observe([&](Rnti /*rnti*/, Subframe subframe, bool uplink, std::span<const Byte> data) {
       if (uplink) blocks_sent.emplace_back(on_air(subframe), Bytes(data.begin(), data.end()));
     });

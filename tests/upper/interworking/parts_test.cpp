@@ -46,10 +46,12 @@ TEST(MessageRing, GivesBackWhatItTookInOrder) {
 
 TEST(AirQueue, SendsSdusWholeAndDropsOneThatNeverFits) {
   AirQueue queue(6);
+  mac::Multiplexer channels;
+  queue.add_channels_to(channels, {});
   const auto lcids_in_block = [&] {
     Bytes block(100);
     mac::PduWriter pdu(block);
-    queue.fill(pdu);
+    channels.multiplex(pdu);
     pdu.finish();
     std::vector<int> lcids;
     for (const auto elements = mac::read_pdu(block, mac::Direction::downlink);
@@ -170,8 +172,8 @@ class HostedUe {
   void run(int subframes) {
     for (; subframes > 0; --subframes, ++now) {
       hear();
-      scheduler->schedule(now + processing_subframes, host);
-      for (const enb::ScheduledDci& dci : scheduler->fill(host).dcis) {
+      scheduler->schedule(now + processing_subframes, host.mac_client());
+      for (const enb::ScheduledDci& dci : scheduler->fill(host.mac_client()).dcis) {
         if (!dci.blocks[0].empty()) sent.push_back({now + processing_subframes, dci.rnti, copy_of(dci.blocks[0])});
       }
     }
@@ -244,7 +246,7 @@ class HostedUe {
       granted_bytes += user.pusch->config.size_bits / 8;
       heard.pusch = {true, true, block};
     }
-    scheduler->take(report, host);
+    scheduler->take(report, host.mac_client());
   }
 
   StateLog log_{"relay", {}};
