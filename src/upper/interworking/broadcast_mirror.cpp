@@ -2,6 +2,7 @@
 #include "l3/rrc/system_information.hpp"
 
 #include <algorithm>
+#include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 #include <utility>
 
@@ -10,6 +11,20 @@ namespace {
 
 // Long, because the eNB's time may run far slower than ours.
 constexpr std::chrono::seconds broadcast_patience{5};
+
+// A UE keeps what it has read for three hours, unless the tag differs (TS 36.331 5.2.1.3). A program that has just
+// started cannot know the last tag, so it takes one from the content, which tells 31 of 32 changes.
+int value_tag_for(mac::SystemInformation information, const std::optional<mac::SystemInformation>& last) {
+  if (last) {
+    information.value_tag = last->value_tag;
+    return information == *last ? last->value_tag : (last->value_tag + 1) % mac::value_tags;
+  }
+  const mac::Broadcast encoded = rrc::encode_broadcast(information);
+  boost::crc_32_type crc;
+  crc.process_bytes(encoded.sib1.data(), encoded.sib1.size());
+  crc.process_bytes(encoded.si_message.data(), encoded.si_message.size());
+  return static_cast<int>(crc.checksum() % mac::value_tags);
+}
 
 }  // namespace
 
@@ -39,8 +54,14 @@ void BroadcastMirror::adapt(CellSettings& cell) const {
 void BroadcastMirror::start(mac::Scheduler& scheduler) {
   rrc::SystemInformation ours = scheduler.plan().information;
   ours.network = enb_.network;
+  ours.value_tag = value_tag_for(ours, last_told_);
+  last_told_ = ours;
   scheduler.broadcaster().start_with(ours, rrc::encode_broadcast(ours));
   on_air_ = true;
+}
+
+void BroadcastMirror::follow(const mac::BroadcastScheduler& broadcaster) {
+  if (broadcaster.latest().value_tag != last_told_->value_tag) last_told_ = broadcaster.latest();
 }
 
 void BroadcastMirror::stop() {

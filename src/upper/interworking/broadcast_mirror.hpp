@@ -21,6 +21,9 @@ class BroadcastMirror {
   void start(mac::Scheduler& scheduler);
   void stop();
 
+  /// Once a subframe: notes what the cell tells its UEs, which a change of Un may alter.
+  void follow(const mac::BroadcastScheduler& broadcaster);
+
   /// The data of a `paging` message. We page as the eNB does, so the same place in our next cycle is the UE's occasion
   /// too (TS 36.304 7.1), whatever its IMSI.
   void take_paging(std::span<const Byte> data);
@@ -39,6 +42,7 @@ class BroadcastMirror {
   }
 
   mac::SystemInformation enb_;
+  std::optional<mac::SystemInformation> last_told_;  // It outlasts the cell, as it does in the UEs.
   bool has_sib1_ = false;
   bool has_sib2_ = false;
   bool on_air_ = false;

@@ -82,6 +82,7 @@ void EnbProxy::user_lost(Rnti rnti) {
 
 void EnbProxy::tick(Subframe next) {
   now_ = next;
+  mirror_.follow(scheduler_->broadcaster());
   scheduler_->broadcaster().page(mirror_.paging_for(next));
   for (std::optional<Guest>& guest : guests_) {
     if (!guest) continue;
@@ -112,6 +113,7 @@ void EnbProxy::answer_applied(Rnti rnti) {
   guest.queue->add_channels_to(mac_->channels(rnti), [this, ue = guest.ue](Kind kind, std::span<const Byte> sdu) {
     outbox().send({kind, ue, sdu});
   });
+  mac_->keep_aligned(rnti);  // The eNB sets its timeAlignmentTimer, and may change it in a message that we cannot read.
   guest.needs_polls = mac::any_sr_occasion(link->sr, [&](Subframe subframe) { return plan.is_deaf(subframe); });
   guest.is_connected = true;
   log_->note("connected", fmt::format("UE {} (RNTI {:#06x}) is connected in mode {}{}", guest.ue, guest.rnti.value,
