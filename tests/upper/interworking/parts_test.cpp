@@ -156,10 +156,13 @@ class HostedUe {
  public:
   static constexpr Rnti rnti{0x46};
 
-  explicit HostedUe(unsigned pattern) {
+  explicit HostedUe(unsigned pattern) { start(pattern); }
+
+  void start(unsigned pattern) {
     RelaySettings relay;
     relay.access.cell.config.cell = {.pci = {42}, .prb = 15};
     if (pattern != 0) relay.backhaul.connection.un = un::UnConfig{.plan = un::SubframePlan::fdd(pattern)};
+    sent.clear();
     host.take({Kind::system_information, 0, srsenb_sib1()});
     EXPECT_FALSE(host.wants_cell({}));
     host.take({Kind::system_information, 0, srsenb_sib2()});
@@ -328,6 +331,33 @@ TEST(EnbProxy, KeepsGrantingToAUeThatFillsItsBlocksAndReportsNothing) {
   ue.granted_bytes = 0;
   ue.run(300);
   EXPECT_LT(ue.granted_bytes, 200);
+}
+
+TEST(EnbProxy, RestartsTheShortestAlignmentTimerOfAnIdleUe) {
+  HostedUe ue(0b01010101);
+  ue.send_msg3(srsue_msg3());
+  ue.host.take({Kind::ccch, 1, srsenb_setup()});
+  for (int period = 0; period < 3; ++period) {
+    ue.sent.clear();
+    ue.run(250);
+    EXPECT_TRUE(ue.got(mac::lcid::timing_advance, std::array{mac::timing_command(0)}));
+  }
+}
+
+TEST(EnbProxy, ChangesTheValueTagWhenItsCellRestartsWithOtherSettings) {
+  HostedUe ue(0);
+  const auto tag_after_restart = [&](unsigned pattern) {
+    ue.host.stop();
+    ue.start(pattern);
+    ue.run(40);
+    mac::SystemInformation heard{.value_tag = -1};
+    for (const HostedUe::Block& block : ue.sent) rrc::read_system_information(block.data, heard);
+    return heard.value_tag;
+  };
+  const int first = tag_after_restart(0);
+  EXPECT_GE(first, 0);
+  EXPECT_EQ(tag_after_restart(0), first);
+  EXPECT_NE(tag_after_restart(0b01010101), first);
 }
 
 TEST(EnbProxy, DeliversARejectAndThenReleasesTheUe) {
