@@ -70,7 +70,7 @@ room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES l2_common ue enb TESTS_
 room(security IN src/l3/security USES core OpenSSL::Crypto)
 room(nas COLD IN src/l3/nas USES security)
 target_link_libraries(lte_relay_nas PRIVATE spdlog::spdlog)  # The precompiled headers of a COLD room hold it.
-room(per COLD IN src/l3/per USES core)
+room(per COLD IN src/l3/per USES core spdlog::spdlog)
 room(rrc COLD IN src/l3/rrc USES mac per TESTS_USE node)
 
 room(settings COLD IN src/settings USES mac rrc frontend TESTS_USE config)
