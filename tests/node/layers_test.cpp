@@ -23,7 +23,6 @@ struct WatchedBackhaul final : upper::UeLayer {
     gives_up = false;
     layer->stop(why);
   }
-  ue::Client& client() override { return layer->client(); }
   void begin_subframe(Subframe subframe) override { layer->begin_subframe(subframe); }
   void decide(upper::CellLink& link) override { layer->decide(link); }
   [[nodiscard]] bool established() const override { return layer->established(); }
@@ -36,7 +35,7 @@ struct WatchedBackhaul final : upper::UeLayer {
   bool gives_up = false;
 };
 
-struct EmptyCell final : upper::CellLayer {
+struct EmptyCell final : upper::CellLayer, mac::CellClient {
   explicit EmptyCell(Calls& noted) : calls(noted) {}
 
   bool wants_cell(Ticks /*now*/) override { return wanted; }
@@ -44,6 +43,7 @@ struct EmptyCell final : upper::CellLayer {
     calls.emplace_back("cell starts");
   }
   void stop() override { calls.emplace_back("cell stops"); }
+  mac::CellClient& mac_client() override { return *this; }
   void poll(Ticks /*now*/) override { ++polls; }
   [[nodiscard]] upper::ServedNodes served() const override { return {}; }
   void tick(Subframe /*next*/) override {}
