@@ -92,8 +92,8 @@ TEST(Interworking, DoesNotAllocateOnceTrafficFlows) {
     std::deque<ExemptRadio> radios;
     const bool late = false;
     const auto wrap = [&](radio::Radio& air) -> radio::Radio& { return radios.emplace_back(air, late); };
-    stand_in::Network network({.pattern = pattern, .wrap = wrap});
-    const stand_in::Network::Ue& ue = network.add_ue(0);
+    interworking::Network network({.pattern = pattern, .wrap = wrap});
+    const interworking::Network::Ue& ue = network.add_ue(0);
     network.run_until_traffic(ue);
     allocations = 0;
     counting = true;

@@ -71,8 +71,8 @@ void EnbMac::state_needs(Rnti rnti, Context& user) {
     user.channels.fill_buckets();
     const int command_bytes = user.is_due_a_command(now_) ? timing_command_bytes : 0;
     backlog_bytes = command_bytes + user.channels.backlog_bytes();
-    limits.least_downlink_bytes =
-        command_bytes + std::max(limits.least_downlink_bytes, user.channels.least_block_bytes());
+    // The command is left out of this. A PDU may need the largest block there is, and then follows in the next.
+    limits.least_downlink_bytes = std::max(limits.least_downlink_bytes, user.channels.least_block_bytes());
   } else {
     const int answer_bytes = user.answer.empty() ? 0 : 1 + static_cast<int>(user.answer.size());
     const int msg4_bytes = 1 + static_cast<int>(user.request.size()) + answer_bytes;
