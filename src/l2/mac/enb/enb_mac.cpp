@@ -10,6 +10,10 @@ constexpr int timing_command_bytes = 2;      // With its subheader.
 constexpr int longest_phich_delay = 7;       // TS 36.213 Table 9.1.2-1.
 constexpr int most_guessed_bytes = 150'000;  // The most that a buffer report can state.
 
+// For so many subframes a timing advance command waits for padding to go in, before it may displace an SDU. A UE that
+// misses one command still gets the next within the shortest timer.
+constexpr int command_patience = 80;
+
 }  // namespace
 
 EnbMac::Context* EnbMac::find(Rnti rnti) {
@@ -89,10 +93,12 @@ void EnbMac::fill_block(Rnti rnti, Subframe subframe, int /*block*/, std::span<B
   PduWriter pdu(data);
   Context* const user = find(rnti);
   if (user != nullptr && user->stage == configured) {
-    if (user->is_due_a_command(subframe) && pdu.add(lcid::timing_advance, std::array{timing_command(0)})) {
+    const bool is_overdue = user->is_due_a_command(subframe - command_patience);
+    user->channels.multiplex(pdu, is_overdue ? timing_command_bytes : 0);
+    if (user->is_due_a_command(subframe) && pdu.spare() >= timing_command_bytes) {
+      pdu.add_in_front(lcid::timing_advance, std::array{timing_command(0)});
       user->alignment_timer.start(subframe, alignment_interval);
     }
-    user->channels.multiplex(pdu);
   } else if (user != nullptr && (user->stage == contending || user->stage == resolved)) {
     if (user->stage == contending) pdu.add(lcid::contention_resolution, user->request);
     user->answer_sent = !user->answer.empty() && pdu.add(lcid::ccch, user->answer);

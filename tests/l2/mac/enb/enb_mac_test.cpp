@@ -142,6 +142,14 @@ TEST_F(EnbMacTest, KeepsTheShortestAlignmentTimerRunningOnlyIfToldTo) {
   EXPECT_THAT(sent, testing::AllOf(testing::SizeIs(4), testing::Each(Layout{{lcid::timing_advance, 1}})));
 }
 
+TEST_F(EnbMacTest, KeepsAUeAlignedWhoseDataFillsEveryBlock) {
+  attach();
+  mac.keep_aligned(first_rnti);
+  data.waiting = 10'000'000;
+  run(500);
+  EXPECT_THAT(sent, testing::Contains(testing::Contains(Pair(lcid::timing_advance, 1))).Times(testing::Ge(2)));
+}
+
 TEST_F(EnbMacTest, RetransmitsAcrossAReconfigurationButNotAcrossAFreshStart) {
   attach();
   for (const bool afresh : {false, true}) {
