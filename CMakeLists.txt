@@ -65,9 +65,10 @@ room(enb IN src/l1/enb USES rpdcch TESTS_USE ue)
 
 room(l2_common IN src/l2/common USES core)
 room(rlc IN src/l2/rlc USES l2_common)
-room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES l2_common ue enb TESTS_USE rlc)
+room(mac IN src/l2/mac src/l2/mac/ue src/l2/mac/enb USES l2_common ue enb)
 
 room(security IN src/l3/security USES core OpenSSL::Crypto)
+room(pdcp IN src/l2/pdcp USES rlc security)
 room(nas COLD IN src/l3/nas USES security)
 target_link_libraries(lte_relay_nas PRIVATE spdlog::spdlog)  # The precompiled headers of a COLD room hold it.
 room(per COLD IN src/l3/per USES core spdlog::spdlog)
@@ -122,8 +123,8 @@ add_library(sctp-over-udp MODULE tools/interop/sctp_over_udp.cpp)
 target_link_libraries(sctp-over-udp PRIVATE lte_relay_options ${CMAKE_DL_LIBS})
 add_dependencies(lte-relay sctp-over-udp)
 
-room_tests(fuzz IN fuzz USES nas api)
-room_tests(allocations IN allocations USES config runtime)
+room_tests(fuzz IN fuzz USES nas api pdcp)
+room_tests(allocations IN allocations USES config runtime pdcp)
 room_tests(tools IN tools USES sigmf)
 if(LTE_RELAY_TESTS)
   include(cmake/sanitizers.cmake)

@@ -7,6 +7,7 @@
 #include "app/runtime/event_dispatcher.hpp"
 #include "core/workers.hpp"
 #include "l1/enb/uplink_schedule.hpp"
+#include "l2/pdcp/data_bearer.hpp"
 #include "lab/network/radio_wrapper.hpp"
 #include "node/probe/probe.hpp"
 #include "radio/uhd/usrp.hpp"
@@ -85,6 +86,37 @@ TEST(Allocations, AreSeenWhateverMakesThem) {
   const Signal aligned(1, 100);
   counting = false;
   EXPECT_EQ(allocations, 2) << text << aligned[0].data();
+}
+
+// One PDU in seven is lost, grants vary, and the link is re-established now and then.
+TEST(DataBearer, DoesNotAllocate) {
+  using security::Direction;
+  const auto keys = [] {
+    return pdcp::Keys{security::Cipher(security::CipheringAlgorithm::eea2, {}),
+                      security::Integrity(security::IntegrityAlgorithm::eia2, {})};
+  };
+  for (const rlc::Config& mode : {rlc::Config(rlc::AmConfig{}), rlc::Config(rlc::UmConfig{})}) {
+    const pdcp::DataBearerConfig config{.pdcp = {.discard_timer = 100, .status_report_required = true}, .rlc = mode};
+    int delivered = 0;
+    const auto count = [&](std::span<const Byte> /*packet*/) { ++delivered; };
+    std::array ends = {pdcp::DataBearer(config, Direction::uplink, keys(), count),
+                       pdcp::DataBearer(config, Direction::downlink, keys(), count)};
+    pdcp::Keys spare = keys();
+    std::vector<Byte> bytes(2000);
+    allocations = 0;
+    counting = true;
+    for (int step = 0; step < 4000; ++step) {
+      pdcp::DataBearer& end = ends[step % 2];
+      if (step % 1000 >= 998) spare = end.reestablish(std::move(spare));
+      end.tick();
+      std::ignore = end.send(std::span(bytes).first(1 + step % 1500));
+      const int size = end.write_pdu(std::span(bytes).first(step * 37 % 2000));
+      if (size > 0 && step % 7 != 0) ends[1 - step % 2].receive_pdu(std::span(bytes).first(size), {});
+    }
+    counting = false;
+    EXPECT_EQ(allocations, 0);
+    EXPECT_GT(delivered, 1000);
+  }
 }
 
 TEST(Interworking, DoesNotAllocateOnceTrafficFlows) {

@@ -4,7 +4,8 @@
 #include <climits>
 
 #include "l2/mac/pdu.hpp"
-#include "l2/rlc/um.hpp"
+#include "l2/rlc/am.hpp"
+#include "l2/rlc/sdu_queue.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -15,7 +16,8 @@ TEST(SanitizersDeathTest, CatchAReadPastABuffer) {
 }
 
 TEST(SanitizersDeathTest, CatchAnIntegerOverflow) {
-  EXPECT_DEATH(rlc::UmTransmitter().make_pdu(INT_MIN, {}), "rlc_um.cpp.*signed integer overflow");
+  rlc::SduQueue queue({});
+  EXPECT_DEATH(rlc::AmEntity({}, queue, INT_MAX), "am_transmitter.cpp.*signed integer overflow");
 }
 
 }  // namespace

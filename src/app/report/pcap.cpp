@@ -117,9 +117,7 @@ Pcap::User& Pcap::user_of(const PduEvent& pdu, CellState& cell) {
 void Pcap::write_packets(const PduEvent& pdu, int interface, User& user) {
   const auto elements = mac::read_pdu(pdu.data, pdu.uplink ? mac::Direction::uplink : mac::Direction::downlink);
   if (!elements) return;
-  const rlc::UmReceiver::Sink record = [&](std::span<const Byte> packet) {
-    write_record(interface, pdu.time, "ip", {}, packet);
-  };
+  const rlc::Sink record = [&](std::span<const Byte> packet) { write_record(interface, pdu.time, "ip", {}, packet); };
   rlc::UmReceiver& rlc = pdu.uplink ? user.uplink : user.downlink;
   const Subframe now{pdu.time / subframe_duration};  // The cell's own count jumps when it restarts.
   rlc.tick(now, record);

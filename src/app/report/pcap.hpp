@@ -27,10 +27,12 @@ class Pcap {
   void flush();
 
  private:
+  static constexpr rlc::UmConfig rlc_config{.t_reordering = 200};  // The longest that a node may wait.
+
   struct User {
     int id = 0;
-    rlc::UmReceiver downlink;
-    rlc::UmReceiver uplink;
+    rlc::UmReceiver downlink{rlc_config};
+    rlc::UmReceiver uplink{rlc_config};
   };
   struct CellState {
     int interface = 0;

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "l2/rlc/um.hpp"
+#include "l2/rlc/config.hpp"
 
 namespace lte_relay::runtime {
 namespace {
@@ -39,7 +39,7 @@ void QueuedPacketEnd::deliver(std::span<const Byte> packet) {
 }
 
 void QueuedPacketEnd::serve_device() {
-  rlc::SduBuffer room;
+  std::array<Byte, rlc::max_sdu_bytes> room;
   while (const auto packet = to_device_.pop(room)) device_.deliver(*packet);
   device_.poll({}, *this);
 }

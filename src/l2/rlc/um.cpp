@@ -1,152 +1,97 @@
 #include "l2/rlc/um.hpp"
 
-#include <algorithm>
-#include <utility>
+#include <cassert>
 
 namespace lte_relay::rlc {
 namespace {
 
-constexpr Byte continues_sdu = 0x10;  // The two bits of the framing info.
-constexpr Byte ends_within_sdu = 0x08;
-constexpr Byte has_lengths = 0x04;
-constexpr int more_lengths = 0x800;
-
-constexpr int header_size(int lengths) { return 2 + (3 * lengths + 1) / 2; }
-
-// The 12 bits of extension bit and length indicator number `index`.
-int length_field(std::span<const Byte> pdu, int index) {
-  const int at = 2 + 3 * index / 2;
-  const int word = pdu[at] << 8 | pdu[at + 1];
-  return index % 2 == 0 ? word >> 4 : word & 0xfff;
-}
-
-// The number of length indicators, if the header is whole and leaves at least a byte for every piece.
-std::optional<int> count_lengths(std::span<const Byte> pdu) {
-  if (pdu.size() < 3) return std::nullopt;
-  int count = 0;
-  int total = 0;
-  for (bool more = (pdu[0] & has_lengths) != 0; more; ++count) {
-    if (header_size(count + 1) > std::ssize(pdu)) return std::nullopt;
-    const int field = length_field(pdu, count);
-    if (field % more_lengths == 0) return std::nullopt;
-    total += field % more_lengths;
-    more = field >= more_lengths;
-  }
-  return header_size(count) + total < std::ssize(pdu) ? std::optional(count) : std::nullopt;
+Format format_of(int sn_bits) {
+  assert(sn_bits == 5 || sn_bits == 10);
+  return sn_bits == 5 ? Format::um5 : Format::um10;
 }
 
 }  // namespace
 
-UmTransmitter::UmTransmitter() {
-  pdu_.reserve(max_pdu_bytes);
-  lengths_.reserve(max_pdu_bytes / 2);
+void UmTransmitter::reconfigure(const UmConfig& config) { format_ = format_of(config.transmit_sn_bits); }
+
+int UmTransmitter::write_pdu(std::span<Byte> room, const Source& next_sdu) {
+  PduWriter pdu(format_, room);
+  segmenter_.fill(pdu, next_sdu);
+  return pdu.data_bytes() > 0 ? pdu.finish(next_sn_++) : 0;
 }
 
-std::span<const Byte> UmTransmitter::make_pdu(int room, const Source& next_sdu) {
-  const bool continues = pending_bytes() > 0 && sent_ > 0;
-  pdu_.clear();
-  lengths_.clear();
-  while (true) {
-    const int space = room - header_size(static_cast<int>(lengths_.size())) - static_cast<int>(pdu_.size());
-    if (space <= 0) break;
-    if (pending_bytes() == 0) {
-      size_ = next_sdu(sdu_);
-      sent_ = 0;
-      if (size_ == 0) break;
-    }
-    const int piece = std::min(space, pending_bytes());
-    pdu_.insert(pdu_.end(), sdu_.begin() + sent_, sdu_.begin() + sent_ + piece);
-    lengths_.push_back(piece);
-    sent_ += piece;
-  }
-  if (lengths_.empty()) return {};
-
-  const int count = static_cast<int>(lengths_.size()) - 1;  // The last piece needs no length.
-  pdu_.insert(pdu_.begin(), header_size(count), 0);
-  pdu_[0] = (continues ? continues_sdu : 0) | (pending_bytes() > 0 ? ends_within_sdu : 0) |
-            (count > 0 ? has_lengths : 0) | sequence_ >> 8;
-  pdu_[1] = sequence_ & 0xff;
-  for (int i = 0; i < count; ++i) {
-    const int word = (lengths_[i] | (i + 1 < count ? more_lengths : 0)) << (i % 2 == 0 ? 4 : 0);
-    pdu_[2 + 3 * i / 2] |= word >> 8;
-    pdu_[3 + 3 * i / 2] |= word & 0xff;
-  }
-  sequence_ = (sequence_ + 1) % 1024;
-  return pdu_;
+void UmTransmitter::reestablish() {
+  segmenter_.reset();
+  next_sn_ = 0;
 }
 
-UmReceiver::UmReceiver() : slots_(std::make_unique_for_overwrite<Slots>()) {
-  for (int slot = 0; slot < window; ++slot) free_slots_.push_back(slot);
+UmReceiver::UmReceiver(const UmConfig& config, int buffer_bytes) : config_(config), buffer_(buffer_bytes) {}
+
+void UmReceiver::reconfigure(const UmConfig& config, const Sink& deliver) {
+  if (config.receive_sn_bits != config_.receive_sn_bits) reestablish(deliver);
+  config_ = config;
 }
 
-void UmReceiver::receive(std::span<const Byte> pdu, Subframe now, const Sink& deliver) {
-  if (!count_lengths(pdu)) return;
-  const int number = (pdu[0] & 3) << 8 | pdu[1];
-  const std::int64_t sequence = highest_ - window + floor_mod(number - (highest_ - window), 2 * window);
-  if (sequence < next_) return;
-  if (sequence >= highest_) {
-    highest_ = sequence + 1;
-    advance_to(highest_ - window, deliver);
+// 5.1.2.2.2 and 5.1.2.2.3.
+bool UmReceiver::receive(std::span<const Byte> pdu, Subframe now, const Sink& deliver) {
+  const std::optional<DataPdu> data = read_data_pdu(pdu, format_of(config_.receive_sn_bits));
+  if (!data) return false;
+  const int window = 1 << (config_.receive_sn_bits - 1);  // UM_Window_Size
+  const std::int64_t lower_edge = highest_ - window;
+  const std::int64_t sn = lower_edge + floor_mod(data->sn - lower_edge, 2 * window);
+  if (buffer_.is_complete(sn)) return true;
+  if (sn >= highest_) {
+    highest_ = sn + 1;
+    buffer_.skip_to(highest_ - window, deliver);
   }
-  if (sequence == next_) {
-    reassemble(pdu, deliver);
-    ++next_;
-  } else if (sequence > next_) {
-    keep(pdu, early_[sequence % window]);
-  }
-  advance_to(next_, deliver);
-  if (!deadline_ || awaited_ <= next_) restart_timer(now);
+  // A buffer that is full stops waiting for the oldest gap, rather than lose a PDU that has come.
+  while (buffer_.next() < sn && !buffer_.has_room_for(*data)) buffer_.skip_to(buffer_.next() + 1, deliver);
+  buffer_.place(sn, *data, deliver);
+  if (!reordering_.is_running() || awaited_ <= buffer_.next()) restart_timer(now);
+  return true;
 }
 
+// 5.1.2.2.4.
 void UmReceiver::tick(Subframe now, const Sink& deliver) {
-  if (!deadline_ || now < *deadline_) return;
-  advance_to(awaited_, deliver);
+  if (!reordering_.expired(now)) return;
+  buffer_.skip_to(awaited_, deliver);
   restart_timer(now);
 }
 
-void UmReceiver::keep(std::span<const Byte> pdu, Early& early) {
-  if (early.size > 0 || pdu.size() > max_pdu_bytes) return;
-  early = {free_slots_.back(), static_cast<int>(pdu.size())};
-  free_slots_.pop_back();
-  std::ranges::copy(pdu, (*slots_)[early.slot].begin());
-}
-
-// Delivers all before `sequence`, with or without gaps, and then all that follows without a gap.
-void UmReceiver::advance_to(std::int64_t sequence, const Sink& deliver) {
-  for (; next_ < sequence || early_[next_ % window].size > 0; ++next_) {
-    const Early early = std::exchange(early_[next_ % window], {});
-    if (early.size == 0) {
-      partial_.clear();
-    } else {
-      reassemble(std::span((*slots_)[early.slot]).first(early.size), deliver);
-      free_slots_.push_back(early.slot);
-    }
-  }
+void UmReceiver::reestablish(const Sink& deliver) {
+  buffer_.reestablish(deliver);
+  highest_ = awaited_ = 0;
+  reordering_.stop();
 }
 
 void UmReceiver::restart_timer(Subframe now) {
   awaited_ = highest_;
-  deadline_ = highest_ > next_ ? std::optional(now + reordering_subframes) : std::nullopt;
+  reordering_.stop();
+  if (highest_ > buffer_.next()) reordering_.start(now, config_.t_reordering);
 }
 
-void UmReceiver::reassemble(std::span<const Byte> pdu, const Sink& deliver) {
-  const int count = *count_lengths(pdu);
-  std::span<const Byte> rest = pdu.subspan(header_size(count));
-  for (int i = 0; i <= count; ++i) {
-    const std::span<const Byte> piece = rest.first(i < count ? length_field(pdu, i) % more_lengths : rest.size());
-    rest = rest.subspan(piece.size());
-    const bool starts = i > 0 || (pdu[0] & continues_sdu) == 0;
-    const bool ends = i < count || (pdu[0] & ends_within_sdu) == 0;
-    if (starts) partial_.clear();
-    if ((!starts && partial_.empty()) || partial_.size() + piece.size() > max_sdu_bytes) {
-      partial_.clear();
-      continue;
-    }
-    partial_.insert(partial_.end(), piece.begin(), piece.end());
-    if (!ends) continue;
-    deliver({partial_.data(), partial_.size()});
-    partial_.clear();
-  }
+UmEntity::UmEntity(const UmConfig& config, Client& client, int buffer_bytes)
+    : client_(client),
+      transmitter_(config),
+      receiver_(config, buffer_bytes),
+      deliver_([&client](std::span<const Byte> sdu) { client.deliver(sdu); }) {}
+
+void UmEntity::reconfigure(const UmConfig& config) {
+  transmitter_.reconfigure(config);
+  receiver_.reconfigure(config, deliver_);
+}
+
+int UmEntity::write_pdu(std::span<Byte> room) {
+  return transmitter_.write_pdu(room, [this] { return client_.next_sdu(); });
+}
+
+void UmEntity::receive_pdu(std::span<const Byte> pdu, Subframe /*subframe*/) {
+  if (!receiver_.receive(pdu, now_, deliver_)) ++counters_.malformed_pdus;
+}
+
+void UmEntity::reestablish() {
+  transmitter_.reestablish();
+  receiver_.reestablish(deliver_);
 }
 
 }  // namespace lte_relay::rlc

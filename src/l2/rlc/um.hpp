@@ -1,87 +1,87 @@
-// RLC in unacknowledged mode, with 10-bit sequence numbers (TS 36.322 5.1.2, 6.2.1.3).
+// RLC in unacknowledged mode (TS 36.322 5.1.2).
 #pragma once
 
-#include <array>
-#include <functional>
-#include <memory>
-#include <optional>
-#include <span>
-#include <vector>
-
-#include "core/containers.hpp"
-#include "core/time.hpp"
-#include "core/types.hpp"
+#include "l2/common/timer.hpp"
+#include "l2/rlc/reception_buffer.hpp"
+#include "l2/rlc/segmenter.hpp"
 
 namespace lte_relay::rlc {
 
-/// The most that a length indicator can say.
-inline constexpr int max_sdu_bytes = 2047;
-
-/// The largest transport block of two layers, which is the most that a codeword of ours has.
-inline constexpr int max_pdu_bytes = 149'776 / 8;
-
-using SduBuffer = std::array<Byte, max_sdu_bytes>;
-
+/// The transmitting entity.
 class UmTransmitter {
  public:
-  /// Puts the next SDU into the buffer and returns its size, or 0 if there is none.
-  using Source = std::function<int(SduBuffer&)>;
+  explicit UmTransmitter(const UmConfig& config = {}) { reconfigure(config); }
 
-  UmTransmitter();
+  void reconfigure(const UmConfig& config);
 
   /// What is left of an SDU that has been begun.
-  [[nodiscard]] int pending_bytes() const { return size_ - sent_; }
+  [[nodiscard]] int pending_bytes() const { return segmenter_.pending_bytes(); }
+  [[nodiscard]] l2::BufferStatus buffer_status(Backlog backlog) const {
+    return segmenter_.buffer_status(format_, backlog);
+  }
 
-  /// Makes a PDU of at most `room` bytes, which holds until the next call. Empty if there is nothing to send.
-  std::span<const Byte> make_pdu(int room, const Source& next_sdu);
+  /// Returns the size of the PDU, or 0 if there is nothing to send or no room for a byte of it.
+  int write_pdu(std::span<Byte> room, const Source& next_sdu);
+
+  void reestablish();
 
  private:
-  SduBuffer sdu_{};
-  int size_ = 0;
-  int sent_ = 0;
-  int sequence_ = 0;  // VT(US)
-  std::vector<int> lengths_;
-  std::vector<Byte> pdu_;
+  Format format_ = Format::um10;
+  Segmenter segmenter_;
+  std::int64_t next_sn_ = 0;  // VT(US)
 };
 
+/// The receiving entity, which also serves by itself to read a link from outside.
 class UmReceiver {
  public:
-  using Sink = std::function<void(std::span<const Byte> sdu)>;
+  explicit UmReceiver(const UmConfig& config, int buffer_bytes = data_buffer_bytes);
 
-  /// t-Reordering, at its highest: a suspended HARQ process or a sparse Un pattern takes long.
-  static constexpr int reordering_subframes = 200;
+  /// With another length of number it re-establishes itself.
+  void reconfigure(const UmConfig& config, const Sink& deliver);
 
-  UmReceiver();
+  /// False if the PDU is malformed, and so counts as lost.
+  bool receive(std::span<const Byte> pdu, Subframe now, const Sink& deliver);
 
-  /// Gives `deliver` whole SDUs only, in order and once. A malformed PDU counts as lost.
-  void receive(std::span<const Byte> pdu, Subframe now, const Sink& deliver);
-
-  /// Gives up on PDUs that have been missed for too long.
+  /// Gives up on PDUs that have been missed for t-Reordering.
   void tick(Subframe now, const Sink& deliver);
 
+  void reestablish(const Sink& deliver);
+
  private:
-  static constexpr int window = 512;
-
-  using Slots = std::array<std::array<Byte, max_pdu_bytes>, window>;
-  struct Early {
-    int slot = 0;
-    int size = 0;  // 0 if no PDU is kept.
-  };
-
-  void keep(std::span<const Byte> pdu, Early& early);
-  void advance_to(std::int64_t sequence, const Sink& deliver);
   void restart_timer(Subframe now);
-  void reassemble(std::span<const Byte> pdu, const Sink& deliver);
 
-  // The state variables of 7.1, as counts that never wrap.
-  std::int64_t next_ = 0;     // VR(UR)
+  UmConfig config_;
+  ReceptionBuffer buffer_;    // Its next() is VR(UR).
   std::int64_t highest_ = 0;  // VR(UH)
   std::int64_t awaited_ = 0;  // VR(UX)
-  std::optional<Subframe> deadline_;
-  std::array<Early, window> early_;
-  std::unique_ptr<Slots> slots_;  // The last one freed is used first, so most never become resident.
-  BoundedVector<int, window> free_slots_;
-  BoundedVector<Byte, max_sdu_bytes> partial_;  // Empty unless the last PDU ended within an SDU whose start we have.
+  l2::Timer reordering_;
+};
+
+/// A transmitting and a receiving entity on one logical channel.
+class UmEntity final : public Entity {
+ public:
+  UmEntity(const UmConfig& config, Client& client, int buffer_bytes = data_buffer_bytes);
+
+  /// The lengths of the numbers change only along with a re-establishment (rlc-Config in TS 36.331 6.3.2).
+  void reconfigure(const UmConfig& config);
+
+  [[nodiscard]] l2::BufferStatus buffer_status() const override {
+    return transmitter_.buffer_status(client_.backlog());
+  }
+  int write_pdu(std::span<Byte> room) override;
+  void receive_pdu(std::span<const Byte> pdu, Subframe subframe) override;
+  void tick() override { receiver_.tick(++now_, deliver_); }
+  void reestablish() override;
+
+  [[nodiscard]] Counters counters() const { return counters_; }
+
+ private:
+  Client& client_;
+  UmTransmitter transmitter_;
+  UmReceiver receiver_;
+  Sink deliver_;
+  Subframe now_;
+  Counters counters_;
 };
 
 }  // namespace lte_relay::rlc

@@ -18,6 +18,13 @@ int copy_to(std::span<Byte> room, std::span<const Byte> pdu) {
   return static_cast<int>(pdu.size());
 }
 
+// RLC takes SDUs that are longer than any packet of ours.
+rlc::Sink within_limit(const PacketSink& deliver) {
+  return [&deliver](std::span<const Byte> packet) {
+    if (packet.size() <= upper::max_packet_bytes) deliver(packet);
+  };
+}
+
 }  // namespace
 
 l2::BufferStatus SignallingChannel::buffer_status() const {
@@ -69,9 +76,14 @@ l2::BufferStatus PacketChannel::buffer_status() const {
 
 int PacketChannel::write_pdu(std::span<Byte> room) {
   if (is_held_) return 0;
-  const auto next_packet = [this](rlc::SduBuffer& sdu) { return queues_.pop(sdu); };
-  return copy_to(room, transmitter_.make_pdu(static_cast<int>(room.size()), next_packet));
+  return transmitter_.write_pdu(room, [this] { return std::span(packet_).first(queues_.pop(packet_)); });
 }
+
+void PacketChannel::receive_pdu(std::span<const Byte> pdu, Subframe subframe) {
+  receiver_.receive(pdu, subframe, within_limit(deliver_));
+}
+
+void PacketChannel::tick(Subframe now) { receiver_.tick(now, within_limit(deliver_)); }
 
 int Channels::least_downlink_bytes() const {
   int bytes = 0;

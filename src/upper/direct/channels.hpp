@@ -75,20 +75,22 @@ class PacketChannel final : public l2::LogicalChannel {
   void hold(bool held) { is_held_ = held; }
 
   /// Once a subframe.
-  void tick(Subframe now) { receiver_.tick(now, deliver_); }
+  void tick(Subframe now);
 
   [[nodiscard]] l2::BufferStatus buffer_status() const override;
   int write_pdu(std::span<Byte> room) override;
-  void receive_pdu(std::span<const Byte> pdu, Subframe subframe) override {
-    receiver_.receive(pdu, subframe, deliver_);
-  }
+  void receive_pdu(std::span<const Byte> pdu, Subframe subframe) override;
 
  private:
+  // t-Reordering is at its highest: a suspended HARQ process or a sparse Un pattern takes long.
+  static constexpr rlc::UmConfig rlc_config{.t_reordering = 200};
+
   PacketQueues queues_;
   PacketSink deliver_;
   bool is_held_ = false;
-  rlc::UmTransmitter transmitter_;
-  rlc::UmReceiver receiver_;
+  std::vector<Byte> packet_ = std::vector<Byte>(upper::max_packet_bytes);  // The one that is being sent.
+  rlc::UmTransmitter transmitter_{rlc_config};
+  rlc::UmReceiver receiver_{rlc_config};
 };
 
 /// One end of a link.

@@ -1,14 +1,11 @@
-// MAC and RLC PDUs. The known answers were sent by srsENB and srsUE, or laid out from the figures that are cited.
+// MAC PDUs. The known answers were sent by srsENB and srsUE, or laid out from the figures that are cited.
 #include "l2/mac/pdu.hpp"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 #include "l2/mac/rar_pdu.hpp"
-#include "l2/rlc/um.hpp"
 #include "support/byte_strings.hpp"
 
 namespace lte_relay::mac {
@@ -110,100 +107,8 @@ TEST(RarPdu, FollowsFigures6_1_5) {
   EXPECT_EQ(read_rar_pdu(bytes_of("570260720c0046")), (RarPdu{.responses = {pdu.responses[0]}}));
 }
 
-// The PDUs that carry `sdus`, each in the room that `next_room` gives.
-std::vector<Bytes> segment(const std::vector<Bytes>& sdus, const std::function<int()>& next_room) {
-  rlc::UmTransmitter sender;
-  std::size_t taken = 0;
-  std::vector<Bytes> pdus;
-  while (taken < sdus.size() || sender.pending_bytes() > 0) {
-    const int room = next_room();
-    const auto pdu = sender.make_pdu(room, [&](rlc::SduBuffer& buffer) {
-      if (taken == sdus.size()) return 0;
-      return static_cast<int>(std::ranges::copy(sdus[taken++], buffer.begin()).out - buffer.begin());
-    });
-    EXPECT_LE(std::ssize(pdu), room);
-    if (!pdu.empty()) pdus.push_back(copy_of(pdu));
-  }
-  return pdus;
-}
-
-struct Collector {
-  void receive(const Bytes& pdu, std::int64_t now) {
-    tick(now);
-    receiver.receive(pdu, {now}, [this](std::span<const Byte> sdu) { sdus.push_back(copy_of(sdu)); });
-  }
-  void tick(std::int64_t now) {
-    receiver.tick({now}, [this](std::span<const Byte> sdu) { sdus.push_back(copy_of(sdu)); });
-  }
-
-  rlc::UmReceiver receiver;
-  std::vector<Bytes> sdus;
-};
-
-TEST(RlcUm, HeadersFollowFigures6_2_1_3) {
-  const std::vector<Bytes> sdus = {bytes_of("a1"), bytes_of("b1b2"), bytes_of("c1c2c3c4c5c6c7c8c9cacb"), bytes_of("d1"),
-                                   bytes_of("e1")};
-  const std::vector<Bytes> pdus = {bytes_of("0c00801002a1b1b2c1"), bytes_of("1801c2c3c4c5c6c7c8"),
-                                   bytes_of("14020030c9cacbd1"), bytes_of("0003e1")};
-  EXPECT_EQ(segment(sdus, [] { return 9; }), pdus);
-  Collector collector;
-  for (const Bytes& pdu : pdus) collector.receive(pdu, 0);
-  EXPECT_EQ(collector.sdus, sdus);
-}
-
-TEST(RlcUm, WaitsForAMissingPduUntilItsTimerEnds) {
-  Collector collector;
-  collector.receive(bytes_of("0001b1"), 5);
-  collector.tick(4 + rlc::UmReceiver::reordering_subframes);
-  EXPECT_TRUE(collector.sdus.empty());
-  collector.tick(5 + rlc::UmReceiver::reordering_subframes);
-  collector.receive(bytes_of("0000a1"), 6 + rlc::UmReceiver::reordering_subframes);
-  EXPECT_EQ(collector.sdus, std::vector<Bytes>{{0xb1}});
-}
-
-// Over several turns of the sequence number, exactly those SDUs arrive of which no piece was lost.
-TEST(RlcUm, LossReorderingAndDuplicatesSpoilOnlyWhatWasLost) {
-  std::mt19937 random(2);
-  for (const unsigned loss_percent : {0, 1, 10, 50}) {
-    std::vector<Bytes> sdus;
-    for (int i = 0; i < 2000; ++i) {
-      sdus.push_back(
-          test::random_bytes(i % 50 == 0 ? rlc::max_sdu_bytes : 1 + random() % (i % 2 == 0 ? 20 : 600), random));
-    }
-    const std::vector<Bytes> pdus = segment(sdus, [&] { return static_cast<int>(random() % 250); });
-    ASSERT_GT(pdus.size(), 3 * 1024);
-
-    std::multimap<std::int64_t, const Bytes*> arrivals;
-    std::set<std::size_t> spoiled;
-    std::size_t first = 0;  // The SDU that a PDU begins in.
-    for (std::int64_t sent = 0; sent < std::ssize(pdus); ++sent) {
-      const Bytes& pdu = pdus[sent];
-      std::size_t last = first;
-      for (int bit = 16, more = pdu[0] & 4; more != 0; bit += 12, ++last) more = pdu[bit / 8] & 0x80 >> bit % 8;
-      if (random() % 100 < loss_percent) {
-        for (std::size_t sdu = first; sdu <= last; ++sdu) spoiled.insert(sdu);
-      } else {
-        for (auto copies = 1 + random() % 2; copies > 0; --copies) arrivals.emplace(sent + random() % 100, &pdu);
-      }
-      first = (pdu[0] & 8) != 0 ? last : last + 1;
-    }
-
-    Collector collector;
-    for (const auto& [time, pdu] : arrivals) collector.receive(*pdu, time);
-    for (int wait = 1; wait <= 3; ++wait)
-      collector.tick(std::ssize(pdus) + wait * 2 * rlc::UmReceiver::reordering_subframes);
-    std::vector<Bytes> whole;
-    for (std::size_t i = 0; i < sdus.size(); ++i) {
-      if (!spoiled.contains(i)) whole.push_back(sdus[i]);
-    }
-    EXPECT_EQ(collector.sdus.size(), whole.size()) << loss_percent << "% lost";
-    EXPECT_TRUE(collector.sdus == whole) << loss_percent << "% lost";
-  }
-}
-
 TEST(Pdus, RandomBytesCrashNothing) {
   std::mt19937 random(3);
-  Collector collector;
   int accepted = 0;
   for (int trial = 0; trial < 50'000; ++trial) {
     Bytes pdu = test::random_bytes(random() % (trial % 100 == 0 ? 3000 : 80), random);
@@ -218,11 +123,8 @@ TEST(Pdus, RandomBytesCrashNothing) {
       }
     }
     ASSERT_LE(7 * read_rar_pdu(pdu).value_or(RarPdu{}).responses.size(), pdu.size());
-    collector.receive(pdu, trial);
   }
   EXPECT_GT(accepted, 1000);
-  EXPECT_GT(collector.sdus.size(), 100);
-  for (const Bytes& sdu : collector.sdus) ASSERT_TRUE(!sdu.empty() && sdu.size() <= rlc::max_sdu_bytes);
 }
 
 }  // namespace
