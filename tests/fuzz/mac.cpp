@@ -33,15 +33,15 @@ bool parse_shared(std::span<const Byte> block, Direction direction) {
 }
 
 bool parse_responses(std::span<const Byte> block, const Cell& cell) {
-  const auto pdu = read_response_pdu(block);
+  const auto pdu = read_rar_pdu(block);
   if (!pdu) return false;
-  for (const Response& response : pdu->responses) {
+  for (const Rar& response : pdu->responses) {
     const auto grant = procedures::uplink_grant_for(cell, response.grant);
     require(!grant || grant->first_prb + grant->prb_count <= cell.prb, "Msg3 lies within the band");
   }
   std::vector<Byte> again(pdu->size_bytes());
-  write_response_pdu(*pdu, again);
-  require(read_response_pdu(again) == pdu, "responses survive writing");
+  write_rar_pdu(*pdu, again);
+  require(read_rar_pdu(again) == pdu, "responses survive writing");
   return true;
 }
 
