@@ -74,7 +74,7 @@ target_link_libraries(lte_relay_nas PRIVATE spdlog::spdlog)  # The precompiled h
 room(per COLD IN src/l3/per USES core spdlog::spdlog)
 room(rrc COLD IN src/l3/rrc USES mac per TESTS_USE node)
 
-room(settings COLD IN src/settings USES mac rrc frontend TESTS_USE config)
+room(settings COLD IN src/settings USES mac rrc nas frontend TESTS_USE config)
 room(upper IN src/upper USES settings TESTS_USE config)
 room(direct IN src/upper/direct USES upper rlc TESTS_USE api)
 room(udp IN src/upper/udp USES upper TESTS_USE api)
@@ -121,9 +121,13 @@ target_link_libraries(count-blocks PRIVATE lte_relay)
 # scripts/interop preloads it into srsRAN where the kernel has no SCTP.
 add_library(sctp-over-udp MODULE tools/interop/sctp_over_udp.cpp)
 target_link_libraries(sctp-over-udp PRIVATE lte_relay_options ${CMAKE_DL_LIBS})
-add_dependencies(lte-relay sctp-over-udp)
 
-room_tests(fuzz IN fuzz USES nas api pdcp)
+# scripts/interop passes the samples through it, so that an eNB can restart.
+add_executable(zeromq-go-between tools/interop/go_between.cpp)
+target_link_libraries(zeromq-go-between PRIVATE lte_relay_options PkgConfig::ZMQ)
+add_dependencies(lte-relay sctp-over-udp zeromq-go-between)
+
+room_tests(fuzz IN fuzz USES api pdcp)
 room_tests(allocations IN allocations USES config runtime pdcp)
 room_tests(tools IN tools USES sigmf)
 if(LTE_RELAY_TESTS)

@@ -16,7 +16,7 @@ function(sanitized_tests name sanitizers)
   target_compile_options(test-${name} PRIVATE -Og -g1 -march=native -w -fsanitize=${sanitizers}
     -fno-sanitize-recover=all)
   target_link_options(test-${name} PRIVATE -fsanitize=${sanitizers})
-  link_rooms(test-${name} PRIVATE nas config runtime pdcp GTest::gmock GTest::gtest_main)
+  link_rooms(test-${name} PRIVATE config runtime pdcp GTest::gmock GTest::gtest_main)
   set_target_properties(test-${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests EXPORT_COMPILE_COMMANDS OFF)
 endfunction()

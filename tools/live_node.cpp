@@ -31,8 +31,11 @@ runtime::Traffic open_traffic(Role role, const settings::Settings& settings, int
   const NetworkSettings& network = settings.network;
   const TestbedTraffic& traffic = settings.traffic[relay];
   if (role == Role::donor) return {traffic.donor, network.donor_address, settings.sim.downlink_mbps};
-  if (role == Role::ue) return {traffic.ue, network.terminal.address, settings.sim.uplink_mbps};
-  return {traffic.relay, network.relays[relay].backhaul.address, settings.sim.uplink_mbps};
+  const auto address_of = [](const auto& node) {
+    return node.attach == Attach::usim ? std::nullopt : std::optional(node.address);
+  };
+  if (role == Role::ue) return {traffic.ue, address_of(network.terminal), settings.sim.uplink_mbps};
+  return {traffic.relay, address_of(network.relays[relay].backhaul), settings.sim.uplink_mbps};
 }
 
 monitor::NodeKind kind_of(Role role) {

@@ -8,6 +8,7 @@
 #include "app/report/log.hpp"
 #include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
+#include "settings/hidden_keys.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -77,7 +78,7 @@ void run_program(int argc, char** argv) {
 
 int fail(const std::exception& error, int status) {
   std::cout.flush();
-  std::cerr << "error: " << error.what() << '\n';
+  std::cerr << "error: " << settings::without_keys(error.what()) << '\n';
   return status;
 }
 

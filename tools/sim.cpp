@@ -82,6 +82,10 @@ void refuse_what_cannot_run(const Arguments& arguments, const config::Configurat
     configuration.refuse(std::array{std::string("backhaul.attach")},
                          "external needs a client, which a simulation lacks; use `lte-relay run`", relay);
   }
+  const auto has_usim = [](const RelaySettings& relay) { return relay.backhaul.attach == Attach::usim; };
+  if (network.terminal.attach == Attach::usim || std::ranges::any_of(network.relays, has_usim)) {
+    spdlog::warn("a simulation has no core, so attach: usim runs as random_access");
+  }
   if (const auto folder = arguments.text("--record")) {
     for (const std::string_view name : sim::recording_names) {
       arguments.check_output("--record", fmt::format("{}/{}.sigmf-meta", *folder, name));

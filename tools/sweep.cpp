@@ -54,6 +54,7 @@ Design design_of(const Arguments& arguments) {
   design.seeds = arguments.integer("--seeds", 1, Design::max_runs).value_or(design.seeds);
   design.duration_s = arguments.number("--duration", 0.001, 1e6).value_or(design.duration_s);
   design.check();
+  design.replace_keys();
   return design;
 }
 

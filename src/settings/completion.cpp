@@ -121,6 +121,35 @@ void note_given_keys(const Draft& draft, NetworkSettings& network) {
 }
 
 // Refuses what interworking cannot be combined with.
+// A node with `attach: usim` has a subscriber, and its bearer ends at a TUN device unless the file says otherwise.
+void settle_usims(const Draft& draft, Settings& settings) {
+  const auto settle = [](const Given& given, const std::string& section, const UsimSettings& usim,
+                         TrafficSettings& traffic) {
+    const std::string kind = section + ".traffic.kind";
+    if (!given.has(kind)) traffic.kind = TrafficKind::tun;
+    if (traffic.kind == TrafficKind::checked) given.refuse({kind}, "no core answers checked traffic; give tun or none");
+    return complete_usim(given, section, usim);
+  };
+  const bool ue_has_usim = settings.network.terminal.attach == Attach::usim;
+  if (ue_has_usim && draft.ue_client.enabled) {
+    Given(draft.given).refuse({"ue.layers"}, "attach: usim has its own layers; leave this out");
+  }
+  for (int index = 0; index < std::ssize(draft.relays); ++index) {
+    const Given given(draft.given, index);
+    TestbedUsims usims;
+    if (ue_has_usim) usims.ue = settle(given, "ue", draft.ue_usim, settings.traffic[index].ue);
+    if (settings.network.relays[index].backhaul.attach == Attach::usim) {
+      usims.relay = settle(given, "backhaul", draft.relays[index].usim, settings.traffic[index].relay);
+    }
+    for (const TestbedUsims& other : settings.usims) {
+      if (usims.relay && other.relay && usims.relay->nas.imsi == other.relay->nas.imsi) {
+        given.refuse({"backhaul.usim.imsi"}, "two relays have it; give each a subscriber of its own under relays");
+      }
+    }
+    settings.usims.push_back(usims);
+  }
+}
+
 void check_interworking(const Given& given, const Settings& settings) {
   if (!settings.interworking.enabled) return;
   const NetworkSettings& network = settings.network;
@@ -131,9 +160,9 @@ void check_interworking(const Given& given, const Settings& settings) {
   };
   refuse_if(network.relays.size() > 1, "relays", "interworking is for one relay; give each a file of its own");
   refuse_if(network.donor.config.cell.is_tdd(), "donor.duplex", "interworking needs FDD");
-  refuse_if(
-      backhaul.attach == Attach::external || (backhaul.attach == Attach::preconfigured && !backhaul.connection.un),
-      "backhaul.attach", "interworking makes its own random accesses; leave this out");
+  refuse_if(backhaul.attach == Attach::external || backhaul.attach == Attach::usim ||
+                (backhaul.attach == Attach::preconfigured && !backhaul.connection.un),
+            "backhaul.attach", "interworking makes its own random accesses; leave this out");
   refuse_if(clients.access.enabled, "access.layers", "interworking has its own layers there; leave this out");
   refuse_if(clients.donor.enabled && backhaul.connection.un, "donor.layers",
             "interworking has its own layers there; leave this out");
@@ -187,6 +216,7 @@ Settings complete(const Draft& draft, const std::optional<Cell>& found, Scope sc
     settings.clients.push_back({draft.donor_client, relay.backhaul_client, relay.access_client, draft.ue_client});
   }
   complete_terminal(given, network);
+  settle_usims(draft, settings);
   settle_radios(given, draft.rehearsal, settings);
   note_given_keys(draft, network);
 

@@ -49,6 +49,7 @@ struct RelayDraft {
   radio::Settings backhaul_radio;
   radio::Settings access_radio;
   TrafficSettings traffic;
+  UsimSettings usim;
   UdpSettings backhaul_client = TestbedUdp{}.backhaul;
   UdpSettings access_client = TestbedUdp{}.access;
 };
@@ -65,6 +66,7 @@ struct Draft {
   radio::Rehearsal rehearsal;
   TrafficSettings donor_traffic;
   TrafficSettings ue_traffic;
+  UsimSettings ue_usim;
   UdpSettings donor_client = TestbedUdp{}.donor;
   UdpSettings ue_client = TestbedUdp{}.ue;
   std::vector<RelayDraft> relays;

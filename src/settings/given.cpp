@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
+#include "settings/hidden_keys.hpp"
 
 namespace lte_relay::settings {
 
@@ -15,7 +16,9 @@ bool GivenKeys::has(std::string_view key) const {
 
 std::string GivenKeys::message(std::string_view key, std::string_view text) const {
   const auto found = places.find(key);
-  if (found != places.end()) return fmt::format("{} {}: {}", place(file, found->second.line), printable(key), text);
+  if (found != places.end()) {
+    return fmt::format("{} {}: {}", place(file, found->second.line), printable(key), without_keys(text));
+  }
   return fmt::format("{}{}{} (left at its default): {}", file, file.empty() ? "" : ": ", key, text);
 }
 
@@ -37,7 +40,7 @@ std::string place(std::string_view file, int line) {
 }
 
 std::string printable(std::string_view text) {
-  std::string result(text.substr(0, 120));
+  std::string result = without_keys(text).substr(0, 120);
   std::ranges::replace_if(result, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, '?');
   return result;
 }

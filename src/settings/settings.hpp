@@ -10,6 +10,7 @@
 #include "settings/threads.hpp"
 #include "settings/traffic.hpp"
 #include "settings/udp.hpp"
+#include "settings/usim.hpp"
 
 namespace lte_relay::settings {
 
@@ -22,6 +23,7 @@ struct Settings {
   std::vector<radio::TestbedSettings> radios;  ///< One for each relay. They differ only in `backhaul` and `access`.
   std::vector<TestbedTraffic> traffic;         ///< Likewise.
   std::vector<TestbedUdp> clients;             ///< Likewise.
+  std::vector<TestbedUsims> usims;             ///< Likewise.
 };
 
 /// How much of the file must make sense together.

@@ -104,8 +104,14 @@ std::vector<std::string> Configuration::changed_keys(const Configuration& other)
       given.insert(key);
     }
   }
+  const auto secret_of = [](const Configuration& one, const std::string& key) {  // Its value in force hides it.
+    const Entry* entry = is_secret_key(key.substr(key.rfind('.') + 1)) ? one.document_->find(key) : nullptr;
+    return entry != nullptr ? entry->text : "";
+  };
   std::vector<std::string> changed;
-  std::ranges::copy_if(given, std::back_inserter(changed), [&](const auto& key) { return before[key] != after[key]; });
+  std::ranges::copy_if(given, std::back_inserter(changed), [&](const auto& key) {
+    return before[key] != after[key] || !same_word(secret_of(*this, key), secret_of(other, key));
+  });
   return changed;
 }
 

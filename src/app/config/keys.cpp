@@ -8,6 +8,7 @@
 #include "app/config/thread_keys.hpp"
 #include "app/config/traffic_keys.hpp"
 #include "app/config/udp_keys.hpp"
+#include "app/config/usim_keys.hpp"
 #include "l1/procedures/control_resources.hpp"
 #include "lab/channel/fading.hpp"
 #include "node/station.hpp"
@@ -220,9 +221,15 @@ void backhaul_keys(const Section& s, settings::RelayDraft& relay) {
   using enum Attach;
   BackhaulSettings& backhaul = relay.settings.backhaul;
   procedures::LinkConfig& link = backhaul.connection.link;
-  s.key("attach", backhaul.attach,
-        Choice<Attach>{{{"random_access", random_access}, {"preconfigured", preconfigured}, {"external", external}}},
-        "How the link starts. External leaves all above HARQ to a client of the UDP interface.");
+  s.key(
+      "attach", backhaul.attach,
+      Choice<Attach>{
+          {{"random_access", random_access}, {"preconfigured", preconfigured}, {"external", external}, {"usim", usim}}},
+      "How the link starts. External leaves all above HARQ to a client of the UDP interface. Usim attaches to any "
+      "eNB and core by RRC and NAS.");
+  usim_keys(s["usim"], relay.usim);
+  s["usim"].key("relay_node", relay.usim.relay_node, Boolean{},
+                "False attaches as a plain UE, for a core that has no relay subscription.");
   s.key("rnti", backhaul.connection.rnti, Integer{0x3d, 0xfff3, true}, "When preconfigured, and for decode.");
   s.key("address", backhaul.address, Ipv4Address{}, "Names the relay to its donor.");
   s.key("distance_m", backhaul.distance_m, distance,
@@ -272,6 +279,9 @@ void access_keys(const Section& s, settings::RelayDraft& relay) {
 
 void ue_keys(const Section& s, settings::Draft& draft) {
   TerminalSettings& ue = draft.network.terminal;
+  s.key("attach", ue.attach, Choice<Attach>{{{"random_access", Attach::random_access}, {"usim", Attach::usim}}},
+        "How the link starts. Usim attaches to any eNB and core by RRC and NAS.");
+  usim_keys(s["usim"], draft.ue_usim);
   s.key("address", ue.address, Ipv4Address{}, "Names the UE to its cell.");
   s.key("receive_antennas", ue.antennas, antenna_count, "For the downlink.", "what the cells take their UEs to have");
   s.key("pci", ue.pci, Maybe{any_pci, "auto"}, "The cell to use. Auto is the strongest.");

@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "app/config/units.hpp"
+#include "settings/hidden_keys.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -13,8 +14,8 @@ namespace {
 std::string as_written(const Entry& entry) {
   constexpr std::size_t longest = 60;
   if (entry.kind == Entry::Kind::section) return "a section";
-  const std::string text =
-      entry.kind == Entry::Kind::list ? fmt::format("[{}]", fmt::join(entry.items, ", ")) : entry.text;
+  const std::string text = settings::without_keys(
+      entry.kind == Entry::Kind::list ? fmt::format("[{}]", fmt::join(entry.items, ", ")) : entry.text);
   return fmt::format("{:?}", text.size() > longest ? text.substr(0, longest) + "..." : text);
 }
 
@@ -82,6 +83,7 @@ Entry Section::with_plain_numbers(std::string_view name, Entry entry) {
 }
 
 void Section::refuse(std::string_view name, const Entry& entry, std::string_view allowed) const {
+  if (is_secret_key(name)) document_->refuse(path(name), fmt::format("this will not do; give {}", allowed));
   document_->refuse(path(name),
                     fmt::format("{} will not do; give {}{}", as_written(entry), allowed, unit_hint(name, entry)));
 }

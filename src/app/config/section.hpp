@@ -21,6 +21,9 @@ struct KeyReference {
   Shape shape;
 };
 
+/// Whether a key of this name holds a subscriber's secret, which no message may quote.
+[[nodiscard]] inline bool is_secret_key(std::string_view name) { return name == "k" || name == "op" || name == "opc"; }
+
 /// A place in the tree of keys. It reads the keys that are defined on it, lists them, or notes their values.
 class Section {
  public:

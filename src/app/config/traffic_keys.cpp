@@ -21,7 +21,8 @@ struct DeviceName : Text {
 void traffic_keys(const Section& s, TrafficSettings& settings) {
   using enum TrafficKind;
   s.key("kind", settings.kind, Choice<TrafficKind>{{{"checked", checked}, {"tun", tun}, {"none", none}}},
-        "The source and sink of the node's own packets. In sim it is always checked.");
+        "The source and sink of the node's own packets. In sim it is always checked. With attach: usim the default is "
+        "tun.");
   s.key("device", settings.device, DeviceName{}, "The TUN device to make. %d is the first free number.");
   s.key("prefix_length", settings.prefix_length, Integer{1, 32},
         "Of the network around the node's address that is routed into the device.");

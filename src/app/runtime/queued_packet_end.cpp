@@ -38,7 +38,15 @@ void QueuedPacketEnd::deliver(std::span<const Byte> packet) {
   if (packet.size() > rlc::max_sdu_bytes || !to_device_.push(packet)) ++dropped_packets_;
 }
 
+void QueuedPacketEnd::set_address(Address address, std::optional<int> mtu) {
+  new_address_ = static_cast<std::uint64_t>(mtu.value_or(0)) << 32 | address.value;
+}
+
 void QueuedPacketEnd::serve_device() {
+  if (const std::uint64_t both = new_address_.exchange(0); both != 0) {
+    const auto mtu = static_cast<int>(both >> 32);
+    device_.set_address({static_cast<std::uint32_t>(both)}, mtu != 0 ? std::optional(mtu) : std::nullopt);
+  }
   std::array<Byte, rlc::max_sdu_bytes> room;
   while (const auto packet = to_device_.pop(room)) device_.deliver(*packet);
   device_.poll({}, *this);

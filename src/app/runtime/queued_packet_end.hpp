@@ -16,6 +16,7 @@ class QueuedPacketEnd final : public upper::PacketEnd, private upper::PacketInle
   /// Throws what the device has thrown.
   void poll(Ticks now, upper::PacketInlet& inlet) override;
   void deliver(std::span<const Byte> packet) override;
+  void set_address(Address address, std::optional<int> mtu) override;
 
   /// Gives the device what is left, and then leaves it alone.
   void finish() { chore_.finish(); }
@@ -35,6 +36,7 @@ class QueuedPacketEnd final : public upper::PacketEnd, private upper::PacketInle
   MessageQueue to_node_;
   MessageQueue to_device_;
   std::atomic<std::int64_t> dropped_packets_ = 0;
+  std::atomic<std::uint64_t> new_address_ = 0;  // Above it the MTU, or 0 for none. All 0 once the device has it.
   PollingThread chore_;
 };
 

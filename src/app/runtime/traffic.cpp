@@ -1,14 +1,11 @@
 #include "app/runtime/traffic.hpp"
 
-#include <spdlog/spdlog.h>
-
 namespace lte_relay::runtime {
 
-Traffic::Traffic(const TrafficSettings& settings, Address own, std::optional<double> mbps) {
-  if (settings.kind == TrafficKind::checked) chosen_ = &checked_.emplace(own, traffic::Load{mbps});
+Traffic::Traffic(const TrafficSettings& settings, std::optional<Address> own, std::optional<double> mbps) {
+  if (settings.kind == TrafficKind::checked) chosen_ = &checked_.emplace(own.value_or(Address{}), traffic::Load{mbps});
   if (settings.kind == TrafficKind::tun) {
     chosen_ = &queued_tun_.emplace(tun_.emplace(settings.device, own, settings.prefix_length));
-    spdlog::info("TUN device {} is up as {}/{}", tun_->name(), upper::to_string(own), settings.prefix_length);
   }
 }
 

@@ -13,8 +13,9 @@ namespace lte_relay::runtime {
 /// A TUN device is served by a thread of its own.
 class Traffic final : private upper::PacketEnd {
  public:
-  /// `mbps` is what checked traffic offers. Throws JobError if a TUN device cannot be had.
-  Traffic(const TrafficSettings& settings, Address own, std::optional<double> mbps);
+  /// `own` is absent if the network assigns it. `mbps` is what checked traffic offers. Throws JobError if a TUN device
+  /// cannot be had.
+  Traffic(const TrafficSettings& settings, std::optional<Address> own, std::optional<double> mbps);
 
   /// For the node's layers. Null if there is none.
   [[nodiscard]] upper::PacketEnd* end() { return chosen_ != nullptr ? static_cast<upper::PacketEnd*>(this) : nullptr; }
@@ -33,6 +34,7 @@ class Traffic final : private upper::PacketEnd {
  private:
   void poll(Ticks now, upper::PacketInlet& inlet) override { chosen_->poll(now, inlet); }
   void deliver(std::span<const Byte> packet) override;
+  void set_address(Address address, std::optional<int> mtu) override { chosen_->set_address(address, mtu); }
 
   std::optional<traffic::CheckedTraffic> checked_;
   std::optional<TunDevice> tun_;

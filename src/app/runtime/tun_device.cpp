@@ -5,8 +5,10 @@
 #include <linux/if_tun.h>
 #include <net/if.h>
 #include <netinet/in.h>
+#include <spdlog/spdlog.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
@@ -47,8 +49,8 @@ struct TunDevice::Stream {
   std::array<Byte, upper::max_packet_bytes + 1> packet{};  // The kernel cuts a longer one short without a word.
 };
 
-TunDevice::TunDevice(const std::string& name, Address address, int prefix_length)
-    : stream_(std::make_unique<Stream>()) {
+TunDevice::TunDevice(const std::string& name, std::optional<Address> address, int prefix_length)
+    : stream_(std::make_unique<Stream>()), prefix_length_(prefix_length) {
   ifreq request{};
   if (name.size() >= sizeof request.ifr_name) throw JobError(fmt::format("TUN device {}: the name is too long", name));
   name.copy(request.ifr_name, name.size());
@@ -57,14 +59,25 @@ TunDevice::TunDevice(const std::string& name, Address address, int prefix_length
   stream_->descriptor.non_blocking(true);
   checked(ioctl(stream_->descriptor.native_handle(), TUNSETIFF, &request), name, "be made");
   name_ = request.ifr_name;
+  if (address) set_address(*address, std::nullopt);
+}
 
+void TunDevice::set_address(Address address, std::optional<int> mtu) {
   asio::posix::stream_descriptor control(stream_->io, checked(socket(AF_INET, SOCK_DGRAM, 0), name_, "get a socket"));
+  ifreq request{};
+  name_.copy(request.ifr_name, name_.size());
+  if (mtu) {
+    request.ifr_mtu = std::min(*mtu, upper::max_packet_bytes);
+    checked(ioctl(control.native_handle(), SIOCSIFMTU, &request), name_, "take its MTU");
+  }
+  if (std::exchange(address_, address) == address) return;
   request.ifr_addr = socket_address(address.value);
   checked(ioctl(control.native_handle(), SIOCSIFADDR, &request), name_, "take its address");
-  request.ifr_netmask = socket_address(~std::uint64_t{0} << (32 - prefix_length) & 0xffffffff);
+  request.ifr_netmask = socket_address(~std::uint64_t{0} << (32 - prefix_length_) & 0xffffffff);
   checked(ioctl(control.native_handle(), SIOCSIFNETMASK, &request), name_, "take its prefix length");
   request.ifr_flags = IFF_UP | IFF_NOARP;
   checked(ioctl(control.native_handle(), SIOCSIFFLAGS, &request), name_, "be brought up");
+  spdlog::info("TUN device {} is up as {}/{}", name_, upper::to_string(address), prefix_length_);
 }
 
 TunDevice::~TunDevice() = default;

@@ -12,12 +12,14 @@ namespace lte_relay::runtime {
 /// Never blocks. It carries IPv4 alone, and passes over the rest, such as the kernel's router solicitations.
 class TunDevice final : public upper::PacketEnd {
  public:
-  /// Makes the device, gives it the address and brings it up. It vanishes with us. Throws JobError.
-  TunDevice(const std::string& name, Address address, int prefix_length);
+  /// Makes the device, which comes up once it has an address. It vanishes with us. Throws JobError.
+  TunDevice(const std::string& name, std::optional<Address> address, int prefix_length);
   ~TunDevice() override;
 
   void poll(Ticks now, upper::PacketInlet& inlet) override;
   void deliver(std::span<const Byte> packet) override;
+  /// Throws JobError. The same address again leaves the routes that a user has added.
+  void set_address(Address address, std::optional<int> mtu) override;
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::int64_t delivered_bytes() const { return delivered_bytes_; }
@@ -30,6 +32,8 @@ class TunDevice final : public upper::PacketEnd {
   struct Stream;
   std::unique_ptr<Stream> stream_;
   std::string name_;
+  int prefix_length_;
+  std::optional<Address> address_;
   std::int64_t delivered_bytes_ = 0;
   std::int64_t delivered_packets_ = 0;
   std::int64_t dropped_packets_ = 0;

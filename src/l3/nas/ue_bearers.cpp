@@ -7,6 +7,7 @@ using Operation = TrafficFlowTemplate::Operation;
 
 constexpr int reserved_pti = 255;
 constexpr int least_ipv4_mtu = 576;
+constexpr int first_multicast_octet = 224;
 
 void take_options(const ProtocolOptions& options, Pdn& pdn) {
   for (const ProtocolOption& option : options) {
@@ -52,8 +53,9 @@ std::variant<EsmMessage, EsmCause> UeBearers::activate_default(const EsmMessage&
   if (message.bearer < first_bearer) return EsmCause::invalid_eps_bearer_identity;
   if (message.pti != pti_) return EsmCause::pti_mismatch;
   if (!request->address.ipv4) return EsmCause::ipv6_only_allowed;
-  // All zeros leaves the address to DHCP, which we did not ask for.
-  if (request->address.ipv4 == Ipv4Address{}) return EsmCause::request_rejected;
+  // No host has one of these. All zeros leaves the address to DHCP, which we did not ask for.
+  if (const Byte first = request->address.ipv4->front(); first == 0 || first >= first_multicast_octet)
+    return EsmCause::request_rejected;
 
   if (is_pending_) {  // If not, the network has repeated itself.
     is_pending_ = false;

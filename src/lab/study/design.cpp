@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "core/errors.hpp"
+#include "settings/hidden_keys.hpp"
 
 namespace lte_relay::study {
 namespace {
@@ -176,6 +177,19 @@ void Design::check() const {
       if (axes.empty()) throw;
       throw InputError(fmt::format("with {}: {}", fmt::join(labels(point), ", "), error.what()));
     }
+  }
+}
+
+void Design::replace_keys() {
+  settings::KeyReplacer replacer;
+  const auto replace_in = [&](std::vector<std::string>& texts) {
+    for (std::string& text : texts) replacer.apply(text);
+  };
+  if (file_text) replacer.apply(*file_text);
+  replace_in(overrides);
+  for (Axis& axis : axes) {
+    replace_in(axis.values);
+    for (std::vector<std::string>& assignments : axis.cases) replace_in(assignments);
   }
 }
 

@@ -60,6 +60,9 @@ struct Design {
   /// That, and for any point whose configuration is refused, so that a study never fails hours in.
   void check() const;
 
+  /// Puts numbers in place of subscribers' keys, since results store the design and are passed around.
+  void replace_keys();
+
   /// Whether the two have the same runs. The file's name does not count.
   [[nodiscard]] bool same_as(const Design& other) const;
 };

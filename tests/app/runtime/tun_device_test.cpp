@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "app/runtime/queued_packet_end.hpp"
 #include "core/errors.hpp"
 #include "support/byte_strings.hpp"
 #include "support/private_network.hpp"
@@ -60,6 +61,21 @@ class Tun : public ::testing::Test {
  private:
   int socket_ = -1;
 };
+
+TEST_F(Tun, TakesTheAddressAndMtuThatTheNetworkGives) {
+  TunDevice device("lte%d", std::nullopt, 16);
+  EXPECT_FALSE(send("too early", far));
+  for (const Address address : {own, Address{own.value + 5}}) {
+    QueuedPacketEnd queued(device);
+    queued.set_address(address, 600);
+    queued.finish();
+    ASSERT_TRUE(send(std::string(1000, 'x'), far));
+    Inlet inlet;
+    device.poll({}, inlet);
+    ASSERT_EQ(inlet.packets.size(), 2);
+    EXPECT_EQ(upper::route_of(inlet.packets[0]).value().source, address);
+  }
+}
 
 TEST_F(Tun, CarriesADatagramEachWayAndNothingElse) {
   TunDevice device("lte%d", own, 16);

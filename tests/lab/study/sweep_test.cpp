@@ -24,6 +24,21 @@ nlohmann::json first_result(const std::string& path) {
   return nlohmann::json::parse(lines.substr(0, lines.find('\n')));
 }
 
+TEST(Sweep, StoresAndPrintsNoKeyOfASubscriber) {
+  const TemporaryFolder folder;
+  const std::string key = "465b5ce8b199b49faa5f0a2ee238a6b";
+  const std::string file =
+      folder.write("relay.yaml", "donor: {prb: 6}\nsim: {ues: 0}\nue: {usim: {k: " + key + "1}}  # Was " + key + "2\n");
+  const Outcome outcome = sweep({file, "--set", "ue.usim.opc=" + key + "3", "--vary", "backhaul.usim.k=" + key + "4",
+                                 "--case", "a:backhaul.usim={op: " + key + "5}", "--seeds", "1", "--duration", "0.2",
+                                 "--results", folder.path("results"), "--csv", folder.path("csv")});
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out + outcome.err + load(folder.path("results")) + load(folder.path("csv")),
+              testing::Not(HasSubstr(key)));
+  EXPECT_EQ(first_result(folder.path("results"))["configuration"]["ue.usim.k"], "hidden");
+  EXPECT_THAT(run_program({"plan", "--set", "ue.usim.k", key + "6", key + "7"}).err, testing::Not(HasSubstr(key)));
+}
+
 TEST(Sweep, ShardsMergeToExactlyWhatOneProcessGives) {
   const TemporaryFolder folder;
   const Arguments study = {"--set",   "donor.prb=6", "--vary",     "sim.snr_db=10:10:20",

@@ -1,0 +1,85 @@
+#include "app/config/usim_keys.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
+
+namespace lte_relay::config {
+namespace {
+
+struct Digits : Text {
+  std::size_t fewest = 0;
+  std::size_t most = 0;
+
+  [[nodiscard]] std::optional<std::string> parse(std::string_view text) const {
+    const bool fits = fewest <= text.size() && text.size() <= most;
+    return fits && text.find_first_not_of("0123456789") == std::string_view::npos ? Text::parse(text) : std::nullopt;
+  }
+  [[nodiscard]] std::string allowed() const {
+    return fewest == most ? fmt::format("{} digits", most) : fmt::format("{} to {} digits", fewest, most);
+  }
+};
+
+struct PlmnDigits : Text {
+  [[nodiscard]] static std::optional<nas::Plmn> parse(std::string_view text) { return nas::parse_plmn(text); }
+  [[nodiscard]] static std::string show(const nas::Plmn& plmn) { return Text::show(to_string(plmn)); }
+  [[nodiscard]] static std::string allowed() { return "5 or 6 digits, the MCC and then the MNC"; }
+};
+
+// TS 23.003 9.1.
+struct ApnName : Text {
+  [[nodiscard]] static std::optional<std::string> parse(std::string_view text) {
+    const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '.'; };
+    const bool has_empty_label = text.starts_with('.') || text.ends_with('.') || text.find("..") != text.npos;
+    if (text.size() > 62 || has_empty_label || !std::ranges::all_of(text, plain)) return std::nullopt;
+    return std::string(text);
+  }
+  [[nodiscard]] static std::string allowed() { return "up to 62 letters, digits, - and dots"; }
+};
+
+// It takes only the spelling that settings/hidden_keys.hpp can recognise.
+struct SecretKey {
+  [[nodiscard]] static std::optional<security::Key128> parse(std::string_view text) {
+    if (text.starts_with("0x") || text.starts_with("0X")) text.remove_prefix(2);
+    std::array<Byte, 16> bytes{};
+    if (text.size() != 2 * bytes.size()) return std::nullopt;
+    for (const char* at = text.data(); Byte & byte : bytes) {
+      if (std::from_chars(at, at + 2, byte, 16).ptr != at + 2) return std::nullopt;
+      at += 2;
+    }
+    return security::Key128(bytes);
+  }
+  [[nodiscard]] static std::string show(const security::Key128& /*key*/) { return "hidden"; }
+  [[nodiscard]] static std::string allowed() { return "32 hexadecimal digits in a row"; }
+  [[nodiscard]] static Shape shape() { return {}; }
+};
+
+}  // namespace
+
+void subscriber_keys(const Section& s, SubscriberKeys& keys) {
+  const Maybe key{SecretKey{}, "none"};
+  s.key("k", keys.k, key, "The subscriber's secret key.");
+  s.key("opc", keys.opc, key, "Milenage's operator constant, as derived for this subscriber.");
+  s.key("op", keys.op, key, "The operator constant itself, in place of opc.");
+}
+
+void usim_keys(const Section& s, UsimSettings& usim) {
+  using enum security::AuthenticationAlgorithm;
+  s.key("imsi", usim.nas.imsi.digits, Digits{{}, 6, 15}, "The subscriber, for attach: usim.", "none");
+  s.key("algorithm", usim.algorithm,
+        Choice<security::AuthenticationAlgorithm>{{{"milenage", milenage}, {"xor", test_xor}}},
+        "Of authentication. Xor is the test algorithm of TS 34.108, which protects nothing.");
+  subscriber_keys(s, usim.keys);
+  s.key("key_file", usim.key_file, Maybe{Text{}, "none"}, "A YAML file that has k, and opc or op, in their place.");
+  s.key("state_file", usim.state_file, Maybe{Text{}, "none"}, "Keeps the USIM's sequence numbers across restarts.",
+        "~/.local/state/lte-relay/IMSI.sqn");
+  s.key("plmn", usim.plmn, Maybe{PlmnDigits{}, "auto"},
+        "The network to use. Auto is the one that the IMSI begins with.");
+  s.key("apn", usim.nas.apn, ApnName{}, "The access point name to ask for.", "the subscription's default");
+  s.key("imei", usim.nas.imei, Digits{{}, 15, 15}, "Told to a core that asks.");
+}
+
+}  // namespace lte_relay::config
