@@ -19,7 +19,9 @@ class Timer {
 
   /// Returns whether it expired just now.
   bool advance(Duration elapsed) {
-    if (!left_ || (*left_ -= elapsed) > Duration::zero()) return false;
+    if (!left_) return false;
+    *left_ -= elapsed;
+    if (*left_ > Duration::zero()) return false;
     stop();
     return true;
   }
