@@ -4,17 +4,21 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from processes import Failure
 from srsran import CORE_ADDRESS, address_of
 from testbed import Setup, Testbed
 
+T = TypeVar("T", bound=Testbed)
+
 
 @dataclass(frozen=True)
-class Case:
+class Case(Generic[T]):
     name: str
+    testbed: type[T]
     setup: Setup
-    check: Callable[[Testbed], str]  # After the attach. Returns what it measured.
+    check: Callable[[T], str]  # After the attach. Returns what it measured.
 
 
 def ciphered(testbed: Testbed) -> str:
@@ -94,15 +98,16 @@ def in_noise(in_band: bool) -> Setup:
     return Setup(in_band, keys=keys, enb={"scheduler.pdsch_mcs": 16, "scheduler.pusch_mcs": 16})
 
 
-def cases_of(in_band: bool) -> Iterator[Case]:
+def cases_of(in_band: bool) -> Iterator[Case[Testbed]]:
     mode = "in-band" if in_band else "outband"
-    yield Case(f"{mode}-15", Setup(in_band), Testbed.ping)
-    yield Case(f"{mode}-50", Setup(in_band, prb=50), Testbed.ping)
-    yield Case(f"{mode}-ciphering", Setup(in_band, epc={"mme.encryption_algo": "EEA2"},
-                                          enb={"expert.eea_pref_list": "EEA2"}, ue={"log.rrc_level": "info"}), ciphered)
-    yield Case(f"{mode}-noise", in_noise(in_band), noisy)
-    yield Case(f"{mode}-paging", Setup(in_band, ues=2, enb={"expert.rrc_inactivity_timer": 3000}), paged)
-    yield Case(f"{mode}-iperf3", Setup(in_band), transfers)
+    yield Case(f"{mode}-15", Testbed, Setup(in_band), Testbed.ping)
+    yield Case(f"{mode}-50", Testbed, Setup(in_band, prb=50), Testbed.ping)
+    ciphering = Setup(in_band, epc={"mme.encryption_algo": "EEA2"}, enb={"expert.eea_pref_list": "EEA2"},
+                      ue={"log.rrc_level": "info"})
+    yield Case(f"{mode}-ciphering", Testbed, ciphering, ciphered)
+    yield Case(f"{mode}-noise", Testbed, in_noise(in_band), noisy)
+    yield Case(f"{mode}-paging", Testbed, Setup(in_band, ues=2, enb={"expert.rrc_inactivity_timer": 3000}), paged)
+    yield Case(f"{mode}-iperf3", Testbed, Setup(in_band), transfers)
 
 
-CASES = [*cases_of(False), *cases_of(True), Case("wall-clock", on_wall_clock(), ten_minutes)]
+CASES = [*cases_of(False), *cases_of(True), Case("wall-clock", Testbed, on_wall_clock(), ten_minutes)]

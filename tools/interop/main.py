@@ -8,11 +8,13 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from cases import CASES, Case
 from processes import Failure, Processes
 from srsran import Srsran, kernel_has_sctp
-from testbed import TOP, Testbed
+from testbed import TOP
+from usim_cases import USIM_CASES
 
 TOOLS = ("ip", "iperf3", "mount", "nsenter", "ping", "setpriv", "ss", "stdbuf", "sysctl", "unshare")
 INSIDE = "LTE_RELAY_INTEROP_PROCESS"
@@ -27,9 +29,9 @@ def enter_namespaces() -> None:
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
 
 
-def run(case: Case, program: Path, srsran: Srsran, folder: Path) -> bool:
+def run(case: Case[Any], program: Path, srsran: Srsran, folder: Path) -> bool:
     folder.mkdir()
-    testbed = Testbed(program, srsran, Processes(folder), case.setup)
+    testbed = case.testbed(program, srsran, Processes(folder), case.setup)
     try:
         testbed.start()
         print(f"{case.name}: passed; {case.check(testbed)}", flush=True)
@@ -42,9 +44,10 @@ def run(case: Case, program: Path, srsran: Srsran, folder: Path) -> bool:
 
 
 def main() -> int:
-    names = [case.name for case in CASES]
+    cases: list[Case[Any]] = [*CASES, *USIM_CASES]
+    names = [case.name for case in cases]
     parser = argparse.ArgumentParser(prog="scripts/interop", epilog=f"cases: {', '.join(names)}",
-                                     description="Runs unmodified srsUE, srsENB and srsEPC through the relay.")
+                                     description="Runs unmodified srsUE, srsENB and srsEPC with the relay.")
     parser.add_argument("folder", metavar="FOLDER", type=Path, help="where srsRAN 4G was built")
     parser.add_argument("cases", metavar="CASE", nargs="*", help="by default, all")
     parser.add_argument("--keep", metavar="DIR", type=Path, help="keep the logs in this new folder")
@@ -57,7 +60,8 @@ def main() -> int:
     except ValueError as error:
         parser.error(str(error))
     mistakes = [f"there is no case {name}; use {', '.join(names)}" for name in arguments.cases if name not in names]
-    mistakes += [f"{path} is missing; run scripts/build" for path in (program, preload) if path and not path.exists()]
+    built = (program, preload, program.with_name("zeromq-go-between"))
+    mistakes += [f"{path} is missing; run scripts/build" for path in built if path and not path.exists()]
     mistakes += [f"{tool} is missing; install iproute2, iputils-ping, iperf3, procps and util-linux"
                  for tool in TOOLS if not shutil.which(tool)]
     if arguments.keep and arguments.keep.exists():
@@ -73,7 +77,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as temporary:
         folder = (arguments.keep or Path(temporary)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        chosen = [case for case in CASES if case.name in (arguments.cases or names)]
+        chosen = [case for case in cases if case.name in (arguments.cases or names)]
         passed = [run(case, program, srsran, folder / case.name) for case in chosen]
     return 0 if all(passed) else 1
 

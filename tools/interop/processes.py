@@ -33,6 +33,12 @@ class Processes:
             self._needed[name] = process
         return process
 
+    def kill(self, name: str) -> None:
+        """Ends a needed one as a crash would."""
+        process = self._needed.pop(name)
+        process.kill()
+        process.wait()
+
     def log(self, name: str) -> str:
         return (self.folder / f"{name}.log").read_text(errors="replace")
 

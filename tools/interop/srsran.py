@@ -8,7 +8,7 @@ from pathlib import Path
 CORE_ADDRESS = "172.16.0.1"
 SAMPLE_RATES_HZ = {15: 3_840_000, 50: 15_360_000}
 KEY = "0f1e2d3c4b5a69788796a5b4c3d2e1f0"  # Of our test subscribers, as key and as OPc.
-PROGRAMS = ("srsepc", "srsenb", "srsue")
+PROGRAMS = ("srsepc", "srsenb")  # Not every case needs srsUE.
 
 
 def address_of(ue: int) -> str:
@@ -45,7 +45,7 @@ class Srsran:
 
     @staticmethod
     def source_of(build: Path) -> Path:
-        """Raises ValueError unless `build` has the three programs, and its source folder is still there."""
+        """Raises ValueError unless `build` has the programs, and its source folder is still there."""
         for name in PROGRAMS:
             if not (build / name / "src" / name).is_file():
                 raise ValueError(f"{build}/{name}/src/{name} is missing; name the folder that srsRAN 4G was built in")
@@ -56,33 +56,44 @@ class Srsran:
             raise ValueError(f"{source}/srsenb/enb.conf.example is missing; the example files are needed too")
         return source
 
-    def _command(self, name: str, values: dict[str, object]) -> list[str]:
+    def has(self, name: str) -> bool:
+        return (self.build / name / "src" / name).is_file()
+
+    def command(self, name: str, values: dict[str, object]) -> list[str]:
         # In lock-step, real-time priority would gain nothing and starve the machine.
         launcher = ["setpriv", "--bounding-set=-sys_nice", "--inh-caps=-sys_nice", "stdbuf", "-oL"]
         if self.preload and name != "srsue":
             launcher = ["env", f"LD_PRELOAD={self.preload}", *launcher]
         example = self.source / name / f"{name[3:]}.conf.example"
+        values = {"log.filename": f"{name}-details.log", **values}
         return [*launcher, str(self.build / name / "src" / name), str(example), *options(values)]
 
-    def epc(self, folder: Path, ues: int, extra: dict[str, object]) -> list[str]:
-        rows = (f"ue{ue},mil,{imsi_of(ue)},{KEY},opc,{KEY},8000,000000001234,7,{address_of(ue)}\n" for ue in range(ues))
+    @staticmethod
+    def subscribers(folder: Path, ues: int, qci: int = 7, algorithm: str = "mil") -> dict[str, object]:
+        """Writes them, and returns the option that names the file."""
+        rows = (f"ue{ue},{algorithm},{imsi_of(ue)},{KEY},opc,{KEY},8000,000000001234,{qci},{address_of(ue)}\n"
+                for ue in range(ues))
         (folder / "subscribers.csv").write_text("".join(rows))
+        return {"hss.db_file": "subscribers.csv"}
+
+    def epc(self, folder: Path, ues: int, extra: dict[str, object]) -> list[str]:
         # Its paging timer runs on the wall clock.
-        return self._command("srsepc", {"hss.db_file": "subscribers.csv", "log.filename": "srsepc-details.log",
-                                        "mme.paging_timer": 60, **extra})
+        return self.command("srsepc", {**self.subscribers(folder, ues), "mme.paging_timer": 60, **extra})
+
+    def stock_enb(self, prb: int, port: int = 0) -> dict[str, object]:
+        """The options that give srsENB a radio, and leave all else as its examples have it."""
+        files = {f"enb_files.{n}_config": self.source / f"srsenb/{n}.conf.example" for n in ("sib", "rr", "rb")}
+        return {**radio(prb, port, port + 1), "enb.n_prb": prb, **files, "expert.nof_phy_threads": 1}
 
     def enb(self, folder: Path, prb: int, port: int, extra: dict[str, object]) -> list[str]:
-        examples = self.source / "srsenb"
+        """Tuned for interworking."""
         for name, key, value in (("rb.conf", "t_reordering", 200), ("rr.conf", "max_harq_tx", 12)):
-            example = (examples / f"{name}.example").read_text()
+            example = (self.source / "srsenb" / f"{name}.example").read_text()
             (folder / name).write_text(re.sub(rf"^(\s*{key}\s*=\s*)\d+;", rf"\g<1>{value};", example, flags=re.M))
-        return self._command("srsenb", {
-            **radio(prb, port, port + 1), "enb.n_prb": prb, "enb_files.sib_config": examples / "sib.conf.example",
-            "enb_files.rr_config": "rr.conf", "enb_files.rb_config": "rb.conf",
-            "expert.nof_phy_threads": 1, "scheduler.max_delta_dl_cqi": 0, "log.filename": "srsenb-details.log",
-            **extra})
+        return self.command("srsenb", {**self.stock_enb(prb, port), "enb_files.rr_config": "rr.conf",
+                                       "enb_files.rb_config": "rb.conf", "scheduler.max_delta_dl_cqi": 0, **extra})
 
     def ue(self, ue: int, prb: int, port: int, extra: dict[str, object]) -> list[str]:
-        return self._command("srsue", {
+        return self.command("srsue", {
             **radio(prb, port + 1, port), "usim.imsi": imsi_of(ue), "usim.k": KEY, "usim.opc": KEY,
             "gw.netns": f"ue{ue}", "phy.nof_phy_threads": 1, "log.filename": f"srsue{ue}-details.log", **extra})

@@ -50,16 +50,22 @@ class Testbed:
         file = TOP / "config" / f"interworking-{'in-band' if setup.in_band else 'outband'}.yaml"
         return [str(self.program), command, str(file), *(f"--set={k}={v}" for k, v in {**keys, **setup.keys}.items())]
 
+    @staticmethod
+    def add_namespace(ue: int) -> None:
+        output_of("ip", "netns", "add", f"ue{ue}")
+        # Router solicitations would wake an idle UE.
+        output_of(*at(ue), "sysctl", "-qe", "net.ipv6.conf.default.disable_ipv6=1")
+
     def start(self) -> None:
         setup, processes = self.setup, self.processes
+        if not self.srsran.has("srsue"):
+            raise Failure("srsUE is not built")
         processes.start("srsepc", self.srsran.epc(processes.folder, setup.ues, setup.epc), needed=True)
         processes.wait_for_line("srsepc", "SP-GW Initialized")
         enb_port = 4000 if setup.in_band else 2000
         processes.start("srsenb", self.srsran.enb(processes.folder, setup.prb, enb_port, setup.enb), needed=True)
         for ue in range(setup.ues):
-            output_of("ip", "netns", "add", f"ue{ue}")
-            # Router solicitations would wake an idle UE.
-            output_of(*at(ue), "sysctl", "-qe", "net.ipv6.conf.default.disable_ipv6=1")
+            self.add_namespace(ue)
             processes.start(f"srsue{ue}", self.srsran.ue(ue, setup.prb, 2100 + 10 * ue, setup.ue), needed=True)
         for ue in range(setup.ues):
             processes.wait_for_line(f"srsue{ue}", "Attaching UE")
@@ -94,13 +100,13 @@ class Testbed:
         self.processes.wait("pings", lambda: all(p.poll() is not None for p in pings) or self.air_seconds() > end)
         return sum(ping.poll() != 0 for ping in pings)
 
-    def ping(self, count: int = 100) -> str:
+    def ping(self, count: int = 100, may_lose: int = 0) -> str:
         """From every UE, in sizes up to a full packet."""
         routes: list[tuple[int | None, str]] = [(ue, CORE_ADDRESS) for ue in range(self.setup.ues)]
         sizes = [56 + (1472 - 56) * number // (count - 1) for number in range(count)]
         lost = sum(self.lost_pings(routes, sizes[first:first + 4]) for first in range(0, count, 4))
         result = f"{lost} of {count * len(routes)} pings lost"
-        if lost:
+        if lost > may_lose:
             raise Failure(result)
         return result
 
