@@ -1,5 +1,7 @@
 #include "settings/completion.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
 

@@ -24,7 +24,7 @@ struct Bare {
 template <Byte Type, typename Cause>
 struct WithCause {
   static constexpr Byte type = Type;
-  Cause cause{};
+  Cause cause{111};  ///< "Protocol error, unspecified", in both protocols.
 };
 
 /// What `decode` gives for a message that it cannot read (TS 24.301 7.4, 7.5). It cannot be encoded.
@@ -66,7 +66,7 @@ struct AttachComplete {
 
 struct AttachReject {
   static constexpr Byte type = 0x44;
-  EmmCause cause{};
+  EmmCause cause = EmmCause::protocol_error;
   std::optional<Bytes> esm_message;
   std::optional<GprsTimer> t3346;
   std::optional<GprsTimer> t3402;
@@ -121,13 +121,13 @@ using TrackingAreaUpdateComplete = Bare<0x4a>;
 
 struct TrackingAreaUpdateReject {
   static constexpr Byte type = 0x4b;
-  EmmCause cause{};
+  EmmCause cause = EmmCause::protocol_error;
   std::optional<GprsTimer> t3346;
 };
 
 struct ServiceReject {
   static constexpr Byte type = 0x4e;
-  EmmCause cause{};
+  EmmCause cause = EmmCause::protocol_error;
   std::optional<GprsTimer> t3346;
 };
 
@@ -165,7 +165,7 @@ struct IdentityResponse {
 
 struct AuthenticationFailure {
   static constexpr Byte type = 0x5c;
-  EmmCause cause{};
+  EmmCause cause = EmmCause::protocol_error;
   std::optional<security::Auts> auts;
 };
 
@@ -242,7 +242,7 @@ struct PdnConnectivityRequest {
 
 struct PdnConnectivityReject {
   static constexpr Byte type = 0xd1;
-  EsmCause cause{};
+  EsmCause cause = EsmCause::request_rejected;
   std::optional<GprsTimer3> back_off;
 };
 

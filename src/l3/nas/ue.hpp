@@ -76,7 +76,7 @@ class Ue {
 
   /// A reject, or the network's detach.
   struct Refusal {
-    EmmCause cause{};
+    EmmCause cause = EmmCause::protocol_error;
     bool is_protected = false;
     std::optional<GprsTimer> t3346;
     std::optional<EsmCause> esm_cause;

@@ -86,7 +86,7 @@ void Ue::handle_reject(const Refusal& refusal) {
 
   if (const std::optional<Duration> wait = obey(refusal)) {
     attempts_ = 0;
-    report_failure(procedure, cause, *wait);
+    report_failure(procedure, cause, wait);
     return await_release();
   }
   if (is_protocol_error(refusal.cause) && procedure != State::requesting_service) attempts_ = max_attempts;

@@ -171,18 +171,21 @@ TEST(Algorithms, NullIntegrityAndZucAreRefused) {
   EXPECT_FALSE(ciphering_algorithm(3));
 }
 
-// OpenSSL takes other allocators only before its first allocation.
 int openssl_allocations = 0;
-const bool is_counting = CRYPTO_set_mem_functions(
-                             [](std::size_t size, const char*, int) {
-                               ++openssl_allocations;
-                               return std::malloc(size);
-                             },
-                             [](void* old, std::size_t size, const char*, int) {
-                               ++openssl_allocations;
-                               return std::realloc(old, size);
-                             },
-                             [](void* old, const char*, int) { std::free(old); }) == 1;
+
+void* counted_realloc(void* old, std::size_t size, const char* /*file*/, int /*line*/) {
+  ++openssl_allocations;
+  return std::realloc(old, size);
+}
+
+bool start_counting() noexcept {
+  const auto allocate = [](std::size_t size, const char* file, int line) {
+    return counted_realloc(nullptr, size, file, line);
+  };
+  return CRYPTO_set_mem_functions(allocate, counted_realloc, [](void* old, const char*, int) { std::free(old); }) == 1;
+}
+
+const bool is_counting = start_counting();  // OpenSSL takes other allocators only before its first allocation.
 
 TEST(Algorithms, OpenSslAllocatesNothingForAPacket) {
   ASSERT_TRUE(is_counting);
