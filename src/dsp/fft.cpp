@@ -16,6 +16,9 @@ constexpr const char* measured_plans =
 #include "dsp/fft_plans.inc"
     ;
 
+// Below this, and on vectors of four lanes, FFTW is as fast as our kernel.
+constexpr int least_own_size = 288;
+
 fftwf_complex* for_fftw(const Sample* samples) {
   return reinterpret_cast<fftwf_complex*>(const_cast<Sample*>(samples));
 }
@@ -66,7 +69,12 @@ class Fft::Fftw {
 
 Fft::Fft(int size, Direction direction) : size_(size) {
   assert(size > 0);
-  fftw_ = std::make_unique<Fftw>(size, direction);
+  const FftKernel kernel = fft_kernel();
+  if (kernel.lanes == most_fft_lanes && size >= least_own_size && FftPlan::can_do(size, kernel)) {
+    own_ = std::make_unique<FftPlan>(size, kernel, FftPlan::Options{.inverse = direction == Direction::inverse});
+  } else {
+    fftw_ = std::make_unique<Fftw>(size, direction);
+  }
 }
 Fft::Fft(Fft&&) noexcept = default;
 Fft& Fft::operator=(Fft&&) noexcept = default;

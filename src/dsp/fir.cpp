@@ -28,6 +28,7 @@ std::size_t correlate_vectors(Tag tag, const Sample* input, std::span<const floa
     for (std::size_t first = 0; first < step && first < taps.size(); ++first) {
 #pragma GCC unroll 8
       for (std::size_t n = 1; n < count; ++n) x[n] = load_samples(input + i + first + (n - 1) * step);
+#pragma GCC unroll 6
       for (std::size_t k = first; k < taps.size(); k += step) {
         const Samples tap = hn::Set(tag, taps[k]);
 #pragma GCC unroll 8

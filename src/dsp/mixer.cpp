@@ -5,6 +5,7 @@
 #include <cassert>
 #include <cmath>
 #include <numbers>
+#include <optional>
 
 // Highway includes this file once per instruction set, and they all share this part.
 #ifndef LTE_RELAY_DSP_MIXER_SHARED
@@ -48,10 +49,13 @@ constexpr std::size_t block = 128;
 
 /// The turn of each sample from the start of its block, as the two factors of a complex product take it.
 struct Turns {
-  explicit Turns(double step) {
+  void set(double wanted_step) {
+    if (wanted_step == step) return;
+    step = wanted_step;
+    block_turn = 1;
     // The product of a short table and a coarse step, since one long chain of products would take longer.
     constexpr std::size_t short_table = 8;
-    const std::complex<double> sample_turn = std::polar(1.0, two_pi * step);
+    const std::complex<double> sample_turn = std::polar(1.0, two_pi * wanted_step);
     std::array<std::complex<double>, short_table> first;
     std::complex<double> coarse = 1;
     for (std::size_t i = 0; i < short_table; ++i, coarse *= sample_turn) first[i] = coarse;
@@ -66,19 +70,41 @@ struct Turns {
 
   alignas(64) std::array<Sample, block> cosines;
   alignas(64) std::array<Sample, block> sines;
-  std::complex<double> block_turn = 1;
+  std::complex<double> block_turn;
+  std::optional<double> step;
 };
 
-/// Rotates `count` samples: two vectors at a time from `load(tag, i)` to `store(tag, i, first, second)`, and the last
+// The parts of a subframe share one step.
+const Turns& turns_of(double step) {
+  constinit thread_local Turns last{};
+  last.set(step);
+  return last;
+}
+
+// The processor's own prefetch stops at each page, and a ring's samples come from main memory or from another core.
+// Beyond the end of a run lies the start of the next, and fetching what is not there does no harm.
+constexpr std::size_t fetched_ahead = 4 * block;
+
+template <typename T>
+HWY_INLINE void fetch_block(const T* samples, std::size_t first) {
+  constexpr std::size_t per_line = 64 / sizeof(T);
+#pragma GCC unroll 16
+  for (std::size_t i = 0; i < block; i += per_line) __builtin_prefetch(samples + first + i);
+}
+
+/// Rotates the input: two vectors at a time from `load(tag, i)` to `store(tag, i, first, second)`, and the last
 /// few by `one(i, phasor)`. Only the phasor of each block recurs, and in double, so no error grows.
-template <typename Tag, typename Load, typename Store, typename One>
-HWY_INLINE void rotate_run(Tag tag, std::size_t count, const Rotation& rotation, Load load, Store store, One one) {
+template <typename Tag, typename T, typename Load, typename Store, typename One>
+HWY_INLINE void rotate_run(Tag tag, std::span<const T> input, const Rotation& rotation, Load load, Store store,
+                           One one) {
+  const std::size_t count = input.size();
   constexpr std::size_t step = samples_in<Tag>;
-  const Turns turns(rotation.step);
+  const Turns& turns = turns_of(rotation.step);
   std::complex<double> phasor = std::polar<double>(rotation.gain, two_pi * rotation.phase);
   for (std::size_t done = 0; done < count; done += block, phasor *= turns.block_turn) {
     const Sample start(phasor);
     const std::size_t length = std::min(block, count - done);
+    fetch_block(input.data(), done + fetched_ahead);
     std::size_t i = 0;
     if constexpr (step > 0) {
       const Samples cosine = hn::Set(tag, start.real());
@@ -111,42 +137,9 @@ struct StoreFloats {
 
 }  // namespace
 
-// Each phasor is a table's entry times its run's phasor. Only the latter recurs, and in double, so no error grows.
-void rotate_floats(std::span<const Sample> input, const Rotation& rotation, std::span<Sample> output) {
-  const auto [gain, phase, step] = rotation;
-  constexpr std::size_t run = 64;
-  const hn::CappedTag<float, run> tag;
-  std::array<float, run> table_re;
-  std::array<float, run> table_im;
-  const std::complex<double> sample_turn = std::polar(1.0, 2 * std::numbers::pi * step);
-  std::complex<double> run_turn = 1;
-  for (std::size_t i = 0; i < run; ++i, run_turn *= sample_turn) {
-    table_re[i] = run_turn.real();
-    table_im[i] = run_turn.imag();
-  }
-
-  const auto* from = reinterpret_cast<const float*>(input.data());
-  auto* to = reinterpret_cast<float*>(output.data());
-  std::complex<double> phasor = std::polar<double>(gain, 2 * std::numbers::pi * phase);
-  std::size_t done = 0;
-  for (; done + run <= input.size(); done += run, phasor *= run_turn) {
-    const auto p_re = hn::Set(tag, static_cast<float>(phasor.real()));
-    const auto p_im = hn::Set(tag, static_cast<float>(phasor.imag()));
-    for (std::size_t i = 0; i < run; i += hn::Lanes(tag)) {
-      const auto t_re = hn::LoadU(tag, &table_re[i]);
-      const auto t_im = hn::LoadU(tag, &table_im[i]);
-      const auto w_re = hn::NegMulAdd(p_im, t_im, hn::Mul(p_re, t_re));
-      const auto w_im = hn::MulAdd(p_im, t_re, hn::Mul(p_re, t_im));
-      auto x_re = hn::Zero(tag);
-      auto x_im = hn::Zero(tag);
-      hn::LoadInterleaved2(tag, from + 2 * (done + i), x_re, x_im);
-      hn::StoreInterleaved2(hn::NegMulAdd(x_im, w_im, hn::Mul(x_re, w_re)), hn::MulAdd(x_im, w_re, hn::Mul(x_re, w_im)),
-                            tag, to + 2 * (done + i));
-    }
-  }
-  for (std::size_t i = 0; done + i < input.size(); ++i) {
-    output[done + i] = input[done + i] * (Sample(phasor) * Sample(table_re[i], table_im[i]));
-  }
+HWY_FLATTEN void rotate_floats(std::span<const Sample> input, const Rotation& rotation, std::span<Sample> output) {
+  rotate_run(SampleTag(), input, rotation, LoadFloats{input.data()}, StoreFloats{output.data()},
+             [=](std::size_t i, Sample phasor) { output[i] = input[i] * phasor; });
 }
 
 HWY_FLATTEN void mix_floats_in(std::span<const Sample> input, Sample offset, const Rotation& rotation,
@@ -155,7 +148,7 @@ HWY_FLATTEN void mix_floats_in(std::span<const Sample> input, Sample offset, con
     const hn::Vec<decltype(tag)> x = load_samples(&input[i]);
     return x - hn::IfThenZeroElse(hn::Or(x, Reverse2(tag, x)) == hn::Zero(tag), repeat(tag, offset));
   };
-  rotate_run(SampleTag(), input.size(), rotation, load, StoreFloats{output.data()},
+  rotate_run(SampleTag(), input, rotation, load, StoreFloats{output.data()},
              [=](std::size_t i, Sample phasor) { output[i] = without_offset(input[i], offset) * phasor; });
 }
 
@@ -166,7 +159,7 @@ HWY_FLATTEN void mix_packed_in(std::span<const PackedSample> input, Sample offse
     const auto values = hn::LoadU(hn::Rebind<std::int16_t, decltype(tag)>(), &input[i].i);
     return hn::ConvertTo(tag, hn::PromoteTo(hn::RebindToSigned<decltype(tag)>(), values)) - repeat(tag, steps);
   };
-  rotate_run(SampleTag(), input.size(), times(1 / PackedSample::full_scale, rotation), load, StoreFloats{output.data()},
+  rotate_run(SampleTag(), input, times(1 / PackedSample::full_scale, rotation), load, StoreFloats{output.data()},
              [=](std::size_t i, Sample phasor) { output[i] = (in_steps(input[i]) - steps) * phasor; });
 }
 
@@ -176,7 +169,7 @@ HWY_FLATTEN void mix_packed_out(std::span<const Sample> input, const Rotation& r
     const hn::Repartition<std::int16_t, decltype(tag)> values;
     hn::StoreU(round_to_int16(values, first, second), values, &output[i].i);
   };
-  rotate_run(SampleTag(), input.size(), times(PackedSample::full_scale, rotation), LoadFloats{input.data()}, store,
+  rotate_run(SampleTag(), input, times(PackedSample::full_scale, rotation), LoadFloats{input.data()}, store,
              [=](std::size_t i, Sample phasor) { output[i] = rounded(input[i] * phasor); });
 }
 

@@ -3,18 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <numbers>
-#include <optional>
 
 #include "core/stage_timer.hpp"
 #include "dsp/conjugate_product.hpp"
-#include "dsp/subcarrier_fft.hpp"
-#include "l1/phy/common/rows.hpp"
+#include "l1/phy/common/ofdm_symbols.hpp"
 
 namespace lte_relay::phy {
 namespace {
-
-float unitary_gain(const Cell& cell) { return 1 / std::sqrt(static_cast<float>(cell.fft_size())); }
 
 bool is_empty(std::span<const Sample> row) {
   // A symbol in use nearly always has something in its first PRB.
@@ -25,37 +20,42 @@ bool is_empty(std::span<const Sample> row) {
 
 }  // namespace
 
+dsp::SubcarrierLayout downlink_layout(const Cell& cell) {
+  return {cell.fft_size(), cell.subcarriers(), dsp::SubcarrierLayout::Centre::unused};
+}
+
+void modulate_symbols(const Cell& cell, const ResourceGrid& grid, int first, dsp::SubcarrierFft& fft,
+                      SignalView samples) {
+  assert(samples.channels() >= grid.planes());
+  for (int plane = 0; plane < grid.planes(); ++plane) {
+    std::span<Sample> rest = samples[plane];
+    for (int l = first; l < grid.symbols(); ++l) {
+      const int prefix = cell.prefix_length(l);
+      if (std::ssize(rest) < prefix + cell.fft_size()) break;
+      const auto symbol = rest.first(prefix + cell.fft_size());
+      rest = rest.subspan(symbol.size());
+      if (is_empty(grid.symbol(plane, l))) {
+        std::ranges::fill(symbol, Sample{});
+        continue;
+      }
+      fft.synthesise(grid.symbol(plane, l), symbol.subspan(prefix));
+      std::memcpy(symbol.data(), symbol.last(prefix).data(), prefix * sizeof(Sample));
+    }
+  }
+}
+
 OfdmModulator::OfdmModulator(const Cell& cell)
-    : cell_(cell),
-      fft_(std::make_unique<dsp::SubcarrierFft>(cell.fft_size(), cell.subcarriers(), dsp::Fft::Direction::inverse)) {}
+    : cell_(cell), fft_(std::make_unique<dsp::SubcarrierFft>(downlink_layout(cell), dsp::Fft::Direction::inverse)) {}
 OfdmModulator::OfdmModulator(OfdmModulator&&) noexcept = default;
 OfdmModulator& OfdmModulator::operator=(OfdmModulator&&) noexcept = default;
 OfdmModulator::~OfdmModulator() = default;
 
 void OfdmModulator::modulate(const ResourceGrid& grid, SignalView samples) {
-  assert(samples.channels() >= grid.planes());
-  const int half = cell_.subcarriers() / 2;
-  for (int plane = 0; plane < grid.planes(); ++plane) {
-    for (int l = 0, start = 0; l < grid.symbols() && start < samples.length(); ++l) {
-      const int prefix = cell_.prefix_length(l);
-      const auto symbol = samples[plane].subspan(start, prefix + fft_->fft.size());
-      start += prefix + fft_->fft.size();
-      const auto row = grid.symbol(plane, l);
-      if (is_empty(row)) {
-        std::ranges::fill(symbol, Sample{});
-        continue;
-      }
-      scale_row(row.first(half), unitary_gain(cell_), std::span(fft_->bins).last(half));
-      scale_row(row.last(half), unitary_gain(cell_), std::span(fft_->bins).subspan(1));
-      fft_->fft.transform(fft_->bins, symbol.subspan(prefix));
-      std::memmove(symbol.data(), symbol.last(prefix).data(), prefix * sizeof(Sample));
-    }
-  }
+  modulate_symbols(cell_, grid, 0, *fft_, samples);
 }
 
 OfdmDemodulator::OfdmDemodulator(const Cell& cell)
-    : cell_(cell),
-      fft_(std::make_unique<dsp::SubcarrierFft>(cell.fft_size(), cell.subcarriers(), dsp::Fft::Direction::forward)) {}
+    : cell_(cell), fft_(std::make_unique<dsp::SubcarrierFft>(downlink_layout(cell), dsp::Fft::Direction::forward)) {}
 OfdmDemodulator::OfdmDemodulator(OfdmDemodulator&&) noexcept = default;
 OfdmDemodulator& OfdmDemodulator::operator=(OfdmDemodulator&&) noexcept = default;
 OfdmDemodulator::~OfdmDemodulator() = default;
@@ -63,25 +63,18 @@ OfdmDemodulator::~OfdmDemodulator() = default;
 void OfdmDemodulator::demodulate(ConstSignalView samples, SymbolRange symbols, SampleTiming timing,
                                  ResourceGrid& grid) {
   const StageTimer timer(Stage::fft);
-  const int size = fft_->fft.size();
-  const int half = cell_.subcarriers() / 2;
+  const int size = cell_.fft_size();
   const double stretch = timing.clock_ppm * 1e-6;
   const double advance = cell_.prefix_length(1) * timing.window_lead;
   assert(samples.channels() >= grid.planes() && samples.length() >= size);
-  std::optional<double> ramp_delay;
   for (int l = symbols.begin; l < std::min(symbols.end, grid.symbols()); ++l) {
     const double body = timing.offset_samples + (cell_.symbol_start(l) + cell_.prefix_length(l)) * (1 + stretch);
     // The transform is faster from an even sample, but the narrowest prefixes have none to spare.
     const int step = size >= 512 ? 2 : 1;
     const int window = std::clamp<long>(std::lround((body - advance) / step) * step, 0, samples.length() - size);
     const double delay = body - window + stretch * size / 2;
-    if (delay != ramp_delay) make_phase_ramp(2 * std::numbers::pi * delay / size, unitary_gain(cell_), fft_->ramp);
-    ramp_delay = delay;
     for (int plane = 0; plane < grid.planes(); ++plane) {
-      const auto row = grid.symbol(plane, l);
-      fft_->fft.transform(samples[plane].subspan(window, size), fft_->bins);
-      multiply_rows(std::span(fft_->bins).last(half), std::span(fft_->ramp).first(half), row.first(half));
-      multiply_rows(std::span(fft_->bins).subspan(1, half), std::span(fft_->ramp).last(half), row.last(half));
+      fft_->analyse(samples[plane].subspan(window, size), delay, grid.symbol(plane, l));
     }
   }
 }

@@ -1,0 +1,163 @@
+// Forward transforms of 2 to 8 vectors, lane by lane. Include it after highway.h: it is read once for each instruction
+// set.
+#if defined(LTE_RELAY_DSP_BUTTERFLIES) == defined(HWY_TARGET_TOGGLE)
+#ifdef LTE_RELAY_DSP_BUTTERFLIES
+#undef LTE_RELAY_DSP_BUTTERFLIES
+#else
+#define LTE_RELAY_DSP_BUTTERFLIES
+#endif
+
+#include <hwy/highway.h>
+
+#include <numbers>
+
+#include "dsp/split_samples.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::dsp::HWY_NAMESPACE {
+
+/// a + j b and a - j b.
+HWY_INLINE Split plus_j(const Split& a, const Split& b) { return {a.re - b.im, a.im + b.re}; }
+HWY_INLINE Split minus_j(const Split& a, const Split& b) { return {a.re + b.im, a.im - b.re}; }
+
+/// sum + gain a
+HWY_INLINE Split add_scaled(const Split& sum, float gain, const Split& a) {
+  const Parts factor = hn::Set(PartTag(), gain);
+  return {hn::MulAdd(factor, a.re, sum.re), hn::MulAdd(factor, a.im, sum.im)};
+}
+
+HWY_INLINE std::array<Split, 3> transform_3(const Split& a, const Split& b, const Split& c) {
+  constexpr float sine = std::numbers::sqrt3_v<float> / 2;
+  const Split sum = b + c;
+  const Split across = {b.im - c.im, c.re - b.re};
+  const Split middle = add_scaled(a, -0.5F, sum);
+  return {a + sum, add_scaled(middle, sine, across), add_scaled(middle, -sine, across)};
+}
+
+/// Each reads its inputs as `in(i)` and gives its outputs to `out(j, value)`, in the order that needs the fewest
+/// registers. It has read all before it gives any.
+template <int Radix>
+struct Butterfly;
+
+template <>
+struct Butterfly<2> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    const Split a = in(0);
+    const Split b = in(1);
+    out(0, a + b);
+    out(1, a - b);
+  }
+};
+
+template <>
+struct Butterfly<3> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    const std::array x = transform_3(in(0), in(1), in(2));
+    out(0, x[0]);
+    out(1, x[1]);
+    out(2, x[2]);
+  }
+};
+
+/// The sum and the difference of two inputs.
+struct Pair {
+  HWY_INLINE Pair(const Split& a, const Split& b) : sum(a + b), difference(a - b) {}
+  Split sum;
+  Split difference;
+};
+
+template <>
+struct Butterfly<4> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    const Pair even{in(0), in(2)};
+    const Pair odd{in(1), in(3)};
+    out(0, even.sum + odd.sum);
+    out(2, even.sum - odd.sum);
+    out(1, minus_j(even.difference, odd.difference));
+    out(3, plus_j(even.difference, odd.difference));
+  }
+};
+
+template <>
+struct Butterfly<5> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    // Of one and two fifths of a turn.
+    constexpr float cos_1 = 0.309016994F;
+    constexpr float cos_2 = -0.809016994F;
+    constexpr float sin_1 = 0.951056516F;
+    constexpr float sin_2 = 0.587785252F;
+    const Pair outer{in(1), in(4)};
+    const Pair inner{in(2), in(3)};
+    const Split first = in(0);
+    out(0, first + outer.sum + inner.sum);
+    const Split even_1 = add_scaled(add_scaled(first, cos_1, outer.sum), cos_2, inner.sum);
+    const Split even_2 = add_scaled(add_scaled(first, cos_2, outer.sum), cos_1, inner.sum);
+    // Both odd parts are yet to be multiplied by sin_1.
+    const Split odd_1 = add_scaled(outer.difference, sin_2 / sin_1, inner.difference);
+    const Split odd_2 = add_scaled(inner.difference, -sin_2 / sin_1, outer.difference);
+    const auto put = [&](int j, const Split& even, float gain, const Split& odd) HWY_ATTR {
+      const Parts factor = hn::Set(PartTag(), gain);
+      out(j, Split{hn::MulAdd(factor, odd.im, even.re), hn::NegMulAdd(factor, odd.re, even.im)});
+      out(5 - j, Split{hn::NegMulAdd(factor, odd.im, even.re), hn::MulAdd(factor, odd.re, even.im)});
+    };
+    put(1, even_1, sin_1, odd_1);
+    put(3, even_2, sin_1, odd_2);
+  }
+};
+
+// Two and three have no common factor, so no twiddle factors lie between them (Good and Thomas).
+template <>
+struct Butterfly<6> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    const Pair a{in(0), in(3)};
+    const Pair b{in(2), in(5)};
+    const Pair c{in(4), in(1)};
+    const std::array even = transform_3(a.sum, b.sum, c.sum);
+    out(0, even[0]);
+    out(4, even[1]);
+    out(2, even[2]);
+    const std::array odd = transform_3(a.difference, b.difference, c.difference);
+    out(3, odd[0]);
+    out(1, odd[1]);
+    out(5, odd[2]);
+  }
+};
+
+template <>
+struct Butterfly<8> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    constexpr float root_half = std::numbers::sqrt2_v<float> / 2;
+    const Pair p0{in(0), in(4)};
+    const Pair p2{in(2), in(6)};
+    const Pair p1{in(1), in(5)};
+    const Pair p3{in(3), in(7)};
+    const Pair even{p0.sum, p2.sum};
+    const Pair odd{p1.sum, p3.sum};
+    out(0, even.sum + odd.sum);
+    out(4, even.sum - odd.sum);
+    out(2, minus_j(even.difference, odd.difference));
+    out(6, plus_j(even.difference, odd.difference));
+
+    const Split even_1 = minus_j(p0.difference, p2.difference);
+    const Split odd_1 = minus_j(p1.difference, p3.difference);
+    const Split turned_1 = minus_j(odd_1, odd_1);
+    out(1, add_scaled(even_1, root_half, turned_1));
+    out(5, add_scaled(even_1, -root_half, turned_1));
+    const Split even_3 = plus_j(p0.difference, p2.difference);
+    const Split odd_3 = plus_j(p1.difference, p3.difference);
+    const Split turned_3 = plus_j(odd_3, odd_3);
+    out(3, add_scaled(even_3, -root_half, turned_3));
+    out(7, add_scaled(even_3, root_half, turned_3));
+  }
+};
+
+}  // namespace lte_relay::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

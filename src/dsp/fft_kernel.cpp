@@ -1,0 +1,229 @@
+// The passes of an FftPlan. There are only forward butterflies: an inverse one is the same with its outputs after the
+// first in reverse order.
+#include <algorithm>
+#include <utility>
+
+#include "dsp/fft_plan.hpp"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/fft_kernel.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+#include "dsp/butterflies.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lte_relay::dsp::HWY_NAMESPACE {
+namespace {
+
+constexpr int lanes = split_lanes;
+constexpr std::ptrdiff_t vector_floats = 2 * lanes;
+using Spare = std::array<Sample, FftBand::spare_vectors * lanes>;
+
+/// Where a butterfly's outputs go, in the units of `stride`.
+struct Outputs {
+  Outputs(const FftPlan& plan, int radix, std::ptrdiff_t stride)
+      : base(plan.options.inverse ? radix * stride : 0), step(plan.options.inverse ? -stride : stride) {}
+  [[nodiscard]] std::ptrdiff_t operator[](int j) const { return j == 0 ? 0 : base + j * step; }
+
+  std::ptrdiff_t base;
+  std::ptrdiff_t step;
+};
+
+template <typename T>
+HWY_INLINE T* place_in_band(int place, T* row, T* spare) {
+  return place >= 0 ? row + place : spare + ~place * lanes;
+}
+
+/// `source(m, i)` gives vector m, which is input i of its butterfly.
+template <int Radix, typename Source>
+HWY_NOINLINE HWY_FLATTEN void first_pass(const FftPlan& plan, Source source, float* work) {
+  const std::ptrdiff_t count = plan.vectors / Radix;
+  const Outputs outputs(plan, Radix, vector_floats);
+  const int* places = plan.first_places.data();
+  for (std::ptrdiff_t first = 0; first < count; ++first) {
+    float* to = work + places[first] * vector_floats;
+    Butterfly<Radix>::run([&](int i) HWY_ATTR { return source(first + i * count, i); },
+                          [&](int j, const Split& value) HWY_ATTR { store_parts(value, to + outputs[j]); });
+  }
+}
+
+template <typename Tag>
+void read_input(Tag tag, const FftPlan& plan, const FftJob& job, float* work) {
+  const Sample* input = job.input;
+  const auto samples = [=](std::ptrdiff_t m, int /*i*/) HWY_ATTR { return load_split(tag, input + m * lanes); };
+  const int radix = plan.passes.front().radix;
+  if (job.input_band != nullptr) {
+    Spare spare{};
+    for (const auto [index, subcarrier] : job.input_band->spare_samples) spare[index] = input[subcarrier];
+    const auto bins =
+        [=, places = job.input_band->places.data(), others = std::as_const(spare).data()](std::ptrdiff_t m, int /*i*/)
+            HWY_ATTR { return load_split(tag, place_in_band(places[m], input, others)); };
+    first_pass<8>(plan, bins, work);
+  } else if (plan.options.half_bins) {
+    const auto turned = [=, twiddles = plan.passes.front().twiddles.data()](std::ptrdiff_t m, int i)
+                            HWY_ATTR { return i == 0 ? samples(m, i) : samples(m, i) * in_all_lanes(twiddles[i - 1]); };
+    first_pass<8>(plan, turned, work);
+  } else {
+    using Source = decltype(samples);
+    (radix == 8   ? first_pass<8, Source>
+     : radix == 6 ? first_pass<6, Source>
+     : radix == 5 ? first_pass<5, Source>
+                  : first_pass<3, Source>)(plan, samples, work);
+  }
+}
+
+template <int Radix>
+HWY_FLATTEN void middle_pass(const FftPlan& plan, const FftPlan::Pass& pass, float* work) {
+  const std::ptrdiff_t stride = pass.span * vector_floats;
+  const Outputs outputs(plan, Radix, stride);
+  const float* const end = work + plan.vectors * vector_floats;
+  const Sample* const all_twiddles = pass.twiddles.data();
+  for (float* block = work; block < end; block += Radix * stride) {
+    const Sample* twiddles = all_twiddles;
+    for (float* at = block; at < block + stride; at += vector_floats, twiddles += Radix - 1) {
+      const auto in = [&](int i) HWY_ATTR {
+        return i == 0 ? load_parts(at) : load_parts(at + i * stride) * in_all_lanes(twiddles[i - 1]);
+      };
+      Butterfly<Radix>::run(in, [&](int j, const Split& value) HWY_ATTR { store_parts(value, at + outputs[j]); });
+    }
+  }
+}
+
+/// Lane q of result p is `rows[output_of_lane(q)][p]`, for four values of p. Rows are `vector_floats` apart.
+template <typename Tag>
+HWY_INLINE std::array<Parts, 4> load_columns(Tag tag, const float* rows) {
+  const auto row = [&](int q) HWY_ATTR {
+    const hn::CappedTag<float, 4> block;
+    const auto low = hn::Load(block, rows + output_of_lane(q, lanes) * vector_floats);
+    if constexpr (hn::MaxLanes(Tag()) == 4) {
+      return low;
+    } else {
+      return Combine(tag, hn::Load(block, rows + output_of_lane(q + 4, lanes) * vector_floats), low);
+    }
+  };
+  const hn::Vec<Tag> r0 = row(0);
+  const hn::Vec<Tag> r1 = row(1);
+  const hn::Vec<Tag> r2 = row(2);
+  const hn::Vec<Tag> r3 = row(3);
+  const auto low_02 = InterleaveLower(tag, r0, r2);
+  const auto low_13 = InterleaveLower(tag, r1, r3);
+  const auto high_02 = InterleaveUpper(tag, r0, r2);
+  const auto high_13 = InterleaveUpper(tag, r1, r3);
+  return {InterleaveLower(tag, low_02, low_13), InterleaveUpper(tag, low_02, low_13),
+          InterleaveLower(tag, high_02, high_13), InterleaveUpper(tag, high_02, high_13)};
+}
+
+/// `sink(k, j, value)` takes the butterfly's output j for L values from k on, and `next()` is called after those.
+template <typename Tag, typename Sink, typename Next>
+HWY_INLINE void last_pass(Tag tag, const FftPlan& plan, const float* work, Sink sink, Next next) {
+  const std::ptrdiff_t vectors = plan.vectors;
+  const float* twiddles = plan.last_twiddles.data();
+  for (std::ptrdiff_t done = 0; done < vectors; done += lanes, twiddles += lanes * vector_floats) {
+    const std::ptrdiff_t k = std::min(done, vectors - lanes);
+    std::array<Split, lanes> inputs;
+#pragma GCC unroll 2
+    for (int lane = 0; lane < lanes; lane += 4) {
+      const std::array re = load_columns(tag, work + k * vector_floats + lane);
+      const std::array im = load_columns(tag, work + k * vector_floats + lanes + lane);
+#pragma GCC unroll 4
+      for (int p = 0; p < 4; ++p) {
+        const int l = input_of_lane(lane + p, lanes);
+        inputs[l] = Split{re[p], im[p]} * load_parts(twiddles + l * vector_floats);
+      }
+    }
+    Butterfly<hn::MaxLanes(Tag())>::run([&](int l) HWY_ATTR { return inputs[l]; },
+                                        [&](int j, const Split& value) HWY_ATTR { sink(k, j, value); });
+    next();
+  }
+}
+
+HWY_INLINE Split first_of(const FftRamp& ramp) {
+  alignas(32) std::array<float, vector_floats> parts;
+  for (int lane = 0; lane < lanes; ++lane) {
+    parts[lane] = ramp.first[output_of_lane(lane, lanes)].real();
+    parts[lanes + lane] = ramp.first[output_of_lane(lane, lanes)].imag();
+  }
+  return load_parts(parts.data());
+}
+
+template <typename Tag>
+HWY_NOINLINE HWY_FLATTEN void write_output(Tag tag, const FftPlan& plan, const FftJob& job, const float* work) {
+  Sample* const output = job.output;
+  const Outputs outputs(plan, lanes, plan.vectors);
+  if (job.ramp == nullptr) {
+    const auto put = [&](std::ptrdiff_t k, int j, const Split& value)
+                         HWY_ATTR { store_split(tag, value, output + k + outputs[j]); };
+    return last_pass(tag, plan, work, put, [] {});
+  }
+
+  FftRamp ramp = *job.ramp;
+  if (plan.options.inverse) std::reverse(ramp.groups.begin() + 1, ramp.groups.begin() + lanes);
+  Split phasor = first_of(ramp);
+  const auto turn = [&]() HWY_ATTR { phasor = phasor * in_all_lanes(ramp.turn); };
+  const auto turned = [&](int j, const Split& value)
+                          HWY_ATTR { return value * (phasor * in_all_lanes(ramp.groups[j])); };
+  if (job.output_band == nullptr) {
+    const auto put = [&](std::ptrdiff_t k, int j, const Split& value)
+                         HWY_ATTR { store_split(tag, turned(j, value), output + k + outputs[j]); };
+    return last_pass(tag, plan, work, put, turn);
+  }
+
+  Spare spare;
+  const std::int16_t* places = job.output_band->places.data();
+  const std::ptrdiff_t group = plan.vectors / lanes;
+  const auto put = [&](std::ptrdiff_t /*k*/, int j, const Split& value) HWY_ATTR {
+    const int place = places[j * group];
+    if (place != FftBand::unused) store_split(tag, turned(j, value), place_in_band(place, output, spare.data()));
+  };
+  last_pass(tag, plan, work, put, [&]() HWY_ATTR {
+    turn();
+    ++places;
+  });
+  for (const auto [index, subcarrier] : job.output_band->spare_samples) output[subcarrier] = spare[index];
+}
+
+template <typename Tag>
+void run_passes(const FftPlan& plan, const FftJob& job, float* work) {
+  read_input(Tag(), plan, job, work);
+  for (const FftPlan::Pass& pass : std::span(plan.passes).subspan(1)) {
+    constexpr std::array<void (*)(const FftPlan&, const FftPlan::Pass&, float*), 7> by_radix = {
+        middle_pass<2>, middle_pass<3>, middle_pass<4>, middle_pass<5>, middle_pass<6>, nullptr, middle_pass<8>};
+    by_radix[pass.radix - 2](plan, pass, work);
+  }
+  write_output(Tag(), plan, job, work);
+}
+
+// The scratch is on the stack, so that threads can share a plan.
+template <typename Tag, int Capacity>
+HWY_NOINLINE void run_with_room(const FftPlan& plan, const FftJob& job) {
+  alignas(64) std::array<float, 2 * Capacity> work;
+  run_passes<Tag>(plan, job, work.data());
+}
+
+template <typename Tag>
+void run(const FftPlan& plan, const FftJob& job) {
+  if (plan.vectors * lanes <= largest_symbol_fft) return run_with_room<Tag, largest_symbol_fft>(plan, job);
+  run_with_room<Tag, largest_planned_fft>(plan, job);
+}
+
+template <typename Tag>
+FftKernel kernel_for(Tag /*tag*/) {
+  if constexpr (hn::MaxLanes(Tag()) >= 4) return {lanes, run<Tag>};
+  return {};
+}
+
+}  // namespace
+
+FftKernel fft_kernel() { return kernel_for(PartTag()); }
+
+}  // namespace lte_relay::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lte_relay::dsp {
+
+HWY_EXPORT(fft_kernel);
+FftKernel fft_kernel() { return HWY_DYNAMIC_DISPATCH(fft_kernel)(); }
+
+}  // namespace lte_relay::dsp
+#endif

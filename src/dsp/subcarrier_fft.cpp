@@ -1,0 +1,146 @@
+#include "dsp/subcarrier_fft.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+#include <numbers>
+
+#include "dsp/fft_plan.hpp"
+#include "dsp/mixer.hpp"
+
+namespace lte_relay::dsp {
+namespace {
+
+constexpr double two_pi = 2 * std::numbers::pi;
+
+// How far the subcarriers lie above their bins.
+double shift_of(const SubcarrierLayout& layout) { return layout.centre == SubcarrierLayout::Centre::between ? 0.5 : 0; }
+
+int bin_of(const SubcarrierLayout& layout, int subcarrier) {
+  return static_cast<int>(layout.frequency(subcarrier) + layout.size) % layout.size;
+}
+
+FftBand band_of(const SubcarrierLayout& layout, int lanes) {
+  constexpr int none = -1;
+  std::vector<int> subcarrier_of(layout.size, none);
+  for (int subcarrier = 0; subcarrier < layout.subcarriers; ++subcarrier) {
+    subcarrier_of[bin_of(layout, subcarrier)] = subcarrier;
+  }
+  FftBand band;
+  int spare = 0;
+  for (int first = 0; first < layout.size; first += lanes) {
+    const auto held = std::span(subcarrier_of).subspan(first, lanes);
+    const auto gaps = std::ranges::count(held, none);
+    if (gaps == 0 || gaps == lanes) {
+      band.places.push_back(gaps == 0 ? held.front() : FftBand::unused);
+      continue;
+    }
+    band.places.push_back(~++spare);
+    for (int i = 0; i < lanes; ++i) {
+      if (held[i] != none) band.spare_samples.push_back({spare * lanes + i, held[i]});
+    }
+  }
+  assert(spare < FftBand::spare_vectors);
+  return band;
+}
+
+// Output n is turned by `radians` (n + `shift`). With `centred`, the upper half of the outputs count from -N / 2.
+FftRamp ramp_of(const FftPlan& plan, double radians, double shift, bool centred) {
+  const int lanes = plan.kernel.lanes;
+  const std::complex<double> step = std::polar(1.0, radians);
+  const std::complex<double> group_step = std::polar(1.0, radians * plan.vectors);
+  FftRamp ramp;
+  std::complex<double> phasor = 1;
+  for (int i = 0; i < lanes; ++i, phasor *= step) ramp.first[i] = Sample(phasor);
+  ramp.turn = Sample(phasor);
+  const int lowest = centred ? -lanes / 2 : 0;
+  phasor = std::polar(1.0, radians * (lowest * plan.vectors + shift));
+  for (int j = lowest; j < lowest + lanes; ++j, phasor *= group_step)
+    ramp.groups[j < 0 ? j + lanes : j] = Sample(phasor);
+  return ramp;
+}
+
+}  // namespace
+
+class SubcarrierFft::Vectors {
+ public:
+  Vectors(const SubcarrierLayout& layout, bool inverse, const FftKernel& kernel)
+      : size_(layout.size),
+        shift_(shift_of(layout)),
+        plan_(size_, kernel, {.inverse = inverse, .half_bins = !inverse && shift_ != 0, .gain = 1 / std::sqrt(size_)}),
+        band_(band_of(layout, kernel.lanes)),
+        ramp_(inverse ? ramp_of(plan_, two_pi * shift_ / size_, 0, false) : ramp_of(plan_, 0, 0, true)) {
+    assert(plan_.passes.front().radix == 8 && plan_.vectors % kernel.lanes == 0);
+  }
+
+  void analyse(const Sample* window, double delay, Sample* subcarriers) {
+    if (delay != delay_) ramp_ = ramp_of(plan_, two_pi * delay / size_, shift_, true);
+    delay_ = delay;
+    plan_.run({.input = window, .output = subcarriers, .output_band = &band_, .ramp = &ramp_});
+  }
+
+  void synthesise(const Sample* subcarriers, Sample* body) const {
+    plan_.run({.input = subcarriers, .output = body, .input_band = &band_, .ramp = shift_ != 0 ? &ramp_ : nullptr});
+  }
+
+ private:
+  int size_;
+  double shift_;
+  FftPlan plan_;
+  FftBand band_;
+  FftRamp ramp_;
+  double delay_ = 0;  // That of `ramp_`.
+};
+
+// The specification, and what a processor without vectors runs.
+class SubcarrierFft::Plain {
+ public:
+  Plain(const SubcarrierLayout& layout, Fft::Direction direction)
+      : layout_(layout), fft_(layout.size, direction), bins_(layout.size), shifted_(layout.size) {}
+
+  void analyse(std::span<const Sample> window, double delay, std::span<Sample> subcarriers) {
+    rotate(window.first(layout_.size), gain(), 0, -shift_of(layout_) / layout_.size, shifted_);
+    fft_.transform(shifted_, bins_);
+    for (int k = 0; k < layout_.subcarriers; ++k) {
+      const Sample turn(std::polar(1.0, two_pi * delay * layout_.frequency(k) / layout_.size));
+      subcarriers[k] = bins_[bin_of(layout_, k)] * turn;
+    }
+  }
+
+  void synthesise(std::span<const Sample> subcarriers, std::span<Sample> body) {
+    for (int k = 0; k < layout_.subcarriers; ++k) bins_[bin_of(layout_, k)] = subcarriers[k];
+    fft_.transform(bins_, shifted_);
+    rotate(shifted_, gain(), 0, shift_of(layout_) / layout_.size, body);
+  }
+
+ private:
+  [[nodiscard]] float gain() const { return 1 / std::sqrt(static_cast<float>(layout_.size)); }
+
+  SubcarrierLayout layout_;
+  Fft fft_;
+  AlignedVector<Sample> bins_;
+  AlignedVector<Sample> shifted_;
+};
+
+SubcarrierFft::SubcarrierFft(const SubcarrierLayout& layout, Fft::Direction direction) {
+  if (const FftKernel kernel = fft_kernel(); FftPlan::can_do(layout.size, kernel)) {
+    vectors_ = std::make_unique<Vectors>(layout, direction == Fft::Direction::inverse, kernel);
+  } else {
+    plain_ = std::make_unique<Plain>(layout, direction);
+  }
+}
+SubcarrierFft::SubcarrierFft(SubcarrierFft&&) noexcept = default;
+SubcarrierFft& SubcarrierFft::operator=(SubcarrierFft&&) noexcept = default;
+SubcarrierFft::~SubcarrierFft() = default;
+
+void SubcarrierFft::analyse(std::span<const Sample> window, double delay, std::span<Sample> subcarriers) {
+  if (vectors_) return vectors_->analyse(window.data(), delay, subcarriers.data());
+  plain_->analyse(window, delay, subcarriers);
+}
+
+void SubcarrierFft::synthesise(std::span<const Sample> subcarriers, std::span<Sample> body) {
+  if (vectors_) return vectors_->synthesise(subcarriers.data(), body.data());
+  plain_->synthesise(subcarriers, body);
+}
+
+}  // namespace lte_relay::dsp
