@@ -89,8 +89,9 @@ void DcEstimator::add(int at, std::span<const dsp::PackedSample> samples) { add_
 
 bool DcEstimator::finish() {
   const Statistics fresh = std::exchange(fresh_, {});
-  const Sample before = std::exchange(offset_, {});
   block_ = {};
+  if (fresh.blocks == 0) return false;
+  const Sample before = std::exchange(offset_, {});
   if (!std::exchange(drift_, {}).is_steady_motion()) {
     if (fresh.differs_from(known_.mean, jump_significance) && known_.differs_from(fresh.mean, jump_significance)) {
       known_ = {};

@@ -15,6 +15,8 @@ struct IndexRange {
 
 // Of `length` samples from `at` on, those whose instants lie in the interval.
 IndexRange indices_within(Interval interval, SampleCount at, double rate_hz, int length) {
+  // Nearly all intervals are long past.
+  if (to_seconds(interval.end) * rate_hz < static_cast<double>(at)) return {0, 0};
   const auto first_from = [&](Ticks time) {
     constexpr double rounding = 1e-3;
     const double offset = to_seconds(time) * rate_hz - static_cast<double>(at);

@@ -4,13 +4,12 @@
 #include <cstring>
 
 #include "core/stage_timer.hpp"
-#include "dsp/offset.hpp"
 
 namespace lte_relay::frontend {
 
 ReceiveStream::ReceiveStream(radio::Radio& radio, const Cell& cell, const HalfDuplexGate* gate, double centre_hz)
     : radio_(radio),
-      packed_radio_(nullptr),
+      packed_radio_(dynamic_cast<radio::PackedRadio*>(&radio)),
       gate_(gate),
       sample_period_(cell.sample_period()),
       radio_rate_hz_(radio.sample_rate_hz()),
@@ -47,8 +46,13 @@ bool ReceiveStream::fetch(Ticks start) {
 bool ReceiveStream::fetch(SampleRange input) {
   if (fetched_.begin <= input.begin && input.end <= fetched_.end) return true;
   const StageTimer timer(Stage::frontend);
-  const bool whole = packed_radio_ != nullptr ? packed_radio_->hold(input.begin, input.end) : copy_from_radio(input);
+  // What came before this stream began is not asked for, so that the radio does not count it as lost.
+  const bool whole = packed_radio_ != nullptr
+                         ? packed_radio_->hold(std::clamp(unread_, input.begin, input.end), input.end)
+                         : copy_from_radio(input);
+  for (DcEstimator& dc : dc_) dc.finish();  // Where the last subframe was read in parts.
   fetched_ = input;
+  audible_ = gate_ != nullptr ? gate_->audible(input, radio_rate_hz_) : HalfDuplexGate::Ranges{input};
   return whole;
 }
 
@@ -69,24 +73,7 @@ bool ReceiveStream::copy_from_radio(SampleRange input) {
   }
   if (fresh_begin == end) return true;
   unread_ = end;
-  const SignalView fresh = copied_.view().slice(fresh_begin - begin, end - fresh_begin);
-  const bool whole = radio_.receive(fresh_begin, fresh);
-  if (gate_ != nullptr) {
-    SampleCount next = fresh_begin;
-    for (const SampleRange& audible : gate_->audible({fresh_begin, end}, radio_rate_hz_)) {
-      fresh.slice(next - fresh_begin, audible.begin - next).clear();
-      next = audible.end;
-    }
-    fresh.slice(next - fresh_begin, end - next).clear();
-  }
-  const double step = -early_shift_hz_ / radio_rate_hz_;
-  for (int channel = 0; channel < channels(); ++channel) {
-    dc_[channel].add(0, fresh[channel]);
-    dc_[channel].finish();
-    if (dc_[channel].offset() != Sample{}) dsp::subtract_offset(dc_[channel].offset(), fresh[channel]);
-    if (step != 0) dsp::rotate(fresh[channel], 1, std::fmod(step * fresh_begin, 1), step, fresh[channel]);
-  }
-  return whole;
+  return radio_.receive(fresh_begin, copied_.view().slice(fresh_begin - begin, end - fresh_begin));
 }
 
 bool ReceiveStream::read(Ticks start, SignalView samples) {
@@ -96,12 +83,61 @@ bool ReceiveStream::read(Ticks start, SignalView samples) {
   const bool whole = fetch(input);
   const StageTimer timer(Stage::frontend);
   const dsp::Rotation rotation = mixer_.advance_to(at, gain_);
+  if (!resampler_) {
+    condition(input, rotation, samples);
+    return whole;
+  }
+
+  const double step = -early_shift_hz_ / radio_rate_hz_;
+  condition(input, {.phase = std::fmod(step * input.begin, 1), .step = step},
+            to_resample_.view().slice(0, input.end - input.begin));
   for (int channel = 0; channel < samples.channels(); ++channel) {
-    const std::span<const Sample> heard = copied_[channel].subspan(input.begin - fetched_.begin);
-    if (resampler_) resampler_->resample(heard, at, samples[channel]);
-    dsp::rotate(resampler_ ? samples[channel] : heard.first(samples.length()), rotation, samples[channel]);
+    resampler_->resample(to_resample_[channel], at, samples[channel]);
+    dsp::rotate(samples[channel], rotation, samples[channel]);
   }
   return whole;
+}
+
+// Calls `visit(index, samples)` in order for what is neither drowned nor known to be lost. The index counts from the
+// start of `input`.
+template <typename Visit>
+void ReceiveStream::for_each_piece(SampleRange input, Visit visit) const {
+  for (const SampleRange& audible : audible_) {
+    const SampleCount end = std::min(audible.end, input.end);
+    for (SampleCount at = std::max(audible.begin, input.begin); at < end;) {
+      const auto take = [&](auto piece) {
+        if (piece.channels() > 0) visit(static_cast<int>(at - input.begin), piece);
+        at += piece.length();
+      };
+      if (packed_radio_ != nullptr) {
+        take(packed_radio_->held(at, end));
+      } else {
+        take(copied_.view().slice(at - fetched_.begin, end - at));
+      }
+    }
+  }
+}
+
+// The offset hardly ever moves. So the samples are mixed first, which hides the wait for memory, and looked at while
+// they are in the cache. One part of a subframe tells too little of a jump, so that is followed from the next on.
+void ReceiveStream::condition(SampleRange input, const dsp::Rotation& rotation, SignalView output) {
+  const bool is_whole = input.begin == fetched_.begin && input.end == fetched_.end;
+  for (int channel = 0; channel < output.channels(); ++channel) {
+    DcEstimator& dc = dc_[channel];
+    const std::span<Sample> samples = output[channel];
+    const auto mix = [&](int index, auto piece) {
+      dsp::mix_in(piece[channel], dc.offset(), rotation.from(index), samples.subspan(index));
+    };
+    int done = 0;
+    for_each_piece(input, [&](int index, auto piece) {
+      std::ranges::fill(samples.subspan(done, index - done), Sample{});
+      mix(index, piece);
+      dc.add(index, piece[channel]);
+      done = index + piece.length();
+    });
+    std::ranges::fill(samples.subspan(done), Sample{});
+    if (is_whole && dc.finish()) for_each_piece(input, mix);
+  }
 }
 
 }  // namespace lte_relay::frontend

@@ -89,7 +89,6 @@ void TransmitStream::send(Ticks start, SignalView filled_room, Content content) 
   if (gap > 0) filter_.filter_silence(part(first - lead - gap, gap));
   filter_.filter(part(first - lead, lead + length), content, first);
   send_filtered(first - lead - gap, gap + length);
-  if (content == Content::symbols && filled_room.length() * sample_period_ < subframe_duration) flush();
 }
 
 void TransmitStream::flush() {
@@ -120,12 +119,14 @@ void TransmitStream::send_filtered(int index, int length) {
   const SampleCount at = std::exchange(filtered_, filtered_ + length);
   if (gate_ != nullptr && !violating_) gate_->fold_tails(at, rate_hz_, folder_, added);
   const dsp::Rotation rotation = mixer_.advance_to(at, gain_);
-  for (int channel = 0; channel < added.channels(); ++channel) dsp::rotate(added[channel], rotation, added[channel]);
-  if (resampler_) return send_resampled(part(index - history_length(), history_length() + length));
+  if (resampler_) {
+    for (int channel = 0; channel < added.channels(); ++channel) dsp::rotate(added[channel], rotation, added[channel]);
+    return send_resampled(part(index - history_length(), history_length() + length));
+  }
 
   // A burst's lead may reach back before sample 0, or into the tail of the last.
   const SampleCount first = std::max(at, sent_);
-  if (first < filtered_) hand_over(first, added.slice(first - at, filtered_ - first), {});
+  if (first < filtered_) hand_over(first, added.slice(first - at, filtered_ - first), rotation.from(first - at));
   sent_ = std::max(sent_, filtered_);
 }
 
@@ -147,6 +148,9 @@ void TransmitStream::send_resampled(SignalView with_history) {
 void TransmitStream::hand_over(SampleCount at, SignalView samples, const dsp::Rotation& rotation) {
   if (gate_ != nullptr) gate_->mute(at, radio_.sample_rate_hz(), samples);
   if (packed_radio_ != nullptr) return packed_radio_->transmit_rotated(at, samples, rotation);
+  for (int channel = 0; !resampler_ && channel < samples.channels(); ++channel) {
+    dsp::rotate(samples[channel], rotation, samples[channel]);
+  }
   radio_.transmit(at, samples);
 }
 

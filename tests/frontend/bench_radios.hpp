@@ -36,14 +36,11 @@ class BenchRadio final : public radio::Radio {
     sent.insert(sent.end(), samples[0].begin(), samples[0].end());
   }
 
-  void end_burst() override { ++ended_bursts; }
-
   [[nodiscard]] std::span<const Sample> sent_between(double begin_s, double end_s) const {
     return std::span(sent).subspan(std::lround(begin_s * rate_hz_), std::lround((end_s - begin_s) * rate_hz_));
   }
 
   std::vector<Sample> sent;
-  int ended_bursts = 0;
 
  private:
   double rate_hz_;

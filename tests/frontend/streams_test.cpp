@@ -106,6 +106,38 @@ TEST_P(Streams, WhatOurTransmitterDrownedDoesNotRingIntoTheRest) {
   EXPECT_NEAR(dsp::energy(samples[0].last(1400)), 1400, 3);
 }
 
+TEST_P(Streams, APackedRadioIsHeardAsItsFloatsWouldBe) {
+  const Waveform heard = [wanted = tone(315e3, 0.3)](double seconds) { return wanted(seconds) + Sample(0.2, -0.1); };
+  BenchRadio floats(GetParam(), heard);
+  PackedBenchRadio packed(GetParam(), heard);
+  HalfDuplexGate gate;
+  gate.drown({to_ticks(3.5e-3), to_ticks(3.6e-3)});
+  gate.drown({to_ticks(3.2e-3), to_ticks(3.55e-3)});
+  std::array streams = {ReceiveStream(floats, cell, &gate), ReceiveStream(packed, cell, &gate)};
+  Signal samples(2, length);
+  Ticks start{};
+  for (const int slip : {0, -30, 1, 5000, 0}) {
+    start += subframe_duration + slip * period;
+    for (const int i : {0, 1}) {
+      streams[i].set_carrier_offset(20e3);
+      ASSERT_TRUE(streams[i].fetch(start));
+      ASSERT_TRUE(streams[i].read(start, SignalView(samples[i])));
+    }
+    for (int i = 0; i < length; ++i) ASSERT_LT(std::abs(samples[1][i] - samples[0][i]), 1e-4) << slip << " " << i;
+  }
+  EXPECT_LT(worst_error(samples[1], tone(295e3, 0.3), to_seconds(start), cell.sample_rate_hz()), 2e-3);
+}
+
+TEST(ReceiveStream, WhatAPackedRadioLostIsZerosWhateverItsOffset) {
+  PackedBenchRadio radio(cell.sample_rate_hz(), [wanted = tone(300e3, 0.3)](double s) { return wanted(s) + 0.2F; });
+  radio.lost_piece = 1;
+  Signal samples(1, length);
+  ASSERT_TRUE(ReceiveStream(radio, cell).read({}, samples.view()));
+  constexpr int piece = PackedBenchRadio::piece_length;
+  EXPECT_EQ(dsp::energy(samples[0].subspan(piece, piece)), 0);
+  EXPECT_LT(worst_error(samples[0].first(piece), tone(300e3, 0.3), 0, cell.sample_rate_hz()), 1e-3);
+}
+
 TEST_P(Streams, APackedRadioIsSentWhatAnyOtherIs) {
   BenchRadio floats(GetParam());
   PackedBenchRadio packed(GetParam());
@@ -136,18 +168,39 @@ Signal symbols_of(const Cell& width) {
   return samples;
 }
 
-TEST_P(Streams, SymbolsThatEndEarlyAreSentAsIfZerosFollowedAndEndTheirBurst) {
-  const int sounding = cell.symbol_start(2);
+TEST_P(Streams, ASubframeMayBeSentInSlotsAndWithoutItsSilentEnd) {
+  const int slot = length / 2;
+  const int sounding = cell.symbol_start(9);
   Signal samples = symbols_of(cell);
   samples.view().slice(sounding, length - sounding).clear();
   BenchRadio whole(GetParam());
-  BenchRadio cut(GetParam());
   TransmitStream(whole, cell).write(subframe_duration, samples.view(), Content::symbols);
-  TransmitStream(cut, cell).write(subframe_duration, samples.view().slice(0, sounding), Content::symbols);
-  EXPECT_EQ(cut.ended_bursts, whole.ended_bursts + 1);
-  EXPECT_LT(cut.sent.size(), 1.25e-3 * GetParam());
-  cut.sent.resize(whole.sent.size());
-  for (std::size_t i = 0; i < cut.sent.size(); ++i) ASSERT_LT(std::abs(cut.sent[i] - whole.sent[i]), 1e-6) << i;
+  BenchRadio in_parts(GetParam());
+  TransmitStream stream(in_parts, cell);
+  stream.write(subframe_duration, samples.view().slice(0, slot), Content::symbols);
+  stream.write(subframe_duration + slot * period, samples.view().slice(slot, sounding - slot), Content::symbols);
+  stream.flush();
+  EXPECT_LT(in_parts.sent.size(), 1.75e-3 * GetParam());
+  in_parts.sent.resize(whole.sent.size());
+  for (std::size_t i = 0; i < whole.sent.size(); ++i) ASSERT_LT(std::abs(in_parts.sent[i] - whole.sent[i]), 1e-6) << i;
+}
+
+TEST_P(Streams, AFetchedSubframeMayBeReadInPartsWhichLoseTheOffsetOfTheLast) {
+  const Waveform wanted = tone(300e3, 0.3);
+  PackedBenchRadio radio(GetParam(), [&](double seconds) { return wanted(seconds) + 0.2F; });
+  ReceiveStream stream(radio, cell);
+  stream.set_carrier_offset(20e3);
+  Signal samples(1, cell.fft_size());
+  for (const Ticks start : {subframe_duration, 2 * subframe_duration}) {
+    ASSERT_TRUE(stream.fetch(start));
+    for (int l = 0; l < cell.symbols_per_subframe(); ++l) {
+      const Ticks window = start + (cell.symbol_start(l) + 7) * period;
+      ASSERT_TRUE(stream.read(window, samples.view()));
+      const double phase_s = to_seconds(window) + to_seconds(subframe_duration + 7 * period) * 20e3 / 280e3;
+      const float error = worst_error(samples[0], tone(280e3, 0.3), phase_s, cell.sample_rate_hz());
+      EXPECT_NEAR(error, start == subframe_duration ? 0.2 : 0, 5e-3) << l;
+    }
+  }
 }
 
 TEST(Streams, AReducedRateKeepsTheLevelOfAResourceElement) {
