@@ -108,6 +108,20 @@ VrbList allocated_vrbs(int prb, const Allocation& allocation) {
 }
 
 SlotPrbs allocated_prbs(int prb, const Allocation& allocation) {
+  // The two usual types go by whole runs, as a scheduler asks for them many times in a subframe.
+  const auto run = [](int first, int count) { return ~PrbSet() >> (PrbSet().size() - count) << first; };
+  if (allocation.type == AllocationType::localized) {
+    const PrbSet both = run(allocation.start, allocation.length);
+    return {both, both};
+  }
+  if (allocation.type == AllocationType::type0) {
+    PrbSet both;
+    for (auto groups = allocation.bitmap; groups != 0; groups &= groups - 1) {
+      both |= run(std::countr_zero(groups) * group_size(prb), group_size(prb));
+    }
+    both &= run(0, prb);
+    return {both, both};
+  }
   SlotPrbs prbs;
   for (const Vrb vrb : allocated_vrbs(prb, allocation)) {
     prbs[0][to_prb(prb, allocation.type, vrb, Slot::first).value] = true;

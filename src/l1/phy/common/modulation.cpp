@@ -98,29 +98,39 @@ HWY_INLINE std::array<Shorts, Bits> distances(Shorts x) {
   }
 }
 
-/// The bits of I and Q alternate, so the soft bits are those of `of_bit` in turn, two lanes at a time. Returns their
-/// vector number `n`.
+/// The bits of I and Q alternate, so the soft bits are those of `of_bit` in turn, two lanes at a time.
 template <std::size_t Bits, typename Tag>
-HWY_INLINE Shorts interleave(Tag tag, const std::array<Shorts, Bits>& of_bit, int n) {
-  if (Bits == 1) return of_bit[0];
-  static constexpr auto table = [] {
-    std::array<std::array<std::int32_t, Bits * lanes>, 2> symbol_and_bit{};
+HWY_INLINE std::array<Shorts, Bits> interleave(Tag tag, const std::array<Shorts, Bits>& of_bit) {
+  if constexpr (Bits == 1) return of_bit;
+  // With an odd number of bits, no two pairs of one bit go to the same lane, so one permutation serves all the outputs.
+  constexpr std::size_t permutations = Bits % 2 == 1 ? 1 : Bits;
+  struct Tables {
+    std::array<std::array<std::int32_t, permutations * lanes>, Bits> symbol;
+    std::array<std::int32_t, Bits * lanes> bit;
+  };
+  static constexpr Tables tables = [] {
+    Tables made{};
     for (std::size_t i = 0; i < Bits * lanes; ++i) {
-      symbol_and_bit[0][i] = i / Bits;
-      symbol_and_bit[1][i] = i % Bits;
+      made.symbol[i % Bits][i % (permutations * lanes)] = i / Bits;
+      made.bit[i] = i % Bits;
     }
-    return symbol_and_bit;
+    return made;
   }();
   const hn::Repartition<std::int32_t, Tag> pairs;
-  const auto symbol = hn::IndicesFromVec(pairs, hn::LoadU(pairs, &table[0][n * lanes]));
-  const auto bit = hn::LoadU(pairs, &table[1][n * lanes]);
-  auto result = hn::TableLookupLanes(hn::BitCast(pairs, of_bit[0]), symbol);
+  std::array<Shorts, Bits> result;
+#pragma GCC unroll 3
+  for (std::size_t n = 0; n < Bits; ++n) {
+    const auto moved = [&](std::size_t b) HWY_ATTR {
+      const auto symbol = hn::LoadU(pairs, &tables.symbol[b][n % permutations * lanes]);
+      return hn::TableLookupLanes(hn::BitCast(pairs, of_bit[b]), hn::IndicesFromVec(pairs, symbol));
+    };
+    const auto bit = hn::LoadU(pairs, &tables.bit[n * lanes]);
+    auto vector = moved(0);
 #pragma GCC unroll 2
-  for (std::size_t b = 1; b < Bits; ++b) {
-    result =
-        hn::IfThenElse(bit == hn::Set(pairs, b), hn::TableLookupLanes(hn::BitCast(pairs, of_bit[b]), symbol), result);
+    for (std::size_t b = 1; b < Bits; ++b) vector = hn::IfThenElse(bit == hn::Set(pairs, b), moved(b), vector);
+    result[n] = hn::BitCast(tag, vector);
   }
-  return hn::BitCast(tag, result);
+  return result;
 }
 
 /// Takes at least a vector of symbols. The last vector overlaps the one before.
@@ -150,10 +160,11 @@ HWY_FLATTEN void demap_vectors(Tag tag, const Demapping& work) {
 #pragma GCC unroll 3
     for (Shorts& value : of_bit)
       value = hn::Clamp(hn::MulFixedPoint15(value, weights), shorts(-max_llr), shorts(max_llr));
+    const auto in_order = interleave(tag, of_bit);
 #pragma GCC unroll 3
     for (int i = 0; i < bits; ++i) {
       const std::size_t place = 2 * (bits * n + i * lanes);
-      Shorts values = interleave(tag, of_bit, i);
+      Shorts values = in_order[i];
       if (sequence != nullptr) {
         std::uint64_t word = 0;
         std::memcpy(&word, reinterpret_cast<const Byte*>(sequence) + (first_bit + place) / 8, sizeof word);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 
 #include "l1/phy/common/modulation.hpp"
 #include "l1/phy/common/scrambling.hpp"
@@ -19,27 +20,47 @@ namespace lte_relay::phy::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
+/// Four symbols take whole bytes, and lie within 32 bits from any bit of the first on.
+constexpr int group_symbols = 4;
+
+/// Each lane gets the 32 bits that hold its symbol's group.
+template <int Qm, typename Tag>
+HWY_INLINE hn::Vec<Tag> load_groups(Tag tag, const Byte* bytes) {
+  if constexpr (hn::MaxLanes(Tag()) > 2 * group_symbols) {
+    const hn::Half<Tag> half;
+    return Combine(tag, load_groups<Qm>(half, bytes + group_symbols * Qm / 8), load_groups<Qm>(half, bytes));
+  } else {
+    std::uint32_t word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    return hn::Set(tag, word);
+  }
+}
+
 /// An axis of 64QAM is s0 (4 - s1 (2 - s2)), where s is 1 - 2 b of its bits in turn. Returns how many symbols it made.
 template <int Qm, typename Tag>
 std::size_t modulate_vectors(Tag tag, const Byte* bytes, unsigned position, std::span<Sample> symbols) {
   constexpr int step = simd::samples_in<Tag>;
   std::size_t n = 0;
   if constexpr (step > 0) {
-    const hn::Repartition<std::uint64_t, Tag> wholes;
+    constexpr int stride = std::max(step, group_symbols);
     const hn::RebindToUnsigned<Tag> axes;
-    std::array<std::uint64_t, step> offsets{};
-    for (int i = 0; i < step; ++i) offsets[i] = Qm * i;
-    const auto offset = hn::LoadU(wholes, offsets.data());
+    // What brings the first bit of each axis to the top. Q starts at b(1).
+    std::array<std::uint32_t, 2 * stride> shifts{};
+    for (int i = 0; i < 2 * stride; ++i) shifts[i] = 31 - (position % 8 + i / 2 % group_symbols * Qm + i % 2);
     const auto unit = hn::Set(tag, static_cast<float>(1 / std::sqrt(Qm == 2 ? 2.0 : Qm == 4 ? 10.0 : 42.0)));
-    for (; n + step <= symbols.size(); n += step, position += step * Qm) {
-      const auto own = hn::Set(wholes, coding::PackedBits::read(bytes, position)) >> offset;
-      const auto bits =
-          OddEven(hn::BitCast(axes, hn::ShiftLeft<31>(own)), hn::BitCast(axes, own));  // Q starts at b(1).
-      const auto sign = [&](auto highest) HWY_ATTR { return hn::And(hn::BitCast(tag, highest), hn::SignBit(tag)); };
-      auto level = hn::Set(tag, 1);
-      if constexpr (Qm == 6) level = hn::Set(tag, 2) - hn::Xor(level, sign(hn::ShiftLeft<27>(bits)));
-      if constexpr (Qm >= 4) level = hn::Set(tag, Qm - 2) - hn::Xor(level, sign(hn::ShiftLeft<29>(bits)));
-      simd::store_samples(hn::Xor(level * unit, sign(hn::ShiftLeft<31>(bits))), &symbols[n]);
+    for (bytes += position / 8; n + stride <= symbols.size(); n += stride, bytes += stride * Qm / 8) {
+      const auto words = load_groups<Qm>(axes, bytes);
+#pragma GCC unroll 2
+      for (int i = 0; i < stride; i += step) {
+        const auto sign = [&](unsigned bit) HWY_ATTR {
+          const auto highest = words << (hn::LoadU(axes, &shifts[2 * i]) - hn::Set(axes, 2 * bit));
+          return hn::And(hn::BitCast(tag, highest), hn::SignBit(tag));
+        };
+        auto level = hn::Set(tag, 1);
+        if constexpr (Qm == 6) level = hn::Set(tag, 2) - hn::Xor(level, sign(2));
+        if constexpr (Qm >= 4) level = hn::Set(tag, Qm - 2) - hn::Xor(level, sign(1));
+        simd::store_samples(hn::Xor(level * unit, sign(0)), &symbols[n + i]);
+      }
     }
   }
   return n;

@@ -88,13 +88,45 @@ int precode_pairs(Tag tag, const Sample* symbols, int count, Sample* first_port,
   return i;
 }
 
+/// With a codeword to each of two layers on two ports, the weights stay in registers. Returns how many REs it did.
+template <typename Tag>
+int precode_two_codewords(Tag tag, const Precoder::Plan& plan, const Layers& layers, int place, int count, Sample* room,
+                          int share) {
+  constexpr int step = simd::samples_in<Tag>;
+  const auto weights_of = [&](int port) HWY_ATTR {
+    return std::array{
+        hn::LoadU(tag, &plan.real[port][0][2 * place]), hn::LoadU(tag, &plan.imaginary[port][0][2 * place]),
+        hn::LoadU(tag, &plan.real[port][1][2 * place]), hn::LoadU(tag, &plan.imaginary[port][1][2 * place])};
+  };
+  const std::array weights = {weights_of(0), weights_of(1)};
+  const Sample* const first = layers[0].codeword;
+  const Sample* const second = layers[1].codeword;
+  int i = 0;
+  for (; i + step <= count; i += step) {
+    const Samples x0 = simd::load_samples(first + i);
+    const Samples x1 = simd::load_samples(second + i);
+#pragma GCC unroll 2
+    for (int port = 0; port < 2; ++port) {
+      const auto& w = weights[port];
+      const Samples y0 = hn::MulAdd(w[1], simd::times_j(tag, x0), w[0] * x0);
+      simd::store_samples(hn::MulAdd(w[3], simd::times_j(tag, x1), hn::MulAdd(w[2], x1, y0)), room + port * share + i);
+    }
+  }
+  return i;
+}
+
 template <typename Tag>
 void precode_layers(Tag tag, const Precoder::Plan& plan, Layers layers, int place, int count, Sample* room, int share) {
   if constexpr (simd::samples_in<Tag> > 0) {
     constexpr std::array kernels = {precode_vectors<1, Tag>, precode_vectors<2, Tag>, precode_vectors<3, Tag>,
                                     precode_vectors<4, Tag>};
-    const bool pairs = plan.precoding.scheme == Scheme::diversity && plan.ports == 2;
-    const int done = pairs ? precode_pairs(tag, layers[0].codeword, count, room, room + share) : 0;
+    int done = 0;
+    if (plan.ports == 2 && plan.precoding.scheme == Scheme::diversity) {
+      done = precode_pairs(tag, layers[0].codeword, count, room, room + share);
+    } else if (plan.ports == 2 && plan.precoding.codewords == 2 && simd::samples_in<Tag> % plan.period == 0) {
+      done = precode_two_codewords(tag, plan, layers, place, count, room, share);
+      layers[1].codeword += done;
+    }
     layers[0].codeword += done;
     kernels[plan.layers - 1](tag, plan, layers, place, count - done, room + done, share);
   } else {

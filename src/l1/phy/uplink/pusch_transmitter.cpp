@@ -7,6 +7,21 @@
 #include "l1/phy/common/scrambling.hpp"
 
 namespace lte_relay::phy {
+namespace {
+
+// Writes the scrambling sequence only where HARQ-ACK and the rank indicator lie.
+void unpack_control_scrambling(const PuschLayout& layout, int q_m, std::uint32_t c_init, std::span<Bit> sequence) {
+  std::array<std::uint64_t, max_pusch_symbols * max_subcarriers * bits_per_symbol(Modulation::qam64) / 64 + 1> words;
+  GoldSequence(c_init).fill(std::span(words).first(layout.positions() * q_m / 64 + 1));
+  for (const PuschLayout::Field field : {PuschLayout::Field::ack, PuschLayout::Field::rank}) {
+    for (int i = 0; i < layout.count(field); ++i) {
+      const int first = layout.position(field, i) * q_m;
+      for (int n = first; n < first + q_m; ++n) sequence[n] = words[n / 64] >> n % 64 & 1;
+    }
+  }
+}
+
+}  // namespace
 
 PuschTransmitter::PuschTransmitter(const CellConfig& config)
     : cell_(config.cell),
@@ -32,7 +47,7 @@ void PuschTransmitter::send(const PuschConfig& pusch, Subframe subframe, std::sp
   layout.interleave(multiplexed_, sent_);
   scramble(c_init, sent_);
   if (!uci.ack.empty() || !uci.rank.empty()) {
-    GoldSequence(c_init).generate(std::span(scrambling_).first(sent_.size()));
+    unpack_control_scrambling(layout, bits_per_symbol(pusch.modulation), c_init, scrambling_);
     insert(layout, PuschLayout::Field::rank, as_span(uci.rank), pusch.modulation, 0);
     insert(layout, PuschLayout::Field::ack, as_span(uci.ack), pusch.modulation, pusch.uci.bundled);
   }
