@@ -3,8 +3,8 @@
 #include <atomic>
 #include <vector>
 
-#include "core/signal.hpp"
 #include "core/time.hpp"
+#include "dsp/packed_samples.hpp"
 
 namespace lte_relay::radio {
 
@@ -14,12 +14,12 @@ class BlockQueue {
   struct Block {
     [[nodiscard]] SampleCount end() const { return at + length; }
 
-    Signal samples;
+    dsp::PackedSignal samples;
     SampleCount at = 0;
     int length = 0;
   };
 
-  BlockQueue(int blocks, int channels, int block_length) : blocks_(blocks, Block{Signal(channels, block_length)}) {}
+  BlockQueue(int blocks, int channels, int block_length) : blocks_(blocks, Block{{channels, block_length}}) {}
 
   /// The writer fills the block that room() gives, which is null while the queue is full, and then pushes it.
   [[nodiscard]] Block* room() {
@@ -27,8 +27,11 @@ class BlockQueue {
   }
   void push() { ++pushed_; }
 
-  /// The reader's oldest block, or null.
-  [[nodiscard]] const Block* front() const { return popped_ < pushed_ ? &blocks_[popped_ % blocks_.size()] : nullptr; }
+  /// The reader's oldest block, and the one that lies `index` behind it. Null if there is none.
+  [[nodiscard]] const Block* front() const { return peek(0); }
+  [[nodiscard]] const Block* peek(std::size_t index) const {
+    return popped_ + index < pushed_ ? &blocks_[(popped_ + index) % blocks_.size()] : nullptr;
+  }
   void pop() { ++popped_; }
 
  private:

@@ -163,21 +163,43 @@ bool Streaming::goes_on() const {
   return !stop_.stop_requested();
 }
 
-bool Streaming::receive(Place place, SampleCount at, SignalView samples) {
+// Asks `done(receiver)` each time that more of the samples up to `end` may have come.
+template <typename Done>
+bool Streaming::wait_for(Place place, SampleCount end, Done done) {
   if (!ranked_.test_and_set()) outrank_caller();
   UhdReceiver& receiver = pumps_[place.streams].receiver;
-  const SampleCount end = at + samples.length();
-  for (int filled = 0; (filled = receiver.take(place.side, at, samples, filled)) < samples.length();) {
+  while (!done(receiver)) {
     if (!goes_on()) return false;
-    has_deadlines() ? receiver.wait(place.side, end) : step_towards(end / side(place).sample_rate_hz);
+    if (has_deadlines()) {
+      receiver.wait(place.side, end);
+    } else {
+      step_towards(end / side(place).sample_rate_hz);
+    }
   }
   return !stop_.stop_requested();
 }
 
-void Streaming::transmit(Place place, SampleCount at, ConstSignalView samples) {
+bool Streaming::receive(Place place, SampleCount at, SignalView samples) {
+  int filled = 0;
+  return wait_for(place, at + samples.length(), [&](UhdReceiver& receiver) {
+    filled = receiver.take(place.side, at, samples, filled);
+    return filled == samples.length();
+  });
+}
+
+bool Streaming::hold(Place place, SampleCount begin, SampleCount end) {
+  return wait_for(place, end, [&](UhdReceiver& receiver) { return receiver.hold(place.side, begin, end); });
+}
+
+dsp::ConstPackedView Streaming::held(Place place, SampleCount at, SampleCount end) const {
+  return pumps_[place.streams].receiver.held(place.side, at, end);
+}
+
+void Streaming::transmit(Place place, SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation) {
   std::optional<UhdTransmitter>& transmitter = pumps_[place.streams].transmitter;
   if (!transmitter || closing_) return;  // The next read tells of a failure.
-  for (int done = 0; (done = transmitter->put(place.side, at, samples, done)) < samples.length() && is_running();) {
+  for (int done = 0;
+       (done = transmitter->put(place.side, at, samples, done, rotation)) < samples.length() && is_running();) {
     // The writer is far ahead of the air.
     has_deadlines() ? std::this_thread::sleep_for(std::chrono::milliseconds(1))
                     : step_towards(clock_.present_s() + lock_step_s);

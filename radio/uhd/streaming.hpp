@@ -31,9 +31,11 @@ class Streaming {
 
   [[nodiscard]] const Side& side(Place place) const { return (*streams_)[place.streams].sides[place.side]; }
 
-  /// As those of Radio.
+  /// As those of PackedRadio.
   [[nodiscard]] bool receive(Place place, SampleCount at, SignalView samples);
-  void transmit(Place place, SampleCount at, ConstSignalView samples);
+  [[nodiscard]] bool hold(Place place, SampleCount begin, SampleCount end);
+  [[nodiscard]] dsp::ConstPackedView held(Place place, SampleCount at, SampleCount end) const;
+  void transmit(Place place, SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation = {});
   void end_burst(Place place);
   [[nodiscard]] SampleCount now(Place place) const;
   [[nodiscard]] bool has_deadlines() const { return !clock_.is_lock_step(); }
@@ -52,6 +54,8 @@ class Streaming {
 
   template <typename Work>
   void guarded(const Pumps& pumps, Work work);
+  template <typename Done>
+  [[nodiscard]] bool wait_for(Place place, SampleCount end, Done done);
   [[nodiscard]] bool is_running() const { return !stop_.stop_requested() && !closing_; }
   [[nodiscard]] bool goes_on() const;
   void start_threads(Pumps& pumps);

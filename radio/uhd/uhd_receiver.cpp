@@ -2,10 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <cstring>
 #include <utility>
 
-#include "dsp/reductions.hpp"
+#include "dsp/mixer.hpp"
 
 namespace lte_relay::radio {
 namespace {
@@ -115,8 +114,8 @@ void UhdReceiver::deliver(SampleCount at, int length) {
 }
 
 void UhdReceiver::measure(Lane& lane) const {
-  const ConstSignalView heard = lane.filling->samples.view().slice(0, lane.filling->length);
-  for (int channel = 0; channel < lane.antennas; ++channel) lane.clipped += count_clipped(heard[channel]);
+  const dsp::ConstPackedView heard = lane.filling->samples.view().slice(0, lane.filling->length);
+  for (int channel = 0; channel < lane.antennas; ++channel) lane.clipped += dsp::count_clipped(heard[channel]);
   if (transfers_ % 7 != 0) return;  // A prime, so that all parts of a frame have their turn.
   const double power = dsp::energy(heard[0]) / heard.length();
   lane.power = lane.power < 0 ? power : lane.power + (power - lane.power) / 8;
@@ -150,34 +149,44 @@ void UhdReceiver::restart(SampleCount at) {
   start(at);
 }
 
-int UhdReceiver::take(int side, SampleCount at, SignalView samples, int filled) {
-  Lane& lane = lanes_[side];
-  BlockQueue& queue = lane.queue;
-  const auto offset_of = [&](SampleCount count) {
-    return static_cast<int>(std::clamp<SampleCount>(count - at, filled, samples.length()));
-  };
-  const auto lose_up_to = [&](int offset) {
-    if (offset == filled) return;
-    const SampleCount spill = lane.spill_begin;
-    if (at + filled < lane.spill_end && spill < at + offset && std::exchange(lane.counted_spill, spill) != spill) {
-      ++lane.spills;
-    }
-    samples.slice(filled, offset - filled).clear();
-    filled = offset;
-  };
-  const SampleCount arrived = newest_;  // Read first: all before it is then in the queue, or lost.
-  while (const BlockQueue::Block* block = queue.front()) {
-    lose_up_to(offset_of(block->at));
-    const int length = offset_of(block->end()) - filled;
-    for (int channel = 0; length > 0 && channel < samples.channels(); ++channel) {
-      std::memcpy(&samples[channel][filled], &block->samples[channel][at + filled - block->at],
-                  length * sizeof(Sample));
-    }
-    filled += length;
-    if (block->end() > at + samples.length()) break;
-    queue.pop();
+void UhdReceiver::Lane::count_spill_within(SampleCount begin, SampleCount end) {
+  const SampleCount spill = spill_begin;
+  if (std::max(begin, spill) < std::min<SampleCount>(end, spill_end) && std::exchange(counted_spill, spill) != spill) {
+    ++spills;
   }
-  lose_up_to(offset_of(arrived));
+}
+
+bool UhdReceiver::hold(int side, SampleCount begin, SampleCount end) {
+  Lane& lane = lanes_[side];
+  const SampleCount arrived = newest_;  // Read first: all before it is then in the queue, or lost.
+  while (lane.queue.front() != nullptr && lane.queue.front()->end() <= begin) lane.queue.pop();
+  lane.count_spill_within(begin, std::min(end, arrived));
+  return arrived >= end;
+}
+
+dsp::ConstPackedView UhdReceiver::held(int side, SampleCount at, SampleCount end) const {
+  const BlockQueue& queue = lanes_[side].queue;
+  for (std::size_t index = 0; const BlockQueue::Block* block = queue.peek(index); ++index) {
+    if (block->end() <= at) continue;
+    if (block->at <= at) return block->samples.view().slice(at - block->at, std::min(block->end(), end) - at);
+    end = std::min(end, block->at);
+    break;
+  }
+  return {nullptr, 0, static_cast<int>(end - at), 0};
+}
+
+// Each piece is given back at once, so a read may be longer than the queue.
+int UhdReceiver::take(int side, SampleCount at, SignalView samples, int filled) {
+  const SampleCount end = std::min<SampleCount>(at + samples.length(), newest_);
+  while (hold(side, at + filled, end) && at + filled < end) {
+    const dsp::ConstPackedView piece = held(side, at + filled, end);
+    const SignalView part = samples.slice(filled, piece.length());
+    if (piece.channels() == 0) part.clear();
+    for (int channel = 0; channel < std::min(part.channels(), piece.channels()); ++channel) {
+      dsp::mix_in(piece[channel], {}, {}, part[channel]);
+    }
+    filled += piece.length();
+  }
   return filled;
 }
 

@@ -33,6 +33,12 @@ class UhdReceiver {
   /// Goes on filling `samples`, which start at `at`, from `filled` on. Returns how far they are filled now.
   [[nodiscard]] int take(int side, SampleCount at, SignalView samples, int filled);
 
+  /// Gives back all before `begin`. Returns whether the samples up to `end` have arrived.
+  [[nodiscard]] bool hold(int side, SampleCount begin, SampleCount end);
+
+  /// As that of PackedRadio.
+  [[nodiscard]] dsp::ConstPackedView held(int side, SampleCount at, SampleCount end) const;
+
   /// Returns when the samples up to `end` have arrived, and at times before.
   void wait(int side, SampleCount end);
 
@@ -41,7 +47,9 @@ class UhdReceiver {
  private:
   struct Lane {
     Lane(int blocks, int channels, int block_length, int heard_channels)
-        : queue(blocks, channels, block_length), spare{Signal(channels, block_length)}, antennas(heard_channels) {}
+        : queue(blocks, channels, block_length), spare{{channels, block_length}}, antennas(heard_channels) {}
+
+    void count_spill_within(SampleCount begin, SampleCount end);
 
     BlockQueue queue;
     BlockQueue::Block* filling = nullptr;

@@ -43,13 +43,20 @@ std::pair<int, int> sounding_part(ConstSignalView samples) {
   return {begin, end};
 }
 
+// UHD rounds sc16 to sc8 without saturation, so the highest values would wrap to the lowest.
+void limit_for_sc8(std::span<dsp::PackedSample> samples) {
+  constexpr std::int16_t highest = INT8_MAX << 8;
+  for (dsp::PackedSample& sample : samples) sample = {std::min(sample.i, highest), std::min(sample.q, highest)};
+}
+
 }  // namespace
 
 UhdTransmitter::Lane::Lane(const Side& side, int block_length)
     : queue(queue_blocks, channel_count(side), block_length),
       channels(channel_count(side)),
       advance(std::llround(side.settings.uhd.transmit_advance_s * side.sample_rate_hz)),
-      scale(static_cast<float>(std::pow(10, side.settings.uhd.transmit_scale_db / 20))) {}
+      scale(static_cast<float>(std::pow(10, side.settings.uhd.transmit_scale_db / 20))),
+      is_sc8(side.settings.uhd.wire_format == WireFormat::sc8) {}
 
 UhdTransmitter::UhdTransmitter(const UhdStreams& streams, const DeviceClock& clock)
     : streams_(streams),
@@ -72,7 +79,7 @@ UhdTransmitter::UhdTransmitter(const UhdStreams& streams, const DeviceClock& clo
 SampleCount UhdTransmitter::earliest(int side) const { return present() + lead_ + handover_ + lanes_[side].advance; }
 
 // In burst mode a long silence at either end of a write is left out, as in the relay's Un subframes.
-int UhdTransmitter::put(int side, SampleCount at, ConstSignalView samples, int done) {
+int UhdTransmitter::put(int side, SampleCount at, ConstSignalView samples, int done, const dsp::Rotation& rotation) {
   Lane& lane = lanes_[side];
   lane.alive_s = clock_.present_s();
   int end = samples.length();
@@ -86,7 +93,7 @@ int UhdTransmitter::put(int side, SampleCount at, ConstSignalView samples, int d
     if (block == nullptr) return done;
     block->at = at + done - lane.advance;
     block->length = std::min(end - done, silence_.length());
-    copy_in(lane, samples.slice(done, block->length), *block);
+    pack(lane, samples.slice(done, block->length), rotation.from(done), *block);
     done += block->length;
     lane.written = block->end();
     lane.queue.push();
@@ -97,13 +104,17 @@ int UhdTransmitter::put(int side, SampleCount at, ConstSignalView samples, int d
 }
 
 // Channels that `samples` lacks get zeros.
-void UhdTransmitter::copy_in(Lane& lane, ConstSignalView samples, BlockQueue::Block& block) const {
+void UhdTransmitter::pack(Lane& lane, ConstSignalView samples, dsp::Rotation rotation, BlockQueue::Block& block) {
+  rotation.gain *= lane.scale;
   for (int channel = 0; channel < lane.channels; ++channel) {
-    const std::span<Sample> copy = block.samples[channel].first(samples.length());
-    const std::span<const Sample> source =
-        channel < samples.channels() ? samples[channel] : silence_[0].first(copy.size());
-    std::ranges::transform(source, copy.begin(), [scale = lane.scale](Sample sample) { return scale * sample; });
-    lane.clipped += count_clipped(copy);
+    const std::span<dsp::PackedSample> packed = block.samples[channel].first(samples.length());
+    if (channel >= samples.channels()) {
+      std::ranges::fill(packed, dsp::PackedSample{});
+      continue;
+    }
+    dsp::mix_out(samples[channel], rotation, packed);
+    lane.clipped += dsp::count_clipped(packed);
+    if (lane.is_sc8) limit_for_sc8(packed);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <deque>
 #include <limits>
 
+#include "dsp/mixer.hpp"
 #include "radio/doorbell.hpp"
 #include "radio/uhd/block_queue.hpp"
 #include "radio/uhd/burst_recovery.hpp"
@@ -21,7 +22,8 @@ class UhdTransmitter {
   UhdTransmitter(const UhdStreams& streams, const DeviceClock& clock);
 
   /// Takes `samples`, which start at `at`, from `done` on. Returns how far it has come: less than all if it is full.
-  [[nodiscard]] int put(int side, SampleCount at, ConstSignalView samples, int done);
+  [[nodiscard]] int put(int side, SampleCount at, ConstSignalView samples, int done,
+                        const dsp::Rotation& rotation = {});
   void end_burst(int side);
   [[nodiscard]] SampleCount earliest(int side) const;
 
@@ -47,6 +49,7 @@ class UhdTransmitter {
     int channels;
     SampleCount advance;
     float scale;
+    bool is_sc8;
     SampleCount written = 0;             // The writer's own: the end of its last block.
     std::atomic<SampleCount> ended = 0;  // A gap follows the block that ends here.
     std::atomic<double> alive_s = -1e9;  // When the writer was last heard of.
@@ -57,7 +60,7 @@ class UhdTransmitter {
 
   [[nodiscard]] SampleCount samples_in(double seconds) const { return std::llround(seconds * rate_hz_); }
   [[nodiscard]] SampleCount present() const { return samples_in(clock_.present_s()); }
-  void copy_in(Lane& lane, ConstSignalView samples, BlockQueue::Block& block) const;
+  static void pack(Lane& lane, ConstSignalView samples, dsp::Rotation rotation, BlockQueue::Block& block);
 
   void read_reports();
   void drop_before(SampleCount count);
@@ -77,7 +80,7 @@ class UhdTransmitter {
   SampleCount burst_lead_;
   SampleCount handover_;
   SampleCount burst_gap_;
-  Signal silence_;
+  dsp::PackedSignal silence_;
   std::deque<Lane> lanes_;
   std::vector<const void*> buffers_;
   Doorbell written_;

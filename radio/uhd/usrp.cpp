@@ -78,7 +78,7 @@ UhdStreams open_streams(std::span<const Placement> sharing) {
   UhdStreams streams{.device_time = [usrp] { return usrp->get_time_now(); },
                      .is_hardware = !has(usrp->get_mboard_sensor_names(), slowdown_sensor),
                      .is_rfnoc = !is_b2xx(*usrp)};
-  uhd::stream_args_t args("fc32", name_of(sharing.front().side.settings.uhd.wire_format));
+  uhd::stream_args_t args("sc16", name_of(sharing.front().side.settings.uhd.wire_format));
   for (const Placement& placement : sharing) {
     streams.sides.push_back(placement.side);
     args.channels.insert(args.channels.end(), placement.channels.begin(), placement.channels.end());

@@ -74,8 +74,14 @@ bool UsrpRadio::receive(SampleCount at, SignalView samples) {
   return streaming_->receive({streams_, side_}, at, samples);
 }
 
-void UsrpRadio::transmit(SampleCount at, ConstSignalView samples) {
-  streaming_->transmit({streams_, side_}, at, samples);
+bool UsrpRadio::hold(SampleCount begin, SampleCount end) { return streaming_->hold({streams_, side_}, begin, end); }
+
+dsp::ConstPackedView UsrpRadio::held(SampleCount at, SampleCount end) const {
+  return streaming_->held({streams_, side_}, at, end);
+}
+
+void UsrpRadio::transmit_rotated(SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation) {
+  streaming_->transmit({streams_, side_}, at, samples, rotation);
 }
 
 void UsrpRadio::end_burst() { streaming_->end_burst({streams_, side_}); }

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "radio/radio.hpp"
+#include "radio/packed_radio.hpp"
 #include "radio/uhd/usb_link.hpp"
 
 namespace lte_relay::radio {
@@ -37,7 +37,7 @@ struct UsrpInfo {
 };
 
 /// What open_usrps() gives. The calls beyond those of Radio are for one thread, and leave the streams running.
-class UsrpRadio final : public Radio {
+class UsrpRadio final : public PackedRadio {
  public:
   /// `streams` and `side` are its Streaming::Place.
   UsrpRadio(const Placement& placement, std::shared_ptr<Streaming> streaming, int streams, int side);
@@ -55,7 +55,9 @@ class UsrpRadio final : public Radio {
   [[nodiscard]] int receive_channels() const override;
   [[nodiscard]] int transmit_channels() const override;
   [[nodiscard]] bool receive(SampleCount at, SignalView samples) override;
-  void transmit(SampleCount at, ConstSignalView samples) override;
+  [[nodiscard]] bool hold(SampleCount begin, SampleCount end) override;
+  [[nodiscard]] dsp::ConstPackedView held(SampleCount at, SampleCount end) const override;
+  void transmit_rotated(SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation) override;
   void end_burst() override;
   [[nodiscard]] SampleCount now() const override;
   [[nodiscard]] bool has_deadlines() const override;

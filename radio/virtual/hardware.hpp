@@ -65,6 +65,7 @@ struct VirtualStreamSettings {
   std::vector<std::size_t> channels;
   int wire_bits = 16;
   double master_clock_hz = 0;
+  bool is_packed = false;  ///< The host's buffers hold sc16 rather than fc32.
 };
 
 /// One stream's hold on its chains, and its count of samples, which starts with the air.

@@ -2,6 +2,7 @@
 #include <uhd/exception.hpp>
 #include <utility>
 
+#include "dsp/mixer.hpp"
 #include "radio/pacer.hpp"
 #include "radio/virtual/listener.hpp"
 #include "radio/virtual/streams.hpp"
@@ -26,7 +27,8 @@ class Receiver final : public uhd::rx_streamer {
            std::size_t packet_length)
       : stream_(hardware, hardware->receive, settings, hardware->arguments.receive_frames),
         hardware_(*hardware),
-        packet_(static_cast<SampleCount>(packet_length)) {}
+        packet_(static_cast<SampleCount>(packet_length)),
+        unpacked_(settings.is_packed ? stream_.longest_transfer() : 0) {}
 
   [[nodiscard]] std::size_t get_num_channels() const override { return stream_.channels().size(); }
   [[nodiscard]] std::size_t get_max_num_samps() const override { return packet_; }
@@ -62,7 +64,9 @@ class Receiver final : public uhd::rx_streamer {
       return 0;
     }
     for (std::size_t i = 0; i < get_num_channels(); ++i) {
-      listener_.hear(stream_.channels()[i], *next_ - delay_, {static_cast<Sample*>(buffers[i]), length});
+      const std::span heard(unpacked_.empty() ? static_cast<Sample*>(buffers[i]) : unpacked_.data(), length);
+      listener_.hear(stream_.channels()[i], *next_ - delay_, heard);
+      if (!unpacked_.empty()) dsp::mix_out(heard, {}, {static_cast<dsp::PackedSample*>(buffers[i]), length});
     }
     metadata.has_time_spec = true;
     metadata.time_spec = stream_.time(*std::exchange(next_, end));
@@ -125,6 +129,7 @@ class Receiver final : public uhd::rx_streamer {
   VirtualStream stream_;
   VirtualHardware& hardware_;
   SampleCount packet_;
+  std::vector<Sample> unpacked_;  // Empty if the host takes floats.
   Listener listener_{stream_};
   int delay_ = stream_.round_trip() / 2;
   std::optional<SampleCount> next_;  // While streaming.

@@ -1,5 +1,6 @@
 #include <boost/lockfree/spsc_queue.hpp>
 
+#include "dsp/mixer.hpp"
 #include "lab/channel/impairments.hpp"
 #include "radio/virtual/streams.hpp"
 #include "radio/virtual/transmit_core.hpp"
@@ -26,6 +27,7 @@ class Transmitter final : public uhd::tx_streamer {
   Transmitter(const std::shared_ptr<VirtualHardware>& hardware, const VirtualStreamSettings& settings)
       : stream_(hardware, hardware->transmit, settings, hardware->arguments.send_frames),
         hardware_(*hardware),
+        is_packed_(settings.is_packed),
         core_(rules_of(hardware->profile(), settings.master_clock_hz / stream_.rate_hz())),
         converter_(settings.channels.size(), std::vector<Sample>(converter_tail + VirtualStream::packet_length)) {
     for (const std::size_t channel : settings.channels) {
@@ -99,9 +101,7 @@ class Transmitter final : public uhd::tx_streamer {
     const std::size_t leaving = filled - std::min(filled, converter_tail);
     for (std::size_t i = 0; i < emitters_.size(); ++i) {
       const std::span<Sample> samples = converter_[i];
-      for (SampleCount n = 0; n < packet.length; ++n) {
-        samples[held_ + n] = buffers != nullptr ? static_cast<const Sample*>((*buffers)[i])[offset + n] : Sample{};
-      }
+      read_host(buffers != nullptr ? (*buffers)[i] : nullptr, offset, samples.subspan(held_, packet.length));
       if (leaving == 0) continue;
       emit(i, fate.at - static_cast<SampleCount>(held_), samples.first(leaving));
       std::ranges::copy(samples.subspan(leaving, converter_tail), samples.begin());
@@ -109,6 +109,16 @@ class Transmitter final : public uhd::tx_streamer {
     held_ = filled - leaving;
     if (packet.ends_burst && !hardware_.arguments.faults.lost_burst_acks) {
       report(Event::EVENT_CODE_BURST_ACK, core_.busy_until());
+    }
+  }
+
+  void read_host(const void* buffer, std::size_t offset, std::span<Sample> samples) const {
+    if (buffer == nullptr) {
+      std::ranges::fill(samples, Sample{});
+    } else if (is_packed_) {
+      dsp::mix_in(std::span(static_cast<const dsp::PackedSample*>(buffer) + offset, samples.size()), {}, {}, samples);
+    } else {
+      std::copy_n(static_cast<const Sample*>(buffer) + offset, samples.size(), samples.begin());
     }
   }
 
@@ -138,6 +148,7 @@ class Transmitter final : public uhd::tx_streamer {
 
   VirtualStream stream_;
   VirtualHardware& hardware_;
+  bool is_packed_;
   TransmitCore core_;
   int delay_ = (stream_.round_trip() + 1) / 2;
   std::vector<int> emitters_;

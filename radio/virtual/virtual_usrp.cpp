@@ -124,11 +124,13 @@ class VirtualUsrp final : public uhd::device {
   }
 
   [[nodiscard]] VirtualStreamSettings settings_of(const uhd::stream_args_t& args) const {
-    if (args.cpu_format != "fc32") throw uhd::value_error("the virtual USRP streams only fc32");
+    const bool is_packed = args.cpu_format == "sc16";
+    if (!is_packed && args.cpu_format != "fc32") throw uhd::value_error("the virtual USRP streams only fc32 and sc16");
     for (const std::size_t channel : args.channels) {
       if (channel >= profile_.channels) throw uhd::index_error("the virtual USRP has no such channel");
     }
-    VirtualStreamSettings settings{.channels = args.channels, .master_clock_hz = master_clock_hz_};
+    VirtualStreamSettings settings{
+        .channels = args.channels, .master_clock_hz = master_clock_hz_, .is_packed = is_packed};
     if (settings.channels.empty()) settings.channels = {0};
     if (is_b2xx() && (args.otw_format == "sc12" || args.otw_format == "sc8")) {
       settings.wire_bits = args.otw_format == "sc12" ? 12 : 8;

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include <deque>
+#include <uhd/convert.hpp>
 #include <uhd/exception.hpp>
 
 #include "core/errors.hpp"
@@ -28,6 +29,19 @@ struct Packet {
   bool out_of_sequence = false;
 };
 
+dsp::PackedSample packed(SampleCount count) {
+  return {static_cast<std::int16_t>(count % 10'000), static_cast<std::int16_t>(count / 10'000)};
+}
+
+std::vector<int> counts_in(std::span<const Sample> samples) {
+  std::vector<int> counts;
+  for (const Sample sample : samples) {
+    const Sample steps = sample * dsp::PackedSample::full_scale;
+    counts.push_back(std::lround(steps.real()) + 10'000 * std::lround(steps.imag()));
+  }
+  return counts;
+}
+
 // Each sample holds its own count. After the script there are only timeouts, or the USB cable is pulled.
 struct ScriptedReceiver : uhd::rx_streamer {
   std::deque<Packet> script;
@@ -43,7 +57,7 @@ struct ScriptedReceiver : uhd::rx_streamer {
     if (script.empty() && unplugged) throw uhd::usb_error(4, "no device");
     const Packet packet = script.empty() ? Packet{.code = Code::ERROR_CODE_TIMEOUT} : script.front();
     if (!script.empty()) script.pop_front();
-    for (int i = 0; i < packet.length; ++i) static_cast<Sample*>(buffers[0])[i] = static_cast<float>(packet.at + i);
+    for (int i = 0; i < packet.length; ++i) static_cast<dsp::PackedSample*>(buffers[0])[i] = packed(packet.at + i);
     metadata.error_code = packet.code;
     metadata.out_of_sequence = packet.out_of_sequence;
     metadata.has_time_spec = packet.length > 0;
@@ -56,11 +70,14 @@ struct ScriptedReceiver : uhd::rx_streamer {
 struct SlowTransmitter : uhd::tx_streamer {
   std::vector<std::string> log;
   std::optional<uhd::async_metadata_t> report;
+  dsp::PackedSample first_sample;  // Of the last packet.
   std::function<void()> on_send = [] {};
 
   std::size_t get_num_channels() const override { return 1; }
   std::size_t get_max_num_samps() const override { return 60; }
-  std::size_t send(const buffs_type&, std::size_t offered, const uhd::tx_metadata_t& metadata, double) override {
+  std::size_t send(const buffs_type& buffers, std::size_t offered, const uhd::tx_metadata_t& metadata,
+                   double) override {
+    first_sample = *static_cast<const dsp::PackedSample*>(buffers[0]);
     log.push_back(metadata.end_of_burst ? "end" : std::to_string(metadata.time_spec.to_ticks(rate) - origin));
     on_send();
     return std::min<std::size_t>(offered, 60);
@@ -70,6 +87,17 @@ struct SlowTransmitter : uhd::tx_streamer {
     return std::exchange(report, std::nullopt).has_value();
   }
 };
+
+// Four samples.
+void convert(const char* from, const char* to, double scale, const void* input, void* output) {
+  uhd::convert::id_type id;
+  id.input_format = from;
+  id.output_format = to;
+  id.num_inputs = id.num_outputs = 1;
+  const uhd::convert::converter::sptr converter = uhd::convert::get_converter(id)();
+  converter->set_scalar(scale);
+  converter->conv(input, output, 4);
+}
 
 class UhdFaults : public testing::Test {
  protected:
@@ -88,9 +116,30 @@ TEST_F(UhdFaults, SamplesKeepTheirPlaceThroughShortReadsAndOverflows) {
   receiver->script = {{0, 1}, {1, 2, Code::ERROR_CODE_TIMEOUT}, {.code = Code::ERROR_CODE_OVERFLOW}, {6, 20}};
   Streaming streams = open();
   ASSERT_TRUE(streams.receive({}, 0, SignalView(samples)));
-  EXPECT_EQ(samples, (std::vector<Sample>{0, 1, 2, 0, 0, 0, 6, 7}));
+  EXPECT_THAT(counts_in(samples), ElementsAre(0, 1, 2, 0, 0, 0, 6, 7));
   EXPECT_EQ(streams.health({}).overflows, 1);
   EXPECT_EQ(streams.now({}), 26);
+}
+
+TEST_F(UhdFaults, HeldSamplesAreLentInPiecesUntilALaterHoldGivesThemBack) {
+  receiver->script = {{0, 4}, {4, 4}, {.code = Code::ERROR_CODE_OVERFLOW}, {12, 20}};
+  Streaming streams = open();
+  const auto pieces = [&](SampleCount begin, SampleCount end) {
+    std::vector<std::string> found;
+    EXPECT_TRUE(streams.hold({}, begin, end));
+    for (SampleCount at = begin; at < end;) {
+      const dsp::ConstPackedView piece = streams.held({}, at, end);
+      found.push_back((piece.channels() == 0 ? "lost" : std::to_string(piece[0][0].i)) + "+" +
+                      std::to_string(piece.length()));
+      at += piece.length();
+    }
+    return found;
+  };
+  EXPECT_THAT(pieces(-3, 2), ElementsAre("lost+3", "0+2"));
+  EXPECT_EQ(streams.health({}).overflows, 0);
+  EXPECT_THAT(pieces(1, 15), ElementsAre("1+3", "4+4", "lost+4", "12+3"));
+  EXPECT_THAT(pieces(6, 10), ElementsAre("6+2", "lost+2"));
+  EXPECT_THAT(pieces(2, 6), ElementsAre("lost+2", "4+2"));
 }
 
 TEST_F(UhdFaults, ABrokenOrLateStreamIsStartedAgainFurtherAhead) {
@@ -99,7 +148,7 @@ TEST_F(UhdFaults, ABrokenOrLateStreamIsStartedAgainFurtherAhead) {
     receiver->script = {{.code = code}, {97'000, 8}};
     receiver->starts.clear();
     ASSERT_TRUE(open().receive({}, 97'000, SignalView(samples)));
-    EXPECT_EQ(samples.back(), Sample(97'007));
+    EXPECT_EQ(counts_in(samples).back(), 97'007);
     EXPECT_THAT(receiver->starts, ElementsAre(first_start, opened + 96'000));
   }
 }
@@ -172,6 +221,36 @@ TEST_F(UhdFaults, ThePumpDoesNotChaseTheClockWithTinyPackets) {
   ASSERT_EQ(pumped.put(0, 1000, ConstSignalView(burst), 0), 60);
   pumped.pump(0);
   EXPECT_THAT(transmitter->log, ElementsAre("981", "1000", "1060", "1120"));
+}
+
+// The judge is UHD's own converter, which rounds without saturation.
+TEST_F(UhdFaults, ASampleBeyondFullScaleKeepsItsSignInEveryWireFormat) {
+  struct Wire {
+    WireFormat format;
+    const char* name;
+    double steps;
+  };
+  for (const Wire wire : {Wire{WireFormat::sc16, "sc16_item32_le", 1}, Wire{WireFormat::sc12, "sc12_item32_le", 16},
+                          Wire{WireFormat::sc8, "sc8_item32_le", 256}}) {
+    UhdStreams streams{.device_time = [] { return uhd::time_spec_t::from_ticks(origin, rate); },
+                       .transmitter = transmitter,
+                       .sides = {{"test.radio", {}, rate}}};
+    streams.sides[0].settings.uhd.wire_format = wire.format;
+    const DeviceClock clock(streams.device_time(), streams.device_time, 0);
+    UhdTransmitter pumped(streams, clock);
+    const std::vector<Sample> burst(60, {2, -2});
+    ASSERT_EQ(pumped.put(0, 1000, ConstSignalView(burst), 0), 60);
+    transmitter->on_send = [&] {
+      if (transmitter->log.back() != "1000") return;
+      const std::vector packed_burst(4, transmitter->first_sample);
+      std::vector<std::uint32_t> on_wire(4);
+      convert("sc16", wire.name, 32767 / wire.steps, packed_burst.data(), on_wire.data());
+      convert(wire.name, "fc32", wire.steps / 32767, on_wire.data(), samples.data());
+    };
+    samples[0] = 0;
+    pumped.pump(0);
+    EXPECT_LT(std::abs(samples[0] - Sample(1, -1)), 0.01) << wire.name;
+  }
 }
 
 // A burst is open from 4981 to 5100 when the device reports, and a second write follows at `second`.
