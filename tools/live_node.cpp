@@ -15,6 +15,7 @@
 #include "app/runtime/traffic.hpp"
 #include "app/runtime/udp_clients.hpp"
 #include "core/errors.hpp"
+#include "core/huge_pages.hpp"
 #include "radio/setting_error.hpp"
 #include "tools/live_changes.hpp"
 #include "tools/watchers.hpp"
@@ -179,6 +180,7 @@ std::vector<Option> live_node_options(Role role) {
 }
 
 void run_live_node(Role role, const Arguments& arguments) {
+  prefer_huge_pages();
   const runtime::Interrupt interrupt;
   const config::Configuration configuration = arguments.configuration();
   const settings::Settings settings = settings_for(role, configuration);

@@ -9,6 +9,7 @@
 #include "app/runtime/interrupt.hpp"
 #include "app/runtime/threads.hpp"
 #include "core/errors.hpp"
+#include "core/huge_pages.hpp"
 #include "lab/network/loaded_node.hpp"
 #include "radio/setting_error.hpp"
 #include "tools/commands.hpp"
@@ -118,6 +119,7 @@ void print_table(std::string_view node, const Measurement& m) {
 }
 
 void run(const Arguments& arguments) {
+  prefer_huge_pages();
   const std::string node = arguments.text("--node").value_or("relay");
   const Kind kind = kind_of(node);
   const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_duration_s);
