@@ -30,7 +30,7 @@ class TransmitStream {
 
   /// Sends up to a subframe from the sample nearest to `start`. What overlaps an earlier write is dropped, and gaps
   /// are silence. The radio's other channels get zeros; ports beyond its channels are left out. Symbols begin with
-  /// their subframe, and where they end before it does, the rest of it is silent.
+  /// a slot, and may end with any symbol.
   void write(Ticks start, ConstSignalView samples, Content content = Content::any);
 
   /// The same without a copy: fill the room, which is up to a subframe on up to the radio's channels, and send it.

@@ -7,6 +7,7 @@
 #include "core/errors.hpp"
 #include "l3/rrc/system_information.hpp"
 #include "node/probe/probe.hpp"
+#include "node/sampling.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -29,12 +30,12 @@ EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int ante
       environment_(environment),
       faults_(faults),
       scheduler_(checked(cell_plan, radio), rrc::encode_broadcast(cell_plan.information)),
-      transmitter_(plan().config()),
-      receiver_(plan().config(), std::min(antennas, radio.receive_channels())),
-      downlink_(radio, plan().cell(), downlink_gate),
-      uplink_(radio, plan().cell(), uplink_gate),
-      to_send_(plan().cell().ports, plan().cell().samples_per_subframe()),
-      received_(std::min(antennas, radio.receive_channels()), plan().cell().samples_per_subframe()) {
+      sampled_(sampled_for(radio, plan().config())),
+      transmitter_(sampled_),
+      receiver_(sampled_, std::min(antennas, radio.receive_channels())),
+      downlink_(radio, sampled_.cell, downlink_gate),
+      uplink_(radio, sampled_.cell, uplink_gate),
+      received_(std::min(antennas, radio.receive_channels()), sampled_.cell.samples_per_subframe()) {
   heard_.users.reserve(plan().scheduler.max_users);
 }
 
@@ -55,12 +56,20 @@ void EnbRadio::hear(const Effort& effort) {
     heard_.users.assign(expected_->users.size(), {});
     return;
   }
-  std::ignore = uplink_.read(fetched_start_ - plan().cell().uplink_offset(), received_.view());
+  const Cell& cell = sampled_.cell;
+  const auto read = [this, &cell](int first, int length) {
+    const SignalView samples = received_.view().slice(0, length);
+    std::ignore = uplink_.read(fetched_start_ - cell.uplink_offset() + first * cell.sample_period(), samples);
+    return ConstSignalView(samples);
+  };
   receiver_.set_effort(effort.decoding);
-  heard_ = receiver_.receive(*expected_, received_.view());
-  if (environment_.probe != nullptr && plan().cell().has_uplink(expected_->subframe)) {
-    environment_.probe->show_cell(plan().cell(), receiver_, received_.view());
+  Probe* const probe = environment_.probe;
+  if (probe == nullptr || !probe->cell_uplink.is_empty() || !cell.has_uplink(expected_->subframe)) {
+    heard_ = receiver_.receive(*expected_, read);
+    return;
   }
+  heard_ = receiver_.receive(*expected_, read(0, received_.length()));
+  probe->show_cell(cell, receiver_, received_.view());
 }
 
 void EnbRadio::decide(mac::CellClient& client) {
@@ -90,15 +99,25 @@ void EnbRadio::prepare(Ticks start, mac::CellClient& client) {
   if (environment_.probe != nullptr) environment_.probe->show_cell(plan(), schedule);
 }
 
+// A slot at a time, so that its samples are still in the cache when they go to the radio.
 Ticks EnbRadio::send() {
-  const auto wanted = [&] { return prepared_ != nullptr && time_left(prepared_start_) >= Ticks{}; };
-  if (wanted()) transmitter_.transmit(*prepared_, to_send_.view());
-  if (wanted()) {
-    downlink_.write(prepared_start_, to_send_.view(), frontend::Content::symbols);
-  } else {
-    downlink_.flush();
+  const Cell& cell = sampled_.cell;
+  const auto start_of = [&](int symbol) { return prepared_start_ + cell.symbol_start(symbol) * cell.sample_period(); };
+  const auto in_time = [&] { return time_left(prepared_start_) >= Ticks{}; };
+  const int symbols = prepared_ != nullptr && in_time() ? transmitter_.map(*prepared_).symbols : 0;
+  Ticks margin = Ticks::max();
+  int sent = 0;
+  while (sent < symbols) {
+    const int end = std::min(sent + cell.symbols_per_slot(), symbols);
+    const SignalView samples = downlink_.room(cell.ports, cell.symbol_start(end) - cell.symbol_start(sent));
+    transmitter_.modulate(sent, samples);
+    if (sent == 0 && !in_time()) break;
+    downlink_.send(start_of(sent), samples, frontend::Content::symbols);
+    margin = std::min(margin, time_left(start_of(sent)));
+    sent = end;
   }
-  return time_left(prepared_start_);
+  if (sent < cell.symbols_per_subframe()) downlink_.flush();
+  return sent > 0 ? margin : time_left(prepared_start_);
 }
 
 void EnbRadio::report(const enb::DownlinkSchedule& schedule, Ticks start) const {

@@ -53,11 +53,11 @@ class EnbRadio {
   const Environment& environment_;
   const Faults& faults_;
   mac::Scheduler scheduler_;
+  phy::CellConfig sampled_;  // The plan's, at the rate that suits the radio.
   enb::DownlinkTransmitter transmitter_;
   enb::UplinkReceiver receiver_;
   frontend::TransmitStream downlink_;
   frontend::ReceiveStream uplink_;
-  Signal to_send_;
   Signal received_;
 
   // From one part of a step to the next.

@@ -10,6 +10,7 @@
 #include "l1/procedures/candidates.hpp"
 #include "l1/un/rpdcch/map.hpp"
 #include "node/probe/probe.hpp"
+#include "node/sampling.hpp"
 
 namespace lte_relay::node {
 namespace {
@@ -42,19 +43,18 @@ UeRadio::UeRadio(radio::Radio& radio, const ue::Acquisition& acquisition, const 
                  const UeRadioOptions& options)
     : sender_(sender(radio, options)),
       probe_(options.probe),
-      entity_(config, fitted(options.ue, radio, config.cell), with_probe(options.events)),
-      tracker_(acquisition),
-      downlink_(radio, config.cell, options.downlink_gate, acquisition.cfo_hz),
-      uplink_(sender(radio, options), config.cell, options.uplink_gate),
-      received_(fitted(options.ue, radio, config.cell).antennas, config.cell.samples_per_subframe()),
-      to_send_(std::clamp(sender(radio, options).transmit_channels(), 1, 2), config.cell.samples_per_subframe()),
+      entity_(sampled_for(radio, config), fitted(options.ue, radio, config.cell), with_probe(options.events)),
+      tracker_(sampled_for(radio, acquisition)),
+      downlink_(radio, entity_.config().cell, options.downlink_gate, acquisition.cfo_hz),
+      uplink_(sender(radio, options), entity_.config().cell, options.uplink_gate),
+      received_(fitted(options.ue, radio, config.cell).antennas, entity_.config().cell.samples_per_subframe()),
       uplink_carrier_ratio_(options.uplink_carrier_ratio),
       with_tones_(probe_ != nullptr ? 1 : 0, received_.length()),
-      lock_monitor_(config.cell),
-      sfn_check_(config.cell),
+      lock_monitor_(entity_.config().cell),
+      sfn_check_(entity_.config().cell),
       frames_per_sfn_check_(options.frames_per_sfn_check) {
   for (int antenna = 0; antenna < received_.channels(); ++antenna)
-    tone_cancellers_.emplace_back(config.cell.fft_size());
+    tone_cancellers_.emplace_back(entity_.config().cell.fft_size());
   const Ticks earliest = to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()) - missing_prefix;
   next_ = acquisition.subframe + (earliest - acquisition.arrival) / subframe_duration - 2;
   while (arrival(next_) < earliest) ++next_;
@@ -202,13 +202,14 @@ bool UeRadio::transmit(Subframe subframe, ue::Client& client) {
 
 bool UeRadio::send(Subframe subframe) {
   const auto in_time = [&] { return time_left(subframe) >= Ticks{}; };
-  if (!in_time() || !entity_.transmit(subframe, to_send_.view()) || !in_time()) {
+  const SignalView samples = uplink_.room(std::clamp(sender_.transmit_channels(), 1, 2), received_.length());
+  if (!in_time() || !entity_.transmit(subframe, samples) || !in_time()) {
     uplink_.flush();
     return false;
   }
   uplink_.set_carrier_offset(uplink_carrier_ratio_ * tracker_.cfo_hz(subframe));
-  uplink_.write(departure(subframe), to_send_.view(),
-                entity_.sent_preamble() ? frontend::Content::any : frontend::Content::symbols);
+  uplink_.send(departure(subframe), samples,
+               entity_.sent_preamble() ? frontend::Content::any : frontend::Content::symbols);
   return true;
 }
 

@@ -125,7 +125,6 @@ class UeRadio {
   frontend::ReceiveStream downlink_;
   frontend::TransmitStream uplink_;
   Signal received_;
-  Signal to_send_;
   double uplink_carrier_ratio_;
   Ticks timing_advance_{};
   Subframe next_;

@@ -70,7 +70,9 @@ RelaySettings with_rn_subframe_config(const Draft& file, int relay, const Cell& 
                  fmt::format("is {}, but TS 36.216 Table 5.2-2 has 0 to {}", *config.tdd_config, last_tdd_config));
   }
   if (config.control && config.control->rpdcch.vrbs.empty()) given.refuse({"backhaul.rpdcch.vrbs"}, "names no VRB");
-  return complete(draft, donor, Scope::network).network.relays.at(relay);
+  Cell on_air = donor;
+  on_air.reduced_rate = false;
+  return complete(draft, on_air, Scope::network).network.relays.at(relay);
 }
 
 }  // namespace lte_relay::settings

@@ -4,7 +4,7 @@
 #include <cassert>
 
 #include "core/stage_timer.hpp"
-#include "l1/phy/common/ofdm.hpp"
+#include "l1/phy/common/ofdm_symbols.hpp"
 #include "l1/phy/downlink/crs.hpp"
 #include "l1/phy/downlink/csi_rs.hpp"
 #include "l1/phy/downlink/pbch.hpp"
@@ -36,12 +36,11 @@ struct DownlinkTransmitter::Stages {
         crs(config.cell),
         pdsch_sender(config.cell),
         rpdcch_sender(config),
-        modulator(config.cell),
+        fft(phy::downlink_layout(config.cell), dsp::Fft::Direction::inverse),
         grid(config.cell, config.cell.ports) {}
 
-  // Only the symbols within so many samples.
-  void clear_grid(int length) {
-    for (int l = 0; l < grid.symbols() && config.cell.symbol_start(l) < length; ++l) {
+  void clear_grid(int symbols) {
+    for (int l = 0; l < symbols; ++l) {
       for (int port = 0; port < grid.planes(); ++port) std::ranges::fill(grid.symbol(port, l), Sample{});
     }
   }
@@ -107,7 +106,7 @@ struct DownlinkTransmitter::Stages {
   phy::Crs crs;
   phy::PdschTransmitter pdsch_sender;
   un::RpdcchTransmitter rpdcch_sender;
-  phy::OfdmModulator modulator;
+  dsp::SubcarrierFft fft;
   phy::ResourceGrid grid;
 };
 
@@ -116,22 +115,29 @@ DownlinkTransmitter::DownlinkTransmitter(DownlinkTransmitter&&) noexcept = defau
 DownlinkTransmitter& DownlinkTransmitter::operator=(DownlinkTransmitter&&) noexcept = default;
 DownlinkTransmitter::~DownlinkTransmitter() = default;
 
-int DownlinkTransmitter::length_of(const DownlinkSchedule& schedule) const {
-  const Cell& cell = stages_->config.cell;
-  return is_blank(schedule) ? cell.symbol_start(phy::control_symbols(cell, schedule.format.cfi))
-                            : cell.samples_per_subframe();
+int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView samples) {
+  const Mapped mapped = map(schedule);
+  const int sounding = stages_->config.cell.symbol_start(mapped.symbols);
+  modulate(0, samples.slice(0, sounding));
+  samples.slice(sounding, samples.length() - sounding).clear();
+  return mapped.refused;
 }
 
-int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView samples) {
+void DownlinkTransmitter::modulate(int first, SignalView samples) {
+  const StageTimer timer(Stage::fft);
+  assert(samples.channels() == stages_->config.cell.ports);
+  phy::modulate_symbols(stages_->config.cell, stages_->grid, first, stages_->fft, samples);
+}
+
+DownlinkTransmitter::Mapped DownlinkTransmitter::map(const DownlinkSchedule& schedule) {
   Stages& stages = *stages_;
+  const Cell& cell = stages.config.cell;
   const phy::SubframeFormat& format = schedule.format;
-  assert(samples.channels() == stages.config.cell.ports);
-  if (!stages.config.cell.has_downlink(format.subframe)) {
-    samples.clear();
-    return 0;
-  }
+  if (!cell.has_downlink(format.subframe)) return {};
   const StageTimer timer(Stage::mapper);
-  stages.clear_grid(samples.length());
+  const int symbols =
+      is_blank(schedule) ? phy::control_symbols(cell, format.cfi) : cell.downlink_symbols(format.subframe);
+  stages.clear_grid(symbols);
   stages.rpdcch_sender.begin_subframe();
   int refused = 0;
   for (const ScheduledDci& entry : schedule.dcis) {
@@ -146,9 +152,7 @@ int DownlinkTransmitter::transmit(const DownlinkSchedule& schedule, SignalView s
     phy::add_phich(stages.region, format, phich.resource, phich.ack, stages.grid);
   }
   stages.add_cell_signals(format);
-  timer.go_on_with(Stage::fft);
-  stages.modulator.modulate(stages.grid, samples);
-  return refused;
+  return {symbols, refused};
 }
 
 }  // namespace lte_relay::enb

@@ -17,12 +17,19 @@ class DownlinkTransmitter {
   DownlinkTransmitter& operator=(DownlinkTransmitter&&) noexcept;
   ~DownlinkTransmitter();
 
-  /// The samples up to the end of the last symbol that can carry anything. In a blank subframe they are few.
-  [[nodiscard]] int length_of(const DownlinkSchedule& schedule) const;
-
-  /// Overwrites `samples`: one subframe or length_of() it, a channel per port. Symbols that carry nothing are exactly
-  /// zero. Returns how many DCIs were senseless, or had blocks of the wrong size, and so went without their PDSCH.
+  /// Overwrites `samples`: one subframe, a channel per port. Symbols that carry nothing are exactly zero.
+  /// Returns how many DCIs were senseless, or had blocks of the wrong size, and so went without their PDSCH.
   int transmit(const DownlinkSchedule& schedule, SignalView samples);
+
+  struct Mapped {
+    int symbols = 0;  ///< After so many the subframe is silent. In a blank one they are few.
+    int refused = 0;  ///< What transmit() returns.
+  };
+
+  /// The same in steps: map() fills the grid, and modulate() makes as many of its symbols from `first` on as `samples`
+  /// hold.
+  Mapped map(const DownlinkSchedule& schedule);
+  void modulate(int first, SignalView samples);
 
  private:
   struct Stages;

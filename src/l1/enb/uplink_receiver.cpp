@@ -52,21 +52,27 @@ class UplinkReceiver::Receivers {
   void set_effort(DecodingEffort effort) { pusch_.set_effort(effort); }
   [[nodiscard]] std::optional<HeardPusch> last_pusch() const { return last_pusch_; }
 
-  const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples) {
+  const UplinkReport& receive(const UplinkSchedule& schedule, const phy::SampleReader& read) {
     report_.preambles.clear();
-    last_pusch_.reset();
-    if (prach_) {
+    if (!prach_ || !prach_->is_due(schedule.subframe, schedule.prach)) return receive_users(schedule, read);
+    const ConstSignalView samples = read(0, config_.cell.samples_per_subframe());
+    {
       const StageTimer timer(Stage::prach);
       prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
     }
+    return receive_users(schedule, phy::reader_of(samples));
+  }
 
+ private:
+  const UplinkReport& receive_users(const UplinkSchedule& schedule, const phy::SampleReader& read) {
+    last_pusch_.reset();
     report_.users.assign(schedule.users.size(), {});
     const auto expects = [&](const ExpectedUser& user) {
       return user.pusch || user.sr_possible || !user.assignments.empty() ||
              (user.connection != nullptr && is_report_due(config_, *user.connection, schedule.subframe));
     };
     if (std::ranges::none_of(schedule.users, expects)) return report_;
-    demodulator_.demodulate(samples, schedule.usable, grid_);
+    demodulator_.demodulate(read, schedule.usable, grid_);
     pucch_.start(grid_, schedule.subframe, schedule.usable);
     for (std::size_t i = 0; i < schedule.users.size(); ++i) {
       const ExpectedUser& user = schedule.users[i];
@@ -80,7 +86,6 @@ class UplinkReceiver::Receivers {
     return report_;
   }
 
- private:
   void receive_pusch(const UplinkSchedule& schedule, const ExpectedUser& user, UserReport& report) {
     const ExpectedPusch& expected = *user.pusch;
     const procedures::Connection* connection = user.connection;
@@ -187,7 +192,11 @@ void UplinkReceiver::set_effort(DecodingEffort effort) { receivers_->set_effort(
 std::optional<HeardPusch> UplinkReceiver::last_pusch() const { return receivers_->last_pusch(); }
 
 const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, ConstSignalView samples) {
-  return receivers_->receive(schedule, samples);
+  return receive(schedule, phy::reader_of(samples));
+}
+
+const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, const phy::SampleReader& read) {
+  return receivers_->receive(schedule, read);
 }
 
 }  // namespace lte_relay::enb

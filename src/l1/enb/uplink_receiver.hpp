@@ -6,6 +6,7 @@
 #include "core/signal.hpp"
 #include "l1/enb/uplink_schedule.hpp"
 #include "l1/phy/common/constellation.hpp"
+#include "l1/phy/common/sample_reader.hpp"
 
 namespace lte_relay::enb {
 
@@ -30,6 +31,9 @@ class UplinkReceiver {
   /// Call it for every subframe in order, since a preamble may take three. `samples` are one subframe of the uplink's
   /// timing, which in TDD is Cell::uplink_offset() ahead of the downlink's. The report holds until the next call.
   const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples);
+
+  /// The same, but it asks for the samples that it needs.
+  const UplinkReport& receive(const UplinkSchedule& schedule, const phy::SampleReader& read);
 
   /// The last PUSCH that the subframe was to have, if it was there.
   [[nodiscard]] std::optional<HeardPusch> last_pusch() const;

@@ -293,8 +293,10 @@ void Ue::set_mbsfn_subframes(const MbsfnSubframes& subframes) {
 }
 void Ue::watch_broadcast(bool watch) { entity_->common.watch_broadcast(watch); }
 
-void Ue::reconfigure(const phy::CellConfig& config) {
+void Ue::reconfigure(const phy::CellConfig& told) {
   Entity& entity = *entity_;
+  phy::CellConfig config = told;
+  config.cell.reduced_rate = entity.config.cell.reduced_rate;
   entity.options.tdd_known = true;
   if (config == entity.config) return;
   if (config.cell.is_tdd() && config.cell.tdd != entity.config.cell.tdd) {

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "core/containers.hpp"
+#include "core/huge_pages.hpp"
 
 namespace lte_relay::bench {
 namespace {
@@ -32,6 +33,7 @@ double microseconds_of(const Transforms& transforms) {
 }  // namespace
 
 Figures measure(const Case& work, int rounds, int subframes) {
+  prefer_huge_pages();  // As a node does.
   const Trials next_trial = work.prepare();
   double blocks = 0;
   double lost_blocks = 0;

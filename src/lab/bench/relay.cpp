@@ -1,11 +1,15 @@
-// The case of a whole relay.
+// The cases of a whole relay.
 #include <malloc.h>
 
+#include <deque>
 #include <fstream>
 
 #include "app/config/configuration.hpp"
+#include "core/errors.hpp"
 #include "lab/bench/cases.hpp"
 #include "lab/network/loaded_node.hpp"
+#include "lab/network/loop_radio.hpp"
+#include "lab/network/simulation.hpp"
 
 namespace lte_relay::bench {
 namespace {
@@ -58,10 +62,71 @@ class RelayWorkload {
   sim::LoadedNode relay_{loaded_network(), sim::LoadedNode::Kind::relay};
 };
 
+/// A relay among live peers, with link adaptation, CSI, HARQ and payload at work. Only its own steps are timed.
+class BusyRelayWorkload {
+ public:
+  BusyRelayWorkload() {
+    constexpr double longest_attach_s = 3;
+    constexpr double settling_s = 0.1;  // For the rates to climb.
+    double time_s = 0;
+    while (!simulation_.result().attached_s) {
+      if (time_s > longest_attach_s) throw JobError("the nodes do not attach to each other in a simulation");
+      simulation_.run_until(time_s += 0.01);
+    }
+    simulation_.run_until(time_s + settling_s);
+  }
+
+  void run(Meter& meter) {
+    const Totals before = totals();
+    for (int i = 0; i < period; ++i) {
+      const Ticks wake = simulation_.station("relay").next_wake();
+      simulation_.run_until(to_seconds(wake - Ticks{1}));
+      for (sim::LoopRadio& radio : radios_) {
+        if (!radio.exchange_until(wake)) throw JobError("a simulated radio has stopped");
+      }
+      meter.time([&] { simulation_.run_until(to_seconds(wake) + to_seconds(Ticks{1}) / 2); });
+    }
+    const Totals after = totals();
+    const std::int64_t failures = after.first_failures - before.first_failures;
+    meter.count_blocks(after.blocks - before.blocks - failures, 8 * (after.bytes - before.bytes), failures);
+  }
+
+ private:
+  /// Of both hops, both ways.
+  struct Totals {
+    std::int64_t blocks = 0;
+    std::int64_t first_failures = 0;
+    std::int64_t bytes = 0;
+  };
+
+  [[nodiscard]] Totals totals() const {
+    Totals sum;
+    for (const sim::LinkResult& link : simulation_.result().links) {
+      for (const mac::HarqCounters& way : {link.counters.downlink, link.counters.uplink}) {
+        sum = {sum.blocks + way.blocks, sum.first_failures + way.first_failures, sum.bytes + way.bytes};
+      }
+    }
+    return sum;
+  }
+
+  radio::Radio& wrap(std::string_view node, radio::Radio& air) {
+    constexpr int ring_subframes = 50;  // As a USRP's.
+    return node == "relay" ? radios_.emplace_back(air, ring_subframes) : air;
+  }
+
+  std::deque<sim::LoopRadio> radios_;
+  sim::Simulation simulation_{
+      loaded_network(),
+      {.ues = 4, .snr_db = 20, .backhaul_snr_db = 25, .backhaul_fading = "epa5", .access_fading = "epa5"},
+      {.measures_delays = false,
+       .wrap_radio = [this](std::string_view node, radio::Radio& air) -> radio::Radio& { return wrap(node, air); }}};
+};
+
 }  // namespace
 
 std::vector<Case> relay_cases() {
-  return {{.name = "relay-100prb", .prepare = trials_of<RelayWorkload>(), .subframes_per_trial = period}};
+  return {{.name = "relay-100prb", .prepare = trials_of<RelayWorkload>(), .subframes_per_trial = period},
+          {.name = "relay-4-ues-fading", .prepare = trials_of<BusyRelayWorkload>(), .subframes_per_trial = period}};
 }
 
 }  // namespace lte_relay::bench

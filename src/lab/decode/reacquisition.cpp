@@ -26,6 +26,7 @@ std::optional<ue::Acquisition> search_again(const radio::Recording& recording, c
   std::optional<ue::Acquisition> found = finder.found();
   if (!found) return std::nullopt;
   found->cell.tdd = known.cell.tdd;
+  found->cell.reduced_rate = known.cell.reduced_rate;
   if (found->cell != known.cell) return std::nullopt;
   found->subframe =
       known.subframe + floor_mod(found->subframe - known.subframe + sfn_period / 2, sfn_period) - sfn_period / 2;

@@ -1,76 +1,21 @@
 #include "lab/network/loaded_node.hpp"
 
-#include <cstring>
 #include <deque>
-#include <thread>
 
 #include "core/errors.hpp"
 #include "l1/enb/uplink_schedule.hpp"
-#include "lab/network/radio_wrapper.hpp"
+#include "lab/network/loop_radio.hpp"
 #include "lab/network/simulation.hpp"
 
 namespace lte_relay::sim {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+using Clock = LoopRadio::Clock;
 
 // After this long the Un pattern, the HARQ processes and their new-data indicators are all where they began.
 constexpr int loop_subframes = 160;
 constexpr double settling_s = 0.1;  // For the rates to climb.
 constexpr double longest_attach_s = 3;
-
-// Keeps the last turn of a loop of what it hears, and later plays that.
-class LoopRadio final : public RadioWrapper {
- public:
-  explicit LoopRadio(radio::Radio& air)
-      : RadioWrapper(air),
-        loop_(air.receive_channels(), loop_subframes * static_cast<int>(air.sample_rate_hz() / 1e3)),
-        sent_(air.transmit_channels(), static_cast<int>(air.sample_rate_hz() / 500)) {}
-
-  [[nodiscard]] std::int64_t bytes() const { return sizeof(Sample) * loop_.channels() * loop_.length(); }
-  void replay() { replaying_ = true; }
-  void start_clock(Clock::time_point sample_0) { sample_0_ = sample_0; }
-
-  [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
-    now_ = at + samples.length();
-    if (!replaying_ && !RadioWrapper::receive(at, samples)) return false;
-    if (sample_0_) std::this_thread::sleep_until(*sample_0_ + std::chrono::duration<double>(now_ / sample_rate_hz()));
-    for (int done = 0; done < samples.length();) {
-      const int place = floor_mod(at + done, loop_.length());
-      const int length = std::min(samples.length() - done, loop_.length() - place);
-      const SignalView kept = loop_.view().slice(place, length);
-      replaying_ ? copy(kept, samples.slice(done, length)) : copy(samples.slice(done, length), kept);
-      done += length;
-    }
-    return true;
-  }
-
-  void transmit(SampleCount at, ConstSignalView samples) override {
-    replaying_ ? copy(samples, sent_.view().slice(0, samples.length())) : RadioWrapper::transmit(at, samples);
-  }
-
-  [[nodiscard]] SampleCount now() const override { return now_; }
-  [[nodiscard]] bool has_deadlines() const override { return sample_0_.has_value(); }
-
-  [[nodiscard]] SampleCount earliest_transmit() const override {
-    if (!sample_0_) return now_;
-    const std::chrono::duration<double> time = Clock::now() - *sample_0_ + LoadedNode::radio_latency;
-    return std::llround(time.count() * sample_rate_hz());
-  }
-
- private:
-  static void copy(ConstSignalView from, SignalView to) {
-    for (int channel = 0; channel < std::min(from.channels(), to.channels()); ++channel) {
-      std::memcpy(to[channel].data(), from[channel].data(), from[channel].size_bytes());
-    }
-  }
-
-  Signal loop_;
-  Signal sent_;
-  bool replaying_ = false;
-  SampleCount now_ = 0;
-  std::optional<Clock::time_point> sample_0_;
-};
 
 void pass_every_block(enb::UplinkReport& report) {
   for (enb::UserReport& user : report.users) {
@@ -110,7 +55,7 @@ struct LoadedNode::Bench {
             {.workers = workers,
              .measures_delays = false,
              .wrap_radio = [this](std::string_view node, radio::Radio& air) -> radio::Radio& {
-               return node == name ? radios.emplace_back(air) : air;
+               return node == name ? radios.emplace_back(air, loop_subframes) : air;
              },
              .adjust = [this](node::Environment& environment, node::Faults& faults) { adjust(environment, faults); }}) {
   }
@@ -161,7 +106,7 @@ LoadedNode::~LoadedNode() = default;
 
 void LoadedNode::start_clock() {
   const auto sample_0 = Clock::now() - std::chrono::round<Clock::duration>(bench_->station->next_wake());
-  for (LoopRadio& radio : bench_->radios) radio.start_clock(sample_0);
+  for (LoopRadio& radio : bench_->radios) radio.start_clock(sample_0, radio_latency);
 }
 
 void LoadedNode::step() {

@@ -49,7 +49,7 @@ class LoadedNode {
   /// From now on the samples come by the wall clock, and the node has deadlines. Until then they come at once.
   void start_clock();
 
-  /// One subframe. The radios only copy samples.
+  /// One subframe.
   void step();
 
   /// Since the recording began to repeat.

@@ -19,13 +19,13 @@ TEST(Bench, EveryCaseDeliversItsBlocks) {
   for (std::string line; std::getline(lines, line); ++cases) {
     const auto result = nlohmann::json::parse(line);
     EXPECT_GT(result.at("us").get<double>(), 0) << line;
-    EXPECT_LE(result.at("bler").get<double>(), result.at("name").get<std::string>().ends_with("-edge") ? 0.25 : 0)
-        << line;
+    const auto name = result.at("name").get<std::string>();
+    EXPECT_LE(result.at("bler").get<double>(), name.ends_with("-edge") || name.ends_with("-fading") ? 0.25 : 0) << line;
     double stages = 0;
     for (const auto& microseconds : result.at("stages")) stages += microseconds.get<double>();
     EXPECT_NEAR(stages, result.at("us").get<double>(), 0.1) << line;
   }
-  EXPECT_EQ(cases, 48);
+  EXPECT_EQ(cases, 49);
 }
 
 TEST(Bench, KeepsToTheInstructionSetThatItIsGiven) {

@@ -29,13 +29,17 @@ struct Width {
   double mask_at_edge_dbm = -30;
   double mask_floor_dbm = -37;
   double mask_floor_from_hz = 5e6;
+  bool reduced_rate = false;
 };
-constexpr std::array<Width, 6> widths = {{{6, 1.4e6, 5, -21, -31, 1.4e6},
+constexpr std::array<Width, 9> widths = {{{6, 1.4e6, 5, -21, -31, 1.4e6},
                                           {15, 3e6, 12, -25, -35, 3e6},
                                           {25, 5e6, 32},
                                           {50, 10e6, 66},
                                           {75, 15e6, 102},
-                                          {100, 20e6, 136}}};
+                                          {100, 20e6, 136},
+                                          {.prb = 25, .channel_hz = 5e6, .evm_window = 32, .reduced_rate = true},
+                                          {.prb = 50, .channel_hz = 10e6, .evm_window = 66, .reduced_rate = true},
+                                          {.prb = 100, .channel_hz = 20e6, .evm_window = 136, .reduced_rate = true}}};
 constexpr double least_mask_margin_db = 3;
 
 class Analyser final : public radio::Radio {
@@ -138,7 +142,7 @@ class Burst {
       : width_(width),
         uplink_(load.uplink),
         oversampling_(oversampling),
-        cell_{.prb = width.prb},
+        cell_{.prb = width.prb, .reduced_rate = width.reduced_rate},
         analyser_(oversampling * cell_.sample_rate_hz()) {
     frontend::HalfDuplexGate gate;
     const Ticks length =
@@ -174,7 +178,9 @@ class Burst {
 
   // At the worse end of the window. The standard would allow an equaliser; here one gain serves all subcarriers.
   [[nodiscard]] double evm_percent() const {
-    return std::max(evm_percent(-width_.evm_window / 2), evm_percent(width_.evm_window / 2));
+    const int at_standard_rate = width_.evm_window / 2;
+    const int reach = std::lround(1.0 * at_standard_rate * cell_.fft_size() / cell_.standard_fft_size());
+    return std::max(evm_percent(-reach), evm_percent(reach));
   }
 
  private:

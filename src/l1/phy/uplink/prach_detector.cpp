@@ -6,6 +6,7 @@
 
 #include "dsp/conjugate_product.hpp"
 #include "l1/phy/common/detection.hpp"
+#include "l1/phy/common/rows.hpp"
 
 namespace lte_relay::phy {
 namespace {
@@ -35,6 +36,14 @@ bool is_flat(std::span<const Sample> bins) {
   return sum * sum >= least_flatness * prach_prb_count * sum_of_squares;
 }
 
+// Powers are in the order of their bits as integers, and a search of those the compiler can do with vectors.
+int strongest(std::span<const float> powers) {
+  const auto as_integer = [](float power) { return std::bit_cast<std::int32_t>(power); };
+  std::int32_t highest = as_integer(powers.front());
+  for (const float power : powers) highest = std::max(highest, as_integer(power));
+  return static_cast<int>(std::ranges::find(powers, highest, as_integer) - powers.begin());
+}
+
 }  // namespace
 
 PrachDetector::PrachDetector(const CellConfig& config, int antennas)
@@ -56,13 +65,16 @@ PrachDetector::PrachDetector(const CellConfig& config, int antennas)
   }
 }
 
+bool PrachDetector::is_due(Subframe subframe, bool listen) const {
+  return !occasions_.empty() || (listen && !prach_occasions(config_, subframe).empty());
+}
+
 void PrachDetector::receive(Subframe subframe, ConstSignalView samples, SymbolRange usable, bool listen,
                             DetectedPreambles& found) {
   const PrachFormat& format = preambles_.format();
   const Cell& cell = config_.cell;
   if (const PrachOccasions starting = prach_occasions(config_, subframe); listen && !starting.empty()) {
     occasions_ = starting;
-    window_.view().clear();
   }
   if (occasions_.empty()) return;
   const auto elapsed = subframe - occasions_.front().subframe;
@@ -71,12 +83,16 @@ void PrachDetector::receive(Subframe subframe, ConstSignalView samples, SymbolRa
     const int window_start = preambles_.samples(format.start + format.prefix) - elapsed * cell.samples_per_subframe();
     const int begin = std::max(window_start, cell.symbol_start(usable.begin));
     const int end = std::min({window_start + window_.length(), cell.symbol_start(usable.end), samples.length()});
-    for (int antenna = 0; antenna < window_.channels() && begin < end; ++antenna) {
+    // A window that lies whole in the last subframe is read in place.
+    const bool in_place = elapsed == last && end - begin == window_.length();
+    if (elapsed == 0 && !in_place) window_.view().clear();
+    for (int antenna = 0; antenna < window_.channels() && begin < end && !in_place; ++antenna) {
       std::copy_n(&samples[antenna][begin], end - begin, &window_[antenna][begin - window_start]);
     }
     if (elapsed < last) return;
+    const ConstSignalView window = in_place ? samples.slice(begin, end - begin) : ConstSignalView(window_.view());
     for (int branch = 0; branch < spectra_.channels(); ++branch) {
-      fft_.transform(window_[branch / format.repetitions].subspan(branch % format.repetitions * fft_.size()),
+      fft_.transform(window[branch / format.repetitions].subspan(branch % format.repetitions * fft_.size()),
                      spectra_[branch]);
     }
     for (const PrachOccasion& occasion : occasions_) search(occasion, found);
@@ -85,9 +101,11 @@ void PrachDetector::receive(Subframe subframe, ConstSignalView samples, SymbolRa
 }
 
 void PrachDetector::search(const PrachOccasion& occasion, DetectedPreambles& found) {
-  for (int k = 0; k < n_zc_; ++k) {
-    const int bin = preambles_.bin(occasion.first_prb, k);
-    for (int branch = 0; branch < branches_.channels(); ++branch) branches_[branch][k] = spectra_[branch][bin];
+  const int first_bin = preambles_.bin(occasion.first_prb, 0);
+  const int before_wrap = std::min(n_zc_, fft_.size() - first_bin);
+  for (int branch = 0; branch < branches_.channels(); ++branch) {
+    const auto rest = std::copy_n(&spectra_[branch][first_bin], before_wrap, branches_[branch].begin());
+    std::copy_n(spectra_[branch].begin(), n_zc_ - before_wrap, rest);
   }
   const int branches = whiten();
   if (branches == 0) return;
@@ -100,7 +118,7 @@ void PrachDetector::search(const PrachOccasion& occasion, DetectedPreambles& fou
   for (int root = 0; root < root_spectra_.channels(); ++root) {
     correlate(root, branches);
     for (int peaks = 0; peaks < preambles_per_cell; ++peaks) {
-      const int at = std::ranges::max_element(profile_) - profile_.begin();
+      const int at = strongest(profile_);
       double chance = false_alarm_probability(profile_[at], branches, branches * n_zc_);
       if (gathers) chance = std::min(chance, chance_of_run(at, branches));
       if (trials * chance > false_alarm_per_occasion) break;
@@ -159,13 +177,11 @@ int PrachDetector::whiten() {
     const float before = dsp::inner_product(bins, bins).real();
     for (int earlier = 0; earlier < kept; ++earlier) {
       const auto other = branches_[earlier];
-      const Sample share = dsp::inner_product(bins, other);
-      for (int k = 0; k < n_zc_; ++k) bins[k] -= share * other[k];
+      add_scaled_row(other, -dsp::inner_product(bins, other), bins);
     }
     const float energy = dsp::inner_product(bins, bins).real();
     if (!std::isnormal(energy) || energy < 1e-3F * before) continue;
-    const float gain = 1 / std::sqrt(energy);
-    std::ranges::transform(bins, branches_[kept++].begin(), [&](Sample bin) { return gain * bin; });
+    scale_row(bins, 1 / std::sqrt(energy), branches_[kept++]);
   }
   return kept;
 }

@@ -16,6 +16,9 @@ class PrachDetector {
   /// preambles of the occasions that end in it.
   void receive(Subframe subframe, ConstSignalView samples, SymbolRange usable, bool listen, DetectedPreambles& found);
 
+  /// Whether receive() has anything to do in this subframe. If not, it may be left out.
+  [[nodiscard]] bool is_due(Subframe subframe, bool listen) const;
+
  private:
   void search(const PrachOccasion& occasion, DetectedPreambles& found);
   [[nodiscard]] int whiten();

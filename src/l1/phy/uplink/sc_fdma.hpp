@@ -2,8 +2,9 @@
 #pragma once
 
 #include "core/signal.hpp"
-#include "dsp/fft.hpp"
+#include "dsp/subcarrier_fft.hpp"
 #include "l1/phy/common/grid.hpp"
+#include "l1/phy/common/sample_reader.hpp"
 
 namespace lte_relay::phy {
 
@@ -17,10 +18,7 @@ class ScFdmaModulator {
 
  private:
   Cell cell_;
-  dsp::Fft fft_;
-  AlignedVector<Sample> half_shift_;
-  AlignedVector<Sample> bins_;
-  AlignedVector<Sample> body_;
+  dsp::SubcarrierFft fft_;
 };
 
 /// The share of a cyclic prefix by which the demodulator's windows open early. All users share them, so it is each
@@ -33,15 +31,15 @@ class ScFdmaDemodulator {
   explicit ScFdmaDemodulator(const Cell& cell);
 
   /// Fills a plane of the grid from each channel. Symbols that are not `usable` become zero.
-  void demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid);
+  void demodulate(const SampleReader& read, SymbolRange usable, ResourceGrid& grid);
+  void demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid) {
+    demodulate(reader_of(samples), usable, grid);
+  }
 
  private:
   Cell cell_;
   int lead_;  // How many samples of the cyclic prefix stand in for the symbol's last ones.
-  dsp::Fft fft_;
-  AlignedVector<Sample> half_shift_;
-  AlignedVector<Sample> body_;
-  AlignedVector<Sample> bins_;
+  dsp::SubcarrierFft fft_;
 };
 
 }  // namespace lte_relay::phy
