@@ -74,14 +74,14 @@ void check_outputs(const Arguments& arguments, const radio::Recording& recording
   }
 }
 
-std::string describe(const decode::DecodeTotals& totals) {
+std::string describe(const decoding::DecodeTotals& totals) {
   return fmt::format("{} assignments, {} grants; {} blocks decoded, {} failed", totals.assignments, totals.grants,
                      totals.blocks_received, totals.blocks_failed);
 }
 
-void print_diagnosis(const decode::RecordedCell& found, const decode::DecodeSettings& settings) {
+void print_diagnosis(const decoding::RecordedCell& found, const decoding::DecodeSettings& settings) {
   if (!found.fits) throw JobError("--diagnose needs a recording of the cell's whole band");
-  const decode::Diagnosis diagnosis = decode::diagnose(found, settings);
+  const decoding::Diagnosis diagnosis = decoding::diagnose(found, settings);
   if (diagnosis.best.assignments + diagnosis.best.grants == 0) {
     throw JobError(
         fmt::format("none of {} settings finds a DCI for RNTI {:#06x} in {} subframes: check backhaul.rnti, "
@@ -98,7 +98,7 @@ void print_diagnosis(const decode::RecordedCell& found, const decode::DecodeSett
   for (const std::string& change : diagnosis.changes) fmt::print("  --set {}\n", change);
 }
 
-std::vector<std::string> summary_of(const decode::DecodeSettings& settings, const decode::DecodeTotals& totals) {
+std::vector<std::string> summary_of(const decoding::DecodeSettings& settings, const decoding::DecodeTotals& totals) {
   const Cell& cell = settings.config.cell;
   std::vector lines = {fmt::format(
       "{} subframes of cell {} ({}, {} PRB, {} port(s)), SNR {:.0f} dB, sample clock {:+.1f} ppm", totals.subframes,
@@ -108,7 +108,7 @@ std::vector<std::string> summary_of(const decode::DecodeSettings& settings, cons
   return lines;
 }
 
-void decode_cell(const Arguments& arguments, const decode::RecordedCell& found, decode::DecodeSettings settings,
+void decode_cell(const Arguments& arguments, const decoding::RecordedCell& found, decoding::DecodeSettings settings,
                  const EventSink& events) {
   std::optional<report::ChannelFile> channel;
   if (const auto path = arguments.text("--channel-out")) channel.emplace(*path);
@@ -125,7 +125,7 @@ void decode_cell(const Arguments& arguments, const decode::RecordedCell& found, 
     if (faults.size() < most_faults_in_report)
       faults.push_back(fmt::format("{:.3f} s: {}", to_seconds(fault.time), fault.text));
   };
-  const decode::DecodeTotals totals = decode::decode_recording(found, settings, events);
+  const decoding::DecodeTotals totals = decoding::decode_recording(found, settings, events);
 
   std::vector<std::string> lines = summary_of(settings, totals);
   for (const std::string& line : lines) spdlog::info("{}", line);
@@ -157,8 +157,8 @@ void decode(const Arguments& arguments) {
   if (arguments.has("--diagnose") && !configured) {
     throw InputError("--diagnose needs --config, for the RNTI, pattern and VRBs");
   }
-  const decode::WantedCell wanted{config::wanted_pci(configuration),
-                                  arguments.number("--offset", -5e8, 5e8).value_or(0)};
+  const decoding::WantedCell wanted{config::wanted_pci(configuration),
+                                    arguments.number("--offset", -5e8, 5e8).value_or(0)};
   const radio::Recording recording = radio::open_recording(*arguments.text("RECORDING"), hints_of(arguments));
   const std::vector<radio::Recording> parts = chosen_parts(arguments, recording);
   check_outputs(arguments, recording);
@@ -170,9 +170,9 @@ void decode(const Arguments& arguments) {
   const EventSink events = report::fan_out({printed_events(), [&](const Event& event) {
                                               if (pcap) pcap->write(event);
                                             }});
-  decode::for_each_cell(parts, wanted, report::log_event, [&](const decode::RecordedCell& found, Ticks start) {
-    decode::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
-                                                 : decode::DecodeSettings{.config = {found.acquisition.cell}};
+  decoding::for_each_cell(parts, wanted, report::log_event, [&](const decoding::RecordedCell& found, Ticks start) {
+    decoding::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
+                                                   : decoding::DecodeSettings{.config = {found.acquisition.cell}};
     if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
     if (!interrupt) interrupt.emplace(runtime::Interrupt::Job::computation);
     settings.stop = interrupt->token();

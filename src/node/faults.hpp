@@ -1,4 +1,4 @@
-// Ways in which a test or a study spoils a node. A node on real radios has none.
+// Fault injection, for tests and studies. A node on real radios has none.
 #pragma once
 
 #include <functional>

@@ -10,6 +10,7 @@
 #include "l1/procedures/transmission.hpp"
 #include "l1/un/guard_times.hpp"
 #include "l1/un/rpdcch/map.hpp"
+#include "l2/mac/sr_occasions.hpp"
 
 namespace lte_relay::settings {
 namespace {
@@ -153,9 +154,7 @@ void check_scheduling_request(const Given& given, const phy::CellConfig& donor,
                          *sr.second_port);
   }
   const procedures::HarqTiming timing(donor.cell, connection);
-  for (Subframe subframe; subframe.count < longest_period; ++subframe) {
-    if (timing.is_uplink(subframe) && procedures::is_sr_occasion(sr, subframe)) return;
-  }
+  if (mac::any_sr_occasion(sr, [&](Subframe subframe) { return timing.is_uplink(subframe); })) return;
   given.refuse({"backhaul.scheduling_request.config_index", "backhaul.scheduling_request"},
                "no occasion falls in a subframe that the relay may send in (TS 36.216 7.5.1); choose another "
                "config_index, such as 157 for every subframe");

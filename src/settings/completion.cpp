@@ -10,8 +10,8 @@
 #include "settings/prach.hpp"
 #include "settings/procedures.hpp"
 #include "settings/radios.hpp"
-#include "settings/sharing.hpp"
 #include "settings/un.hpp"
+#include "settings/unique_resources.hpp"
 
 namespace lte_relay::settings {
 namespace {

@@ -1,4 +1,4 @@
-// Settles the procedures of TS 36.213 on every cell and link. Each function throws InputError.
+// Fills in the defaults of the procedures of TS 36.213 for every cell and link, and checks them. Throws InputError.
 #pragma once
 
 #include "settings/draft.hpp"

@@ -9,22 +9,22 @@ namespace lte_relay::upper {
 
 CellLink::CellLink(ue::Ue& entity, UeLayer& layer, StateLog& log, std::uint64_t seed)
     : entity_(entity), layer_(layer), log_(log), seed_(seed), reader_(entity), mac_(entity, *this, seed) {
-  if (ue::Client* const blocks = layer.block_client()) mac_.pass_blocks_to(*blocks);
+  if (ue::Client* const blocks = layer.transport_block_handler()) mac_.pass_blocks_to(*blocks);
 }
 
 void CellLink::connect(const rrc::ConnectionRequest& request, std::optional<int> preamble,
                        const procedures::LinkConfig& capabilities) {
   capabilities_ = capabilities;
-  mac_.configure(own_mac_config);
+  mac_.configure(default_mac_config);
   mac_.connect(request, preamble);
   stage_ = Stage::accessing;
   log_.enter("random_access", "system information is read; making a random access");
 }
 
-void CellLink::assume(const procedures::Connection& connection, Ticks timing_advance) {
+void CellLink::assume_connected(const procedures::Connection& connection, Ticks timing_advance) {
   reader_.skip();
   mac_.set_common(information().rach, mac::default_link(information()));
-  mac_.configure(own_mac_config);
+  mac_.configure(default_mac_config);
   mac_.assume(connection, timing_advance);
   stage_ = Stage::connected;
 }

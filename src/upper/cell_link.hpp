@@ -10,10 +10,10 @@
 namespace lte_relay::upper {
 
 /// For the layers that have no RRC to be told their MAC's settings. Every block reports the buffers, so the cell's
-/// grants fit them closely. A report that brings no grant is repeated soon, and a want of grants never ends the link.
-inline constexpr mac::MainConfig own_mac_config = {.sr = {.max_transmissions = std::nullopt, .polled = true},
-                                                   .bsr = {.periodic_timer = 1, .retransmission_timer = 40},
-                                                   .phr = mac::PhrConfig{.periodic_timer = 20}};
+/// grants fit them closely. A report that brings no grant is repeated soon, and getting no grants never ends the link.
+inline constexpr mac::MainConfig default_mac_config = {.sr = {.max_transmissions = std::nullopt, .polled = true},
+                                                       .bsr = {.periodic_timer = 1, .retransmission_timer = 40},
+                                                       .phr = mac::PhrConfig{.periodic_timer = 20}};
 
 /// Owns the MAC and reads the cell's system information. If asked to, it makes the random access and applies
 /// RRCConnectionSetup; a layer with an RRC of its own leaves it `idle`, and works through mac(). The node calls
@@ -61,7 +61,7 @@ class CellLink final : private mac::UeMacClient {
   void follow_changes() { reader_.follow_changes(); }
 
   /// In place of a random access, or of the RRCConnectionSetup that follows one.
-  void assume(const procedures::Connection& connection, Ticks timing_advance);
+  void assume_connected(const procedures::Connection& connection, Ticks timing_advance);
 
   /// From `idle`, where the link then stays, for layers with several RNTIs. The entity reports to `router` from now on,
   /// which has a MAC made for each, leaves broadcast to mac(), and sets the timing advance.

@@ -1,7 +1,7 @@
 // The one interface above the MAC. A node is handed a layer for each of its sides, and never asks which kind it is.
 //
-// A layer lasts as long as its node, while cells come and go between start() and stop(). Every call comes on the
-// thread that steps the node.
+// A "layer" here is a whole protocol stack above the MAC. It lasts as long as its node, while cells come and go between
+// start() and stop(). Every call comes on the thread that steps the node.
 #pragma once
 
 #include <memory>
@@ -57,7 +57,7 @@ class UeLayer : public Layer, public mac::UeMacClient {
   virtual void stop(std::string_view why) = 0;
 
   /// Only a layer that makes and reads MAC PDUs itself has one. The others give the link's MAC their logical channels.
-  [[nodiscard]] virtual ue::Client* block_client() { return nullptr; }
+  [[nodiscard]] virtual ue::Client* transport_block_handler() { return nullptr; }
 
   virtual void begin_subframe(Subframe /*subframe*/) {}
 

@@ -159,7 +159,7 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
     if (false_preambles > 0) report.preambles.push_back({.index = false_preambles--});
   };
   sim::Simulation simulation(settings.network, settings.sim,
-                             {.events = dispatcher.stand_ins().events,
+                             {.events = dispatcher.queueing_listeners().events,
                               .donor_faults = {.after_receive = hear_noise},
                               .workers = &workers,
                               .measures_delays = false,
@@ -168,7 +168,7 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
                               },
                               .adjust =
                                   [&](node::Environment& environment, node::Faults& /*faults*/) {
-                                    environment.link_events = dispatcher.stand_ins().link_events;
+                                    environment.link_events = dispatcher.queueing_listeners().link_events;
                                     environment.probe = &probes.emplace_back();
                                   }});
 

@@ -229,9 +229,9 @@ TEST(Decoder, ReadsEveryWholeSubframeAtAnyRate) {
     Scene scene(3e6, {.noise_power = noise_for(20)});
     scene.add_cell({.pci = {9}, .prb = 15}, {.delay_s = delay_s});
     scene.record(path, 10);
-    const decode::RecordedCell found = decode::find_recorded_cell(radio::open_recording(path));
+    const decoding::RecordedCell found = decoding::find_recorded_cell(radio::open_recording(path));
     std::vector<int> reported;
-    const decode::DecodeTotals totals = decode::decode_recording(
+    const decoding::DecodeTotals totals = decoding::decode_recording(
         found, {.config = {found.acquisition.cell}},
         [&](const Event& event) { reported.push_back(std::get<CellEvent>(event).cell.pci.value); });
     EXPECT_THAT(reported, ::testing::ElementsAre(9));
@@ -245,10 +245,10 @@ TEST(Decoder, SaysWhyThereIsNoCell) {
   using ::testing::HasSubstr;
   using ::testing::ThrowsMessage;
   Scene(1.92e6, {.noise_power = 1e-3}).record(path, 25);
-  EXPECT_THAT([&] { (void)decode::find_recorded_cell(radio::open_recording(path)); },
+  EXPECT_THAT([&] { (void)decoding::find_recorded_cell(radio::open_recording(path)); },
               ThrowsMessage<JobError>(HasSubstr("-30 dBFS")));
   Scene(0.5e6, {}).record(path, 1);
-  EXPECT_THAT([&] { (void)decode::find_recorded_cell(radio::open_recording(path)); },
+  EXPECT_THAT([&] { (void)decoding::find_recorded_cell(radio::open_recording(path)); },
               ThrowsMessage<InputError>(HasSubstr("core:sample_rate")));
 }
 
@@ -264,7 +264,7 @@ TEST(Decoder, FindsTheCellsOfFieldRecordings) {
        {Case{"fdd-25prb-two-cells", 271, 25, 24.9e3, true}, Case{"tdd-100prb-blocker", 363, 100, 31.3e3, true},
         Case{"tdd-centre-90khz", 22, 100, -89.5e3, false}}) {
     SCOPED_TRACE(c.name);
-    const decode::RecordedCell found = decode::find_recorded_cell(
+    const decoding::RecordedCell found = decoding::find_recorded_cell(
         radio::open_recording(testing::outside_vectors() / "field" / c.name / "capture.sigmf-meta"));
     EXPECT_EQ(found.acquisition.cell.pci.value, c.pci);
     EXPECT_EQ(found.acquisition.cell.prb, c.prb);

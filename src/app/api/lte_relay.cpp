@@ -36,13 +36,13 @@ EventSink as_json(const EventHandler& handler) {
 void decode_parts(const std::string& path, const config::Configuration* keys, const EventHandler& handler) {
   const EventSink events = as_json(handler);
   const std::optional<Pci> pci = keys != nullptr ? config::wanted_pci(*keys) : std::nullopt;
-  const auto decode_part = [&](const decode::RecordedCell& found, Ticks /*start*/) {
-    decode::DecodeSettings settings = keys != nullptr ? config::decode_settings(*keys, found, events)
-                                                      : decode::DecodeSettings{.config = {found.acquisition.cell}};
+  const auto decode_part = [&](const decoding::RecordedCell& found, Ticks /*start*/) {
+    decoding::DecodeSettings settings = keys != nullptr ? config::decode_settings(*keys, found, events)
+                                                        : decoding::DecodeSettings{.config = {found.acquisition.cell}};
     settings.warnings = events;
-    decode::decode_recording(found, settings, events);
+    decoding::decode_recording(found, settings, events);
   };
-  decode::for_each_cell(radio::unbroken_parts(radio::open_recording(path)), {pci}, events, decode_part);
+  decoding::for_each_cell(radio::unbroken_parts(radio::open_recording(path)), {pci}, events, decode_part);
 }
 
 }  // namespace

@@ -7,8 +7,8 @@ std::optional<Pci> wanted_pci(const Configuration& configuration) {
   return configuration.gives("donor.pci") ? std::optional(pci) : std::nullopt;
 }
 
-decode::DecodeSettings decode_settings(const Configuration& configuration, const decode::RecordedCell& found,
-                                       const EventSink& warnings) {
+decoding::DecodeSettings decode_settings(const Configuration& configuration, const decoding::RecordedCell& found,
+                                         const EventSink& warnings) {
   const NetworkSettings network = configuration.resolve(found.acquisition.cell, settings::Scope::receiver).network;
   Cell heard = found.acquisition.cell;
   if (!found.tdd_known) heard.tdd = network.donor.config.cell.tdd;

@@ -12,7 +12,7 @@ namespace lte_relay::config {
 [[nodiscard]] std::optional<Pci> wanted_pci(const Configuration& configuration);
 
 /// Follows the first relay's backhaul in the cell that was found. Reports each key that the cell contradicts.
-[[nodiscard]] decode::DecodeSettings decode_settings(const Configuration& configuration,
-                                                     const decode::RecordedCell& found, const EventSink& warnings);
+[[nodiscard]] decoding::DecodeSettings decode_settings(const Configuration& configuration,
+                                                       const decoding::RecordedCell& found, const EventSink& warnings);
 
 }  // namespace lte_relay::config

@@ -15,7 +15,7 @@ int step_for(const radio::Recording& recording) {
 
 }  // namespace
 
-RecordingReport::RecordingReport(const decode::RecordedCell& cell)
+RecordingReport::RecordingReport(const decoding::RecordedCell& cell)
     : step_(step_for(cell.recording)),
       board_(std::filesystem::path(cell.recording.name).filename(), {HUGE_VAL, 1e-3 * step_}),
       probe_(board_.watch("relay", NodeKind::relay)) {}

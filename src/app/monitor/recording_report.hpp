@@ -10,7 +10,7 @@ namespace lte_relay::monitor {
 
 class RecordingReport {
  public:
-  explicit RecordingReport(const decode::RecordedCell& cell);
+  explicit RecordingReport(const decoding::RecordedCell& cell);
 
   /// For the decoder, which then shows each subframe to add().
   [[nodiscard]] node::Probe& probe() { return probe_; }

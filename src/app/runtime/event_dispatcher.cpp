@@ -37,7 +37,7 @@ EventDispatcher::EventDispatcher(Listeners listeners, int capacity_bytes)
       room_(MessageQueue::max_message_bytes),
       chore_(pause, [this] { deliver(); }) {}
 
-Listeners EventDispatcher::stand_ins() {
+Listeners EventDispatcher::queueing_listeners() {
   Listeners queued;
   if (listeners_.events) queued.events = [this](const Event& event) { post(false, event); };
   if (listeners_.link_events) queued.link_events = [this](const Event& event) { post(true, event); };

@@ -25,7 +25,7 @@ class EventDispatcher {
 
   /// For one thread to call in their place. These never wait or allocate: what finds no room is dropped and counted.
   /// What a listener has thrown, they throw.
-  [[nodiscard]] Listeners stand_ins();
+  [[nodiscard]] Listeners queueing_listeners();
 
   /// Delivers what is left, and returns how many events were dropped.
   std::int64_t finish();

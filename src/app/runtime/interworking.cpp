@@ -46,7 +46,7 @@ class EnbSide final : public upper::PacketEnd {
     radios_ = open_radios({&side, 1}, stop_.get_token());
     const bool has_carriers = side.settings.kind == radio::Kind::uhd;
     EventSink events = report::log_event;
-    if (radios_.front()->has_deadlines()) events = dispatcher_.emplace(Listeners{events}).stand_ins().events;
+    if (radios_.front()->has_deadlines()) events = dispatcher_.emplace(Listeners{events}).queueing_listeners().events;
     NetworkSettings facing_enb = network;
     facing_enb.terminal = {.antennas = settings.antennas, .pci = settings.pci, .levels = settings.levels};
     station_ =

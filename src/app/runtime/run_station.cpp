@@ -98,7 +98,7 @@ RunResult run_node(Role role, const NetworkSettings& network, int relay, const r
   const bool on_wall_clock = std::ranges::any_of(open, &radio::Radio::has_deadlines);
   Listeners listeners{environment.events, environment.link_events, options.each_second};
   std::optional<EventDispatcher> dispatcher;
-  if (on_wall_clock) listeners = dispatcher.emplace(listeners).stand_ins();
+  if (on_wall_clock) listeners = dispatcher.emplace(listeners).queueing_listeners();
   const std::unique_ptr<Workers> workers = start_workers(options.threads, on_wall_clock);
   environment.events = listeners.events;
   environment.link_events = listeners.link_events;

@@ -10,7 +10,7 @@
 #include "node/cell_finder.hpp"
 #include "node/ue_radio.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 namespace {
 
 // A cell that search finds late came on late, and its timing cannot be carried back without limit.
@@ -289,4 +289,4 @@ DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& se
   return totals;
 }
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

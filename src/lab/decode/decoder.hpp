@@ -18,7 +18,7 @@ class Probe;
 class UeRadio;
 }  // namespace lte_relay::node
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 
 struct RecordedCell {
   radio::Recording recording;
@@ -67,4 +67,4 @@ struct DecodeTotals {
 /// After a gap it finds the cell again, and goes on with a new entity.
 DecodeTotals decode_recording(const RecordedCell& cell, const DecodeSettings& settings, const EventSink& events);
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

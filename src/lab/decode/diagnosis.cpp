@@ -6,7 +6,7 @@
 #include <array>
 #include <tuple>
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 namespace {
 
 using procedures::Connection;
@@ -163,4 +163,4 @@ Diagnosis diagnose(const RecordedCell& cell, DecodeSettings settings) {
   return diagnosis;
 }
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

@@ -6,7 +6,7 @@
 
 #include "lab/decode/decoder.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 
 struct Diagnosis {
   DecodeTotals as_configured;
@@ -21,4 +21,4 @@ struct Diagnosis {
 /// The RNTI, mode, pattern and VRBs must be right. `settings.connection` must be present.
 [[nodiscard]] Diagnosis diagnose(const RecordedCell& cell, DecodeSettings settings);
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

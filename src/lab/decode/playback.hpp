@@ -4,7 +4,7 @@
 #include "radio/sigmf/file_radio.hpp"
 #include "radio/sigmf/sample_faults.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 
 /// It goes on in silence after the recording's end, so that neither a filter nor rounding loses the last subframe.
 class Playback final : public radio::Radio {
@@ -39,4 +39,4 @@ class Playback final : public radio::Radio {
   SampleCount now_;
 };
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

@@ -4,7 +4,7 @@
 #include "lab/decode/recording_search.hpp"
 #include "node/cell_finder.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 namespace {
 
 constexpr int sfn_period = 10240;
@@ -120,4 +120,4 @@ std::optional<ue::Acquisition> acquire_before_gap(const radio::Recording& record
   return PilotScan(recording, follower, from).find(-1);
 }
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

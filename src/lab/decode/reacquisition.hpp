@@ -6,7 +6,7 @@
 #include "node/ue_radio.hpp"
 #include "radio/sigmf/recording.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 
 /// How much of the recording reacquire() looks at, at least.
 inline constexpr Ticks reacquisition_span = 20 * subframe_duration;
@@ -26,4 +26,4 @@ struct Reacquisition {
 [[nodiscard]] std::optional<ue::Acquisition> acquire_before_gap(const radio::Recording& recording,
                                                                 const node::UeRadio& follower, Ticks from);
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

@@ -4,7 +4,7 @@
 
 #include "core/errors.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 
 void for_each_cell(std::span<const radio::Recording> parts, const WantedCell& wanted, const EventSink& warnings,
                    const std::function<void(const RecordedCell&, Ticks start)>& decode) {
@@ -38,4 +38,4 @@ void for_each_cell(std::span<const radio::Recording> parts, const WantedCell& wa
   if (!any) throw JobError(fmt::format("none of the recording's {} parts holds an LTE cell", parts.size()));
 }
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

@@ -7,7 +7,7 @@
 #include "radio/sigmf/file_radio.hpp"
 #include "radio/sigmf/format_guess.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 namespace {
 
 // LTE's own, srsRAN's, and the round ones of other recorders.
@@ -149,4 +149,4 @@ std::optional<std::string> distorting_format(const radio::Recording& recording, 
   return better_format(recording, wanted.offset_hz, found.snr_db + clearer_db);
 }
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

@@ -7,7 +7,7 @@
 #include "l1/ue/acquisition.hpp"
 #include "radio/sigmf/recording.hpp"
 
-namespace lte_relay::decode {
+namespace lte_relay::decoding {
 
 /// Which cell of a recording to decode.
 struct WantedCell {
@@ -27,4 +27,4 @@ inline constexpr double recording_search_range_hz = 250e3;
 [[nodiscard]] std::optional<std::string> distorting_format(const radio::Recording& recording, const WantedCell& wanted,
                                                            const ue::Acquisition& found);
 
-}  // namespace lte_relay::decode
+}  // namespace lte_relay::decoding

@@ -55,7 +55,7 @@ void BackhaulLayer::decide(upper::CellLink& link) {
 void BackhaulLayer::attach(upper::CellLink& link) {
   channels_->add_to(link.mac());
   if (preconfigured()) {
-    link.assume(settings().connection, 2 * un::propagation_delay(settings().distance_m));
+    link.assume_connected(settings().connection, 2 * un::propagation_delay(settings().distance_m));
   } else {
     link.connect(upper::request_of(settings().address), std::nullopt, mac::default_link(link.information()));
   }

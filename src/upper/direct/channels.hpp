@@ -46,7 +46,7 @@ class MessageChannel final : public l2::LogicalChannel {
 
   MessageChannel() { waiting_.reserve(usual_messages); }
 
-  /// One that still waits is replaced by a newer one on the same matter.
+  /// One that still waits is replaced by a newer one of the same type and route.
   void send(LinkMessage message);
 
   /// What has come since the last call.

@@ -123,9 +123,9 @@ void EnbProxy::answer_applied(Rnti rnti) {
 
 void EnbProxy::serve(Guest& guest) {
   guest.queue->tick();
-  const int largest_bytes = std::max(guest.stand_in.largest_bytes, GrantHistory::least_sdu_bytes);
+  const int largest_bytes = std::max(guest.ue_proxy.largest_bytes, GrantHistory::least_sdu_bytes);
   mac_->set_block_limits(guest.rnti, {.most_uplink_bytes = largest_bytes + 1});
-  const int waiting_bytes = guest.stand_in.waiting_bytes + outbox().waiting_bytes(guest.ue);
+  const int waiting_bytes = guest.ue_proxy.waiting_bytes + outbox().waiting_bytes(guest.ue);
   scheduler_->pause_uplink(guest.rnti, waiting_bytes > full_backlog * largest_bytes);
   if (guest.needs_polls && now_ - scheduler_->user(guest.rnti)->last_grant >= poll_interval) mac_->poll(guest.rnti);
 }
@@ -147,7 +147,7 @@ void EnbProxy::take(const Message& message) {
   } else if (message.is_sdu()) {
     guest->queue->push(message);
   } else if (const auto status = message.kind == Kind::status ? Status::read(message.data) : std::nullopt) {
-    guest->stand_in = *status;
+    guest->ue_proxy = *status;
   }
 }
 

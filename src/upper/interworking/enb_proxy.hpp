@@ -32,7 +32,7 @@ class EnbProxy final : public upper::CellLayer, public ProxyEnd, private mac::En
     BoundedVector<Byte, 255> answer;  // The eNB's, to its Msg3.
     bool is_connected = false;
     bool needs_polls = false;
-    Status stand_in;
+    Status ue_proxy;
     StatusSender status;
   };
 

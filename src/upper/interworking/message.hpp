@@ -1,4 +1,4 @@
-// What the two halves of the interworking tell each other: the host of the UEs, and their stand-in at the eNB.
+// What the two halves of the interworking tell each other: the eNB proxy of the UEs, and their UE proxy at the eNB.
 #pragma once
 
 #include <array>
@@ -11,7 +11,7 @@ namespace lte_relay::interworking {
 
 inline constexpr int max_ues = 8;
 
-/// The host's name for one connection of a UE. It counts up, and wraps.
+/// The eNB proxy's name for one connection of a UE. It counts up, and wraps.
 using UeId = Byte;
 
 /// Any message may be lost. A status that names an unknown UE is answered with `gone`, which mends what that leaves.

@@ -1,4 +1,4 @@
-// What the host and the stand-in have in common: each takes the other's messages, and queues its own.
+// What the eNB proxy and the UE proxy have in common: each takes the other's messages, and queues its own.
 #pragma once
 
 #include <array>

@@ -31,7 +31,7 @@ UeProxy::Proxy::Proxy(UeProxy& proxies, UeId name, AirQueue& uplink)
       sdus_sent(queue.sent()),
       cqi(owner.link_->link().information().config.cell.prb),
       host_heard(owner.now_) {
-  lte_relay::mac::MainConfig config = upper::own_mac_config;
+  lte_relay::mac::MainConfig config = upper::default_mac_config;
   config.sr.max_transmissions = most_requests;
   mac.configure(config);
   queue.add_channels_to(mac, [this](Kind kind, std::span<const Byte> sdu) { forward(kind, sdu); });

@@ -1,4 +1,4 @@
-// The half that faces a stock eNB, as one UE for each that the host serves.
+// The half that faces a stock eNB, as one UE for each that the eNB proxy serves.
 #pragma once
 
 #include <vector>
@@ -32,7 +32,7 @@ class UeProxy final : public upper::UeLayer, public ProxyEnd {
   void stop(std::string_view why) override;
   void poll(Ticks now) override;
 
-  /// Throws JobError for a cell that the host could not mirror.
+  /// Throws JobError for a cell that the eNB proxy could not mirror.
   void decide(upper::CellLink& link) override;
   [[nodiscard]] bool established() const override { return link_.has_value(); }
 

@@ -54,7 +54,7 @@ void UeLayer::decide(upper::CellLink& link) {
   }
   if (rnti_ && link.stage() == upper::CellLink::Stage::accessing) {
     // The RRCConnectionSetup in Msg4 is the client's to read.
-    link.assume(procedures::Connection(link.connection()), link.timing_advance());
+    link.assume_connected(procedures::Connection(link.connection()), link.timing_advance());
     log_->enter("connected", fmt::format("connected with RNTI {:#06x}", rnti_->value));
     session_.send(Type::connected, {rnti_->value, static_cast<int>(link.timing_advance() / advance_step)});
   }
@@ -104,8 +104,8 @@ bool UeLayer::handle(const Message& message) {
       break;
     case Type::advance:
       require_connection();
-      link_->assume(procedures::Connection(link_->connection()),
-                    checked(message, 1, "the timing advance", 0, most_advance_steps) * advance_step);
+      link_->assume_connected(procedures::Connection(link_->connection()),
+                              checked(message, 1, "the timing advance", 0, most_advance_steps) * advance_step);
       break;
     case Type::release:
       why_lost_ = "the client has released the link";
@@ -157,7 +157,7 @@ void UeLayer::switch_settings(Rnti rnti) {
       settings_.value_or(procedures::Connection{.link = mac::default_link(link_->information())});
   connection.rnti = rnti;
   if (rnti_ && link_->connection().un != connection.un) cell_wanted_ = false;
-  link_->assume(connection, link_->timing_advance());
+  link_->assume_connected(connection, link_->timing_advance());
   rnti_ = rnti;
   log_->enter(connection.un ? "backhaul" : "connected",
               fmt::format("listening to the {} with RNTI {:#06x}", connection.un ? "R-PDCCH" : "PDCCH", rnti.value));

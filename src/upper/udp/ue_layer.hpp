@@ -16,7 +16,7 @@ class UeLayer final : public upper::UeLayer, private ue::Client, private Message
   void poll(Ticks now) override;
   void count(upper::LayerCounters& counters) const override { counters.padded_blocks += session_.padded_blocks(); }
 
-  [[nodiscard]] ue::Client* block_client() override { return this; }
+  [[nodiscard]] ue::Client* transport_block_handler() override { return this; }
   void decide(upper::CellLink& link) override;
   [[nodiscard]] bool established() const override { return relay_index_ ? cell_wanted_ : rnti_.has_value(); }
   [[nodiscard]] std::optional<upper::LinkFailure> failure() const override;

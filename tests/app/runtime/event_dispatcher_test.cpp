@@ -30,7 +30,7 @@ TEST(ThreadsCourier, EventsOutliveTheirViewsAndKeepTheirOrder) {
            },
        .each_second = [&](double /*air_time_s*/,
                           const node::StationStatus& status) { seen.emplace_back(status.state); }});
-  const Listeners queued = dispatcher.stand_ins();
+  const Listeners queued = dispatcher.queueing_listeners();
   std::string text = "found";
   Bytes data = {'a', 'b'};
   queued.events(StateEvent{.node = "relay:", .state = "reading:", .text = text});
@@ -56,7 +56,7 @@ TEST(ThreadsCourier, AStuckListenerCostsEventsButNoTime) {
        .each_second = [&](double air_time_s,
                           const node::StationStatus& /*status*/) { seconds += static_cast<int>(air_time_s); }},
       4096);
-  const Listeners queued = dispatcher.stand_ins();
+  const Listeners queued = dispatcher.queueing_listeners();
   for (int i = 0; i < 1000; ++i) queued.events(MeasurementEvent{});
   queued.each_second(7, {});
   unstuck.count_down();
@@ -68,9 +68,9 @@ TEST(ThreadsCourier, AStuckListenerCostsEventsButNoTime) {
 
 TEST(ThreadsCourier, AListenersErrorReachesTheNode) {
   EventDispatcher dispatcher({.events = [](const Event& /*event*/) { throw JobError("cannot write the events"); }});
-  dispatcher.stand_ins().events(MeasurementEvent{});
+  dispatcher.queueing_listeners().events(MeasurementEvent{});
   EXPECT_THROW(dispatcher.finish(), JobError);
-  EXPECT_THROW(dispatcher.stand_ins().events(MeasurementEvent{}), JobError);
+  EXPECT_THROW(dispatcher.queueing_listeners().events(MeasurementEvent{}), JobError);
 }
 
 // Offers again what it was given, as a host does with pings.

@@ -232,9 +232,9 @@ Decoded decode(const DisturbedSignal& signal, const std::optional<procedures::Co
   const TemporaryFolder folder;
   const std::string path = folder.path("a.sigmf-meta");
   radio::SigmfWriter(path, {.sample_rate_hz = signal.cell.sample_rate_hz()}).write(0, ConstSignalView(signal.samples));
-  const decode::RecordedCell found = decode::find_recorded_cell(radio::open_recording(path));
+  const decoding::RecordedCell found = decoding::find_recorded_cell(radio::open_recording(path));
   Decoded result{found.recording.warnings};
-  decode::decode_recording(
+  decoding::decode_recording(
       found,
       {.config = {found.acquisition.cell},
        .connection = connection,

@@ -178,7 +178,7 @@ std::optional<Fit> AssignmentFitter::with_sizes(Room room, const DownlinkProcess
   return room.fit;
 }
 
-std::optional<Fit> AssignmentFitter::fit_again(const DownlinkProcess& process) const {
+std::optional<Fit> AssignmentFitter::fit_retransmission(const DownlinkProcess& process) const {
   // The nearest to the earlier number of PRBs, and rather more than fewer.
   const auto distance = [&](const PrbSet& prbs) {
     const int excess = static_cast<int>(prbs.count()) - process.prb_count;

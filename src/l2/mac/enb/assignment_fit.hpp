@@ -34,7 +34,7 @@ class AssignmentFitter {
 
   /// If they exist, PRBs and an MCS that give the sizes again, so that a UE that missed every earlier assignment can
   /// decode.
-  [[nodiscard]] std::optional<Fit> fit_again(const DownlinkProcess& process) const;
+  [[nodiscard]] std::optional<Fit> fit_retransmission(const DownlinkProcess& process) const;
 
  private:
   using Units = BoundedVector<int, max_prb>;  // Neighbouring PRBs, or groups in any order.

@@ -11,7 +11,7 @@
 
 namespace lte_relay::mac {
 
-/// A user's wish for one assignment or grant.
+/// A scheduling candidate: one user that wants one assignment or grant.
 struct Claim {
   User* user = nullptr;
   Subframe subframe;  ///< Of the PDSCH or PUSCH.

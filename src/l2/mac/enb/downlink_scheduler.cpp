@@ -220,7 +220,7 @@ std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, 
   };
   if (claims_[claim].retransmission) {
     const DownlinkProcess& process = *next_process(user, true);
-    if (std::optional<Fit> again = fitter_for(process.rank).fit_again(process)) return again;
+    if (std::optional<Fit> again = fitter_for(process.rank).fit_retransmission(process)) return again;
 
     // It waits for a subframe with more room, and new data has this one.
     if (claims_[claim].bytes == 0 || next_process(user, false) == nullptr) return std::nullopt;

@@ -142,7 +142,7 @@ std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_re
   return best;
 }
 
-std::optional<GrantFit> GrantFitter::fit_again(const UplinkProcess& process) const {
+std::optional<GrantFit> GrantFitter::fit_retransmission(const UplinkProcess& process) const {
   // Until something of the block has been heard, the UE may have missed its grant, which must then say all again.
   const int version = process.heard ? procedures::next_redundancy_version(process.grant.redundancy_version) : 0;
   const int initial = process.initial.prb_count;

@@ -30,7 +30,7 @@ class GrantFitter {
   [[nodiscard]] std::optional<GrantFit> fit_new(int bytes, int sharers, bool csi_request) const;
 
   /// A retransmission never hops, since the two ends may disagree on how many turns the block has had.
-  [[nodiscard]] std::optional<GrantFit> fit_again(const UplinkProcess& process) const;
+  [[nodiscard]] std::optional<GrantFit> fit_retransmission(const UplinkProcess& process) const;
 
  private:
   [[nodiscard]] std::optional<GrantFit> place(int prb_count) const;

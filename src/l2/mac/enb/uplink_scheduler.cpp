@@ -168,7 +168,7 @@ std::optional<procedures::Candidate> UplinkScheduler::place_dci(const Claim& cla
   if (std::ranges::count_if(claims_, is_rival) >= static_cast<int>(free.count())) return std::nullopt;
   const User& user = *claim.user;
   const UplinkProcess& process = process_of(*claim.user, claim.subframe);
-  if (process.state == State::failed && !GrantFitter(plan_, user, claim.subframe, free).fit_again(process))
+  if (process.state == State::failed && !GrantFitter(plan_, user, claim.subframe, free).fit_retransmission(process))
     return std::nullopt;
   return resources_.place(user.connection(), procedures::DciFormat::f0, user.settings.rate.level,
                           control_code_rate(plan_, user));
@@ -181,7 +181,7 @@ void UplinkScheduler::send_grants() {
     const UplinkProcess& process = process_of(*claim.user, claim.subframe);
     const GrantFitter fitter(plan_, *claim.user, claim.subframe, free_prbs(claim.subframe));
     const std::optional<GrantFit> fit = process.state == State::failed
-                                            ? fitter.fit_again(process)
+                                            ? fitter.fit_retransmission(process)
                                             : fitter.fit_new(claim.bytes, sharers(std::span(claims_).subspan(index)),
                                                              wants_csi(*claim.user, claim.subframe));
     if (!fit || !grant(claim, *fit)) resources_.give_back(claim.user->connection(), *claim.candidate);

@@ -6,7 +6,7 @@
 
 namespace lte_relay::mac {
 
-/// 5.4.4.
+/// The scheduling request procedure (TS 36.321 5.4.4).
 class SchedulingRequest {
  public:
   enum class Action { wait, send, give_up };
@@ -58,7 +58,7 @@ class BufferStatusReporting {
   l2::Timer retransmission_timer_;
 };
 
-/// 5.4.6.
+/// Power headroom reporting (TS 36.321 5.4.6).
 class PowerHeadroomReporting {
  public:
   /// Other settings trigger a report. Without any there are no reports.

@@ -1,4 +1,4 @@
-#include "settings/sharing.hpp"
+#include "settings/unique_resources.hpp"
 
 #include <algorithm>
 #include <functional>
