@@ -51,7 +51,8 @@ std::variant<EsmMessage, EsmCause> UeBearers::activate_default(const EsmMessage&
   const auto* request = std::get_if<ActivateDefaultBearerRequest>(&message.body);
   if (request == nullptr) return EsmCause::invalid_mandatory_information;
   if (message.bearer < first_bearer) return EsmCause::invalid_eps_bearer_identity;
-  if (message.pti != pti_) return EsmCause::pti_mismatch;
+  // The PTI is not checked, although 7.3.1 asks for that: srsEPC sends another in a second attach, and the message can
+  // answer no other request.
   if (!request->address.ipv4) return EsmCause::ipv6_only_allowed;
   // No host has one of these. All zeros leaves the address to DHCP, which we did not ask for.
   if (const Byte first = request->address.ipv4->front(); first == 0 || first >= first_multicast_octet)

@@ -301,7 +301,7 @@ TEST_F(Registered, AttachesAgainWithItsKeysWhenTheNetworkAsks) {
   release();
   const int pti = request_attach();
   EXPECT_EQ(ue->k_enb(), derive_k_enb(context.k_asme, context.receive_count - 1));
-  send(attach_accept(pti));
+  send(attach_accept(pti - 1));  // srsEPC does not send the new PTI.
   take<AttachComplete>();
   EXPECT_TRUE(pdn);
 }
