@@ -80,6 +80,12 @@ void usim_keys(const Section& s, UsimSettings& usim) {
         "The network to use. Auto is the one that the IMSI begins with.");
   s.key("apn", usim.nas.apn, ApnName{}, "The access point name to ask for.", "the subscription's default");
   s.key("imei", usim.nas.imei, Digits{{}, 15, 15}, "Told to a core that asks.");
+
+  constexpr Byte zuc = 0b0001'0000;  // EEA3 or EIA3.
+  bool announces_zuc = (usim.nas.capability[0] & zuc) != 0;
+  s.key("announce_zuc", announces_zuc, Boolean{},
+        "Also names EEA3 and EIA3, which we lack. Without them srsEPC does not let its eNB choose EEA2 or EIA2.");
+  for (Byte& algorithms : usim.nas.capability) algorithms = announces_zuc ? algorithms | zuc : algorithms & ~zuc;
 }
 
 }  // namespace lte_relay::config
