@@ -28,8 +28,8 @@ def pinged(testbed: UsimTestbed) -> str:
 
 def with_algorithms(ciphering: str, integrity: str) -> Case[UsimTestbed]:
     def check(testbed: UsimTestbed) -> str:
-        if f"NAS uses {ciphering} and {integrity}" not in testbed.processes.log("node"):
-            raise Failure(f"NAS has not used {ciphering} and {integrity}")
+        if testbed.processes.log("node").count(f" {ciphering} and {integrity}") < 2:
+            raise Failure(f"NAS and RRC have not both used {ciphering} and {integrity}")
         result = pinged(testbed)
         # A ping's payload counts upward.
         if bytes(range(0x20, 0x30)) in (testbed.processes.folder / "capture.pcap").read_bytes():
@@ -37,14 +37,15 @@ def with_algorithms(ciphering: str, integrity: str) -> Case[UsimTestbed]:
         return result
 
     setup = UsimSetup(epc={"mme.encryption_algo": ciphering, "mme.integrity_algo": integrity},
-                      enb={"expert.eea_pref_list": ciphering, "expert.eia_pref_list": integrity})
+                      enb={"expert.eea_pref_list": ciphering, "expert.eia_pref_list": integrity},
+                      keys={"usim.announce_zuc": "true" if ciphering == "EEA2" else "false"})
     return Case(f"usim-{ciphering}-{integrity}".lower(), UsimTestbed, setup, check)
 
 
 def in_noise(qci: int) -> UsimSetup:
     """The eNB is held to MCS 16, since it would otherwise step back from the noise."""
     return UsimSetup(qci=qci, enb={"scheduler.pdsch_mcs": 16, "scheduler.pusch_mcs": 16},
-                     keys={"radio.zeromq.receive_noise_dbfs": -20.8, "radio.zeromq.transmit_noise_dbfs": -27.0})
+                     keys={"radio.zeromq.receive_noise_dbfs": -20.1, "radio.zeromq.transmit_noise_dbfs": -26.92})
 
 
 def noisy(testbed: UsimTestbed) -> str:
@@ -90,8 +91,9 @@ def wrong_key(testbed: UsimTestbed) -> str:
 def resynchronised(testbed: UsimTestbed) -> str:
     """Both ends start again, the core with the sequence number that it began with."""
     testbed.stop()
-    for log in testbed.processes.folder.glob("*.log"):
-        log.rename(log.with_suffix(".first"))
+    for pattern in ("*.log", "events.jsonl", "capture.pcap"):
+        for file in testbed.processes.folder.glob(pattern):
+            file.rename(file.with_suffix(".first"))
     testbed.start()
     if "resynchronising" not in testbed.processes.log("node"):
         raise Failure("the USIM has accepted a sequence number twice")
@@ -140,7 +142,7 @@ USIM_CASES = [
     # The core's paging timer runs on the wall clock.
     Case("usim-paging", UsimTestbed,
          UsimSetup(enb={"expert.rrc_inactivity_timer": 3000}, epc={"mme.paging_timer": 60}), idle),
-    Case("usim-wrong-key", UsimTestbed, UsimSetup(attaches=False, keys={"usim.key_file": "none", "usim.k": KEY[::-1],
+    Case("usim-wrong-key", UsimTestbed, UsimSetup(attaches=False, keys={"usim.key_file": "none", "usim.k": "ab" * 16,
                                                                         "usim.opc": KEY}), wrong_key),
     Case("usim-resynchronisation", UsimTestbed, UsimSetup(), resynchronised),
     Case("usim-restart", UsimTestbed, UsimSetup(), restarted),
