@@ -45,7 +45,7 @@ def with_algorithms(ciphering: str, integrity: str) -> Case[UsimTestbed]:
 def in_noise(qci: int) -> UsimSetup:
     """The eNB is held to MCS 16, since it would otherwise step back from the noise."""
     return UsimSetup(qci=qci, enb={"scheduler.pdsch_mcs": 16, "scheduler.pusch_mcs": 16},
-                     keys={"radio.zeromq.receive_noise_dbfs": -20.1, "radio.zeromq.transmit_noise_dbfs": -26.92})
+                     keys={"radio.zeromq.receive_noise_dbfs": -19.93, "radio.zeromq.transmit_noise_dbfs": -26.92})
 
 
 def noisy(testbed: UsimTestbed) -> str:
