@@ -235,7 +235,7 @@ TEST(Presets, FddOnesAnswerAfterFourSubframesAndRepeatAfterTen) {
   }
 }
 
-TEST(procedures::HarqTiming, AnOrdinaryUeHasEveryAnswerInEveryFrameStructure) {
+TEST(HarqTiming, AnOrdinaryUeHasEveryAnswerInEveryFrameStructure) {
   expect_consistent(procedures::HarqTiming({}));
   EXPECT_EQ(procedures::HarqTiming({}).retransmission_subframe({3}).count, 11);
   for (int config = 0; config <= 6; ++config) {
@@ -246,7 +246,7 @@ TEST(procedures::HarqTiming, AnOrdinaryUeHasEveryAnswerInEveryFrameStructure) {
   EXPECT_EQ(grant_row(procedures::HarqTiming(tdd_cell(6))), "7 7 . . . 7 7 . . 5");
 }
 
-TEST(procedures::HarqTiming, TheUlIndexOfConfiguration0NamesUpToTwoSubframes) {
+TEST(HarqTiming, TheUlIndexOfConfiguration0NamesUpToTwoSubframes) {
   const procedures::HarqTiming timing(tdd_cell(0));
   EXPECT_THAT(timing.pusch_subframes({1}, 3), ElementsAre(Subframe{7}, Subframe{8}));
   EXPECT_THAT(timing.pusch_subframes({5}, 1), ElementsAre(Subframe{12}));

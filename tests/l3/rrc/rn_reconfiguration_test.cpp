@@ -82,7 +82,7 @@ TEST(SignallingPdu, HasBothHeadersAndAnEmptyMacI) {
   EXPECT_TRUE(direct::read_signalling_pdu(bytes_of("8123")).empty());
 }
 
-TEST(mac::BroadcastScheduler, PagesForACycleAndThenChangesAtTheModificationPeriod) {
+TEST(BroadcastScheduler, PagesForACycleAndThenChangesAtTheModificationPeriod) {
   const mac::CellPlan plan;
   mac::DownlinkResources resources(plan);
   mac::BroadcastScheduler broadcaster(plan, resources, encode_broadcast(plan.information));
