@@ -72,7 +72,7 @@ room(pdcp IN src/l2/pdcp USES rlc security)
 room(nas COLD IN src/l3/nas USES security)
 target_link_libraries(lte_relay_nas PRIVATE spdlog::spdlog)  # The precompiled headers of a COLD room hold it.
 room(per COLD IN src/l3/per USES core spdlog::spdlog)
-room(rrc COLD IN src/l3/rrc USES mac per TESTS_USE node)
+room(rrc COLD IN src/l3/rrc USES mac per)
 
 room(settings COLD IN src/settings USES mac rrc nas frontend TESTS_USE config)
 room(upper IN src/upper USES settings TESTS_USE config)

@@ -26,7 +26,7 @@ sanitized_tests(asan address,undefined
   src/l1/coding/*.cpp src/dsp/*.cpp src/frontend/*.cpp src/upper/udp/session.cpp src/upper/udp/wire.cpp radio/sigmf/sigmf*.cpp radio/sigmf/recording.cpp
   radio/sigmf/sample_format.cpp
   src/l1/procedures/dci.cpp src/l1/procedures/allocation.cpp src/app/config/document.cpp src/app/config/values.cpp
-  src/l2/mac/*pdu.cpp src/l2/rlc/*.cpp src/l2/pdcp/*.cpp src/l3/rrc/uper.cpp src/l3/rrc/system_information.cpp src/l3/rrc/connection_messages.cpp
+  src/l2/mac/*pdu.cpp src/l2/rlc/*.cpp src/l2/pdcp/*.cpp src/l3/per/*.cpp src/l3/rrc/common_config.cpp src/l3/rrc/system_information.cpp src/l3/rrc/connection_messages.cpp
   src/l3/rrc/physical_config.cpp src/l3/rrc/rn_reconfiguration.cpp
   tests/sanitizers/address_test.cpp tests/fuzz/*.cpp tests/l1/coding/turbo_test.cpp tests/l1/coding/control_coding_test.cpp
   tests/frontend/streams_test.cpp tests/l2/mac/pdu_test.cpp tests/l3/rrc/messages_test.cpp tests/upper/udp/session_test.cpp)

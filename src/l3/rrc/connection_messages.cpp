@@ -1,115 +1,92 @@
 #include "l3/rrc/connection_messages.hpp"
 
+#include <algorithm>
+
+#include "l3/per/codec.hpp"
+#include "l3/rrc/dedicated_config.hpp"
+#include "l3/rrc/messages.hpp"
 #include "l3/rrc/physical_config.hpp"
-#include "l3/rrc/uper.hpp"
 
 namespace lte_relay::rrc {
 namespace {
 
-using procedures::LinkConfig;
+using per::Value;
+using per::View;
+
+constexpr std::string_view request_path = "message.c1.rrcConnectionRequest.criticalExtensions.rrcConnectionRequest-r8";
+constexpr std::string_view setup_resources_path =
+    "message.c1.rrcConnectionSetup.criticalExtensions.c1.rrcConnectionSetup-r8.radioResourceConfigDedicated";
 
 constexpr std::array max_harq_values = {1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 28};
 
-std::uint64_t connection_request(Uper& io, std::uint64_t identity) {
-  io.require(io.bits(0b010, 3) == 0b010);  // c1, rrcConnectionRequest, r8
-  io.flag(true);                           // randomValue
-  identity = io.bits(identity, 40);
-  io.choice(3, 8);  // mo-Signalling
-  io.flag(false);
-  return identity;
-}
-
-// We send SRB1 with its defaults, and pass over what another eNB says of it.
-void signalling_bearers(Uper& io) {
-  for (int bearers = io.integer(1, 1, 2); bearers > 0; --bearers) {
-    const bool extended = io.flag(false);
-    const bool has_rlc = io.flag(true);
-    const bool has_channel = io.flag(true);
-    io.integer(1, 1, 2);
-    if (has_rlc && !io.flag(true)) {
-      io.require(io.bits(0, 3) == 0);  // am
-      io.bits(0, 6 + 3 + 4 + 3 + 5 + 6);
-    }
-    if (has_channel && !io.flag(true)) {
-      const bool channel_extended = io.flag(false);
-      if (io.flag(false)) io.bits(0, 4 + 4 + 3 + (io.flag(false) ? 2 : 0));
-      io.skip_extensions(channel_extended);
-    }
-    io.skip_extensions(extended);
-  }
-}
-
-void mac_main_config(Uper& io, LinkConfig& link) {
-  if (io.flag(false)) return;  // defaultValue
-  const bool extended = io.flag(false);
-  const bool has_uplink = io.flag(true);
-  const bool has_drx = io.flag(false);
-  const bool has_headroom = io.flag(true);
-  if (has_uplink) {
-    const bool has_limit = io.flag(true);
-    const bool has_periodic_report = io.flag(true);
-    if (has_limit) {
-      const int wanted = link.max_uplink_transmissions.value_or(max_harq_values.back());
-      const int limit = *std::lower_bound(max_harq_values.begin(), max_harq_values.end() - 1, wanted);
-      link.max_uplink_transmissions = io.one_of(limit, max_harq_values, 16);
-    }
-    if (has_periodic_report) io.choice(0, 16);  // periodicBSR-Timer: 5 ms
-    io.choice(0, 8);                            // retxBSR-Timer: 320 ms
-    io.require(!io.flag(false));                // ttiBundling
-  }
-  if (has_drx) io.require(!io.flag(false));
-  io.choice(7, 8);  // timeAlignmentTimerDedicated: infinity
-  if (has_headroom && io.flag(true)) {
-    io.choice(3, 8);  // periodicPHR-Timer: 100 ms
-    io.choice(2, 8);  // prohibitPHR-Timer: 20 ms
-    io.choice(1, 4);  // dl-PathlossChange: 3 dB
-  }
-  io.skip_extensions(extended);
-}
-
-void connection_setup(Uper& io, ConnectionSetup& setup, const Cell& cell) {
-  io.require(io.bits(0b011, 3) == 0b011);  // c1, rrcConnectionSetup
-  io.bits(0, 2);                           // rrc-TransactionIdentifier
-  io.require(io.bits(0, 4) == 0);          // c1, r8
-  io.bits(0, 2);                           // nonCriticalExtension, and the next sequence's extension bit
-  const bool has_bearers = io.flag(true);
-  io.require(io.bits(0, 2) == 0);  // Data bearers come only with security.
-  const bool has_mac = io.flag(true);
-  io.require(!io.flag(false));  // sps-Config
-  const bool has_physical = io.flag(true);
-  if (has_bearers) signalling_bearers(io);
-  if (has_mac) mac_main_config(io, setup.link);
-  if (has_physical) physical_config(io, setup, cell);
+void write_mac_main_config(const procedures::LinkConfig& link, Value& main) {
+  const int wanted = link.max_uplink_transmissions.value_or(max_harq_values.back());
+  main.add("ul-SCH-Config")
+      .set("maxHARQ-Tx", *std::lower_bound(max_harq_values.begin(), max_harq_values.end() - 1, wanted))
+      .set("periodicBSR-Timer", "sf5")
+      .set("retxBSR-Timer", "sf320")
+      .set("ttiBundling", false);
+  main.set("timeAlignmentTimerDedicated", "infinity");
+  main.add("phr-Config.setup")
+      .set("periodicPHR-Timer", "sf100")
+      .set("prohibitPHR-Timer", "sf20")
+      .set("dl-PathlossChange", "dB3");
 }
 
 }  // namespace
 
 ConnectionRequest encode_connection_request(std::uint64_t identity) {
-  Uper io;
-  connection_request(io, identity);
-  ConnectionRequest request{};
-  std::copy_n(io.bytes().begin(), request.size(), request.begin());
-  return request;
+  return encode_connection_request(identity, false, "mo-Signalling");
+}
+
+ConnectionRequest encode_connection_request(std::uint64_t identity, bool is_s_tmsi, std::string_view cause) {
+  Value message(ul_ccch_message);
+  Value& request = message.add(request_path).set("establishmentCause", cause).set("spare", 0);
+  if (is_s_tmsi) {
+    request.add("ue-Identity.s-TMSI").set("mmec", identity >> 32).set("m-TMSI", identity);
+  } else {
+    request.set("ue-Identity.randomValue", identity);
+  }
+  return encode_ccch_sdu(message);
+}
+
+ConnectionRequest encode_ccch_sdu(const Value& message) {
+  ConnectionRequest sdu{};
+  std::copy_n(per::encode(message).begin(), sdu.size(), sdu.begin());
+  return sdu;
 }
 
 std::optional<std::uint64_t> read_connection_request(std::span<const Byte> message) {
-  Uper io(message);
-  const std::uint64_t identity = connection_request(io, 0);
-  return io.ok() ? std::optional(identity) : std::nullopt;
+  const std::optional<Value> decoded = per::decode(ul_ccch_message, message);
+  if (!decoded || !(*decoded)[request_path]) return std::nullopt;
+  const View identity = (*decoded)[request_path]["ue-Identity"];
+  if (const View random = identity["randomValue"]) return random.wide_number();
+  return identity["s-TMSI.mmec"].wide_number() << 32 | identity["s-TMSI.m-TMSI"].wide_number();
 }
 
 std::vector<Byte> encode_connection_setup(const ConnectionSetup& setup, const Cell& cell) {
-  ConnectionSetup copy = setup;
-  Uper io;
-  connection_setup(io, copy, cell);
-  return io.bytes();
+  Value message(dl_ccch_message);
+  message.set("message.c1.rrcConnectionSetup.rrc-TransactionIdentifier", 0);
+  Value& resources = message.add(setup_resources_path);
+  Value& srb1 = resources.append("srb-ToAddModList").set("srb-Identity", 1);
+  srb1.add("rlc-Config.defaultValue");
+  srb1.add("logicalChannelConfig.defaultValue");
+  write_mac_main_config(setup.link, resources.add("mac-MainConfig.explicitValue"));
+  write_physical_config(setup, cell, resources.add("physicalConfigDedicated"));
+  return per::encode(message);
 }
 
 std::optional<ConnectionSetup> read_connection_setup(std::span<const Byte> message, const ConnectionSetup& defaults) {
-  ConnectionSetup setup = defaults;
-  Uper io(message);
-  connection_setup(io, setup, Cell{});
-  return io.ok() ? std::optional(setup) : std::nullopt;
+  const std::optional<Value> decoded = per::decode(dl_ccch_message, message);
+  if (!decoded) return std::nullopt;
+  const View resources = (*decoded)[setup_resources_path];
+  DedicatedConfig config{defaults};
+  Refusal refusal;
+  read_dedicated_config(resources, {defaults}, config, refusal);
+  // Data bearers come only with security, and a ConnectionSetup has no place for DRX.
+  if (!resources || refusal || resources["drb-ToAddModList"] || config.mac.drx) return std::nullopt;
+  config.physical.link.csi.p_c_db = defaults.link.csi.p_c_db;  // Our cells send a p-C of 0 and mean that of P_A.
+  return config.physical;
 }
 
 }  // namespace lte_relay::rrc

@@ -1,118 +1,46 @@
 #include "l3/rrc/physical_config.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
 namespace lte_relay::rrc {
 namespace {
 
+using per::Value;
+using per::View;
+using procedures::AperiodicCsiMode;
 using procedures::CsiConfig;
 using procedures::LinkConfig;
 using procedures::TddFeedback;
 
+// Each follows the order of RRC's enumerators or alternatives.
 constexpr std::array p_a_values_db = {-6.0, -4.77, -3.0, -1.77, 0.0, 1.0, 2.0, 3.0};
+constexpr std::array aperiodic_modes = {AperiodicCsiMode::mode1_2, AperiodicCsiMode::mode2_0, AperiodicCsiMode::mode2_2,
+                                        AperiodicCsiMode::mode3_0, AperiodicCsiMode::mode3_1};
+constexpr std::array<std::string_view, 8> restrictions = {"n2TxAntenna-tm3", "n4TxAntenna-tm3", "n2TxAntenna-tm4",
+                                                          "n4TxAntenna-tm4", "n2TxAntenna-tm5", "n4TxAntenna-tm5",
+                                                          "n2TxAntenna-tm6", "n4TxAntenna-tm6"};
 
-void pucch_dedicated(Uper& io, LinkConfig& link, bool tdd) {
-  const bool has_mode = io.flag(tdd);
-  io.require(!io.flag(false));  // ackNackRepetition
-  if (!has_mode) return;
-  const bool multiplexing = io.flag(link.tdd_feedback != TddFeedback::bundling);
-  if (multiplexing == (link.tdd_feedback == TddFeedback::bundling)) {
-    link.tdd_feedback = multiplexing ? TddFeedback::channel_selection_rel8 : TddFeedback::bundling;
-  }
-}
+constexpr int highest_mode = 9;
+constexpr int most_sr_transmissions = 64;
 
-// The indices that TS 36.213 Tables 8.6.3-1 to -3 reserve are refused.
-void pusch_dedicated(Uper& io, LinkConfig& link) {
-  link.beta_offset_ack_index = io.integer(link.beta_offset_ack_index, 0, 14);
-  link.csi.beta_offset_rank_index = io.integer(link.csi.beta_offset_rank_index, 0, 12);
-  link.csi.beta_offset_cqi_index = io.integer(link.csi.beta_offset_cqi_index, 0, 15);
-  io.require(link.csi.beta_offset_cqi_index >= 2);
-}
-
-void power_control(Uper& io, procedures::PowerSettings& power) {
-  const bool has_filter = io.flag(false);
-  power.p0_pusch_db = io.integer(power.p0_pusch_db, -8, 7);
-  power.delta_mcs = io.flag(power.delta_mcs);
-  power.accumulate = io.flag(power.accumulate);
-  power.p0_pucch_db = io.integer(power.p0_pucch_db, -8, 7);
-  power.srs_offset_index = io.integer(power.srs_offset_index, 0, 15);
-  if (has_filter) io.bits(0, 1 + 4);
-}
-
-// A CHOICE of release and setup. Returns what is set up.
-template <typename Value>
-Value* set_up(Uper& io, std::optional<Value>& field) {
-  if (!io.flag(field.has_value())) {
-    field.reset();
-    return nullptr;
-  }
-  return field ? &*field : &field.emplace();
-}
-
-void tpc_config(Uper& io, std::optional<procedures::TpcGroup>& field) {
-  procedures::TpcGroup* group = set_up(io, field);
-  if (!group) return;
-  group->rnti.value = io.bits(group->rnti.value, 16);
-  group->one_bit = io.flag(group->one_bit);
-  group->index = io.integer(group->index, 1, group->one_bit ? 31 : 15);
-}
-
-void periodic_cqi(Uper& io, std::optional<procedures::PeriodicCsiConfig>& field) {
-  procedures::PeriodicCsiConfig* periodic = set_up(io, field);
-  if (!periodic) return;
-  const auto integer_if = [&](bool present, std::optional<int>& value, int lowest, int highest) {
-    value = present ? std::optional(io.integer(value.value_or(lowest), lowest, highest)) : std::nullopt;
-  };
-  const bool has_rank = io.flag(periodic->rank_index.has_value());
-  periodic->resource = io.integer(periodic->resource, 0, 1185);
-  periodic->config_index = io.integer(periodic->config_index, 0, 1023);
-  integer_if(io.flag(periodic->subband_cycles.has_value()), periodic->subband_cycles, 1, 4);
-  integer_if(has_rank, periodic->rank_index, 0, 1023);
-  periodic->with_ack = io.flag(periodic->with_ack);
-}
-
-void cqi_config(Uper& io, CsiConfig& csi) {
-  using enum procedures::AperiodicCsiMode;
-  const bool has_aperiodic = io.flag(csi.aperiodic.has_value());
-  const bool has_periodic = io.flag(csi.periodic.has_value());
-  constexpr std::array modes = {mode1_2, mode2_0, mode2_2, mode3_0, mode3_1};
-  csi.aperiodic = has_aperiodic ? std::optional(io.one_of(csi.aperiodic.value_or(mode1_2), modes, 8)) : std::nullopt;
-  csi.measurement_offset_db = 2 * io.integer(csi.measurement_offset_db / 2, -1, 6);
-  if (has_periodic) periodic_cqi(io, csi.periodic);
-}
-
-void sounding_dedicated(Uper& io, std::optional<procedures::SrsSettings>& field) {
-  procedures::SrsSettings* srs = set_up(io, field);
-  if (!srs) return;
-  srs->bandwidth = io.choice(srs->bandwidth, 4);
-  srs->hopping_bandwidth = io.choice(srs->hopping_bandwidth, 4);
-  srs->position = io.integer(srs->position, 0, 23);
-  const bool indefinite = io.flag(true);
-  srs->config_index = io.integer(srs->config_index, 0, 1023);
-  srs->comb = io.integer(srs->comb, 0, 1);
-  srs->cyclic_shift = io.choice(srs->cyclic_shift, 8);
-  if (!indefinite) field.reset();  // We leave a single SRS unsent.
-}
+// TS 36.213 Tables 8.6.3-1 to -3 reserve the other indices.
+constexpr int highest_beta_ack_index = 14;
+constexpr int highest_beta_rank_index = 12;
+constexpr int lowest_beta_cqi_index = 2;
 
 std::uint64_t ones(int count) { return count >= 64 ? ~0ULL : (1ULL << count) - 1; }
 
-// Its first bit is the highest a_i (TS 36.213 7.2). One that allows everything is none.
-void codebook_restriction(Uper& io, CsiConfig& csi, int size) {
-  const std::uint64_t allowed = io.bits(csi.codebook_restriction.value_or(~0ULL) & ones(size), size);
-  csi.codebook_restriction = allowed == ones(size) ? std::nullopt : std::optional(allowed);
-}
+// Mode 9's codebookSubsetRestriction has a run of bits for each rank (TS 36.213 7.2).
+struct Mode9Codebook {
+  int bits;
+  int bits_per_rank;
 
-void antenna_info(Uper& io, LinkConfig& link, int ports) {
-  if (io.flag(false)) return;  // defaultValue
-  const bool has_restriction = io.flag(link.transmission_mode >= 3 && link.transmission_mode <= 6);
-  link.transmission_mode = io.integer(link.transmission_mode, 1, 8);
-  if (has_restriction) {
-    constexpr std::array sizes = {2, 4, 6, 64, 4, 16, 4, 16};
-    codebook_restriction(io, link.csi, sizes[io.choice(2 * (link.transmission_mode - 3) + (ports == 4), 8)]);
-  }
-  if (io.flag(false)) io.flag(false);  // ue-TransmitAntennaSelection
-}
+  [[nodiscard]] std::uint64_t up_to(int rank) const { return ones(std::min(rank * bits_per_rank, bits)); }
+};
+constexpr Mode9Codebook two_port_codebook{6, 4};
+constexpr Mode9Codebook four_port_codebook{64, 16};
 
 bool has_reports(const LinkConfig& link) { return link.csi.periodic || link.csi.aperiodic; }
 
@@ -124,136 +52,315 @@ int pmi_ports(const ConnectionSetup& setup, const Cell& cell) {
   return link.transmission_mode == 9 && setup.csi_rs ? setup.csi_rs->ports : 0;
 }
 
-// The first extension group of PhysicalConfigDedicated. Returns whether it has pmi-RI-Report.
-bool release9_additions(Uper& io, LinkConfig& link, int ports) {
-  const bool has_cqi = io.flag(true);
-  const bool has_antennas = io.flag(link.transmission_mode == 8 && ports > 1);
-  if (has_cqi) io.flag(false);  // cqi-Mask
-  const bool has_pmi = has_cqi && io.flag(true);
-  if (has_antennas && io.flag(true)) codebook_restriction(io, link.csi, io.flag(ports == 4) ? 32 : 6);
-  return has_pmi;
+void write_pucch(const LinkConfig& link, const Cell& cell, Value& config) {
+  Value& pucch = config.add("pucch-ConfigDedicated");
+  pucch.add("ackNackRepetition.release");
+  if (cell.is_tdd()) {
+    pucch.set("tdd-AckNackFeedbackMode", link.tdd_feedback == TddFeedback::bundling ? "bundling" : "multiplexing");
+  }
+  if (link.tdd_feedback == TddFeedback::channel_selection_rel10) {
+    config.add("pucch-ConfigDedicated-v1020.pucch-Format-r10.channelSelection-r10");
+  } else if (link.tdd_feedback == TddFeedback::format3) {
+    Value& format3 = config.add("pucch-ConfigDedicated-v1020.pucch-Format-r10.format3-r10");
+    for (const int resource : link.n3) format3.append("n3PUCCH-AN-List-r13").set({}, resource);
+  }
 }
 
-// Mode 9's restriction has a run of bits for each rank, and the highest rank that it allows is the link's max_rank.
-void mode9_restriction(Uper& io, LinkConfig& link, int ports) {
-  const int size = static_cast<int>(io.bits(ports == 2 ? 6 : 64, 8));
-  io.require(size == 6 || size == 64);
-  const int per_rank = size == 6 ? 4 : 16;
-  const auto up_to = [&](int rank) { return ones(std::min(rank * per_rank, size)); };
+void read_pucch(View config, LinkConfig& link, Refusal& refusal) {
+  refusal.unless(!config["pucch-ConfigDedicated.ackNackRepetition.setup"], "ackNackRepetition");
+  if (const View mode = config["pucch-ConfigDedicated.tdd-AckNackFeedbackMode"]; mode.is("bundling")) {
+    link.tdd_feedback = TddFeedback::bundling;
+  } else if (mode && link.tdd_feedback == TddFeedback::bundling) {
+    link.tdd_feedback = TddFeedback::channel_selection_rel8;
+  }
+
+  const View release10 = config["pucch-ConfigDedicated-v1020"];
+  const View format3 = release10["pucch-Format-r10.format3-r10"];
+  const View selection = release10["pucch-Format-r10.channelSelection-r10"];
+  if (selection) link.tdd_feedback = TddFeedback::channel_selection_rel10;
+  if (format3) link.tdd_feedback = TddFeedback::format3;
+  if (const View resources = format3["n3PUCCH-AN-List-r13"]) {
+    link.n3.clear();
+    for (const View resource : resources.elements()) link.n3.push_back(resource.number());
+  }
+  refusal.unless(!format3 || !link.n3.empty(), "PUCCH format 3 without a resource");
+  refusal.unless(!selection["n1PUCCH-AN-CS-r10.setup"], "n1PUCCH-AN-CS");
+  refusal.unless(!release10["simultaneousPUCCH-PUSCH-r10"], "simultaneousPUCCH-PUSCH");
+  refusal.unless(!release10["twoAntennaPortActivatedPUCCH-Format1a1b-r10"] &&
+                     !format3["twoAntennaPortActivatedPUCCH-Format3-r13.setup"] &&
+                     !config["schedulingRequestConfig-v1020.sr-PUCCH-ResourceIndexP1-r10"],
+                 "a second antenna port for the PUCCH");
+}
+
+void read_pusch(View pusch, LinkConfig& link, Refusal& refusal) {
+  link.beta_offset_ack_index = pusch["betaOffset-ACK-Index"].number();
+  link.csi.beta_offset_rank_index = pusch["betaOffset-RI-Index"].number();
+  link.csi.beta_offset_cqi_index = pusch["betaOffset-CQI-Index"].number();
+  refusal.unless(link.beta_offset_ack_index <= highest_beta_ack_index &&
+                     link.csi.beta_offset_rank_index <= highest_beta_rank_index &&
+                     link.csi.beta_offset_cqi_index >= lowest_beta_cqi_index,
+                 "a reserved betaOffset index");
+}
+
+void write_tpc_group(const procedures::TpcGroup& group, Value& setup) {
+  setup.set("tpc-RNTI", group.rnti.value)
+      .set(group.one_bit ? "tpc-Index.indexOfFormat3A" : "tpc-Index.indexOfFormat3", group.index);
+}
+
+void read_tpc_group(View config, std::optional<procedures::TpcGroup>& group) {
+  if (config) group.reset();
+  if (const View setup = config["setup"]) {
+    group = {.rnti = {static_cast<std::uint16_t>(setup["tpc-RNTI"].number())},
+             .index = setup["tpc-Index"].chosen().number(),
+             .one_bit = static_cast<bool>(setup["tpc-Index.indexOfFormat3A"])};
+  }
+}
+
+void write_power_control(const procedures::PowerSettings& power, Value& config) {
+  config.add("uplinkPowerControlDedicated")
+      .set("p0-UE-PUSCH", power.p0_pusch_db)
+      .set("deltaMCS-Enabled", power.delta_mcs ? "en1" : "en0")
+      .set("accumulationEnabled", power.accumulate)
+      .set("p0-UE-PUCCH", power.p0_pucch_db)
+      .set("pSRS-Offset", power.srs_offset_index);
+  if (power.pucch_group) write_tpc_group(*power.pucch_group, config.add("tpc-PDCCH-ConfigPUCCH.setup"));
+  if (power.pusch_group) write_tpc_group(*power.pusch_group, config.add("tpc-PDCCH-ConfigPUSCH.setup"));
+}
+
+void read_power_control(View config, procedures::PowerSettings& power) {
+  if (const View control = config["uplinkPowerControlDedicated"]) {
+    power.p0_pusch_db = control["p0-UE-PUSCH"].number();
+    power.delta_mcs = control["deltaMCS-Enabled"].is("en1");
+    power.accumulate = control["accumulationEnabled"].is_true();
+    power.p0_pucch_db = control["p0-UE-PUCCH"].number();
+    power.srs_offset_index = control["pSRS-Offset"].number();
+  }
+  read_tpc_group(config["tpc-PDCCH-ConfigPUCCH"], power.pucch_group);
+  read_tpc_group(config["tpc-PDCCH-ConfigPUSCH"], power.pusch_group);
+}
+
+void write_reports(const CsiConfig& csi, Value& reports) {
+  if (csi.aperiodic) {
+    reports.set_index("cqi-ReportModeAperiodic",
+                      std::ranges::find(aperiodic_modes, *csi.aperiodic) - aperiodic_modes.begin());
+  }
+  reports.set("nomPDSCH-RS-EPRE-Offset", csi.measurement_offset_db / 2);
+  if (!csi.periodic) return;
+  Value& periodic = reports.add("cqi-ReportPeriodic.setup")
+                        .set("cqi-PUCCH-ResourceIndex", csi.periodic->resource)
+                        .set("cqi-pmi-ConfigIndex", csi.periodic->config_index)
+                        .set_if_present("ri-ConfigIndex", csi.periodic->rank_index)
+                        .set("simultaneousAckNackAndCQI", csi.periodic->with_ack);
+  periodic.add("cqi-FormatIndicatorPeriodic.widebandCQI");
+  periodic.set_if_present("cqi-FormatIndicatorPeriodic.subbandCQI.k", csi.periodic->subband_cycles);
+}
+
+std::optional<AperiodicCsiMode> aperiodic_mode(View mode, Refusal& refusal) {
+  refusal.unless(mode.index() < std::ssize(aperiodic_modes), "cqi-ReportModeAperiodic");
+  return mode && !refusal ? std::optional(aperiodic_modes[mode.index()]) : std::nullopt;
+}
+
+// CQI-ReportPeriodic and its form of Release 10 differ only in the names of two fields.
+void read_periodic_report(View config, std::string_view resource, std::string_view subband_cycles, CsiConfig& csi) {
+  if (config) csi.periodic.reset();
+  if (const View setup = config["setup"]) {
+    csi.periodic = {.resource = setup[resource].number(),
+                    .config_index = setup["cqi-pmi-ConfigIndex"].number(),
+                    .rank_index = setup["ri-ConfigIndex"].number_if_present(),
+                    .subband_cycles = setup[subband_cycles].number_if_present(),
+                    .with_ack = setup["simultaneousAckNackAndCQI"].is_true()};
+  }
+}
+
+void read_reports(View config, LinkConfig& link, Refusal& refusal) {
+  CsiConfig& csi = link.csi;
+  const View release8 = config["cqi-ReportConfig"];
+  const View release9 = config["cqi-ReportConfig-v920"];
+  const View release10 = config["cqi-ReportConfig-r10"];
+  if (release8) {
+    csi.aperiodic = aperiodic_mode(release8["cqi-ReportModeAperiodic"], refusal);
+    csi.measurement_offset_db = 2 * release8["nomPDSCH-RS-EPRE-Offset"].number();
+    read_periodic_report(release8["cqi-ReportPeriodic"], "cqi-PUCCH-ResourceIndex",
+                         "cqi-FormatIndicatorPeriodic.subbandCQI.k", csi);
+  }
+  if (release10) {
+    if (const View aperiodic = release10["cqi-ReportAperiodic-r10"]) {
+      csi.aperiodic = aperiodic_mode(aperiodic["setup.cqi-ReportModeAperiodic-r10"], refusal);
+    }
+    csi.measurement_offset_db = 2 * release10["nomPDSCH-RS-EPRE-Offset"].number();
+    read_periodic_report(release10["cqi-ReportPeriodic-r10"], "cqi-PUCCH-ResourceIndex-r10",
+                         "cqi-FormatIndicatorPeriodic-r10.subbandCQI-r10.k", csi);
+    if (const View periodic = release10["cqi-ReportPeriodic-r10.setup"]) {
+      csi.periodic->second_port = periodic["cqi-PUCCH-ResourceIndexP1-r10"].number_if_present();
+    }
+    refusal.unless(!release10["csi-SubframePatternConfig-r10.setup"], "csi-SubframePatternConfig");
+  }
+  if ((release8 || release9 || release10) && link.transmission_mode >= 8) {
+    csi.pmi_ri_report = release9["pmi-RI-Report-r9"] || release10["pmi-RI-Report-r9"];
+  }
+}
+
+void write_sounding(const procedures::SrsSettings& srs, Value& setup) {
+  setup.set("srs-Bandwidth", srs.bandwidth)
+      .set("srs-HoppingBandwidth", srs.hopping_bandwidth)
+      .set("freqDomainPosition", srs.position)
+      .set("duration", true)
+      .set("srs-ConfigIndex", srs.config_index)
+      .set("transmissionComb", srs.comb)
+      .set("cyclicShift", srs.cyclic_shift);
+}
+
+// We leave a single SRS unsent.
+std::optional<procedures::SrsSettings> sounding_of(View setup) {
+  if (!setup["duration"].is_true()) return std::nullopt;
+  return {{.config_index = setup["srs-ConfigIndex"].number(),
+           .bandwidth = setup["srs-Bandwidth"].index(),
+           .hopping_bandwidth = setup["srs-HoppingBandwidth"].index(),
+           .position = setup["freqDomainPosition"].number(),
+           .comb = setup["transmissionComb"].number(),
+           .cyclic_shift = setup["cyclicShift"].index()}};
+}
+
+// A restriction's first bit is the highest a_i (TS 36.213 7.2).
+void write_antennas(const ConnectionSetup& setup, const Cell& cell, Value& config) {
+  const int mode = setup.link.transmission_mode;
+  const int ports = pmi_ports(setup, cell);
+  const std::uint64_t allowed = setup.link.csi.codebook_restriction.value_or(~0ULL);
+  if (ports > 0) config.set("cqi-ReportConfig-v920.pmi-RI-Report-r9", "setup");
+
+  Value& antennas = config.add(mode == 9 ? "antennaInfo-r10.explicitValue-r10" : "antennaInfo.explicitValue");
+  antennas.set(mode == 9 ? "transmissionMode-r10" : "transmissionMode", mode);
+  antennas.add("ue-TransmitAntennaSelection.release");
+  if (mode >= 3 && mode <= 6) {
+    antennas.add("codebookSubsetRestriction").set(restrictions[2 * (mode - 3) + (cell.ports == 4)], allowed);
+  } else if (mode == 8 && ports > 1) {
+    config.add("antennaInfo-v920.codebookSubsetRestriction-v920")
+        .set(ports == 4 ? "n4TxAntenna-tm8-r9" : "n2TxAntenna-tm8-r9", allowed);
+  } else if (mode == 9 && ports > 1) {
+    const Mode9Codebook codebook = ports == 2 ? two_port_codebook : four_port_codebook;
+    antennas.set_bits("codebookSubsetRestriction-r10", allowed & codebook.up_to(setup.link.max_rank), codebook.bits);
+  }
+}
+
+// One that allows everything is none.
+std::optional<std::uint64_t> restriction_of(View bits) {
+  const auto allowed = static_cast<std::uint64_t>(bits.wide_number());
+  return allowed == ones(bits.bit_count()) ? std::nullopt : std::optional(allowed);
+}
+
+// The highest rank that it allows is the link's max_rank.
+void read_mode9_restriction(View bits, LinkConfig& link, Refusal& refusal) {
+  const Mode9Codebook codebook = bits.bit_count() == two_port_codebook.bits ? two_port_codebook : four_port_codebook;
+  const auto allowed = static_cast<std::uint64_t>(bits.wide_number());
+  refusal.unless(bits.bit_count() == codebook.bits && allowed != 0, "codebookSubsetRestriction");
+  if (refusal) return;
+  const int top = (static_cast<int>(std::bit_width(allowed)) - 1) / codebook.bits_per_rank + 1;
+  if (codebook.up_to(top) != codebook.up_to(link.max_rank)) link.max_rank = top;
+  link.csi.codebook_restriction = allowed == codebook.up_to(top) ? std::nullopt : std::optional(allowed);
+}
+
+void read_antennas(View config, int default_mode, LinkConfig& link, Refusal& refusal) {
   auto& restriction = link.csi.codebook_restriction;
-  const std::uint64_t allowed = io.bits(restriction.value_or(~0ULL) & up_to(link.max_rank), size);
-  io.require(allowed != 0);
-  if (!io.ok()) return;
-  const int top = (static_cast<int>(std::bit_width(allowed)) - 1) / per_rank + 1;
-  if (up_to(top) != up_to(link.max_rank)) link.max_rank = top;
-  restriction = allowed == up_to(top) ? std::nullopt : std::optional(allowed);
-}
-
-void scheduling_request(Uper& io, LinkConfig& link) {
-  if (!io.flag(true)) return;
-  procedures::SrConfig sr = link.sr.value_or(procedures::SrConfig{});
-  sr.resource = io.integer(sr.resource, 0, 2047);
-  sr.config_index = io.integer(sr.config_index, 0, 157);
-  io.choice(4, 8);  // dsr-TransMax: 64
-  link.sr = sr;
-}
-
-void csi_rs_config(Uper& io, ConnectionSetup& setup) {
-  const bool has_csi_rs = io.flag(setup.csi_rs.has_value());
-  const bool has_zero_power = io.flag(setup.zero_power_csi_rs.has_value());
-  if (has_csi_rs && io.flag(true)) {
-    phy::CsiRsConfig rs = setup.csi_rs.value_or(phy::CsiRsConfig{});
-    rs.ports = io.one_of(rs.ports, std::array{1, 2, 4, 8});
-    rs.resource_config = io.integer(rs.resource_config, 0, 31);
-    rs.subframe_config = io.integer(rs.subframe_config, 0, 154);
-    io.integer(0, -8, 15);  // p-C
-    setup.csi_rs = rs;
+  if (config["antennaInfo.defaultValue"] || config["antennaInfo-r10.defaultValue"]) {
+    link.transmission_mode = default_mode;
+    restriction.reset();
   }
-  if (has_zero_power && io.flag(true)) {
-    phy::ZeroPowerCsiRsConfig rs = setup.zero_power_csi_rs.value_or(phy::ZeroPowerCsiRsConfig{});
-    rs.bitmap = io.bits(rs.bitmap, 16);
-    rs.subframe_config = io.integer(rs.subframe_config, 0, 154);
-    setup.zero_power_csi_rs = rs;
+  if (const View antennas = config["antennaInfo.explicitValue"]) {
+    link.transmission_mode = antennas["transmissionMode"].index() + 1;
+    restriction = restriction_of(antennas["codebookSubsetRestriction"].chosen());
+  }
+  if (const View bits = config["antennaInfo-v920.codebookSubsetRestriction-v920"]) {
+    restriction = restriction_of(bits.chosen());
+  }
+  if (const View antennas = config["antennaInfo-r10.explicitValue-r10"]) {
+    const View bits = antennas["codebookSubsetRestriction-r10"];
+    link.transmission_mode = antennas["transmissionMode-r10"].index() + 1;
+    refusal.unless(link.transmission_mode <= highest_mode, "transmissionMode");
+    restriction = restriction_of(bits);
+    if (bits && link.transmission_mode == 9) read_mode9_restriction(bits, link, refusal);
   }
 }
 
-bool has_release10_feedback(const LinkConfig& link) {
-  return link.tdd_feedback == TddFeedback::format3 || link.tdd_feedback == TddFeedback::channel_selection_rel10;
+void write_csi_rs(const ConnectionSetup& setup, Value& config) {
+  if (setup.csi_rs) {
+    config.add("csi-RS-Config-r10.csi-RS-r10.setup")
+        .set("antennaPortsCount-r10", setup.csi_rs->ports)
+        .set("resourceConfig-r10", setup.csi_rs->resource_config)
+        .set("subframeConfig-r10", setup.csi_rs->subframe_config)
+        .set("p-C-r10", 0);
+  }
+  if (setup.zero_power_csi_rs) {
+    config.add("csi-RS-Config-r10.zeroTxPowerCSI-RS-r10.setup")
+        .set("zeroTxPowerResourceConfigList-r12", setup.zero_power_csi_rs->bitmap)
+        .set("zeroTxPowerSubframeConfig-r12", setup.zero_power_csi_rs->subframe_config);
+  }
 }
 
-void pucch_release10(Uper& io, LinkConfig& link) {
-  io.require(io.bits(0b1000, 4) == 0b1000);  // pucch-Format alone
-  if (io.flag(link.tdd_feedback != TddFeedback::format3)) {
-    link.tdd_feedback = TddFeedback::channel_selection_rel10;
-    io.require(!io.flag(false));  // n1PUCCH-AN-CS
-    return;
+void read_csi_rs(View config, ConnectionSetup& setup) {
+  if (config["csi-RS-r10"]) setup.csi_rs.reset();
+  if (const View rs = config["csi-RS-r10.setup"]) {
+    setup.link.csi.p_c_db = rs["p-C-r10"].number();
+    setup.csi_rs = {.ports = *rs["antennaPortsCount-r10"].quantity(),
+                    .resource_config = rs["resourceConfig-r10"].number(),
+                    .subframe_config = rs["subframeConfig-r10"].number()};
   }
-  link.tdd_feedback = TddFeedback::format3;
-  io.require(io.bits(0b10, 2) == 0b10);  // The list for one antenna port.
-  link.n3.resize(io.integer(std::ssize(link.n3), 1, 4));
-  for (int& resource : link.n3) resource = io.integer(resource, 0, 549);
+  if (config["zeroTxPowerCSI-RS-r10"]) setup.zero_power_csi_rs.reset();
+  if (const View rs = config["zeroTxPowerCSI-RS-r10.setup"]) {
+    setup.zero_power_csi_rs = {.bitmap = static_cast<std::uint16_t>(rs["zeroTxPowerResourceConfigList-r12"].number()),
+                               .subframe_config = rs["zeroTxPowerSubframeConfig-r12"].number()};
+  }
 }
 
-// The second extension group of PhysicalConfigDedicated.
-void release10_additions(Uper& io, ConnectionSetup& setup, int ports) {
-  LinkConfig& link = setup.link;
-  const bool has_antennas = io.flag(link.transmission_mode == 9);
-  io.require(io.bits(0, 3) == 0);
-  const bool has_csi_rs = io.flag(setup.csi_rs || setup.zero_power_csi_rs);
-  const bool has_pucch = io.flag(has_release10_feedback(link));
-  io.bits(0, 5);
-  if (has_antennas && !io.flag(false)) {
-    const bool has_restriction = io.flag(ports > 1);
-    link.transmission_mode = io.one_of(link.transmission_mode, std::array{1, 2, 3, 4, 5, 6, 7, 8, 9}, 16);
-    if (has_restriction) mode9_restriction(io, link, ports);
-    if (io.flag(false)) io.flag(false);  // ue-TransmitAntennaSelection
-  }
-  if (has_csi_rs) csi_rs_config(io, setup);
-  if (has_pucch) pucch_release10(io, link);
+// Our capabilities name none of these.
+void refuse_release10_uplink(View config, Refusal& refusal) {
+  refusal.unless(!config["antennaInfoUL-r10.transmissionModeUL-r10"].is("tm2"), "uplink transmission mode 2");
+  refusal.unless(!config["cif-Presence-r10"].is_true(), "cif-Presence");
+  refusal.unless(!config["pusch-ConfigDedicated-v1020.groupHoppingDisabled-r10"], "groupHoppingDisabled");
+  refusal.unless(!config["pusch-ConfigDedicated-v1020.dmrs-WithOCC-Activated-r10"], "dmrs-WithOCC-Activated");
+  refusal.unless(!config["soundingRS-UL-ConfigDedicatedAperiodic-r10.setup"], "aperiodic SRS");
 }
 
 }  // namespace
 
-void physical_config(Uper& io, ConnectionSetup& setup, const Cell& cell) {
+void write_physical_config(const ConnectionSetup& setup, const Cell& cell, Value& config) {
+  const LinkConfig& link = setup.link;
+  const auto p_a = std::ranges::min_element(p_a_values_db, {}, [&](double db) { return std::abs(db - link.p_a_db); });
+  config.set_index("pdsch-ConfigDedicated.p-a", p_a - p_a_values_db.begin());
+  write_pucch(link, cell, config);
+  config.add("pusch-ConfigDedicated")
+      .set("betaOffset-ACK-Index", link.beta_offset_ack_index)
+      .set("betaOffset-RI-Index", link.csi.beta_offset_rank_index)
+      .set("betaOffset-CQI-Index", link.csi.beta_offset_cqi_index);
+  write_power_control(link.power, config);
+  if (has_reports(link)) write_reports(link.csi, config.add("cqi-ReportConfig"));
+  if (link.srs) write_sounding(*link.srs, config.add("soundingRS-UL-ConfigDedicated.setup"));
+  write_antennas(setup, cell, config);
+  if (link.sr) {
+    config.add("schedulingRequestConfig.setup")
+        .set("sr-PUCCH-ResourceIndex", link.sr->resource)
+        .set("sr-ConfigIndex", link.sr->config_index)
+        .set("dsr-TransMax", most_sr_transmissions);
+  }
+  write_csi_rs(setup, config);
+}
+
+void read_physical_config(View config, int default_mode, ConnectionSetup& setup, Refusal& refusal) {
   LinkConfig& link = setup.link;
-  const int ports = pmi_ports(setup, cell);
-  const bool needs_release10 =
-      link.transmission_mode == 9 || setup.csi_rs || setup.zero_power_csi_rs || has_release10_feedback(link);
-  const bool extended = io.flag(ports > 0 || needs_release10);
-  enum Part { pdsch, pucch, pusch, power, tpc_pucch, tpc_pusch, cqi, srs, antennas, sr, parts };
-  std::array<bool, parts> has = {true, true, true, true};
-  has[tpc_pucch] = link.power.pucch_group.has_value();
-  has[tpc_pusch] = link.power.pusch_group.has_value();
-  has[cqi] = has_reports(link);
-  has[srs] = link.srs.has_value();
-  has[antennas] = link.transmission_mode < 9;
-  has[sr] = link.sr.has_value();
-  for (bool& present : has) present = io.flag(present);
-
-  if (has[pdsch]) {
-    const double nearest = std::ranges::min(p_a_values_db, {}, [&](double db) { return std::abs(db - link.p_a_db); });
-    link.p_a_db = io.one_of(nearest, p_a_values_db);
+  if (const View p_a = config["pdsch-ConfigDedicated.p-a"]) link.p_a_db = p_a_values_db[p_a.index()];
+  read_pucch(config, link, refusal);
+  if (const View pusch = config["pusch-ConfigDedicated"]) read_pusch(pusch, link, refusal);
+  read_power_control(config, link.power);
+  read_antennas(config, default_mode, link, refusal);
+  read_reports(config, link, refusal);
+  if (const View sounding = config["soundingRS-UL-ConfigDedicated"]) link.srs = sounding_of(sounding["setup"]);
+  if (config["schedulingRequestConfig.release"]) link.sr.reset();
+  if (const View sr = config["schedulingRequestConfig.setup"]) {
+    if (!link.sr) link.sr.emplace();
+    link.sr->resource = sr["sr-PUCCH-ResourceIndex"].number();
+    link.sr->config_index = sr["sr-ConfigIndex"].number();
   }
-  if (has[pucch]) pucch_dedicated(io, link, cell.is_tdd());
-  if (has[pusch]) pusch_dedicated(io, link);
-  if (has[power]) power_control(io, link.power);
-  if (has[tpc_pucch]) tpc_config(io, link.power.pucch_group);
-  if (has[tpc_pusch]) tpc_config(io, link.power.pusch_group);
-  if (has[cqi]) cqi_config(io, link.csi);
-  if (has[srs]) sounding_dedicated(io, link.srs);
-  if (has[antennas]) antenna_info(io, link, cell.ports);
-  if (has[sr]) scheduling_request(io, link);
-
-  bool has_pmi = false;
-  if (extended) {
-    const int groups = io.small_number(1) + 1;
-    const bool has_release9 = io.flag(ports > 0);
-    const bool has_release10 = groups > 1 && io.flag(needs_release10);
-    io.bits(0, std::max(groups - 2, 0));
-    if (has_release9) io.open_type([&](Uper& inner) { has_pmi = release9_additions(inner, link, ports); });
-    if (has_release10) io.open_type([&](Uper& inner) { release10_additions(inner, setup, ports); });
-  }
-  if (has[cqi] && link.transmission_mode >= 8) link.csi.pmi_ri_report = has_pmi;
+  read_csi_rs(config["csi-RS-Config-r10"], setup);
+  refuse_release10_uplink(config, refusal);
 }
 
 }  // namespace lte_relay::rrc

@@ -1,20 +1,32 @@
 #include "l3/rrc/rn_reconfiguration.hpp"
 
 #include "l1/un/rpdcch/vrb_mapping.hpp"
-#include "l3/rrc/uper.hpp"
+#include "l3/per/codec.hpp"
+#include "l3/rrc/messages.hpp"
 
 namespace lte_relay::rrc {
 namespace {
 
+using per::Value;
+using per::View;
 using procedures::Allocation;
 using procedures::AllocationType;
 using Control = RnSubframeConfig::Control;
 
-constexpr int dcch_messages = 16;
-constexpr int rn_reconfiguration = 11;           // Its place in DL-DCCH-MessageType.
-constexpr int rn_reconfiguration_complete = 13;  // In UL-DCCH-MessageType.
 constexpr int most_tdd_resources = 4;
-constexpr int last_pucch_resource = 2047;
+
+constexpr std::string_view fdd_pattern_path = "subframeConfigPattern-r10.subframeConfigPatternFDD-r10";
+constexpr std::string_view tdd_pattern_path = "subframeConfigPattern-r10.subframeConfigPatternTDD-r10";
+constexpr std::string_view fdd_ports_path = "pucch-Config-r10.fdd";
+constexpr std::string_view tdd_ports_path = "pucch-Config-r10.tdd.fallbackForFormat3";
+constexpr std::string_view resource_list_path =
+    "pucch-Config-r10.tdd.channelSelectionMultiplexingBundling.n1PUCCH-AN-List-r10";
+
+// In the order of resourceAllocationType, and of standard_widths.
+constexpr std::array allocation_types = {AllocationType::type0, AllocationType::type1, AllocationType::localized,
+                                         AllocationType::distributed_gap1};
+constexpr std::array<std::string_view, 6> width_names = {"nrb6-r10",  "nrb15-r10", "nrb25-r10",
+                                                         "nrb50-r10", "nrb75-r10", "nrb100-r10"};
 
 std::optional<int> fdd_pattern_of(const un::SubframePlan& plan) {
   int pattern = 0;
@@ -52,70 +64,66 @@ std::optional<Allocation> allocation_of(int prb, const un::RpdcchConfig& rpdcch)
   return fits ? std::optional(run) : std::nullopt;
 }
 
-void resource_blocks(Uper& io, int prb, un::RpdcchConfig& rpdcch) {
-  using enum AllocationType;
-  const std::optional<Allocation> written = allocation_of(prb, rpdcch);
-  const AllocationType wanted = written ? std::min(written->type, distributed_gap1) : type0;
-  const AllocationType type = io.one_of(wanted, std::array{type0, type1, localized, distributed_gap1}, 8);
-  io.require(!io.flag(false));  // The extension bit of resourceBlockAssignment.
-  io.require(io.flag(type >= localized) == (type >= localized));
-  io.require(io.one_of(prb, standard_widths) == prb);
-  const auto field = static_cast<std::uint32_t>(
-      io.bits(written ? procedures::to_assignment(prb, *written) : 0, procedures::assignment_size(prb, type)));
-
-  const std::optional<Allocation> read = procedures::from_assignment(prb, type, field);
-  io.require(read && procedures::is_valid(prb, *read));
-  if (!io.ok()) return;
-  rpdcch.vrbs = procedures::allocated_vrbs(prb, *read);
-  rpdcch.mapping = un::mapping_of(*read);
+std::string_view assignment_name(AllocationType type) {
+  return type >= AllocationType::localized ? "type2-r10" : "type01-r10";
 }
 
-void pucch_config(Uper& io, const Cell& cell, Control& control) {
-  io.require(io.flag(!cell.is_tdd()) == !cell.is_tdd());
-  if (cell.is_tdd()) control.format3 = io.flag(control.format3);
-  const auto count = static_cast<int>(control.n1.size());
-  const bool per_port = !cell.is_tdd() || control.format3;
-  control.n1.resize(per_port ? 1 + io.flag(count > 1) : io.integer(count, 1, most_tdd_resources));
-  for (int& resource : control.n1) resource = io.integer(resource, 0, last_pucch_resource);
+std::string_view width_name(int prb) {
+  return width_names[std::ranges::find(standard_widths, prb) - standard_widths.begin()];
 }
 
-void rpdcch_config(Uper& io, const Cell& cell, Control& control) {
-  io.flag(false);  // Its extensions come last, and we read nothing after it.
-  un::RpdcchConfig& rpdcch = control.rpdcch;
-  resource_blocks(io, cell.prb, rpdcch);
-  rpdcch.interleaved = !io.flag(!rpdcch.interleaved);
-  const bool on_dmrs = !rpdcch.interleaved && io.flag(rpdcch.reference == un::RpdcchReference::dmrs);
-  rpdcch.reference = on_dmrs ? un::RpdcchReference::dmrs : un::RpdcchReference::crs;
-  control.dl_start_symbol = io.integer(control.dl_start_symbol, 1, 3);
-  pucch_config(io, cell, control);
+void write_resource_blocks(int prb, const un::RpdcchConfig& rpdcch, Value& config) {
+  const Allocation allocation = allocation_of(prb, rpdcch).value();
+  const AllocationType type = std::min(allocation.type, AllocationType::distributed_gap1);
+  config.set_index("resourceAllocationType-r10", std::ranges::find(allocation_types, type) - allocation_types.begin());
+  config.add("resourceBlockAssignment-r10")
+      .add(assignment_name(type))
+      .set(width_name(prb), procedures::to_assignment(prb, allocation));
 }
 
-void subframe_config(Uper& io, const Cell& cell, RnSubframeConfig& config) {
-  io.flag(false);  // Likewise.
-  const bool has_pattern = io.flag(config.has_pattern());
-  const bool has_control = io.flag(config.control.has_value());
-  if (has_pattern && io.flag(config.tdd_config.has_value())) {
-    config.tdd_config = io.integer(config.tdd_config.value_or(0), 0, 31);
-  } else if (has_pattern) {
-    config.fdd_pattern = static_cast<int>(io.bits(config.fdd_pattern.value_or(0), 8));
+std::optional<Allocation> read_resource_blocks(int prb, View config) {
+  const int index = config["resourceAllocationType-r10"].index();
+  if (index >= std::ssize(allocation_types)) return std::nullopt;
+  const View field = config["resourceBlockAssignment-r10"][assignment_name(allocation_types[index])][width_name(prb)];
+  if (!field) return std::nullopt;
+  const std::optional<Allocation> allocation =
+      procedures::from_assignment(prb, allocation_types[index], field.number());
+  return allocation && procedures::is_valid(prb, *allocation) ? allocation : std::nullopt;
+}
+
+void write_rpdcch_config(const Cell& cell, const Control& control, Value& config) {
+  write_resource_blocks(cell.prb, control.rpdcch, config);
+  if (control.rpdcch.interleaved) {
+    config.set("demodulationRS-r10.interleaving-r10", "crs");
+  } else {
+    config.set("demodulationRS-r10.noInterleaving-r10",
+               control.rpdcch.reference == un::RpdcchReference::dmrs ? "dmrs" : "crs");
   }
-  if (has_control)
-    rpdcch_config(io, cell, config.control ? *config.control : config.control.emplace(RnSubframeConfig::Control{}));
+  config.set("pdsch-Start-r10", control.dl_start_symbol);
+  if (cell.is_tdd() && !control.format3) {
+    for (const int resource : control.n1) config.append(resource_list_path).set({}, resource);
+    return;
+  }
+  Value& ports = config.add(cell.is_tdd() ? tdd_ports_path : fdd_ports_path).set("n1PUCCH-AN-P0-r10", control.n1.at(0));
+  if (control.n1.size() > 1) ports.set("n1PUCCH-AN-P1-r10", control.n1[1]);
 }
 
-int message_head(Uper& io, int kind, int transaction) {
-  io.require(!io.flag(false) && io.choice(kind, dcch_messages) == kind);
-  transaction = io.choice(transaction, RnReconfiguration::transactions);
-  io.require(io.bits(0, 3) == 0);  // criticalExtensions: c1, r10
-  return transaction;
-}
-
-void reconfiguration(Uper& io, const Cell& cell, RnReconfiguration& message) {
-  message.transaction = message_head(io, rn_reconfiguration, message.transaction);
-  io.require(!io.flag(false));  // rn-SystemInfo, which our donor never changes.
-  io.require(io.flag(true));    // rn-SubframeConfig
-  io.bits(0, 2);                // The two non-critical extensions.
-  subframe_config(io, cell, message.config);
+std::optional<Control> read_rpdcch_config(const Cell& cell, View config) {
+  const std::optional<Allocation> allocation = read_resource_blocks(cell.prb, config);
+  if (!allocation || static_cast<bool>(config["pucch-Config-r10.tdd"]) != cell.is_tdd()) return std::nullopt;
+  const bool on_dmrs = config["demodulationRS-r10.noInterleaving-r10"].is("dmrs");
+  Control control{.rpdcch = {.interleaved = static_cast<bool>(config["demodulationRS-r10.interleaving-r10"]),
+                             .reference = on_dmrs ? un::RpdcchReference::dmrs : un::RpdcchReference::crs,
+                             .vrbs = procedures::allocated_vrbs(cell.prb, *allocation),
+                             .mapping = un::mapping_of(*allocation)},
+                  .dl_start_symbol = config["pdsch-Start-r10"].number(),
+                  .format3 = static_cast<bool>(config[tdd_ports_path])};
+  for (const View resource : config[resource_list_path].elements()) control.n1.push_back(resource.number());
+  const View ports = config[cell.is_tdd() ? tdd_ports_path : fdd_ports_path];
+  for (const View resource : {ports["n1PUCCH-AN-P0-r10"], ports["n1PUCCH-AN-P1-r10"]}) {
+    if (resource) control.n1.push_back(resource.number());
+  }
+  return control;
 }
 
 }  // namespace
@@ -144,24 +152,44 @@ RnSubframeConfig subframe_config_of(const Cell& cell, const procedures::Connecti
   return config;
 }
 
+std::optional<RnSubframeConfig> read_rn_subframe_config(const Cell& cell, View field) {
+  RnSubframeConfig config{.fdd_pattern = field[fdd_pattern_path].number_if_present(),
+                          .tdd_config = field[tdd_pattern_path].number_if_present()};
+  if (const View rpdcch = field["rpdcch-Config-r10"]) {
+    config.control = read_rpdcch_config(cell, rpdcch);
+    if (!config.control) return std::nullopt;
+  }
+  return config;
+}
+
 std::vector<Byte> encode_rn_reconfiguration(const Cell& cell, RnReconfiguration message) {
-  Uper io;
-  reconfiguration(io, cell, message);
-  return io.bytes();
+  Value encoded(dl_dcch_message);
+  Value& config = encoded.add("message.c1.rnReconfiguration-r10")
+                      .set("rrc-TransactionIdentifier", message.transaction)
+                      .add("criticalExtensions.c1.rnReconfiguration-r10.rn-SubframeConfig-r10")
+                      .set_if_present(fdd_pattern_path, message.config.fdd_pattern)
+                      .set_if_present(tdd_pattern_path, message.config.tdd_config);
+  if (message.config.control) write_rpdcch_config(cell, *message.config.control, config.add("rpdcch-Config-r10"));
+  return per::encode(encoded);
 }
 
 std::optional<RnReconfiguration> read_rn_reconfiguration(const Cell& cell, std::span<const Byte> message) {
-  RnReconfiguration read;
-  Uper io(message);
-  reconfiguration(io, cell, read);
-  return io.ok() ? std::optional(read) : std::nullopt;
+  const std::optional<Value> decoded = per::decode(dl_dcch_message, message);
+  if (!decoded) return std::nullopt;
+  const View reconfiguration = (*decoded)["message.c1.rnReconfiguration-r10"];
+  const View body = reconfiguration["criticalExtensions.c1.rnReconfiguration-r10"];
+  if (body["rn-SystemInfo-r10"] || !body["rn-SubframeConfig-r10"]) return std::nullopt;
+  const std::optional<RnSubframeConfig> config = read_rn_subframe_config(cell, body["rn-SubframeConfig-r10"]);
+  if (!config) return std::nullopt;
+  return RnReconfiguration{reconfiguration["rrc-TransactionIdentifier"].number(), *config};
 }
 
 std::vector<Byte> encode_rn_reconfiguration_complete(int transaction) {
-  Uper io;
-  message_head(io, rn_reconfiguration_complete, transaction);
-  io.bits(0, 2);  // The two non-critical extensions.
-  return io.bytes();
+  Value message(ul_dcch_message);
+  message.add("message.c1.rnReconfigurationComplete-r10")
+      .set("rrc-TransactionIdentifier", transaction)
+      .add("criticalExtensions.c1.rnReconfigurationComplete-r10");
+  return per::encode(message);
 }
 
 }  // namespace lte_relay::rrc

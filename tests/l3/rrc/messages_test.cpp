@@ -40,7 +40,7 @@ TEST(SystemInformation, ReadsThatOfSrsenb) {
 TEST(SystemInformation, ReadsALiveFddCellWithTwoPreambleGroupsAndLaterExtensions) {
   SystemInformation si;
   ASSERT_EQ(read_system_information(bytes_of(fdd_sib2), si), SibKind::sib2);
-  EXPECT_EQ(si.rach, (RachConfig{24, 10, 10, 64, 5}));
+  EXPECT_EQ(si.rach, (RachConfig{52, 10, 10, 64, 5, {{24, 7, 10}}}));
   EXPECT_EQ(si.config.prach, (phy::PrachConfig{3, 544, 11, false, 9}));
   EXPECT_EQ(si.config.pucch, (phy::PucchConfig{2, 3, 0, 36}));
   EXPECT_TRUE(si.enable_64qam);

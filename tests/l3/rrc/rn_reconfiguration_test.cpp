@@ -4,8 +4,8 @@
 
 #include "l1/un/rpdcch/vrb_mapping.hpp"
 #include "l2/mac/enb/broadcast_scheduler.hpp"
+#include "l3/rrc/system_information.hpp"
 #include "support/byte_strings.hpp"
-#include "upper/direct/signalling_pdu.hpp"
 
 namespace lte_relay::rrc {
 namespace {
@@ -72,14 +72,6 @@ TEST(RnReconfiguration, ADamagedOneNamesOnlyVrbsOfTheCell) {
     ASSERT_LT(read->config.control->rpdcch.vrbs.back().value, cell.prb);
   }
   EXPECT_GT(accepted, 100);
-}
-
-TEST(SignallingPdu, HasBothHeadersAndAnEmptyMacI) {
-  const std::vector<Byte> pdu = direct::write_signalling_pdu(0x123, bytes_of("abcd"));
-  EXPECT_EQ(pdu, bytes_of("812303abcd00000000"));
-  EXPECT_THAT(direct::read_signalling_pdu(pdu), testing::ElementsAre(0xab, 0xcd));
-  EXPECT_TRUE(direct::read_signalling_pdu(bytes_of("012303abcd00000000")).empty());  // A status report.
-  EXPECT_TRUE(direct::read_signalling_pdu(bytes_of("8123")).empty());
 }
 
 TEST(BroadcastScheduler, PagesForACycleAndThenChangesAtTheModificationPeriod) {
