@@ -5,11 +5,13 @@
 #include <iostream>
 #include <random>
 
+#include "app/config/usim_card.hpp"
 #include "app/monitor/status.hpp"
 #include "app/report/json_events.hpp"
 #include "app/report/log.hpp"
 #include "app/runtime/interrupt.hpp"
 #include "app/runtime/interworking.hpp"
+#include "app/runtime/own_attach.hpp"
 #include "app/runtime/recordings.hpp"
 #include "app/runtime/run_station.hpp"
 #include "app/runtime/traffic.hpp"
@@ -20,6 +22,7 @@
 #include "tools/live_changes.hpp"
 #include "tools/watchers.hpp"
 #include "upper/direct/layers.hpp"
+#include "upper/full/ue_layer.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -225,9 +228,17 @@ void run_live_node(Role role, const Arguments& arguments) {
     }
     runtime::Interworking interworking(role, network, settings.interworking, settings.radios[relay].donor, options,
                                        environment.seed);
+    std::optional<config::UsimCard> card;
     upper::Layers layers = clients.layers();
     upper::PacketEnd* packets = traffic.end();
     interworking.take_over(layers, packets);
+    const TestbedUsims& usims = settings.usims[relay];
+    if (const auto& usim = role == Role::ue ? usims.ue : usims.relay; usim && role != Role::donor && !layers.ue) {
+      full::Options own = runtime::full_options(role, network, relay, *usim, part.sides(settings), environment.file);
+      own.packets = std::exchange(packets, nullptr);
+      own.seed = environment.seed;
+      layers.ue = full::make_ue_layer(std::move(own), card.emplace(*usim).usim());
+    }
     if (role == Role::donor && !layers.cell) layers = direct::donor_layers(network, packets, &controls.backhauls);
     if (role == Role::relay) layers = direct::relay_layers(network, relay, packets, configuration.draft(), layers);
     if (role == Role::ue && !layers.ue) layers = direct::terminal_layers(packets);

@@ -212,7 +212,7 @@ class Relay final : public Station {
     if (!knows_donor_ && backhaul_.link().stage() == upper::CellLink::Stage::idle) {
       const auto information = backhaul_.link().information();
       const Pci pci = information.config.cell.pci;
-      if (settings::is_relay_cell(information)) {
+      if (settings().backhaul.attach != Attach::usim && settings::is_relay_cell(information)) {
         search_.avoid.push_back(pci);
         return lose(fmt::format("cell {} is another relay's, and cannot be our donor", pci.value));
       }
