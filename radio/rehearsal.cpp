@@ -24,12 +24,15 @@ struct DeviceArgs {
     std::istringstream stream(text);
     for (std::string pair; std::getline(stream, pair, ',');) {
       if (trimmed(pair).empty()) continue;
-      const std::size_t equals = pair.find('=');
-      const std::string key = trimmed(pair.substr(0, equals));
-      if (key.empty() || equals != pair.rfind('=')) {
+      std::vector<std::string> parts;
+      std::istringstream sides(pair);
+      for (std::string part; std::getline(sides, part, '=');) {
+        if (!part.empty()) parts.push_back(trimmed(part));
+      }
+      if (parts.empty() || parts.size() > 2 || parts[0].empty()) {
         throw InputError(fmt::format("\"{}\" is not a list of KEY=VALUE with commas between", text));
       }
-      set(key, equals == pair.npos ? "" : trimmed(pair.substr(equals + 1)));
+      set(parts[0], parts.size() == 2 ? parts[1] : "");
     }
   }
 

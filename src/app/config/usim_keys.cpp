@@ -68,7 +68,7 @@ void subscriber_keys(const Section& s, SubscriberKeys& keys) {
 
 void usim_keys(const Section& s, UsimSettings& usim) {
   using enum security::AuthenticationAlgorithm;
-  s.key("imsi", usim.nas.imsi.digits, Digits{{}, 6, 15}, "The subscriber, for attach: usim.", "none");
+  s.key("imsi", usim.nas.imsi.digits, Digits{{}, 6, 15}, "The subscriber, for attach: usim.", "must be given");
   s.key("algorithm", usim.algorithm,
         Choice<security::AuthenticationAlgorithm>{{{"milenage", milenage}, {"xor", test_xor}}},
         "Of authentication. Xor is the test algorithm of TS 34.108, which protects nothing.");

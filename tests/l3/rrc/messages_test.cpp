@@ -40,7 +40,7 @@ TEST(SystemInformation, ReadsThatOfSrsenb) {
 TEST(SystemInformation, ReadsALiveFddCellWithTwoPreambleGroupsAndLaterExtensions) {
   SystemInformation si;
   ASSERT_EQ(read_system_information(bytes_of(fdd_sib2), si), SibKind::sib2);
-  EXPECT_EQ(si.rach, (RachConfig{52, 10, 10, 64, 5, {{24, 7, 10}}}));
+  EXPECT_EQ(si.rach, (RachConfig{48, 10, 10, 64, 5, {{24, 7, 10}}}));
   EXPECT_EQ(si.config.prach, (phy::PrachConfig{3, 544, 11, false, 9}));
   EXPECT_EQ(si.config.pucch, (phy::PucchConfig{2, 3, 0, 36}));
   EXPECT_TRUE(si.enable_64qam);
@@ -54,7 +54,7 @@ TEST(SystemInformation, ReadsALiveTddCell) {
   EXPECT_EQ(si.config.cell.tdd.uplink_downlink, 2);
   EXPECT_EQ(si.config.cell.tdd.special_subframe, 5);
   ASSERT_EQ(read_system_information(bytes_of(tdd_sib2), si), SibKind::sib2);
-  EXPECT_EQ(si.rach, (RachConfig{48, 8, 10, 64, 5}));
+  EXPECT_EQ(si.rach, (RachConfig{52, 8, 10, 64, 5, {{48, 7, 8}}}));
   EXPECT_EQ(si.config.prach, (phy::PrachConfig{3, 688, 8, false, 86}));
   EXPECT_EQ(si.config.uplink_rs, (phy::UplinkRsConfig{false, false, 3, 3}));
   EXPECT_EQ(si.config.p_b, 1);

@@ -17,10 +17,10 @@ TEST(Rehearsal, NamesTheModelAndKeepsNoAddress) {
 }
 
 TEST(Rehearsal, ReadsDeviceArgumentsAsUhdDoes) {
-  for (const std::string more : {"", ",a=1,b=2", " , a = 1 ,, b", ",a=1,a=2", ",a=,b=1"}) {
+  for (const std::string more : {"", ",a=1,b=2", " , a = 1 ,, b", ",a=1,a=2", ",a=,b=1", ",=1", ",a==1"}) {
     EXPECT_EQ(rehearsed("type=virtual" + more, ""), uhd::device_addr_t("type=virtual" + more).to_string()) << more;
   }
-  for (const std::string bad : {"=1", "a=1=2"}) {
+  for (const std::string bad : {" =1", "=", "a=1=2"}) {
     EXPECT_THROW(uhd::device_addr_t{bad}, uhd::value_error) << bad;
     EXPECT_THROW(std::ignore = rehearsed(bad, ""), InputError) << bad;
   }
