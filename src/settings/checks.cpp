@@ -1,5 +1,7 @@
 #include "settings/checks.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "l1/phy/downlink/csi_rs.hpp"

@@ -1,5 +1,7 @@
 #include "settings/csi.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
 #include <utility>

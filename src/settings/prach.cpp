@@ -1,5 +1,7 @@
 #include "settings/prach.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "l1/phy/uplink/prach_preambles.hpp"

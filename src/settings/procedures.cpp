@@ -1,5 +1,7 @@
 #include "settings/procedures.hpp"
 
+#include <fmt/core.h>
+
 #include "settings/csi.hpp"
 #include "settings/pucch_extent.hpp"
 #include "settings/uplink.hpp"

@@ -1,5 +1,7 @@
 #include "settings/unique_resources.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <functional>
 #include <map>

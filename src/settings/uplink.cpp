@@ -1,5 +1,7 @@
 #include "settings/uplink.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bitset>
 

@@ -1,6 +1,8 @@
 // The defaults and checks of sounding, hopping and group power commands. Each function throws InputError.
 #pragma once
 
+#include <fmt/core.h>
+
 #include <vector>
 
 #include "settings/draft.hpp"

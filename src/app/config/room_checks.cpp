@@ -1,5 +1,7 @@
 #include "app/config/room_checks.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "lab/planning/capacity.hpp"

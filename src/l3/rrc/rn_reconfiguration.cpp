@@ -1,5 +1,7 @@
 #include "l3/rrc/rn_reconfiguration.hpp"
 
+#include <algorithm>
+
 #include "l1/un/rpdcch/vrb_mapping.hpp"
 #include "l3/per/codec.hpp"
 #include "l3/rrc/messages.hpp"

@@ -9,6 +9,7 @@
 #include "core/errors.hpp"
 #include "l1/procedures/connection_csi.hpp"
 #include "radio/bands.hpp"
+#include "settings/draft.hpp"
 #include "settings/rn_subframe_config.hpp"
 
 namespace lte_relay::full {
@@ -65,8 +66,9 @@ rrc::UeSettings ControlPlane::rrc_settings() {
 
 RelaySettings ControlPlane::relay_settings(const rrc::RnSubframeConfig& un,
                                            const rrc::SystemInformation& information) const {
-  RelaySettings relay =
-      settings::with_rn_subframe_config(*options_.relay->file, options_.relay->index, information.config.cell, un);
+  settings::Draft file = *options_.relay->file;
+  file.network.donor.config.pucch = information.config.pucch;
+  RelaySettings relay = settings::with_rn_subframe_config(file, options_.relay->index, information.config.cell, un);
   un::UnConfig& config = relay.backhaul.connection.un.value();
   config.donor_mbsfn =
       std::ranges::any_of(config.plan.downlink(), [&](int subframe) { return information.mbsfn[subframe]; });
@@ -173,7 +175,8 @@ void ControlPlane::prepare(rrc::ApplyConfig& command, Order& order) {
     warnings_.push_back(
         {"unsupported", fmt::format("the cell asks for reports that will not be sent: {}", *why), true});
     physical.link.csi.periodic.reset();
-    physical.link.csi.aperiodic.reset();
+    connection.link.csi.periodic.reset();
+    if (procedures::why_no_csi(cell, connection)) physical.link.csi.aperiodic.reset();
   }
 }
 

@@ -343,7 +343,10 @@ bool UeMac::wants_sr(Rnti rnti, Subframe subframe) {
 void UeMac::uplink_outcome(Rnti rnti, Subframe pusch, ue::UplinkOutcome outcome) {
   if (rnti == temporary_rnti_) {
     if (random_access_.stage() == Stage::contention) {
-      random_access_.msg3_sent(pusch, outcome == ue::UplinkOutcome::given_up);
+      // The timer starts again with the retransmission that a NACK brings (5.1.5), and must not run out before it.
+      const procedures::HarqTiming harq(entity_.config().cell);
+      const Subframe latest = outcome == ue::UplinkOutcome::nack ? harq.retransmission_subframe(pusch) : pusch;
+      random_access_.msg3_sent(latest, outcome == ue::UplinkOutcome::given_up);
     }
   } else if (block_layer_ != nullptr) {
     block_layer_->uplink_outcome(rnti, pusch, outcome);

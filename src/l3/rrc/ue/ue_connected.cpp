@@ -260,10 +260,9 @@ void Ue::reconfigure_relay(int transaction, View body) {
   }
 
   // Without Un subframes we go on reading broadcast, which then overrides what we were told (5.2.1.1).
-  if (body["rn-SystemInfo-r10"]) {
-    (un ? context_->dedicated_information : broadcast_) = told;
-    apply_system_information();
-  }
+  // With them, what they were checked against must stay as it is.
+  (un ? context_->dedicated_information : broadcast_) = told;
+  if (body["rn-SystemInfo-r10"]) apply_system_information();
   context_->un = un;
   commands_.emplace_back(ApplyConfig{context_->config, un});
   send(encode_rn_reconfiguration_complete(transaction));

@@ -104,6 +104,19 @@ TEST_F(UeMacTest, LosesOneContentionAndWinsTheNext) {
   EXPECT_EQ(entity.oldest_connection(), nullptr);
 }
 
+TEST_F(UeMacTest, TheShortestContentionTimerRunsFromARetransmittedMsg3) {
+  mac.set_common({.contention_preambles = 1, .contention_timer = 8}, {});
+  mac.connect(request);
+  respond();
+  const Subframe msg3 = now + 3;
+  run(7);
+  mac.uplink_outcome(temporary_rnti, msg3, ue::UplinkOutcome::nack);
+  run(11);  // To 7 subframes after the retransmission.
+  EXPECT_EQ(mac.random_access_stage(), Stage::contention);
+  run(2);
+  EXPECT_NE(mac.random_access_stage(), Stage::contention);
+}
+
 TEST_F(UeMacTest, ReportsARandomAccessThatNobodyAnswers) {
   mac.connect(request);
   run(300);

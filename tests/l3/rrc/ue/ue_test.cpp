@@ -376,6 +376,18 @@ TEST_F(RelayNode, DedicatedSystemInformationOverridesBroadcastUntilTheLinkFails)
   EXPECT_FALSE(last<ApplyConfig>().un);
 }
 
+TEST_F(RelayNode, BroadcastCannotChangeTheCellThatUnWasCheckedAgainst) {
+  settings.needs_un = true;
+  attach();
+  add_un(compose("rnReconfiguration-r10"));
+  send();
+  cell.config.power.max_dbm = 10;
+  ++cell.value_tag;
+  commands.clear();
+  broadcast();
+  for (const auto& command : commands) EXPECT_FALSE(std::holds_alternative<ApplySystemInformation>(command));
+}
+
 TEST_F(RelayNode, UnIsIgnoredBeforeSecurityAndRefusedWhereTheRelayCannotFollow) {
   settings.needs_un = true;
   settings.why_not_un = [](const auto&...) { return "no room for our PRACH"; };
