@@ -82,7 +82,7 @@ class AirRadio final : public Radio {
 
 /// Owns radios of one nominal rate. A radio hears only those that are connected to it, which may include itself.
 ///
-/// Step the station whose next wake is first in true time. A listener that falls 50 ms behind the others hears silence.
+/// Step the node whose next wake is first in true time. A listener that falls 50 ms behind the others hears silence.
 class Air {
  public:
   Air(double sample_rate_hz, std::uint64_t seed) : sample_rate_hz_(sample_rate_hz), seed_(seed) {}

@@ -13,7 +13,7 @@
 #include "app/runtime/interworking.hpp"
 #include "app/runtime/own_attach.hpp"
 #include "app/runtime/recordings.hpp"
-#include "app/runtime/run_station.hpp"
+#include "app/runtime/run_node.hpp"
 #include "app/runtime/traffic.hpp"
 #include "app/runtime/udp_clients.hpp"
 #include "core/errors.hpp"
@@ -83,7 +83,7 @@ std::string traffic_text(Role role, std::int64_t arrived, const std::optional<up
 
 auto status_display(Role role, runtime::Traffic& traffic) {
   return [role, &traffic, meter = monitor::RateMeter(kind_of(role), 1), last_s = 0., last_bytes = std::int64_t{},
-          last_forwarded = upper::Forwarded{}](double now_s, const node::StationStatus& status) mutable {
+          last_forwarded = upper::Forwarded{}](double now_s, const node::NodeStatus& status) mutable {
     const std::int64_t bytes = traffic.arrived_bytes();
     std::optional<upper::Forwarded> forwarded = status.forwarded;
     if (forwarded) {
@@ -117,7 +117,7 @@ auto gain_setter(Part part, runtime::Gains& gains, const node::Controls& control
   };
 }
 
-std::string carried_text(Role role, const node::StationStatus& status, const traffic::FlowCounters& received) {
+std::string carried_text(Role role, const node::NodeStatus& status, const traffic::FlowCounters& received) {
   const std::string arrived =
       fmt::format("{} bytes arrived{}; {} packets were corrupt and {} lost", received.delivered_bytes,
                   role == Role::relay ? " for the relay itself" : "", received.corrupt_packets, received.lost_packets);
@@ -140,7 +140,7 @@ std::string forwarded_json(const std::optional<upper::Forwarded>& forwarded) {
 }
 
 void print_totals(Role role, const runtime::RunResult& result, const traffic::FlowCounters& received, bool json) {
-  const node::StationStatus& status = result.status;
+  const node::NodeStatus& status = result.status;
   spdlog::info("{}: in {:.2f} s, {}; {} half-duplex violations", name_of(role), result.air_time_s,
                carried_text(role, status, received), status.half_duplex_violations);
   if (status.padded_blocks > 0) {

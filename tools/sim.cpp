@@ -40,7 +40,7 @@ void show_status(sim::Simulation& simulation, std::vector<Node>& nodes) {
   const sim::Result result = simulation.result();
   std::vector<monitor::NodeRates> cells;
   for (Node& node : nodes) {
-    node.meter.add(result.air_time_s, simulation.station(node.name).status());
+    node.meter.add(result.air_time_s, simulation.node(node.name).status());
     std::vector<monitor::LinkRates> links = node.meter.rates();
     std::erase_if(links, [](const monitor::LinkRates& rates) { return !rates.link.serves; });
     cells.push_back({node.name, links});
@@ -65,7 +65,7 @@ void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_
     now_s = std::min(static_cast<double>(step) / steps_a_second, duration_s);
     simulation.run_until(now_s, stop);
     for (const Node& node : nodes) {
-      if (node.probe != nullptr) node.probe->show(simulation.station(node.name), to_ticks(now_s));
+      if (node.probe != nullptr) node.probe->show(simulation.node(node.name), to_ticks(now_s));
     }
     if (on_terminal ? Clock::now() >= next_table : step % steps_a_second == 0) {
       show_status(simulation, nodes);

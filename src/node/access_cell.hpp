@@ -40,7 +40,7 @@ class AccessCell {
   [[nodiscard]] Ticks time_left(Subframe subframe) const { return enb_.time_left(start(subframe)); }
 
   [[nodiscard]] bool fetch(Subframe subframe);
-  void hear(const Effort& effort) { enb_.hear(effort); }
+  void decode(const Effort& effort) { enb_.decode(effort); }
   void decide(mac::CellClient& client) { enb_.decide(client); }
 
   /// Also tells the gates of the subframe, so it comes before the backhaul sends there.

@@ -5,13 +5,13 @@
 
 #include "node/controls.hpp"
 #include "node/enb_radio.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "settings/cell_plans.hpp"
 
 namespace lte_relay::node {
 namespace {
 
-class Donor final : public Station {
+class Donor final : public Node {
  public:
   Donor(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers, Environment environment,
         Faults faults, DonorStart start)
@@ -42,7 +42,7 @@ class Donor final : public Station {
     const Subframe answer = next_ + processing_subframes;
     const Effort effort = deadlines_.begin(cell_.time_left(start_of(answer)));
     if (receives) {
-      cell_.hear(effort);
+      cell_.decode(effort);
       cell_.decide(layer_->mac_client());
     }
     layer_->poll(log_.now());
@@ -54,8 +54,8 @@ class Donor final : public Station {
     return true;
   }
 
-  [[nodiscard]] StationStatus status() const override {
-    StationStatus status{
+  [[nodiscard]] NodeStatus status() const override {
+    NodeStatus status{
         .state = log_.state(), .ready = true, .served = layer_->served(), .deadlines = deadlines_.report()};
     layer_->count(status);
     return status;
@@ -84,8 +84,8 @@ class Donor final : public Station {
 
 }  // namespace
 
-std::unique_ptr<Station> make_donor(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers,
-                                    Environment environment, Faults faults, DonorStart start) {
+std::unique_ptr<Node> make_donor(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers,
+                                 Environment environment, Faults faults, DonorStart start) {
   return std::make_unique<Donor>(network, radio, std::move(layers), std::move(environment), std::move(faults), start);
 }
 

@@ -50,7 +50,7 @@ bool EnbRadio::fetch(Subframe subframe, Ticks start) {
   return uplink_.fetch(start - plan().cell().uplink_offset());
 }
 
-void EnbRadio::hear(const Effort& effort) {
+void EnbRadio::decode(const Effort& effort) {
   if (!effort.listens || plan().is_deaf(expected_->subframe)) {
     heard_.preambles.clear();
     heard_.users.assign(expected_->users.size(), {});

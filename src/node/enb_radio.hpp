@@ -13,8 +13,8 @@
 namespace lte_relay::node {
 
 /// Whoever owns it keeps its time: `start` is always when that downlink subframe begins at the antenna.
-/// A step is fetch(n), hear(), decide(), schedule(n + 4), prepare() and send(). hear() and send() are jobs, which touch
-/// nothing outside but the radio's transmitter.
+/// A step is fetch(n), decode(), decide(), schedule(n + 4), prepare() and send(). decode() and send() are jobs, which
+/// touch nothing outside but the radio's transmitter.
 class EnbRadio {
  public:
   /// The gates may be null. All that is referred to, but the plan, outlives this.
@@ -35,7 +35,7 @@ class EnbRadio {
 
   /// Waits for the samples. False when the radio's stream has ended.
   [[nodiscard]] bool fetch(Subframe subframe, Ticks start);
-  void hear(const Effort& effort);
+  void decode(const Effort& effort);
   void decide(mac::CellClient& client);
 
   void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);

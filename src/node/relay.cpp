@@ -6,7 +6,7 @@
 #include "core/errors.hpp"
 #include "core/workers.hpp"
 #include "node/access_cell.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "node/ue_side.hpp"
 #include "settings/cell_plans.hpp"
 #include "settings/completion.hpp"
@@ -15,7 +15,7 @@
 namespace lte_relay::node {
 namespace {
 
-class Relay final : public Station {
+class Relay final : public Node {
  public:
   Relay(const NetworkSettings& network, int index, radio::Radio& backhaul, radio::Radio& access, upper::Layers layers,
         Environment environment, Faults faults)
@@ -49,8 +49,8 @@ class Relay final : public Station {
     return backhaul_.has_cell() ? serve() : step_search();
   }
 
-  [[nodiscard]] StationStatus status() const override {
-    StationStatus status = backhaul_.status();
+  [[nodiscard]] NodeStatus status() const override {
+    NodeStatus status = backhaul_.status();
     status.ready = cell_.has_value();
     if (cell_) status.served = layers_.cell->served();
     status.half_duplex_violations = gates_.downlink.violations() + gates_.uplink.violations();
@@ -163,7 +163,8 @@ class Relay final : public Station {
     const Effort effort =
         deadlines_.begin(std::min(radio.time_left(answer), cell_ ? cell_->time_left(answer) : Ticks::max()));
     on_both_sides(
-        both_listen(subframe) ? effort.for_sides : nullptr, [&] { radio.hear(effort); }, [&] { cell_->hear(effort); });
+        both_listen(subframe) ? effort.for_sides : nullptr, [&] { radio.decode(effort); },
+        [&] { cell_->decode(effort); });
     if (cell_) cell_->decide(layers_.cell->mac_client());
     decide_backhaul();
     if (!backhaul_.has_cell()) return true;
@@ -272,9 +273,8 @@ class Relay final : public Station {
 
 }  // namespace
 
-std::unique_ptr<Station> make_relay(const NetworkSettings& network, int index, radio::Radio& backhaul,
-                                    radio::Radio& access, upper::Layers layers, Environment environment,
-                                    Faults faults) {
+std::unique_ptr<Node> make_relay(const NetworkSettings& network, int index, radio::Radio& backhaul,
+                                 radio::Radio& access, upper::Layers layers, Environment environment, Faults faults) {
   return std::make_unique<Relay>(network, index, backhaul, access, std::move(layers), std::move(environment),
                                  std::move(faults));
 }

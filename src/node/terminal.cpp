@@ -2,13 +2,13 @@
 #include <utility>
 
 #include "node/deadlines.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "node/ue_side.hpp"
 
 namespace lte_relay::node {
 namespace {
 
-class Terminal final : public Station {
+class Terminal final : public Node {
  public:
   Terminal(NetworkSettings network, radio::Radio& radio, upper::Layers layers, Environment environment,
            const Faults& faults)
@@ -30,8 +30,8 @@ class Terminal final : public Station {
     return true;
   }
 
-  [[nodiscard]] StationStatus status() const override {
-    StationStatus status = ue_.status();
+  [[nodiscard]] NodeStatus status() const override {
+    NodeStatus status = ue_.status();
     status.ready = ue_.has_cell() && layers_.ue->established();
     status.deadlines = deadlines_.report();
     layers_.ue->count(status);
@@ -54,7 +54,7 @@ class Terminal final : public Station {
   bool serve() {
     if (!ue_.fetch()) return false;
     UeRadio& radio = ue_.radio();
-    radio.hear(deadlines_.begin(radio.time_left(radio.next() + processing_subframes)));
+    radio.decode(deadlines_.begin(radio.time_left(radio.next() + processing_subframes)));
     std::optional<std::string> why_lost = ue_.decide_link();
     if (!why_lost) why_lost = ue_.decide_layer();
     if (why_lost) {
@@ -77,8 +77,8 @@ class Terminal final : public Station {
 
 }  // namespace
 
-std::unique_ptr<Station> make_terminal(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers,
-                                       Environment environment, const Faults& faults) {
+std::unique_ptr<Node> make_terminal(const NetworkSettings& network, radio::Radio& radio, upper::Layers layers,
+                                    Environment environment, const Faults& faults) {
   return std::make_unique<Terminal>(network, radio, std::move(layers), std::move(environment), faults);
 }
 

@@ -94,11 +94,11 @@ Ticks UeRadio::departure(Subframe subframe) const {
 
 bool UeRadio::receive() {
   if (!fetch()) return false;
-  hear({});
+  decode({});
   return true;
 }
 
-void UeRadio::hear(const Effort& effort) {
+void UeRadio::decode(const Effort& effort) {
   const Subframe subframe = std::exchange(next_, next_ + 1);
   step_.reset();
   if (probe_ != nullptr) probe_->timeline.note_link(subframe, entity_.config().cell, entity_.oldest_connection());

@@ -11,7 +11,7 @@
 #include "l1/ue/tracker.hpp"
 #include "l1/ue/ue.hpp"
 #include "node/deadlines.hpp"
-#include "node/station.hpp"
+#include "node/node.hpp"
 
 namespace lte_relay::node {
 
@@ -97,7 +97,7 @@ class UeRadio {
 
   /// The two halves of receive(). The second is a job, which touches neither the radio nor anything outside.
   [[nodiscard]] bool fetch() { return downlink_.fetch(arrival(next_)); }
-  void hear(const Effort& effort);
+  void decode(const Effort& effort);
 
   /// The job that follows `entity().prepare()`. A subframe that is late is left out.
   bool send(Subframe subframe);

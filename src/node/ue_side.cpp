@@ -119,7 +119,7 @@ Ticks UeSide::send() {
   return ue_radio_->time_left(answer);
 }
 
-StationStatus UeSide::status() const {
+NodeStatus UeSide::status() const {
   return {.state = log_.state(),
           .found_cell = cells_found_ > 0,
           .has_attached = has_attached_,

@@ -13,7 +13,7 @@
 
 namespace lte_relay::node {
 
-/// Without a cell, a step is step_search(). With one it is fetch(), radio().hear(), decide_link(), decide_layer(),
+/// Without a cell, a step is step_search(). With one it is fetch(), radio().decode(), decide_link(), decide_layer(),
 /// prepare() and send().
 class UeSide {
  public:
@@ -61,7 +61,7 @@ class UeSide {
   Ticks send();
 
   /// All that a status says of this side.
-  [[nodiscard]] StationStatus status() const;
+  [[nodiscard]] NodeStatus status() const;
 
  private:
   [[nodiscard]] EventSink link_events() const;

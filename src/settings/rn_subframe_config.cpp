@@ -37,7 +37,7 @@ void take_pattern(const rrc::RnSubframeConfig& config, DonorKeys& keys, UnDraft&
   un.custom.reset();
 }
 
-void take_rpdcch_config(const rrc::RnSubframeConfig::Control& control, DonorKeys& keys, RelayDraft& relay) {
+void take_rpdcch_config(const rrc::RnSubframeConfig::RpdcchSetup& control, DonorKeys& keys, RelayDraft& relay) {
   keys.remove({"rpdcch"});
   keys.add({"rpdcch", "rpdcch.interleaved", "rpdcch.reference", "rpdcch.vrbs", "rpdcch.mapping", "dl_start_symbol",
             "pucch", "pucch.n1"});

@@ -54,7 +54,7 @@ void CellLink::broadcast_received(Rnti rnti, Subframe subframe, std::span<const 
 }
 
 void CellLink::random_access_completed() {
-  if (stage_ == Stage::accessing && !setup_timer_.is_running()) setup_timer_.start(heard(), rrc::setup_patience);
+  if (stage_ == Stage::accessing && !setup_timer_.is_running()) setup_timer_.start(heard(), rrc::longest_t300);
   layer_.random_access_completed();
 }
 

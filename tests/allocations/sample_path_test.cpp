@@ -194,8 +194,8 @@ TEST_P(SamplePath, DoesNotAllocateOnceTrafficFlows) {
   simulation.run_until(time_s + 0.105);
   late = false;
   simulation.run_until(time_s + GetParam().seconds);
-  const node::StationStatus status = simulation.station("relay").status();
-  probes.front().show(simulation.station("relay"), {});
+  const node::NodeStatus status = simulation.node("relay").status();
+  probes.front().show(simulation.node("relay"), {});
   counting = false;
   EXPECT_EQ(allocations, 0);
   EXPECT_FALSE(probes.front().link.is_empty());

@@ -62,7 +62,7 @@ class RelayLayers : public testing::Test {
   Calls run(int subframes) {
     now += subframes * subframe_duration;
     while (true) {
-      node::Station& next = donor->next_wake() <= relay->next_wake() ? *donor : *relay;
+      node::Node& next = donor->next_wake() <= relay->next_wake() ? *donor : *relay;
       if (next.next_wake() > now || !next.step()) return std::exchange(calls, {});
     }
   }
@@ -74,9 +74,9 @@ class RelayLayers : public testing::Test {
   std::shared_ptr<EmptyCell> cell = std::make_shared<EmptyCell>(calls);
   std::shared_ptr<WatchedBackhaul> backhaul = std::make_shared<WatchedBackhaul>(
       direct::relay_layers(settings.network, 0, nullptr, {}, {.cell = cell}).ue, calls);
-  std::unique_ptr<node::Station> donor =
+  std::unique_ptr<node::Node> donor =
       node::make_donor(settings.network, air.donor(), direct::donor_layers(settings.network, nullptr), {});
-  std::unique_ptr<node::Station> relay =
+  std::unique_ptr<node::Node> relay =
       node::make_relay(settings.network, 0, radios.backhaul, radios.access, {backhaul, cell}, {});
   Ticks now{};
 };

@@ -20,32 +20,31 @@ struct Bench {
   explicit Bench(const Keys& keys) : settings(settings_of(keys)), radios(settings.network, settings.sim, 1) {}
 
   node::Environment named(const std::string& name) {
-    return {.name = name, .events = log.sink(), .seed = stations.size()};
+    return {.name = name, .events = log.sink(), .seed = nodes.size()};
   }
 
   void add_donor(node::Faults faults = {}) {
-    stations["donor"] =
-        node::make_donor(settings.network, radios.donor(), direct::donor_layers(settings.network, nullptr),
-                         named("donor"), std::move(faults));
+    nodes["donor"] = node::make_donor(settings.network, radios.donor(), direct::donor_layers(settings.network, nullptr),
+                                      named("donor"), std::move(faults));
   }
 
   radio::AirRadio& add_relay(const NetworkSettings& network) {
     const auto sides = radios.add_relay(network.relays[0]);
-    stations["relay"] = node::make_relay(network, 0, sides.backhaul, sides.access,
-                                         direct::relay_layers(network, 0, nullptr), named("relay"));
+    nodes["relay"] = node::make_relay(network, 0, sides.backhaul, sides.access,
+                                      direct::relay_layers(network, 0, nullptr), named("relay"));
     return sides.access;
   }
 
   void add_terminal(const std::string& name, Address address) {
     NetworkSettings network = settings.network;
     network.terminal.address = address;
-    stations[name] = node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, network.terminal),
-                                         direct::terminal_layers(nullptr), named(name));
+    nodes[name] = node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, network.terminal),
+                                      direct::terminal_layers(nullptr), named(name));
   }
 
   void run_until(double seconds) {
     while (true) {
-      auto& next = *std::ranges::min_element(stations, {}, [](const auto& entry) { return entry.second->next_wake(); });
+      auto& next = *std::ranges::min_element(nodes, {}, [](const auto& entry) { return entry.second->next_wake(); });
       if (to_seconds(next.second->next_wake()) > seconds) return;
       ASSERT_TRUE(next.second->step());
     }
@@ -54,7 +53,7 @@ struct Bench {
   settings::Settings settings;
   sim::RadioWorld radios;
   Log log;
-  std::map<std::string, std::unique_ptr<node::Station>> stations;
+  std::map<std::string, std::unique_ptr<node::Node>> nodes;
 };
 
 TEST(Lifecycle, TheCellComesOnOnlyAfterBothEndsHaveMovedToUn) {
@@ -137,7 +136,7 @@ TEST(Lifecycle, TheDonorsBroadcastOverridesTheFileWithAWarning) {
   bench.add_donor();
   bench.add_relay(settings_of({"donor.prb=15", "donor.p_b=3"}).network);
   bench.run_until(0.4);
-  EXPECT_TRUE(bench.stations["relay"]->status().ready);
+  EXPECT_TRUE(bench.nodes["relay"]->status().ready);
   const std::vector<Log::Line> warnings = bench.log.find("relay", "disagreement");
   ASSERT_EQ(warnings.size(), 1);  // The key that was left out is filled in without one.
   EXPECT_THAT(warnings[0].text, HasSubstr("donor.p_b is 3 in the file, but the donor says 1"));
@@ -152,8 +151,8 @@ TEST(Lifecycle, ARelayNeverTakesAnotherRelaysCellForItsDonor) {
   const NetworkSettings network = settings_of({"donor.prb=6", "access.pci=99", "backhaul.address=10.45.2.1"}).network;
   const CellSettings& cell = bench.settings.network.relays[0].access.cell;
   radio::AirRadio& backhaul = bench.radios.add_terminal(first_cell, cell, network.terminal);
-  bench.stations["second"] = node::make_relay(network, 0, backhaul, bench.radios.add_relay(network.relays[0]).access,
-                                              direct::relay_layers(network, 0, nullptr), bench.named("second"));
+  bench.nodes["second"] = node::make_relay(network, 0, backhaul, bench.radios.add_relay(network.relays[0]).access,
+                                           direct::relay_layers(network, 0, nullptr), bench.named("second"));
   bench.run_until(0.8);
 
   const std::vector<Log::Line> losses = bench.log.find("second", "lost");
@@ -165,9 +164,9 @@ TEST(Lifecycle, ARelayNeverTakesAnotherRelaysCellForItsDonor) {
 TEST(Lifecycle, ARelayThatHasWorkedOutlastsACellThatDoesNotSuitIt) {
   Bench bench({"donor.prb=6", "backhaul.subframe_config_tdd=4"});
   const auto replace_donor = [&](const NetworkSettings& network, int at_ms) {
-    bench.stations.erase("donor");
-    bench.stations["donor"] = node::make_donor(network, bench.radios.donor(), direct::donor_layers(network, nullptr),
-                                               bench.named("donor"), {}, {at_ms * subframe_duration});
+    bench.nodes.erase("donor");
+    bench.nodes["donor"] = node::make_donor(network, bench.radios.donor(), direct::donor_layers(network, nullptr),
+                                            bench.named("donor"), {}, {at_ms * subframe_duration});
   };
   bench.add_donor();
   bench.add_relay(bench.settings.network);
@@ -178,7 +177,7 @@ TEST(Lifecycle, ARelayThatHasWorkedOutlastsACellThatDoesNotSuitIt) {
 
   replace_donor(bench.settings.network, 1100);
   bench.run_until(3.2);
-  EXPECT_TRUE(bench.stations["relay"]->status().ready);
+  EXPECT_TRUE(bench.nodes["relay"]->status().ready);
 }
 
 TEST(Lifecycle, AFullCellRefusesANewcomerUntilAUserVanishes) {
@@ -187,14 +186,14 @@ TEST(Lifecycle, AFullCellRefusesANewcomerUntilAUserVanishes) {
   for (std::uint32_t i = 1; i <= 3; ++i) bench.add_terminal("ue" + std::to_string(i), {0x0a2d0001 + i});
   const auto ready = [](const auto& entry) { return entry.first != "donor" && entry.second->status().ready; };
   bench.run_until(0.8);
-  ASSERT_EQ(std::ranges::count_if(bench.stations, ready), 2);
+  ASSERT_EQ(std::ranges::count_if(bench.nodes, ready), 2);
   EXPECT_FALSE(bench.log.find("donor", "refused").empty());
 
-  bench.stations.erase(std::ranges::find_if(bench.stations, ready));
+  bench.nodes.erase(std::ranges::find_if(bench.nodes, ready));
   bench.run_until(2.6);
   EXPECT_EQ(bench.log.find("donor", "released").size(), 1);
-  EXPECT_EQ(std::ranges::count_if(bench.stations, ready), 2);
-  EXPECT_EQ(bench.stations["donor"]->status().served.size(), 2);
+  EXPECT_EQ(std::ranges::count_if(bench.nodes, ready), 2);
+  EXPECT_EQ(bench.nodes["donor"]->status().served.size(), 2);
 }
 
 }  // namespace

@@ -42,7 +42,7 @@ std::optional<ue::Acquisition> find_again(radio::Radio& radio, Pci pci) {
 std::optional<int> read_broadcast_band(Listener& listener, const Cell& cell) {
   radio::Radio& radio = listener.radio(0);
   if (!frontend::holds_band(radio.sample_rate_hz(), cell)) return std::nullopt;
-  std::ignore = listener.hear(0);  // The tuning settles meanwhile.
+  std::ignore = listener.capture(0);  // The tuning settles meanwhile.
   const std::optional<ue::Acquisition> found = find_again(radio, cell.pci);
   if (!found || found->cell.prb != cell.prb) return std::nullopt;
 

@@ -163,7 +163,7 @@ Probing probe(Listener& listener, int from, int to, const Cell& cell, double off
     sender.transmit(count_at(sender, start), sent.view());
     sender.end_burst();
 
-    Signal heard = listener.hear(to, start - reach, burst_length + 2 * reach);
+    Signal heard = listener.capture(to, start - reach, burst_length + 2 * reach);
     const Level level = level_of(heard.view().slice(margin, length));
     if (level.peak_dbfs > result.level.peak_dbfs) result.level = level;
     // Half a burst's length each, well clear of its edges.

@@ -39,9 +39,10 @@ class Ranging {
 };
 
 void listen(Listener& listener, int index, Ranging& ranging, SideReading& reading) {
-  Level level = level_of(listener.hear(index).view());
-  while (level.peak_dbfs < faint_peak_dbfs && ranging.step(gain_step_db)) level = level_of(listener.hear(index).view());
-  while (level.clips() && ranging.step(-gain_step_db)) level = level_of(listener.hear(index).view());
+  Level level = level_of(listener.capture(index).view());
+  while (level.peak_dbfs < faint_peak_dbfs && ranging.step(gain_step_db))
+    level = level_of(listener.capture(index).view());
+  while (level.clips() && ranging.step(-gain_step_db)) level = level_of(listener.capture(index).view());
   reading.overdriven = level.clips();
   reading.quiet = ranging.as_configured(level);
 }
@@ -49,7 +50,7 @@ void listen(Listener& listener, int index, Ranging& ranging, SideReading& readin
 void search(Listener& listener, const Ranging& ranging, std::optional<Pci> pci, SideReading& reading) {
   reading.follows_cell = true;
   for (int i = 0; i < searches && !reading.cell; ++i) {
-    std::vector<ue::Acquisition> cells = cells_in(listener.hear(0).view(), reading.rate_hz);
+    std::vector<ue::Acquisition> cells = cells_in(listener.capture(0).view(), reading.rate_hz);
     for (ue::Acquisition& found : cells) {
       found.power_db = ranging.as_configured(found.power_db);
       if (!reading.cell && found.cell.pci == pci.value_or(found.cell.pci)) reading.cell = found;

@@ -35,7 +35,7 @@ Millisecond Listener::present() const {
   return latest;
 }
 
-Signal Listener::hear(int side, Millisecond from, Millisecond length) {
+Signal Listener::capture(int side, Millisecond from, Millisecond length) {
   const SampleCount first = count_at(radio(side), from);
   Signal heard(radio(side).receive_channels(), static_cast<int>(count_at(radio(side), from + length) - first));
   for (next_ = std::min(present(), from); next_ < from + length; ++next_) {

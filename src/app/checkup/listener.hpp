@@ -32,13 +32,13 @@ class Listener {
   [[nodiscard]] Millisecond present() const;
 
   /// `from` is no earlier than the end of the last capture. Throws Stopped when a stream ends.
-  [[nodiscard]] Signal hear(int side, Millisecond from, Millisecond length);
+  [[nodiscard]] Signal capture(int side, Millisecond from, Millisecond length);
 
   /// Reads every radio but this side's up to a time, for one who reads that side's itself.
   void keep_others_up(int side, Ticks time);
 
   /// Long enough for a cell search, and late enough that a new gain or tuning has settled.
-  [[nodiscard]] Signal hear(int side) { return hear(side, present() + Millisecond{10}, Millisecond{20}); }
+  [[nodiscard]] Signal capture(int side) { return capture(side, present() + Millisecond{10}, Millisecond{20}); }
 
  private:
   const radio::Radios& radios_;

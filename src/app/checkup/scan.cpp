@@ -46,7 +46,7 @@ Scan scan(const radio::Radios& radios, const std::function<void(double hz)>& tun
       const int count = std::min(searches - done, searches_per_tuning(rate_hz));
       const double centre_hz = first_hz + (done + (count - 1) / 2.0) * search_step_hz;
       tune(centre_hz);
-      const Signal heard = listener.hear(0);
+      const Signal heard = listener.capture(0);
       const Level level = level_of(heard.view());
       spdlog::debug("{:.2f} MHz: {:.0f} dBFS", centre_hz / 1e6, level.mean_dbfs);
       if (done == 0 || level.peak_dbfs > result.loudest.peak_dbfs) {

@@ -2,7 +2,7 @@
 
 #include "dsp/mixer.hpp"
 #include "lab/network/radio_wrapper.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "upper/direct/layers.hpp"
 
 namespace lte_relay::checkup {
@@ -38,7 +38,7 @@ class AttenuatedRadio final : public sim::RadioWrapper {
 };
 
 // Preambles that came too late to be sent say nothing of the uplink.
-bool was_mostly_late(const node::StationStatus& status) {
+bool was_mostly_late(const node::NodeStatus& status) {
   const auto& deadlines = status.deadlines;
   return deadlines && deadlines->uplink && 2 * deadlines->uplink->missed > deadlines->subframes;
 }
@@ -57,17 +57,17 @@ UplinkTrial connect(Listener& listener, const radio::Side& side, const TerminalS
     }
   };
   AttenuatedRadio radio(listener.radio(0), attenuation_db);
-  const std::unique_ptr<node::Station> station =
+  const std::unique_ptr<node::Node> node =
       node::make_terminal({.terminal = terminal}, radio, direct::terminal_layers(nullptr),
                           {.events = watch, .carriers = {.uplink_ratio = side.transmit_hz / side.receive_hz}});
-  for (const Ticks end = station->next_wake() + patience; !trial && station->next_wake() < end;) {
-    listener.keep_others_up(0, station->next_wake());
-    if (!station->step()) throw Stopped();
+  for (const Ticks end = node->next_wake() + patience; !trial && node->next_wake() < end;) {
+    listener.keep_others_up(0, node->next_wake());
+    if (!node->step()) throw Stopped();
   }
   radio.end_burst();
-  std::ignore = listener.hear(0);  // What is still to be sent passes meanwhile.
+  std::ignore = listener.capture(0);  // What is still to be sent passes meanwhile.
   if (trial && trial->outcome == Outcome::answered) return *trial;
-  if (was_mostly_late(station->status())) return {Outcome::undecided, "the computer did not keep up with the cell"};
+  if (was_mostly_late(node->status())) return {Outcome::undecided, "the computer did not keep up with the cell"};
   return trial.value_or(UplinkTrial{Outcome::undecided, "the cell could not be followed"});
 }
 

@@ -11,7 +11,7 @@
 #include "app/config/usim_keys.hpp"
 #include "l1/procedures/control_resources.hpp"
 #include "lab/channel/fading.hpp"
-#include "node/station.hpp"
+#include "node/node.hpp"
 
 namespace lte_relay::config {
 namespace {

@@ -95,7 +95,7 @@ Json glimpse_json(const node::ReceiverSnapshot& glimpse, Periodogram& periodogra
 
 // What a node showed before it lost its cell would mislead.
 Json sides_json(const WatchedNode& node, Periodogram& periodogram) {
-  const node::StationStatus& status = node.overview->status;
+  const node::NodeStatus& status = node.overview->status;
   Json sides = Json::array();
   if (node.link && status.state != "searching") {
     sides.push_back({{"name", link_name(node.kind)},
@@ -143,7 +143,7 @@ Json deadlines_json(const WatchedNode& node) {
 std::string Board::json(std::size_t node) {
   Json json = {{"title", title_}, {"shown", node}, {"nodes", Json::array()}, {"log", Json::array()}};
   for (const WatchedNode& each : nodes_) {
-    const node::StationStatus status = each.overview ? each.overview->status : node::StationStatus{.state = "starting"};
+    const node::NodeStatus status = each.overview ? each.overview->status : node::NodeStatus{.state = "starting"};
     json["nodes"].push_back({{"name", each.name}, {"state", status.state}, {"ready", status.ready}});
   }
   for (const LogLine& line : log_) {

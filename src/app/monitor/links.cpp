@@ -21,7 +21,7 @@ Rate rate_of(const mac::HarqCounters& now, mac::HarqCounters before, double seco
 
 }  // namespace
 
-std::vector<Link> links_of(NodeKind kind, const node::StationStatus& status) {
+std::vector<Link> links_of(NodeKind kind, const node::NodeStatus& status) {
   std::vector<Link> links;
   if (status.used) {
     links.push_back({kind == NodeKind::relay ? "backhaul" : "access", fmt::format("cell {}", status.used->pci.value),
@@ -37,7 +37,7 @@ std::vector<Link> links_of(NodeKind kind, const node::StationStatus& status) {
   return links;
 }
 
-void RateMeter::add(double time_s, const node::StationStatus& status) {
+void RateMeter::add(double time_s, const node::NodeStatus& status) {
   if (time_s <= readings_.back().time_s) return;
   readings_.push_back({time_s, links_of(kind_, status)});
   while (readings_.size() > 2 && time_s - readings_[1].time_s >= 0.99 * span_s_) readings_.pop_front();

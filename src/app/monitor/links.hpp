@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "node/station.hpp"
+#include "node/node.hpp"
 
 namespace lte_relay::monitor {
 
@@ -21,7 +21,7 @@ struct Link {
 enum class NodeKind { donor, relay, ue };
 
 /// The link to the cell that it uses comes first.
-[[nodiscard]] std::vector<Link> links_of(NodeKind kind, const node::StationStatus& status);
+[[nodiscard]] std::vector<Link> links_of(NodeKind kind, const node::NodeStatus& status);
 
 struct Rate {
   std::optional<double> sinr_db;
@@ -41,7 +41,7 @@ class RateMeter {
  public:
   RateMeter(NodeKind kind, double span_s) : kind_(kind), span_s_(span_s), readings_(1) {}
 
-  void add(double time_s, const node::StationStatus& status);
+  void add(double time_s, const node::NodeStatus& status);
   [[nodiscard]] std::vector<LinkRates> rates() const;
 
  private:

@@ -76,7 +76,7 @@ std::string metrics(const Board& board) {
   out.add("info", "The testbed's name.", label("name", board.title()), 1);
   for (const WatchedNode& node : board.nodes()) {
     if (!node.overview) continue;
-    const node::StationStatus& status = node.overview->status;
+    const node::NodeStatus& status = node.overview->status;
     const std::string labels = label("node", node.name);
     out.add("state", "The state that a node is in.", labels + ',' + label("state", status.state), 1);
     out.add("ready", "Whether a node can carry traffic.", labels, status.ready ? 1 : 0);

@@ -25,7 +25,7 @@ class RecordingReport {
   int step_;  // In subframes.
   Board board_;
   node::Probe& probe_;
-  node::StationStatus status_{.state = "decoded", .ready = true};
+  node::NodeStatus status_{.state = "decoded", .ready = true};
   std::int64_t subframes_ = 0;
 };
 

@@ -42,7 +42,7 @@ Listeners EventDispatcher::queueing_listeners() {
   if (listeners_.events) queued.events = [this](const Event& event) { post(false, event); };
   if (listeners_.link_events) queued.link_events = [this](const Event& event) { post(true, event); };
   if (listeners_.each_second) {
-    queued.each_second = [this](double air_time_s, const node::StationStatus& status) {
+    queued.each_second = [this](double air_time_s, const node::NodeStatus& status) {
       progress_.push({air_time_s, status});
     };
   }

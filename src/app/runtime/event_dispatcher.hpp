@@ -6,7 +6,7 @@
 
 #include "app/runtime/polling_thread.hpp"
 #include "core/message_queue.hpp"
-#include "node/station.hpp"
+#include "node/node.hpp"
 
 namespace lte_relay::runtime {
 
@@ -14,7 +14,7 @@ namespace lte_relay::runtime {
 struct Listeners {
   EventSink events;
   EventSink link_events;
-  std::function<void(double air_time_s, const node::StationStatus&)> each_second;
+  std::function<void(double air_time_s, const node::NodeStatus&)> each_second;
 };
 
 /// Calls the listeners on a thread of its own, with the events in their order.
@@ -33,7 +33,7 @@ class EventDispatcher {
  private:
   struct Progress {
     double air_time_s = 0;
-    node::StationStatus status;
+    node::NodeStatus status;
   };
 
   void post(bool of_link, const Event& event);

@@ -36,7 +36,7 @@ radio::Side plan_side(NetworkSettings network, const InterworkingSettings& setti
   }
 }
 
-// The donor's packet end, which also keeps the station that faces the eNB going.
+// The donor's packet end, which also keeps the node that faces the eNB going.
 class EnbSide final : public upper::PacketEnd {
  public:
   EnbSide(const NetworkSettings& network, const InterworkingSettings& settings, bool in_step, const RunOptions& options,
@@ -49,12 +49,11 @@ class EnbSide final : public upper::PacketEnd {
     if (radios_.front()->has_deadlines()) events = dispatcher_.emplace(Listeners{events}).queueing_listeners().events;
     NetworkSettings facing_enb = network;
     facing_enb.terminal = {.antennas = settings.antennas, .pci = settings.pci, .levels = settings.levels};
-    station_ =
-        node::make_terminal(facing_enb, *radios_.front(), in_donor_.layers(),
-                            {.name = "stand-in",
-                             .events = events,
-                             .seed = seed,
-                             .carriers = {.uplink_ratio = has_carriers ? side.transmit_hz / side.receive_hz : 1}});
+    node_ = node::make_terminal(facing_enb, *radios_.front(), in_donor_.layers(),
+                                {.name = "stand-in",
+                                 .events = events,
+                                 .seed = seed,
+                                 .carriers = {.uplink_ratio = has_carriers ? side.transmit_hz / side.receive_hz : 1}});
     if (!in_step) thread_ = std::thread([this, priority = options.threads.priority] { run(priority); });
   }
   ~EnbSide() override { stop(); }
@@ -71,7 +70,7 @@ class EnbSide final : public upper::PacketEnd {
   void poll(Ticks now, upper::PacketInlet& inlet) override {
     if (failed_) std::rethrow_exception(failure_);
     donor_time_ = now;
-    while (!thread_.joinable() && station_->next_wake() <= now && step()) continue;
+    while (!thread_.joinable() && node_->next_wake() <= now && step()) continue;
     in_donor_.packets().poll(now, inlet);
   }
 
@@ -84,7 +83,7 @@ class EnbSide final : public upper::PacketEnd {
   };
 
   bool step() {
-    if (station_->step()) return true;
+    if (node_->step()) return true;
     if (stop_.stop_requested()) return false;
     throw JobError("interworking.radio: its stream has ended");
   }
@@ -95,7 +94,7 @@ class EnbSide final : public upper::PacketEnd {
     const bool may_wait = !radios_.front()->has_deadlines();
     const auto placed = start_workers({.workers = 1, .priority = priority}, !may_wait);
     for (Ticks lost{}; !stop_.stop_requested();) {
-      const Ticks behind = donor_time_.load() - station_->next_wake();
+      const Ticks behind = donor_time_.load() - node_->next_wake();
       lost = std::max<Ticks>(lost, behind - slack);
       if (may_wait && behind < lost) {
         std::this_thread::sleep_for(std::chrono::microseconds(500));
@@ -113,7 +112,7 @@ class EnbSide final : public upper::PacketEnd {
   std::stop_callback<Stopper> pass_on_stop_;
   radio::Radios radios_;
   std::optional<EventDispatcher> dispatcher_;
-  std::unique_ptr<node::Station> station_;
+  std::unique_ptr<node::Node> node_;
   std::atomic<Ticks> donor_time_{};
   std::exception_ptr failure_;
   std::atomic<bool> failed_ = false;
@@ -155,7 +154,7 @@ void Interworking::take_over(upper::Layers& layers, upper::PacketEnd*& packets) 
   packets = parts_->in_relay ? parts_->in_relay->packets() : &*parts_->in_donor;
 }
 
-void Interworking::finish(std::string_view name, const node::StationStatus& status) {
+void Interworking::finish(std::string_view name, const node::NodeStatus& status) {
   if (!parts_) return;
   auto& [in_relay, in_donor] = *parts_;
   if (in_donor) in_donor->stop();

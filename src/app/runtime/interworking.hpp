@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "app/runtime/run_station.hpp"
-#include "node/stations.hpp"
+#include "app/runtime/run_node.hpp"
+#include "node/nodes.hpp"
 #include "settings/interworking.hpp"
 #include "upper/packets.hpp"
 
@@ -23,7 +23,7 @@ class Interworking {
   void take_over(upper::Layers& layers, upper::PacketEnd*& packets);
 
   /// After the node's last step, with its last status. Logs how each hop has done.
-  void finish(std::string_view name, const node::StationStatus& status);
+  void finish(std::string_view name, const node::NodeStatus& status);
 
  private:
   struct Parts;

@@ -80,26 +80,26 @@ std::optional<SyncStep> LockMonitor::check(const PredictedSubframe& heard, const
   const bool sudden = heard_ == 0 || (change > square(sudden_deviations) * coherence_variance_ &&
                                       change > square(least_sudden_change * coherence_));
   const Subframe subframe = heard.pilots.subframe;
-  const bool due = snr_fell_ || suspicion_ || subframe >= next_audit_.value_or(subframe);
+  const bool due = snr_fell_ || unconfirmed_ || subframe >= next_check_.value_or(subframe);
   if (!(sudden && credit_ > -most_debt) && !(due && credit_ > 0)) return std::nullopt;
 
-  if (sudden && heard_ > 0 && !suspicion_) profile_.clear();
+  if (sudden && heard_ > 0 && !unconfirmed_) profile_.clear();
   const std::int64_t trials = search_.trials();
   const std::optional<SyncStep> step = examine(heard, sudden && heard_ > 0);
   credit_ -= 1 + static_cast<double>(search_.trials() - trials);
   if (!step) return std::nullopt;
   profile_.clear();
-  suspicion_.reset();
+  unconfirmed_.reset();
   checked_.reset();
   return step;
 }
 
 std::optional<SyncStep> LockMonitor::examine(const PredictedSubframe& heard, bool sudden) {
   profile_.add(heard.samples, heard.pilots.symbols);
-  const std::optional<SyncStep> peak = suspicion_ && !sudden ? suspicion_->step : profile_.peak();
-  next_audit_ = heard.pilots.subframe + (peak ? check_interval : check_interval_without_peak);
+  const std::optional<SyncStep> peak = unconfirmed_ && !sudden ? unconfirmed_->step : profile_.peak();
+  next_check_ = heard.pilots.subframe + (peak ? check_interval : check_interval_without_peak);
   if (!peak) {
-    suspicion_.reset();
+    unconfirmed_.reset();
     return std::nullopt;
   }
   const bool moved = is_beyond_pull_in(*peak) || (sudden && exceeds_jitter(*peak));
@@ -117,7 +117,7 @@ std::optional<SyncStep> LockMonitor::examine(const PredictedSubframe& heard, boo
 }
 
 std::optional<SyncStep> LockMonitor::judge(const PilotMatch& here, const PilotMatch& there, bool sudden) {
-  const std::optional<Suspicion> earlier = std::exchange(suspicion_, std::nullopt);
+  const std::optional<UnconfirmedStep> earlier = std::exchange(unconfirmed_, std::nullopt);
   const bool far = is_beyond_pull_in(there.step);
   const bool only_there = here.evidence < suggestive_evidence && there.evidence > conclusive_evidence;
   const double here_db = only_there ? noise_db : std::clamp(here.snr_db, noise_db, perfect_db);
@@ -130,14 +130,14 @@ std::optional<SyncStep> LockMonitor::judge(const PilotMatch& here, const PilotMa
   }
   if (!far || there.evidence < suggestive_evidence) return std::nullopt;
 
-  Suspicion suspicion{there.step};
+  UnconfirmedStep unconfirmed{there.step};
   if (earlier &&
       !is_beyond_pull_in({earlier->step.late_us - there.step.late_us, earlier->step.high_hz - there.step.high_hz})) {
-    suspicion = {there.step, earlier->evidence_db, earlier->subframes};
+    unconfirmed = {there.step, earlier->evidence_db, earlier->subframes};
   }
-  suspicion.evidence_db += std::min(gain_db, share_db);
-  if (++suspicion.subframes >= least_summed && suspicion.evidence_db > summed_gain_db) return there.step;
-  if (suspicion.evidence_db > 0 && suspicion.subframes < most_summed) suspicion_ = suspicion;
+  unconfirmed.evidence_db += std::min(gain_db, share_db);
+  if (++unconfirmed.subframes >= least_summed && unconfirmed.evidence_db > summed_gain_db) return there.step;
+  if (unconfirmed.evidence_db > 0 && unconfirmed.subframes < most_summed) unconfirmed_ = unconfirmed;
   return std::nullopt;
 }
 

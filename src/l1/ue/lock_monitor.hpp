@@ -23,7 +23,7 @@ class LockMonitor {
 
  private:
   /// A step that one subframe alone does not prove.
-  struct Suspicion {
+  struct UnconfirmedStep {
     SyncStep step;
     double evidence_db = 0;
     int subframes = 0;
@@ -36,8 +36,8 @@ class LockMonitor {
   PrefixProfile profile_;
   PilotSearch search_;
   double credit_;  // The work that may be done, in trials.
-  std::optional<Subframe> next_audit_;
-  std::optional<Suspicion> suspicion_;
+  std::optional<Subframe> next_check_;
+  std::optional<UnconfirmedStep> unconfirmed_;
   std::optional<PrefixCorrelation> checked_;  // Absent after a step, as it was measured before that.
   bool snr_fell_ = false;
 

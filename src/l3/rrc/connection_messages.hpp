@@ -33,7 +33,7 @@ std::optional<std::uint64_t> read_connection_request(std::span<const Byte> messa
 inline constexpr int setup_delay = 15;
 
 /// It may come later than the contention resolution, within T300. This is that timer's longest value, in subframes.
-inline constexpr int setup_patience = 2000;
+inline constexpr int longest_t300 = 2000;
 
 /// What an RRCConnectionSetup tells the physical layer.
 struct ConnectionSetup {

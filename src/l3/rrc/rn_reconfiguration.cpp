@@ -13,7 +13,7 @@ using per::Value;
 using per::View;
 using procedures::Allocation;
 using procedures::AllocationType;
-using Control = RnSubframeConfig::Control;
+using RpdcchSetup = RnSubframeConfig::RpdcchSetup;
 
 constexpr int most_tdd_resources = 4;
 
@@ -93,7 +93,7 @@ std::optional<Allocation> read_resource_blocks(int prb, View config) {
   return allocation && procedures::is_valid(prb, *allocation) ? allocation : std::nullopt;
 }
 
-void write_rpdcch_config(const Cell& cell, const Control& control, Value& config) {
+void write_rpdcch_config(const Cell& cell, const RpdcchSetup& control, Value& config) {
   write_resource_blocks(cell.prb, control.rpdcch, config);
   if (control.rpdcch.interleaved) {
     config.set("demodulationRS-r10.interleaving-r10", "crs");
@@ -110,16 +110,16 @@ void write_rpdcch_config(const Cell& cell, const Control& control, Value& config
   if (control.n1.size() > 1) ports.set("n1PUCCH-AN-P1-r10", control.n1[1]);
 }
 
-std::optional<Control> read_rpdcch_config(const Cell& cell, View config) {
+std::optional<RpdcchSetup> read_rpdcch_config(const Cell& cell, View config) {
   const std::optional<Allocation> allocation = read_resource_blocks(cell.prb, config);
   if (!allocation || static_cast<bool>(config["pucch-Config-r10.tdd"]) != cell.is_tdd()) return std::nullopt;
   const bool on_dmrs = config["demodulationRS-r10.noInterleaving-r10"].is("dmrs");
-  Control control{.rpdcch = {.interleaved = static_cast<bool>(config["demodulationRS-r10.interleaving-r10"]),
-                             .reference = on_dmrs ? un::RpdcchReference::dmrs : un::RpdcchReference::crs,
-                             .vrbs = procedures::allocated_vrbs(cell.prb, *allocation),
-                             .mapping = un::mapping_of(*allocation)},
-                  .dl_start_symbol = config["pdsch-Start-r10"].number(),
-                  .format3 = static_cast<bool>(config[tdd_ports_path])};
+  RpdcchSetup control{.rpdcch = {.interleaved = static_cast<bool>(config["demodulationRS-r10.interleaving-r10"]),
+                                 .reference = on_dmrs ? un::RpdcchReference::dmrs : un::RpdcchReference::crs,
+                                 .vrbs = procedures::allocated_vrbs(cell.prb, *allocation),
+                                 .mapping = un::mapping_of(*allocation)},
+                      .dl_start_symbol = config["pdsch-Start-r10"].number(),
+                      .format3 = static_cast<bool>(config[tdd_ports_path])};
   for (const View resource : config[resource_list_path].elements()) control.n1.push_back(resource.number());
   const View ports = config[cell.is_tdd() ? tdd_ports_path : fdd_ports_path];
   for (const View resource : {ports["n1PUCCH-AN-P0-r10"], ports["n1PUCCH-AN-P1-r10"]}) {

@@ -13,17 +13,17 @@ namespace lte_relay::rrc {
 /// RN-SubframeConfig (TS 36.331 6.3.2). What it leaves out stays as it was.
 struct RnSubframeConfig {
   /// rpdcch-Config.
-  struct Control {
+  struct RpdcchSetup {
     un::RpdcchConfig rpdcch;
     int dl_start_symbol = 3;
     BoundedVector<int, 9> n1;
     bool format3 = false;  ///< TDD: `n1` is the fallback of format 3.
-    bool operator==(const Control&) const = default;
+    bool operator==(const RpdcchSetup&) const = default;
   };
 
   std::optional<int> fdd_pattern;  ///< At most one of the two.
   std::optional<int> tdd_config;
-  std::optional<Control> control;
+  std::optional<RpdcchSetup> control;
 
   [[nodiscard]] bool has_pattern() const { return fdd_pattern || tdd_config; }
   void keep_what_is_left_out(const RnSubframeConfig& before);

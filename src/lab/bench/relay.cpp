@@ -79,7 +79,7 @@ class BusyRelayWorkload {
   void run(Meter& meter) {
     const Totals before = totals();
     for (int i = 0; i < period; ++i) {
-      const Ticks wake = simulation_.station("relay").next_wake();
+      const Ticks wake = simulation_.node("relay").next_wake();
       simulation_.run_until(to_seconds(wake - Ticks{1}));
       for (sim::LoopRadio& radio : radios_) {
         if (!radio.exchange_until(wake)) throw JobError("a simulated radio has stopped");

@@ -80,7 +80,7 @@ struct LoadedNode::Bench {
   SideTraffic cell;
   bool settled = false;
   Simulation simulation;
-  node::Station* station = nullptr;
+  node::Node* node = nullptr;
 };
 
 LoadedNode::LoadedNode(NetworkSettings network, Kind kind, Workers* workers, double snr_db) {
@@ -97,7 +97,7 @@ LoadedNode::LoadedNode(NetworkSettings network, Kind kind, Workers* workers, dou
   bench_->settled = true;
   run_for(settling_s + 1e-3 * loop_subframes);
 
-  bench_->station = &simulation.keep_only(bench_->name);
+  bench_->node = &simulation.keep_only(bench_->name);
   for (LoopRadio& radio : bench_->radios) radio.replay();
   bench_->link = bench_->cell = {};
 }
@@ -105,17 +105,17 @@ LoadedNode::LoadedNode(NetworkSettings network, Kind kind, Workers* workers, dou
 LoadedNode::~LoadedNode() = default;
 
 void LoadedNode::start_clock() {
-  const auto sample_0 = Clock::now() - std::chrono::round<Clock::duration>(bench_->station->next_wake());
+  const auto sample_0 = Clock::now() - std::chrono::round<Clock::duration>(bench_->node->next_wake());
   for (LoopRadio& radio : bench_->radios) radio.start_clock(sample_0, radio_latency);
 }
 
 void LoadedNode::step() {
-  if (!bench_->station->step()) throw JobError("a recording has ended");
+  if (!bench_->node->step()) throw JobError("a recording has ended");
 }
 
 SideTraffic LoadedNode::link_traffic() const { return bench_->link; }
 SideTraffic LoadedNode::cell_traffic() const { return bench_->cell; }
-DeadlineReport LoadedNode::deadlines() const { return bench_->station->status().deadlines.value_or(DeadlineReport{}); }
+DeadlineReport LoadedNode::deadlines() const { return bench_->node->status().deadlines.value_or(DeadlineReport{}); }
 
 std::int64_t LoadedNode::recording_bytes() const {
   std::int64_t bytes = 0;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string_view>
 
-#include "node/station.hpp"
+#include "node/node.hpp"
 #include "settings/network.hpp"
 
 namespace lte_relay {

@@ -16,12 +16,12 @@
 namespace lte_relay::sim {
 namespace {
 
-struct Node {
+struct Member {
   std::string name;
   Address address;
   radio::AirRadio* clock = nullptr;  // One of its radios.
   std::unique_ptr<traffic::CheckedTraffic> traffic;
-  std::unique_ptr<node::Station> station;  // Null while the donor is off.
+  std::unique_ptr<node::Node> node;  // Null while the donor is off.
   bool is_relay = false;
   bool in_band = false;
   double wake_s = 0;
@@ -67,23 +67,23 @@ struct Simulation::World {
       : network(all), settings(scenario), options(std::move(given)), radios(network, settings, options.seed) {
     std::ranges::sort(settings.donor_outages, {}, &Outage::at_s);
     radios.calibrate(network);
-    add_node("donor", network.donor_address, radios.donor());
+    add_member("donor", network.donor_address, radios.donor());
     record(recording_names[0], radios.donor());
     for (int index = 0; index < std::ssize(network.relays); ++index) add_relay(index);
     for (int i = 0; i < settings.direct_ues; ++i) add_terminal(radios.donor(), network.donor);
 
     std::vector<Address> destinations;
-    for (const Node* end : ends) destinations.push_back(end->address);
+    for (const Member* end : ends) destinations.push_back(end->address);
     donor().traffic = std::make_unique<traffic::CheckedTraffic>(network.donor_address, load(settings.downlink_mbps),
                                                                 destinations, observer(downlink_meter, uplink_meter));
     start_donor(Ticks{}, options.first_subframe);
-    for (Node& each : nodes) each.wake_s = each.clock->true_time_s(each.station->next_wake());
+    for (Member& each : nodes) each.wake_s = each.clock->true_time_s(each.node->next_wake());
   }
 
-  Node& donor() { return nodes.front(); }
+  Member& donor() { return nodes.front(); }
 
-  Node& add_node(std::string name, Address address, radio::AirRadio& clock) {
-    return nodes.emplace_back(Node{std::move(name), address, &clock});
+  Member& add_member(std::string name, Address address, radio::AirRadio& clock) {
+    return nodes.emplace_back(Member{std::move(name), address, &clock});
   }
 
   [[nodiscard]] traffic::Load load(std::optional<double> mbps) const {
@@ -100,13 +100,13 @@ struct Simulation::World {
                                          std::uint32_t number) { incoming.arrived(route, number, step_s); }};
   }
 
-  void make_end(Node& end) {
+  void make_end(Member& end) {
     end.traffic = std::make_unique<traffic::CheckedTraffic>(
         end.address, load(settings.uplink_mbps), std::vector<Address>{}, observer(uplink_meter, downlink_meter));
     ends.push_back(&end);
   }
 
-  std::pair<node::Environment, node::Faults> surroundings_of(const Node& owner, node::Faults faults = {}) const {
+  std::pair<node::Environment, node::Faults> surroundings_of(const Member& owner, node::Faults faults = {}) const {
     node::Environment environment{.name = owner.name,
                                   .events = options.events,
                                   .seed = options.seed << 32 | owner.address.value << 8,
@@ -115,21 +115,21 @@ struct Simulation::World {
     return {std::move(environment), std::move(faults)};
   }
 
-  radio::Radio& wrapped(const Node& owner, radio::Radio& radio) const {
+  radio::Radio& wrapped(const Member& owner, radio::Radio& radio) const {
     return options.wrap_radio ? options.wrap_radio(owner.name, radio) : radio;
   }
 
   void add_relay(int index) {
     const RelaySettings& relay = network.relays[index];
     const RadioWorld::RelayRadios sides = radios.add_relay(relay);
-    Node& added = add_node(network.relays.size() == 1 ? "relay" : fmt::format("relay{}", index + 1),
-                           relay.backhaul.address, sides.backhaul);
+    Member& added = add_member(network.relays.size() == 1 ? "relay" : fmt::format("relay{}", index + 1),
+                               relay.backhaul.address, sides.backhaul);
     added.is_relay = true;
     added.in_band = relay.backhaul.connection.un.has_value();
     if (settings.ues == 0) make_end(added);
     radio::Radio& backhaul = wrapped(added, sides.backhaul);
     const auto [environment, faults] = surroundings_of(added, options.relay_faults);
-    added.station =
+    added.node =
         node::make_relay(network, index, backhaul, wrapped(added, sides.access),
                          direct::relay_layers(network, index, added.traffic.get(), options.file), environment, faults);
     if (index == 0) {
@@ -146,11 +146,11 @@ struct Simulation::World {
     own.terminal.levels = radios.terminal_levels(cell);
     own.terminal.pci = cell.config.cell.pci;
     radio::AirRadio& radio = radios.add_terminal(cell_radio, cell, own.terminal);
-    Node& added = add_node(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
+    Member& added = add_member(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
     make_end(added);
     const auto [environment, faults] = surroundings_of(added);
-    added.station = node::make_terminal(own, wrapped(added, radio), direct::terminal_layers(added.traffic.get()),
-                                        environment, faults);
+    added.node = node::make_terminal(own, wrapped(added, radio), direct::terminal_layers(added.traffic.get()),
+                                     environment, faults);
   }
 
   void start_donor(Ticks start, Subframe first) {
@@ -158,15 +158,15 @@ struct Simulation::World {
     node::Controls* const controls = environment.controls = options.controls;
     const upper::Layers layers =
         direct::donor_layers(network, donor().traffic.get(), controls ? &controls->backhauls : nullptr);
-    donor().station =
+    donor().node =
         node::make_donor(network, wrapped(donor(), radios.donor()), layers, environment, faults, {start, first});
-    donor().wake_s = to_seconds(donor().station->next_wake());
+    donor().wake_s = to_seconds(donor().node->next_wake());
   }
 
   // The donor's frames keep their place, so that after a restart at once its reference signals go on as if nothing
   // had happened.
   void interrupt_donor(const Outage& outage) {
-    dropped_before += donor().station->status().dropped_packets;
+    dropped_before += donor().node->status().dropped_packets;
     const std::int64_t unwritten = std::llround(donor().wake_s * 1e3) + processing_subframes - 1;
     const std::int64_t back = unwritten + std::llround(outage.duration_s * 1e3);
     if (back > unwritten) radios.donor().set_transmitter_on(false);
@@ -186,7 +186,7 @@ struct Simulation::World {
     radio.set_tap([&recording](SampleCount at, ConstSignalView samples) { recording.writer.write(at, samples); });
   }
 
-  void step(Node& next) {
+  void step(Member& next) {
     step_s = next.wake_s;
     if (&next == &donor()) {
       if (restarts < std::ssize(settings.donor_outages) && next.wake_s >= settings.donor_outages[restarts].at_s) {
@@ -196,14 +196,14 @@ struct Simulation::World {
       radios.donor().set_transmitter_on(true);
       if (!attached_s) check_attached(next.wake_s);
     }
-    if (!next.station->step()) throw JobError("a simulated radio has stopped");
-    next.wake_s = next.clock->true_time_s(next.station->next_wake());
+    if (!next.node->step()) throw JobError("a simulated radio has stopped");
+    next.wake_s = next.clock->true_time_s(next.node->next_wake());
   }
 
   void check_attached(double time_s) {
-    if (!std::ranges::all_of(ends, [](const Node* end) { return end->station->status().ready; })) return;
+    if (!std::ranges::all_of(ends, [](const Member* end) { return end->node->status().ready; })) return;
     attached_s = time_s;
-    for (Node* end : ends) {
+    for (Member* end : ends) {
       end->downlink_before = end->traffic->received();
       end->uplink_before = donor().traffic->received_from(end->address);
     }
@@ -223,8 +223,8 @@ struct Simulation::World {
   RadioWorld radios;
   int packet_limit_bytes = largest_packet_bytes(network, settings);
   std::deque<Recording> recordings;
-  std::deque<Node> nodes;  // The donor is first.
-  std::vector<Node*> ends;
+  std::deque<Member> nodes;  // The donor is first.
+  std::vector<Member*> ends;
   int terminals = 0;
   int restarts = 0;
   std::int64_t dropped_before = 0;
@@ -246,7 +246,7 @@ Simulation::~Simulation() = default;
 
 void Simulation::run_until(double seconds, const std::stop_token& stop) {
   while (true) {
-    Node& next = *std::ranges::min_element(world_->nodes, {}, &Node::wake_s);
+    Member& next = *std::ranges::min_element(world_->nodes, {}, &Member::wake_s);
     if (next.wake_s > seconds) break;
     if (stop.stop_requested()) {
       seconds = next.wake_s;
@@ -260,24 +260,24 @@ void Simulation::run_until(double seconds, const std::stop_token& stop) {
   }
 }
 
-node::Station& Simulation::station(std::string_view name) {
-  const auto found = std::ranges::find(world_->nodes, name, &Node::name);
+node::Node& Simulation::node(std::string_view name) {
+  const auto found = std::ranges::find(world_->nodes, name, &Member::name);
   assert(found != world_->nodes.end());
-  return *found->station;
+  return *found->node;
 }
 
-node::Station& Simulation::keep_only(std::string_view name) {
-  for (Node& each : world_->nodes) {
-    if (each.name != name) each.station.reset();
+node::Node& Simulation::keep_only(std::string_view name) {
+  for (Member& each : world_->nodes) {
+    if (each.name != name) each.node.reset();
   }
-  return station(name);
+  return node(name);
 }
 
 Result Simulation::result() const {
   Result result{
       .air_time_s = world_->now_s, .attached_s = world_->attached_s, .dropped_packets = world_->dropped_before};
   const traffic::CheckedTraffic& network_end = *world_->donor().traffic;
-  for (const Node* end : world_->ends) {
+  for (const Member* end : world_->ends) {
     const EndResult& added =
         result.ends.emplace_back(EndResult{end->name, world_->flow(end->traffic->received(), end->downlink_before),
                                            world_->flow(network_end.received_from(end->address), end->uplink_before)});
@@ -290,12 +290,12 @@ Result Simulation::result() const {
   result.downlink_delays = world_->downlink_meter.delays();
   result.uplink_delays = world_->uplink_meter.delays();
 
-  for (const Node& each : world_->nodes) {
-    const node::StationStatus status = each.station->status();
+  for (const Member& each : world_->nodes) {
+    const node::NodeStatus status = each.node->status();
     result.half_duplex_violations += status.half_duplex_violations;
     result.dropped_packets += status.dropped_packets;
     for (const upper::ServedNode& served : status.served) {
-      const auto user = std::ranges::find(world_->nodes, served.address, &Node::address);
+      const auto user = std::ranges::find(world_->nodes, served.address, &Member::address);
       if (user == world_->nodes.end()) continue;
       result.links.push_back({each.name, user->name, served.counters, user->is_relay, user->in_band});
     }

@@ -11,7 +11,7 @@
 
 #include "lab/network/delay_meter.hpp"
 #include "lab/traffic/checked_traffic.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "settings/sim.hpp"
 
 namespace lte_relay::sim {
@@ -84,10 +84,10 @@ class Simulation {
   [[nodiscard]] Result result() const;
 
   /// "donor", "relay" or "ue1", for example.
-  [[nodiscard]] node::Station& station(std::string_view name);
+  [[nodiscard]] node::Node& node(std::string_view name);
 
   /// Ends the simulation, and every node but this one, for the caller to step.
-  node::Station& keep_only(std::string_view name);
+  node::Node& keep_only(std::string_view name);
 
  private:
   struct World;

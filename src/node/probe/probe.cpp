@@ -42,8 +42,8 @@ bool Probe::Patience::settles_for(bool best, bool good) {
   return true;
 }
 
-void Probe::show(const Station& station, Ticks now) {
-  overview.post([&](Overview& out) { out = {now, station.status(), timeline.window()}; });
+void Probe::show(const Node& node, Ticks now) {
+  overview.post([&](Overview& out) { out = {now, node.status(), timeline.window()}; });
 }
 
 void Probe::show_link(ue::Ue& entity, ConstSignalView samples) {

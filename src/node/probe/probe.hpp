@@ -10,8 +10,8 @@
 #include "l1/phy/common/constellation.hpp"
 #include "l1/phy/downlink/pdsch_config.hpp"
 #include "l1/ue/ue.hpp"
+#include "node/node.hpp"
 #include "node/probe/timeline.hpp"
-#include "node/station.hpp"
 
 namespace lte_relay::node {
 
@@ -47,7 +47,7 @@ struct ReceiverSnapshot {
 
 struct Overview {
   Ticks time{};
-  StationStatus status;
+  NodeStatus status;
   Timeline::Window timeline;
 };
 
@@ -65,7 +65,7 @@ class Probe {
   Mailbox<ReceiverSnapshot> cell_uplink;
 
   /// For whoever steps the node, between steps.
-  void show(const Station& station, Ticks now);
+  void show(const Node& node, Ticks now);
 
   /// Each is called just after that subframe has been received, or made.
   void show_link(ue::Ue& entity, ConstSignalView samples);

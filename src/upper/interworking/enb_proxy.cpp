@@ -40,9 +40,9 @@ void EnbProxy::start(mac::Scheduler& scheduler, const CellSettings& cell, const 
 }
 
 void EnbProxy::stop() {
-  for (std::optional<Guest>& guest : guests_) {
-    if (guest) outbox().send({Kind::gone, guest->ue});
-    guest.reset();
+  for (std::optional<ProxiedUe>& proxied : ues_) {
+    if (proxied) outbox().send({Kind::gone, proxied->ue});
+    proxied.reset();
   }
   mirror_.stop();
   mac_.reset();
@@ -51,103 +51,105 @@ void EnbProxy::stop() {
 
 upper::ServedNodes EnbProxy::served() const {
   upper::ServedNodes nodes;
-  for (const std::optional<Guest>& guest : guests_) {
-    const mac::User* user = guest && guest->is_connected ? scheduler_->user(guest->rnti) : nullptr;
-    if (user != nullptr) nodes.push_back({.rnti = guest->rnti, .counters = user->counters});
+  for (const std::optional<ProxiedUe>& proxied : ues_) {
+    const mac::User* user = proxied && proxied->is_connected ? scheduler_->user(proxied->rnti) : nullptr;
+    if (user != nullptr) nodes.push_back({.rnti = proxied->rnti, .counters = user->counters});
   }
   return nodes;
 }
 
-EnbProxy::Guest* EnbProxy::find(Rnti rnti) {
-  const auto found = std::ranges::find_if(guests_, [&](const auto& guest) { return guest && guest->rnti == rnti; });
-  return found == guests_.end() ? nullptr : &**found;
+EnbProxy::ProxiedUe* EnbProxy::find(Rnti rnti) {
+  const auto found = std::ranges::find_if(ues_, [&](const auto& proxied) { return proxied && proxied->rnti == rnti; });
+  return found == ues_.end() ? nullptr : &**found;
 }
 
-EnbProxy::Guest* EnbProxy::find(UeId ue) {
-  const auto found = std::ranges::find_if(guests_, [&](const auto& guest) { return guest && guest->ue == ue; });
-  return found == guests_.end() ? nullptr : &**found;
+EnbProxy::ProxiedUe* EnbProxy::find(UeId ue) {
+  const auto found = std::ranges::find_if(ues_, [&](const auto& proxied) { return proxied && proxied->ue == ue; });
+  return found == ues_.end() ? nullptr : &**found;
 }
 
-void EnbProxy::release(const Guest& guest, std::string_view why) {
-  log_->note("released", fmt::format("UE {} (RNTI {:#06x}) is released: {}", guest.ue, guest.rnti.value, why));
-  outbox().send({Kind::gone, guest.ue});
-  mac_->release(guest.rnti);
-  guest.queue->clear();
-  guests_[guest.queue - queues_.data()].reset();
+void EnbProxy::release(const ProxiedUe& proxied, std::string_view why) {
+  log_->note("released", fmt::format("UE {} (RNTI {:#06x}) is released: {}", proxied.ue, proxied.rnti.value, why));
+  outbox().send({Kind::gone, proxied.ue});
+  mac_->release(proxied.rnti);
+  proxied.queue->clear();
+  ues_[proxied.queue - queues_.data()].reset();
 }
 
 void EnbProxy::user_lost(Rnti rnti) {
-  if (const Guest* guest = find(rnti)) release(*guest, "it has fallen silent");
+  if (const ProxiedUe* proxied = find(rnti)) release(*proxied, "it has fallen silent");
 }
 
 void EnbProxy::tick(Subframe next) {
   now_ = next;
   mirror_.follow(scheduler_->broadcaster());
   scheduler_->broadcaster().page(mirror_.paging_for(next));
-  for (std::optional<Guest>& guest : guests_) {
-    if (!guest) continue;
-    if (guest->is_connected) serve(*guest);
-    const Status status{guest->queue->bytes(),
-                        largest_downlink_sdu(scheduler_->plan(), *scheduler_->user(guest->rnti))};
-    guest->status.tick(guest->ue, status, now_, outbox());
+  for (std::optional<ProxiedUe>& proxied : ues_) {
+    if (!proxied) continue;
+    if (proxied->is_connected) serve(*proxied);
+    const Status status{proxied->queue->bytes(),
+                        largest_downlink_sdu(scheduler_->plan(), *scheduler_->user(proxied->rnti))};
+    proxied->status.tick(proxied->ue, status, now_, outbox());
   }
 }
 
 void EnbProxy::ccch_received(Rnti rnti, const mac::CcchSdu& request) {
-  const auto free = std::ranges::find_if(guests_, [](const auto& guest) { return !guest; });
-  if (free == guests_.end()) {
+  const auto free = std::ranges::find_if(ues_, [](const auto& proxied) { return !proxied; });
+  if (free == ues_.end()) {
     log_->note("refused", fmt::format("a UE is turned away, as we stand in for {} already", max_ues), true);
     return mac_->release(rnti);
   }
   while (find(++last_ue_) != nullptr) continue;
-  *free = Guest{.ue = last_ue_, .rnti = rnti, .queue = &queues_[free - guests_.begin()]};
+  *free = ProxiedUe{.ue = last_ue_, .rnti = rnti, .queue = &queues_[free - ues_.begin()]};
   outbox().send({Kind::ccch, last_ue_, request});
 }
 
 void EnbProxy::answer_applied(Rnti rnti) {
-  Guest& guest = *find(rnti);
+  ProxiedUe& proxied = *find(rnti);
   const mac::CellPlan& plan = scheduler_->plan();
-  const auto link = link_of(as_span(guest.answer), plan.information, cell_.user_link);
-  if (!link) return release(guest, "it was rejected, or given settings that our cell cannot follow; see access.ports");
+  const auto link = link_of(as_span(proxied.answer), plan.information, cell_.user_link);
+  if (!link)
+    return release(proxied, "it was rejected, or given settings that our cell cannot follow; see access.ports");
   mac_->configure({{rnti, *link}, cell_.user_rate, cell_.user_antennas});
-  guest.queue->add_channels_to(mac_->channels(rnti), [this, ue = guest.ue](Kind kind, std::span<const Byte> sdu) {
+  proxied.queue->add_channels_to(mac_->channels(rnti), [this, ue = proxied.ue](Kind kind, std::span<const Byte> sdu) {
     outbox().send({kind, ue, sdu});
   });
   mac_->keep_aligned(rnti);  // The eNB sets its timeAlignmentTimer, and may change it in a message that we cannot read.
-  guest.needs_polls = mac::any_sr_occasion(link->sr, [&](Subframe subframe) { return plan.is_deaf(subframe); });
-  guest.is_connected = true;
-  log_->note("connected", fmt::format("UE {} (RNTI {:#06x}) is connected in mode {}{}", guest.ue, guest.rnti.value,
+  proxied.needs_polls = mac::any_sr_occasion(link->sr, [&](Subframe subframe) { return plan.is_deaf(subframe); });
+  proxied.is_connected = true;
+  log_->note("connected", fmt::format("UE {} (RNTI {:#06x}) is connected in mode {}{}", proxied.ue, proxied.rnti.value,
                                       link->transmission_mode,
-                                      guest.needs_polls ? "; it is polled, as its requests meet Un subframes" : ""));
+                                      proxied.needs_polls ? "; it is polled, as its requests meet Un subframes" : ""));
 }
 
-void EnbProxy::serve(Guest& guest) {
-  guest.queue->tick();
-  const int largest_bytes = std::max(guest.ue_proxy.largest_bytes, GrantHistory::least_sdu_bytes);
-  mac_->set_block_limits(guest.rnti, {.most_uplink_bytes = largest_bytes + 1});
-  const int waiting_bytes = guest.ue_proxy.waiting_bytes + outbox().waiting_bytes(guest.ue);
-  scheduler_->pause_uplink(guest.rnti, waiting_bytes > full_backlog * largest_bytes);
-  if (guest.needs_polls && now_ - scheduler_->user(guest.rnti)->last_grant >= poll_interval) mac_->poll(guest.rnti);
+void EnbProxy::serve(ProxiedUe& proxied) {
+  proxied.queue->tick();
+  const int largest_bytes = std::max(proxied.ue_proxy.largest_bytes, GrantHistory::least_sdu_bytes);
+  mac_->set_block_limits(proxied.rnti, {.most_uplink_bytes = largest_bytes + 1});
+  const int waiting_bytes = proxied.ue_proxy.waiting_bytes + outbox().waiting_bytes(proxied.ue);
+  scheduler_->pause_uplink(proxied.rnti, waiting_bytes > full_backlog * largest_bytes);
+  if (proxied.needs_polls && now_ - scheduler_->user(proxied.rnti)->last_grant >= poll_interval)
+    mac_->poll(proxied.rnti);
 }
 
 void EnbProxy::take(const Message& message) {
   if (message.kind == Kind::system_information) return mirror_.take_system_information(message.data);
   if (message.kind == Kind::paging) return mirror_.take_paging(message.data);
-  Guest* const guest = find(message.ue);
-  if (guest == nullptr) {
+  ProxiedUe* const proxied = find(message.ue);
+  if (proxied == nullptr) {
     if (message.kind == Kind::status) outbox().send({Kind::gone, message.ue});
   } else if (message.kind == Kind::gone) {
     // A reject is still to be delivered. If the answer is anything else, our next status is refused again.
-    if (guest->answer.empty() || guest->is_connected) release(*guest, "it has left the eNB");
+    if (proxied->answer.empty() || proxied->is_connected) release(*proxied, "it has left the eNB");
   } else if (message.kind == Kind::ccch) {
-    if (guest->answer.empty() && message.data.size() <= guest->answer.capacity()) {
-      guest->answer.assign(message.data.begin(), message.data.end());
-      mac_->answer(guest->rnti, message.data, rrc::setup_delay);
+    if (proxied->answer.empty() && message.data.size() <= proxied->answer.capacity()) {
+      proxied->answer.assign(message.data.begin(), message.data.end());
+      mac_->answer(proxied->rnti, message.data, rrc::setup_delay);
     }
   } else if (message.is_sdu()) {
-    guest->queue->push(message);
+    proxied->queue->push(message);
   } else if (const auto status = message.kind == Kind::status ? Status::read(message.data) : std::nullopt) {
-    guest->ue_proxy = *status;
+    proxied->ue_proxy = *status;
   }
 }
 

@@ -25,7 +25,7 @@ class EnbProxy final : public upper::CellLayer, public ProxyEnd, private mac::En
   void take(const Message& message) override;
 
  private:
-  struct Guest {
+  struct ProxiedUe {
     UeId ue = 0;
     Rnti rnti;
     AirQueue* queue = nullptr;
@@ -41,17 +41,17 @@ class EnbProxy final : public upper::CellLayer, public ProxyEnd, private mac::En
   void answer_applied(Rnti rnti) override;
   void user_lost(Rnti rnti) override;
 
-  void serve(Guest& guest);
-  void release(const Guest& guest, std::string_view why);
-  [[nodiscard]] Guest* find(Rnti rnti);
-  [[nodiscard]] Guest* find(UeId ue);
+  void serve(ProxiedUe& proxied);
+  void release(const ProxiedUe& proxied, std::string_view why);
+  [[nodiscard]] ProxiedUe* find(Rnti rnti);
+  [[nodiscard]] ProxiedUe* find(UeId ue);
 
   CellSettings cell_;
   mac::Scheduler* scheduler_ = nullptr;  // Null while the cell is off.
   std::optional<mac::EnbMac> mac_;
   const StateLog* log_ = nullptr;
   BroadcastMirror mirror_;
-  std::array<std::optional<Guest>, max_ues> guests_;
+  std::array<std::optional<ProxiedUe>, max_ues> ues_;
   std::vector<AirQueue> queues_;
   UeId last_ue_ = 0;
   Subframe now_;

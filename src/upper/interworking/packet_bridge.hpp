@@ -19,7 +19,7 @@ class PacketBridge {
   /// For the donor.
   [[nodiscard]] upper::PacketEnd& near_end() { return near_; }
 
-  /// In each step of the station that the far end is to run in.
+  /// In each step of the node that the far end is to run in.
   void poll_far_end(Ticks now);
 
  private:

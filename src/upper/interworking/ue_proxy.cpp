@@ -14,8 +14,8 @@ namespace {
 
 using Kind = Message::Kind;
 
-constexpr int host_patience = 3000;  // Subframes without a status.
-constexpr int most_requests = 64;    // The highest dsr-TransMax. An eNB that answers none has dropped the RNTI.
+constexpr int far_status_timeout = 3000;  // Subframes without a status.
+constexpr int most_requests = 64;         // The highest dsr-TransMax. An eNB that answers none has dropped the RNTI.
 
 void pass_messages(ProxyEnd& from, ProxyEnd& to) {
   while (const std::optional<Message> message = from.outbox().take(true)) to.take(*message);
@@ -30,7 +30,7 @@ UeProxy::Proxy::Proxy(UeProxy& proxies, UeId name, AirQueue& uplink)
       mac(owner.link_->link().make_mac(*this)),
       sdus_sent(queue.sent()),
       cqi(owner.link_->link().information().config.cell.prb),
-      host_heard(owner.now_) {
+      far_status_at(owner.now_) {
   lte_relay::mac::MainConfig config = upper::default_mac_config;
   config.sr.max_transmissions = most_requests;
   mac.configure(config);
@@ -90,7 +90,7 @@ void UeProxy::share(upper::CellLink& link) {
 void UeProxy::decide(upper::CellLink& link) {
   if (link.stage() == upper::CellLink::Stage::idle && !link_) share(link);
   now_ = link.heard();
-  if (options_.host != nullptr) pass_messages(*options_.host, *this);
+  if (options_.enb_proxy != nullptr) pass_messages(*options_.enb_proxy, *this);
   if (link_) {
     for (int place = 0; place < max_ues; ++place) {
       if (proxies_[place]) tick(place, *proxies_[place]);
@@ -99,19 +99,19 @@ void UeProxy::decide(upper::CellLink& link) {
     link_->tick();
     counters_ = link.entity().counters();
   }
-  if (options_.host != nullptr) pass_messages(*this, *options_.host);
+  if (options_.enb_proxy != nullptr) pass_messages(*this, *options_.enb_proxy);
 }
 
 void UeProxy::tick(int place, Proxy& proxy) {
   if (proxy.answer_due && now_ >= *proxy.answer_due) apply_answer(proxy);
-  if (now_ - proxy.host_heard > host_patience) proxy.why_ended = "the relay has fallen silent";
+  if (now_ - proxy.far_status_at > far_status_timeout) proxy.why_ended = "the relay has fallen silent";
   if (!proxy.why_ended.empty()) return close(place);
 
   link_->try_open(proxy.mac, proxy.request);
   proxy.queue.tick();
   proxy.status.tick(proxy.ue, {proxy.queue.bytes(), proxy.grants.largest_sdu()}, now_, outbox());
   if (!proxy.link) return;
-  const Status ahead{proxy.host.waiting_bytes + outbox().waiting_bytes(proxy.ue), proxy.host.largest_bytes};
+  const Status ahead{proxy.far_status.waiting_bytes + outbox().waiting_bytes(proxy.ue), proxy.far_status.largest_bytes};
   link_->link().entity().limit_cqi(proxy.mac.rnti(), proxy.cqi.tick(ahead));
 }
 
@@ -186,8 +186,8 @@ void UeProxy::take(const Message& message) {
   } else if (message.is_sdu()) {
     queues_[*place].push(message);
   } else if (const auto status = message.kind == Kind::status ? Status::read(message.data) : std::nullopt) {
-    proxy.host = *status;
-    proxy.host_heard = now_;
+    proxy.far_status = *status;
+    proxy.far_status_at = now_;
   }
 }
 

@@ -19,7 +19,7 @@ class UeProxy final : public upper::UeLayer, public ProxyEnd {
   struct Options {
     procedures::LinkConfig capabilities;  ///< What the UEs are taken to have.
     std::optional<int> prb;               ///< The access cell's width, unless that follows the eNB's.
-    ProxyEnd* host = nullptr;             ///< If it is in the same node. Otherwise a Tunnel carries the messages.
+    ProxyEnd* enb_proxy = nullptr;        ///< If it is in the same node. Otherwise a Tunnel carries the messages.
     PacketBridge* bridge = nullptr;       ///< Which that Tunnel is behind, and which runs in our steps.
   };
   explicit UeProxy(Options options) : options_(std::move(options)) {}
@@ -56,8 +56,8 @@ class UeProxy final : public upper::UeLayer, public ProxyEnd {
     GrantHistory grants;
     std::int64_t sdus_sent;  // Before the block that is being filled.
     CqiLimit cqi;
-    Subframe host_heard;
-    Status host;
+    Subframe far_status_at;
+    Status far_status;
     StatusSender status;
     std::optional<Subframe> answer_due;  // When the eNB's answer to Msg3 takes effect.
     std::optional<procedures::LinkConfig> link;

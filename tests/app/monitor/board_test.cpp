@@ -28,8 +28,7 @@ class Watched {
                                }});
     for (int step = 1; step <= 15; ++step) {
       simulation.run_until(0.1 * step);
-      for (const auto& [name, kind] : kinds)
-        board.watch(name, kind).show(simulation.station(name), to_ticks(0.1 * step));
+      for (const auto& [name, kind] : kinds) board.watch(name, kind).show(simulation.node(name), to_ticks(0.1 * step));
       board.collect_overviews();
       for (std::size_t node = 0; node < kinds.size(); ++node) board.collect_pictures(node);
     }

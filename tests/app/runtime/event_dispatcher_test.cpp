@@ -28,8 +28,7 @@ TEST(ThreadsCourier, EventsOutliveTheirViewsAndKeepTheirOrder) {
              const auto& block = std::get<PdschEvent>(event);
              seen.emplace_back(block.data.begin(), block.data.end());
            },
-       .each_second = [&](double /*air_time_s*/,
-                          const node::StationStatus& status) { seen.emplace_back(status.state); }});
+       .each_second = [&](double /*air_time_s*/, const node::NodeStatus& status) { seen.emplace_back(status.state); }});
   const Listeners queued = dispatcher.queueing_listeners();
   std::string text = "found";
   Bytes data = {'a', 'b'};
@@ -54,7 +53,7 @@ TEST(ThreadsCourier, AStuckListenerCostsEventsButNoTime) {
              ++delivered;
            },
        .each_second = [&](double air_time_s,
-                          const node::StationStatus& /*status*/) { seconds += static_cast<int>(air_time_s); }},
+                          const node::NodeStatus& /*status*/) { seconds += static_cast<int>(air_time_s); }},
       4096);
   const Listeners queued = dispatcher.queueing_listeners();
   for (int i = 0; i < 1000; ++i) queued.events(MeasurementEvent{});

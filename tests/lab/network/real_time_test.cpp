@@ -176,7 +176,7 @@ struct ClockedNetwork {
            seconds;
   }
 
-  DeadlineReport report() { return *simulation.station(name).status().deadlines; }
+  DeadlineReport report() { return *simulation.node(name).status().deadlines; }
 
   std::int64_t missed() {
     return std::max(report().downlink.value_or(Margins{}).missed, report().uplink.value_or(Margins{}).missed);

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "lab/network/radio_world.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "support/recorded_attach.hpp"
 #include "support/scenario.hpp"
 #include "upper/direct/layers.hpp"
@@ -73,8 +73,8 @@ struct Network {
   PacketList packets;
   Options options{.nas = test::recorded::subscriber(), .downlink_hz = 2680e6, .packets = &packets};
   std::shared_ptr<ScriptedCell> cell;
-  std::unique_ptr<node::Station> donor;
-  std::unique_ptr<node::Station> user;
+  std::unique_ptr<node::Node> donor;
+  std::unique_ptr<node::Node> user;
   int packets_sent = 0;
 };
 

@@ -9,7 +9,7 @@
 #include "frontend/transmit_stream.hpp"
 #include "lab/planning/capacity.hpp"
 #include "lab/traffic/checked_traffic.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "radio/air.hpp"
 #include "upper/direct/layers.hpp"
 #include "upper/interworking/placement.hpp"
@@ -68,7 +68,7 @@ class Network {
     traffic::CheckedTraffic traffic;
     Address address;
     radio::AirRadio* radio = nullptr;
-    node::Station* station = nullptr;
+    node::Node* node = nullptr;
   };
 
   // It is switched on now. `layer` takes the place of its own.
@@ -80,22 +80,22 @@ class Network {
     Signal passed(1, 1);
     EXPECT_TRUE(ue.radio->receive(std::llround(now_s_ * ue.radio->sample_rate_hz()), passed.view()));
     const upper::Layers layers = layer ? upper::Layers{layer} : direct::terminal_layers(&ue.traffic);
-    ue.station = add(node::make_terminal(own, layout_.wrap(*ue.radio), layers, environment("ue")));
+    ue.node = add(node::make_terminal(own, layout_.wrap(*ue.radio), layers, environment("ue")));
     return ue;
   }
 
   void switch_off(const Ue& ue) {
     ue.radio->set_transmitter_on(false);
-    std::erase_if(stations_, [&](const Timed& timed) { return timed.station.get() == ue.station; });
+    std::erase_if(nodes_, [&](const Timed& timed) { return timed.node.get() == ue.node; });
   }
 
   void run(double seconds) {
     now_s_ += seconds;
-    const auto wake_s = [](const Timed& timed) { return to_seconds(timed.station->next_wake()) / timed.speed; };
+    const auto wake_s = [](const Timed& timed) { return to_seconds(timed.node->next_wake()) / timed.speed; };
     while (true) {
-      const Timed& first = *std::ranges::min_element(stations_, {}, wake_s);
+      const Timed& first = *std::ranges::min_element(nodes_, {}, wake_s);
       if (wake_s(first) > now_s_) return;
-      ASSERT_TRUE(first.station->step());
+      ASSERT_TRUE(first.node->step());
     }
   }
 
@@ -129,7 +129,7 @@ class Network {
 
  private:
   struct Timed {
-    std::unique_ptr<node::Station> station;
+    std::unique_ptr<node::Node> node;
     double speed = 1;
   };
 
@@ -159,8 +159,8 @@ class Network {
     air.connect(b, a, {0, distance_m / channel::speed_of_light_m_s});
   }
 
-  node::Station* add(std::unique_ptr<node::Station> station, double speed = 1) {
-    return stations_.emplace_back(Timed{std::move(station), speed}).station.get();
+  node::Node* add(std::unique_ptr<node::Node> node, double speed = 1) {
+    return nodes_.emplace_back(Timed{std::move(node), speed}).node.get();
   }
 
   Layout layout_;
@@ -178,12 +178,12 @@ class Network {
   std::string log;
   traffic::CheckedTraffic core;
   std::optional<InRelay> in_relay;
-  node::Station* enb = nullptr;
-  node::Station* donor = nullptr;
-  node::Station* relay = nullptr;
+  node::Node* enb = nullptr;
+  node::Node* donor = nullptr;
+  node::Node* relay = nullptr;
 
  private:
-  std::vector<Timed> stations_;  // Last, so that they end first.
+  std::vector<Timed> nodes_;  // Last, so that they end first.
 };
 
 }  // namespace lte_relay::interworking

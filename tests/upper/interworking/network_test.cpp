@@ -39,9 +39,9 @@ TEST_P(Interworking, HarqMendsEveryHopInNoise) {
   network.run_until_traffic(ue);
   network.run(1.5);
   network.expect_unharmed(ue);
-  for (const node::Station* cell : {network.enb, network.donor, network.relay}) {
+  for (const node::Node* cell : {network.enb, network.donor, network.relay}) {
     if (cell == nullptr) continue;
-    const node::StationStatus status = cell->status();
+    const node::NodeStatus status = cell->status();
     ASSERT_EQ(status.served.size(), 1);
     EXPECT_GT(status.served[0].counters.uplink.retransmissions, 5);
     if (cell != network.enb) {  // The eNB is told a lower CQI than its link has.
@@ -160,7 +160,7 @@ TEST(UeProxy, TakesThePlaceOfSrsueInARecordedAttach) {
       if (uplink) blocks_sent.emplace_back(on_air(subframe), Bytes(data.begin(), data.end()));
     });
     while (ue_radio.fetch() && (on_air(ue_radio.next()) < 1314 || !blocks_sent.empty())) {
-      ue_radio.hear({});
+      ue_radio.decode({});
       link.decide(ue_radio.next() - 1);
       if (on_air(link.heard()) == 1295) proxy.take({Kind::ccch, 1, request});
       if (on_air(link.heard()) == 1330) proxy.take({Kind{1}, 1, uplink_sdu});

@@ -1,4 +1,4 @@
-// The queues, the tunnel and the host alone, the last with the bytes of srsENB and srsUE in a recorded attach.
+// The queues, the tunnel and the enb_proxy alone, the last with the bytes of srsENB and srsUE in a recorded attach.
 #include <gmock/gmock.h>
 
 #include <deque>
@@ -151,7 +151,7 @@ const Bytes& srsue_first_block() {
   return bytes;
 }
 
-// A host above a scheduler with no physical layer: the UE's blocks all arrive, and it acknowledges all.
+// A enb_proxy above a scheduler with no physical layer: the UE's blocks all arrive, and it acknowledges all.
 class HostedUe {
  public:
   static constexpr Rnti rnti{0x46};
@@ -163,20 +163,20 @@ class HostedUe {
     relay.access.cell.config.cell = {.pci = {42}, .prb = 15};
     if (pattern != 0) relay.backhaul.connection.un = un::UnConfig{.plan = un::SubframePlan::fdd(pattern)};
     sent.clear();
-    host.take({Kind::system_information, 0, srsenb_sib1()});
-    EXPECT_FALSE(host.wants_cell({}));
-    host.take({Kind::system_information, 0, srsenb_sib2()});
-    EXPECT_TRUE(host.wants_cell({}));
-    host.adapt(relay.access.cell);
-    host.start(scheduler.emplace(settings::access_plan(relay, settings::guard_times(relay, {})), mac::Broadcast{}),
-               relay.access.cell, log_);
+    enb_proxy.take({Kind::system_information, 0, srsenb_sib1()});
+    EXPECT_FALSE(enb_proxy.wants_cell({}));
+    enb_proxy.take({Kind::system_information, 0, srsenb_sib2()});
+    EXPECT_TRUE(enb_proxy.wants_cell({}));
+    enb_proxy.adapt(relay.access.cell);
+    enb_proxy.start(scheduler.emplace(settings::access_plan(relay, settings::guard_times(relay, {})), mac::Broadcast{}),
+                    relay.access.cell, log_);
   }
 
   void run(int subframes) {
     for (; subframes > 0; --subframes, ++now) {
       hear();
-      scheduler->schedule(now + processing_subframes, host.mac_client());
-      for (const enb::ScheduledDci& dci : scheduler->fill(host.mac_client()).dcis) {
+      scheduler->schedule(now + processing_subframes, enb_proxy.mac_client());
+      for (const enb::ScheduledDci& dci : scheduler->fill(enb_proxy.mac_client()).dcis) {
         if (!dci.blocks[0].empty()) sent.push_back({now + processing_subframes, dci.rnti, copy_of(dci.blocks[0])});
       }
     }
@@ -191,7 +191,7 @@ class HostedUe {
 
   std::vector<std::pair<Kind, Bytes>> sdus_forwarded() {
     std::vector<std::pair<Kind, Bytes>> sdus;
-    while (const std::optional<Message> message = host.outbox().take(true)) {
+    while (const std::optional<Message> message = enb_proxy.outbox().take(true)) {
       if (message->is_sdu()) sdus.emplace_back(message->kind, copy_of(message->data));
     }
     return sdus;
@@ -213,7 +213,7 @@ class HostedUe {
     Rnti rnti;
     Bytes data;
   };
-  EnbProxy host;
+  EnbProxy enb_proxy;
   std::optional<mac::Scheduler> scheduler;
   Subframe now;
   Bytes uplink;              // For the next grant that holds it.
@@ -249,7 +249,7 @@ class HostedUe {
       granted_bytes += user.pusch->config.size_bits / 8;
       heard.pusch = {true, true, block};
     }
-    scheduler->take(report, host.mac_client());
+    scheduler->take(report, enb_proxy.mac_client());
   }
 
   StateLog log_{"relay", {}};
@@ -261,7 +261,7 @@ TEST(EnbProxy, FollowsTheRecordedAttachOfSrsue) {
   ue.send_msg3(srsue_msg3());
   const Bytes request(srsue_msg3().begin() + 1, srsue_msg3().end());
   EXPECT_THAT(ue.sdus_forwarded(), testing::ElementsAre(std::pair{Kind::ccch, request}));
-  ue.host.take({Kind::ccch, 1, srsenb_setup()});
+  ue.enb_proxy.take({Kind::ccch, 1, srsenb_setup()});
   ue.run(50);
   ASSERT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup()));
   EXPECT_EQ(ue.got(mac::lcid::ccch, srsenb_setup()), ue.got(mac::lcid::contention_resolution, request));
@@ -274,7 +274,7 @@ TEST(EnbProxy, FollowsTheRecordedAttachOfSrsue) {
 
   // Its headroom and buffer reports stay here.
   const Status::Bytes status = Status{0, 100}.bytes();
-  ue.host.take({Kind::status, 1, status});
+  ue.enb_proxy.take({Kind::status, 1, status});
   ue.uplink = srsue_first_block();
   ue.scheduler->set_uplink_backlog(HostedUe::rnti, 60);
   ue.run(30);
@@ -283,7 +283,7 @@ TEST(EnbProxy, FollowsTheRecordedAttachOfSrsue) {
 
   // Nothing has been heard of the channel, so only a higher MCS than that suits can carry this.
   const Bytes large(1100, 0x5a);
-  ue.host.take({Kind::first_data, 1, large});
+  ue.enb_proxy.take({Kind::first_data, 1, large});
   ue.run(20);
   EXPECT_TRUE(ue.got(3, large));
 
@@ -309,19 +309,19 @@ TEST(EnbProxy, SendsMsg4WithinTheContentionTimerForEveryPatternThoughTheEnbIsLat
     const std::optional<Subframe> msg4 = ue.got(mac::lcid::contention_resolution, request);
     ASSERT_TRUE(msg4);
     EXPECT_LT(*msg4 - msg3 + 2 * retransmission, rrc::RachConfig{}.contention_timer);
-    ue.host.take({Kind::ccch, 1, srsenb_setup()});
+    ue.enb_proxy.take({Kind::ccch, 1, srsenb_setup()});
     ue.run(40);
     EXPECT_TRUE(ue.got(mac::lcid::ccch, srsenb_setup()));
-    EXPECT_EQ(ue.host.served().size(), 1);
+    EXPECT_EQ(ue.enb_proxy.served().size(), 1);
   }
 }
 
 TEST(EnbProxy, KeepsGrantingToAUeThatFillsItsBlocksAndReportsNothing) {
   HostedUe ue(0);
   ue.send_msg3(srsue_msg3());
-  ue.host.take({Kind::ccch, 1, srsenb_setup()});
+  ue.enb_proxy.take({Kind::ccch, 1, srsenb_setup()});
   const Status::Bytes status = Status{0, 600}.bytes();
-  ue.host.take({Kind::status, 1, status});
+  ue.enb_proxy.take({Kind::status, 1, status});
   ue.run(50);
 
   ue.unreported_bytes = 8000;  // Polls alone would take 20 s.
@@ -336,7 +336,7 @@ TEST(EnbProxy, KeepsGrantingToAUeThatFillsItsBlocksAndReportsNothing) {
 TEST(EnbProxy, RestartsTheShortestAlignmentTimerOfAnIdleUe) {
   HostedUe ue(0b01010101);
   ue.send_msg3(srsue_msg3());
-  ue.host.take({Kind::ccch, 1, srsenb_setup()});
+  ue.enb_proxy.take({Kind::ccch, 1, srsenb_setup()});
   for (int period = 0; period < 3; ++period) {
     ue.sent.clear();
     ue.run(250);
@@ -347,7 +347,7 @@ TEST(EnbProxy, RestartsTheShortestAlignmentTimerOfAnIdleUe) {
 TEST(EnbProxy, ChangesTheValueTagWhenItsCellRestartsWithOtherSettings) {
   HostedUe ue(0);
   const auto tag_after_restart = [&](unsigned pattern) {
-    ue.host.stop();
+    ue.enb_proxy.stop();
     ue.start(pattern);
     ue.run(40);
     mac::SystemInformation heard{.value_tag = -1};
@@ -364,8 +364,8 @@ TEST(EnbProxy, DeliversARejectAndThenReleasesTheUe) {
   HostedUe ue(0);
   const Bytes reject = bytes_of("4120");
   ue.send_msg3(srsue_msg3());
-  ue.host.take({Kind::ccch, 1, reject});
-  ue.host.take({Kind::gone, 1});
+  ue.enb_proxy.take({Kind::ccch, 1, reject});
+  ue.enb_proxy.take({Kind::gone, 1});
   ue.run(50);
   EXPECT_TRUE(ue.got(mac::lcid::ccch, reject));
   EXPECT_EQ(ue.scheduler->user(HostedUe::rnti), nullptr);
@@ -378,12 +378,12 @@ TEST(EnbProxy, OutlastsDamagedMessagesAndBlocks) {
     HostedUe ue(round % 2 * 0b01010101);
     ue.send_msg3(srsue_msg3());
     const Bytes setup = test::damaged(srsenb_setup(), random);
-    ue.host.take({Kind::ccch, 1, setup});
+    ue.enb_proxy.take({Kind::ccch, 1, setup});
     ue.run(50);
-    connected += static_cast<int>(ue.host.served().size());
+    connected += static_cast<int>(ue.enb_proxy.served().size());
     for (int subframe = 0; subframe < 100; ++subframe) {
       const Bytes data = test::random_bytes(random() % 8, random);
-      if (const auto kind = static_cast<Kind>(random() % 24); kind != Kind::gone) ue.host.take({kind, 1, data});
+      if (const auto kind = static_cast<Kind>(random() % 24); kind != Kind::gone) ue.enb_proxy.take({kind, 1, data});
       ue.uplink = test::damaged(srsue_first_block(), random);
       ue.run(1);
     }

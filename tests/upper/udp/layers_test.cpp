@@ -5,7 +5,7 @@
 
 #include "app/config/configuration.hpp"
 #include "lab/network/radio_world.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "settings/cell_plans.hpp"
 #include "support/scripted_port.hpp"
 #include "upper/udp/cell_layer.hpp"
@@ -53,7 +53,7 @@ class ExternalLayers : public testing::Test {
   void run(int subframes) {
     now += subframes * subframe_duration;
     while (true) {
-      node::Station& next = donor_node->next_wake() <= relay_node->next_wake() ? *donor_node : *relay_node;
+      node::Node& next = donor_node->next_wake() <= relay_node->next_wake() ? *donor_node : *relay_node;
       if (next.next_wake() > now) break;
       ASSERT_TRUE(next.step());
     }
@@ -95,9 +95,9 @@ class ExternalLayers : public testing::Test {
   Client donor{Side::donor};
   Client backhaul{Side::backhaul};
   Client access{Side::access};
-  std::unique_ptr<node::Station> donor_node =
+  std::unique_ptr<node::Node> donor_node =
       node::make_donor(settings.network, air.donor(), {.cell = std::make_shared<udp::CellLayer>(donor.session)}, {});
-  std::unique_ptr<node::Station> relay_node = node::make_relay(
+  std::unique_ptr<node::Node> relay_node = node::make_relay(
       settings.network, 0, radios.backhaul, radios.access,
       {std::make_shared<udp::UeLayer>(backhaul.session, 0), std::make_shared<udp::CellLayer>(access.session)}, {});
   Ticks now{};

@@ -50,8 +50,8 @@ AssignmentFitter::AssignmentFitter(const CellPlan& plan, const phy::SubframeForm
   }
 }
 
-AssignmentFitter::Room AssignmentFitter::room(std::span<const int> units) const {
-  Room result{{.dci = blank_}};
+AssignmentFitter::Allocation AssignmentFitter::allocation_of(std::span<const int> units) const {
+  Allocation result{{.dci = blank_}};
   procedures::Allocation& allocation = result.fit.dci.allocation;
   if (contiguous_) {
     allocation = procedures::Allocation::contiguous(std::ranges::min(units), static_cast<int>(units.size()));
@@ -80,65 +80,68 @@ AssignmentFitter::Units AssignmentFitter::best_first() const {
   return units;
 }
 
-int AssignmentFitter::size_of(const Room& room, int block, int mcs) const {
-  const int column = procedures::size_column(plan_.cell(), format_.subframe, static_cast<int>(room.fit.prbs.count()));
+int AssignmentFitter::size_of(const Allocation& allocation, int block, int mcs) const {
+  const int column =
+      procedures::size_column(plan_.cell(), format_.subframe, static_cast<int>(allocation.fit.prbs.count()));
   return procedures::transport_block_size(procedures::downlink_tbs_index(mcs), column,
                                           procedures::codeword_layers(rank_, blocks_, block));
 }
 
 // The bits on a resource element of one layer.
-double AssignmentFitter::efficiency(const Room& room, int block, int size_bits) const {
+double AssignmentFitter::efficiency(const Allocation& allocation, int block, int size_bits) const {
   return static_cast<double>(bits_with_crcs(size_bits)) /
-         (std::max(room.res, 1) * procedures::codeword_layers(rank_, blocks_, block));
+         (std::max(allocation.res, 1) * procedures::codeword_layers(rank_, blocks_, block));
 }
 
 std::optional<double> AssignmentFitter::sinr_db(const PrbSet& prbs, int block) const {
   return reported_sinr_db(user_, prbs, rank_, block);
 }
 
-std::optional<Fit> AssignmentFitter::fastest(Room room, int least_bits) const {
+std::optional<Fit> AssignmentFitter::fastest(Allocation allocation, int least_bits) const {
   const std::optional<int> fixed = user_.settings.rate.downlink_mcs;
   const procedures::CategoryLimits limits = procedures::category_limits(user_.connection().link.category);
   for (int block = 0; block < blocks_; ++block) {
     const auto is_allowed = [&](int mcs) {
-      const int size = size_of(room, block, mcs);
+      const int size = size_of(allocation, block, mcs);
       return size <= std::min(limits.block_bits, limits.total_bits / blocks_) &&
-             efficiency(room, block, size) <= max_code_rate * bits_per_symbol(procedures::downlink_modulation(mcs));
+             efficiency(allocation, block, size) <=
+                 max_code_rate * bits_per_symbol(procedures::downlink_modulation(mcs));
     };
     int highest = fixed.value_or(procedures::max_mcs);
     while (highest >= 0 && !is_allowed(highest)) --highest;
     if (highest < 0) return std::nullopt;
 
-    const std::optional<double> measured_db = sinr_db(room.fit.prbs, block);
+    const std::optional<double> measured_db = sinr_db(allocation.fit.prbs, block);
     const double target_db = user_.downlink.rate.sinr_db(measured_db);
     const double wanted = efficiency_at(target_db);
     int mcs = highest;
-    while (!fixed && mcs > 0 && (efficiency(room, block, size_of(room, block, mcs)) > wanted || !is_allowed(mcs)))
+    while (!fixed && mcs > 0 &&
+           (efficiency(allocation, block, size_of(allocation, block, mcs)) > wanted || !is_allowed(mcs)))
       --mcs;
     for (int higher = mcs + 1; block == 0 && higher <= procedures::max_mcs; ++higher) {
-      if (size_of(room, block, mcs) >= least_bits) break;
+      if (size_of(allocation, block, mcs) >= least_bits) break;
       if (is_allowed(higher)) mcs = higher;
     }
 
-    room.fit.dci.blocks[block].mcs = mcs;
-    room.fit.size_bits[block] = size_of(room, block, mcs);
-    room.fit.suits_link[block] = true;
-    room.fit.attempts[block] = attempt_of(mcs, std::max(highest, mcs), measured_db, target_db);
+    allocation.fit.dci.blocks[block].mcs = mcs;
+    allocation.fit.size_bits[block] = size_of(allocation, block, mcs);
+    allocation.fit.suits_link[block] = true;
+    allocation.fit.attempts[block] = attempt_of(mcs, std::max(highest, mcs), measured_db, target_db);
   }
-  return room.fit;
+  return allocation.fit;
 }
 
 std::optional<Fit> AssignmentFitter::fit_new(int bytes, int sharers) const {
   if (units_.empty()) return std::nullopt;
   const Units units = best_first();
-  const auto fit_of = [&](int count) { return fastest(room(as_span(units).first(count))); };
+  const auto fit_of = [&](int count) { return fastest(allocation_of(as_span(units).first(count))); };
   int most = (static_cast<int>(units.size()) + sharers - 1) / sharers;
   std::optional<Fit> best = fit_of(most);
   const int least_bits = 8 * user_.limits.least_downlink_bytes;
   const auto holds_least = [&](const std::optional<Fit>& fit) { return fit && fit->size_bits[0] >= least_bits; };
   if (least_bits > 0 && !holds_least(best)) {
     if (sharers > 1) return fit_new(user_.limits.least_downlink_bytes, 1);
-    best = fastest(room(as_span(units)), least_bits);
+    best = fastest(allocation_of(as_span(units)), least_bits);
     return holds_least(best) ? best : std::nullopt;
   }
   for (int least = 1; best && best->bytes() > bytes && least < most;) {
@@ -154,28 +157,28 @@ std::optional<Fit> AssignmentFitter::fit_new(int bytes, int sharers) const {
   return best;
 }
 
-std::optional<Fit> AssignmentFitter::with_sizes(Room room, const DownlinkProcess& process) const {
+std::optional<Fit> AssignmentFitter::with_sizes(Allocation allocation, const DownlinkProcess& process) const {
   for (int block = 0; block < blocks_; ++block) {
     const int size = 8 * static_cast<int>(process.blocks[block].data.size());
-    const double bits = efficiency(room, block, size);
+    const double bits = efficiency(allocation, block, size);
     const auto gives_size = [&](int mcs) {
-      return size_of(room, block, mcs) == size &&
+      return size_of(allocation, block, mcs) == size &&
              bits <= max_code_rate * bits_per_symbol(procedures::downlink_modulation(mcs));
     };
     int mcs = 0;
     while (mcs <= procedures::max_mcs && !gives_size(mcs)) ++mcs;
     if (mcs > procedures::max_mcs) return std::nullopt;
 
-    room.fit.dci.blocks[block].mcs = mcs;
-    room.fit.size_bits[block] = size;
-    const std::optional<double> measured_db = sinr_db(room.fit.prbs, block);
+    allocation.fit.dci.blocks[block].mcs = mcs;
+    allocation.fit.size_bits[block] = size;
+    const std::optional<double> measured_db = sinr_db(allocation.fit.prbs, block);
     const double target_db = user_.downlink.rate.sinr_db(measured_db);
-    room.fit.suits_link[block] = user_.settings.rate.downlink_mcs || bits <= efficiency_at(target_db + 1);
-    const bool highest =
-        mcs == procedures::max_mcs || efficiency(room, block, size_of(room, block, mcs + 1)) > max_code_rate * 6;
-    room.fit.attempts[block] = attempt_of(mcs, highest ? mcs : procedures::max_mcs, measured_db, target_db);
+    allocation.fit.suits_link[block] = user_.settings.rate.downlink_mcs || bits <= efficiency_at(target_db + 1);
+    const bool highest = mcs == procedures::max_mcs ||
+                         efficiency(allocation, block, size_of(allocation, block, mcs + 1)) > max_code_rate * 6;
+    allocation.fit.attempts[block] = attempt_of(mcs, highest ? mcs : procedures::max_mcs, measured_db, target_db);
   }
-  return room.fit;
+  return allocation.fit;
 }
 
 std::optional<Fit> AssignmentFitter::fit_retransmission(const DownlinkProcess& process) const {
@@ -188,7 +191,7 @@ std::optional<Fit> AssignmentFitter::fit_retransmission(const DownlinkProcess& p
   for (std::size_t count = units_.size(); count > 0; --count) {
     // From the bottom and from the top, since only the last group can be short.
     for (const std::span<const int> units : {as_span(units_).first(count), as_span(units_).last(count)}) {
-      const Room candidate = room(units);
+      const Allocation candidate = allocation_of(units);
       if (best && distance(candidate.fit.prbs) >= distance(best->prbs)) continue;
       if (const std::optional<Fit> fit = with_sizes(candidate, process)) best = fit;
       if (best && distance(best->prbs) == 0) return best;
@@ -202,7 +205,7 @@ std::optional<Fit> AssignmentFitter::fit_retransmission(const DownlinkProcess& p
 std::optional<Fit> AssignmentFitter::with_implicit_sizes(const DownlinkProcess& process) const {
   constexpr int patience = 30;
   if (units_.empty() || format_.subframe - process.assignment.subframe < patience) return std::nullopt;
-  Fit fit = room(as_span(units_)).fit;
+  Fit fit = allocation_of(as_span(units_)).fit;
   for (int block = 0; block < blocks_; ++block) {
     const DownlinkBlock& sent = process.blocks[block];
     if (sent.pending && sent.heard == 0) return std::nullopt;

@@ -40,17 +40,17 @@ class AssignmentFitter {
   using Units = BoundedVector<int, max_prb>;  // Neighbouring PRBs, or groups in any order.
 
   /// Some PRBs with the REs that they have.
-  struct Room {
+  struct Allocation {
     Fit fit;
     int res = 0;
   };
-  [[nodiscard]] Room room(std::span<const int> units) const;
+  [[nodiscard]] Allocation allocation_of(std::span<const int> units) const;
   [[nodiscard]] Units best_first() const;
-  [[nodiscard]] std::optional<Fit> fastest(Room room, int least_bits = 0) const;
-  [[nodiscard]] std::optional<Fit> with_sizes(Room room, const DownlinkProcess& process) const;
+  [[nodiscard]] std::optional<Fit> fastest(Allocation allocation, int least_bits = 0) const;
+  [[nodiscard]] std::optional<Fit> with_sizes(Allocation allocation, const DownlinkProcess& process) const;
   [[nodiscard]] std::optional<Fit> with_implicit_sizes(const DownlinkProcess& process) const;
-  [[nodiscard]] int size_of(const Room& room, int block, int mcs) const;
-  [[nodiscard]] double efficiency(const Room& room, int block, int size_bits) const;
+  [[nodiscard]] int size_of(const Allocation& allocation, int block, int mcs) const;
+  [[nodiscard]] double efficiency(const Allocation& allocation, int block, int size_bits) const;
   [[nodiscard]] std::optional<double> sinr_db(const PrbSet& prbs, int block) const;
 
   const CellPlan& plan_;

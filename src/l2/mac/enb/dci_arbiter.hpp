@@ -12,7 +12,7 @@
 namespace lte_relay::mac {
 
 /// A scheduling candidate: one user that wants one assignment or grant.
-struct Claim {
+struct Contender {
   User* user = nullptr;
   Subframe subframe;  ///< Of the PDSCH or PUSCH.
   int bytes = 0;
@@ -22,7 +22,7 @@ struct Claim {
   double priority = 0;                             ///< By proportional fairness.
   std::optional<procedures::Candidate> candidate;  ///< Where its DCI goes.
 };
-using Claims = std::vector<Claim>;
+using Contenders = std::vector<Contender>;
 
 /// Shares a subframe's control channels between assignments and grants.
 ///
@@ -30,29 +30,29 @@ using Claims = std::vector<Claim>;
 /// subframes are few, and the rest by proportional fairness. After signalling the two directions take turns.
 class DciArbiter {
  public:
-  /// Takes a place for a claim's DCI, if there is one.
-  using Place = std::function<std::optional<procedures::Candidate>(const Claim&)>;
+  /// Takes a place for a contender's DCI, if there is one.
+  using Place = std::function<std::optional<procedures::Candidate>(const Contender&)>;
 
   explicit DciArbiter(int max_users) { queue_.reserve(3 * max_users); }
 
-  /// Leaves the claims that got a place, by subframe, and within one in the order in which they choose their PRBs.
-  void place(const Cell& cell, Claims& grants, const Place& place_grant, Claims& assignments,
+  /// Leaves the contenders that got a place, by subframe, and within one in the order in which they choose their PRBs.
+  void place(const Cell& cell, Contenders& grants, const Place& place_grant, Contenders& assignments,
              const Place& place_assignment);
 
  private:
   struct Entry {
-    Claim* claim = nullptr;
+    Contender* contender = nullptr;
     bool downlink = false;
-    int turn = 0;  // Its rank among the claims on the same PDSCH or PUSCH subframe.
+    int turn = 0;  // Its rank among the contenders for the same PDSCH or PUSCH subframe.
   };
 
-  void enqueue(Claims& claims, bool downlink);
+  void enqueue(Contenders& contenders, bool downlink);
 
   std::vector<Entry> queue_;
   bool downlink_leads_ = false;  // Grants have fewer subframes to go in, so they lead unless that shut assignments out.
 };
 
-/// How many of `claims`, which begin with the one being served, share the PRBs that are free now.
-int sharers(std::span<const Claim> claims);
+/// How many of `contenders`, which begin with the one being served, share the PRBs that are free now.
+int sharers(std::span<const Contender> contenders);
 
 }  // namespace lte_relay::mac

@@ -78,9 +78,9 @@ void expire_blocks(User& user, Subframe now, CellClient& client) {
 
 }  // namespace
 
-Claims& DownlinkScheduler::gather_claims(bool withheld, CellClient& client) {
-  claims_.clear();
-  if (withheld) return claims_;
+Contenders& DownlinkScheduler::gather_contenders(bool withheld, CellClient& client) {
+  contenders_.clear();
+  if (withheld) return contenders_;
   const Subframe now = resources_.subframe();
   for (auto& [rnti, user] : users_) {
     expire_blocks(user, now, client);
@@ -91,46 +91,47 @@ Claims& DownlinkScheduler::gather_claims(bool withheld, CellClient& client) {
       user.downlink.waiting_since.reset();
       continue;
     }
-    claims_.push_back({.user = &user,
-                       .subframe = now,
-                       .bytes = bytes,
-                       .signalling = user.signalling || user.stage == User::Stage::contention,
-                       .retransmission = again,
-                       .waited = user.downlink.wait(now),
-                       .priority = user.downlink.priority(downlink_efficiency(plan_, user))});
+    contenders_.push_back({.user = &user,
+                           .subframe = now,
+                           .bytes = bytes,
+                           .signalling = user.signalling || user.stage == User::Stage::contention,
+                           .retransmission = again,
+                           .waited = user.downlink.wait(now),
+                           .priority = user.downlink.priority(downlink_efficiency(plan_, user))});
   }
-  return claims_;
+  return contenders_;
 }
 
-std::optional<procedures::Candidate> DownlinkScheduler::place_dci(const Claim& claim) {
-  const User& user = *claim.user;
+std::optional<procedures::Candidate> DownlinkScheduler::place_dci(const Contender& contender) {
+  const User& user = *contender.user;
   return resources_.place(user.connection(), assignment_format(plan_.cell(), resources_.schedule().format, user),
                           user.settings.rate.level, control_code_rate(plan_, user),
                           [&](const procedures::Candidate& candidate) { return feedback_is_clear(user, candidate); });
 }
 
 void DownlinkScheduler::send_assignments(CellClient& client) {
-  for (std::size_t claim = 0; claim < claims_.size(); ++claim) {
-    const std::optional<std::size_t> partner = partner_of(claim);
-    const int parts = sharers(std::span(claims_).subspan(claim)) - (partner ? 1 : 0);
-    PrbSet free = resources_.free_prbs(claims_[claim].user->connection(), *claims_[claim].candidate);
-    if (partner) free &= resources_.free_prbs(claims_[*partner].user->connection(), *claims_[*partner].candidate);
-    const std::optional<Fit> first = fit(claim, partner.has_value(), free, parts);
+  for (std::size_t contender = 0; contender < contenders_.size(); ++contender) {
+    const std::optional<std::size_t> partner = partner_of(contender);
+    const int parts = sharers(std::span(contenders_).subspan(contender)) - (partner ? 1 : 0);
+    PrbSet free = resources_.free_prbs(contenders_[contender].user->connection(), *contenders_[contender].candidate);
+    if (partner)
+      free &= resources_.free_prbs(contenders_[*partner].user->connection(), *contenders_[*partner].candidate);
+    const std::optional<Fit> first = fit(contender, partner.has_value(), free, parts);
     if (!first) {
-      resources_.give_back(claims_[claim].user->connection(), *claims_[claim].candidate);
+      resources_.give_back(contenders_[contender].user->connection(), *contenders_[contender].candidate);
       continue;
     }
-    assign(claim, *first, client);
+    assign(contender, *first, client);
     if (!partner) continue;
 
     // The partner takes exactly the same PRBs, whatever it has to send.
-    claims_[*partner].bytes = std::numeric_limits<int>::max() / 2;
+    contenders_[*partner].bytes = std::numeric_limits<int>::max() / 2;
     if (const std::optional<Fit> second = fit(*partner, true, first->prbs, 1)) {
       assign(*partner, *second, client);
-      ++claims_[claim].user->counters.downlink.shared;
-      ++claims_[*partner].user->counters.downlink.shared;
+      ++contenders_[contender].user->counters.downlink.shared;
+      ++contenders_[*partner].user->counters.downlink.shared;
     }
-    claims_.erase(claims_.begin() + *partner);
+    contenders_.erase(contenders_.begin() + *partner);
   }
 }
 
@@ -195,16 +196,16 @@ bool DownlinkScheduler::feedback_is_clear(const User& user, const procedures::Ca
 }
 
 // Mode 5 lets two users with orthogonal precoders have the same PRBs (TS 36.213 7.1.5).
-std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) const {
-  const auto can_share = [&](const Claim& c) {
+std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t contender) const {
+  const auto can_share = [&](const Contender& c) {
     return !c.retransmission &&
            assignment_format(plan_.cell(), resources_.schedule().format, *c.user) == procedures::DciFormat::f1d;
   };
-  if (!can_share(claims_[claim])) return std::nullopt;
-  const User& user = *claims_[claim].user;
-  for (std::size_t other = claim + 1; other < claims_.size(); ++other) {
-    const User& partner = *claims_[other].user;
-    if (can_share(claims_[other]) && partner.on_un() == user.on_un() &&
+  if (!can_share(contenders_[contender])) return std::nullopt;
+  const User& user = *contenders_[contender].user;
+  for (std::size_t other = contender + 1; other < contenders_.size(); ++other) {
+    const User& partner = *contenders_[other].user;
+    if (can_share(contenders_[other]) && partner.on_un() == user.on_un() &&
         are_orthogonal(plan_.cell().ports, precoder_of(plan_, user, 1), precoder_of(plan_, partner, 1))) {
       return other;
     }
@@ -212,31 +213,31 @@ std::optional<std::size_t> DownlinkScheduler::partner_of(std::size_t claim) cons
   return std::nullopt;
 }
 
-std::optional<Fit> DownlinkScheduler::fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers) {
-  User& user = *claims_[claim].user;
+std::optional<Fit> DownlinkScheduler::fit(std::size_t contender, bool shared_power, const PrbSet& free, int sharers) {
+  User& user = *contenders_[contender].user;
   const auto fitter_for = [&](int rank) {
-    return AssignmentFitter(plan_, resources_.schedule().format, user, *claims_[claim].candidate, rank, shared_power,
-                            free);
+    return AssignmentFitter(plan_, resources_.schedule().format, user, *contenders_[contender].candidate, rank,
+                            shared_power, free);
   };
-  if (claims_[claim].retransmission) {
+  if (contenders_[contender].retransmission) {
     const DownlinkProcess& process = *next_process(user, true);
     if (std::optional<Fit> again = fitter_for(process.rank).fit_retransmission(process)) return again;
 
     // It waits for a subframe with more room, and new data has this one.
-    if (claims_[claim].bytes == 0 || next_process(user, false) == nullptr) return std::nullopt;
-    claims_[claim].retransmission = false;
+    if (contenders_[contender].bytes == 0 || next_process(user, false) == nullptr) return std::nullopt;
+    contenders_[contender].retransmission = false;
   }
   const AssignmentFitter fitter = fitter_for(rank_of(plan_, user));
 
   // Msg4 cannot be cut, so it takes what it needs or waits.
-  const int bytes = claims_[claim].bytes + header_allowance_bytes;
+  const int bytes = contenders_[contender].bytes + header_allowance_bytes;
   if (user.stage == User::Stage::connected) {
     const std::optional<Fit> share = fitter.fit_new(bytes, sharers);
     const int useful = std::min(bytes, least_share_bytes);
     return sharers == 1 || (share && share->bytes() >= useful) ? share : fitter.fit_new(useful, 1);
   }
   const std::optional<Fit> whole = fitter.fit_new(bytes, 1);
-  return whole && whole->bytes() >= claims_[claim].bytes ? whole : std::nullopt;
+  return whole && whole->bytes() >= contenders_[contender].bytes ? whole : std::nullopt;
 }
 
 void DownlinkScheduler::begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt,
@@ -259,9 +260,9 @@ void DownlinkScheduler::begin_block(User& user, DownlinkBlock& block, int index,
   client.block_announced(user.rnti(), subframe, index, bytes);
 }
 
-void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& client) {
-  User& user = *claims_[claim].user;
-  DownlinkProcess& process = *next_process(user, claims_[claim].retransmission);
+void DownlinkScheduler::assign(std::size_t contender, const Fit& fit, CellClient& client) {
+  User& user = *contenders_[contender].user;
+  DownlinkProcess& process = *next_process(user, contenders_[contender].retransmission);
   const Subframe subframe = resources_.subframe();
   const bool again = process.busy();
   if (!again) {
@@ -269,7 +270,7 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
     process.prb_count = static_cast<int>(fit.prbs.count());
   }
   const Subframe sent_before = process.assignment.subframe;
-  process.assignment = assignment_for(user, *claims_[claim].candidate);
+  process.assignment = assignment_for(user, *contenders_[contender].candidate);
   process.assignment.codewords = fit.dci.block_count();
   const Subframe feedback = *user.timing(plan_.cell()).ack_subframe(subframe);
   if (procedures::commands_pucch_power(plan_.cell(), user.connection().link, {.dai = process.assignment.dai})) {
@@ -277,7 +278,7 @@ void DownlinkScheduler::assign(std::size_t claim, const Fit& fit, CellClient& cl
   }
   process.feedback = feedback;
 
-  enb::ScheduledDci scheduled{user.rnti(), &user.connection(), fit.dci, *claims_[claim].candidate};
+  enb::ScheduledDci scheduled{user.rnti(), &user.connection(), fit.dci, *contenders_[contender].candidate};
   scheduled.dci.harq_process = static_cast<int>(&process - user.downlink_processes.data());
   scheduled.dci.dai = process.assignment.dai;
   scheduled.dci.tpc = process.assignment.tpc;

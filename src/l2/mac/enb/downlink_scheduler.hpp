@@ -16,14 +16,14 @@ class DownlinkScheduler {
  public:
   DownlinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
       : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
-    claims_.reserve(plan.scheduler.max_users);
+    contenders_.reserve(plan.scheduler.max_users);
   }
 
-  /// The claims on the subframe that `resources` holds, which has none if it is `withheld`.
-  Claims& gather_claims(bool withheld, CellClient& client);
-  [[nodiscard]] std::optional<procedures::Candidate> place_dci(const Claim& claim);
+  /// The contenders for the subframe that `resources` holds, which has none if it is `withheld`.
+  Contenders& gather_contenders(bool withheld, CellClient& client);
+  [[nodiscard]] std::optional<procedures::Candidate> place_dci(const Contender& contender);
 
-  /// Adds the assignments of the claims that a DciArbiter has left.
+  /// Adds the assignments of the contenders that a DciArbiter has left.
   void send_assignments(CellClient& client);
 
   /// Takes a user's answer to the assignments that `subframe` acknowledges.
@@ -35,16 +35,16 @@ class DownlinkScheduler {
   [[nodiscard]] DownlinkProcess* next_process(User& user, bool retransmission) const;
   [[nodiscard]] procedures::Assignment assignment_for(const User& user, const procedures::Candidate& candidate) const;
   [[nodiscard]] bool feedback_is_clear(const User& user, const procedures::Candidate& candidate) const;
-  [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t claim) const;
-  [[nodiscard]] std::optional<Fit> fit(std::size_t claim, bool shared_power, const PrbSet& free, int sharers);
+  [[nodiscard]] std::optional<std::size_t> partner_of(std::size_t contender) const;
+  [[nodiscard]] std::optional<Fit> fit(std::size_t contender, bool shared_power, const PrbSet& free, int sharers);
   void begin_block(User& user, DownlinkBlock& block, int index, const Attempt& attempt, CellClient& client) const;
-  void assign(std::size_t claim, const Fit& fit, CellClient& client);
+  void assign(std::size_t contender, const Fit& fit, CellClient& client);
 
   const CellPlan& plan_;
   const PucchLayout& pucch_;
   Users& users_;
   DownlinkResources& resources_;
-  Claims claims_;
+  Contenders contenders_;
 };
 
 }  // namespace lte_relay::mac

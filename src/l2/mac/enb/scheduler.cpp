@@ -371,11 +371,11 @@ void Scheduler::serve_users(CellClient& client, Load load) {
   // A UE that has read the new MBSFN list early would miss its assignment, which TDD's bundling can turn into an ACK.
   const bool in_doubt = coming_gaps_ && coming_gaps_->from - *now_ <= BroadcastScheduler::reading_time &&
                         contains(coming_gaps_->mbsfn, *now_) && !plan_.is_mbsfn(*now_);
-  Claims& grants = uplink_.gather_claims(load == Load::none);
-  Claims& assignments = downlink_.gather_claims(load == Load::none || in_doubt, client);
+  Contenders& grants = uplink_.gather_contenders(load == Load::none);
+  Contenders& assignments = downlink_.gather_contenders(load == Load::none || in_doubt, client);
   arbiter_.place(
-      plan_.cell(), grants, [&](const Claim& claim) { return uplink_.place_dci(claim); }, assignments,
-      [&](const Claim& claim) { return downlink_.place_dci(claim); });
+      plan_.cell(), grants, [&](const Contender& contender) { return uplink_.place_dci(contender); }, assignments,
+      [&](const Contender& contender) { return downlink_.place_dci(contender); });
   uplink_.send_grants();
   downlink_.send_assignments(client);
   uplink_.count_assignments();

@@ -149,26 +149,26 @@ bool UplinkScheduler::indicate(User& user, UplinkProcess& process) {
   return false;
 }
 
-Claims& UplinkScheduler::gather_claims(bool withheld) {
-  claims_.clear();
+Contenders& UplinkScheduler::gather_contenders(bool withheld) {
+  contenders_.clear();
   for (int delay = processing_subframes; delay <= longest_grant_delay; ++delay) {
     const Subframe subframe = resources_.subframe() + delay;
     if (!plan_.cell().has_uplink(subframe)) continue;
     for (auto& [rnti, user] : users_) {
-      if (const std::optional<Claim> claim = claim_of(user, subframe)) claims_.push_back(*claim);
+      if (const std::optional<Contender> contender = contender_of(user, subframe)) contenders_.push_back(*contender);
     }
   }
-  if (withheld) claims_.clear();  // Only now, as a failed process has used up its turn even so.
-  return claims_;
+  if (withheld) contenders_.clear();  // Only now, as a failed process has used up its turn even so.
+  return contenders_;
 }
 
-std::optional<procedures::Candidate> UplinkScheduler::place_dci(const Claim& claim) {
-  const auto is_rival = [&](const Claim& other) { return other.candidate && other.subframe == claim.subframe; };
-  const PrbSet free = free_prbs(claim.subframe);
-  if (std::ranges::count_if(claims_, is_rival) >= static_cast<int>(free.count())) return std::nullopt;
-  const User& user = *claim.user;
-  const UplinkProcess& process = process_of(*claim.user, claim.subframe);
-  if (process.state == State::failed && !GrantFitter(plan_, user, claim.subframe, free).fit_retransmission(process))
+std::optional<procedures::Candidate> UplinkScheduler::place_dci(const Contender& contender) {
+  const auto is_rival = [&](const Contender& other) { return other.candidate && other.subframe == contender.subframe; };
+  const PrbSet free = free_prbs(contender.subframe);
+  if (std::ranges::count_if(contenders_, is_rival) >= static_cast<int>(free.count())) return std::nullopt;
+  const User& user = *contender.user;
+  const UplinkProcess& process = process_of(*contender.user, contender.subframe);
+  if (process.state == State::failed && !GrantFitter(plan_, user, contender.subframe, free).fit_retransmission(process))
     return std::nullopt;
   return resources_.place(user.connection(), procedures::DciFormat::f0, user.settings.rate.level,
                           control_code_rate(plan_, user));
@@ -176,19 +176,19 @@ std::optional<procedures::Candidate> UplinkScheduler::place_dci(const Claim& cla
 
 void UplinkScheduler::send_grants() {
   grants_.clear();
-  for (std::size_t index = 0; index < claims_.size(); ++index) {
-    const Claim& claim = claims_[index];
-    const UplinkProcess& process = process_of(*claim.user, claim.subframe);
-    const GrantFitter fitter(plan_, *claim.user, claim.subframe, free_prbs(claim.subframe));
-    const std::optional<GrantFit> fit = process.state == State::failed
-                                            ? fitter.fit_retransmission(process)
-                                            : fitter.fit_new(claim.bytes, sharers(std::span(claims_).subspan(index)),
-                                                             wants_csi(*claim.user, claim.subframe));
-    if (!fit || !grant(claim, *fit)) resources_.give_back(claim.user->connection(), *claim.candidate);
+  for (std::size_t index = 0; index < contenders_.size(); ++index) {
+    const Contender& contender = contenders_[index];
+    const UplinkProcess& process = process_of(*contender.user, contender.subframe);
+    const GrantFitter fitter(plan_, *contender.user, contender.subframe, free_prbs(contender.subframe));
+    const std::optional<GrantFit> fit =
+        process.state == State::failed ? fitter.fit_retransmission(process)
+                                       : fitter.fit_new(contender.bytes, sharers(std::span(contenders_).subspan(index)),
+                                                        wants_csi(*contender.user, contender.subframe));
+    if (!fit || !grant(contender, *fit)) resources_.give_back(contender.user->connection(), *contender.candidate);
   }
 }
 
-std::optional<Claim> UplinkScheduler::claim_of(User& user, Subframe subframe) const {
+std::optional<Contender> UplinkScheduler::contender_of(User& user, Subframe subframe) const {
   const procedures::HarqTiming timing = user.timing(plan_.cell());
   if (user.stage != User::Stage::connected || !timing.is_uplink(subframe)) return std::nullopt;
   if (timing.grant_occasion(subframe).subframe != resources_.subframe()) return std::nullopt;
@@ -205,13 +205,13 @@ std::optional<Claim> UplinkScheduler::claim_of(User& user, Subframe subframe) co
     return std::nullopt;
   }
   const std::optional<double> snr_db = user.uplink_channel.snr_db(PrbRun{0, plan_.cell().prb}.prbs(), subframe);
-  return Claim{.user = &user,
-               .subframe = subframe,
-               .bytes = again ? 0 : std::max(wanted + header_allowance_bytes, poll_bytes),
-               .signalling = user.signalling && subframe - user.last_grant >= signalling_interval,
-               .retransmission = again && (user.heard || process.heard),  // Otherwise it may not be there at all.
-               .waited = user.uplink.wait(resources_.subframe()),
-               .priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)))};
+  return Contender{.user = &user,
+                   .subframe = subframe,
+                   .bytes = again ? 0 : std::max(wanted + header_allowance_bytes, poll_bytes),
+                   .signalling = user.signalling && subframe - user.last_grant >= signalling_interval,
+                   .retransmission = again && (user.heard || process.heard),  // Otherwise it may not be there at all.
+                   .waited = user.uplink.wait(resources_.subframe()),
+                   .priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)))};
 }
 
 // A cyclic shift that gives the PUSCH a PHICH of its own.
@@ -228,9 +228,9 @@ int UplinkScheduler::clear_cyclic_shift(Subframe subframe, int first_prb) const 
   return 0;
 }
 
-bool UplinkScheduler::grant(const Claim& claim, GrantFit fit) {
-  User& user = *claim.user;
-  const Subframe subframe = claim.subframe;
+bool UplinkScheduler::grant(const Contender& contender, GrantFit fit) {
+  User& user = *contender.user;
+  const Subframe subframe = contender.subframe;
   UplinkProcess& process = process_of(user, subframe);
   const procedures::LinkConfig& link = user.connection().link;
   const bool again = process.state == State::failed;
@@ -262,7 +262,7 @@ bool UplinkScheduler::grant(const Claim& claim, GrantFit fit) {
   user.last_grant = subframe;
   user.uplink.waiting_since.reset();
   grants_.push_back({&user, &process, resources_.schedule().dcis.size()});
-  resources_.schedule().dcis.push_back({user.rnti(), &user.connection(), dci, *claim.candidate});
+  resources_.schedule().dcis.push_back({user.rnti(), &user.connection(), dci, *contender.candidate});
   return true;
 }
 

@@ -20,18 +20,18 @@ class UplinkScheduler {
  public:
   UplinkScheduler(const CellPlan& plan, const PucchLayout& pucch, Users& users, DownlinkResources& resources)
       : plan_(plan), pucch_(pucch), users_(users), resources_(resources) {
-    claims_.reserve(2 * plan.scheduler.max_users);  // TDD configuration 0 grants two subframes at once.
+    contenders_.reserve(2 * plan.scheduler.max_users);  // TDD configuration 0 grants two subframes at once.
     grants_.reserve(2 * plan.scheduler.max_users);
   }
 
   /// Adds the HARQ indicators of the subframe that `resources` holds.
   void send_indicators();
 
-  /// The claims on the grants of that subframe, which has none if they are `withheld`.
-  Claims& gather_claims(bool withheld);
-  [[nodiscard]] std::optional<procedures::Candidate> place_dci(const Claim& claim);
+  /// The contenders for the grants of that subframe, which has none if they are `withheld`.
+  Contenders& gather_contenders(bool withheld);
+  [[nodiscard]] std::optional<procedures::Candidate> place_dci(const Contender& contender);
 
-  /// Adds the grants of the claims that a DciArbiter has left.
+  /// Adds the grants of the contenders that a DciArbiter has left.
   void send_grants();
 
   /// Makes one of the soft buffers that a user still lacks. All at once would take longer than a subframe.
@@ -64,16 +64,16 @@ class UplinkScheduler {
   [[nodiscard]] UplinkProcess& process_of(User& user, Subframe subframe) const;
   [[nodiscard]] bool indicate(User& user, UplinkProcess& process);
   void expect(UplinkProcess& process, Subframe subframe, const phy::PuschConfig& pusch);
-  [[nodiscard]] std::optional<Claim> claim_of(User& user, Subframe subframe) const;
+  [[nodiscard]] std::optional<Contender> contender_of(User& user, Subframe subframe) const;
   [[nodiscard]] int clear_cyclic_shift(Subframe subframe, int first_prb) const;
-  [[nodiscard]] bool grant(const Claim& claim, GrantFit fit);
+  [[nodiscard]] bool grant(const Contender& contender, GrantFit fit);
 
   const CellPlan& plan_;
   const PucchLayout& pucch_;
   Users& users_;
   DownlinkResources& resources_;
   std::array<Booking, 64> bookings_;
-  Claims claims_;
+  Contenders contenders_;
   std::vector<Grant> grants_;
 };
 

@@ -81,9 +81,9 @@ struct Demand {
   int backlog_bytes = 0;
   RateControl rate;
   double average_bytes = 0;               ///< Served a subframe, lately.
-  std::optional<Subframe> waiting_since;  ///< Its first claim since it was last served.
+  std::optional<Subframe> waiting_since;  ///< When it first contended since it was last served.
 
-  /// Notes a claim, and returns for how many subframes the user has been waiting.
+  /// Notes that it contends, and returns for how many subframes the user has been waiting.
   int wait(Subframe now) {
     if (!waiting_since) waiting_since = now;
     return static_cast<int>(now - *waiting_since);

@@ -7,7 +7,7 @@
 
 #include "app/runtime/gains.hpp"
 #include "app/runtime/radios.hpp"
-#include "node/stations.hpp"
+#include "node/nodes.hpp"
 #include "settings/threads.hpp"
 
 namespace lte_relay::runtime {
@@ -16,14 +16,14 @@ struct RunOptions {
   std::optional<double> duration_s;  ///< Of air time. Without it the node runs until it is stopped or a stream ends.
   std::stop_token stop;
   ThreadSettings threads;
-  std::function<void(double air_time_s, const node::StationStatus&)> each_second;
+  std::function<void(double air_time_s, const node::NodeStatus&)> each_second;
   std::function<void(std::span<const radio::Side>, radio::Radios&)> on_open;  ///< It may wrap the radios.
   Gains* gains = nullptr;                                                     ///< Holds the radios while the node runs.
 };
 
 struct RunResult {
   double air_time_s = 0;
-  node::StationStatus status;
+  node::NodeStatus status;
   std::int64_t dropped_events = 0;     ///< That came faster than they were taken. Never in lock-step.
   std::optional<std::string> failure;  ///< If a relay or UE found a cell, but never attached to it.
 };

@@ -19,7 +19,7 @@ struct UsedCell {
   mac::LinkCounters counters;
 };
 
-struct StationStatus : upper::LayerCounters {
+struct NodeStatus : upper::LayerCounters {
   std::string_view state;    ///< That of its last StateEvent.
   bool ready = false;        ///< It can carry traffic.
   bool found_cell = true;    ///< False while a relay or terminal has never found one.
@@ -32,12 +32,12 @@ struct StationStatus : upper::LayerCounters {
 };
 
 /// A donor, relay or terminal on its radios. It owns no thread or clock: a simulation or the runtime steps it.
-class Station {
+class Node {
  public:
-  Station() = default;
-  Station(const Station&) = delete;
-  Station& operator=(const Station&) = delete;
-  virtual ~Station() = default;
+  Node() = default;
+  Node(const Node&) = delete;
+  Node& operator=(const Node&) = delete;
+  virtual ~Node() = default;
 
   /// The next step reads no sample after this time, and all that is to be sent before it has been written.
   [[nodiscard]] virtual Ticks next_wake() const = 0;
@@ -46,7 +46,7 @@ class Station {
   [[nodiscard]] virtual bool step() = 0;
 
   /// Allocates nothing.
-  [[nodiscard]] virtual StationStatus status() const = 0;
+  [[nodiscard]] virtual NodeStatus status() const = 0;
 };
 
 }  // namespace lte_relay::node

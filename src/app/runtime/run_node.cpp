@@ -1,4 +1,4 @@
-#include "app/runtime/run_station.hpp"
+#include "app/runtime/run_node.hpp"
 
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
@@ -13,23 +13,23 @@ namespace lte_relay::runtime {
 namespace {
 
 // Returns the air time that it reached, in seconds.
-double run_station(node::Station& station, const RunOptions& options, const Listeners& listeners, node::Probe* probe,
-                   std::optional<double> search_timeout_s) {
+double run_node(node::Node& node, const RunOptions& options, const Listeners& listeners, node::Probe* probe,
+                std::optional<double> search_timeout_s) {
   const Ticks end = options.duration_s ? to_ticks(*options.duration_s) : Ticks::max();
   Ticks search_end = search_timeout_s ? to_ticks(*search_timeout_s) : Ticks::max();
   Ticks reached{};
   Ticks next_report = std::chrono::seconds(1);
-  while (!options.stop.stop_requested() && station.next_wake() <= end) {
-    const Ticks wake = station.next_wake();
-    if (!station.step()) break;
+  while (!options.stop.stop_requested() && node.next_wake() <= end) {
+    const Ticks wake = node.next_wake();
+    if (!node.step()) break;
     reached = std::max(reached, wake);
-    if (probe != nullptr) probe->show(station, reached);
+    if (probe != nullptr) probe->show(node, reached);
     if (reached >= search_end) {
-      if (!station.status().found_cell) break;
+      if (!node.status().found_cell) break;
       search_end = Ticks::max();
     }
     if (reached >= next_report && listeners.each_second) {
-      listeners.each_second(to_seconds(reached), station.status());
+      listeners.each_second(to_seconds(reached), node.status());
       next_report = std::chrono::floor<std::chrono::seconds>(reached) + std::chrono::seconds(1);
     }
   }
@@ -71,7 +71,7 @@ node::Carriers carriers_of(Role role, std::span<const radio::Side> sides, const 
 // A node that is stopped during its first attempt has not failed, and a recording cannot answer a random access.
 std::optional<std::string> why_failed(const RunResult& result, const radio::Side& side, bool stopped,
                                       const std::string& advice) {
-  const node::StationStatus& status = result.status;
+  const node::NodeStatus& status = result.status;
   if (status.has_attached || side.settings.kind == radio::Kind::file) return std::nullopt;
   if (status.failed_attempts == 0) {
     if (stopped) return std::nullopt;
@@ -105,13 +105,13 @@ RunResult run_node(Role role, const NetworkSettings& network, int relay, const r
   environment.workers = workers.get();
 
   node::Probe* const probe = environment.probe;
-  const std::unique_ptr<node::Station> station =
+  const std::unique_ptr<node::Node> node =
       role == Role::donor ? node::make_donor(network, *open[0], std::move(layers), std::move(environment))
       : role == Role::relay
           ? node::make_relay(network, relay, *open[0], *open[1], std::move(layers), std::move(environment))
           : node::make_terminal(network, *open[0], std::move(layers), std::move(environment));
-  const double air_time_s = run_station(*station, options, listeners, probe, sides.front().settings.search_timeout_s);
-  RunResult result{air_time_s, station->status(), dispatcher ? dispatcher->finish() : 0};
+  const double air_time_s = run_node(*node, options, listeners, probe, sides.front().settings.search_timeout_s);
+  RunResult result{air_time_s, node->status(), dispatcher ? dispatcher->finish() : 0};
   if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
   result.failure = why_failed(result, sides.front(), options.stop.stop_requested(), uplink_advice(role, sides.front()));
   return result;
