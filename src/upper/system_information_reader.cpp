@@ -40,7 +40,7 @@ void SystemInformationReader::take(Subframe subframe, std::span<const Byte> bcch
   has_sib2_ = read(bcch_message) == rrc::SibKind::sib2 || has_sib2_;
   if (sib1_.empty() || !has_sib2_) return;
   entity_.reconfigure(information_.config);
-  pass_on_mbsfn_subframes();
+  entity_.set_mbsfn_subframes(information_.mbsfn);
   skip();
 }
 
@@ -50,18 +50,9 @@ void SystemInformationReader::take_again(Subframe subframe, std::span<const Byte
   if (has_sib2_ && !may_be_sib1) return;
   const int value_tag = information_.value_tag;
   const rrc::SibKind kind = read(message);
-  if (kind == rrc::SibKind::sib2) pass_on_mbsfn_subframes();
+  if (kind == rrc::SibKind::sib2) entity_.set_mbsfn_subframes(information_.mbsfn);
   has_sib2_ = kind == rrc::SibKind::sib2 || (has_sib2_ && information_.value_tag == value_tag);
   if (has_sib2_ && kind != rrc::SibKind::other) entity_.watch_broadcast(false);
-}
-
-void SystemInformationReader::pass_on_mbsfn_subframes() {
-  ue::MbsfnSubframes mbsfn;
-  for (Subframe subframe; subframe.count < mbsfn.size(); ++subframe) {
-    mbsfn[subframe.count] =
-        mac::contains(information_.mbsfn, subframe) && information_.config.cell.may_be_mbsfn(subframe);
-  }
-  entity_.set_mbsfn_subframes(mbsfn);
 }
 
 }  // namespace lte_relay::upper

@@ -30,7 +30,6 @@ class SystemInformationReader {
  private:
   void take_again(Subframe subframe, std::span<const Byte> message);
   rrc::SibKind read(std::span<const Byte> message);
-  void pass_on_mbsfn_subframes();
 
   ue::Ue& entity_;
   rrc::SystemInformation information_;

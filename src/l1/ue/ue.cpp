@@ -76,7 +76,7 @@ struct Ue::Entity {
   }
 
   [[nodiscard]] bool is_mbsfn(Subframe subframe) const {
-    return mbsfn[floor_mod(subframe.count, static_cast<int>(mbsfn.size()))];
+    return mbsfn[floor_mod(subframe.count, static_cast<int>(mbsfn.size()))] && config.cell.may_be_mbsfn(subframe);
   }
   DownlinkSearch search_in(Subframe subframe, SearchLists& lists) const;
   void receive_blocks(Subframe subframe, HeardDci& heard, bool decodes);

@@ -36,8 +36,8 @@ struct UeOptions {
   std::optional<RadioLevels> levels;
 };
 
-/// Bit t says whether the subframes with (10 SFN + subframe) mod 320 = t are MBSFN subframes.
-using MbsfnSubframes = std::bitset<320>;
+/// Bit t says whether the subframes with (10 SFN + subframe) mod 40 = t are MBSFN subframes.
+using MbsfnSubframes = std::bitset<40>;
 
 /// Totals over the connections; broadcast is not counted.
 struct UeCounters {

@@ -60,9 +60,8 @@ class Listener final : public ue::Client {
     const rrc::SibKind kind = rrc::read_system_information(data, information_);
     if (kind == rrc::SibKind::sib1) tdd_ = information_.config.cell.tdd;
     if (kind != rrc::SibKind::sib2) return;
-    ue::MbsfnSubframes& mbsfn = mbsfn_.emplace();
-    for (std::size_t t = 0; t < mbsfn.size(); ++t) mbsfn[t] = information_.mbsfn[t % information_.mbsfn.size()];
-    entity_->set_mbsfn_subframes(mbsfn);
+    mbsfn_ = information_.mbsfn;
+    entity_->set_mbsfn_subframes(*mbsfn_);
   }
 
   void fill_block(Rnti /*rnti*/, Subframe /*pusch*/, std::span<Byte> data) override {

@@ -212,11 +212,7 @@ class UeLayer final : public upper::UeLayer {
     const rrc::SystemInformation& information = command.information;
     const phy::CellConfig& before = cell_->entity->config();
     reconfigure_entity(information.config, before.csi_rs, before.zero_power_csi_rs);
-    ue::MbsfnSubframes mbsfn;
-    for (Subframe each; each.count < mbsfn.size(); ++each) {
-      mbsfn.set(each.count, mac::contains(information.mbsfn, each) && before.cell.may_be_mbsfn(each));
-    }
-    cell_->entity->set_mbsfn_subframes(mbsfn);
+    cell_->entity->set_mbsfn_subframes(information.mbsfn);
     mac->set_common(information.rach, command.default_link);
   }
 
