@@ -23,7 +23,8 @@ target_include_directories(lte_relay_options INTERFACE "$<BUILD_INTERFACE:${sour
 target_compile_definitions(lte_relay_options INTERFACE HWY_WANT_AVX3_DL LTE_RELAY_VERSION="${PROJECT_VERSION}")
 target_compile_options(lte_relay_options INTERFACE
   -Wall -Wextra -Wshadow $<$<BOOL:${PROJECT_IS_TOP_LEVEL}>:-Werror> -Wno-sign-compare -Wno-missing-field-initializers
-  -Wno-psabi -fno-math-errno -fcx-limited-range)
+  -Wno-psabi -fno-math-errno -fcx-limited-range
+  -fPIC -fno-semantic-interposition)  # So that the same libraries serve a program and a shared object.
 if(NOT CMAKE_BUILD_TYPE)
   add_compile_options(-O2 -fvect-cost-model=dynamic)
   set(cold_options -O1)
