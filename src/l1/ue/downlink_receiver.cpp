@@ -8,6 +8,7 @@
 #include "l1/phy/downlink/csi_rs.hpp"
 #include "l1/phy/downlink/pcfich_phich.hpp"
 #include "l1/phy/downlink/pdsch_receiver.hpp"
+#include "l1/phy/downlink/receiver_tap.hpp"
 #include "l1/phy/estimation/beam_estimator.hpp"
 #include "l1/phy/estimation/channel_memory.hpp"
 #include "l1/phy/estimation/crs_estimator.hpp"
@@ -83,6 +84,19 @@ struct DownlinkReceiver::Stages {
     if (move_window(estimate.sync)) crs_estimator.estimate(grid, subframe, trusted, estimate);
   }
 
+  // Returns whether the tap has replaced the estimate.
+  bool show_tap(const phy::EstimateSource& source, const phy::ResourceGrid& heard, phy::ChannelEstimate& estimate) {
+    if (tap == nullptr || !tap->wants_estimates(source.subframe)) return false;
+    demodulate({0, config.cell.symbols_per_subframe()});
+    return tap->estimated(source, heard, estimate);
+  }
+
+  void measure_interference(Subframe subframe, SymbolRange trusted, phy::ChannelEstimate& estimate,
+                            phy::InterferenceRejector& rejector) {
+    if (show_tap({subframe, trusted}, grid, estimate)) return rejector.forget();
+    rejector.measure({grid, estimate}, subframe, trusted);
+  }
+
   // A small move waits for the next subframe. After a large one the symbols are transformed again.
   bool move_window(const phy::SyncError& error) {
     constexpr float large_move = 0.1F;
@@ -128,7 +142,7 @@ struct DownlinkReceiver::Stages {
     const int with_crs = mbsfn ? phy::control_symbols(cell, phy::allowed_cfi(cell, search.subframe, true).least)
                                : cell.downlink_symbols(search.subframe);
     estimate_from_crs(search.subframe, {0, with_crs}, cell_estimate, cell_memory);
-    cell_rejector.measure({grid, cell_estimate}, search.subframe, {0, with_crs});
+    measure_interference(search.subframe, {0, with_crs}, cell_estimate, cell_rejector);
     sync = cell_estimate.sync;
     if (!mbsfn && !is_in_band(search)) measurable = {search.subframe, {0, with_crs}, &cell_estimate};
     const phy::Reception first = reception({0, 1}, false);
@@ -168,7 +182,7 @@ struct DownlinkReceiver::Stages {
     }
     if (!mbsfn) {
       estimate_from_crs(search.subframe, heard_by_all, un_estimate, un_memory);
-      un_rejector.measure({grid, un_estimate}, search.subframe, heard_by_all);
+      measure_interference(search.subframe, heard_by_all, un_estimate, un_rejector);
       sync = un_estimate.sync;
     }
     for (int i = 0; i < std::ssize(search.connections); ++i) {
@@ -196,6 +210,7 @@ struct DownlinkReceiver::Stages {
       } else {
         phy::estimate_beam(config.cell, search.subframe, dmrs, heard.grid, heard.estimate, port_7_estimate);
       }
+      show_tap({search.subframe, un.symbols(), &dmrs}, heard.grid, port_7_estimate);
     }
     const phy::SubframeFormat format{.subframe = search.subframe, .mbsfn = mbsfn};
     dci_search.search_rpdcch({config, heard.grid, on_dmrs ? port_7_estimate : heard.estimate, format}, search, index);
@@ -218,6 +233,7 @@ struct DownlinkReceiver::Stages {
   phy::DmrsEstimator dmrs_estimator;
   phy::PdschReceiver pdsch_receiver;
   DciSearch dci_search;
+  phy::ReceiverTap* tap = nullptr;
 
   // Of the subframe at hand.
   ConstSignalView samples;
@@ -249,11 +265,20 @@ DownlinkReceiver& DownlinkReceiver::operator=(DownlinkReceiver&&) noexcept = def
 DownlinkReceiver::~DownlinkReceiver() = default;
 
 void DownlinkReceiver::reconfigure(const phy::CellConfig& config) {
-  if (config.cell != stages_->config.cell) stages_ = std::make_unique<Stages>(config, stages_->grid.planes());
+  if (config.cell != stages_->config.cell) {
+    phy::ReceiverTap* const tap = stages_->tap;
+    stages_ = std::make_unique<Stages>(config, stages_->grid.planes());
+    set_tap(tap);
+  }
   stages_->config = config;
 }
 
 void DownlinkReceiver::set_effort(DecodingEffort effort) { stages_->pdsch_receiver.set_effort(effort); }
+
+void DownlinkReceiver::set_tap(phy::ReceiverTap* tap) {
+  stages_->tap = tap;
+  stages_->pdsch_receiver.set_tap(tap);
+}
 
 bool DownlinkReceiver::listens(const DownlinkSearch& search) const {
   return reads_control_region(stages_->config.cell, search) || any_on_un_now(search);

@@ -20,6 +20,10 @@ namespace lte_relay::coding {
 class SoftBuffer;
 }
 
+namespace lte_relay::phy {
+class ReceiverTap;
+}
+
 namespace lte_relay::ue {
 
 /// What to look for in one subframe.
@@ -81,6 +85,9 @@ class DownlinkReceiver {
   void reconfigure(const phy::CellConfig& config);
 
   void set_effort(DecodingEffort effort);
+
+  /// Null for none. It must outlive its use.
+  void set_tap(phy::ReceiverTap* tap);
 
   /// Whether `receive_control` would look at this subframe's samples at all.
   [[nodiscard]] bool listens(const DownlinkSearch& search) const;

@@ -10,6 +10,7 @@
 #include "l1/phy/common/scrambling.hpp"
 #include "l1/phy/downlink/pdsch_codeword.hpp"
 #include "l1/phy/downlink/re_runs.hpp"
+#include "l1/phy/downlink/receiver_tap.hpp"
 #include "l1/phy/estimation/dmrs_estimator.hpp"
 #include "l1/phy/estimation/phase_follower.hpp"
 #include "l1/phy/mimo/equaliser.hpp"
@@ -85,18 +86,21 @@ class PdschReceiver::Work {
     const auto res = res_of(cell, pdsch);
     if (res.empty()) return result;
     const Amplitudes amplitudes = received_amplitudes(cell, pdsch);
+    bool replaced = false;
     if (precoding.scheme == Scheme::dmrs) {
+      const DmrsAllocation dmrs = pdsch_dmrs(cell.cell, pdsch);
       dmrs_estimator_.reconfigure(cell.cell);
-      dmrs_estimator_.estimate(grid, pdsch.subframe, pdsch_dmrs(cell.cell, pdsch), dmrs_estimate_, amplitudes,
-                               &crs_estimate);
+      dmrs_estimator_.estimate(grid, pdsch.subframe, dmrs, dmrs_estimate_, amplitudes, &crs_estimate);
       if (known_beams != nullptr) dmrs_estimate_ = *known_beams;
+      replaced = tap_ != nullptr && tap_->wants_estimates(pdsch.subframe) &&
+                 tap_->estimated({pdsch.subframe, pdsch.symbols, &dmrs, amplitudes}, grid, dmrs_estimate_);
       result.dmrs_sync = dmrs_estimate_.sync;
     } else if (pdsch.codebook_index_by_prb) {
       precode_channel(cell.cell, pdsch, crs_estimate, dmrs_estimate_);
       precoding.scheme = Scheme::dmrs;
     }
     const ChannelEstimate& estimate = precoding.scheme == Scheme::dmrs ? dmrs_estimate_ : crs_estimate;
-    const bool follows_phase = result.dmrs_sync && pdsch.dmrs.first_slot_only;
+    const bool follows_phase = result.dmrs_sync && pdsch.dmrs.first_slot_only && !replaced;
     std::optional<float> followed;
     const auto frequencies =
         make_soft_bits(cell.cell, pdsch, {grid, estimate, precoding, amplitudes}, res, follows_phase);
@@ -104,7 +108,9 @@ class PdschReceiver::Work {
       if (buffers[q] == nullptr) continue;
       const std::optional<Measurement> frequency = frequencies[q];
       const auto soft_bits = soft_bits_at(q, pdsch.codewords[q].modulation, res.size() * precoding.layers_of(q));
-      result.crc[q] = decoder_.decode(transport_format(pdsch, q), soft_bits, *buffers[q]).crc;
+      const coding::DecodeResult decoded = decoder_.decode(transport_format(pdsch, q), soft_bits, *buffers[q]);
+      if (tap_ != nullptr) tap_->decoded(pdsch, q, soft_bits, decoded.iterations);
+      result.crc[q] = decoded.crc;
       if (frequency && (result.crc[q] || !followed)) followed = frequency->value;
       if (frequency && result.crc[q] && to_hertz(frequency->deviation) < result.dmrs_sync->frequency_deviation_hz) {
         result.dmrs_sync->frequency_hz = to_hertz(frequency->value);
@@ -121,6 +127,8 @@ class PdschReceiver::Work {
   }
 
   [[nodiscard]] const Constellation& constellation() const { return constellation_; }
+
+  void set_tap(ReceiverTap* tap) { tap_ = tap; }
 
   void set_effort(DecodingEffort effort) {
     decoder_.set_effort(effort);
@@ -174,6 +182,7 @@ class PdschReceiver::Work {
       for (int q = 0; q < precoding.codewords && follows_phase; ++q) {
         frequencies[q] = follow_phase(dmrs_estimate_, piece, pdsch.codewords[q].modulation, codewords[q]);
       }
+      if (tap_ != nullptr) tap_->equalised(pdsch, equaliser, piece, codewords);
       timer.go_on_with(Stage::demapper);
       constellation_.add(codewords[0].symbols);
       for (int q = 0; q < precoding.codewords; ++q) demappers_[q].add(codewords[q].symbols, codewords[q].sinr);
@@ -215,13 +224,16 @@ class PdschReceiver::Work {
       better[i] -= held[i];
       held[i] += better[i];
     }
-    return decoder_.decode(transport_format(pdsch, q), better, buffer).crc;
+    const coding::DecodeResult decoded = decoder_.decode(transport_format(pdsch, q), better, buffer);
+    if (tap_ != nullptr) tap_->decoded(pdsch, q, held, decoded.iterations);
+    return decoded.crc;
   }
 
   DmrsEstimator dmrs_estimator_;
   ChannelEstimate dmrs_estimate_;
   coding::TransportBlockDecoder decoder_;
   bool has_time_ = true;  // For a second try.
+  ReceiverTap* tap_ = nullptr;
   ReRuns runs_;
   std::size_t re_count_ = 0;
   AlignedVector<Re> res_;
@@ -239,6 +251,8 @@ PdschReceiver& PdschReceiver::operator=(PdschReceiver&&) noexcept = default;
 PdschReceiver::~PdschReceiver() = default;
 
 void PdschReceiver::set_effort(DecodingEffort effort) { work_->set_effort(effort); }
+
+void PdschReceiver::set_tap(ReceiverTap* tap) { work_->set_tap(tap); }
 
 const Constellation& PdschReceiver::constellation() const { return work_->constellation(); }
 

@@ -14,6 +14,8 @@ class SoftBuffer;
 
 namespace lte_relay::phy {
 
+class ReceiverTap;
+
 struct PdschResult {
   std::array<bool, max_codewords> crc{};
   std::optional<SyncError> dmrs_sync;  ///< With Scheme::dmrs.
@@ -28,6 +30,9 @@ class PdschReceiver {
   ~PdschReceiver();
 
   void set_effort(DecodingEffort effort);
+
+  /// Null for none. It must outlive its use.
+  void set_tap(ReceiverTap* tap);
 
   /// Combines each codeword into its soft buffer and decodes it there. The caller resets a buffer for a new block;
   /// a null one skips its codeword. With Scheme::dmrs it makes its own estimate and does not read `crs_estimate`.
