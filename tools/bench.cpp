@@ -90,11 +90,12 @@ void run_bench(const Arguments& arguments) {
 Command bench_command() {
   return {.name = "bench",
           .summary = "Measure the CPU time that a subframe takes on one core",
-          .options = {{"--case", "NAME", "Run only the cases whose names begin so; NAME$ is one case",
+          .options = {{"--case", "NAME", "Run only the cases whose names begin with NAME; NAME$ is exactly one case",
                        Option::Count::repeated},
-                      {"--subframes", "N", "Subframes in a round (default 100)"},
-                      {"--rounds", "N", "Rounds, of which the fastest counts (default 5)"},
-                      {"--simd", "SET", "Keep our kernels to avx512-vbmi, avx512, avx2, sse4 or ssse3"},
+                      {"--subframes", "N", "How many subframes a round has (default 100)"},
+                      {"--rounds", "N", "How many rounds to run, of which the fastest counts (default 5)"},
+                      {"--simd", "SET",
+                       "Limit our kernels to one instruction set: avx512-vbmi, avx512, avx2, sse4 or ssse3"},
                       {"--json", "", "Print a line of JSON for each case"}},
           .run = run_bench};
 }

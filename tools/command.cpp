@@ -92,10 +92,10 @@ config::Configuration Arguments::configuration() const {
 }
 
 Option set_option() {
-  return {"--set", "KEY=VALUE", "Override a key, as in --set donor.prb=50; an empty value removes it",
+  return {"--set", "KEY=VALUE", "Override a key of the file, as in --set donor.prb=50; an empty value removes the key",
           Option::Count::repeated};
 }
 
-Option overwrite_option() { return {"--overwrite", "", "Replace output files that are there already"}; }
+Option overwrite_option() { return {"--overwrite", "", "Replace output files that already exist"}; }
 
 }  // namespace lte_relay::tools

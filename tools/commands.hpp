@@ -31,7 +31,7 @@ inline constexpr std::string_view exit_statuses = "0 done, 1 the job failed, 2 b
 
 /// Those that every command has. Each has a short form of its first letter.
 inline std::vector<Option> logging_options() {
-  return {{"--quiet", "", "Log only warnings and errors"}, {"--verbose", "", "Log details too"}};
+  return {{"--quiet", "", "Log only warnings and errors"}, {"--verbose", "", "Also log details"}};
 }
 
 /// In the order of the help.

@@ -8,7 +8,7 @@ namespace lte_relay::tools {
 
 Command control_command() {
   return {"control",
-          "Have a running node read its file again, or change keys",
+          "Make a running node read its file again, or change some of its keys",
           {{"SOCKET", "", "The path that the node was given with --control", Option::Count::required}, set_option()},
           [](const Arguments& arguments) {
             std::cout << runtime::request_change(*arguments.text("SOCKET"), arguments.all("--set")) << '\n';

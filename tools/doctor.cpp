@@ -80,10 +80,11 @@ void doctor(const Arguments& arguments) {
 
 Command doctor_command() {
   std::vector<Option> options = testbed_options();
-  options.insert(options.end(), {{"--node", "NODE", "Which node to check: relay (the default), donor or ue"},
-                                 {"--listen-only", "", "Send nothing, and so measure neither leakage nor uplink"},
-                                 {"--radio-only", "", "Leave out the checks of the CPU and the priority"},
-                                 {"--json", "", "Print a JSON object for each check"}});
+  options.insert(options.end(),
+                 {{"--node", "NODE", "Which node to check: relay (the default), donor or ue"},
+                  {"--listen-only", "", "Do not transmit; this leaves out the checks of leakage and of the uplink"},
+                  {"--radio-only", "", "Leave out the checks of the CPU and the priority"},
+                  {"--json", "", "Print a JSON object for each check"}});
   return {"doctor", "Check a node's radios and computer, and say what to fix and which gains to use", options, doctor};
 }
 

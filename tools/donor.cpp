@@ -4,7 +4,7 @@
 namespace lte_relay::tools {
 
 Command donor_command() {
-  return {"donor", "Run the donor of a testbed on its radio", live_node_options(runtime::Role::donor),
+  return {"donor", "Run our own donor eNB on its radio", live_node_options(runtime::Role::donor),
           [](const Arguments& arguments) { run_live_node(runtime::Role::donor, arguments); }};
 }
 

@@ -10,7 +10,7 @@ namespace lte_relay::tools {
 Command keys_command() {
   return {"keys",
           "List every configuration key",
-          {{"--schema", "", "As a JSON Schema, for editors"}},
+          {{"--schema", "", "Print the keys as a JSON Schema, for editors"}},
           [](const Arguments& arguments) {
             std::cout << (arguments.has("--schema") ? config::json_schema() : config::reference_page());
           }};

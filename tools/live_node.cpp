@@ -168,16 +168,17 @@ void print_totals(Role role, const runtime::RunResult& result, const traffic::Fl
 }  // namespace
 
 std::vector<Option> live_node_options(Role role) {
-  std::vector<Option> options = {{"CONFIG", "", "The testbed's YAML file", Option::Count::required},
-                                 set_option(),
-                                 {"--duration", "SECONDS", "Stop after this much air time, rather than at Ctrl-C"},
-                                 {"--json", "", "Print the totals as one JSON object at the end"},
-                                 {"--record", "DIR", "Write what each side hears as SigMF, for decode"}};
+  std::vector<Option> options = {
+      {"CONFIG", "", "The YAML file that describes the network", Option::Count::required},
+      set_option(),
+      {"--duration", "SECONDS", "Stop after this much air time; by default it runs until Ctrl-C"},
+      {"--json", "", "Print the totals as one JSON object at the end"},
+      {"--record", "DIR", "Write what each radio receives into this folder as SigMF, for decode"}};
   std::ranges::copy(watching_options(), std::back_inserter(options));
   if (role != Role::donor) {
     options.push_back({"--relay", "N",
-                       role == Role::relay ? "Which of the file's relays to be, counted from 0"
-                                           : "Which of the file's relays to use, counted from 0"});
+                       role == Role::relay ? "Which of the file's relays to run, counted from 0"
+                                           : "Which of the file's relays to connect to, counted from 0"});
   }
   return options;
 }

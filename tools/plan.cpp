@@ -90,13 +90,13 @@ void plan(const Arguments& arguments) {
 Command plan_command() {
   return {"plan",
           "Check a file, and print its subframe, HARQ and R-PDCCH plan",
-          {{"CONFIG", "", "A YAML file; without one, the defaults"},
+          {{"CONFIG", "", "The YAML file to check; by default, every key has its default"},
            set_option(),
-           {"--relay", "N", "Only this relay, counted from 0"},
-           {"--json", "", "One JSON object, for the first relay unless --relay is given"},
-           {"--svg", "FILE", "Draw the plan, or the best suggestion, for that relay"},
+           {"--relay", "N", "Print only this relay, counted from 0"},
+           {"--json", "", "Print one JSON object, for the first relay unless --relay is given"},
+           {"--svg", "FILE", "Draw that relay's plan, or the best suggestion, into this file"},
            {"--suggest", "", "Find the best Un subframes and symbols for backhaul.distance_m"},
-           {"--uplink-share", "SHARE", "For --suggest: the part of all traffic that goes up, from 0 to 1 (0.25)"},
+           {"--uplink-share", "SHARE", "For --suggest: the uplink's share of all traffic, from 0 to 1 (default 0.25)"},
            overwrite_option()},
           plan};
 }

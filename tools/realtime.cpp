@@ -146,16 +146,17 @@ void run(const Arguments& arguments) {
 }  // namespace
 
 Command realtime_command() {
-  return {
-      "realtime",
-      "Run one node at full load on the wall clock, with no radio, and report its deadlines",
-      {{"CONFIG", "", "A YAML file; without one, 20 MHz with two antennas a side"},
-       set_option(),
-       {"--node", "KIND", "relay, donor or ue (relay)"},
-       {"--duration", "SECONDS", fmt::format("How long to run ({:g})", default_duration_s)},
-       {"--snr", "DB", fmt::format("A lower one takes more turbo iterations ({:g})", sim::LoadedNode::usual_snr_db)},
-       {"--json", "", "Print one JSON object in place of the table"}},
-      run};
+  return {"realtime",
+          "Run one node at full load on the wall clock, with no radio, and report its deadlines",
+          {{"CONFIG", "", "The YAML file to run; by default 20 MHz with two antennas on each side"},
+           set_option(),
+           {"--node", "KIND", "Which node to run: relay (the default), donor or ue"},
+           {"--duration", "SECONDS", fmt::format("How long to run (default {:g})", default_duration_s)},
+           {"--snr", "DB",
+            fmt::format("The SNR of every link; a lower one takes more turbo iterations (default {:g})",
+                        sim::LoadedNode::usual_snr_db)},
+           {"--json", "", "Print one JSON object in place of the table"}},
+          run};
 }
 
 }  // namespace lte_relay::tools

@@ -44,7 +44,7 @@ void record(const Arguments& arguments) {
 }  // namespace
 
 Command record_command() {
-  return {"record", "Write what a radio hears as SigMF, without transmitting",
+  return {"record", "Record what a radio receives as SigMF, without transmitting",
           side_options({{"FILE", "", "The .sigmf-meta file to write", Option::Count::required},
                         {"--duration", "SECONDS", "How long to record, unless Ctrl-C comes first; 1 by default"},
                         {"--overwrite", "", "Replace a recording of that name"}}),

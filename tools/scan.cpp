@@ -168,8 +168,8 @@ void scan(const Arguments& arguments) {
 Command scan_command() {
   return {"scan", "List the cells in a band, without transmitting",
           side_options({{"--band", "N", "The band whose downlink to search; by default that of the file's carrier"},
-                        {"--from", "HZ", "In place of a band, the lowest carrier"},
-                        {"--to", "HZ", "And the highest"},
+                        {"--from", "HZ", "The lowest carrier frequency to search, in place of a band"},
+                        {"--to", "HZ", "The highest carrier frequency to search"},
                         {"--json", "", "Print a JSON object for each cell"}}),
           scan};
 }

@@ -136,15 +136,16 @@ void simulate(const Arguments& arguments) {
 
 Command sim_command() {
   std::vector<Option> options = {
-      {"CONFIG", "", "A YAML file; without one, an in-band relay with two UEs"},
+      {"CONFIG", "", "The YAML file to simulate; by default an in-band relay with two UEs"},
       set_option(),
       {"--duration", "SECONDS",
-       fmt::format("Air time to simulate ({:g}; with --web or --control, until Ctrl-C)", default_duration_s)},
-      {"--seed", "N", "The same seed repeats a run bit for bit (1)"},
-      {"--record", "DIR", "Write what the donor and the first relay send, as SigMF"},
-      {"--json", "", "End with one JSON object in place of the table"}};
+       fmt::format("How much air time to simulate (default {:g}; with --web or --control, until Ctrl-C)",
+                   default_duration_s)},
+      {"--seed", "N", "The seed of all that is random; the same seed repeats a run bit for bit (default 1)"},
+      {"--record", "DIR", "Write what the donor and the first relay send into this folder, as SigMF"},
+      {"--json", "", "Print the result as one JSON object in place of the table"}};
   std::ranges::copy(watching_options(), std::back_inserter(options));
-  return {"sim", "Run donor, relays and UEs over simulated air", options, simulate};
+  return {"sim", "Simulate a donor, relays and UEs, with no radio", options, simulate};
 }
 
 }  // namespace lte_relay::tools

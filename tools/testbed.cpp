@@ -7,9 +7,9 @@ namespace lte_relay::tools {
 using runtime::Role;
 
 std::vector<Option> testbed_options() {
-  return {{"CONFIG", "", "The testbed's YAML file", Option::Count::required},
+  return {{"CONFIG", "", "The YAML file that describes the network", Option::Count::required},
           set_option(),
-          {"--relay", "N", "Which of the file's relays, counted from 0"}};
+          {"--relay", "N", "Which of the file's relays to use, counted from 0"}};
 }
 
 std::vector<Option> side_options(const std::vector<Option>& more) {

@@ -4,7 +4,7 @@
 namespace lte_relay::tools {
 
 Command ue_command() {
-  return {"ue", "Run a UE of a testbed on its radio", live_node_options(runtime::Role::ue),
+  return {"ue", "Run a UE on its radio", live_node_options(runtime::Role::ue),
           [](const Arguments& arguments) { run_live_node(runtime::Role::ue, arguments); }};
 }
 

@@ -40,10 +40,10 @@ void Watchers::Output::attempt(const Write& write) try {
 }
 
 std::vector<Option> watching_options() {
-  return {{"--web", "PORT", "Serve the live page and /metrics on 127.0.0.1, or on ADDRESS:PORT"},
-          {"--events", "FILE", "Write events as JSON lines; - is standard output"},
-          {"--pcap", "FILE", "Write the MAC PDUs for Wireshark"},
-          {"--control", "SOCKET", "Take changes from `lte-relay control` at this path"},
+  return {{"--web", "PORT", "Serve the live page and /metrics on this port of 127.0.0.1, or on ADDRESS:PORT"},
+          {"--events", "FILE", "Write events to this file as JSON lines; - is standard output"},
+          {"--pcap", "FILE", "Write the MAC PDUs to this file, for Wireshark"},
+          {"--control", "SOCKET", "Accept changes from `lte-relay control` on a socket at this path"},
           overwrite_option()};
 }
 

@@ -21,11 +21,12 @@ struct DeviceName : Text {
 void traffic_keys(const Section& s, TrafficSettings& settings) {
   using enum TrafficKind;
   s.key("kind", settings.kind, Choice<TrafficKind>{{{"checked", checked}, {"tun", tun}, {"none", none}}},
-        "The source and sink of the node's own packets. In sim it is always checked. With attach: usim the default is "
-        "tun.");
-  s.key("device", settings.device, DeviceName{}, "The TUN device to make. %d is the first free number.");
+        "Where the node's own IP packets start and end: test packets that are checked, a TUN device, or nowhere. In "
+        "sim it is always checked. With attach: usim the default is tun.");
+  s.key("device", settings.device, DeviceName{},
+        "The name of the TUN device to create. %d stands for the first free number.");
   s.key("prefix_length", settings.prefix_length, Integer{1, 32},
-        "Of the network around the node's address that is routed into the device.");
+        "The prefix length of the network around the node's address that is routed into the device.");
 }
 
 }  // namespace lte_relay::config

@@ -68,23 +68,25 @@ void subscriber_keys(const Section& s, SubscriberKeys& keys) {
 
 void usim_keys(const Section& s, UsimSettings& usim) {
   using enum security::AuthenticationAlgorithm;
-  s.key("imsi", usim.nas.imsi.digits, Digits{{}, 6, 15}, "The subscriber, for attach: usim.", "must be given");
+  s.key("imsi", usim.nas.imsi.digits, Digits{{}, 6, 15}, "The subscriber's IMSI, for attach: usim.", "must be given");
   s.key("algorithm", usim.algorithm,
         Choice<security::AuthenticationAlgorithm>{{{"milenage", milenage}, {"xor", test_xor}}},
-        "Of authentication. Xor is the test algorithm of TS 34.108, which protects nothing.");
+        "The authentication algorithm. Xor is the test algorithm of TS 34.108, which protects nothing.");
   subscriber_keys(s, usim.keys);
-  s.key("key_file", usim.key_file, Maybe{Text{}, "none"}, "A YAML file that has k, and opc or op, in their place.");
-  s.key("state_file", usim.state_file, Maybe{Text{}, "none"}, "Keeps the USIM's sequence numbers across restarts.",
-        "~/.local/state/lte-relay/IMSI.sqn");
+  s.key("key_file", usim.key_file, Maybe{Text{}, "none"},
+        "A YAML file that holds k, and opc or op, so that this file need not.");
+  s.key("state_file", usim.state_file, Maybe{Text{}, "none"},
+        "The file that keeps the USIM's sequence numbers across restarts.", "~/.local/state/lte-relay/IMSI.sqn");
   s.key("plmn", usim.plmn, Maybe{PlmnDigits{}, "auto"},
         "The network to use. Auto is the one that the IMSI begins with.");
   s.key("apn", usim.nas.apn, ApnName{}, "The access point name to ask for.", "the subscription's default");
-  s.key("imei", usim.nas.imei, Digits{{}, 15, 15}, "Told to a core that asks.");
+  s.key("imei", usim.nas.imei, Digits{{}, 15, 15}, "The IMEI that is told to a core that asks for it.");
 
   constexpr Byte zuc = 0b0001'0000;  // EEA3 or EIA3.
   bool announces_zuc = (usim.nas.capability[0] & zuc) != 0;
   s.key("announce_zuc", announces_zuc, Boolean{},
-        "Also names EEA3 and EIA3, which we lack. Without them srsEPC does not let its eNB choose EEA2 or EIA2.");
+        "Also announces EEA3 and EIA3, which are not implemented. Without them srsEPC does not let its eNB choose EEA2 "
+        "or EIA2.");
   for (Byte& algorithms : usim.nas.capability) algorithms = announces_zuc ? algorithms | zuc : algorithms & ~zuc;
 }
 
