@@ -1,4 +1,4 @@
-# The relay, or a UE, attaches to a stock eNB and core with a subscriber of its own. See docs/subscriber.md.
+# The relay, or a UE, attaches to a stock eNB and core with a subscriber of its own. See docs/other-networks.md.
 #   lte-relay run config/stock-enb.yaml
 #   lte-relay ue config/stock-enb.yaml
 

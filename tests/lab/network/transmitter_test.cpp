@@ -1,4 +1,4 @@
-// Both transmitters, measured from their samples as a signal analyser would. docs/transmitter.md has the figures.
+// Both transmitters, measured from their samples as a signal analyser would. docs/conformance.md has the figures.
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
