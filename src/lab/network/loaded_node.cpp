@@ -54,8 +54,8 @@ struct LoadedNode::Bench {
             {.ues = 1, .snr_db = snr_db, .baseline_snr_db = kind == Kind::relay ? std::nullopt : std::optional(snr_db)},
             {.workers = workers,
              .measures_delays = false,
-             .wrap_radio = [this](std::string_view node, radio::Radio& air) -> radio::Radio& {
-               return node == name ? radios.emplace_back(air, loop_subframes) : air;
+             .wrap_radio = [this](std::string_view whose, radio::Radio& air) -> radio::Radio& {
+               return whose == name ? radios.emplace_back(air, loop_subframes) : air;
              },
              .adjust = [this](node::Environment& environment, node::Faults& faults) { adjust(environment, faults); }}) {
   }
