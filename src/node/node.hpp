@@ -11,8 +11,8 @@
 
 namespace lte_relay::node {
 
-/// The cell that a relay or terminal is connected to. Its counters are what this end can tell: `blocks` are all
-/// transmissions, and `first_failures` those that failed, or in the uplink that were asked for again.
+/// The cell that a relay or terminal is connected to. Its counters are what this end can tell: a downlink block counts
+/// when it is first heard, and an uplink block when it is sent. It has failed there if the cell asks for it again.
 struct UsedCell {
   Pci pci;
   Rnti rnti;

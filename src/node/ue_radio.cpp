@@ -77,15 +77,17 @@ std::optional<UsedCell> UeRadio::used_cell() const {
   const ue::UeCounters& counted = entity_.counters();
   return UsedCell{entity_.config().cell.pci,
                   connection->rnti,
-                  {.downlink = {.blocks = counted.blocks_received + counted.blocks_failed,
-                                .first_failures = counted.blocks_failed,
+                  {.downlink = {.blocks = counted.first_receptions,
+                                .first_failures = counted.first_receptions_failed,
                                 .bytes = counted.bytes_received,
                                 .mcs = counted.downlink_mcs,
-                                .sinr_db = counted.sinr_db},
-                   .uplink = {.blocks = counted.blocks_sent + counted.retransmissions,
-                              .first_failures = counted.retransmissions,
+                                .sinr_db = counted.sinr_db,
+                                .rank = counted.downlink_rank},
+                   .uplink = {.blocks = counted.blocks_sent,
+                              .first_failures = counted.blocks_sent_again,
                               .bytes = counted.bytes_sent,
-                              .mcs = counted.uplink_mcs}}};
+                              .mcs = counted.uplink_mcs,
+                              .rank = counted.uplink_mcs ? std::optional(1) : std::nullopt}}};
 }
 
 Ticks UeRadio::departure(Subframe subframe) const {

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "l2/mac/pdu.hpp"
 #include "node/controls.hpp"
 
 namespace lte_relay::node {
@@ -36,7 +37,8 @@ void UeSide::follow(NetworkSettings& network, const phy::CellConfig& config, UeR
   const std::uint64_t seed = environment_.seed + cells_found_++;
   ue_radio_.emplace(radio_, *found(), config, options);
   link_.emplace(ue_radio_->entity(), layer_, log_, seed);
-  if (environment_.link_events) report_pdus();
+  overhead_ = {};
+  observe_pdus();
 }
 
 // The entity knows neither the node's name nor its time, so its warnings go through the node's log.
@@ -50,9 +52,13 @@ EventSink UeSide::link_events() const {
   };
 }
 
-void UeSide::report_pdus() {
+void UeSide::observe_pdus() {
   link_->observe([this](Rnti rnti, Subframe at, bool uplink, std::span<const Byte> data) {
-    if (rnti == p_rnti) return;
+    if (!procedures::is_common(rnti)) {
+      (uplink ? overhead_.uplink_bytes : overhead_.downlink_bytes) +=
+          mac::overhead_bytes(data, uplink ? mac::Direction::uplink : mac::Direction::downlink);
+    }
+    if (rnti == p_rnti || !environment_.link_events) return;
     const PduEvent::Kind kind = rnti == si_rnti               ? PduEvent::Kind::system_information
                                 : procedures::is_common(rnti) ? PduEvent::Kind::random_access_response
                                                               : PduEvent::Kind::shared_channel;
@@ -120,11 +126,16 @@ Ticks UeSide::send() {
 }
 
 NodeStatus UeSide::status() const {
+  std::optional<UsedCell> used = has_cell() ? ue_radio_->used_cell() : std::nullopt;
+  if (used) {
+    used->counters.downlink.overhead_bytes = overhead_.downlink_bytes;
+    used->counters.uplink.overhead_bytes = overhead_.uplink_bytes;
+  }
   return {.state = log_.state(),
           .found_cell = cells_found_ > 0,
           .has_attached = has_attached_,
           .failed_attempts = failed_attempts_,
-          .used = has_cell() ? ue_radio_->used_cell() : std::nullopt};
+          .used = used};
 }
 
 }  // namespace lte_relay::node

@@ -65,7 +65,7 @@ class UeSide {
 
  private:
   [[nodiscard]] EventSink link_events() const;
-  void report_pdus();
+  void observe_pdus();
   void stop(std::string_view why);
 
   radio::Radio& radio_;
@@ -77,6 +77,10 @@ class UeSide {
   int failed_attempts_ = 0;
   bool has_attached_ = false;
   bool layer_started_ = false;
+  struct {
+    std::int64_t downlink_bytes = 0;
+    std::int64_t uplink_bytes = 0;
+  } overhead_;  // Of the present link's MAC PDUs, which layer 1 cannot tell from data.
 
   std::optional<CellFinder> finder_;
   std::optional<UeRadio> ue_radio_;

@@ -18,12 +18,13 @@ DownlinkHarq::Target DownlinkHarq::accept(const procedures::Dci& dci, int block,
   assert(block < blocks_per_process_);
   Block& state = blocks_[dci.harq_process * blocks_per_process_ + block];
   // Another size under the same NDI means that a whole block was missed in between.
-  if (state.ndi != dci.blocks[block].ndi || (size_bits != 0 && size_bits != state.size_bits)) {
+  const bool new_data = state.ndi != dci.blocks[block].ndi || (size_bits != 0 && size_bits != state.size_bits);
+  if (new_data) {
     state.buffer.reset();
     state.ndi = dci.blocks[block].ndi;
     state.size_bits = size_bits;
   }
-  return state.size_bits == 0 ? Target{} : Target{&state.buffer, state.size_bits};
+  return state.size_bits == 0 ? Target{} : Target{&state.buffer, state.size_bits, new_data};
 }
 
 }  // namespace lte_relay::ue

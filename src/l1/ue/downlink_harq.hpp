@@ -18,6 +18,7 @@ class DownlinkHarq {
   struct Target {
     coding::SoftBuffer* buffer = nullptr;  ///< Null if the block's size is unknown.
     int size_bits = 0;
+    bool new_data = false;
   };
 
   /// Where a transmission of one of a DCI's blocks belongs. The buffer is empty if this is new data. `size_bits` is 0

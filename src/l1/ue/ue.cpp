@@ -21,6 +21,7 @@ struct HeardBlock {
   int size_bits = 0;
   bool crc = false;
   bool repeated = false;
+  bool new_data = false;
 };
 
 struct HeardDci {
@@ -147,7 +148,7 @@ void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard, bool decodes
                             : DownlinkHarq::Target{&common.buffer_for(heard.received.rnti, subframe), size_bits};
     const bool repeated = target.buffer != nullptr && target.buffer->passed();
     size_bits = target.size_bits;
-    heard.codewords[q] = {target.buffer, target.size_bits, repeated, repeated};
+    heard.codewords[q] = {target.buffer, target.size_bits, repeated, repeated, target.new_data};
     if (!repeated) wanted[q] = target.buffer;
   }
   if (!decodes || (wanted[0] == nullptr && wanted[1] == nullptr)) return;
@@ -220,6 +221,7 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
   ++counters.assignments;
   const int mcs = received.dci.blocks[received.dci.block_of(0)].mcs;
   if (mcs <= procedures::max_mcs) counters.downlink_mcs = mcs;
+  if (received.pdsch) counters.downlink_rank = received.pdsch->precoding.layers;
   const auto due = heard.context->timing().ack_subframe(subframe);
   if (due && procedures::commands_pucch_power(config.cell, heard.context->connection().link, received.dci)) {
     heard.context->power().take_assignment(subframe, *due, received.dci.tpc);
@@ -234,6 +236,8 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
     const HeardBlock& block = heard.codewords[q];
     report_block(subframe, heard, q);
     ++(block.repeated ? counters.blocks_repeated : block.crc ? counters.blocks_received : counters.blocks_failed);
+    if (block.new_data) ++counters.first_receptions;
+    if (block.new_data && !block.crc) ++counters.first_receptions_failed;
     if (!block.crc || block.repeated) continue;
     counters.bytes_received += block.size_bits / 8;
     client.block_received(received.rnti, subframe, block.buffer->data());

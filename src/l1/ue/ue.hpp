@@ -53,10 +53,14 @@ struct UeCounters {
   std::int64_t csi_reports = 0;
   std::int64_t soundings = 0;
   std::int64_t bytes_received = 0;
-  std::int64_t bytes_sent = 0;  ///< In new blocks.
+  std::int64_t bytes_sent = 0;        ///< In new blocks.
+  std::int64_t first_receptions = 0;  ///< Downlink blocks, each counted when it is first heard.
+  std::int64_t first_receptions_failed = 0;
+  std::int64_t blocks_sent_again = 0;  ///< Uplink blocks that needed at least one retransmission.
 
   // The latest of each.
   std::optional<int> downlink_mcs;
+  std::optional<int> downlink_rank;
   std::optional<int> uplink_mcs;
   std::optional<double> sinr_db;
 };

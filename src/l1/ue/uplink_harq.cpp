@@ -100,6 +100,8 @@ std::optional<UplinkHarq::Transmission> UplinkHarq::take_turn(Subframe subframe)
   transmission.data = std::span(blocks_).subspan(index * block_room_, process.grant.size_bits / 8);
   transmission.msg3 = !process.ndi;
   transmission.in_gap = !transmission.msg3 && procedures::is_uplink_gap(config_->cell, connection_->link, subframe);
+  if (transmission.new_data) process.transmissions = 0;
+  transmission.first_retransmission = !transmission.in_gap && ++process.transmissions == 2;
   await_feedback(process, transmission, subframe);
   if (transmission.new_data) {
     process.initial = {pusch->prb_count, pusch->shortened};

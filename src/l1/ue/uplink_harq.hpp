@@ -46,6 +46,7 @@ class UplinkHarq {
     bool csi_request = false;
     bool msg3 = false;    ///< Its block was granted by a random access response.
     bool in_gap = false;  ///< A measurement gap keeps it off the air. A new block is still filled, for its next turn.
+    bool first_retransmission = false;
   };
 
   /// Gives a subframe's process its turn, which counts toward maxHARQ-Tx whether or not it sends.
@@ -70,6 +71,7 @@ class UplinkHarq {
     int turns = 0;  // CURRENT_TX_NB + 1.
     bool nacked = false;
     bool version_sent = false;  // The redundancy version of `grant` has been on the air.
+    int transmissions = 0;      // Of its block, without the turns in which nothing was sent.
   };
 
   [[nodiscard]] procedures::HarqTiming timing() const { return {config_->cell, *connection_}; }

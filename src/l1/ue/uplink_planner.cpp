@@ -69,6 +69,7 @@ void UplinkPlanner::add_pusch(const ContextHold& context, const UplinkHarq::Tran
   plan.puschs.push_back(planned);
   if (occasion) ++counters.csi_reports;
   if (pusch.size_bits > 0) ++(transmission.new_data ? counters.blocks_sent : counters.retransmissions);
+  if (transmission.first_retransmission) ++counters.blocks_sent_again;
   if (transmission.new_data) counters.bytes_sent += pusch.size_bits / 8;
   if (!events) return;
   events(PuschEvent{plan.subframe, pusch.size_bits, pusch.redundancy_version, transmission.new_data,

@@ -19,8 +19,10 @@ struct HarqCounters {
   std::int64_t bytes = 0;        ///< In acknowledged blocks.
   std::int64_t shared = 0;       ///< Assignments whose PRBs also carried another user's.
   int highest_rank = 0;
-  std::optional<int> mcs;         ///< Of the latest block.
-  std::optional<double> sinr_db;  ///< What was last measured, or in the downlink what the last CQI stood for.
+  std::optional<int> mcs;           ///< Of the latest block.
+  std::optional<double> sinr_db;    ///< What was last measured, or in the downlink what the last CQI stood for.
+  std::optional<int> rank{};        ///< Of the latest block.
+  std::int64_t overhead_bytes = 0;  ///< The part of `bytes` that was MAC headers, control elements and padding.
 };
 
 struct LinkCounters {

@@ -64,6 +64,14 @@ std::optional<Elements> read_pdu(std::span<const Byte> pdu, Direction direction)
   return elements;
 }
 
+int overhead_bytes(std::span<const Byte> pdu, Direction direction) {
+  const std::optional<Elements> elements = read_pdu(pdu, direction);
+  if (!elements) return 0;
+  std::size_t overhead = pdu.size();
+  for (const Element& element : *elements) overhead -= element.lcid <= lcid::last_channel ? element.data.size() : 0;
+  return static_cast<int>(overhead);
+}
+
 // Two subheaders are kept back, for add_in_front() and for padding.
 int PduWriter::room() const {
   if (subheaders_.size() + 2 >= Elements::static_capacity) return -1;

@@ -42,6 +42,9 @@ using Elements = BoundedVector<Element, 64>;
 /// Nothing if the PDU is malformed. Padding is left out.
 std::optional<Elements> read_pdu(std::span<const Byte> pdu, Direction direction);
 
+/// The bytes of a PDU that are not those of an SDU: subheaders, control elements and padding. 0 if it is malformed.
+int overhead_bytes(std::span<const Byte> pdu, Direction direction);
+
 /// Fills a transport block in place. Add control elements before SDUs, or in front of them.
 class PduWriter {
  public:

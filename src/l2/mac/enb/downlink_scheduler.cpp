@@ -305,6 +305,7 @@ void DownlinkScheduler::assign(std::size_t contender, const Fit& fit, CellClient
     scheduled.blocks[index] = block.data;
   }
   user.counters.downlink.highest_rank = std::max(user.counters.downlink.highest_rank, process.rank);
+  user.counters.downlink.rank = process.rank;
   user.downlink.waiting_since.reset();
   resources_.take(fit.prbs);
   resources_.schedule().dcis.push_back(scheduled);
@@ -341,6 +342,7 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const proce
       }
       block.pending = !passed;
       counters.bytes += passed ? std::ssize(block.data) : 0;
+      counters.overhead_bytes += passed ? overhead_bytes(block.data, Direction::downlink) : 0;
       conclude(user, process, index, passed ? DownlinkOutcome::ack : DownlinkOutcome::nack, client);
     }
   }

@@ -7,6 +7,7 @@
 #include "l2/mac/enb/downlink_quality.hpp"
 #include "l2/mac/enb/power_control.hpp"
 #include "l2/mac/enb/prb_runs.hpp"
+#include "l2/mac/pdu.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -300,7 +301,8 @@ void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb:
   }
   if (received.crc) {
     counters.bytes += process.grant.size_bits / 8;
-    counters.highest_rank = 1;
+    counters.overhead_bytes += overhead_bytes(received.data, Direction::uplink);
+    counters.rank = counters.highest_rank = 1;
   } else if (process.transmissions == max_transmissions) {
     give_up(user, process);
   }
