@@ -24,7 +24,9 @@ CellFinder::CellFinder(radio::Radio& radio, ue::SearchOptions options, SearchWin
 
 bool CellFinder::step() {
   found_.reset();
-  const bool running = stream_.read(next_, window_.view().slice(filled_, step_length));
+  const SignalView samples = window_.view().slice(filled_, step_length);
+  const bool running = stream_.read(next_, samples);
+  latest_samples_ = samples[0];
   filled_ += step_length;
   next_ += subframe_duration;
   if (filled_ == window_.length() || !running) search();

@@ -37,6 +37,9 @@ class CellFinder {
   [[nodiscard]] int searches() const { return searches_; }
   [[nodiscard]] double level_dbfs() const { return level_dbfs_; }
 
+  /// The first antenna's samples of the last step, in ue::search_band.
+  [[nodiscard]] std::span<const Sample> latest_samples() const { return latest_samples_; }
+
  private:
   void search();
 
@@ -46,6 +49,7 @@ class CellFinder {
   frontend::ReceiveStream stream_;
   Signal window_;
   int filled_ = 0;
+  std::span<const Sample> latest_samples_;
   Ticks next_;
   std::optional<ue::Acquisition> found_;
   int searches_ = 0;

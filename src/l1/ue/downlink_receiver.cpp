@@ -316,6 +316,11 @@ std::array<bool, max_codewords> DownlinkReceiver::receive_pdsch(
   const phy::PdschResult result = stages.pdsch_receiver.receive(stages.config, pdsch, grid, estimate, buffers);
   if (stages.sync_is_from_dmrs && result.dmrs_sync) stages.track_by_dmrs(*result.dmrs_sync);
   stages.contents.constellation = &stages.pdsch_receiver.constellation();
+  stages.contents.dmrs_channel.reset();
+  if (pdsch.precoding.scheme == phy::Scheme::dmrs) {
+    stages.contents.dmrs_channel = {&stages.pdsch_receiver.dmrs_channel(), pdsch.precoding.layers,
+                                    phy::pdsch_dmrs(stages.config.cell, pdsch).prbs[1]};
+  }
   return result.crc;
 }
 

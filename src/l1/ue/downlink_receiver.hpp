@@ -71,6 +71,14 @@ struct DownlinkContents {
   bool has_control_region = false;  ///< It was read, so the format's CFI is the cell's.
   std::span<const ReceivedDci> dcis;
   const phy::Constellation* constellation = nullptr;  ///< Of the last PDSCH that was received in it, if any.
+
+  /// What the DM-RS of that PDSCH showed, if it had any.
+  struct DmrsChannel {
+    const phy::ChannelEstimate* estimate = nullptr;
+    int layers = 1;
+    PrbSet prbs;
+  };
+  std::optional<DmrsChannel> dmrs_channel{};
 };
 
 /// Owns scratch: one per thread.

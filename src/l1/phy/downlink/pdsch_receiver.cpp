@@ -127,6 +127,7 @@ class PdschReceiver::Work {
   }
 
   [[nodiscard]] const Constellation& constellation() const { return constellation_; }
+  [[nodiscard]] const ChannelEstimate& dmrs_channel() const { return dmrs_estimate_; }
 
   void set_tap(ReceiverTap* tap) { tap_ = tap; }
 
@@ -255,6 +256,7 @@ void PdschReceiver::set_effort(DecodingEffort effort) { work_->set_effort(effort
 void PdschReceiver::set_tap(ReceiverTap* tap) { work_->set_tap(tap); }
 
 const Constellation& PdschReceiver::constellation() const { return work_->constellation(); }
+const ChannelEstimate& PdschReceiver::dmrs_channel() const { return work_->dmrs_channel(); }
 
 PdschResult PdschReceiver::receive(const CellConfig& cell, const PdschConfig& pdsch, const ResourceGrid& grid,
                                    const ChannelEstimate& crs_estimate,

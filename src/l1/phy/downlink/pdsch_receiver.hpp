@@ -45,6 +45,9 @@ class PdschReceiver {
   /// Of the first codeword of the last PDSCH.
   [[nodiscard]] const Constellation& constellation() const;
 
+  /// The channel of each layer of the last PDSCH, if that had DM-RS. It holds only in that PDSCH's PRBs.
+  [[nodiscard]] const ChannelEstimate& dmrs_channel() const;
+
  private:
   class Work;
   std::unique_ptr<Work> work_;

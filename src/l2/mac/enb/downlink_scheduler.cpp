@@ -331,6 +331,7 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const proce
       if (!block.pending) continue;
       const bool passed = results[index] == procedures::HarqAck::ack;
       block.heard += missed ? 0 : 1;
+      user.latest_results.push_back({process.assignment.subframe, false, block.transmissions == 1, passed});
       if (block.transmissions == 1) {
         count_block(counters, block.attempt, passed);
         // Silence says nothing of the MCS, and one false failure would end the quick climb of a guess.

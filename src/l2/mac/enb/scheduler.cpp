@@ -241,6 +241,7 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
   expected_.clear();
   expected_rntis_.clear();
   for (auto& [rnti, user] : users_) {
+    user.latest_results.clear();
     if (user.stage == User::Stage::released) continue;
     UplinkProcess* process = uplink_.expected(user, subframe);
     if (plan_.is_deaf(subframe)) {

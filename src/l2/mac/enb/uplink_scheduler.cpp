@@ -288,7 +288,9 @@ void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb:
   if (process.heard && !received.present && !received.crc && !process.msg3) process.phich.reset();
   process.heard = process.heard || received.present;
   process.state = received.crc ? State::idle : State::failed;
-  if (process.transmissions == 1 && !process.msg3 && (user.heard || received.present)) {
+  const bool counts = !process.msg3 && (user.heard || received.present);
+  if (counts) user.latest_results.push_back({process.subframe, true, process.transmissions == 1, received.crc});
+  if (counts && process.transmissions == 1) {
     count_block(counters, process.attempt, received.crc);
     user.uplink.rate.update(process.attempt, received.crc);
   }

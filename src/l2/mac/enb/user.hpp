@@ -109,6 +109,14 @@ struct Headroom {
   int prb_count = 1;  ///< Of the PUSCH that it was reported for.
 };
 
+/// How one transmission of a block fared. The first transmissions are exactly those that HarqCounters::blocks counts.
+struct HarqResult {
+  Subframe sent;
+  bool uplink = false;
+  bool first = false;
+  bool passed = false;
+};
+
 struct User {
   enum class Stage {
     msg3,        ///< A response is out.
@@ -129,6 +137,9 @@ struct User {
   bool reports_are_blind = false;      ///< They are of a CSI-RS that the cell never sends, and count for nothing.
   bool uplink_paused = false;
   bool signalling = false;  ///< Its link is being set up or changed.
+
+  /// What the last uplink subframe told: of its own block, and of two in each of the assignments that it answers.
+  BoundedVector<HarqResult, 1 + procedures::max_assignments * max_codewords> latest_results;
 
   BlockLimits limits;
   Demand downlink;
