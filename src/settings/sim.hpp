@@ -1,11 +1,20 @@
 // The world that `sim` builds around the nodes.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace lte_relay {
+
+struct Layout;
+
+/// The frequencies on which a cell sends and listens.
+struct CarrierPair {
+  double downlink_hz = 2e9;
+  double uplink_hz = 2e9;
+};
 
 /// A time in which the donor is off. It comes back with no memory and another SFN.
 struct Outage {
@@ -41,8 +50,12 @@ struct SimSettings {
 
   std::optional<double> downlink_mbps;  ///< Offered to each UE. Absent keeps the buffers full.
   std::optional<double> uplink_mbps;
-  std::optional<int> burst_bytes;  ///< The offered rates come in bursts of this size. Absent: evenly.
+  std::optional<int> burst_bytes;   ///< The offered rates come in bursts of this size. Absent: evenly.
+  std::optional<int> packet_bytes;  ///< Of every packet. Absent: their sizes are drawn.
   std::vector<Outage> donor_outages;
+
+  CarrierPair carriers;                  ///< The donor's.
+  std::shared_ptr<const Layout> layout;  ///< Places and a link budget, in place of the SNRs above. May be null.
 };
 
 }  // namespace lte_relay

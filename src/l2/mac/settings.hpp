@@ -20,6 +20,7 @@ struct RateSettings {
 struct SchedulerSettings {
   std::optional<int> control_symbols;  ///< In subframes that are not blanked.
   int max_users = 32;                  ///< A full cell refuses newcomers.
+  std::optional<int> sr_period_ms;     ///< Of its UEs. By default 10, or up to 40 where that saves PRBs.
 };
 
 }  // namespace lte_relay::mac

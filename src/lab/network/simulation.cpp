@@ -93,7 +93,7 @@ struct Simulation::World {
   traffic::TrafficObserver observer(DelayMeter& outgoing, DelayMeter& incoming) {
     if (!options.measures_delays) return {};
     return {.sent =
-                [this, &outgoing](upper::PacketRoute route, std::uint32_t number, double waited_s) {
+                [this, &outgoing](upper::PacketRoute route, std::uint32_t number, int /*bytes*/, double waited_s) {
                   if (attached_s && step_s - waited_s >= *attached_s) outgoing.sent(route, number, step_s - waited_s);
                 },
             .arrived = [this, &incoming](upper::PacketRoute route,

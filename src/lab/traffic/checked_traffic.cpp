@@ -13,6 +13,7 @@ namespace endian = boost::endian;
 constexpr int ip_header_bytes = 20;
 constexpr int number_at = ip_header_bytes;
 constexpr int payload_at = number_at + 4;
+static_assert(payload_at == smallest_packet_bytes);
 // For experiments (RFC 3692). In UDP, Wireshark would take some random payloads for a malformed protocol.
 constexpr Byte ip_protocol = 253;
 
@@ -33,11 +34,12 @@ std::uint16_t header_checksum(const PacketBuffer& packet) {
   return ~sum;
 }
 
-std::span<const Byte> make_packet(upper::PacketRoute route, std::uint32_t number, int largest_bytes,
+std::span<const Byte> make_packet(upper::PacketRoute route, std::uint32_t number, const Load& load,
                                   PacketBuffer& packet) {
   std::uint64_t state = std::uint64_t{route.source.value} << 32 | route.destination.value;
   state = next_random(state) + number;
-  const std::size_t size = payload_at + next_random(state) % (largest_bytes + 1 - payload_at);
+  const std::size_t size =
+      load.least_packet_bytes + next_random(state) % (load.largest_packet_bytes + 1 - load.least_packet_bytes);
 
   std::fill_n(packet.begin(), payload_at, 0);
   packet[0] = 0x45;  // IPv4, no options.
@@ -112,8 +114,9 @@ void CheckedTraffic::send_bursts(Address destination, double elapsed_s, double m
 
 int CheckedTraffic::send(Address destination, Peer& peer, upper::PacketInlet& inlet) {
   PacketBuffer buffer;
-  if (observer_.sent) observer_.sent({own_, destination}, peer.next_sent, peer.burst_age_s);
-  const auto packet = make_packet({own_, destination}, peer.next_sent++, load_.largest_packet_bytes, buffer);
+  const auto packet = make_packet({own_, destination}, peer.next_sent, load_, buffer);
+  if (observer_.sent) observer_.sent({own_, destination}, peer.next_sent, std::ssize(packet), peer.burst_age_s);
+  ++peer.next_sent;
   inlet.offer(packet);
   return static_cast<int>(packet.size());
 }
@@ -126,7 +129,7 @@ void CheckedTraffic::deliver(std::span<const Byte> packet) {
   }
   const std::uint32_t number = endian::load_big_u32(&packet[number_at]);
   PacketBuffer buffer;
-  if (!std::ranges::equal(packet, make_packet({route->source, own_}, number, load_.largest_packet_bytes, buffer))) {
+  if (!std::ranges::equal(packet, make_packet({route->source, own_}, number, load_, buffer))) {
     const auto known = peers_.find(route->source);
     ++(known == peers_.end() ? unattributed_ : known->second.received.corrupt_packets);
     return;

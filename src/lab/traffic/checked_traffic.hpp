@@ -21,6 +21,7 @@ struct FlowCounters {
   FlowCounters& operator-=(const FlowCounters& other);
 };
 
+inline constexpr int smallest_packet_bytes = 24;  ///< An IP header and a number.
 inline constexpr int usual_largest_packet_bytes = 1023;
 
 /// What each destination is offered.
@@ -30,12 +31,15 @@ struct Load {
   /// With a rate: it comes in bursts of this size at random (Poisson) times, which wait for room in the queue.
   std::optional<int> burst_bytes;
   std::uint64_t seed = 1;
-  int largest_packet_bytes = usual_largest_packet_bytes;  ///< The same at both ends. Sizes are drawn evenly from 24 up.
+
+  /// The same at both ends. Sizes are drawn evenly between the two.
+  int largest_packet_bytes = usual_largest_packet_bytes;
+  int least_packet_bytes = smallest_packet_bytes;
 };
 
 /// Told of each good packet. `waited_s` is how long its burst has been kept from the queue.
 struct TrafficObserver {
-  std::function<void(upper::PacketRoute route, std::uint32_t number, double waited_s)> sent;
+  std::function<void(upper::PacketRoute route, std::uint32_t number, int bytes, double waited_s)> sent;
   std::function<void(upper::PacketRoute route, std::uint32_t number)> arrived;
 };
 

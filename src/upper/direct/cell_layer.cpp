@@ -73,7 +73,12 @@ void CellLayer::add_preconfigured(const BackhaulSettings& backhaul) {
 }
 
 void CellLayer::open_channels(Rnti rnti, Peer& peer) {
-  peer.channels.emplace(queue_bytes_, [this, address = peer.address](std::span<const Byte> packet) {
+  peer.channels.emplace(queue_bytes_, [this, rnti, address = peer.address](std::span<const Byte> packet) {
+    // What a relay still holds of a UE that has left it would arrive out of order.
+    if (const auto addresses = upper::route_of(packet); addresses && has_left(addresses->source, rnti)) {
+      ++dropped_packets_;
+      return;
+    }
     if (options_.backhaul != nullptr) options_.backhaul->forward(address, packet);
     if (options_.packets != nullptr) options_.packets->deliver(packet);
   });
@@ -219,17 +224,29 @@ void CellLayer::forget(Rnti rnti, std::string_view why) {
 void CellLayer::update_routes() {
   routes_.clear();
   destinations_.clear();
+  std::erase_if(newest_routes_, [&](const auto& route) {
+    const auto found = peers_.find(route.second);
+    if (found == peers_.end()) return true;
+    const Peer& peer = found->second;
+    return peer.address != route.first && !(peer.relay && peer.relay->routes().contains(route.first));
+  });
   for (auto& [rnti, peer] : peers_) {
-    if (!peer.carries_traffic()) continue;
+    if (!peer.carries_traffic() || has_left(peer.address, rnti)) continue;
     peer.channels->packets.queues().open(peer.address);
     routes_.emplace_back(peer.address, rnti);
     if (!peer.relay || peer.relay->routes().empty()) destinations_.push_back(peer.address);
     if (!peer.relay) continue;
     for (const auto& [address, confirmed] : peer.relay->routes()) {
+      if (has_left(address, rnti)) continue;
       routes_.emplace_back(address, rnti);
       destinations_.push_back(address);
     }
   }
+}
+
+bool CellLayer::has_left(Address user, Rnti rnti) const {
+  const auto newest = newest_routes_.find(user);
+  return newest != newest_routes_.end() && newest->second != rnti;
 }
 
 const CellLayer::Peer* CellLayer::route(Address destination) const {
@@ -269,10 +286,14 @@ void CellLayer::newcomer_refused() {
 void CellLayer::user_heard(Rnti rnti, Subframe subframe) {
   Peer& peer = peers_.at(rnti);
   if (std::exchange(peer.stage, Peer::Stage::present) != Peer::Stage::present) {
+    newest_routes_[peer.address] = rnti;
     log_->note("connected", fmt::format("{} is connected", name_of(peer.address, rnti, peer.relay.has_value())));
   }
   for (const LinkMessage message : peer.channels->messages.take_received()) {
-    if (peer.relay) act(rnti, peer, peer.relay->take(message, subframe, *peer.channels));
+    if (!peer.relay) continue;
+    const std::size_t routes = peer.relay->routes().size();
+    act(rnti, peer, peer.relay->take(message, subframe, *peer.channels));
+    if (peer.relay->routes().size() > routes) newest_routes_[Address{message.value}] = rnti;
   }
 }
 

@@ -82,6 +82,7 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet, priv
   void take_change(std::size_t relay);
   void forget(Rnti rnti, std::string_view why);
   void update_routes();
+  [[nodiscard]] bool has_left(Address user, Rnti rnti) const;
   [[nodiscard]] const Peer* route(Address destination) const;
 
   Options options_;
@@ -94,6 +95,7 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet, priv
   const StateLog* log_ = nullptr;
   std::map<Rnti, Peer> peers_;
   std::vector<std::pair<Address, Rnti>> routes_;
+  std::map<Address, Rnti> newest_routes_;  // A cell takes a second to notice that a UE has gone to another.
   std::vector<Address> destinations_;
   std::int64_t dropped_packets_ = 0;
   Subframe now_;
