@@ -52,6 +52,9 @@ class Radio {
   /// Whether time runs on while the node computes. In lock-step it does not.
   [[nodiscard]] virtual bool has_deadlines() const { return false; }
 
+  /// Whether one thread may write while another reads. If not, a read counts on all earlier writes having been made.
+  [[nodiscard]] virtual bool writes_beside_reads() const { return has_deadlines(); }
+
   /// The first sample that a write made now would still get on the air. Any thread may ask.
   [[nodiscard]] virtual SampleCount earliest_transmit() const { return now(); }
 

@@ -89,7 +89,7 @@ struct Margins {
   double least_us = 0;
 };
 
-/// How a node kept up with its radios. The three kinds of shedding count subframes, each in one kind at most.
+/// How a node kept up with its radios. The four kinds of shedding count subframes, each in one kind at most.
 struct DeadlineReport {
   std::int64_t subframes = 0;
   std::int64_t fewer_iterations = 0;
@@ -97,6 +97,7 @@ struct DeadlineReport {
   std::int64_t skipped = 0;         ///< Not listened to, to catch up.
   std::optional<Margins> downlink;  ///< Of the node's cell.
   std::optional<Margins> uplink;    ///< Toward the cell that it uses.
+  std::int64_t less_data = 0;       ///< Its cell scheduled only a share of what it could carry.
 };
 
 /// Covers the subframes since the last one.

@@ -29,8 +29,8 @@ struct Workers::Batch {
   std::exception_ptr failure;
 };
 
-template <typename Done>
-void Workers::help_until(Done done) {
+template <typename Done, typename Help>
+void Workers::help_until(Done done, Help help) {
   for (int seen = news_; !done(); seen = news_) {
     if (!help()) news_.wait(seen);
   }
@@ -41,7 +41,8 @@ Workers::Workers(int threads, const std::function<void(int)>& on_start) {
   for (int number = 1; number < threads; ++number) {
     threads_.emplace_back([this, number, on_start] {
       if (on_start) on_start(number);
-      help_until([this] { return closing_.load(); });
+      // A strand's job is of an earlier subframe than a batch, and so has the earlier deadline.
+      help_until([this] { return closing_.load(); }, [this] { return help_strands() || help_batch(); });
     });
   }
 }
@@ -61,7 +62,7 @@ void Workers::run(int count, Call call, const void* job) {
     Batch* ours = &batch;
     if (place == ours && place.compare_exchange_strong(ours, nullptr)) --batch.invited;
   }
-  help_until([&] { return batch.invited == 0; });
+  help_until([&] { return batch.invited == 0; }, [this] { return help_batch(); });
   if (batch.failure) std::rethrow_exception(batch.failure);
 }
 
@@ -74,7 +75,7 @@ bool Workers::invite(Batch& batch) {
   return false;
 }
 
-bool Workers::help() {
+bool Workers::help_batch() {
   for (std::atomic<Batch*>& place : invitations_) {
     Batch* const batch = place == nullptr ? nullptr : place.exchange(nullptr);
     if (batch == nullptr) continue;
@@ -85,9 +86,84 @@ bool Workers::help() {
   return false;
 }
 
+bool Workers::offer(Strand& strand) {
+  return std::ranges::any_of(offers_, [&](std::atomic<Strand*>& place) {
+    Strand* none = nullptr;
+    return place.compare_exchange_strong(none, &strand);
+  });
+}
+
+bool Workers::withdraw(Strand& strand) {
+  return std::ranges::any_of(offers_, [&](std::atomic<Strand*>& place) {
+    Strand* ours = &strand;
+    return place == ours && place.compare_exchange_strong(ours, nullptr);
+  });
+}
+
+// One job of each, so that no strand waits behind another's backlog.
+bool Workers::help_strands() {
+  bool helped = false;
+  for (std::atomic<Strand*>& place : offers_) {
+    Strand* const strand = place == nullptr ? nullptr : place.exchange(nullptr);
+    if (strand == nullptr) continue;
+    strand->work();
+    helped = true;
+  }
+  return helped;
+}
+
 void Workers::announce() {
   ++news_;
   news_.notify_all();
 }
+
+// While calls are unfinished, the strand is either on offer or with the one thread that has taken it from there.
+void Strand::post() {
+  if (workers_ == nullptr) return job_();
+  if (unfinished_++ > 0) return;
+  if (workers_->offer(*this)) {
+    workers_->announce();
+  } else {
+    work();
+  }
+}
+
+void Strand::run() {
+  wait_until_at_most(0);
+  job_();
+}
+
+bool Strand::help() {
+  if (unfinished_ == 0 || !workers_->withdraw(*this)) return false;
+  work();
+  return true;
+}
+
+// The owner may destroy the strand as soon as nothing is unfinished.
+void Strand::work() {
+  Workers& workers = *workers_;
+  do {
+    try {
+      if (!failed_) job_();
+    } catch (...) {
+      failure_ = std::current_exception();
+      failed_ = true;
+    }
+  } while (--unfinished_ > 0 && !workers.offer(*this));
+  workers.announce();
+}
+
+void Strand::finish_all_but(int unfinished) {
+  if (unfinished_ <= unfinished) return;
+  workers_->help_until([&] { return unfinished_ <= unfinished; },
+                       [this] { return help() || workers_->help_strands(); });
+}
+
+void Strand::wait_until_at_most(int unfinished) {
+  finish_all_but(unfinished);
+  if (failed_) std::rethrow_exception(failure_);
+}
+
+void Strand::close() noexcept { finish_all_but(0); }
 
 }  // namespace lte_relay

@@ -1,13 +1,16 @@
-// A pool of threads that share the jobs of a subframe.
+// A pool of threads that share the jobs of a subframe, and overlap them with those of the next.
 #pragma once
 
 #include <array>
 #include <atomic>
+#include <exception>
 #include <functional>
 #include <thread>
 #include <vector>
 
 namespace lte_relay {
+
+class Strand;
 
 /// Whoever has jobs works on them itself, and invites the others through a lock-free queue. So a worker that wakes late
 /// costs nothing but its help. Nothing here allocates after the constructor.
@@ -28,18 +31,63 @@ class Workers {
   void run(int count, Call call, const void* job);
 
  private:
+  friend class Strand;
   struct Batch;
 
   [[nodiscard]] bool invite(Batch& batch);
-  [[nodiscard]] bool help();
+  [[nodiscard]] bool help_batch();
+  [[nodiscard]] bool offer(Strand& strand);
+  [[nodiscard]] bool withdraw(Strand& strand);
+  [[nodiscard]] bool help_strands();
   void announce();
-  template <typename Done>
-  void help_until(Done done);
+  template <typename Done, typename Help>
+  void help_until(Done done, Help help);
 
   std::array<std::atomic<Batch*>, 2 * max_threads> invitations_{};
-  std::atomic<int> news_ = 0;  // Changes whenever a waiting thread should look again.
+  std::array<std::atomic<Strand*>, 2 * max_threads> offers_{};  // Those with a job that nobody has begun.
+  std::atomic<int> news_ = 0;                                   // Changes whenever a waiting thread should look again.
   std::atomic<bool> closing_ = false;
   std::vector<std::jthread> threads_;
+};
+
+/// Calls of one job, which run one after the other on whichever worker is free, while the thread that owns this goes
+/// on. What a call wrote is seen by the next, and by the owner once unfinished() no longer counts it.
+class Strand {
+ public:
+  /// The workers outlive this. If they are null, each call is made at once.
+  Strand(Workers* workers, std::function<void()> job) : workers_(workers), job_(std::move(job)) {}
+  Strand(const Strand&) = delete;
+  Strand& operator=(const Strand&) = delete;
+  ~Strand() { close(); }
+
+  /// Adds a call, and invites a worker to make it.
+  void post();
+
+  /// Finishes the calls that are posted, and makes one more on this thread.
+  void run();
+
+  /// Makes the oldest call on this thread, unless there is none or a worker has begun it. Returns whether it did.
+  bool help();
+
+  [[nodiscard]] int unfinished() const { return unfinished_; }
+
+  /// Makes calls on this thread, or waits for the worker that does. Throws what one of them threw.
+  void wait_until_at_most(int unfinished);
+
+  /// Finishes all calls, and forgets what they threw.
+  void close() noexcept;
+
+ private:
+  friend class Workers;
+
+  void work();
+  void finish_all_but(int unfinished);
+
+  Workers* workers_;
+  std::function<void()> job_;
+  std::atomic<int> unfinished_ = 0;
+  std::atomic<bool> failed_ = false;
+  std::exception_ptr failure_;
 };
 
 /// Calls `job(index, lane)` for each index below `count`, in any order, and returns when all are done. Calls that run

@@ -48,6 +48,9 @@ class HalfDuplexGate {
   /// How often a write had a sample other than zero in a protected interval.
   [[nodiscard]] std::int64_t violations() const { return violations_; }
 
+  /// Takes over what a copy has counted. A transmitter on another thread works with a copy.
+  void add_violations(std::int64_t count) { violations_ += count; }
+
   // For the streams. `at` is the count of the first sample at `rate_hz`.
   bool count_violations(SampleCount at, double rate_hz, ConstSignalView to_send);  ///< Returns whether this is one.
   void fold_tails(SampleCount at, double rate_hz, const TailFolder& folder, SignalView to_send) const;

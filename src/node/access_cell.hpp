@@ -46,7 +46,8 @@ class AccessCell {
   /// Also tells the gates of the subframe, so it comes before the backhaul sends there.
   void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);
   void prepare(Subframe subframe, mac::CellClient& client) { enb_.prepare(start(subframe), client); }
-  Ticks send() { return enb_.send(); }
+  void send(const Effort& effort, Deadlines& deadlines) { enb_.send(effort, deadlines); }
+  void take_over_if_stuck() { enb_.take_over_if_stuck(); }
 
  private:
   struct Change {

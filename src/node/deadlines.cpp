@@ -14,7 +14,7 @@ struct Rung {
 };
 constexpr std::array<Rung, 3> ladder = {{{16, DecodingEffort::full_iterations}, {13, 4}, {11, 2}}};
 
-constexpr int tenths_for_one_thread = 18;
+constexpr int tenths_for_one_thread = 25;
 
 // The cost rises by at most a quarter and this much in a step, so that one stall of the host is not taken for overload.
 constexpr Ticks cost_step = subframe_duration / 10;
@@ -27,7 +27,8 @@ Deadlines::Deadlines(const radio::Radio& radio, const StateLog& log, Workers* wo
 
 Effort Deadlines::begin(Ticks left) {
   if (radio_.has_deadlines() && !std::exchange(on_wall_clock_, true)) total_.clear();
-  left_ = left;
+  effort_.left = left;
+  effort_.share = governor_.share();
   const auto* const rung = std::ranges::find_if(ladder, [&](Rung each) { return 10 * left >= each.tenths * cost_; });
   effort_.listens = left >= Ticks{};
   effort_.decoding.turbo_iterations = rung == ladder.end() ? 0 : rung->turbo_iterations;
@@ -36,22 +37,38 @@ Effort Deadlines::begin(Ticks left) {
   return effort_;
 }
 
-void Deadlines::end(std::optional<Ticks> downlink, std::optional<Ticks> uplink) {
-  const Ticks took = left_ - std::min(downlink.value_or(left_), uplink.value_or(left_));
-  cost_ = std::clamp(took, cost_ - cost_ / cost_memory_steps, cost_ + cost_ / 4 + cost_step);
+void Deadlines::note(Direction Tally::* direction, const Effort& effort, Ticks margin) {
+  longest_ = std::max(longest_, effort.left - margin);
+  missed_ = missed_ || margin < Ticks{};
+  (total_.*direction).add(margin);
+  (recent_.*direction).add(margin);
+}
 
-  for (Tally* tally : {&total_, &recent_}) {
-    DeadlineReport& counts = tally->counts;
-    ++counts.subframes;
-    if (effort_.decoding.turbo_iterations < DecodingEffort::full_iterations) {
-      ++(!effort_.listens ? counts.skipped : effort_.carries_data() ? counts.fewer_iterations : counts.without_data);
-    }
-    tally->downlink.add(downlink);
-    tally->uplink.add(uplink);
-  }
+void Deadlines::end() {
+  const Ticks took = std::exchange(longest_, {});
+  cost_ = std::clamp(took, cost_ - cost_ / cost_memory_steps, cost_ + cost_ / 4 + cost_step);
+  governor_.note({.carried_data = effort_.carries_data(),
+                  .was_slow = took > subframe_duration,
+                  .fell_short = std::exchange(missed_, false) || !effort_.carries_data()});
+
+  count_step(total_.counts);
+  count_step(recent_.counts);
   if (recent_.counts.subframes < subframes_an_event) return;
   if (worth_reporting(recent_)) log_.note(recent_.report());
   recent_.clear();
+}
+
+void Deadlines::count_step(DeadlineReport& counts) const {
+  ++counts.subframes;
+  if (!effort_.listens) {
+    ++counts.skipped;
+  } else if (!effort_.carries_data()) {
+    ++counts.without_data;
+  } else if (effort_.decoding.turbo_iterations < DecodingEffort::full_iterations) {
+    ++counts.fewer_iterations;
+  } else if (effort_.share < 1 && total_.downlink.margins_us.count() > 0) {  // Only a cell has a share.
+    ++counts.less_data;
+  }
 }
 
 std::optional<DeadlineReport> Deadlines::report() const {
@@ -62,10 +79,9 @@ bool Deadlines::worth_reporting(const Tally& tally) const {
   return on_wall_clock_ || tally.downlink.missed + tally.uplink.missed > 0;
 }
 
-void Deadlines::Direction::add(std::optional<Ticks> margin) {
-  if (!margin) return;
-  margins_us.add(1e6 * to_seconds(*margin));
-  missed += *margin < Ticks{} ? 1 : 0;
+void Deadlines::Direction::add(Ticks margin) {
+  margins_us.add(1e6 * to_seconds(margin));
+  missed += margin < Ticks{} ? 1 : 0;
 }
 
 std::optional<Margins> Deadlines::Direction::margins() const {

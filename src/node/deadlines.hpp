@@ -6,6 +6,7 @@
 #include "core/effort.hpp"
 #include "core/histogram.hpp"
 #include "core/state_log.hpp"
+#include "node/load_governor.hpp"
 #include "radio/radio.hpp"
 
 namespace lte_relay::node {
@@ -20,8 +21,10 @@ struct Effort {
   bool listens = true;  ///< False when its answer is overdue already: it only keeps count of the subframe.
   DecodingEffort decoding;
   Workers* for_sides = nullptr;  ///< Null while one thread has time for both sides of a relay, which takes less CPU.
+  double share = 1;              ///< Of its capacity, that a cell schedules.
+  Ticks left{};                  ///< To the step's first deadline, when its samples had come.
 
-  /// Otherwise blocks are answered with a NACK, and a cell schedules none.
+  /// Otherwise no block is decoded, and a cell schedules none.
   [[nodiscard]] bool carries_data() const { return decoding.turbo_iterations > 0; }
 };
 
@@ -37,15 +40,18 @@ class Deadlines {
   /// Call this when a step's samples have come, with the time left to its first deadline.
   [[nodiscard]] Effort begin(Ticks left);
 
-  /// Each is the time that was left when that subframe had been written.
-  void end(std::optional<Ticks> downlink, std::optional<Ticks> uplink);
+  /// A subframe of this step or an earlier one has been written, with `margin` left to its deadline.
+  void note_downlink(const Effort& effort, Ticks margin) { note(&Tally::downlink, effort, margin); }
+  void note_uplink(const Effort& effort, Ticks margin) { note(&Tally::uplink, effort, margin); }
+
+  void end();
 
   /// Since the radio went on the wall clock. Absent in lock-step, unless a deadline was missed even so.
   [[nodiscard]] std::optional<DeadlineReport> report() const;
 
  private:
   struct Direction {
-    void add(std::optional<Ticks> margin);
+    void add(Ticks margin);
     [[nodiscard]] std::optional<Margins> margins() const;
 
     Histogram margins_us;
@@ -60,14 +66,18 @@ class Deadlines {
     Direction uplink;
   };
 
+  void note(Direction Tally::* direction, const Effort& effort, Ticks margin);
+  void count_step(DeadlineReport& counts) const;
   [[nodiscard]] bool worth_reporting(const Tally& tally) const;
 
   const radio::Radio& radio_;
   const StateLog& log_;
   bool on_wall_clock_ = false;
   Effort effort_;
-  Ticks left_{};
-  Ticks cost_{};  // Of the heavier among the recent steps.
+  Ticks cost_{};     // From the samples to the last write, of the heavier among the recent steps.
+  Ticks longest_{};  // The same, among the subframes that were noted in this step.
+  bool missed_ = false;
+  LoadGovernor governor_;
   Tally total_;
   Tally recent_;
 };

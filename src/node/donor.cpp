@@ -39,6 +39,7 @@ class Donor final : public Node {
     if (receives && !cell_.fetch(next_, start_of(next_))) return false;
     if (environment_.controls != nullptr) environment_.controls->note_received(next_);
 
+    cell_.take_over_if_stuck();
     const Subframe answer = next_ + processing_subframes;
     const Effort effort = deadlines_.begin(cell_.time_left(start_of(answer)));
     if (receives) {
@@ -49,7 +50,8 @@ class Donor final : public Node {
     cell_.schedule(answer, effort, layer_->mac_client());
     layer_->scheduled();
     cell_.prepare(start_of(answer), layer_->mac_client());
-    deadlines_.end(cell_.send(), std::nullopt);
+    cell_.send(effort, deadlines_);
+    deadlines_.end();
     ++next_;
     return true;
   }

@@ -31,16 +31,18 @@ EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int ante
       faults_(faults),
       scheduler_(checked(cell_plan, radio), rrc::encode_broadcast(cell_plan.information)),
       sampled_(sampled_for(radio, plan().config())),
-      transmitter_(sampled_),
       receiver_(sampled_, std::min(antennas, radio.receive_channels())),
-      downlink_(radio, sampled_.cell, downlink_gate),
       uplink_(radio, sampled_.cell, uplink_gate),
-      received_(std::min(antennas, radio.receive_channels()), sampled_.cell.samples_per_subframe()) {
+      received_(std::min(antennas, radio.receive_channels()), sampled_.cell.samples_per_subframe()),
+      queue_(radio, downlink_gate, environment.workers, [this](int slot) { return send_now(outgoing_[slot]); }),
+      transmitter_(sampled_),
+      downlink_(radio, sampled_.cell, queue_.gate()) {
+  while (outgoing_.size() < SendQueue::slots) outgoing_.push_back({{sampled_.cell, plan().scheduler.max_users}});
   heard_.users.reserve(plan().scheduler.max_users);
 }
 
 void EnbRadio::set_carrier_offsets(double downlink_hz, double uplink_hz) {
-  downlink_.set_carrier_offset(downlink_hz);
+  downlink_offset_hz_ = downlink_hz;
   uplink_.set_carrier_offset(uplink_hz);
 }
 
@@ -51,18 +53,24 @@ bool EnbRadio::fetch(Subframe subframe, Ticks start) {
 }
 
 void EnbRadio::decode(const Effort& effort) {
-  if (!effort.listens || plan().is_deaf(expected_->subframe)) {
+  if (effort.listens && !plan().is_deaf(expected_->subframe)) {
+    receive(effort.decoding);
+  } else {
     heard_.preambles.clear();
     heard_.users.assign(expected_->users.size(), {});
-    return;
   }
+  heard_.skipped = !effort.listens;
+  heard_.fewer_iterations = effort.decoding.turbo_iterations < DecodingEffort::full_iterations;
+}
+
+void EnbRadio::receive(DecodingEffort effort) {
   const Cell& cell = sampled_.cell;
   const auto read = [this, &cell](int first, int length) {
     const SignalView samples = received_.view().slice(0, length);
     std::ignore = uplink_.read(fetched_start_ - cell.uplink_offset() + first * cell.sample_period(), samples);
     return ConstSignalView(samples);
   };
-  receiver_.set_effort(effort.decoding);
+  receiver_.set_effort(effort);
   Probe* const probe = environment_.probe;
   if (probe == nullptr || !probe->cell_uplink.is_empty() || !cell.has_uplink(expected_->subframe)) {
     heard_ = receiver_.receive(*expected_, read);
@@ -86,25 +94,40 @@ void EnbRadio::decide(mac::CellClient& client) {
 
 void EnbRadio::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
   const mac::Load wanted = faults_.full_load ? mac::Load::full : mac::Load::backlog;
+  scheduler_.limit_share(effort.share);
   scheduler_.schedule(subframe, client, effort.carries_data() ? wanted : mac::Load::none);
 }
 
 void EnbRadio::prepare(Ticks start, mac::CellClient& client) {
   enb::DownlinkSchedule& schedule = scheduler_.fill(client);
-  prepared_start_ = start;
-  prepared_ = plan().cell().has_downlink(schedule.format.subframe) ? &schedule : nullptr;
-  if (prepared_ == nullptr) return;
+  Outgoing& outgoing = outgoing_[queue_.next_slot()];
+  outgoing.subframe = schedule.format.subframe;
+  outgoing.has_downlink = plan().cell().has_downlink(outgoing.subframe);
+  outgoing.start = start;
+  outgoing.carrier_offset_hz = downlink_offset_hz_;
+  if (!outgoing.has_downlink) return;
   if (faults_.before_transmit) faults_.before_transmit(schedule);
   if (environment_.events) report(schedule, start);
   if (environment_.probe != nullptr) environment_.probe->show_cell(plan(), schedule);
+  outgoing.schedule.assign(schedule);
+}
+
+void EnbRadio::send(const Effort& effort, Deadlines& deadlines) {
+  const Outgoing& outgoing = outgoing_[queue_.next_slot()];
+  queue_.post(outgoing.subframe, outgoing.start, effort);
+  queue_.collect([&](const SendQueue::Sent& sent) {
+    deadlines.note_downlink(sent.effort, sent.margin);
+    if (sent.margin < Ticks{}) scheduler_.note_unsent(sent.subframe);
+  });
 }
 
 // A slot at a time, so that its samples are still in the cache when they go to the radio.
-Ticks EnbRadio::send() {
+Ticks EnbRadio::send_now(const Outgoing& outgoing) {
   const Cell& cell = sampled_.cell;
-  const auto start_of = [&](int symbol) { return prepared_start_ + cell.symbol_start(symbol) * cell.sample_period(); };
-  const auto in_time = [&] { return time_left(prepared_start_) >= Ticks{}; };
-  const int symbols = prepared_ != nullptr && in_time() ? transmitter_.map(*prepared_).symbols : 0;
+  const auto start_of = [&](int symbol) { return outgoing.start + cell.symbol_start(symbol) * cell.sample_period(); };
+  const auto in_time = [&] { return time_left(outgoing.start) >= Ticks{}; };
+  const int symbols = outgoing.has_downlink && in_time() ? transmitter_.map(outgoing.schedule.get()).symbols : 0;
+  downlink_.set_carrier_offset(outgoing.carrier_offset_hz);
   Ticks margin = Ticks::max();
   int sent = 0;
   while (sent < symbols) {
@@ -117,7 +140,7 @@ Ticks EnbRadio::send() {
     sent = end;
   }
   if (sent < cell.symbols_per_subframe()) downlink_.flush();
-  return sent > 0 ? margin : time_left(prepared_start_);
+  return sent > 0 ? margin : time_left(outgoing.start);
 }
 
 void EnbRadio::report(const enb::DownlinkSchedule& schedule, Ticks start) const {

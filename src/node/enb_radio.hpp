@@ -4,23 +4,27 @@
 #include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
 #include "l1/enb/downlink_transmitter.hpp"
+#include "l1/enb/schedule_copy.hpp"
 #include "l1/enb/uplink_receiver.hpp"
 #include "l2/mac/enb/scheduler.hpp"
-#include "node/deadlines.hpp"
 #include "node/environment.hpp"
 #include "node/faults.hpp"
+#include "node/send_queue.hpp"
 
 namespace lte_relay::node {
 
 /// Whoever owns it keeps its time: `start` is always when that downlink subframe begins at the antenna.
-/// A step is fetch(n), decode(), decide(), schedule(n + 4), prepare() and send(). decode() and send() are jobs, which
-/// touch nothing outside but the radio's transmitter.
+/// A step is fetch(n), decode(), decide(), schedule(n + 4), prepare() and send(). decode() is a job, which touches
+/// nothing outside.
 class EnbRadio {
  public:
   /// The gates may be null. All that is referred to, but the plan, outlives this.
   EnbRadio(radio::Radio& radio, const mac::CellPlan& plan, int antennas, const Environment& environment,
            const Faults& faults, frontend::HalfDuplexGate* downlink_gate = nullptr,
            const frontend::HalfDuplexGate* uplink_gate = nullptr);
+  EnbRadio(const EnbRadio&) = delete;
+  EnbRadio& operator=(const EnbRadio&) = delete;
+  ~EnbRadio() { queue_.close(); }
 
   [[nodiscard]] mac::Scheduler& scheduler() { return scheduler_; }
   [[nodiscard]] const mac::CellPlan& plan() const { return scheduler_.plan(); }
@@ -43,10 +47,22 @@ class EnbRadio {
   /// Has the client fill the blocks of that subframe.
   void prepare(Ticks start, mac::CellClient& client);
 
-  /// Leaves a late subframe out. Returns the time that is left to its deadline.
-  Ticks send();
+  /// Sends that subframe, or leaves it to a worker, and reports those that have been sent. A late one is left out.
+  void send(const Effort& effort, Deadlines& deadlines);
+  void take_over_if_stuck() { queue_.take_over_if_stuck(); }
 
  private:
+  // All that a subframe is sent by.
+  struct Outgoing {
+    enb::ScheduleCopy schedule;
+    Subframe subframe;
+    bool has_downlink = false;
+    Ticks start{};
+    double carrier_offset_hz = 0;
+  };
+
+  void receive(DecodingEffort effort);
+  Ticks send_now(const Outgoing& outgoing);
   void report(const enb::DownlinkSchedule& schedule, Ticks start) const;
 
   const radio::Radio& radio_;
@@ -54,18 +70,21 @@ class EnbRadio {
   const Faults& faults_;
   mac::Scheduler scheduler_;
   phy::CellConfig sampled_;  // The plan's, at the rate that suits the radio.
-  enb::DownlinkTransmitter transmitter_;
   enb::UplinkReceiver receiver_;
-  frontend::TransmitStream downlink_;
   frontend::ReceiveStream uplink_;
   Signal received_;
+  double downlink_offset_hz_ = 0;
+  std::vector<Outgoing> outgoing_;  // By the queue's slots.
+  SendQueue queue_;
+
+  // Only the queue's jobs use these.
+  enb::DownlinkTransmitter transmitter_;
+  frontend::TransmitStream downlink_;
 
   // From one part of a step to the next.
   Ticks fetched_start_{};
   const enb::UplinkSchedule* expected_ = nullptr;
   enb::UplinkReport heard_;
-  Ticks prepared_start_{};
-  const enb::DownlinkSchedule* prepared_ = nullptr;  // Null in an uplink subframe.
 };
 
 }  // namespace lte_relay::node

@@ -38,8 +38,8 @@ struct Environment {
   EventSink link_events;  ///< What a relay or terminal hears from and sends to the cell that it uses.
   std::uint64_t seed = 1;
 
-  /// They share the receivers' and transmitters' work, and may write to a radio. All else that is named here is called
-  /// on the thread that steps the node, and so are a radio's reads.
+  /// They share the receivers' and transmitters' work, and may write to a radio, even between steps. All else that is
+  /// named here is called on the thread that steps the node, and so are a radio's reads.
   Workers* workers = nullptr;
 
   Probe* probe = nullptr;

@@ -2,6 +2,9 @@
 #pragma once
 
 #include <functional>
+#include <span>
+
+#include "core/types.hpp"
 
 namespace lte_relay::enb {
 struct DownlinkSchedule;
@@ -16,6 +19,9 @@ struct Faults {
   bool looped = false;     ///< It hears a recording in a loop, whose SFN keeps jumping back.
   std::function<void(enb::DownlinkSchedule&)> before_transmit;  ///< Of the node's cell.
   std::function<void(enb::UplinkReport&)> after_receive;
+
+  /// Gives what the MAC of its UE side gets in place of a block that was received for a C-RNTI.
+  std::function<std::span<const Byte>(std::span<const Byte>)> replace_block;
 };
 
 }  // namespace lte_relay::node

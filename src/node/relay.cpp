@@ -153,18 +153,18 @@ class Relay final : public Node {
     knows_donor_ = true;
   }
 
-  // The two sides receive side by side, decide in turn, and send side by side.
+  // The two sides receive side by side, and decide in turn. Their sending may go on into the next steps.
   bool serve() {
     UeRadio& radio = backhaul_.radio();
     const Subframe subframe = radio.next();
     const Subframe answer = subframe + processing_subframes;
     if (!backhaul_.fetch() || (cell_ && !cell_->fetch(subframe))) return false;
+    radio.take_over_if_stuck();
+    if (cell_) cell_->take_over_if_stuck();
 
     const Effort effort =
         deadlines_.begin(std::min(radio.time_left(answer), cell_ ? cell_->time_left(answer) : Ticks::max()));
-    on_both_sides(
-        both_listen(subframe) ? effort.for_sides : nullptr, [&] { radio.decode(effort); },
-        [&] { cell_->decode(effort); });
+    receive(subframe, effort);
     if (cell_) cell_->decide(layers_.cell->mac_client());
     decide_backhaul();
     if (!backhaul_.has_cell()) return true;
@@ -178,34 +178,20 @@ class Relay final : public Node {
     }
     backhaul_.prepare();
 
-    std::optional<Ticks> uplink_margin;
-    std::optional<Ticks> downlink_margin;
-    on_both_sides(
-        both_send(answer) ? effort.for_sides : nullptr, [&] { uplink_margin = backhaul_.send(); },
-        [&] { downlink_margin = cell_->send(); });
-    deadlines_.end(downlink_margin, uplink_margin);
+    if (cell_) cell_->send(effort, deadlines_);
+    backhaul_.send(effort, deadlines_);
+    deadlines_.end();
     return true;
-  }
-
-  [[nodiscard]] bool both_listen(Subframe subframe) const {
-    const std::optional<un::UnConfig>& un = settings().backhaul.connection.un;
-    return !un || (un->plan.is_downlink(subframe) && !un->plan.is_uplink(subframe));
-  }
-
-  [[nodiscard]] bool both_send(Subframe subframe) const {
-    const std::optional<un::UnConfig>& un = settings().backhaul.connection.un;
-    return !un || un->plan.is_uplink(subframe);
   }
 
   // Moving a side's buffers to another core costs more than an idle side's job, so help is called only if both are
   // busy. The access side, which has the most to do, stays on this thread.
-  template <typename BackhaulJob, typename AccessJob>
-  void on_both_sides(Workers* workers, const BackhaulJob& backhaul, const AccessJob& access) const {
-    if (cell_) {
-      side_by_side(workers, access, backhaul);
-    } else {
-      backhaul();
-    }
+  void receive(Subframe subframe, const Effort& effort) {
+    const auto backhaul = [&] { backhaul_.radio().decode(effort); };
+    if (!cell_) return backhaul();
+    const std::optional<un::UnConfig>& un = settings().backhaul.connection.un;
+    const bool both_listen = !un || (un->plan.is_downlink(subframe) && !un->plan.is_uplink(subframe));
+    side_by_side(both_listen ? effort.for_sides : nullptr, [&] { cell_->decode(effort); }, backhaul);
   }
 
   void decide_backhaul() {

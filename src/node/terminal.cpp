@@ -54,7 +54,9 @@ class Terminal final : public Node {
   bool serve() {
     if (!ue_.fetch()) return false;
     UeRadio& radio = ue_.radio();
-    radio.decode(deadlines_.begin(radio.time_left(radio.next() + processing_subframes)));
+    radio.take_over_if_stuck();
+    const Effort effort = deadlines_.begin(radio.time_left(radio.next() + processing_subframes));
+    radio.decode(effort);
     std::optional<std::string> why_lost = ue_.decide_link();
     if (!why_lost) why_lost = ue_.decide_layer();
     if (why_lost) {
@@ -62,7 +64,8 @@ class Terminal final : public Node {
       search();
     } else {
       ue_.prepare();
-      deadlines_.end(std::nullopt, ue_.send());
+      ue_.send(effort, deadlines_);
+      deadlines_.end();
     }
     return true;
   }

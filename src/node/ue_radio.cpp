@@ -8,6 +8,8 @@
 #include "core/errors.hpp"
 #include "dsp/mixer.hpp"
 #include "l1/procedures/candidates.hpp"
+#include "l1/procedures/transport_block.hpp"
+#include "l1/ue/uplink_transmitter.hpp"
 #include "l1/un/rpdcch/map.hpp"
 #include "node/probe/probe.hpp"
 #include "node/sampling.hpp"
@@ -46,7 +48,9 @@ UeRadio::UeRadio(radio::Radio& radio, const ue::Acquisition& acquisition, const 
       entity_(sampled_for(radio, config), fitted(options.ue, radio, config.cell), with_probe(options.events)),
       tracker_(sampled_for(radio, acquisition)),
       downlink_(radio, entity_.config().cell, options.downlink_gate, acquisition.cfo_hz),
-      uplink_(sender(radio, options), entity_.config().cell, options.uplink_gate),
+      outgoing_(SendQueue::slots),
+      queue_(sender_, options.uplink_gate, options.workers, [this](int slot) { return send_job(slot); }),
+      uplink_(sender(radio, options), entity_.config().cell, queue_.gate()),
       received_(fitted(options.ue, radio, config.cell).antennas, entity_.config().cell.samples_per_subframe()),
       uplink_carrier_ratio_(options.uplink_carrier_ratio),
       with_tones_(probe_ != nullptr ? 1 : 0, received_.length()),
@@ -55,6 +59,9 @@ UeRadio::UeRadio(radio::Radio& radio, const ue::Acquisition& acquisition, const 
       frames_per_sfn_check_(options.frames_per_sfn_check) {
   for (int antenna = 0; antenna < received_.channels(); ++antenna)
     tone_cancellers_.emplace_back(entity_.config().cell.fft_size());
+  // The blocks of several RNTIs share the band, but each may be sent again on half of its PRBs.
+  const int largest_block_bytes = procedures::transport_block_size(procedures::max_tbs_index, config.cell.prb) / 8;
+  for (Outgoing& outgoing : outgoing_) outgoing.blocks.reserve(2 * largest_block_bytes);
   const Ticks earliest = to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()) - missing_prefix;
   next_ = acquisition.subframe + (earliest - acquisition.arrival) / subframe_duration - 2;
   while (arrival(next_) < earliest) ++next_;
@@ -202,16 +209,37 @@ bool UeRadio::transmit(Subframe subframe, ue::Client& client) {
   return send(subframe);
 }
 
-bool UeRadio::send(Subframe subframe) {
-  const auto in_time = [&] { return time_left(subframe) >= Ticks{}; };
+bool UeRadio::send(Subframe subframe) { return send_now(fill_next_slot(subframe)); }
+
+void UeRadio::send(Subframe subframe, const Effort& effort, Deadlines& deadlines) {
+  queue_.post(subframe, fill_next_slot(subframe).start, effort);
+  queue_.collect([&](const SendQueue::Sent& sent) { deadlines.note_uplink(sent.effort, sent.margin); });
+}
+
+const UeRadio::Outgoing& UeRadio::fill_next_slot(Subframe subframe) {
+  Outgoing& outgoing = outgoing_[queue_.next_slot()];
+  entity_.copy_plan(subframe, outgoing.plan, outgoing.blocks);
+  outgoing.transmitter = entity_.transmitter();
+  outgoing.start = departure(subframe);
+  outgoing.carrier_offset_hz = uplink_carrier_ratio_ * tracker_.cfo_hz(subframe);
+  return outgoing;
+}
+
+Ticks UeRadio::send_job(int slot) {
+  send_now(outgoing_[slot]);
+  return node::time_left(sender_, outgoing_[slot].start);
+}
+
+bool UeRadio::send_now(const Outgoing& outgoing) {
+  const auto in_time = [&] { return node::time_left(sender_, outgoing.start) >= Ticks{}; };
   const SignalView samples = uplink_.room(std::clamp(sender_.transmit_channels(), 1, 2), received_.length());
-  if (!in_time() || !entity_.transmit(subframe, samples) || !in_time()) {
+  if (!in_time() || !outgoing.transmitter->transmit(outgoing.plan, samples) || !in_time()) {
     uplink_.flush();
     return false;
   }
-  uplink_.set_carrier_offset(uplink_carrier_ratio_ * tracker_.cfo_hz(subframe));
-  uplink_.send(departure(subframe), samples,
-               entity_.sent_preamble() ? frontend::Content::any : frontend::Content::symbols);
+  uplink_.set_carrier_offset(outgoing.carrier_offset_hz);
+  uplink_.send(outgoing.start, samples,
+               outgoing.transmitter->sent_preamble() ? frontend::Content::any : frontend::Content::symbols);
   return true;
 }
 

@@ -10,8 +10,9 @@
 #include "l1/ue/sfn_check.hpp"
 #include "l1/ue/tracker.hpp"
 #include "l1/ue/ue.hpp"
-#include "node/deadlines.hpp"
+#include "l1/ue/uplink_plan.hpp"
 #include "node/node.hpp"
+#include "node/send_queue.hpp"
 
 namespace lte_relay::node {
 
@@ -33,6 +34,7 @@ struct UeRadioOptions {
 
   radio::Radio* uplink_radio = nullptr;  ///< If it is not the one that receives.
   Probe* probe = nullptr;
+  Workers* workers = nullptr;
   std::optional<int> frames_per_sfn_check = usual_frames_per_sfn_check;  ///< Absent: never.
 };
 
@@ -46,6 +48,7 @@ class UeRadio {
           const UeRadioOptions& options);
   UeRadio(const UeRadio&) = delete;
   UeRadio& operator=(const UeRadio&) = delete;
+  ~UeRadio() { queue_.close(); }
 
   [[nodiscard]] ue::Ue& entity() { return entity_; }
   [[nodiscard]] const ue::Ue& entity() const { return entity_; }
@@ -99,8 +102,12 @@ class UeRadio {
   [[nodiscard]] bool fetch() { return downlink_.fetch(arrival(next_)); }
   void decode(const Effort& effort);
 
-  /// The job that follows `entity().prepare()`. A subframe that is late is left out.
+  /// Follows `entity().prepare()`. A subframe that is late is left out. Returns whether anything was sent.
   bool send(Subframe subframe);
+
+  /// In place of that: may leave the subframe to a worker, and reports those that have been sent.
+  void send(Subframe subframe, const Effort& effort, Deadlines& deadlines);
+  void take_over_if_stuck() { queue_.take_over_if_stuck(); }
 
   [[nodiscard]] Ticks time_left(Subframe subframe) const { return node::time_left(sender_, departure(subframe)); }
 
@@ -108,6 +115,19 @@ class UeRadio {
   void end_transmission() { uplink_.flush(); }
 
  private:
+  // All that a subframe is sent by.
+  struct Outgoing {
+    ue::UplinkPlan plan;
+    std::vector<Byte> blocks;  // Those of the plan.
+    std::shared_ptr<ue::UplinkTransmitter> transmitter;
+    Ticks start{};
+    double carrier_offset_hz = 0;
+  };
+
+  const Outgoing& fill_next_slot(Subframe subframe);
+  bool send_now(const Outgoing& outgoing);
+  Ticks send_job(int slot);
+
   [[nodiscard]] EventSink with_probe(const EventSink& events);
   [[nodiscard]] phy::SampleTiming timing_of(Subframe subframe) const;
 
@@ -123,7 +143,9 @@ class UeRadio {
   ue::Ue entity_;
   ue::Tracker tracker_;
   frontend::ReceiveStream downlink_;
-  frontend::TransmitStream uplink_;
+  std::vector<Outgoing> outgoing_;  // By the queue's slots.
+  SendQueue queue_;
+  frontend::TransmitStream uplink_;  // Only the queue's jobs use it.
   Signal received_;
   double uplink_carrier_ratio_;
   Ticks timing_advance_{};

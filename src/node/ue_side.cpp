@@ -11,7 +11,7 @@ namespace lte_relay::node {
 
 UeSide::UeSide(radio::Radio& radio, upper::UeLayer& layer, const Environment& environment, const Faults& faults,
                StateLog& log)
-    : radio_(radio), layer_(layer), environment_(environment), log_(log), checks_sfn_(!faults.looped) {}
+    : radio_(radio), layer_(layer), environment_(environment), log_(log), faults_(faults) {}
 
 UeSide::~UeSide() { stop("the node has stopped"); }
 
@@ -33,7 +33,9 @@ void UeSide::follow(NetworkSettings& network, const phy::CellConfig& config, UeR
   options.events = link_events();
   options.uplink_carrier_ratio = environment_.carriers.uplink_ratio;
   options.probe = environment_.probe;
-  if (!checks_sfn_) options.frames_per_sfn_check.reset();
+  options.workers = environment_.workers;
+  options.ue.replace_block = faults_.replace_block;
+  if (faults_.looped) options.frames_per_sfn_check.reset();
   const std::uint64_t seed = environment_.seed + cells_found_++;
   ue_radio_.emplace(radio_, *found(), config, options);
   link_.emplace(ue_radio_->entity(), layer_, log_, seed);
@@ -119,10 +121,8 @@ void UeSide::prepare() {
   link_->prepare();
 }
 
-Ticks UeSide::send() {
-  const Subframe answer = link_->heard() + processing_subframes;
-  ue_radio_->send(answer);
-  return ue_radio_->time_left(answer);
+void UeSide::send(const Effort& effort, Deadlines& deadlines) {
+  ue_radio_->send(link_->heard() + processing_subframes, effort, deadlines);
 }
 
 NodeStatus UeSide::status() const {

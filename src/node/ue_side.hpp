@@ -57,8 +57,8 @@ class UeSide {
   /// Fixes what goes out in the subframe that answers the one that was heard.
   void prepare();
 
-  /// A job. Returns the time that is left to its deadline.
-  Ticks send();
+  /// Sends that, or leaves it to a worker, and reports the subframes that have been sent.
+  void send(const Effort& effort, Deadlines& deadlines);
 
   /// All that a status says of this side.
   [[nodiscard]] NodeStatus status() const;
@@ -72,7 +72,7 @@ class UeSide {
   upper::UeLayer& layer_;
   const Environment& environment_;
   StateLog& log_;
-  bool checks_sfn_;
+  Faults faults_;
   int cells_found_ = 0;
   int failed_attempts_ = 0;
   bool has_attached_ = false;

@@ -107,7 +107,8 @@ Json describe(const DeadlineReport& report) {
   Json json = {{"subframes", report.subframes},
                {"fewer_iterations", report.fewer_iterations},
                {"without_data", report.without_data},
-               {"skipped", report.skipped}};
+               {"skipped", report.skipped},
+               {"less_data", report.less_data}};
   for (const auto& [name, margins] : {std::pair{"downlink", report.downlink}, {"uplink", report.uplink}}) {
     if (!margins) continue;
     json[name] = {{"missed", margins->missed},

@@ -83,8 +83,8 @@ std::string describe(const DeadlineReport& report) {
     text += fmt::format("; {}: {} missed, margin {:.0f} us (50%), {:.0f} (99%), {:.0f} (99.9%), {:.0f} (all)", name,
                         margins->missed, margins->p50_us, margins->p99_us, margins->p999_us, margins->least_us);
   }
-  return text + fmt::format("; {} with fewer iterations, {} without data, {} skipped", report.fewer_iterations,
-                            report.without_data, report.skipped);
+  return text + fmt::format("; {} with less data, {} with fewer iterations, {} without data, {} skipped",
+                            report.less_data, report.fewer_iterations, report.without_data, report.skipped);
 }
 
 void log_event(const Event& event) {
@@ -97,8 +97,8 @@ void log_event(const Event& event) {
                 to_seconds(change->time), change->node, change->text);
   } else if (const auto* kept = std::get_if<DeadlineEvent>(&event)) {
     const DeadlineReport& report = kept->report;
-    const std::int64_t harm =
-        report.downlink.value_or(Margins{}).missed + report.uplink.value_or(Margins{}).missed + report.without_data;
+    const std::int64_t harm = report.downlink.value_or(Margins{}).missed + report.uplink.value_or(Margins{}).missed +
+                              report.less_data + report.without_data;
     spdlog::log(harm > 0 ? spdlog::level::warn : spdlog::level::debug, "{:.3f} s {}: {}", to_seconds(kept->time),
                 kept->node, describe(report));
   }

@@ -160,6 +160,7 @@ class UplinkReceiver::Receivers {
   void apply_csi(Subframe subframe, const ExpectedUser& user, procedures::CsiOccasion occasion,
                  const procedures::CsiBits& bits, UserReport& report) const {
     if (user.channel_state == nullptr) return;
+    if (user.doubts_periodic_cqi && occasion != procedures::aperiodic_csi && !bits.cqi.empty()) return;
     report.csi_updated = user.channel_state->apply({config_, user.connection->link}, occasion, bits, subframe);
   }
 

@@ -33,6 +33,9 @@ struct ExpectedUser {
 
   /// Sizes the user's CSI reports, and takes those that can be believed. Needed if the connection has any.
   procedures::ChannelState* channel_state = nullptr;
+
+  /// The subframe that a periodic report would describe was never sent, so only its rank is taken.
+  bool doubts_periodic_cqi = false;
 };
 
 /// Whether a user has a periodic CSI report or SRS due, and so belongs in the subframe's schedule whatever else it
@@ -71,6 +74,10 @@ struct UserReport {
 struct UplinkReport {
   phy::DetectedPreambles preambles;  ///< Of the occasions that END in this subframe.
   std::vector<UserReport> users;     ///< In the schedule's order.
+
+  // What an overloaded node has left undone, which says nothing of the channel.
+  bool skipped = false;           ///< It did not listen at all.
+  bool fewer_iterations = false;  ///< Its decoder gave up early, or did not try.
 };
 
 }  // namespace lte_relay::enb

@@ -29,6 +29,7 @@ struct HeardDci {
   ContextHold context;  // Empty for a common RNTI.
   std::shared_ptr<DownlinkHarq> buffers;
   std::array<HeardBlock, max_codewords> codewords;
+  bool shed = false;  // There was no time to try its blocks.
 };
 
 struct HeardPhich {
@@ -56,12 +57,12 @@ struct PlannedPreamble {
 }  // namespace
 
 struct Ue::Entity {
-  Entity(const phy::CellConfig& cell_config, const UeOptions& ue_options, EventSink sink)
+  Entity(const phy::CellConfig& cell_config, UeOptions ue_options, EventSink sink)
       : config(cell_config),
-        options(ue_options),
+        options(std::move(ue_options)),
         events(std::move(sink)),
         receiver(config, options.antennas),
-        transmitter(config) {
+        transmitter(std::make_shared<UplinkTransmitter>(config)) {
     options.tdd_known = options.tdd_known || !config.cell.is_tdd();
   }
 
@@ -95,7 +96,7 @@ struct Ue::Entity {
   UeOptions options;
   EventSink events;
   DownlinkReceiver receiver;
-  UplinkTransmitter transmitter;
+  std::shared_ptr<UplinkTransmitter> transmitter;
   MbsfnSubframes mbsfn;
   bool mbsfn_known = false;
   CommonChannels common;
@@ -151,7 +152,9 @@ void Ue::Entity::receive_blocks(Subframe subframe, HeardDci& heard, bool decodes
     heard.codewords[q] = {target.buffer, target.size_bits, repeated, repeated, target.new_data};
     if (!repeated) wanted[q] = target.buffer;
   }
-  if (!decodes || (wanted[0] == nullptr && wanted[1] == nullptr)) return;
+  if (wanted[0] == nullptr && wanted[1] == nullptr) return;
+  heard.shed = !decodes;
+  if (heard.shed) return;
   const auto crcs = receiver.receive_pdsch(pdsch, wanted);
   for (int q = 0; q < max_codewords; ++q) {
     if (wanted[q] != nullptr) heard.codewords[q].crc = crcs[q];
@@ -217,7 +220,7 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
   const ReceivedDci& received = heard.received;
   auto assignment = procedures::Assignment::of(subframe, received.dci, received.candidate.first);
   for (int q = 0; q < assignment.codewords; ++q) assignment.ack[q] = heard.codewords[q].crc;
-  heard.context->owe(assignment);
+  if (!heard.shed) heard.context->owe(assignment);
   ++counters.assignments;
   const int mcs = received.dci.blocks[received.dci.block_of(0)].mcs;
   if (mcs <= procedures::max_mcs) counters.downlink_mcs = mcs;
@@ -240,7 +243,8 @@ void Ue::Entity::take_assignment(Subframe subframe, const HeardDci& heard, Clien
     if (block.new_data && !block.crc) ++counters.first_receptions_failed;
     if (!block.crc || block.repeated) continue;
     counters.bytes_received += block.size_bits / 8;
-    client.block_received(received.rnti, subframe, block.buffer->data());
+    const std::span<const Byte> data = block.buffer->data();
+    client.block_received(received.rnti, subframe, options.replace_block ? options.replace_block(data) : data);
   }
 }
 
@@ -308,7 +312,7 @@ void Ue::reconfigure(const phy::CellConfig& told) {
   }
   entity.config = config;
   entity.receiver.reconfigure(config);
-  entity.transmitter = UplinkTransmitter(config);
+  entity.transmitter = std::make_shared<UplinkTransmitter>(config);
   for (const auto& context : entity.contexts) context->csi().reconfigure(config, context->connection());
 }
 
@@ -443,9 +447,23 @@ void Ue::prepare(Subframe subframe, Client& client) {
 
 bool Ue::transmit(Subframe subframe, SignalView samples) {
   if (entity_->plan.subframe != subframe) entity_->plan = {.subframe = subframe};
-  return entity_->transmitter.transmit(entity_->plan, samples);
+  return entity_->transmitter->transmit(entity_->plan, samples);
 }
 
-bool Ue::sent_preamble() const { return entity_->transmitter.sent_preamble(); }
+void Ue::copy_plan(Subframe subframe, UplinkPlan& plan, std::vector<Byte>& blocks) const {
+  if (entity_->plan.subframe == subframe) {
+    plan = entity_->plan;
+  } else {
+    plan = {.subframe = subframe};
+  }
+  blocks.clear();
+  for (const PlannedPusch& pusch : plan.puschs) blocks.insert(blocks.end(), pusch.data.begin(), pusch.data.end());
+  for (std::span<const Byte> rest = blocks; PlannedPusch & pusch : plan.puschs) {
+    pusch.data = rest.first(pusch.data.size());
+    rest = rest.subspan(pusch.data.size());
+  }
+}
+
+const std::shared_ptr<UplinkTransmitter>& Ue::transmitter() const { return entity_->transmitter; }
 
 }  // namespace lte_relay::ue

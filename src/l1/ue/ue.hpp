@@ -3,8 +3,10 @@
 
 #include <bitset>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "core/effort.hpp"
 #include "core/events.hpp"
@@ -21,7 +23,9 @@
 namespace lte_relay::ue {
 
 class DownlinkReceiver;
+class UplinkTransmitter;
 struct PowerBudget;
+struct UplinkPlan;
 
 struct UeOptions {
   int antennas = 1;  ///< Receive antennas.
@@ -34,6 +38,9 @@ struct UeOptions {
 
   /// Without these there is no power control: every PRB is sent as if its REs had amplitude 1.
   std::optional<RadioLevels> levels;
+
+  /// For fault injection: gives what the client gets in place of a connection's block.
+  std::function<std::span<const Byte>(std::span<const Byte>)> replace_block;
 };
 
 /// Bit t says whether the subframes with (10 SFN + subframe) mod 40 = t are MBSFN subframes.
@@ -121,6 +128,7 @@ class Ue {
   [[nodiscard]] bool listens(Subframe subframe) const;
 
   /// One subframe of samples, a channel per antenna. Returns what they showed of time and frequency, if anything.
+  /// With no turbo iterations an assignment goes unanswered, since a NACK would tell the cell that the channel is bad.
   std::optional<phy::SyncError> receive(Subframe subframe, ConstSignalView samples, phy::SampleTiming timing = {},
                                         DecodingEffort effort = {});
 
@@ -133,8 +141,10 @@ class Ue {
   /// Overwrites one subframe of samples with what was last prepared. False if that is nothing, and they hold anything.
   bool transmit(Subframe subframe, SignalView samples);
 
-  /// Whether the last transmit() wrote a part of a preamble.
-  [[nodiscard]] bool sent_preamble() const;
+  /// In place of transmit(), for sending on another thread while the entity goes on: a copy of what was last prepared,
+  /// whose blocks are kept in `blocks`, and the transmitter that suits the cell's present settings.
+  void copy_plan(Subframe subframe, UplinkPlan& plan, std::vector<Byte>& blocks) const;
+  [[nodiscard]] const std::shared_ptr<UplinkTransmitter>& transmitter() const;
 
   [[nodiscard]] const UeCounters& counters() const;
 

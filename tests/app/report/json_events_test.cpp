@@ -43,10 +43,11 @@ TEST(JsonEvents, AnyTextStaysOneValidLine) {
 }
 
 TEST(JsonEvents, DeadlinesHaveMarginsOnlyForWhatIsSent) {
-  EXPECT_EQ(to_json(DeadlineEvent{std::chrono::seconds(2), "ue", {1000, 3, 2, 1, {}, Margins{4, 900, 500.4, 20, -7}}}),
-            R"({"event":"deadlines","time_s":2.0,"node":"ue","subframes":1000,"fewer_iterations":3,"without_data":2,)"
-            R"("skipped":1,"uplink":{"missed":4,"margin_p50_us":900,"margin_p99_us":500,"margin_p999_us":20,)"
-            R"("margin_least_us":-7}})");
+  EXPECT_EQ(
+      to_json(DeadlineEvent{std::chrono::seconds(2), "ue", {1000, 3, 2, 1, {}, Margins{4, 900, 500.4, 20, -7}, 5}}),
+      R"({"event":"deadlines","time_s":2.0,"node":"ue","subframes":1000,"fewer_iterations":3,"without_data":2,)"
+      R"("skipped":1,"less_data":5,"uplink":{"missed":4,"margin_p50_us":900,"margin_p99_us":500,"margin_p999_us":20,)"
+      R"("margin_least_us":-7}})");
 }
 
 TEST(JsonEvents, AFailedWriteEndsTheJob) {

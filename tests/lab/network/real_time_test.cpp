@@ -57,7 +57,8 @@ struct Treadmill {
     const node::Effort effort = deadlines.begin(due - clock.now);
     clock.now += ticks(effort.listens ? 200us : 50us);
     if (effort.carries_data()) clock.now += ticks(data + effort.decoding.turbo_iterations * an_iteration);
-    deadlines.end(due - clock.now, std::nullopt);
+    deadlines.note_downlink(effort, due - clock.now);
+    deadlines.end();
     return effort;
   }
   DeadlineReport run(int steps, std::chrono::microseconds data, std::chrono::microseconds an_iteration) {

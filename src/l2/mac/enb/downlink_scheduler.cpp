@@ -312,9 +312,10 @@ void DownlinkScheduler::assign(std::size_t contender, const Fit& fit, CellClient
 }
 
 void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const procedures::AckReport& report, bool on_pucch,
-                                      CellClient& client) const {
+                                      bool adapts, CellClient& client) const {
   const procedures::Assignments sent = user.assignments_for(subframe);
-  const bool telling = user.heard && (!on_pucch || can_say_ack(plan_.config(), user, subframe, sent, report.sr));
+  const bool telling =
+      adapts && user.heard && (!on_pucch || can_say_ack(plan_.config(), user, subframe, sent, report.sr));
   HarqCounters& counters = user.counters.downlink;
   for (DownlinkProcess& process : user.downlink_processes) {
     if (process.feedback != subframe) continue;
@@ -324,7 +325,7 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const proce
                        sent.begin()];
     const bool missed = results[0] == procedures::HarqAck::dtx;
     counters.missed += missed ? 1 : 0;
-    if (user.heard) user.control.update(missed);
+    if (adapts && user.heard) user.control.update(missed);
 
     for (int index = 0; index < max_codewords; ++index) {  // We never swap, so codewords are blocks.
       DownlinkBlock& block = process.blocks[index];
@@ -334,8 +335,8 @@ void DownlinkScheduler::take_feedback(User& user, Subframe subframe, const proce
       user.latest_results.push_back({process.assignment.subframe, false, block.transmissions == 1, passed});
       if (block.transmissions == 1) {
         count_block(counters, block.attempt, passed);
-        // Silence says nothing of the MCS, and one false failure would end the quick climb of a guess.
-        if (telling && !(missed && block.attempt.guess_db)) user.downlink.rate.update(block.attempt, passed);
+        // Silence says nothing of the MCS: the UE has missed the assignment, or had no time for it.
+        if (telling && !missed) user.downlink.rate.update(block.attempt, passed);
       }
       if (!passed && block.transmissions == max_transmissions) {
         give_up(user, process, index, client);

@@ -26,8 +26,9 @@ class DownlinkScheduler {
   /// Adds the assignments of the contenders that a DciArbiter has left.
   void send_assignments(CellClient& client);
 
-  /// Takes a user's answer to the assignments that `subframe` acknowledges.
-  void take_feedback(User& user, Subframe subframe, const procedures::AckReport& report, bool on_pucch,
+  /// Takes a user's answer to the assignments that `subframe` acknowledges. Unless it `adapts`, the answer is owed to
+  /// the cell's own overload, and moves neither the MCS nor the DCIs' coding.
+  void take_feedback(User& user, Subframe subframe, const procedures::AckReport& report, bool on_pucch, bool adapts,
                      CellClient& client) const;
 
  private:

@@ -43,6 +43,23 @@ void measure(User& user, const UplinkProcess* process, const enb::UserReport& re
   if (report.sounding->timing_error) user.timing_loop.take(*report.sounding->timing_error, subframe);
 }
 
+// The subframe that a periodic report describes (TS 36.213 7.2.3).
+Subframe csi_reference(const procedures::HarqTiming& timing, Subframe report) {
+  constexpr int longest_pattern = 40;
+  Subframe reference = report - processing_subframes;
+  while (!timing.is_downlink(reference) && report - reference < longest_pattern) reference = reference - 1;
+  return reference;
+}
+
+// Signalling is never held back, and each user keeps room for its reports and a keep-alive.
+void limit_bytes(Contenders& contenders, double bytes_for_all) {
+  constexpr int least_bytes = 40;
+  for (Contender& contender : contenders) {
+    const int share = std::max(static_cast<int>(bytes_for_all / std::ssize(contenders)), least_bytes);
+    if (!contender.signalling) contender.bytes = std::min(contender.bytes, share);
+  }
+}
+
 bool hears_requests(const CellPlan& plan, const User& user) {
   return any_sr_occasion(user.connection().link.sr, [&](Subframe subframe) { return !plan.is_deaf(subframe); });
 }
@@ -245,7 +262,7 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
     if (user.stage == User::Stage::released) continue;
     UplinkProcess* process = uplink_.expected(user, subframe);
     if (plan_.is_deaf(subframe)) {
-      if (process != nullptr) uplink_.take_result(user, *process, {});
+      if (process != nullptr) uplink_.take_result(user, *process, {}, true);
       continue;
     }
     const std::optional<procedures::SrConfig>& sr = user.connection().link.sr;
@@ -253,7 +270,8 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
         .connection = &user.connection(),
         .assignments = user.assignments_for(subframe),
         .sr_possible = sr && procedures::is_sr_occasion(*sr, subframe) && user.timing(plan_.cell()).is_uplink(subframe),
-        .channel_state = &user.channel_state};
+        .channel_state = &user.channel_state,
+        .doubts_periodic_cqi = lapses_.was_unsent(csi_reference(user.timing(plan_.cell()), subframe))};
     if (process != nullptr)
       expected.pusch = {process->pusch, &*process->buffer, process->grant_dai, process->grant.csi_request};
     if (!expected.pusch && expected.assignments.empty() && !expected.sr_possible &&
@@ -269,15 +287,19 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
 void Scheduler::take(const enb::UplinkReport& report, CellClient& client) {
   for (const phy::DetectedPreamble& preamble : report.preambles) responder_.heard(preamble, listening_.subframe);
   for (std::size_t i = 0; i < expected_rntis_.size(); ++i) {
-    if (User* found = find(expected_rntis_[i])) take(*found, report.users[i], client);
+    if (User* found = find(expected_rntis_[i])) take(*found, report.users[i], report, client);
   }
 }
 
-void Scheduler::take(User& user, const enb::UserReport& report, CellClient& client) {
+void Scheduler::take(User& user, const enb::UserReport& report, const enb::UplinkReport& whole, CellClient& client) {
   const Subframe subframe = listening_.subframe;
   UplinkProcess* process = uplink_.expected(user, subframe);
-  if (process != nullptr) uplink_.take_result(user, *process, report.pusch);
-  downlink_.take_feedback(user, subframe, report.feedback, !report.pusch.present, client);
+  const bool grant_unsent =
+      process != nullptr && lapses_.was_unsent(user.timing(plan_.cell()).grant_occasion(subframe).subframe);
+  if (process != nullptr) uplink_.take_result(user, *process, report.pusch, !grant_unsent && !whole.fewer_iterations);
+  const auto was_unsent = [&](const procedures::Assignment& sent) { return lapses_.was_unsent(sent.subframe); };
+  const bool downlink_tells = !whole.skipped && std::ranges::none_of(user.assignments_for(subframe), was_unsent);
+  downlink_.take_feedback(user, subframe, report.feedback, !report.pusch.present, downlink_tells, client);
   if (user.stage == User::Stage::connected) {
     measure(user, process, report, subframe);
     measure_power(plan_, user, report, subframe);
@@ -374,6 +396,11 @@ void Scheduler::serve_users(CellClient& client, Load load) {
                         contains(coming_gaps_->mbsfn, *now_) && !plan_.is_mbsfn(*now_);
   Contenders& grants = uplink_.gather_contenders(load == Load::none);
   Contenders& assignments = downlink_.gather_contenders(load == Load::none || in_doubt, client);
+  if (share_ < 1) {
+    const double bytes = share_ * procedures::transport_block_size(procedures::max_tbs_index, plan_.cell().prb) / 8;
+    limit_bytes(grants, bytes);
+    limit_bytes(assignments, bytes * std::min(plan_.cell().ports, max_codewords));
+  }
   arbiter_.place(
       plan_.cell(), grants, [&](const Contender& contender) { return uplink_.place_dci(contender); }, assignments,
       [&](const Contender& contender) { return downlink_.place_dci(contender); });

@@ -6,6 +6,7 @@
 #include "l2/mac/enb/broadcast_scheduler.hpp"
 #include "l2/mac/enb/cell_client.hpp"
 #include "l2/mac/enb/downlink_scheduler.hpp"
+#include "l2/mac/enb/lapses.hpp"
 #include "l2/mac/enb/rar_scheduler.hpp"
 #include "l2/mac/enb/uplink_scheduler.hpp"
 
@@ -78,6 +79,12 @@ class Scheduler {
   const enb::UplinkSchedule& expect(Subframe subframe);
   void take(const enb::UplinkReport& report, CellClient& client);
 
+  /// From now on each subframe's new blocks fill no more than this share of the largest that the cell can carry.
+  void limit_share(double share) { share_ = share; }
+
+  /// A subframe that was scheduled has missed its deadline. What comes of that is not held against any link.
+  void note_unsent(Subframe subframe) { lapses_.note_unsent(subframe); }
+
   void schedule(Subframe subframe, CellClient& client, Load load = Load::backlog);
 
   /// Has the client fill the new blocks of the last subframe scheduled.
@@ -97,7 +104,7 @@ class Scheduler {
   [[nodiscard]] User* find(Rnti rnti);
   [[nodiscard]] User* add_user(Rnti rnti);
   [[nodiscard]] User* admit(const phy::DetectedPreamble& preamble, CellClient& client);
-  void take(User& user, const enb::UserReport& report, CellClient& client);
+  void take(User& user, const enb::UserReport& report, const enb::UplinkReport& whole, CellClient& client);
   void supervise(CellClient& client);
   void saturate();
   void order_random_access();
@@ -118,6 +125,8 @@ class Scheduler {
   std::vector<enb::ExpectedUser> expected_;
   std::vector<Rnti> expected_rntis_;
   enb::UplinkSchedule listening_;
+  Lapses lapses_;
+  double share_ = 1;
   Rnti last_rnti_;
   std::optional<Subframe> now_;  // The last subframe scheduled.
 };

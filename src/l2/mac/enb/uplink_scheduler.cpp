@@ -20,6 +20,9 @@ constexpr int signalling_interval = 10;  // A user that is signalling goes first
 constexpr int header_allowance_bytes = 8;
 constexpr int most_turns = 28;  // The highest maxHARQ-Tx.
 
+// A PUSCH that is absent had its grant or its deadline missed. After so many subframes, it may be too weak to detect.
+constexpr int longest_lapse = 100;
+
 // Whether a user's channel state is old enough to ask for it. It matters little while there is nothing to send.
 bool wants_csi(const User& user, Subframe subframe) {
   const int interval = user.downlink.backlog_bytes == 0 ? 80 : 10;
@@ -281,7 +284,8 @@ UplinkProcess* UplinkScheduler::expected(User& user, Subframe subframe) const {
   return process.state == State::expected && process.subframe == subframe ? &process : nullptr;
 }
 
-void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received) const {
+void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received,
+                                  bool adapts) const {
   HarqCounters& counters = user.counters.uplink;
   process.phich = user.timing(plan_.cell()).phich_subframe(process.subframe);
   // A UE that left out a retransmission has missed its grant or its NACK. It hears no further NACK, but only a grant.
@@ -292,11 +296,12 @@ void UplinkScheduler::take_result(User& user, UplinkProcess& process, const enb:
   if (counts) user.latest_results.push_back({process.subframe, true, process.transmissions == 1, received.crc});
   if (counts && process.transmissions == 1) {
     count_block(counters, process.attempt, received.crc);
-    user.uplink.rate.update(process.attempt, received.crc);
+    const bool tells_of_mcs = received.present || process.subframe - user.last_heard > longest_lapse;
+    if (adapts && tells_of_mcs) user.uplink.rate.update(process.attempt, received.crc);
   }
   if (process.granted && user.heard) {
     counters.missed += received.present ? 0 : 1;
-    user.control.update(!received.present);
+    if (adapts) user.control.update(!received.present);
   }
   if (process.transmissions == 1) {
     user.uplink.backlog_bytes = std::max(user.uplink.backlog_bytes - process.grant.size_bits / 8, 0);

@@ -47,7 +47,9 @@ class UplinkScheduler {
 
   /// The process that sends in a subframe, if any does.
   [[nodiscard]] UplinkProcess* expected(User& user, Subframe subframe) const;
-  void take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received) const;
+
+  /// Unless it `adapts`, the result is owed to the cell's own overload, and moves neither the MCS nor the DCIs' coding.
+  void take_result(User& user, UplinkProcess& process, const enb::ReceivedPusch& received, bool adapts) const;
 
  private:
   struct Booking {
