@@ -34,9 +34,10 @@ sanitized_tests(asan address,undefined
 # What threads share.
 sanitized_tests(tsan thread
   src/core/*.cpp src/l1/coding/transport_block.cpp src/frontend/*.cpp src/l1/ue/ue.cpp src/l2/mac/enb/scheduler.cpp
-  src/node/relay.cpp src/node/deadlines.cpp src/node/access_cell.cpp src/node/enb_radio.cpp
+  src/l1/enb/schedule_copy.cpp src/node/send_queue.cpp src/node/relay.cpp src/node/deadlines.cpp src/node/access_cell.cpp src/node/enb_radio.cpp
   src/node/ue_radio.cpp src/upper/cell_link.cpp src/app/runtime/event_dispatcher.cpp src/app/runtime/queued_packet_end.cpp
   radio/sigmf/recorder.cpp radio/uhd/streaming.cpp radio/uhd/uhd_*.cpp radio/virtual/shared_air.cpp
   radio/virtual/virtual_usrp.cpp
   tests/sanitizers/thread_test.cpp tests/core/threads_test.cpp tests/app/runtime/event_dispatcher_test.cpp
-  tests/radio/sigmf/recorder_test.cpp tests/radio/uhd/usrp_test.cpp tests/lab/network/real_time_test.cpp)
+  tests/radio/sigmf/recorder_test.cpp tests/radio/uhd/usrp_test.cpp tests/lab/network/real_time_test.cpp
+  tests/lab/network/pipeline_test.cpp src/lab/network/loop_radio.cpp src/l1/enb/downlink_transmitter.cpp)

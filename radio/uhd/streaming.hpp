@@ -30,6 +30,9 @@ class Streaming {
   ~Streaming();
 
   [[nodiscard]] const Side& side(Place place) const { return (*streams_)[place.streams].sides[place.side]; }
+  [[nodiscard]] uhd::time_spec_t time_of(Place place, SampleCount count) const {
+    return clock_.time_of(count, side(place).sample_rate_hz);
+  }
 
   /// As those of PackedRadio.
   [[nodiscard]] bool receive(Place place, SampleCount at, SignalView samples);

@@ -4,6 +4,7 @@
 
 #include "radio/uhd/streaming.hpp"
 #include "radio/uhd/tuning.hpp"
+#include "radio/virtual/playback.hpp"
 #include "radio/virtual/virtual_usrp.hpp"
 
 namespace lte_relay::radio {
@@ -64,6 +65,15 @@ void UsrpRadio::set_receive_gain(double gain_db) {
 void UsrpRadio::set_transmit_gain(double gain_db) {
   placement_->side.settings.uhd.transmit_gain_db = gain_db;
   on_device(*placement_, set_gains);
+}
+
+void UsrpRadio::play(const Playback& playback) {
+  const uhd::time_spec_t start =
+      streaming_->time_of({streams_, side_}, -floor_mod(playback.first, playback.loop.length()));
+  auto& property = placement_->usrp->get_tree()->access<ChannelPlayback>(playback_property);
+  for (int antenna = 0; antenna < playback.loop.channels(); ++antenna) {
+    property.set({placement_->channels.at(antenna), playback.loop[antenna], start});
+  }
 }
 
 double UsrpRadio::sample_rate_hz() const { return placement_->side.sample_rate_hz; }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "radio/packed_radio.hpp"
+#include "radio/playback.hpp"
 #include "radio/uhd/usb_link.hpp"
 
 namespace lte_relay::radio {
@@ -50,6 +51,9 @@ class UsrpRadio final : public PackedRadio {
   void tune_receiver(double carrier_hz);
   void set_receive_gain(double gain_db);
   void set_transmit_gain(double gain_db);
+
+  /// Only for a virtual USRP with `air=none`, and only once.
+  void play(const Playback& playback);
 
   [[nodiscard]] double sample_rate_hz() const override;
   [[nodiscard]] int receive_channels() const override;

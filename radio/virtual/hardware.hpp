@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "radio/virtual/arguments.hpp"
+#include "radio/virtual/playback.hpp"
 #include "radio/virtual/shared_air.hpp"
 
 namespace lte_relay::radio {
@@ -23,6 +24,8 @@ struct VirtualHardware {
     std::atomic<int> streams = 0;
     std::atomic<int> wire_bits = 16;  ///< Of each I and each Q, in its stream.
     std::atomic<int> emitter = -1;    ///< Of a transmit chain that streams.
+    ChannelPlayback playback;
+    std::atomic<bool> has_playback = false;  ///< From then on it does not change.
   };
   static constexpr int max_channels = 8;
   using Chains = std::array<Chain, max_channels>;

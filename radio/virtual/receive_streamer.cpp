@@ -64,6 +64,10 @@ class Receiver final : public uhd::rx_streamer {
       return 0;
     }
     for (std::size_t i = 0; i < get_num_channels(); ++i) {
+      if (hardware_.air->is_none() && !unpacked_.empty()) {
+        play(hardware_.receive[stream_.channels()[i]], {static_cast<dsp::PackedSample*>(buffers[i]), length});
+        continue;
+      }
       const std::span heard(unpacked_.empty() ? static_cast<Sample*>(buffers[i]) : unpacked_.data(), length);
       listener_.hear(stream_.channels()[i], *next_ - delay_, heard);
       if (!unpacked_.empty()) dsp::mix_out(heard, {}, {static_cast<dsp::PackedSample*>(buffers[i]), length});
@@ -75,6 +79,20 @@ class Receiver final : public uhd::rx_streamer {
   }
 
  private:
+  void play(const VirtualHardware::Chain& chain, std::span<dsp::PackedSample> samples) const {
+    if (!chain.has_playback) {
+      std::ranges::fill(samples, dsp::PackedSample{});
+      return;
+    }
+    const std::span<const dsp::PackedSample> loop = chain.playback.loop;
+    std::size_t place = floor_mod(*next_ - stream_.count(chain.playback.start), static_cast<int>(loop.size()));
+    for (; !samples.empty(); place = 0) {
+      const std::size_t length = std::min(samples.size(), loop.size() - place);
+      std::ranges::copy(loop.subspan(place, length), samples.begin());
+      samples = samples.subspan(length);
+    }
+  }
+
   // When the host has the samples before `end`.
   [[nodiscard]] SampleCount arrival_of(SampleCount end) const {
     if (!hardware_.air->is_lock_step()) end = run_start_ + (end - run_start_ + packet_ - 1) / packet_ * packet_;

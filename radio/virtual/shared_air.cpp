@@ -120,11 +120,12 @@ void SharedAir::set_clock() {
 void SharedAir::open_and_lock() {
   while (true) {
     file_ = std::make_unique<Mapping>();
-    file_->descriptor = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+    file_->descriptor = is_none() ? memfd_create("air", MFD_CLOEXEC)
+                                  : open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
     if (file_->descriptor < 0) throw InputError(fmt::format("{}: cannot be opened: {}", path_, std::strerror(errno)));
     file_->lock();
     struct stat status{};
-    if (fstat(file_->descriptor, &status) != 0 || status.st_nlink > 0) return;
+    if (is_none() || fstat(file_->descriptor, &status) != 0 || status.st_nlink > 0) return;
     file_->unlock();  // The last node removed the file while we waited.
   }
 }
@@ -151,7 +152,8 @@ SharedAir::~SharedAir() {
   layout_->nodes[seat_].present = false;
   file_->control(F_OFD_SETLK, F_UNLCK, seat_);
   forget_the_dead();
-  if (std::ranges::none_of(layout_->nodes, [](const auto& node) { return node.present.load(); })) unlink(path_.c_str());
+  const bool is_last = std::ranges::none_of(layout_->nodes, [](const auto& node) { return node.present.load(); });
+  if (is_last && !is_none()) unlink(path_.c_str());
 }
 
 void SharedAir::forget_the_dead() {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 
 #include "core/time.hpp"
 #include "core/types.hpp"
@@ -17,6 +18,9 @@ namespace lte_relay::radio {
 /// waited for.
 class SharedAir {
  public:
+  /// As a path: an air that has no file and nobody else on it, and serves only as a clock.
+  static constexpr std::string_view none = "none";
+
   /// Joins at the present, making the file if needed. Throws InputError, and leaves it alone, if it is not an air,
   /// or if its nodes have another `slowdown`: the seconds of wall clock for one of air, or 0 for lock-step.
   SharedAir(std::string path, int position, double slowdown);
@@ -24,6 +28,7 @@ class SharedAir {
   SharedAir& operator=(const SharedAir&) = delete;
   ~SharedAir();  ///< The last node removes the file.
 
+  [[nodiscard]] bool is_none() const { return path_ == none; }
   [[nodiscard]] double slowdown() const { return slowdown_; }
   [[nodiscard]] bool is_lock_step() const { return slowdown_ == 0; }
 

@@ -1,4 +1,5 @@
 #include <boost/lockfree/spsc_queue.hpp>
+#include <cstring>
 
 #include "dsp/mixer.hpp"
 #include "lab/channel/impairments.hpp"
@@ -30,6 +31,7 @@ class Transmitter final : public uhd::tx_streamer {
         is_packed_(settings.is_packed),
         core_(rules_of(hardware->profile(), settings.master_clock_hz / stream_.rate_hz())),
         converter_(settings.channels.size(), std::vector<Sample>(converter_tail + VirtualStream::packet_length)) {
+    if (hardware_.air->is_none()) return;
     for (const std::size_t channel : settings.channels) {
       emitters_.push_back(hardware_.air->claim_emitter(stream_.rate_hz(), static_cast<int>(channel)));
       hardware_.transmit[channel].emitter = emitters_.back();
@@ -40,7 +42,7 @@ class Transmitter final : public uhd::tx_streamer {
     for (const int emitter : emitters_) hardware_.air->release_emitter(emitter);
   }
 
-  [[nodiscard]] std::size_t get_num_channels() const override { return emitters_.size(); }
+  [[nodiscard]] std::size_t get_num_channels() const override { return stream_.channels().size(); }
   [[nodiscard]] std::size_t get_max_num_samps() const override { return VirtualStream::packet_length; }
 
   bool recv_async_msg(uhd::async_metadata_t& message, double /*timeout_s*/) override {
@@ -96,6 +98,26 @@ class Transmitter final : public uhd::tx_streamer {
     if (fate.kind == Fate::Kind::late) report(Event::EVENT_CODE_TIME_ERROR, fate.at);
     if (fate.kind == Fate::Kind::late || fate.kind == Fate::Kind::dropped) return;
 
+    if (!hardware_.air->is_none()) {
+      convert_and_emit(buffers, offset, packet, fate);
+    } else if (buffers != nullptr) {
+      copy_to_link(*buffers, offset, packet.length);
+    }
+    if (packet.ends_burst && !hardware_.arguments.faults.lost_burst_acks) {
+      report(Event::EVENT_CODE_BURST_ACK, core_.busy_until());
+    }
+  }
+
+  // The work that UHD's converter does on the host, though nobody is there to hear it.
+  void copy_to_link(const buffs_type& buffers, std::size_t offset, std::size_t length) {
+    const std::size_t sample_bytes = is_packed_ ? sizeof(dsp::PackedSample) : sizeof(Sample);
+    for (std::size_t i = 0; i < converter_.size(); ++i) {
+      std::memcpy(static_cast<void*>(converter_[i].data()),
+                  static_cast<const char*>(buffers[i]) + offset * sample_bytes, length * sample_bytes);
+    }
+  }
+
+  void convert_and_emit(const buffs_type* buffers, std::size_t offset, const TransmitCore::Packet& packet, Fate fate) {
     if (fate.kind == Fate::Kind::starts_burst) held_ = 0;
     const std::size_t filled = held_ + packet.length;
     const std::size_t leaving = filled - std::min(filled, converter_tail);
@@ -107,9 +129,6 @@ class Transmitter final : public uhd::tx_streamer {
       std::ranges::copy(samples.subspan(leaving, converter_tail), samples.begin());
     }
     held_ = filled - leaving;
-    if (packet.ends_burst && !hardware_.arguments.faults.lost_burst_acks) {
-      report(Event::EVENT_CODE_BURST_ACK, core_.busy_until());
-    }
   }
 
   void read_host(const void* buffer, std::size_t offset, std::span<Sample> samples) const {

@@ -91,6 +91,11 @@ class VirtualUsrp final : public uhd::device {
     _tree->create<std::string>("/name").set("Virtual USRP");
     add_motherboard();
     add_time();
+    _tree->create<ChannelPlayback>(playback_property).add_coerced_subscriber([this](const ChannelPlayback& playback) {
+      Chain& chain = hardware_->receive.at(playback.channel);
+      chain.playback = playback;
+      chain.has_playback = true;
+    });
     const std::string transmit_port(profile_.transmit_port);
     add_direction("rx", hardware_->receive, {std::string(profile_.receive_port), transmit_port},
                   profile_.highest_receive_gain_db);

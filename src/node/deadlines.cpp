@@ -38,7 +38,7 @@ Effort Deadlines::begin(Ticks left) {
 }
 
 void Deadlines::note(Direction Tally::* direction, const Effort& effort, Ticks margin) {
-  longest_ = std::max(longest_, effort.left - margin);
+  if (on_wall_clock_) longest_ = std::max(longest_, effort.left - margin);
   missed_ = missed_ || margin < Ticks{};
   (total_.*direction).add(margin);
   (recent_.*direction).add(margin);

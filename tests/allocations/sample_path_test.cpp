@@ -8,6 +8,7 @@
 #include "core/workers.hpp"
 #include "l1/enb/uplink_schedule.hpp"
 #include "l2/pdcp/data_bearer.hpp"
+#include "lab/network/loaded_node.hpp"
 #include "lab/network/radio_wrapper.hpp"
 #include "node/probe/probe.hpp"
 #include "radio/uhd/usrp.hpp"
@@ -222,6 +223,22 @@ INSTANTIATE_TEST_SUITE_P(
                             "backhaul.transmission_mode=9", "donor.csi_rs.ports=2", "donor.csi_rs.subframe_config=4",
                             "backhaul.rpdcch.reference=dmrs"}}),
     [](const auto& tested) { return tested.param.name; });
+
+TEST(Pipeline, AllocatesNothingWhileWorkersSendBesideTheNextSteps) {
+  const settings::Settings settings =
+      settings_of(Keys(sim::full_load_keys.begin(), sim::full_load_keys.end()) + Keys{"donor.prb=15"});
+  Workers workers(3);
+  sim::LoadedNode relay(settings.network, sim::LoadedNode::Kind::relay, &workers);
+  relay.pass_packets();
+  allocations = 0;
+  for (int subframe = 0; subframe < 600; ++subframe) {
+    counting = subframe >= 160;  // One turn of the recording.
+    relay.step();
+  }
+  counting = false;
+  EXPECT_EQ(allocations, 0);
+  EXPECT_GT(relay.cell_traffic().sent_packet_bytes, 0);
+}
 
 // The streams' threads count too. The stall is there for the code that recovers.
 TEST(UsrpStreams, AllocateNothingOnTheWallClock) {

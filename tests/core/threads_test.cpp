@@ -65,6 +65,45 @@ TEST(ThreadsWorkers, WhatAWorkerThrowsReachesTheCaller) {
   EXPECT_THROW(side_by_side(&workers, job, job), std::runtime_error);
 }
 
+TEST(ThreadsStrand, CallsComeOneAtATimeAndTheOwnerSeesWhatTheyWrote) {
+  for (const int threads : {1, 2, 5}) {
+    Workers workers(threads);
+    std::array<int, 3> calls{};  // Not atomic, so that a sanitizer sees any that overlap.
+    std::array<std::array<int, 1000>, 3> written{};
+    const auto job_of = [&](int which) {
+      return [&, which] {
+        const int call = calls[which]++;
+        written[which][call] = call + 1;
+      };
+    };
+    std::array<Strand, 3> strands = {Strand(&workers, job_of(0)), Strand(&workers, job_of(1)),
+                                     Strand(&workers, job_of(2))};
+    for (int posted = 1; posted <= 1000; ++posted) {
+      for (Strand& strand : strands) posted % 7 == 0 ? strand.run() : strand.post();
+      for (int which = 0; which < 3; ++which) {
+        strands[which].wait_until_at_most(2);
+        const int done = posted - strands[which].unfinished();
+        ASSERT_GE(done, posted - 2);
+        ASSERT_TRUE(done == 0 || written[which][done - 1] == done);
+      }
+    }
+    for (Strand& strand : strands) strand.close();
+    EXPECT_EQ(calls, (std::array{1000, 1000, 1000}));
+  }
+}
+
+TEST(ThreadsStrand, ACallRunsWhileTheOwnerGoesOnAndWhatItThrowsReachesTheOwner) {
+  Workers workers(2);
+  std::latch both(2);
+  Strand strand(&workers, [&] {
+    both.arrive_and_wait();
+    throw std::runtime_error("the radio is lost");
+  });
+  strand.post();
+  both.arrive_and_wait();
+  EXPECT_THROW(strand.wait_until_at_most(0), std::runtime_error);
+}
+
 TEST(ThreadsMessageQueue, MessagesCrossWholeAndInOrder) {
   constexpr int messages = 2000;
   const auto next_message = [](std::minstd_rand& random) {

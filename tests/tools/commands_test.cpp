@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "support/private_network.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay {
@@ -37,6 +38,7 @@ TEST(Program, BadUsageIsStatus2AndNamesTheCause) {
       {{"plan", "--colour"}, "--colour"},
       {{"decode"}, "RECORDING"},
       {{"realtime", "--node", "phone"}, "give relay, donor or ue"},
+      {{"realtime", "--scaling", "--uhd"}, "cannot go with --uhd"},
       {{"realtime", "--set", "realtime.cpus=1023"}, "may not use CPU 1023"},
       {{"plan", "absent.yaml"}, "absent.yaml: cannot read"},
       {{"plan", "--relay", "1"}, "from 0 to 0"},
@@ -107,6 +109,21 @@ TEST(Realtime, ReportsEverySubframeHoweverSlowTheHost) {
     EXPECT_LE(deadlines[direction]["margin_least_us"], deadlines[direction]["margin_p50_us"]);
     EXPECT_LT(deadlines[direction]["margin_p50_us"], 2510);
   }
+}
+
+TEST(Realtime, GoesThroughUhdAndReportsItsFaults) {
+  if (!test::enter_private_network()) GTEST_SKIP() << "UHD is opened only in a network namespace of its own";
+  const json result = json_of({"realtime", "--uhd", "--set", "donor.prb=6", "--duration", "0.1"});
+  EXPECT_EQ(result["deadlines"]["subframes"], 100);
+  EXPECT_TRUE(result["uhd"].contains("late_writes"));
+  EXPECT_GT(result["memory_mb"], 0);
+}
+
+TEST(Realtime, ComparesAllWorkersWithOne) {
+  const json result =
+      json_of({"realtime", "--scaling", "--set", "donor.prb=6", "--set", "realtime.workers=2", "--duration", "0.1"});
+  EXPECT_EQ(result["workers"], 2);
+  EXPECT_NEAR(result["ratio"], result["subframes_per_s"].get<double>() / result["with_one_worker"].get<double>(), 0.02);
 }
 
 TEST(Sim, RecordsCellsThatDecodeReads) {

@@ -1,11 +1,9 @@
 // The cases of a whole relay.
-#include <malloc.h>
-
 #include <deque>
-#include <fstream>
 
 #include "app/config/configuration.hpp"
 #include "core/errors.hpp"
+#include "core/peak_memory.hpp"
 #include "lab/bench/cases.hpp"
 #include "lab/network/loaded_node.hpp"
 #include "lab/network/loop_radio.hpp"
@@ -21,21 +19,6 @@ NetworkSettings loaded_network() {
   std::vector<std::string> keys(sim::full_load_keys.begin(), sim::full_load_keys.end());
   keys.emplace_back("backhaul.subframe_config_fdd=01010101");
   return config::Configuration::load(std::nullopt, keys).settings().network;
-}
-
-/// Gives back what the peers and the earlier cases have freed, and starts the peak afresh.
-void forget_peak_memory() {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << 5;
-}
-
-std::int64_t peak_resident_bytes() {
-  std::ifstream status("/proc/self/status");
-  std::string word;
-  while (status >> word && word != "VmHWM:") continue;
-  std::int64_t kibibytes = 0;
-  status >> kibibytes;
-  return 1024 * kibibytes;
 }
 
 class RelayWorkload {

@@ -2,10 +2,13 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <string_view>
 
 #include "node/node.hpp"
+#include "radio/playback.hpp"
+#include "radio/side.hpp"
 #include "settings/network.hpp"
 
 namespace lte_relay {
@@ -26,6 +29,7 @@ struct SideTraffic {
   std::int64_t sent_bytes = 0;
   std::int64_t decoded_blocks = 0;
   std::int64_t failed_blocks = 0;
+  std::int64_t sent_packet_bytes = 0;  ///< Of `sent_bytes`, those that carry IP packets. Only after pass_packets().
 };
 
 /// A donor, a relay and a UE (or a donor and a UE) attach in a short simulation, with cells that fill every subframe.
@@ -46,8 +50,16 @@ class LoadedNode {
   LoadedNode& operator=(const LoadedNode&) = delete;
   ~LoadedNode();
 
+  /// RLC discards what a loop repeats, so a relay has only padding to send. From now on the PDUs are numbered afresh,
+  /// and their packets are put together, queued and sent on.
+  void pass_packets();
+
   /// From now on the samples come by the wall clock, and the node has deadlines. Until then they come at once.
   void start_clock();
+
+  /// The same, through radios that `open` makes to play the recordings. They must be PackedRadios.
+  using OpenRadios = std::function<radio::Radios(std::span<const radio::Playback>)>;
+  void start_clock(const OpenRadios& open);
 
   /// One subframe.
   void step();
@@ -58,6 +70,9 @@ class LoadedNode {
 
   /// Since start_clock().
   [[nodiscard]] DeadlineReport deadlines() const;
+
+  /// The faults of all its radios together.
+  [[nodiscard]] radio::StreamHealth health() const;
 
   [[nodiscard]] std::int64_t recording_bytes() const;
 

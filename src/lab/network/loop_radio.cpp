@@ -32,16 +32,26 @@ void LoopRadio::start_clock(Clock::time_point sample_0, Clock::duration latency)
   latency_ = latency;
 }
 
+radio::Playback LoopRadio::playback_from(Ticks time) const {
+  return {loop_.view(), std::llround(to_seconds(time) * sample_rate_hz()), sample_rate_hz(), transmit_channels()};
+}
+
+void LoopRadio::go_through(radio::PackedRadio& device, const radio::Playback& playback) {
+  device_ = &device;
+  device_0_ = playback.first;
+}
+
 bool LoopRadio::exchange_until(Ticks time) {
   pass_on_writes();
   return record_until(static_cast<SampleCount>(to_seconds(time) * sample_rate_hz()));
 }
 
 bool LoopRadio::hold(SampleCount begin, SampleCount end) {
-  pass_on_writes();
+  if (device_ != nullptr) return device_->hold(begin - device_0_, end - device_0_);
+  if (!replaying_) pass_on_writes();
   recorded_ = std::max(recorded_, begin);
   if (!record_until(end)) return false;
-  now_ = std::max(now_, end);
+  now_ = std::max<SampleCount>(now_, end);
   if (sample_0_) std::this_thread::sleep_until(*sample_0_ + std::chrono::duration<double>(end / sample_rate_hz()));
   return true;
 }
@@ -75,6 +85,7 @@ void LoopRadio::pass_on_writes() {
 }
 
 dsp::ConstPackedView LoopRadio::held(SampleCount at, SampleCount end) const {
+  if (device_ != nullptr) return device_->held(at - device_0_, end - device_0_);
   const int place = floor_mod(at, loop_.length());
   return loop_.view().slice(place, std::min(static_cast<int>(end - at), loop_.length() - place));
 }
@@ -94,7 +105,10 @@ bool LoopRadio::receive(SampleCount at, SignalView samples) {
 
 void LoopRadio::transmit_rotated(SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation) {
   assert(samples.channels() == transmit_channels());
-  if (writes_.size() == writes_.capacity() || sent_length_ + samples.length() > sent_.length()) pass_on_writes();
+  if (device_ != nullptr) return device_->transmit_rotated(at - device_0_, samples, rotation);
+  // Without the air nothing need be kept, and a subframe's room will do.
+  const int room = replaying_ ? sent_.length() / queued_subframes : sent_.length();
+  if (writes_.size() == writes_.capacity() || sent_length_ + samples.length() > room) pass_on_writes();
   for (int channel = 0; channel < samples.channels(); ++channel) {
     const auto packed = sent_[channel].subspan(sent_length_, samples.length());
     dsp::mix_out(samples[channel], rotation, packed);
@@ -104,10 +118,24 @@ void LoopRadio::transmit_rotated(SampleCount at, ConstSignalView samples, const 
   sent_length_ += samples.length();
 }
 
+void LoopRadio::end_burst() {
+  if (device_ != nullptr) device_->end_burst();
+}
+
+SampleCount LoopRadio::now() const { return device_ != nullptr ? device_->now() + device_0_ : clock_count({}); }
+
 SampleCount LoopRadio::earliest_transmit() const {
+  return device_ != nullptr ? device_->earliest_transmit() + device_0_ : clock_count(latency_);
+}
+
+SampleCount LoopRadio::clock_count(Clock::duration ahead) const {
   if (!sample_0_) return now_;
-  const std::chrono::duration<double> time = Clock::now() - *sample_0_ + latency_;
+  const std::chrono::duration<double> time = Clock::now() - *sample_0_ + ahead;
   return std::llround(time.count() * sample_rate_hz());
+}
+
+radio::StreamHealth LoopRadio::health() const {
+  return device_ != nullptr ? device_->health() : radio::StreamHealth{.clipped_sent = clipped_sent_};
 }
 
 }  // namespace lte_relay::sim

@@ -1,10 +1,12 @@
 // The radio of a node whose speed is measured.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <optional>
 
 #include "radio/packed_radio.hpp"
+#include "radio/playback.hpp"
 
 namespace lte_relay::sim {
 
@@ -29,6 +31,11 @@ class LoopRadio final : public radio::PackedRadio {
   /// From now on samples come by the wall clock, and writes must be `latency` ahead of it.
   void start_clock(Clock::time_point sample_0, Clock::duration latency);
 
+  /// In place of that clock: what a device is to play so that its sample 0 is this radio's at `time`, and the device,
+  /// through which all samples go from then on. It must outlive the node's last write.
+  [[nodiscard]] radio::Playback playback_from(Ticks time) const;
+  void go_through(radio::PackedRadio& device, const radio::Playback& playback);
+
   [[nodiscard]] double sample_rate_hz() const override { return air_.sample_rate_hz(); }
   [[nodiscard]] int receive_channels() const override { return air_.receive_channels(); }
   [[nodiscard]] int transmit_channels() const override { return air_.transmit_channels(); }
@@ -36,10 +43,12 @@ class LoopRadio final : public radio::PackedRadio {
   [[nodiscard]] bool hold(SampleCount begin, SampleCount end) override;
   [[nodiscard]] dsp::ConstPackedView held(SampleCount at, SampleCount end) const override;
   void transmit_rotated(SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation) override;
-  [[nodiscard]] SampleCount now() const override { return now_; }
-  [[nodiscard]] bool has_deadlines() const override { return sample_0_.has_value(); }
+  void end_burst() override;
+  [[nodiscard]] SampleCount now() const override;
+  [[nodiscard]] bool has_deadlines() const override { return sample_0_ || device_ != nullptr; }
+  [[nodiscard]] bool writes_beside_reads() const override { return replaying_; }
   [[nodiscard]] SampleCount earliest_transmit() const override;
-  [[nodiscard]] radio::StreamHealth health() const override { return {.clipped_sent = clipped_sent_}; }
+  [[nodiscard]] radio::StreamHealth health() const override;
 
  private:
   struct Write {
@@ -48,6 +57,7 @@ class LoopRadio final : public radio::PackedRadio {
   };
 
   void pass_on_writes();
+  [[nodiscard]] SampleCount clock_count(Clock::duration ahead) const;
   [[nodiscard]] bool record_until(SampleCount end);
 
   radio::Radio& air_;
@@ -58,10 +68,12 @@ class LoopRadio final : public radio::PackedRadio {
   AlignedVector<Sample> floats_;
   SampleCount recorded_ = 0;
   bool replaying_ = false;
-  SampleCount now_ = 0;
-  std::int64_t clipped_sent_ = 0;
+  std::atomic<SampleCount> now_ = 0;
+  std::atomic<std::int64_t> clipped_sent_ = 0;
   std::optional<Clock::time_point> sample_0_;
   Clock::duration latency_{};
+  radio::PackedRadio* device_ = nullptr;
+  SampleCount device_0_ = 0;  // Its sample 0.
 };
 
 }  // namespace lte_relay::sim

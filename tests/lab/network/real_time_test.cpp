@@ -138,9 +138,9 @@ TEST(Deadlines, AStallCostsOnlyItsOwnSubframes) {
 
 // A network in which one node is on a clock, and each of its steps costs what the test says.
 struct ClockedNetwork {
-  explicit ClockedNetwork(const std::string& clocked)
-      : name(clocked),
-        settings(settings_of({"donor.prb=6", "sim.ues=1"})),
+  explicit ClockedNetwork(std::string clocked, const Keys& keys = {"donor.prb=6"})
+      : name(std::move(clocked)),
+        settings(settings_of(keys + Keys{"sim.ues=1"})),
         simulation(
             settings.network, settings.sim,
             {.events = log.sink(),
@@ -158,12 +158,18 @@ struct ClockedNetwork {
     environment.link_events = [this](const Event& event) {
       const auto* block = std::get_if<PdschEvent>(&event);
       if (block != nullptr && block->crc) clock.now += block_cost;
+      const auto* pdu = std::get_if<PduEvent>(&event);
+      if (pdu != nullptr && !pdu->uplink) clock.now += std::ssize(pdu->data) * byte_cost;
+    };
+    faults.after_receive = [this](const enb::UplinkReport& heard) {
+      for (const enb::UserReport& user : heard.users) clock.now += std::ssize(user.pusch.data) * byte_cost;
     };
     faults.before_transmit = [this](const enb::DownlinkSchedule& schedule) {
       const auto has_data = [](const enb::ScheduledDci& each) {
         return each.connection != nullptr && each.dci.is_assignment();
       };
       if (std::ranges::any_of(schedule.dcis, has_data)) clock.now += block_cost;
+      for (const enb::ScheduledDci& each : schedule.dcis) clock.now += std::ssize(each.blocks[0]) * byte_cost;
     };
   }
 
@@ -175,6 +181,20 @@ struct ClockedNetwork {
     return std::min(after.downlink.delivered_bytes - before.downlink.delivered_bytes,
                     after.uplink.delivered_bytes - before.uplink.delivered_bytes) /
            seconds;
+  }
+
+  // Of each link's downlink and uplink, looked at after each of twenty turns.
+  std::vector<double> mean_mcs(const std::function<void()>& turn) {
+    constexpr int turns = 20;
+    std::vector<double> means(2 * simulation.result().links.size());
+    for (int i = 0; i < turns; ++i) {
+      turn();
+      for (std::size_t at = 0; const sim::LinkResult& link : simulation.result().links) {
+        means.at(at++) += link.counters.downlink.mcs.value_or(0) / double{turns};
+        means.at(at++) += link.counters.uplink.mcs.value_or(0) / double{turns};
+      }
+    }
+    return means;
   }
 
   DeadlineReport report() { return *simulation.node(name).status().deadlines; }
@@ -192,6 +212,7 @@ struct ClockedNetwork {
   std::string name;
   HostClock clock;
   Ticks block_cost{};
+  Ticks byte_cost{};
   std::deque<ClockedRadio> radios;
   Log log;
   settings::Settings settings;
@@ -237,44 +258,43 @@ TEST(Overloaded, ARelayShedsDataButKeepsItsCellOnTheAirAndItsUe) {
   network.expect_still_attached();
 }
 
-// Sums up every sample that is sent.
-class HashingRadio final : public sim::RadioWrapper {
- public:
-  HashingRadio(radio::Radio& air, std::size_t& hash) : RadioWrapper(air), hash_(hash) {}
+class Overload : public ::testing::TestWithParam<std::string> {};
 
-  void transmit(SampleCount at, ConstSignalView samples) override {
-    for (int channel = 0; channel < samples.channels(); ++channel) {
-      const std::string_view bytes(reinterpret_cast<const char*>(samples[channel].data()),
-                                   samples[channel].size_bytes());
-      hash_ = 31 * hash_ + at + std::hash<std::string_view>{}(bytes);
-    }
-    RadioWrapper::transmit(at, samples);
+// A full subframe takes longer than its deadline allows, so shedding whole subframes would carry nothing.
+TEST_P(Overload, EndsInLessDataAndNotInALostLink) {
+  ClockedNetwork network(GetParam());
+  const double rate = network.run(0.2);
+  network.byte_cost = ticks(12us);
+  network.run(0.5);
+  for (int i = 0; i < 3; ++i) {
+    const double overloaded = network.run(0.5);
+    EXPECT_GT(overloaded, 0);
+    EXPECT_LT(overloaded, 0.8 * rate);
   }
-
- private:
-  std::size_t& hash_;
-};
-
-// The two sides of the relay run side by side here. ThreadsTransportBlock holds the same for code blocks.
-TEST(ThreadsNodes, EverySampleIsTheSameForAnyNumberOfWorkers) {
-  const settings::Settings settings = settings_of({"sim.ues=1", "sim.snr_db=22", "sim.backhaul_fading=eva70",
-                                                   "backhaul.attach=preconfigured", "backhaul.transmission_mode=3"});
-  const auto samples_sent = [&](int threads) {
-    Workers workers(threads);
-    std::deque<std::size_t> hashes;
-    std::deque<HashingRadio> radios;
-    const auto wrap = [&](std::string_view /*node*/, radio::Radio& air) -> radio::Radio& {
-      return radios.emplace_back(air, hashes.emplace_back());
-    };
-    const Outcome outcome = simulate(0.6, settings, {.workers = &workers, .wrap_radio = wrap});
-    expect_intact(outcome);
-    EXPECT_GT(outcome.link_of("relay").downlink.retransmissions, 0);
-    return hashes;
-  };
-  const auto alone = samples_sent(1);
-  EXPECT_EQ(samples_sent(2), alone);
-  EXPECT_EQ(samples_sent(4), alone);
+  network.byte_cost = {};
+  network.run(1);
+  EXPECT_GT(network.run(0.4), 0.8 * rate);
+  network.expect_still_attached();
 }
+
+// The stalls take a fifth of the time. Were their blocks held against the channel, the MCS would fall to its lowest.
+TEST_P(Overload, IsNotTakenForABadChannel) {
+  ClockedNetwork network(GetParam(), {"donor.prb=15", "sim.snr_db=15"});
+  network.run(0.6);
+  const std::vector<double> before = network.mean_mcs([&] { network.run(0.023); });
+  const auto stall = [&] {
+    network.clock.now += ticks(5ms);
+    network.run(0.023);
+  };
+  network.mean_mcs(stall);
+  const std::vector<double> after = network.mean_mcs(stall);
+  EXPECT_GT(network.report().skipped, 40);
+  for (std::size_t i = 0; i < before.size(); ++i) EXPECT_GT(after.at(i), before[i] - 2) << i;
+  network.expect_still_attached();
+}
+
+INSTANTIATE_TEST_SUITE_P(, Overload, ::testing::Values("donor", "relay", "ue1"),
+                         [](const auto& tested) { return tested.param; });
 
 TEST(LoadedNode, DecodesAndSendsAsMuchInEveryTurnOfItsRecording) {
   using Kind = sim::LoadedNode::Kind;
@@ -297,6 +317,18 @@ TEST(LoadedNode, DecodesAndSendsAsMuchInEveryTurnOfItsRecording) {
       EXPECT_NEAR(eighth[i], 8 * first[i], 0.1 * first[i]) << i;
     }
   }
+}
+
+TEST(ThreadsLoadedNode, ARelayPassesOnThePacketsOfEveryTurn) {
+  const settings::Settings settings =
+      settings_of(Keys(sim::full_load_keys.begin(), sim::full_load_keys.end()) + Keys{"donor.prb=15"});
+  Workers workers(2);
+  sim::LoadedNode relay(settings.network, sim::LoadedNode::Kind::relay, &workers);
+  relay.pass_packets();
+  for (int i = 0; i < 5 * 160; ++i) relay.step();
+  // The backhaul is the narrower hop both ways.
+  EXPECT_GT(relay.cell_traffic().sent_packet_bytes, 0.9 * relay.link_traffic().decoded_bytes);
+  EXPECT_GT(relay.link_traffic().sent_packet_bytes, 0.9 * relay.link_traffic().sent_bytes);
 }
 
 }  // namespace

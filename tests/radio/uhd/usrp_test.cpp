@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "radio/uhd/driver_threads.hpp"
+#include "radio/uhd/playing_usrp.hpp"
 #include "radio/uhd/usrp_fixture.hpp"
 #include "radio/uhd/usrp_radio.hpp"
 #include "radio/virtual/shared_air.hpp"
@@ -25,6 +26,35 @@ TEST_F(Usrp, BurstsKeepTheirTimeAcrossShortAndLongGaps) {
   send_pulse(*radios[0], 5 * subframe);  // Late.
   send_pulse(*radios[0], 9 * subframe);
   EXPECT_EQ(pulses(*radios[0], 6 * subframe, 5), Places{9 * subframe});
+}
+
+// A host that stalls loses samples, which read as zeros. None may be in a wrong place.
+TEST_F(Usrp, OnNoAirEachSideHearsItsLoopFromTheGivenPlace) {
+  constexpr int length = 5000;
+  dsp::PackedSignal loops(3, length);
+  for (std::int16_t channel = 0; channel < 3; ++channel) {
+    for (std::int16_t i = 0; i < length; ++i) loops[channel][i] = {static_cast<std::int16_t>(i + 1), channel};
+  }
+  const std::array<Playback, 2> playbacks = {
+      {{{loops[0].data(), 2, length, length}, 123'456, 1.92e6}, {{loops[2].data(), 1, length, length}, 7, 1.92e6}}};
+  const Radios radios = open_playing_usrp(playbacks);
+  std::array<int, 2> heard{};
+  for (SampleCount at = 0; std::ranges::min(heard) < 3 * length && at < 5000 * subframe; at += subframe) {
+    for (int which = 0; which < 2; ++which) {
+      const Playback& playback = playbacks[which];
+      auto& radio = dynamic_cast<PackedRadio&>(*radios[which]);
+      ASSERT_TRUE(radio.hold(at, at + subframe));
+      const dsp::ConstPackedView piece = radio.held(at, at + subframe);
+      if (piece.channels() == 0 || piece[0][0] == dsp::PackedSample{}) continue;
+      const int last = playback.loop.channels() - 1;
+      if (piece[last][0] == dsp::PackedSample{}) continue;
+      for (int i = 0; i < piece.length(); ++i) {
+        ASSERT_EQ(piece[last][i], playback.loop[last][(playback.first + at + i) % length]);
+      }
+      heard[which] += piece.length();
+    }
+  }
+  EXPECT_GE(std::ranges::min(heard), 3 * length);
 }
 
 TEST_F(Usrp, TransmitAdvanceUndoesThePipelinesDelay) {
