@@ -54,46 +54,51 @@ HWY_INLINE Int16Vector look_up_8(const std::int16_t* table, Int16Vector places) 
 #endif
 }
 
-#if HWY_TARGET != HWY_SCALAR
-/// The 128-bit block b comes from `runs[8 b] + offset`.
+/// The 128-bit block b comes from `runs[8 b] + offset`. There are at least eight lanes, as for the next two.
 template <typename Tag>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const std::int16_t* const* runs, int offset) {
   if constexpr (hn::MaxLanes(Tag()) == 8) {
     return hn::LoadU(tag, *runs + offset);
   } else {
     const hn::Half<Tag> half;
-    return hn::Combine(tag, load_blocks(half, runs + hn::MaxLanes(half), offset), load_blocks(half, runs, offset));
+    return Combine(tag, load_blocks(half, runs + hn::MaxLanes(half), offset), load_blocks(half, runs, offset));
   }
 }
 
 /// Interleaves units of type `Unit` within each 128-bit block: the lower halves into `low`, the upper into `high`.
-template <typename Unit>
-HWY_INLINE void zip(Int16Vector a, Int16Vector b, Int16Vector& low, Int16Vector& high) {
-  const hn::Repartition<Unit, Int16Tag> units;
-  low = hn::BitCast(Int16Tag(), hn::InterleaveLower(units, hn::BitCast(units, a), hn::BitCast(units, b)));
-  high = hn::BitCast(Int16Tag(), hn::InterleaveUpper(units, hn::BitCast(units, a), hn::BitCast(units, b)));
+template <typename Unit, typename Tag, typename Vector>
+HWY_INLINE void zip(Tag tag, Vector a, Vector b, Vector& low, Vector& high) {
+  const hn::Repartition<Unit, Tag> units;
+  low = hn::BitCast(tag, InterleaveLower(units, hn::BitCast(units, a), hn::BitCast(units, b)));
+  high = hn::BitCast(tag, InterleaveUpper(units, hn::BitCast(units, a), hn::BitCast(units, b)));
 }
-#endif
+
+/// Within each 128-bit block, lane i of vector j changes places with lane j of vector i.
+template <typename Tag>
+HWY_INLINE void transpose_blocks(Tag tag, std::array<hn::Vec<Tag>, 8>& vectors) {
+  std::array<hn::Vec<Tag>, 8> a;
+  std::array<hn::Vec<Tag>, 8> b;
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; ++i) zip<std::int16_t>(tag, vectors[2 * i], vectors[2 * i + 1], a[i], a[i + 4]);
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; ++i) zip<std::int32_t>(tag, a[2 * i], a[2 * i + 1], b[i], b[i + 4]);
+  zip<std::int64_t>(tag, b[0], b[1], vectors[0], vectors[1]);
+  zip<std::int64_t>(tag, b[4], b[5], vectors[2], vectors[3]);
+  zip<std::int64_t>(tag, b[2], b[3], vectors[4], vectors[5]);
+  zip<std::int64_t>(tag, b[6], b[7], vectors[6], vectors[7]);
+}
 
 /// Lane i of vector j is `runs[i][offset + j]`.
 HWY_INLINE std::array<Int16Vector, 8> load_transposed(const std::int16_t* const* runs, int offset) {
-  std::array<Int16Vector, 8> a;
+  std::array<Int16Vector, 8> vectors;
 #if HWY_TARGET == HWY_SCALAR
-  for (int j = 0; j < 8; ++j) a[j] = hn::Set(Int16Tag(), runs[0][offset + j]);
+  for (int j = 0; j < 8; ++j) vectors[j] = hn::Set(Int16Tag(), runs[0][offset + j]);
 #else
-  std::array<Int16Vector, 8> b;
 #pragma GCC unroll 8
-  for (int i = 0; i < 8; ++i) b[i] = load_blocks(Int16Tag(), runs + i, offset);
-#pragma GCC unroll 4
-  for (int i = 0; i < 4; ++i) zip<std::int16_t>(b[2 * i], b[2 * i + 1], a[i], a[i + 4]);
-#pragma GCC unroll 4
-  for (int i = 0; i < 4; ++i) zip<std::int32_t>(a[2 * i], a[2 * i + 1], b[i], b[i + 4]);
-  zip<std::int64_t>(b[0], b[1], a[0], a[1]);
-  zip<std::int64_t>(b[4], b[5], a[2], a[3]);
-  zip<std::int64_t>(b[2], b[3], a[4], a[5]);
-  zip<std::int64_t>(b[6], b[7], a[6], a[7]);
+  for (int i = 0; i < 8; ++i) vectors[i] = load_blocks(Int16Tag(), runs + i, offset);
+  transpose_blocks(Int16Tag(), vectors);
 #endif
-  return a;
+  return vectors;
 }
 
 /// Parts the lanes of `first` followed by `second` into those at even and those at odd places.
@@ -101,9 +106,32 @@ HWY_INLINE void unzip(Int16Vector first, Int16Vector second, Int16Vector& even, 
 #if HWY_TARGET == HWY_SCALAR
   even = first;
   odd = second;
+#elif HWY_TARGET == HWY_AVX2
+  // Highway's own ends with a permutation of 64-bit lanes, which is slow on Zen.
+  const Int16Tag tag;
+  alignas(16) static constexpr std::array<std::int16_t, 8> places = {place_of_8(0), place_of_8(2), place_of_8(4),
+                                                                     place_of_8(6), place_of_8(1), place_of_8(3),
+                                                                     place_of_8(5), place_of_8(7)};
+  const Int16Vector order = hn::LoadDup128(tag, places.data());
+  zip<std::int64_t>(tag, hn::TableLookupBytes(hn::ConcatLowerLower(tag, second, first), order),
+                    hn::TableLookupBytes(hn::ConcatUpperUpper(tag, second, first), order), even, odd);
 #else
   even = hn::ConcatEven(Int16Tag(), second, first);
   odd = hn::ConcatOdd(Int16Tag(), second, first);
+#endif
+}
+
+/// Highway's LoadInterleaved2 for floats. With AVX2 that one takes two permutations of 64-bit lanes.
+template <typename Tag>
+HWY_INLINE void load_unzipped(Tag tag, const float* from, hn::Vec<Tag>& even, hn::Vec<Tag>& odd) {
+#if HWY_TARGET == HWY_AVX2
+  const hn::Half<Tag> half;
+  const auto first = hn::Combine(tag, hn::LoadU(half, from + 8), hn::LoadU(half, from));
+  const auto second = hn::Combine(tag, hn::LoadU(half, from + 12), hn::LoadU(half, from + 4));
+  even = {_mm256_shuffle_ps(first.raw, second.raw, 0x88)};
+  odd = {_mm256_shuffle_ps(first.raw, second.raw, 0xdd)};
+#else
+  hn::LoadInterleaved2(tag, from, even, odd);
 #endif
 }
 

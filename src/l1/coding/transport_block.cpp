@@ -151,6 +151,7 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
     if (!buffer.blocks_passed_[block.index]) blocks.push_back(block);
   });
   std::array<TurboDecoder::Result, max_code_blocks> results;
+  int max_iterations = effort_.turbo_iterations;
   const auto decode_block = [&](const CodeBlock& block, Scratch& scratch) {
     // Most blocks pass at once, and never touch the soft buffer.
     const auto received = soft_bits.subspan(block.first_coded_bit, block.coded_bits);
@@ -158,7 +159,7 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
     if (!first_transmission) combine(block.buffer, received, kept);
     const SoftColumns columns = first_transmission ? columns_of_first(block.buffer, received, scratch.circular)
                                                    : columns_of(block.buffer, kept);
-    const TurboDecoder::Result result = scratch.decode(block.buffer, columns, effort_.turbo_iterations, crc);
+    const TurboDecoder::Result result = scratch.decode(block.buffer, columns, max_iterations, crc);
     std::copy_n(scratch.block.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
     if (first_transmission && !result.crc) {
       std::ranges::fill(kept, 0);
@@ -173,7 +174,10 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
   const int count = std::ssize(blocks);
   int done = 0;
   for (int each = 0; done < count && each * (count - done) < half_iterations_worth_sharing; ++done) {
-    each = decode_block(blocks[done], scratches_[0]).half_iterations;
+    const TurboDecoder::Result result = decode_block(blocks[done], scratches_[0]);
+    // Once a code block has failed there must be a retransmission, after which the others will take less work.
+    if (!result.crc) max_iterations = std::min(max_iterations, 1);
+    each = std::min(result.half_iterations, 2 * max_iterations);
   }
   spread(effort_.workers, count - done, [&](int i, int lane) { decode_block(blocks[done + i], scratches_[lane]); });
 

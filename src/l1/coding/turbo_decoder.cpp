@@ -3,68 +3,136 @@
 #include <algorithm>
 #include <cstring>
 
+// Highway includes this file once per instruction set, and they all share this part.
+#ifndef LTE_RELAY_CODING_TURBO_DECODER_SHARED
+#define LTE_RELAY_CODING_TURBO_DECODER_SHARED
+namespace lte_relay::coding {
+namespace {
+
+/// A soft bit becomes a byte by a gain, of which this many make 1.
+constexpr int gain_unit = 256;
+
+/// The largest soft bit that the gain leaves within the decoder's range.
+constexpr int largest_before(int gain) { return max_channel_llr * gain_unit / gain; }
+
+constexpr int to_byte(int soft_bit, int gain) {
+  return (std::clamp(soft_bit, -largest_before(gain), largest_before(gain)) * gain + gain_unit / 2) >> 8;
+}
+
+}  // namespace
+}  // namespace lte_relay::coding
+#endif
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "l1/coding/turbo_decoder.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
 #include "dsp/simd.hpp"
+#include "l1/coding/window_lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
-using Vector = simd::Int16Vector;
-
-HWY_INLINE Vector limit(Vector value, int bound) {
-  const simd::Int16Tag tag;
-  return hn::Min(hn::Max(value, hn::Set(tag, -bound)), hn::Set(tag, bound));
+/// The mean magnitude of the soft bits that were heard, or 0. It goes by the end of each stream, which has bits from
+/// all over the transmission.
+int mean_magnitude(const TurboSoftBits& soft_bits, int k) {
+  constexpr int most_examined = 256;
+  const int count = std::min(k, most_examined);
+  int sum = 0;
+  int heard = 0;
+  for (int i = 0; i < 3; ++i) {
+    for (const int soft_bit : std::span(soft_bits.stream(i) + k - count, count)) {
+      const int magnitude = soft_bit == INT16_MAX ? 0 : std::abs(soft_bit);  // Filler bits do not count.
+      sum += magnitude;
+      heard += magnitude != 0 ? 1 : 0;
+    }
+  }
+  return sum / std::max(heard, 1);
 }
 
-/// Cuts a stream into windows. Fills whole groups of eight rows.
-void load_windows(const Llr* stream, const TurboInterleaver& interleaver, Row* rows) {
-  std::array<const Llr*, max_windows> windows{};
-  for (int lane = 0; lane < max_windows; ++lane) {
-    windows[lane] = stream + (lane < interleaver.windows ? lane * interleaver.rows : 0);
-  }
-  for (int lane = 0; lane < interleaver.windows; lane += simd::int16_lanes) {
-    for (int row = 0; row < interleaver.rows; row += 8) {
-      const auto vectors = simd::load_transposed(&windows[lane], row);
+/// Cuts a stream into windows of bytes. Fills whole groups of eight rows.
+template <typename Tag>
+HWY_INLINE void load_windows_with(Tag tag, const Llr* stream, int gain, const TurboInterleaver& interleaver,
+                                  SoftRow* rows) {
+  constexpr int lanes = hn::MaxLanes(Tag());
+  const int windows = interleaver.windows;
+  const int length = interleaver.rows;
+  if constexpr (lanes == 1) {
+    for (int i = 0; i < windows * length; ++i) rows[i % length][i / length] = to_byte(stream[i], gain);
+  } else {
+    // Two windows share a 16-bit lane, which halves the shuffles.
+    std::array<std::array<const Llr*, max_windows / 2>, 2> starts;
+    for (int window = 0; window < max_windows; ++window) {
+      starts[window % 2][window / 2] = stream + (window < windows ? window * length : 0);
+    }
+    const hn::RebindToUnsigned<Tag> unsigned_tag;
+    const auto highest = hn::Set(tag, largest_before(gain));
+    const auto lowest = hn::Neg(highest);
+    for (int lane = 0; 2 * lane < windows; lane += lanes) {
+      for (int row = 0; row < length; row += 8) {
+        const auto scaled = [&](const Llr* const* runs) HWY_ATTR {
+          const auto soft_bits = hn::Clamp(simd::load_blocks(tag, runs, row), lowest, highest);
+          return soft_bits * hn::Set(tag, gain) + hn::Set(tag, gain_unit / 2);
+        };
+        std::array<hn::Vec<Tag>, 8> pairs;
 #pragma GCC unroll 8
-      for (int i = 0; i < 8; ++i) hn::Store(limit(vectors[i], max_channel_llr), simd::Int16Tag(), &rows[row + i][lane]);
+        for (int i = 0; i < 8; ++i) {
+          const auto even = hn::ShiftRight<8>(hn::BitCast(unsigned_tag, scaled(&starts[0][lane + i])));
+          pairs[i] = hn::BitCast(tag, even) | (scaled(&starts[1][lane + i]) & hn::Set(tag, -256));
+        }
+        simd::transpose_blocks(tag, pairs);
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; ++i)
+          hn::Store(hn::BitCast(SignedTag(), pairs[i]), SignedTag(), &rows[row + i][2 * lane]);
+      }
     }
   }
 }
 
-/// Decides each bit. False if one is left unknown: then it stops there, unless it is to guess.
-bool decide_bits(const TurboInterleaver& interleaver, const Row* posterior, bool interleaved, bool guess,
-                 WindowBits& decisions) {
-  const simd::Int16Tag tag;
+HWY_FLATTEN void load_windows(const Llr* stream, int gain, const TurboInterleaver& interleaver, SoftRow* rows) {
+  load_windows_with(hn::CappedTag<Llr, max_windows / 2>(), stream, gain, interleaver, rows);
+}
+
+/// Decides each bit, and returns how many were a tie. It stops once those are more than `most_ties`.
+HWY_FLATTEN int decide_bits(const TurboInterleaver& interleaver, const SoftRow* input, const SoftRow* extrinsic,
+                            bool interleaved, int most_ties, WindowBits& decisions) {
+  const SignedTag tag;
   const int rows = interleaver.rows;
   const std::uint8_t* target_row = interleaver.target_row.data();
   const TurboInterleaver::Lanes* return_lanes = interleaver.return_lanes.data();
-  bool all_known = true;
-  for (int lane = 0; lane < interleaver.windows; lane += simd::int16_lanes) {
-    const auto used = hn::FirstN(tag, interleaver.windows - lane);
-    for (int first = 0; first < rows; first += 16) {
-      const int count = std::min(16, rows - first);
-      Vector word = hn::Zero(tag);
-      Vector weakest = hn::Set(tag, 1);
-#pragma GCC unroll 2
-      for (int row = first; row < first + count; ++row) {
-        const Vector soft_bit =
-            interleaved ? simd::look_up_32(posterior[target_row[row]].data(), &return_lanes[target_row[row]][lane])
-                        : hn::Load(tag, &posterior[row][lane]);
-        word = word + word - hn::ShiftRight<15>(soft_bit);
-        weakest = hn::Min(weakest, hn::Abs(soft_bit));
-      }
-      all_known = all_known && hn::AllFalse(tag, hn::And(used, weakest == hn::Zero(tag)));
-      if (!all_known && !guess) return false;
-      hn::Store(hn::ShiftLeftSame(word, 16 - count), tag, &decisions[first / 16][lane]);
+  int all_ties = 0;
+  for (int first = 0; first < rows && all_ties <= most_ties; first += 16) {
+    for (int lane = 0; lane < interleaver.windows; lane += window_lanes) {
+      const auto posterior = [&](int row) HWY_ATTR {
+        if (!interleaved)
+          return hn::SaturatedAdd(hn::Load(tag, &input[row][lane]), hn::Load(tag, &extrinsic[row][lane]));
+        const int target = target_row[row];
+        return hn::SaturatedAdd(pick_windows(tag, input[target].data(), &return_lanes[target][lane]),
+                                pick_windows(tag, extrinsic[target].data(), &return_lanes[target][lane]));
+      };
+      Signeds ties = hn::Zero(tag);
+      const auto eight_rows = [&](int begin) HWY_ATTR {
+        Signeds bits = hn::Zero(tag);
+#pragma GCC unroll 8
+        for (int row = begin; row < begin + 8; ++row) {
+          bits = bits + bits;
+          if (row >= rows) continue;
+          const Signeds soft_bit = posterior(row);
+          bits = bits - hn::VecFromMask(tag, soft_bit < hn::Zero(tag));
+          ties = ties - hn::VecFromMask(tag, soft_bit == hn::Zero(tag));
+        }
+        return bits;
+      };
+      const Signeds early = eight_rows(first);
+      const Signeds late = eight_rows(first + 8);
+      hn::StoreInterleaved2(late, early, tag, reinterpret_cast<std::int8_t*>(&decisions[first / 16][lane]));
+      const auto sums = hn::SumsOf8(as_unsigned(hn::IfThenElseZero(hn::FirstN(tag, interleaver.windows - lane), ties)));
+      all_ties += static_cast<int>(hn::GetLane(hn::SumOfLanes(hn::DFromV<decltype(sums)>(), sums)));
     }
   }
-  return all_known;
+  return all_ties;
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE
@@ -74,27 +142,43 @@ HWY_AFTER_NAMESPACE();
 namespace lte_relay::coding {
 namespace {
 
+HWY_EXPORT(mean_magnitude);
 HWY_EXPORT(load_windows);
 HWY_EXPORT(decide_bits);
 
-/// The metric of each state after bit K - 1, from the one way in which it ends in state 0 (5.1.3.2.2).
-std::array<Llr, turbo_states> tail_metrics(const TurboSoftBits& soft_bits, int k, int constituent) {
+// A CRC of 24 bits finds any three errors. More ties may be silence, which would pass as a block of zeros.
+constexpr int most_ties_to_trust = 3;
+
+/// At the demapper's scale, a step of a quarter of a natural log-likelihood ratio loses nothing, nor does a limit
+/// of 16. Soft bits whose mean is far from that scale are brought near it, which max-log does not notice.
+int gain_for(int mean_magnitude) {
+  constexpr int usual_gain = 63;  // Odd, so that rounding has no ties.
+  constexpr int least_mean = 12;
+  constexpr int most_mean = 64;
+  if (mean_magnitude == 0) return usual_gain;
+  return std::max(
+      std::clamp(usual_gain, least_mean * gain_unit / mean_magnitude, most_mean * gain_unit / mean_magnitude), 1);
+}
+
+/// The cost of each state after bit K - 1, from the one way in which it ends in state 0 (5.1.3.2.2).
+std::array<std::uint8_t, turbo_states> tail_costs(const TurboSoftBits& soft_bits, int gain, int k, int constituent) {
   std::array<int, 6> tail{};
 #pragma GCC unroll 6
-  for (int i = 0; i < 6; ++i) {
-    tail[i] = std::clamp<int>(soft_bits.stream(i % 3)[k + 2 * constituent + i / 3], -max_channel_llr, max_channel_llr);
-  }
-  std::array<Llr, turbo_states> metrics{};
+  for (int i = 0; i < 6; ++i) tail[i] = to_byte(soft_bits.stream(i % 3)[k + 2 * constituent + i / 3], gain);
+  std::array<int, turbo_states> sums{};
 #pragma GCC unroll 8
   for (int first = 0; first < turbo_states; ++first) {
 #pragma GCC unroll 3
     for (int step = 0; step < 3; ++step) {
       const int state = first >> step;
       const int bit = (state >> 1 ^ state) & 1;
-      metrics[first] -= bit * tail[2 * step] + turbo_branch(state, bit).parity * tail[2 * step + 1];
+      sums[first] += bit * tail[2 * step] + turbo_branch(state, bit).parity * tail[2 * step + 1];
     }
   }
-  return metrics;
+  const int least = std::ranges::min(sums);
+  std::array<std::uint8_t, turbo_states> costs{};
+  for (int state = 0; state < turbo_states; ++state) costs[state] = std::min(sums[state] - least, highest_cost);
+  return costs;
 }
 
 }  // namespace
@@ -102,12 +186,12 @@ std::array<Llr, turbo_states> tail_metrics(const TurboSoftBits& soft_bits, int k
 // Has the interleavers built now, rather than in the sample path.
 TurboDecoder::TurboDecoder() { TurboInterleaver::of_size(max_code_block_size); }
 
-void TurboDecoder::load(int i, const TurboSoftBits& soft_bits, const TurboInterleaver& interleaver) {
+void TurboDecoder::load(int i, const TurboSoftBits& soft_bits, int gain, const TurboInterleaver& interleaver) {
   Constituent& constituent = constituents_[i];
-  HWY_DYNAMIC_DISPATCH(load_windows)(soft_bits.stream(1 + i), interleaver, constituent.parity.data());
+  HWY_DYNAMIC_DISPATCH(load_windows)(soft_bits.stream(1 + i), gain, interleaver, constituent.parity.data());
   constituent.forward = {};
   constituent.backward = {};
-  constituent.last_states = tail_metrics(soft_bits, interleaver.windows * interleaver.rows, i);
+  constituent.last_states = tail_costs(soft_bits, gain, interleaver.windows * interleaver.rows, i);
 }
 
 void TurboDecoder::run(int i, const Rows& input, const TurboInterleaver& interleaver) {
@@ -117,17 +201,15 @@ void TurboDecoder::run(int i, const Rows& input, const TurboInterleaver& interle
                          .parity = constituent.parity,
                          .forward = &constituent.forward,
                          .backward = &constituent.backward,
-                         .posterior = constituent.rows,
-                         .handover = {&interleaver, i == 0, systematic_, constituents_[1 - i].rows}};
+                         .extrinsic = extrinsic_};
   if (interleaver.windows > 1) run_in(pass);
   // Each window starts from where its neighbours end: all rows move by a lane, and the outer windows are set anew.
-  auto* forward = reinterpret_cast<std::byte*>(&constituent.forward) + sizeof(Row);
-  auto* backward = reinterpret_cast<std::byte*>(&constituent.backward) + sizeof(Row);
-  constexpr std::size_t moved = (turbo_states - 1) * sizeof(Row) - sizeof(Llr);
-  std::memmove(forward + sizeof(Llr), forward, moved);
-  std::memmove(backward, backward + sizeof(Llr), moved);
-  for (int state = 1; state < turbo_states; ++state) {
-    constituent.forward[state][0] = impossible_state;
+  auto* forward = reinterpret_cast<std::byte*>(&constituent.forward);
+  auto* backward = reinterpret_cast<std::byte*>(&constituent.backward);
+  std::memmove(forward + 1, forward, sizeof(StateCosts) - 1);
+  std::memmove(backward, backward + 1, sizeof(StateCosts) - 1);
+  for (int state = 0; state < turbo_states; ++state) {
+    constituent.forward[state][0] = state == 0 ? 0 : highest_cost;
     constituent.backward[state][interleaver.windows - 1] = constituent.last_states[state];
   }
   run_trellis(pass, scratch_);
@@ -135,20 +217,25 @@ void TurboDecoder::run(int i, const Rows& input, const TurboInterleaver& interle
 
 TurboDecoder::Result TurboDecoder::decode(const TurboSoftBits& soft_bits, int max_iterations, std::optional<Crc> crc,
                                           std::span<Byte> block) {
-  const TurboInterleaver& interleaver = TurboInterleaver::of_size(8 * std::ssize(block));
-  HWY_DYNAMIC_DISPATCH(load_windows)(soft_bits.stream(0), interleaver, systematic_.data());
+  const int k = 8 * std::ssize(block);
+  const TurboInterleaver& interleaver = TurboInterleaver::of_size(k);
+  const int gain = gain_for(HWY_DYNAMIC_DISPATCH(mean_magnitude)(soft_bits, k));
+  HWY_DYNAMIC_DISPATCH(load_windows)(soft_bits.stream(0), gain, interleaver, systematic_.data());
 
   Result result;
   for (; !result.crc && result.half_iterations < 2 * max_iterations; ++result.half_iterations) {
     const int i = result.half_iterations % 2;
-    if (result.half_iterations < 2) load(i, soft_bits, interleaver);
-    run(i, result.half_iterations == 0 ? systematic_ : constituents_[i].rows, interleaver);
+    if (result.half_iterations < 2) load(i, soft_bits, gain, interleaver);
+    if (result.half_iterations > 0) hand_over({&interleaver, i == 1, extrinsic_, systematic_, input_});
+    const Rows& input = result.half_iterations == 0 ? systematic_ : input_;
+    run(i, input, interleaver);
     const bool last = result.half_iterations + 1 == 2 * max_iterations;
     if (!crc && !last) continue;
-    const bool all_known =
-        HWY_DYNAMIC_DISPATCH(decide_bits)(interleaver, constituents_[i].rows.data(), i == 1, last, decisions_);
-    if (all_known || last) interleaver.join(decisions_, bytes_.data());
-    result.crc = crc && all_known && crc_of_bytes(*crc, std::span(bytes_).first(block.size())) == 0;
+    const int ties = HWY_DYNAMIC_DISPATCH(decide_bits)(interleaver, input.data(), extrinsic_.data(), i == 1,
+                                                       last ? k : most_ties_to_trust, decisions_);
+    const bool trusted = ties <= most_ties_to_trust;
+    if (trusted || last) interleaver.join(decisions_, bytes_.data());
+    result.crc = crc && trusted && crc_of_bytes(*crc, std::span(bytes_).first(block.size())) == 0;
   }
   std::copy_n(bytes_.begin(), block.size(), block.begin());
   return result;

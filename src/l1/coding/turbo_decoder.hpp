@@ -24,7 +24,7 @@ class TurboSoftBits {
   alignas(64) std::array<std::array<Llr, max_code_block_size + 320>, 3> streams_{};
 };
 
-/// Owns some 125 kB of scratch: one per thread, and not on the stack.
+/// Owns some 85 kB of scratch: one per thread, and not on the stack.
 class TurboDecoder {
  public:
   struct Result {
@@ -35,25 +35,26 @@ class TurboDecoder {
   TurboDecoder();
 
   /// Fills `block`, which has a size of Table 5.1.3-3. Given a `crc` that ends the block, stops after the first half
-  /// iteration at which it holds and no bit is left unknown.
+  /// iteration at which it holds and hardly a bit is left unknown. The soft bits may have any level.
   Result decode(const TurboSoftBits& soft_bits, int max_iterations, std::optional<Crc> crc, std::span<Byte> block);
 
  private:
-  using Rows = std::array<Row, max_rows>;
+  using Rows = std::array<SoftRow, max_rows>;
 
   struct Constituent {
     Rows parity;
-    Rows rows;  ///< Its input, until a pass leaves the posterior soft bits there.
-    StateMetrics forward;
-    StateMetrics backward;
-    std::array<Llr, turbo_states> last_states;  ///< From the tail bits.
+    StateCosts forward;
+    StateCosts backward;
+    std::array<std::uint8_t, turbo_states> last_states;  ///< From the tail bits.
   };
 
-  void load(int i, const TurboSoftBits& soft_bits, const TurboInterleaver& interleaver);
+  void load(int i, const TurboSoftBits& soft_bits, int gain, const TurboInterleaver& interleaver);
   void run(int i, const Rows& input, const TurboInterleaver& interleaver);
 
   std::array<Constituent, 2> constituents_{};
   Rows systematic_{};
+  Rows input_{};  // Of the pass at hand, after the first.
+  Rows extrinsic_{};
   WindowBits decisions_{};
   std::array<Byte, max_code_block_size / 8 + 8> bytes_{};
   TrellisScratch scratch_{};

@@ -18,10 +18,11 @@ inline constexpr int max_windows = 32;
 inline constexpr int max_rows = max_code_block_size / max_windows;
 
 /// A value for each window. The lanes beyond the last window mean nothing.
-struct alignas(64) Row : std::array<std::int16_t, max_windows> {};
+template <typename T>
+struct alignas(max_windows * sizeof(T)) WindowRow : std::array<T, max_windows> {};
 
 /// The bits of a block by window: lane w of element i holds those of rows 16 i to 16 i + 15, the first one highest.
-using WindowBits = std::array<Row, max_rows / 16>;
+using WindowBits = std::array<WindowRow<std::int16_t>, max_rows / 16>;
 
 /// A row of Table 5.1.3-3.
 struct QppParameters {

@@ -1,210 +1,199 @@
 #include "l1/coding/turbo_trellis.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <atomic>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "l1/coding/turbo_trellis.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
-#include "dsp/simd.hpp"
+#include "l1/coding/window_lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
-namespace simd = dsp::HWY_NAMESPACE;
 
-using Vector = simd::Int16Vector;
-using States = std::array<Vector, turbo_states>;
+using States = std::array<Unsigneds, turbo_states>;
 
-/// The metric of a branch is the sum of the soft bits of those of its two bits that are 0.
-struct BranchMetrics {
-  Vector systematic;
-  Vector parity;
-  Vector both;
+/// What each branch of one row costs.
+class Branches {
+ public:
+  HWY_INLINE Branches(const SoftRow& systematic, const SoftRow& parity, int lane) {
+    const SignedTag tag;
+    const Signeds x = hn::Load(tag, &systematic[lane]);
+    const Signeds z = hn::Load(tag, &parity[lane]);
+    costs_[1][1] = as_unsigned(hn::Max(x, hn::Zero(tag))) + as_unsigned(hn::Max(z, hn::Zero(tag)));
+    costs_[0][1] = costs_[1][1] - as_unsigned(x);
+    costs_[1][0] = costs_[1][1] - as_unsigned(z);
+    costs_[0][0] = costs_[0][1] - as_unsigned(z);
+  }
+
+  [[nodiscard]] HWY_INLINE Unsigneds add_to(Unsigneds cost, int state, int bit) const {
+    return hn::SaturatedAdd(cost, costs_[bit][turbo_branch(state, bit).parity]);
+  }
+
+ private:
+  Unsigneds costs_[2][2];  // By the systematic bit and the parity bit.
 };
 
-HWY_INLINE BranchMetrics load_branches(const Row& systematic, const Row& parity, int lane) {
-  const Vector x = hn::Load(simd::Int16Tag(), &systematic[lane]);
-  const Vector z = hn::Load(simd::Int16Tag(), &parity[lane]);
-  return {x, z, hn::Add(x, z)};
-}
+// States 2 n and 2 n + 1 lead to the same two states, by opposite bits. In this order of such pairs, the first two need
+// two of the four branch costs and the last two the others, which saves registers.
+constexpr std::array<int, turbo_states> state_order = {0, 1, 6, 7, 2, 3, 4, 5};
 
-HWY_INLINE Vector add_branch(Vector metric, const BranchMetrics& gamma, int state, int bit) {
-  if (turbo_branch(state, bit).parity == 0) return hn::Add(metric, bit == 0 ? gamma.both : gamma.parity);
-  return bit == 0 ? hn::Add(metric, gamma.systematic) : metric;
-}
-
-HWY_INLINE States step_forward(const States& alpha, const BranchMetrics& gamma) {
+HWY_INLINE void step_forward(const Branches& branches, States& alpha) {
   States next;
 #pragma GCC unroll 8
   for (int i = 0; i < turbo_states; ++i) {
-    // States 2 n and 2 n + 1 lead to the same two states, by opposite bits.
-    const int state = i & 6;
+    const int state = state_order[i] & 6;
     const int bit = i & 1;
     next[turbo_branch(state, bit).next] =
-        hn::Max(add_branch(alpha[state], gamma, state, bit), add_branch(alpha[state + 1], gamma, state + 1, 1 - bit));
+        hn::Min(branches.add_to(alpha[state], state, bit), branches.add_to(alpha[state + 1], state + 1, 1 - bit));
   }
-  return next;
+#pragma GCC unroll 8
+  for (int state = 0; state < turbo_states; ++state) alpha[state] = next[state];
 }
 
-HWY_INLINE States step_backward(const States& beta, const BranchMetrics& gamma) {
+/// Calls `visit(state, zero, one)` with the cost of going on from each state by either bit.
+template <typename Visit>
+HWY_INLINE void step_backward(const Branches& branches, States& beta, Visit visit) {
   States earlier;
 #pragma GCC unroll 8
-  for (int state = 0; state < turbo_states; ++state) {
-    earlier[state] = hn::Max(add_branch(beta[turbo_branch(state, 0).next], gamma, state, 0),
-                             add_branch(beta[turbo_branch(state, 1).next], gamma, state, 1));
-  }
-  return earlier;
-}
-
-/// Steps backward too, and returns the step's posterior soft bit. `alpha` gives the forward metric of a state.
-template <typename Alpha>
-HWY_INLINE Vector decide(Alpha alpha, const BranchMetrics& gamma, States& beta) {
-  States earlier;
-  Vector best_zero = gamma.both;
-  Vector best_one = gamma.both;
-#pragma GCC unroll 8
-  for (int state = 0; state < turbo_states; ++state) {
-    const Vector zero = add_branch(beta[turbo_branch(state, 0).next], gamma, state, 0);
-    const Vector one = add_branch(beta[turbo_branch(state, 1).next], gamma, state, 1);
-    earlier[state] = hn::Max(zero, one);
-    best_zero = state == 0 ? alpha(state) + zero : hn::Max(best_zero, alpha(state) + zero);
-    best_one = state == 0 ? alpha(state) + one : hn::Max(best_one, alpha(state) + one);
+  for (int i = 0; i < turbo_states; ++i) {
+    const int state = state_order[i];
+    const Unsigneds zero = branches.add_to(beta[turbo_branch(state, 0).next], state, 0);
+    const Unsigneds one = branches.add_to(beta[turbo_branch(state, 1).next], state, 1);
+    earlier[state] = hn::Min(zero, one);
+    visit(state, zero, one);
   }
 #pragma GCC unroll 8
   for (int state = 0; state < turbo_states; ++state) beta[state] = earlier[state];
-  return best_zero - best_one;
 }
 
-HWY_INLINE void normalise(States& metrics) {
+/// Steps backward, and returns the row's extrinsic soft bits.
+HWY_INLINE Signeds learn(const StateCosts& alpha, const SoftRow& systematic, const SoftRow& parity, int lane,
+                         States& beta) {
+  const UnsignedTag tag;
+  Unsigneds best_zero = hn::Zero(tag);
+  Unsigneds best_one = hn::Zero(tag);
+  step_backward({systematic, parity, lane}, beta, [&](int state, Unsigneds zero, Unsigneds one) HWY_ATTR {
+    const Unsigneds before = hn::Load(tag, &alpha[state][lane]);
+    best_zero = state == 0 ? hn::SaturatedAdd(before, zero) : hn::Min(best_zero, hn::SaturatedAdd(before, zero));
+    best_one = state == 0 ? hn::SaturatedAdd(before, one) : hn::Min(best_one, hn::SaturatedAdd(before, one));
+  });
+  std::atomic_signal_fence(
+      std::memory_order_seq_cst);  // Has the row loaded again, as no register can be spared for it.
+  // Both lose the cost of the systematic bit, and 128 more, so that their difference saturates as a signed one.
+  const Signeds x = hn::Load(SignedTag(), &systematic[lane]);
+  const Unsigneds of_one = as_unsigned(hn::Max(x, hn::Zero(SignedTag()))) ^ hn::Set(tag, 128);
+  return hn::SaturatedSub(as_signed(best_one - of_one), as_signed(best_zero - (of_one - as_unsigned(x))));
+}
+
+HWY_INLINE void normalise_at(int row, States& costs) {
+  if (row % rows_between_normalisations != 0) return;
+  const Unsigneds least = hn::Min(hn::Min(hn::Min(costs[0], costs[1]), hn::Min(costs[2], costs[3])),
+                                  hn::Min(hn::Min(costs[4], costs[5]), hn::Min(costs[6], costs[7])));
 #pragma GCC unroll 8
-  for (int state = 1; state < turbo_states; ++state) metrics[state] = hn::Sub(metrics[state], metrics[0]);
-  metrics[0] = hn::Zero(simd::Int16Tag());
+  for (Unsigneds& cost : costs) cost = cost - least;
 }
 
-// State 0 of normalised metrics is zero, so only the other seven are kept, `stride` values apart.
-HWY_INLINE States load_states(const std::int16_t* from, int stride) {
-  States metrics;
-  metrics[0] = hn::Zero(simd::Int16Tag());
+HWY_INLINE void load_states(const StateCosts& from, int lane, States& costs) {
 #pragma GCC unroll 8
-  for (int i = 1; i < turbo_states; ++i) metrics[i] = hn::Load(simd::Int16Tag(), from + (i - 1) * stride);
-  return metrics;
+  for (int state = 0; state < turbo_states; ++state) costs[state] = hn::Load(UnsignedTag(), &from[state][lane]);
 }
 
-HWY_INLINE void store_states(const States& metrics, std::int16_t* to, int stride) {
+HWY_INLINE void store_states(const States& costs, int lane, StateCosts& to) {
 #pragma GCC unroll 8
-  for (int i = 1; i < turbo_states; ++i) hn::Store(metrics[i], simd::Int16Tag(), to + (i - 1) * stride);
+  for (int state = 0; state < turbo_states; ++state) hn::Store(costs[state], UnsignedTag(), &to[state][lane]);
 }
 
-// Wide vectors hold a whole row, and come with 32 registers. Narrow ones have 16, and take the windows in turns.
-constexpr bool wide = simd::int16_lanes == max_windows;
-
-/// Hands a pass's results over. Wide vectors do so row by row, while the trellis hides the wait for memory.
-template <bool FromFirst>
-struct Output {
-  HWY_INLINE void put(int row, int lane, Vector soft_bit, Vector input) const {
-    const simd::Int16Tag tag;
-    hn::Store(soft_bit, tag, &posterior[row][lane]);
-    Vector value = hn::Clamp(hn::MulFixedPoint15(soft_bit - input, hn::Set(tag, extrinsic_share)),
-                             hn::Set(tag, -max_extrinsic_llr), hn::Set(tag, max_extrinsic_llr));
-    if (FromFirst) value = value + hn::Load(tag, &channel[row][lane]);
-    Row whole;
-    hn::Store(value, tag, wide ? whole.data() : &waiting[row][lane]);
-    if (wide) move(whole, row, 0);
-  }
-
-  /// Fills one vector of the row that this one goes to.
-  HWY_INLINE void move(const Row& values, int row, int lane) const {
-    const simd::Int16Tag tag;
-    const int target = targets[row];
-    Vector moved = simd::look_up_32(values.data(), &permutations[FromFirst ? target : row][lane]);
-    if (!FromFirst) moved = moved + hn::Load(tag, &channel[target][lane]);
-    hn::Store(moved, tag, &next_input[target][lane]);
-  }
-
-  Row* posterior;
-  const Row* channel;
-  Row* next_input;
-  const std::uint8_t* targets;
-  const TurboInterleaver::Lanes* permutations;
-  Row* waiting;
-};
-
-// With wide vectors, forward metrics are stored for even rows alone. Working out the others again costs less than the
-// cache they take.
-template <bool FromFirst>
-HWY_FLATTEN void run_constituent(const TrellisPass& pass, TrellisScratch& scratch) {
-  constexpr int lanes = simd::int16_lanes;
+HWY_FLATTEN void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
   const int rows = std::ssize(pass.systematic);
-  const Row* x = pass.systematic.data();
-  const Row* z = pass.parity.data();
-  const TurboInterleaver& interleaver = *pass.handover.interleaver;
-  const Output<FromFirst> output{
-      .posterior = pass.posterior.data(),
-      .channel = pass.handover.channel.data(),
-      .next_input = pass.handover.next_input.data(),
-      .targets = (FromFirst ? interleaver.target_row : interleaver.source_row).data(),
-      .permutations = (FromFirst ? interleaver.source_lanes : interleaver.return_lanes).data(),
-      .waiting = scratch.handed_over.data()};
-  constexpr int odd_offset = (turbo_states - 1) * lanes;
-  constexpr int per_pair = odd_offset + (wide ? 0 : turbo_states * lanes);
-  const simd::Int16Tag tag;
-
-  for (int lane = 0; lane < pass.windows; lane += lanes) {
-    std::int16_t* stored = scratch.forward_metrics[0].data();
-    States alpha = load_states(&(*pass.forward)[1][lane], max_windows);
-    for (int row = 0; row < rows; row += 2, stored += per_pair) {
-      store_states(alpha, stored, lanes);
-      alpha = step_forward(alpha, load_branches(x[row], z[row], lane));
-#pragma GCC unroll 8
-      for (int i = 0; i < (wide ? 0 : turbo_states); ++i) hn::Store(alpha[i], tag, stored + odd_offset + i * lanes);
-      alpha = step_forward(alpha, load_branches(x[row + 1], z[row + 1], lane));
-      normalise(alpha);
+  const SoftRow* const x = pass.systematic.data();
+  const SoftRow* const z = pass.parity.data();
+  SoftRow* const extrinsic = pass.extrinsic.data();
+  for (int lane = 0; lane < pass.windows; lane += window_lanes) {
+    States costs;
+    load_states(*pass.forward, lane, costs);
+    for (int row = 0; row < rows; row += 2) {
+      normalise_at(row, costs);
+      store_states(costs, lane, scratch[row]);
+      step_forward({x[row], z[row], lane}, costs);
+      store_states(costs, lane, scratch[row + 1]);
+      step_forward({x[row + 1], z[row + 1], lane}, costs);
     }
-    store_states(load_states(stored - run_in_rows / 2 * per_pair, lanes), &(*pass.forward)[1][lane], max_windows);
+    load_states(scratch[rows - run_in_rows], lane, costs);
+    store_states(costs, lane, *pass.forward);
 
-    States beta = load_states(&(*pass.backward)[1][lane], max_windows);
+    load_states(*pass.backward, lane, costs);
     for (int row = rows - 2; row >= 0; row -= 2) {
-      stored -= per_pair;
-      const auto even_alpha = [&](int i)
-                                  HWY_ATTR { return i == 0 ? hn::Zero(tag) : hn::Load(tag, stored + (i - 1) * lanes); };
-      States again;
-      if (wide) again = step_forward(load_states(stored, lanes), load_branches(x[row], z[row], lane));
-      const auto odd_alpha = [&](int i)
-                                 HWY_ATTR { return wide ? again[i] : hn::Load(tag, stored + odd_offset + i * lanes); };
-      const BranchMetrics odd = load_branches(x[row + 1], z[row + 1], lane);
-      output.put(row + 1, lane, decide(odd_alpha, odd, beta), odd.systematic);
-      const BranchMetrics even = load_branches(x[row], z[row], lane);
-      output.put(row, lane, decide(even_alpha, even, beta), even.systematic);
-      normalise(beta);
-      if (row == run_in_rows) store_states(beta, &(*pass.backward)[1][lane], max_windows);
+      hn::Store(learn(scratch[row + 1], x[row + 1], z[row + 1], lane, costs), SignedTag(), &extrinsic[row + 1][lane]);
+      hn::Store(learn(scratch[row], x[row], z[row], lane, costs), SignedTag(), &extrinsic[row][lane]);
+      normalise_at(row, costs);
+      if (row == run_in_rows) store_states(costs, lane, *pass.backward);
     }
   }
-  for (int lane = 0; !wide && lane < pass.windows; lane += lanes) {
-    for (int row = 0; row < rows; ++row) output.move(output.waiting[row], row, lane);
-  }
 }
 
-void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
-  (pass.handover.from_first ? run_constituent<true> : run_constituent<false>)(pass, scratch);
-}
-
-void run_in(const TrellisPass& pass) {
+HWY_FLATTEN void run_in(const TrellisPass& pass) {
   const int rows = std::ssize(pass.systematic);
-  for (int lane = 0; lane < pass.windows; lane += simd::int16_lanes) {
-    const auto gamma = [&](int row) HWY_ATTR { return load_branches(pass.systematic[row], pass.parity[row], lane); };
-    States alpha = load_states(&(*pass.forward)[1][lane], max_windows);
-    States beta = load_states(&(*pass.backward)[1][lane], max_windows);
-    for (int left = run_in_rows; left > 0; left -= 2) {
-      alpha = step_forward(step_forward(alpha, gamma(rows - left)), gamma(rows - left + 1));
-      normalise(alpha);
-      beta = step_backward(step_backward(beta, gamma(left - 1)), gamma(left - 2));
-      normalise(beta);
+  const SoftRow* const x = pass.systematic.data();
+  const SoftRow* const z = pass.parity.data();
+  for (int lane = 0; lane < pass.windows; lane += window_lanes) {
+    States costs;
+    load_states(*pass.forward, lane, costs);
+    for (int row = rows - run_in_rows; row < rows; row += 2) {
+      normalise_at(row, costs);
+      step_forward({x[row], z[row], lane}, costs);
+      step_forward({x[row + 1], z[row + 1], lane}, costs);
     }
-    store_states(alpha, &(*pass.forward)[1][lane], max_windows);
-    store_states(beta, &(*pass.backward)[1][lane], max_windows);
+    store_states(costs, lane, *pass.forward);
+
+    load_states(*pass.backward, lane, costs);
+    const auto nothing = [](int /*state*/, Unsigneds /*zero*/, Unsigneds /*one*/) HWY_ATTR {};
+    for (int row = run_in_rows - 2; row >= 0; row -= 2) {
+      step_backward({x[row + 1], z[row + 1], lane}, costs, nothing);
+      step_backward({x[row], z[row], lane}, costs, nothing);
+      normalise_at(row, costs);
+    }
+    store_states(costs, lane, *pass.backward);
+  }
+}
+
+/// Rounded to the nearest. Only unsigned bytes have a mean, so the values are raised by 128 for it.
+HWY_INLINE Signeds three_quarters(Signeds values) {
+  const Unsigneds middle = hn::Set(UnsignedTag(), 128);
+  const Unsigneds whole = as_unsigned(values) ^ middle;
+  const Unsigneds half = hn::AverageRound(whole, hn::Set(UnsignedTag(), 127));
+  return as_signed(hn::AverageRound(whole, half) ^ middle);
+}
+
+HWY_FLATTEN void hand_over(const Handover& handover) {
+  const SignedTag tag;
+  const TurboInterleaver& interleaver = *handover.interleaver;
+  const int rows = interleaver.rows;
+  const int windows = interleaver.windows;
+  const SoftRow* const extrinsic = handover.extrinsic.data();
+  const SoftRow* const channel = handover.channel.data();
+  SoftRow* const next_input = handover.next_input.data();
+  const std::uint8_t* const source_row = interleaver.source_row.data();
+  const TurboInterleaver::Lanes* const lanes =
+      (handover.from_first ? interleaver.source_lanes : interleaver.return_lanes).data();
+  for (int lane = 0; lane < windows; lane += window_lanes) {
+    const auto moved = [&](const SoftRow& from, int row)
+                           HWY_ATTR { return pick_windows(tag, from.data(), &lanes[row][lane]); };
+    if (handover.from_first) {
+      for (int row = 0; row < rows; ++row) {
+        const int source = source_row[row];
+        hn::Store(hn::SaturatedAdd(three_quarters(moved(extrinsic[source], row)), moved(channel[source], row)), tag,
+                  &next_input[row][lane]);
+      }
+    } else {
+      for (int row = 0; row < rows; ++row) {
+        const int source = source_row[row];
+        hn::Store(hn::SaturatedAdd(three_quarters(moved(extrinsic[row], row)), hn::Load(tag, &channel[source][lane])),
+                  tag, &next_input[source][lane]);
+      }
+    }
   }
 }
 
@@ -216,16 +205,26 @@ namespace lte_relay::coding {
 
 HWY_EXPORT(run_trellis);
 HWY_EXPORT(run_in);
+HWY_EXPORT(hand_over);
 
 void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) { HWY_DYNAMIC_DISPATCH(run_trellis)(pass, scratch); }
 
 void run_in(const TrellisPass& pass) { HWY_DYNAMIC_DISPATCH(run_in)(pass); }
 
+void hand_over(const Handover& handover) { HWY_DYNAMIC_DISPATCH(hand_over)(handover); }
+
 namespace plain {
 namespace {
 
-using Metrics = std::array<int, turbo_states>;
-constexpr int lowest = std::numeric_limits<int>::min();
+using Costs = std::array<int, turbo_states>;
+
+int cost_of(int bit, int soft_bit) { return std::max(bit == 1 ? soft_bit : -soft_bit, 0); }
+std::int8_t saturated(int soft_bit) { return std::clamp(soft_bit, INT8_MIN, INT8_MAX); }
+
+void normalise_at(int row, Costs& costs) {
+  const int least = row % rows_between_normalisations == 0 ? std::ranges::min(costs) : 0;
+  for (int& cost : costs) cost -= least;
+}
 
 /// One window of a pass.
 struct Window {
@@ -237,44 +236,29 @@ struct Window {
     for (int state = 0; state < turbo_states; ++state) {
       for (const int bit : {0, 1}) {
         const auto [next, parity] = turbo_branch(state, bit);
-        visit(state, bit, next, (1 - bit) * pass.systematic[row][lane] + (1 - parity) * pass.parity[row][lane]);
+        visit(state, bit, next, cost_of(bit, pass.systematic[row][lane]) + cost_of(parity, pass.parity[row][lane]));
       }
     }
   }
 
-  [[nodiscard]] Metrics step(int row, const Metrics& from, bool forward) const {
-    Metrics to{};
-    to.fill(lowest);
-    for_each_branch(row, [&](int state, int /*bit*/, int next, int gamma) {
+  [[nodiscard]] Costs step(int row, const Costs& from, bool forward) const {
+    Costs to{};
+    to.fill(highest_cost);
+    for_each_branch(row, [&](int state, int /*bit*/, int next, int cost) {
       int& best = to[forward ? next : state];
-      best = std::max(best, from[forward ? state : next] + gamma);
+      best = std::min(best, from[forward ? state : next] + cost);
     });
     return to;
   }
 
-  void put(int row, int posterior) const {
-    const auto& [interleaver, from_first, channel, next_input] = pass.handover;
-    const int share = ((posterior - pass.systematic[row][lane]) * extrinsic_share + (1 << 14)) >> 15;
-    const int extrinsic = std::clamp(share, -max_extrinsic_llr, max_extrinsic_llr);
-    pass.posterior[row][lane] = posterior;
-    if (from_first) {
-      const int target = interleaver->target_row[row];
-      next_input[target][interleaver->return_lanes[target][lane]] = channel[row][lane] + extrinsic;
-    } else {
-      const int target = interleaver->source_row[row];
-      const int target_lane = interleaver->source_lanes[row][lane];
-      next_input[target][target_lane] = channel[target][target_lane] + extrinsic;
-    }
+  [[nodiscard]] Costs load(const StateCosts& from) const {
+    Costs costs{};
+    for (int state = 0; state < turbo_states; ++state) costs[state] = from[state][lane];
+    return costs;
   }
 
-  [[nodiscard]] Metrics load(const StateMetrics& from) const {
-    Metrics metrics{};
-    for (int state = 0; state < turbo_states; ++state) metrics[state] = from[state][lane];
-    return metrics;
-  }
-
-  void store(const Metrics& metrics, StateMetrics& to) const {
-    for (int state = 0; state < turbo_states; ++state) to[state][lane] = metrics[state] - metrics[0];
+  void store(const Costs& costs, StateCosts& to) const {
+    for (int state = 0; state < turbo_states; ++state) to[state][lane] = costs[state];
   }
 };
 
@@ -283,33 +267,53 @@ struct Window {
 void run_trellis(const TrellisPass& pass) {
   const int rows = std::ssize(pass.systematic);
   for (Window window{pass, 0}; window.lane < pass.windows; ++window.lane) {
-    std::array<Metrics, max_rows + 1> alpha{window.load(*pass.forward)};
-    for (int row = 0; row < rows; ++row) alpha[row + 1] = window.step(row, alpha[row], true);
+    std::array<Costs, max_rows + 1> alpha{window.load(*pass.forward)};
+    for (int row = 0; row < rows; ++row) {
+      normalise_at(row, alpha[row]);
+      alpha[row + 1] = window.step(row, alpha[row], true);
+    }
     window.store(alpha[rows - run_in_rows], *pass.forward);
 
-    Metrics beta = window.load(*pass.backward);
+    Costs beta = window.load(*pass.backward);
     for (int row = rows - 1; row >= 0; --row) {
-      std::array best = {lowest, lowest};
-      window.for_each_branch(row, [&](int state, int bit, int next, int gamma) {
-        best[bit] = std::max(best[bit], alpha[row][state] + gamma + beta[next]);
+      std::array best = {highest_cost, highest_cost};
+      window.for_each_branch(row, [&](int state, int bit, int next, int cost) {
+        best[bit] = std::min(best[bit], alpha[row][state] + cost + beta[next]);
       });
+      pass.extrinsic[row][window.lane] = saturated(best[1] - best[0] - pass.systematic[row][window.lane]);
       beta = window.step(row, beta, false);
-      window.put(row, best[0] - best[1]);
+      normalise_at(row, beta);
       if (row == run_in_rows) window.store(beta, *pass.backward);
     }
   }
 }
 
 void run_in(const TrellisPass& pass) {
+  const int rows = std::ssize(pass.systematic);
   for (Window window{pass, 0}; window.lane < pass.windows; ++window.lane) {
-    Metrics alpha = window.load(*pass.forward);
-    Metrics beta = window.load(*pass.backward);
+    Costs alpha = window.load(*pass.forward);
+    Costs beta = window.load(*pass.backward);
     for (int left = run_in_rows; left > 0; --left) {
-      alpha = window.step(std::ssize(pass.systematic) - left, alpha, true);
+      normalise_at(rows - left, alpha);
+      alpha = window.step(rows - left, alpha, true);
       beta = window.step(left - 1, beta, false);
+      normalise_at(left - 1, beta);
     }
     window.store(alpha, *pass.forward);
     window.store(beta, *pass.backward);
+  }
+}
+
+void hand_over(const Handover& handover) {
+  const auto& [interleaver, from_first, extrinsic, channel, next_input] = handover;
+  for (int row = 0; row < interleaver->rows; ++row) {
+    for (int lane = 0; lane < interleaver->windows; ++lane) {
+      const int source_row = interleaver->source_row[row];
+      const int source_lane = interleaver->source_lanes[row][lane];
+      const int learnt = from_first ? extrinsic[source_row][source_lane] : extrinsic[row][lane];
+      std::int8_t& next = from_first ? next_input[row][lane] : next_input[source_row][source_lane];
+      next = saturated(channel[source_row][source_lane] + ((3 * learnt + 2) >> 2));
+    }
   }
 }
 

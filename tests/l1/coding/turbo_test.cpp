@@ -160,36 +160,48 @@ TEST(CleanBlock, IsReadAtEverySizeUnlessABitIsInDoubt) {
 
 TEST(TurboTrellis, MatchesThePlainVersionEvenAtTheLimits) {
   std::mt19937 random(3);
-  for (const bool extreme : {false, true}) {
-    const auto draw = [&](int bound) -> int {
-      return extreme ? (random() % 2 == 0 ? bound : -bound) : static_cast<int>(random() % (2 * bound + 1)) - bound;
+  for (const auto& [k, bound] : {std::pair{6144, 8}, {5824, 127}, {6144, -127}, {1056, 40}, {40, 20}}) {
+    SCOPED_TRACE(bound);
+    const TurboInterleaver& interleaver = TurboInterleaver::of_size(k);
+    // A negative bound stands for values that all lie at it or at its opposite.
+    const auto draw = [&](int limit) {
+      std::vector<SoftRow> rows(interleaver.rows);
+      std::uniform_int_distribution value(-std::abs(limit), std::abs(limit));
+      for (SoftRow& row : rows) {
+        std::ranges::generate(row, [&] { return limit > 0 ? value(random) : random() % 2 == 0 ? limit : -limit; });
+      }
+      return rows;
     };
-    std::vector<Row> systematic(max_rows);
-    std::vector<Row> parity(max_rows);
-    for (Row& row : systematic) std::ranges::generate(row, [&] { return draw(max_channel_llr + max_extrinsic_llr); });
-    for (Row& row : parity) std::ranges::generate(row, [&] { return draw(max_channel_llr); });
-    std::vector<Row> channel(max_rows);
-    for (Row& row : channel) std::ranges::generate(row, [&] { return draw(max_channel_llr); });
-    const auto run = [&](auto whole_pass, auto to_the_ends) {
-      StateMetrics forward{};
-      StateMetrics backward{};
-      for (int state = 1; state < turbo_states; ++state) forward[state].fill(impossible_state);
-      std::vector<Row> result(4 * max_rows);
-      for (const int i : {0, 1}) {
-        const auto rows = std::span(result).subspan(2 * i * max_rows, 2 * max_rows);
-        const Handover handover{&TurboInterleaver::of_size(max_code_block_size), i == 0, channel, rows.last(max_rows)};
-        const TrellisPass pass{max_windows, systematic, parity, &forward, &backward, rows.first(max_rows), handover};
+    const auto systematic = draw(bound);
+    const auto parity = draw(bound / 2);
+    const auto channel = draw(bound / 2);
+    const auto run = [&](auto whole_pass, auto to_the_ends, auto pass_on) {
+      StateCosts forward{};
+      StateCosts backward{};
+      for (int state = 1; state < turbo_states; ++state) forward[state].fill(highest_cost);
+      std::vector<int> result;
+      const auto note = [&](const auto& rows) {
+        for (const auto& row : rows) result.insert(result.end(), row.begin(), row.begin() + interleaver.windows);
+      };
+      for (const bool first : {true, false}) {
+        std::vector<SoftRow> extrinsic(interleaver.rows);
+        std::vector<SoftRow> next_input(interleaver.rows);
+        const TrellisPass pass{interleaver.windows, systematic, parity, &forward, &backward, extrinsic};
         whole_pass(pass);
         to_the_ends(pass);
+        pass_on({&interleaver, first, extrinsic, channel, next_input});
+        note(extrinsic);
+        note(next_input);
+        note(forward);
+        note(backward);
       }
-      result.insert(result.end(), forward.begin(), forward.end());
-      result.insert(result.end(), backward.begin(), backward.end());
       return result;
     };
-    const auto expected = run(plain::run_trellis, plain::run_in);
-    TrellisScratch scratch{};
-    test::for_each_simd_target(
-        [&] { EXPECT_TRUE(run([&](const TrellisPass& pass) { run_trellis(pass, scratch); }, run_in) == expected); });
+    const auto expected = run(plain::run_trellis, plain::run_in, plain::hand_over);
+    const auto scratch = std::make_unique<TrellisScratch>();
+    test::for_each_simd_target([&] {
+      EXPECT_TRUE(run([&](const TrellisPass& pass) { run_trellis(pass, *scratch); }, run_in, hand_over) == expected);
+    });
   }
 }
 
@@ -357,6 +369,30 @@ TEST_F(TransportBlock, CodeBlocksThatPassedAreKept) {
   EXPECT_FALSE(decoder.decode(format, first, buffer).crc);
   EXPECT_TRUE(decoder.decode(format, second, buffer).crc);
   EXPECT_TRUE(std::ranges::equal(buffer.data(), data));
+}
+
+TEST_F(TransportBlock, AfterAFailedCodeBlockTheOthersWaitForTheRetransmission) {
+  TransportFormat format{.size_bits = 75376};
+  const auto data = random_block(format.size_bits);
+  SoftBuffer buffer(format.size_bits);
+  const DecodeResult first = decoder.decode(format, noisy(encode(format, data, 90000), 3, random), buffer);
+  EXPECT_FALSE(first.crc);
+  EXPECT_FLOAT_EQ(first.iterations, (DecodingEffort::full_iterations + 12) / 13.0F);
+  format.redundancy_version = 2;
+  EXPECT_TRUE(decoder.decode(format, noisy(encode(format, data, 90000), 3, random), buffer).crc);
+  EXPECT_TRUE(std::ranges::equal(buffer.data(), data));
+}
+
+// Bytes hold them at any of these levels only if the decoder chooses its own scale.
+TEST_F(TransportBlock, SoftBitsDecodeCloseToCapacityAtAnyLevel) {
+  const TransportFormat format{.size_bits = 6120};
+  for (const double level : {0.125, 100.0}) {
+    const auto data = random_block(format.size_bits);
+    auto soft_bits = noisy(encode(format, data, 18444), -0.9, random);
+    for (Llr& soft_bit : soft_bits) soft_bit = static_cast<Llr>(std::lround(level * soft_bit));
+    SoftBuffer buffer(format.size_bits);
+    EXPECT_TRUE(decoder.decode(format, soft_bits, buffer).crc) << level;
+  }
 }
 
 TEST_F(TransportBlock, GoodCodeBlocksOfTwoDifferentBlocksFailAndAreForgotten) {
