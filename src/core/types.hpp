@@ -24,6 +24,7 @@ inline constexpr int max_codewords = 2;
 /// Radio network temporary identifier (TS 36.321 7.1).
 struct Rnti {
   std::uint16_t value = 0;
+  bool is_ra_rnti = false;  ///< The value cannot tell: a cell may give its UEs those that its PRACH leaves unused.
   auto operator<=>(const Rnti&) const = default;
 };
 inline constexpr Rnti si_rnti{0xffff};

@@ -37,7 +37,7 @@ bool parse(Input input) {
   LinkConfig link{.transmission_mode = 1 + input.below(9), .max_rank = 4};
   const std::array formats = {DciFormat::f1a, DciFormat::f1c, format_of_mode(link.transmission_mode)};
   const DciFormat format = formats[input.below(3)];
-  const Rnti rnti = std::array{Rnti{0x1234}, si_rnti, Rnti{5}}[input.below(3)];
+  const Rnti rnti = std::array{Rnti{0x1234}, si_rnti, Rnti{5, true}}[input.below(3)];
   const int options = input.below(16);
   link.dci = {(options & 1) != 0, (options & 2) != 0};
   link.enable_64qam = (options & 4) != 0;

@@ -28,7 +28,7 @@ enum class DciFormat { f0, f1, f1a, f1b, f1c, f1d, f2, f2a, f2b, f2c, f3, f3a };
 [[nodiscard]] DciFormat format_of_mode(int transmission_mode);
 
 /// SI-RNTI, P-RNTI and the RA-RNTIs, 1 to 60, which we never give out as C-RNTIs.
-[[nodiscard]] constexpr bool is_common(Rnti rnti) { return rnti.value <= 60 || rnti >= p_rnti; }
+[[nodiscard]] constexpr bool is_common(Rnti rnti) { return rnti.is_ra_rnti || rnti >= p_rnti; }
 
 struct DciBlock {
   int mcs = 0;  ///< I_MCS; in format 1C, and in 1A for a common RNTI, I_TBS.

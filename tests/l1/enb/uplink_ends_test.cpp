@@ -149,7 +149,7 @@ TEST(UplinkPreamble, RunsOnThroughThreeSubframesBesideAPuschAndIsReportedAtItsEn
     ASSERT_EQ(found.size(), n.count == 6 ? 1 : 0) << n.count;
     if (found.empty()) continue;
     EXPECT_EQ(found[0].index, 33);
-    EXPECT_EQ(found[0].occasion.ra_rnti(), Rnti{5});
+    EXPECT_EQ(found[0].occasion.ra_rnti().value, 5);
   }
 }
 

@@ -198,7 +198,7 @@ TEST_F(UeEntity, OnUnABlockIsFlushedAfterItsLastTurn) {
 }
 
 TEST_F(UeEntity, RandomAccessRunsFromThePreambleToMsg3) {
-  const Rnti ra_rnti{5};
+  const Rnti ra_rnti{5, true};
   dcis = {{0, {{.order = procedures::PdcchOrder{60}}}},
           {6, {.dci = assignment(false), .to = ra_rnti}},
           {8, {.dci = assignment(false), .to = ra_rnti}},

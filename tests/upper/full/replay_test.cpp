@@ -27,8 +27,10 @@ std::multimap<Subframe, std::pair<Rnti, std::vector<Byte>>> recorded_blocks() {
   for (std::string line; std::getline(file, line);) {
     const auto event = nlohmann::json::parse(line);
     if (event["event"] != "pdsch") continue;
+    constexpr int last_ra_rnti = 10;
     blocks.emplace(Subframe::at(event["sfn"], event["subframe"]),
-                   std::pair(Rnti{event["rnti"]}, test::bytes_of(event["data"].get<std::string>())));
+                   std::pair(Rnti{event["rnti"], event["rnti"] <= last_ra_rnti},
+                             test::bytes_of(event["data"].get<std::string>())));
   }
   return blocks;
 }

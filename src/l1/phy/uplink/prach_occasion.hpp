@@ -18,7 +18,7 @@ struct PrachOccasion {
 
   /// TS 36.321 5.1.4.
   [[nodiscard]] constexpr Rnti ra_rnti() const {
-    return {static_cast<std::uint16_t>(1 + subframe.index() + 10 * frequency_index)};
+    return {static_cast<std::uint16_t>(1 + subframe.index() + 10 * frequency_index), true};
   }
   bool operator==(const PrachOccasion&) const = default;
 };

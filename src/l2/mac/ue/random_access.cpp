@@ -126,7 +126,7 @@ std::optional<Rar> RandomAccess::take_response(Rnti ra_rnti, std::span<const Byt
   backoff_ms_ = pdu->backoff_ms;
   const auto response = std::ranges::find(pdu->responses, attempt_.preamble, &Rar::preamble);
   if (response == pdu->responses.end()) return std::nullopt;
-  if (!is_contention_free() && procedures::is_common(response->rnti)) return std::nullopt;
+  if (!is_contention_free() && (response->rnti == Rnti{} || procedures::is_common(response->rnti))) return std::nullopt;
   stage_ = is_contention_free() ? Stage::idle : Stage::contention;
   return *response;
 }

@@ -89,7 +89,7 @@ TEST(PrachOccasions, FollowTable5_7_1_4InTdd) {
   EXPECT_THAT(occasions_of(three),
               ElementsAre(Pair(3, 2), Pair(3, 8), Pair(3, 17), Pair(13, 2), Pair(13, 8), Pair(13, 17)));
   EXPECT_EQ(prach_format(three), 2);
-  EXPECT_EQ(prach_occasions(three, {3})[2].ra_rnti(), Rnti{24});
+  EXPECT_EQ(prach_occasions(three, {3})[2].ra_rnti().value, 24);
   // Format 4 changes sides with each UpPTS.
   EXPECT_THAT(occasions_of(tdd_cell(1, {.config_index = 53})),
               ElementsAre(Pair(1, 0), Pair(6, 19), Pair(11, 0), Pair(16, 19)));
@@ -193,9 +193,9 @@ TEST(PrachDetector, NamesTheOccasionOfEachPreambleInTdd) {
   link.send(5, 40, 0, 0, 0);
   const DetectedPreambles found = link.listen(10);
   ASSERT_EQ(found.size(), 2);
-  EXPECT_EQ(found[0].occasion.ra_rnti(), Rnti{4});
+  EXPECT_EQ(found[0].occasion.ra_rnti().value, 4);
   EXPECT_EQ(found[0].timing_advance, 10);
-  EXPECT_EQ(found[1].occasion.ra_rnti(), Rnti{24});
+  EXPECT_EQ(found[1].occasion.ra_rnti().value, 24);
 }
 
 TEST(PrachDetector, FindsNothingInSilenceNoiseOrInterferenceCommonToItsAntennas) {
