@@ -21,6 +21,7 @@ struct SchedulerSettings {
   std::optional<int> control_symbols;  ///< In subframes that are not blanked.
   int max_users = 32;                  ///< A full cell refuses newcomers.
   std::optional<int> sr_period_ms;     ///< Of its UEs. By default 10, or up to 40 where that saves PRBs.
+  bool expects_un_changes = false;     ///< A relay's UEs then get SR and CSI in subframes that no FDD pattern takes.
 };
 
 }  // namespace lte_relay::mac

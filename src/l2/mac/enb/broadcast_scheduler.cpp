@@ -9,10 +9,9 @@ namespace {
 // A Paging message with systemInfoModification and nothing else.
 constexpr std::array<Byte, 1> modification_notice = {0b0'0100'000};
 
-// TS 36.304 7.2, for one paging occasion in each frame.
-bool is_paging_occasion(const Cell& cell, Subframe subframe) { return subframe.index() == (cell.is_tdd() ? 0 : 9); }
-
 }  // namespace
+
+bool is_paging_occasion(const Cell& cell, Subframe subframe) { return subframe.index() == (cell.is_tdd() ? 0 : 9); }
 
 bool repeats_system_information(Subframe subframe) {
   constexpr int sib1_period = 80;
@@ -27,6 +26,7 @@ Subframe next_modification(Subframe now) {
 
 Subframe BroadcastScheduler::announce(SystemInformation information, Subframe now) {
   information.network = on_air_.information.network;
+  information.cell_identity = on_air_.information.cell_identity;
   information.value_tag = on_air_.information.value_tag;
   if (information == on_air_.information) {
     coming_.reset();
@@ -37,6 +37,11 @@ Subframe BroadcastScheduler::announce(SystemInformation information, Subframe no
   return coming_->from;
 }
 
+bool BroadcastScheduler::notifies_in(Subframe subframe) const {
+  return coming_ && subframe < coming_->from && coming_->from - subframe <= modification_period &&
+         is_paging_occasion(plan_.cell(), subframe);
+}
+
 void BroadcastScheduler::send() {
   const Subframe now = resources_.subframe();
   std::span<const Byte> paging = std::exchange(paging_, {});
@@ -44,14 +49,13 @@ void BroadcastScheduler::send() {
   if (!plan_.cell().has_downlink(now)) return;
 
   if (now.index() == broadcast_subframe) send_system_information(now);
-  const bool notifies = coming_ && coming_->from - now <= modification_period && is_paging_occasion(plan_.cell(), now);
-  if (notifies && paging.empty()) paging = modification_notice;
+  if (notifies_in(now) && paging.empty()) paging = modification_notice;
   if (!plan_.is_mbsfn(now)) send_common(p_rnti, paging);
 }
 
 void BroadcastScheduler::send_system_information(Subframe now) {
   if (now.sfn() % 2 == 0) {
-    send_common(si_rnti, on_air_.bytes.sib1);
+    send_common(si_rnti, barring_sib1_.empty() ? on_air_.bytes.sib1 : barring_sib1_);
   } else if (now.sfn() % on_air_.information.si_period_frames * 10 + broadcast_subframe <
              on_air_.information.si_window) {
     send_common(si_rnti, on_air_.bytes.si_message);

@@ -23,8 +23,8 @@ class BroadcastScheduler {
   /// Sends other bytes from now on. SIB1 must describe one SI message with the plan's period and window.
   void replace(Broadcast broadcast) { on_air_.bytes = std::move(broadcast); }
 
-  /// Before anything is sent: other information than the plan's, in its network or its value tag. Changes keep the
-  /// first.
+  /// Before anything is sent: other information than the plan's, in its network, its cell identity or its value tag.
+  /// Changes keep the first two.
   void start_with(const SystemInformation& information, Broadcast broadcast) {
     on_air_ = {information, std::move(broadcast)};
   }
@@ -37,6 +37,13 @@ class BroadcastScheduler {
     if (coming_) coming_->bytes = std::move(broadcast);
   }
   [[nodiscard]] bool is_changing() const { return coming_.has_value(); }
+
+  /// Sends `sib1`, which bars the cell, in place of the true one. An empty one ends that. Its bytes must hold until
+  /// then.
+  void bar(std::span<const Byte> sib1) { barring_sib1_ = sib1; }
+
+  /// Whether a PCCH message in this subframe must have systemInfoModification.
+  [[nodiscard]] bool notifies_in(Subframe subframe) const;
 
   /// Sends a PCCH message in the next subframe that is scheduled. Its bytes must hold until then.
   void page(std::span<const Byte> message) { paging_ = message; }
@@ -59,7 +66,11 @@ class BroadcastScheduler {
   Edition on_air_;
   std::optional<Edition> coming_;
   std::span<const Byte> paging_;
+  std::span<const Byte> barring_sib1_;
 };
+
+/// TS 36.304 7.2, for one paging occasion in each frame. No Un pattern can take that subframe.
+[[nodiscard]] bool is_paging_occasion(const Cell& cell, Subframe subframe);
 
 /// Whether a subframe is one of system information that has been sent already in these 80 ms (TS 36.331 5.2.1.2).
 [[nodiscard]] bool repeats_system_information(Subframe subframe);

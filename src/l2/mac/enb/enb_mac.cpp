@@ -32,7 +32,14 @@ bool EnbMac::configure(const UserSettings& settings) {
   Context& user = users_[settings.connection.rnti];
   user.stage = Context::Stage::configured;
   user.stage_timer.stop();
+  user.suspended_un.reset();
   return true;
+}
+
+void EnbMac::reconfigure(UserSettings settings) {
+  Context* const user = find(settings.connection.rnti);
+  if (user != nullptr && user->suspended_un) user->suspended_un = std::exchange(settings.connection.un, std::nullopt);
+  scheduler_.reconfigure(settings);
 }
 
 void EnbMac::release(Rnti rnti) {
@@ -57,6 +64,7 @@ void EnbMac::tick(Subframe next) {
   for (auto entry = users_.begin(); entry != users_.end();) {
     const Rnti rnti = entry->first;
     const Context::Stage stage = entry->second.stage;
+    if (entry->second.contention_timer.expired(next)) resume_un(rnti, entry->second);
     if (entry->second.stage_timer.expired(next)) {
       if (stage == Context::Stage::applying) client_.answer_applied(rnti);
       if (stage == Context::Stage::superfluous) release(rnti);
@@ -125,6 +133,7 @@ void EnbMac::block_received(Rnti rnti, Subframe subframe, std::span<const Byte> 
   const auto headroom = std::ranges::find(elements, lcid::power_headroom, &Element::lcid);
   if (headroom != elements.end()) scheduler_.set_power_headroom(rnti, read_headroom_report(headroom->data[0]));
   guess_backlog(rnti, *user, elements, static_cast<int>(data.size()));
+  if (user->suspended_un) user->contention_timer.start(now_, 0);
   take_elements(rnti, subframe, elements);
 }
 
@@ -158,6 +167,34 @@ void EnbMac::guess_backlog(Rnti rnti, Context& user, const Elements& elements, i
   }
 }
 
+// A relay listens to the PDCCH until it has used the grant that resolves the contention.
+void EnbMac::take_return(Rnti rnti, Subframe subframe, const Elements& elements) {
+  Context& user = users_.at(rnti);
+  UserSettings settings = scheduler_.user(rnti)->settings;
+  procedures::LinkConfig& link = settings.connection.link;
+  const bool has_released = link.sr.has_value();  // With an SR resource it would have needed no random access.
+  if (has_released) {
+    link.sr.reset();
+    link.csi.periodic.reset();
+    link.csi.aperiodic.reset();
+    link.srs.reset();
+  }
+  if (settings.connection.un) user.suspended_un = std::exchange(settings.connection.un, std::nullopt);
+  user.contention_timer.start(subframe, scheduler_.plan().information.rach.contention_timer);
+  scheduler_.reconfigure(settings);
+  take_elements(rnti, subframe, elements);
+  poll(rnti);
+  if (has_released && find(rnti) != nullptr) client_.uplink_resources_released(rnti);
+}
+
+void EnbMac::resume_un(Rnti rnti, Context& user) {
+  const User* const scheduled = scheduler_.user(rnti);
+  if (!user.suspended_un || scheduled == nullptr) return;
+  UserSettings settings = scheduled->settings;
+  settings.connection.un = std::exchange(user.suspended_un, std::nullopt);
+  scheduler_.reconfigure(settings);
+}
+
 void EnbMac::take_msg3(Rnti rnti, Subframe subframe, const Elements& elements) {
   // A UE that is connected already wins by a grant to its own RNTI (5.1.5). The temporary one is needed until its
   // PHICH.
@@ -167,8 +204,7 @@ void EnbMac::take_msg3(Rnti rnti, Subframe subframe, const Elements& elements) {
     temporary.stage_timer.start(subframe, longest_phich_delay + 1);
     const Rnti own{boost::endian::load_big_u16(named->data.data())};
     if (const Context* user = find(own); user != nullptr && user->stage == Context::Stage::configured) {
-      take_elements(own, subframe, elements);
-      poll(own);
+      take_return(own, subframe, elements);
     }
     return;
   }

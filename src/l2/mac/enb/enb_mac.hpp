@@ -26,6 +26,10 @@ class EnbMacClient {
   /// A block has come from a user that is configured, and its channels have been given their SDUs.
   virtual void user_heard(Rnti /*rnti*/, Subframe /*subframe*/) {}
 
+  /// A connected user has made a random access, so it has released its SR, CSI and SRS (TS 36.331 5.3.13). The
+  /// scheduler no longer expects them.
+  virtual void uplink_resources_released(Rnti /*rnti*/) {}
+
   /// The user has fallen silent, and is released.
   virtual void user_lost(Rnti rnti) = 0;
 
@@ -50,8 +54,10 @@ class EnbMac final : public CellClient {
   void answer(Rnti rnti, std::span<const Byte> message, int processing_time);
 
   /// Starts a user afresh on its own settings, or adds one that made no random access. False if the cell is full.
-  /// Scheduler::reconfigure() changes them later.
   bool configure(const UserSettings& settings);
+
+  /// As Scheduler::reconfigure(). The Un settings of a relay that is in a random access wait for the end of that.
+  void reconfigure(UserSettings settings);
   void release(Rnti rnti);
 
   /// Of a user that is known. The buffer groups of its settings count for nothing here.
@@ -96,6 +102,10 @@ class EnbMac final : public CellClient {
     l2::Timer alignment_timer;
     int guessed_bytes = 0;  // Our last guess at its backlog, if it has made no report since.
 
+    // During a relay's random access (5.1.1).
+    std::optional<un::UnConfig> suspended_un;
+    l2::Timer contention_timer;
+
     [[nodiscard]] bool is_due_a_command(Subframe now) const {
       return alignment_timer.is_running() && !alignment_timer.runs_in(now);
     }
@@ -104,6 +114,8 @@ class EnbMac final : public CellClient {
   [[nodiscard]] Context* find(Rnti rnti);
   void state_needs(Rnti rnti, Context& user);
   void take_msg3(Rnti rnti, Subframe subframe, const Elements& elements);
+  void take_return(Rnti rnti, Subframe subframe, const Elements& elements);
+  void resume_un(Rnti rnti, Context& user);
   void take_elements(Rnti rnti, Subframe subframe, const Elements& elements);
   void guess_backlog(Rnti rnti, Context& user, const Elements& elements, int block_bytes);
 

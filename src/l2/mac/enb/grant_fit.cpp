@@ -79,6 +79,7 @@ void GrantFitter::choose_mcs(int control_bits, int least_bits, GrantFit& fit) co
   const double code_rate = heard < sent ? max_code_rate_with_erasures : max_code_rate;
   const auto efficiency = [&](int mcs) { return (bits_with_crcs(size_of(mcs, prb_count)) + control_bits) / res; };
   const auto is_allowed = [&](int mcs) {
+    if (mcs > user_.limits.highest_uplink_mcs.value_or(mcs)) return false;
     if (const auto most = user_.limits.most_uplink_bytes; most && size_of(mcs, prb_count) > 8 * *most) return false;
     return efficiency(mcs) <=
            code_rate * bits_per_symbol(procedures::uplink_modulation(mcs, user_.connection().link.enable_64qam));

@@ -25,8 +25,10 @@ bool has_resource(const procedures::Connection& relay, PucchFormat format, int i
 
 // The subframes of a frame that are least often deaf or, in a narrow cell, covered by the PRACH.
 std::vector<int> quietest_subframes(const CellPlan& plan, const PrbSet& pucch) {
+  const bool avoids_any_un = plan.scheduler.expects_un_changes && plan.deaf.any() && !plan.cell().is_tdd();
   std::array<int, 10> trouble{};
   for (Subframe subframe; subframe.count < 40; ++subframe) {
+    if (avoids_any_un && plan.cell().may_be_mbsfn(subframe - processing_subframes)) trouble[subframe.index()] += 2;
     trouble[subframe.index()] += (plan.cell().has_uplink(subframe) ? 0 : 100) + (plan.is_deaf(subframe) ? 10 : 0) +
                                  ((phy::prach_prbs(plan.config(), subframe) & pucch).any() ? 1 : 0);
   }

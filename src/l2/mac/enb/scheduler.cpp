@@ -187,7 +187,10 @@ void Scheduler::release(Rnti rnti) {
 }
 
 procedures::LinkConfig Scheduler::with_resources(Rnti rnti, procedures::LinkConfig link) const {
-  const int place = users_.at(rnti).place;
+  return with_resources_of(users_.at(rnti).place, std::move(link));
+}
+
+procedures::LinkConfig Scheduler::with_resources_of(int place, procedures::LinkConfig link) const {
   link.sr = pucch_.scheduling_request(place);
   if (link.csi.periodic) link.csi.periodic = pucch_.periodic_csi(*link.csi.periodic, place);
   if (link.srs) link.srs = sounding_for(plan_, *link.srs, place);

@@ -50,6 +50,9 @@ class Scheduler {
   /// periodic CSI, SRS and group power commands the link has a pattern for. What the cell has run out of is left out.
   [[nodiscard]] procedures::LinkConfig with_resources(Rnti rnti, procedures::LinkConfig link) const;
 
+  /// The same for whoever has this User::place.
+  [[nodiscard]] procedures::LinkConfig with_resources_of(int place, procedures::LinkConfig link) const;
+
   void set_downlink_backlog(Rnti rnti, int bytes);
   void set_uplink_backlog(Rnti rnti, int bytes);
   void set_block_limits(Rnti rnti, BlockLimits limits);

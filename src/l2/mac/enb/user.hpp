@@ -97,11 +97,12 @@ struct Demand {
   static constexpr double memory = 0.01;
 };
 
-/// For a client whose SDUs cannot be cut.
+/// For a client whose SDUs cannot be cut, or whose UE cannot send all that the cell can hear.
 struct BlockLimits {
   int least_downlink_bytes = 0;  ///< A new block holds this much, at a higher MCS than the link suits if need be.
   std::optional<int> most_uplink_bytes;
   int least_uplink_bytes = 0;  ///< A new grant holds this much: without hopping, or at a higher MCS, if need be.
+  std::optional<int> highest_uplink_mcs;
 };
 
 struct Headroom {

@@ -24,6 +24,7 @@ class EnbMacTest : public testing::Test, public EnbMacClient {
   void tick(Subframe /*next*/) override {}
   void ccch_received(Rnti rnti, const CcchSdu& /*request*/) override { newcomers.push_back(rnti); }
   void answer_applied(Rnti rnti) override { connect(rnti); }
+  void uplink_resources_released(Rnti rnti) override { without_resources.push_back(rnti); }
   void user_lost(Rnti rnti) override { lost.push_back(rnti); }
 
   void connect(Rnti rnti) {
@@ -64,6 +65,7 @@ class EnbMacTest : public testing::Test, public EnbMacClient {
   procedures::HarqAck feedback = procedures::HarqAck::ack;
   std::vector<Layout> sent;
   std::vector<Rnti> newcomers;
+  std::vector<Rnti> without_resources;
   std::vector<Rnti> lost;
 
  private:
@@ -118,6 +120,29 @@ TEST_F(EnbMacTest, AnswersAMsg3WithACRntiByAGrantAndFreesTheTemporaryOne) {
   EXPECT_EQ(scheduler.user(Rnti{0x47}), nullptr);
   EXPECT_EQ(newcomers.size(), 1);
   EXPECT_TRUE(lost.empty());
+}
+
+TEST_F(EnbMacTest, ExpectsNoSrOrReportFromAUeThatNeededARandomAccess) {
+  attach();
+  UserSettings settings = scheduler.user(first_rnti)->settings;
+  settings.connection.link.csi.periodic.emplace();
+  mac.reconfigure(settings);
+  send(bytes_of("3b030046aabbcc"), true);
+  EXPECT_THAT(without_resources, ElementsAre(first_rnti));
+  EXPECT_FALSE(scheduler.user(first_rnti)->connection().link.sr);
+  EXPECT_FALSE(scheduler.user(first_rnti)->connection().link.csi.periodic);
+}
+
+TEST_F(EnbMacTest, AnswersARelaysMsg3OnThePdcchAndThenReturnsToUn) {
+  attach();
+  UserSettings settings = scheduler.user(first_rnti)->settings;
+  settings.connection.un = {.plan = un::SubframePlan::fdd(0b01010101), .rpdcch = {.vrbs = {{0}, {1}}}, .n1 = {10}};
+  mac.reconfigure(settings);
+  send(bytes_of("3b030046aabbcc"), true);
+  EXPECT_FALSE(scheduler.user(first_rnti)->on_un());
+  send(bytes_of("1f"));
+  run(1);
+  EXPECT_EQ(scheduler.user(first_rnti)->connection().un, settings.connection.un);
 }
 
 TEST_F(EnbMacTest, ReleasesTheSenderOfASenselessMsg3) {
