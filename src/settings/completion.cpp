@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "l1/phy/downlink/csi_rs.hpp"
+#include "l1/procedures/control_resources.hpp"
 #include "settings/checks.hpp"
 #include "settings/prach.hpp"
 #include "settings/procedures.hpp"
@@ -84,6 +85,15 @@ void complete_access(const Given& given, const NetworkSettings& network, CellSet
   complete_users(given, "access", network.terminal.antennas, access);
 }
 
+// A relay with RRC and no SR would make a random access for every packet. An occasion in each subframe suits any
+// pattern, so it outlasts a change.
+void settle_relay_requests(const Given& given, BackhaulSettings& backhaul) {
+  procedures::Connection& connection = backhaul.connection;
+  if (backhaul.attach != Attach::usim || !connection.un || given.has("backhaul.scheduling_request")) return;
+  connection.link.sr = {.resource = std::ranges::max(connection.un->n1) + 1,
+                        .config_index = procedures::sr_config_index(1, 0)};
+}
+
 RelaySettings complete_relay(const Given& given, bool in_band_by_default, const NetworkSettings& network,
                              bool donor_mbsfn, RelayDraft draft) {
   const phy::CellConfig& donor = network.donor.config;
@@ -103,6 +113,7 @@ RelaySettings complete_relay(const Given& given, bool in_band_by_default, const 
   }
   draft.un.config.donor_mbsfn = donor_mbsfn;
   relay.backhaul.connection.un = make_un_config(given, donor.cell, draft.un, relay.access.subframe_offset, link);
+  settle_relay_requests(given, relay.backhaul);
   complete_access(given, network, relay.access.cell);
   return relay;
 }

@@ -5,7 +5,6 @@
 #include "l3/per/codec.hpp"
 #include "l3/rrc/dedicated_config.hpp"
 #include "l3/rrc/messages.hpp"
-#include "l3/rrc/physical_config.hpp"
 
 namespace lte_relay::rrc {
 namespace {
@@ -16,22 +15,6 @@ using per::View;
 constexpr std::string_view request_path = "message.c1.rrcConnectionRequest.criticalExtensions.rrcConnectionRequest-r8";
 constexpr std::string_view setup_resources_path =
     "message.c1.rrcConnectionSetup.criticalExtensions.c1.rrcConnectionSetup-r8.radioResourceConfigDedicated";
-
-constexpr std::array max_harq_values = {1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 28};
-
-void write_mac_main_config(const procedures::LinkConfig& link, Value& main) {
-  const int wanted = link.max_uplink_transmissions.value_or(max_harq_values.back());
-  main.add("ul-SCH-Config")
-      .set("maxHARQ-Tx", *std::lower_bound(max_harq_values.begin(), max_harq_values.end() - 1, wanted))
-      .set("periodicBSR-Timer", "sf5")
-      .set("retxBSR-Timer", "sf320")
-      .set("ttiBundling", false);
-  main.set("timeAlignmentTimerDedicated", "infinity");
-  main.add("phr-Config.setup")
-      .set("periodicPHR-Timer", "sf100")
-      .set("prohibitPHR-Timer", "sf20")
-      .set("dl-PathlossChange", "dB3");
-}
 
 }  // namespace
 
@@ -71,8 +54,7 @@ std::vector<Byte> encode_connection_setup(const ConnectionSetup& setup, const Ce
   Value& srb1 = resources.append("srb-ToAddModList").set("srb-Identity", 1);
   srb1.add("rlc-Config.defaultValue");
   srb1.add("logicalChannelConfig.defaultValue");
-  write_mac_main_config(setup.link, resources.add("mac-MainConfig.explicitValue"));
-  write_physical_config(setup, cell, resources.add("physicalConfigDedicated"));
+  write_dedicated_config(setup, cell, resources);
   return per::encode(message);
 }
 
@@ -85,7 +67,7 @@ std::optional<ConnectionSetup> read_connection_setup(std::span<const Byte> messa
   read_dedicated_config(resources, {defaults}, config, refusal);
   // Data bearers come only with security, and a ConnectionSetup has no place for DRX.
   if (!resources || refusal || resources["drb-ToAddModList"] || config.mac.drx) return std::nullopt;
-  config.physical.link.csi.p_c_db = defaults.link.csi.p_c_db;  // Our cells send a p-C of 0 and mean that of P_A.
+  config.physical.link.csi.p_c_db = defaults.link.csi.p_c_db;  // Our cells' p-C only rounds what P_A gives.
   return config.physical;
 }
 

@@ -1,11 +1,30 @@
 #include "l3/rrc/dedicated_config.hpp"
 
+#include <algorithm>
+
 #include "l3/rrc/physical_config.hpp"
 
 namespace lte_relay::rrc {
 namespace {
 
+using per::Value;
 using per::View;
+
+constexpr std::array max_harq_values = {1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 28};
+
+void write_mac_main_config(const procedures::LinkConfig& link, Value& main) {
+  const int wanted = link.max_uplink_transmissions.value_or(max_harq_values.back());
+  main.add("ul-SCH-Config")
+      .set("maxHARQ-Tx", *std::lower_bound(max_harq_values.begin(), max_harq_values.end() - 1, wanted))
+      .set("periodicBSR-Timer", "sf5")
+      .set("retxBSR-Timer", "sf320")
+      .set("ttiBundling", false);
+  main.set("timeAlignmentTimerDedicated", "infinity");
+  main.add("phr-Config.setup")
+      .set("periodicPHR-Timer", "sf100")
+      .set("prohibitPHR-Timer", "sf20")
+      .set("dl-PathlossChange", "dB3");
+}
 
 void read_ul_sch(View ul_sch, DedicatedConfig& config, Refusal& refusal) {
   if (const View limit = ul_sch["maxHARQ-Tx"]) {
@@ -67,6 +86,11 @@ DedicatedConfig default_config(const SystemInformation& information, int categor
                                 .max_uplink_transmissions = 5,
                                 .csi = {.beta_offset_rank_index = 12, .beta_offset_cqi_index = 15}}},
           .mac = {.time_alignment_timer = information.time_alignment_timer}};
+}
+
+void write_dedicated_config(const ConnectionSetup& setup, const Cell& cell, Value& resources) {
+  write_mac_main_config(setup.link, resources.add("mac-MainConfig.explicitValue"));
+  write_physical_config(setup, cell, resources.add("physicalConfigDedicated"));
 }
 
 void read_dedicated_config(View resources, const DedicatedConfig& defaults, DedicatedConfig& config, Refusal& refusal) {

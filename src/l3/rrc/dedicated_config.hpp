@@ -19,6 +19,9 @@ struct DedicatedConfig {
 /// 9.2.2 and 9.2.4, for a UE of this category.
 [[nodiscard]] DedicatedConfig default_config(const SystemInformation& information, int category);
 
+/// The link of `setup`, with the MAC timers that all our cells give.
+void write_dedicated_config(const ConnectionSetup& setup, const Cell& cell, per::Value& resources);
+
 /// Changes what `resources` names. Its defaultValues stand for those of `defaults`.
 void read_dedicated_config(per::View resources, const DedicatedConfig& defaults, DedicatedConfig& config,
                            Refusal& refusal);

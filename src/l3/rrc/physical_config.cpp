@@ -23,6 +23,8 @@ constexpr std::array<std::string_view, 8> restrictions = {"n2TxAntenna-tm3", "n4
                                                           "n2TxAntenna-tm6", "n4TxAntenna-tm6"};
 
 constexpr int highest_mode = 9;
+constexpr int lowest_p_c_db = -8;
+constexpr int highest_p_c_db = 15;
 constexpr int most_sr_transmissions = 64;
 
 // TS 36.213 Tables 8.6.3-1 to -3 reserve the other indices.
@@ -281,13 +283,19 @@ void read_antennas(View config, int default_mode, LinkConfig& link, Refusal& ref
   }
 }
 
-void write_csi_rs(const ConnectionSetup& setup, Value& config) {
+// P_A holds on each CRS port, and the same power is spread over the CSI-RS ports (TS 36.213 7.2.5).
+int p_c_of(const ConnectionSetup& setup, int crs_ports) {
+  const double db = setup.link.p_a_db + 10 * std::log10(static_cast<double>(crs_ports) / setup.csi_rs->ports);
+  return std::clamp(static_cast<int>(std::lround(db)), lowest_p_c_db, highest_p_c_db);
+}
+
+void write_csi_rs(const ConnectionSetup& setup, const Cell& cell, Value& config) {
   if (setup.csi_rs) {
     config.add("csi-RS-Config-r10.csi-RS-r10.setup")
         .set("antennaPortsCount-r10", setup.csi_rs->ports)
         .set("resourceConfig-r10", setup.csi_rs->resource_config)
         .set("subframeConfig-r10", setup.csi_rs->subframe_config)
-        .set("p-C-r10", 0);
+        .set("p-C-r10", setup.link.csi.p_c_db.value_or(p_c_of(setup, cell.ports)));
   }
   if (setup.zero_power_csi_rs) {
     config.add("csi-RS-Config-r10.zeroTxPowerCSI-RS-r10.setup")
@@ -341,7 +349,7 @@ void write_physical_config(const ConnectionSetup& setup, const Cell& cell, Value
         .set("sr-ConfigIndex", link.sr->config_index)
         .set("dsr-TransMax", most_sr_transmissions);
   }
-  write_csi_rs(setup, config);
+  write_csi_rs(setup, cell, config);
 }
 
 void read_physical_config(View config, int default_mode, ConnectionSetup& setup, Refusal& refusal) {

@@ -154,6 +154,11 @@ RnSubframeConfig subframe_config_of(const Cell& cell, const procedures::Connecti
   return config;
 }
 
+void write_rn_subframe_config(const Cell& cell, const RnSubframeConfig& config, Value& field) {
+  field.set_if_present(fdd_pattern_path, config.fdd_pattern).set_if_present(tdd_pattern_path, config.tdd_config);
+  if (config.control) write_rpdcch_config(cell, *config.control, field.add("rpdcch-Config-r10"));
+}
+
 std::optional<RnSubframeConfig> read_rn_subframe_config(const Cell& cell, View field) {
   RnSubframeConfig config{.fdd_pattern = field[fdd_pattern_path].number_if_present(),
                           .tdd_config = field[tdd_pattern_path].number_if_present()};
@@ -168,10 +173,8 @@ std::vector<Byte> encode_rn_reconfiguration(const Cell& cell, RnReconfiguration 
   Value encoded(dl_dcch_message);
   Value& config = encoded.add("message.c1.rnReconfiguration-r10")
                       .set("rrc-TransactionIdentifier", message.transaction)
-                      .add("criticalExtensions.c1.rnReconfiguration-r10.rn-SubframeConfig-r10")
-                      .set_if_present(fdd_pattern_path, message.config.fdd_pattern)
-                      .set_if_present(tdd_pattern_path, message.config.tdd_config);
-  if (message.config.control) write_rpdcch_config(cell, *message.config.control, config.add("rpdcch-Config-r10"));
+                      .add("criticalExtensions.c1.rnReconfiguration-r10.rn-SubframeConfig-r10");
+  write_rn_subframe_config(cell, message.config, config);
   return per::encode(encoded);
 }
 

@@ -33,6 +33,8 @@ struct RnSubframeConfig {
 /// As much of a relay's settings as RRC can say: not a pattern beyond the standard, nor VRBs that no allocation names.
 [[nodiscard]] RnSubframeConfig subframe_config_of(const Cell& cell, const procedures::Connection& connection);
 
+void write_rn_subframe_config(const Cell& cell, const RnSubframeConfig& config, per::Value& field);
+
 /// Nothing if it names VRBs that the cell lacks, or PUCCH resources of the other duplex mode.
 [[nodiscard]] std::optional<RnSubframeConfig> read_rn_subframe_config(const Cell& cell, per::View field);
 

@@ -75,27 +75,6 @@ std::optional<int> read_wide_number(const per::Type& extension, std::string_view
   return value ? (*value)["nonCriticalExtension"][field].number_if_present() : std::nullopt;
 }
 
-void write_sib1(const SystemInformation& si, Value& sib1) {
-  write_cell_access(si, sib1.add("cellAccessRelatedInfo"));
-  sib1.set("cellSelectionInfo.q-RxLevMin", si.access.lowest_level_dbm / 2)
-      .set_if_present("p-Max", si.config.power.max_dbm)
-      .set("freqBandIndicator", std::min(si.band, max_fbi))
-      .set("si-WindowLength", si.si_window)
-      .set("systemInfoValueTag", si.value_tag);
-  Value& blocks = sib1.append("schedulingInfoList").set("si-Periodicity", si.si_period_frames).add("sib-MappingInfo");
-  blocks.append().set({}, "sibType3");
-  if (si.mbsfn.any()) blocks.append().set({}, "sibType13-v920");
-  if (const Cell& cell = si.config.cell; cell.is_tdd()) {
-    sib1.add("tdd-Config")
-        .set("subframeAssignment", cell.tdd.uplink_downlink)
-        .set("specialSubframePatterns", cell.tdd.special_subframe);
-  }
-  if (si.band > max_fbi) {
-    sib1.set_bytes("nonCriticalExtension.lateNonCriticalExtension",
-                   encode_wide_number(system_information_block_type1_v8h0_ies, "freqBandIndicator-v9e0", si.band));
-  }
-}
-
 // The subframes of a frame that MBSFN-SubframeConfig has a bit for (TS 36.331 6.3.7).
 std::vector<int> mbsfn_candidates(const Cell& cell) {
   return cell.is_tdd() ? std::vector{3, 4, 7, 8, 9} : std::vector{1, 2, 3, 6, 7, 8};
@@ -147,27 +126,6 @@ std::optional<AccessBarring> read_barring(View config) {
   return AccessBarring{*config["ac-BarringFactor"].quantity(), *config["ac-BarringTime"].quantity()};
 }
 
-void write_sib2(const SystemInformation& si, Value& sib2) {
-  write_barring(si.access.signalling, "ac-BarringForMO-Signalling", sib2);
-  write_barring(si.access.data, "ac-BarringForMO-Data", sib2);
-  write_common_config(si, sib2.add("radioResourceConfigCommon"));
-  sib2.add("ue-TimersAndConstants")
-      .set("t300", si.timers.t300)
-      .set("t301", si.timers.t301)
-      .set("t310", si.timers.t310)
-      .set("n310", si.timers.n310)
-      .set("t311", si.timers.t311)
-      .set("n311", si.timers.n311);
-  sib2.set_if_present("freqInfo.ul-Bandwidth", si.uplink_prb).set("freqInfo.additionalSpectrumEmission", 1);
-  if (si.uplink_earfcn) sib2.set("freqInfo.ul-CarrierFreq", std::min(*si.uplink_earfcn, max_earfcn));
-  if (si.uplink_earfcn > max_earfcn) {
-    sib2.set_bytes("lateNonCriticalExtension", encode_wide_number(system_information_block_type2_v8h0_ies,
-                                                                  "ul-CarrierFreq-v9e0", *si.uplink_earfcn));
-  }
-  if (si.mbsfn.any()) write_mbsfn_config(si, sib2.append("mbsfn-SubframeConfigList"));
-  sib2.set("timeAlignmentTimerCommon", "infinity").set_if_present("timeAlignmentTimerCommon", si.time_alignment_timer);
-}
-
 void write_sib3(const SystemInformation& si, Value& sib3) {
   constexpr int mbsfn_may_differ = 0b00;
   sib3.set("cellReselectionInfoCommon.q-Hyst", "dB2");
@@ -206,6 +164,48 @@ void write_sib13(const SystemInformation& si, Value& sib13) {
 void write_plmn(const Plmn& plmn, Value& identity) {
   write_digits(plmn.mcc, mcc_digits, identity.add("mcc"));
   write_digits(plmn.mnc, plmn.mnc_digits, identity.add("mnc"));
+}
+
+void write_sib1(const SystemInformation& si, Value& sib1) {
+  write_cell_access(si, sib1.add("cellAccessRelatedInfo"));
+  sib1.set("cellSelectionInfo.q-RxLevMin", si.access.lowest_level_dbm / 2)
+      .set_if_present("p-Max", si.config.power.max_dbm)
+      .set("freqBandIndicator", std::min(si.band, max_fbi))
+      .set("si-WindowLength", si.si_window)
+      .set("systemInfoValueTag", si.value_tag);
+  Value& blocks = sib1.append("schedulingInfoList").set("si-Periodicity", si.si_period_frames).add("sib-MappingInfo");
+  blocks.append().set({}, "sibType3");
+  if (si.mbsfn.any()) blocks.append().set({}, "sibType13-v920");
+  if (const Cell& cell = si.config.cell; cell.is_tdd()) {
+    sib1.add("tdd-Config")
+        .set("subframeAssignment", cell.tdd.uplink_downlink)
+        .set("specialSubframePatterns", cell.tdd.special_subframe);
+  }
+  if (si.band > max_fbi) {
+    sib1.set_bytes("nonCriticalExtension.lateNonCriticalExtension",
+                   encode_wide_number(system_information_block_type1_v8h0_ies, "freqBandIndicator-v9e0", si.band));
+  }
+}
+
+void write_sib2(const SystemInformation& si, Value& sib2) {
+  write_barring(si.access.signalling, "ac-BarringForMO-Signalling", sib2);
+  write_barring(si.access.data, "ac-BarringForMO-Data", sib2);
+  write_common_config(si, sib2.add("radioResourceConfigCommon"));
+  sib2.add("ue-TimersAndConstants")
+      .set("t300", si.timers.t300)
+      .set("t301", si.timers.t301)
+      .set("t310", si.timers.t310)
+      .set("n310", si.timers.n310)
+      .set("t311", si.timers.t311)
+      .set("n311", si.timers.n311);
+  sib2.set_if_present("freqInfo.ul-Bandwidth", si.uplink_prb).set("freqInfo.additionalSpectrumEmission", 1);
+  if (si.uplink_earfcn) sib2.set("freqInfo.ul-CarrierFreq", std::min(*si.uplink_earfcn, max_earfcn));
+  if (si.uplink_earfcn > max_earfcn) {
+    sib2.set_bytes("lateNonCriticalExtension", encode_wide_number(system_information_block_type2_v8h0_ies,
+                                                                  "ul-CarrierFreq-v9e0", *si.uplink_earfcn));
+  }
+  if (si.mbsfn.any()) write_mbsfn_config(si, sib2.append("mbsfn-SubframeConfigList"));
+  sib2.set("timeAlignmentTimerCommon", "infinity").set_if_present("timeAlignmentTimerCommon", si.time_alignment_timer);
 }
 
 std::vector<Byte> encode_sib1(const SystemInformation& information) {

@@ -38,6 +38,9 @@ SibKind read_system_information(std::span<const Byte> message, SystemInformation
 [[nodiscard]] bool read_sib1(per::View sib1, SystemInformation& information);
 void read_sib2(per::View sib2, SystemInformation& information);
 
+void write_sib1(const SystemInformation& si, per::Value& sib1);
+void write_sib2(const SystemInformation& si, per::Value& sib2);
+
 /// PLMN-Identity.
 void write_plmn(const Plmn& plmn, per::Value& identity);
 

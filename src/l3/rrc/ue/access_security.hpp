@@ -20,6 +20,11 @@ class AccessSecurity {
   AccessSecurity(const security::Key256& k_asme, const security::Key256& k_enb, security::CipheringAlgorithm ciphering,
                  security::IntegrityAlgorithm integrity);
 
+  /// An eNB's, which has no K_ASME. It must keep the next hop chaining count at 0.
+  AccessSecurity(const security::Key256& k_enb, security::CipheringAlgorithm ciphering,
+                 security::IntegrityAlgorithm integrity)
+      : AccessSecurity({}, k_enb, ciphering, integrity) {}
+
   [[nodiscard]] BearerKeys keys(security::KeyUse use) const;
 
   /// Proves to the cell with `cell_identity` that we were `rnti` in the cell `pci` (5.3.7.4).
