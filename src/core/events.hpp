@@ -59,9 +59,10 @@ struct MeasurementEvent {
   bool in_sync = true;
 };
 
-/// A MAC PDU, or a block of system information, as one end sent or received it.
+/// A MAC PDU, or a block of system information, as one end sent or received it. An IP packet of an eNB's S1 has only
+/// its time, direction and data.
 struct PduEvent {
-  enum class Kind { system_information, random_access_response, shared_channel };
+  enum class Kind { system_information, random_access_response, shared_channel, s1_packet };
   Ticks time{};
   Cell cell;
   Subframe subframe;

@@ -136,11 +136,13 @@ void note_given_keys(const Draft& draft, NetworkSettings& network) {
 // Refuses what interworking cannot be combined with.
 // A node with `attach: usim` has a subscriber, and its bearer ends at a TUN device unless the file says otherwise.
 void settle_usims(const Draft& draft, Settings& settings) {
-  const auto settle = [](const Given& given, const std::string& section, const UsimSettings& usim,
-                         TrafficSettings& traffic) {
+  const auto settle = [&](const Given& given, const std::string& section, const UsimSettings& usim,
+                          TrafficSettings& traffic) {
     const std::string kind = section + ".traffic.kind";
     if (!given.has(kind)) traffic.kind = TrafficKind::tun;
-    if (traffic.kind == TrafficKind::checked) given.refuse({kind}, "no core answers checked traffic; give tun or none");
+    if (traffic.kind == TrafficKind::checked && !has_built_in_core(draft)) {
+      given.refuse({kind}, "only the built-in core answers checked traffic; give tun or none");
+    }
     return complete_usim(given, section, usim);
   };
   const bool ue_has_usim = settings.network.terminal.attach == Attach::usim;
@@ -235,6 +237,7 @@ Settings complete(const Draft& draft, const std::optional<Cell>& found, Scope sc
 
   if (scope != Scope::receiver) keep_relays_apart(given, network);
   check(given, network, scope);
+  settle_s1(draft, settings);
   if (scope != Scope::receiver) check_interworking(given, settings);
   if (scope != Scope::receiver) settle_prach(given, settings.sim, network);
   settle_procedures(given, draft, scope, network);

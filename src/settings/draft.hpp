@@ -50,6 +50,7 @@ struct RelayDraft {
   radio::Settings access_radio;
   TrafficSettings traffic;
   UsimSettings usim;
+  S1Settings s1;
   UdpSettings backhaul_client = TestbedUdp{}.backhaul;
   UdpSettings access_client = TestbedUdp{}.access;
 };
@@ -67,6 +68,8 @@ struct Draft {
   TrafficSettings donor_traffic;
   TrafficSettings ue_traffic;
   UsimSettings ue_usim;
+  S1Settings donor_s1;
+  CoreSettings core;
   UdpSettings donor_client = TestbedUdp{}.donor;
   UdpSettings ue_client = TestbedUdp{}.ue;
   std::vector<RelayDraft> relays;

@@ -1,25 +1,19 @@
 // The settings of the three kinds of node.
 #pragma once
 
-#include <compare>
 #include <cstdint>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "core/address.hpp"
 #include "core/levels.hpp"
 #include "l1/phy/common/cell_config.hpp"
 #include "l1/procedures/connection.hpp"
 #include "l2/mac/settings.hpp"
 
 namespace lte_relay {
-
-/// An IPv4 address. It routes a node's packets, and is the identity in its Msg3.
-struct Address {
-  std::uint32_t value = 0;
-  auto operator<=>(const Address&) const = default;
-};
 
 /// How a cell's system information names its carriers.
 struct BroadcastBand {

@@ -6,6 +6,7 @@
 #include "radio/settings.hpp"
 #include "settings/interworking.hpp"
 #include "settings/network.hpp"
+#include "settings/s1.hpp"
 #include "settings/sim.hpp"
 #include "settings/threads.hpp"
 #include "settings/traffic.hpp"
@@ -24,6 +25,7 @@ struct Settings {
   std::vector<TestbedTraffic> traffic;         ///< Likewise.
   std::vector<TestbedUdp> clients;             ///< Likewise.
   std::vector<TestbedUsims> usims;             ///< Likewise.
+  TestbedS1 s1;
 };
 
 /// How much of the file must make sense together.

@@ -5,6 +5,7 @@
 #include "app/config/interworking_keys.hpp"
 #include "app/config/procedure_keys.hpp"
 #include "app/config/radio_keys.hpp"
+#include "app/config/s1_keys.hpp"
 #include "app/config/thread_keys.hpp"
 #include "app/config/traffic_keys.hpp"
 #include "app/config/udp_keys.hpp"
@@ -172,6 +173,7 @@ void donor_keys(const Section& s, settings::Draft& draft) {
   traffic_keys(s["traffic"], draft.donor_traffic);
   radio_keys(s["radio"], draft.donor_radio);
   layers_keys(s, draft.donor_client);
+  donor_s1_keys(s["s1"], draft.donor_s1);
 }
 
 void pattern_keys(const Section& s, settings::CustomPattern& pattern) {
@@ -323,6 +325,7 @@ void access_keys(const Section& s, settings::RelayDraft& relay) {
   serving_keys(s, access.cell, relay.user_periods);
   radio_keys(s["radio"], relay.access_radio);
   layers_keys(s, relay.access_client);
+  access_s1_keys(s["s1"], relay.s1);
 }
 
 void ue_keys(const Section& s, settings::Draft& draft) {
@@ -427,6 +430,7 @@ void shared_keys(const Section& top, settings::Draft& draft) {
   relay_keys(top, draft.relays.front());
   interworking_keys(top["interworking"], draft.interworking);
   ue_keys(top["ue"], draft);
+  core_keys(top["core"], draft.core);
   rehearsal_keys(top["rehearsal"], draft.rehearsal);
   sim_keys(top["sim"], draft.sim);
   thread_keys(top["realtime"], draft.threads);
@@ -468,9 +472,11 @@ std::vector<KeyReference> key_reference() {
 std::map<std::string, std::string> values_in_force(const Document& document, settings::Draft draft,
                                                    const settings::Settings& settings) {
   draft.network = settings.network;
+  draft.donor_s1 = settings.s1.donor.value_or(draft.donor_s1);
   for (std::size_t index = 0; index < draft.relays.size(); ++index) {
     settings::RelayDraft& relay = draft.relays[index];
     relay.settings = settings.network.relays[index];
+    relay.s1 = settings.s1.access[index].value_or(relay.s1);
     if (const auto& un = relay.settings.backhaul.connection.un) {
       relay.un.config = *un;
       relay.un.vrbs.clear();

@@ -66,7 +66,8 @@ std::vector<int> Section::numbers(int highest) const {
 void Section::note_as_written() const {
   for (const auto& [key, entry] : noted_->entries()) {
     if (!key.starts_with(path_ + '.')) continue;
-    if (entry.kind == Entry::Kind::scalar) (*values_)[key] = entry.text;
+    const bool is_secret = is_secret_key(key.substr(key.rfind('.') + 1));
+    if (entry.kind == Entry::Kind::scalar) (*values_)[key] = is_secret ? "hidden" : entry.text;
     if (entry.kind == Entry::Kind::list) (*values_)[key] = fmt::format("[{}]", fmt::join(entry.items, ", "));
   }
 }

@@ -8,56 +8,39 @@
 #include <charconv>
 
 namespace lte_relay::config {
-namespace {
 
-struct Digits : Text {
-  std::size_t fewest = 0;
-  std::size_t most = 0;
+std::optional<std::string> Digits::parse(std::string_view text) const {
+  const bool fits = fewest <= text.size() && text.size() <= most;
+  return fits && text.find_first_not_of("0123456789") == std::string_view::npos ? Text::parse(text) : std::nullopt;
+}
 
-  [[nodiscard]] std::optional<std::string> parse(std::string_view text) const {
-    const bool fits = fewest <= text.size() && text.size() <= most;
-    return fits && text.find_first_not_of("0123456789") == std::string_view::npos ? Text::parse(text) : std::nullopt;
+std::string Digits::allowed() const {
+  return fewest == most ? fmt::format("{} digits", most) : fmt::format("{} to {} digits", fewest, most);
+}
+
+std::optional<std::string> ApnName::parse(std::string_view text) {
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '.'; };
+  const bool has_empty_label = text.starts_with('.') || text.ends_with('.') || text.find("..") != text.npos;
+  if (text.size() > 62 || has_empty_label || !std::ranges::all_of(text, plain)) return std::nullopt;
+  return std::string(text);
+}
+
+std::optional<security::Key128> SecretKey::parse(std::string_view text) {
+  if (text.starts_with("0x") || text.starts_with("0X")) text.remove_prefix(2);
+  std::array<Byte, 16> bytes{};
+  if (text.size() != 2 * bytes.size()) return std::nullopt;
+  for (const char* at = text.data(); Byte & byte : bytes) {
+    if (std::from_chars(at, at + 2, byte, 16).ptr != at + 2) return std::nullopt;
+    at += 2;
   }
-  [[nodiscard]] std::string allowed() const {
-    return fewest == most ? fmt::format("{} digits", most) : fmt::format("{} to {} digits", fewest, most);
-  }
-};
+  return security::Key128(bytes);
+}
 
-struct PlmnDigits : Text {
-  [[nodiscard]] static std::optional<nas::Plmn> parse(std::string_view text) { return nas::parse_plmn(text); }
-  [[nodiscard]] static std::string show(const nas::Plmn& plmn) { return Text::show(to_string(plmn)); }
-  [[nodiscard]] static std::string allowed() { return "5 or 6 digits, the MCC and then the MNC"; }
-};
-
-// TS 23.003 9.1.
-struct ApnName : Text {
-  [[nodiscard]] static std::optional<std::string> parse(std::string_view text) {
-    const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '.'; };
-    const bool has_empty_label = text.starts_with('.') || text.ends_with('.') || text.find("..") != text.npos;
-    if (text.size() > 62 || has_empty_label || !std::ranges::all_of(text, plain)) return std::nullopt;
-    return std::string(text);
-  }
-  [[nodiscard]] static std::string allowed() { return "up to 62 letters, digits, - and dots"; }
-};
-
-// It takes only the spelling that settings/hidden_keys.hpp can recognise.
-struct SecretKey {
-  [[nodiscard]] static std::optional<security::Key128> parse(std::string_view text) {
-    if (text.starts_with("0x") || text.starts_with("0X")) text.remove_prefix(2);
-    std::array<Byte, 16> bytes{};
-    if (text.size() != 2 * bytes.size()) return std::nullopt;
-    for (const char* at = text.data(); Byte & byte : bytes) {
-      if (std::from_chars(at, at + 2, byte, 16).ptr != at + 2) return std::nullopt;
-      at += 2;
-    }
-    return security::Key128(bytes);
-  }
-  [[nodiscard]] static std::string show(const security::Key128& /*key*/) { return "hidden"; }
-  [[nodiscard]] static std::string allowed() { return "32 hexadecimal digits in a row"; }
-  [[nodiscard]] static Shape shape() { return {}; }
-};
-
-}  // namespace
+void algorithm_key(const Section& s, security::AuthenticationAlgorithm& algorithm) {
+  using enum security::AuthenticationAlgorithm;
+  s.key("algorithm", algorithm, Choice<security::AuthenticationAlgorithm>{{{"milenage", milenage}, {"xor", test_xor}}},
+        "Of authentication. Xor is the test algorithm of TS 34.108, which protects nothing.");
+}
 
 void subscriber_keys(const Section& s, SubscriberKeys& keys) {
   const Maybe key{SecretKey{}, "none"};
@@ -67,11 +50,8 @@ void subscriber_keys(const Section& s, SubscriberKeys& keys) {
 }
 
 void usim_keys(const Section& s, UsimSettings& usim) {
-  using enum security::AuthenticationAlgorithm;
-  s.key("imsi", usim.nas.imsi.digits, Digits{{}, 6, 15}, "The subscriber's IMSI, for attach: usim.", "must be given");
-  s.key("algorithm", usim.algorithm,
-        Choice<security::AuthenticationAlgorithm>{{{"milenage", milenage}, {"xor", test_xor}}},
-        "The authentication algorithm. Xor is the test algorithm of TS 34.108, which protects nothing.");
+  s.key("imsi", usim.nas.imsi.digits, imsi_digits, "The subscriber's IMSI, for attach: usim.", "must be given");
+  algorithm_key(s, usim.algorithm);
   subscriber_keys(s, usim.keys);
   s.key("key_file", usim.key_file, Maybe{Text{}, "none"},
         "A YAML file that holds k, and opc or op, so that this file need not.");

@@ -76,6 +76,7 @@ constexpr auto esm_names = std::to_array<Name>({
     {44, "semantic errors in packet filters"},
     {45, "syntactical errors in packet filters"},
     {47, "PTI mismatch"},
+    {50, "PDN type IPv4 only allowed"},
     {51, "PDN type IPv6 only allowed"},
     {53, "ESM information not received"},
     {66, "requested APN not supported in current RAT and PLMN combination"},

@@ -21,6 +21,7 @@ enum class EmmCause : std::uint8_t {
   eps_services_not_allowed_in_plmn = 14,
   no_suitable_cells_in_tracking_area = 15,
   network_failure = 17,
+  cs_domain_not_available = 18,
   esm_failure = 19,
   mac_failure = 20,
   synch_failure = 21,
@@ -43,6 +44,7 @@ enum class EmmCause : std::uint8_t {
 enum class EsmCause : std::uint8_t {
   missing_or_unknown_apn = 27,
   request_rejected = 31,
+  service_option_not_supported = 32,
   regular_deactivation = 36,
   semantic_error_in_tft_operation = 41,
   syntactical_error_in_tft_operation = 42,
@@ -50,6 +52,7 @@ enum class EsmCause : std::uint8_t {
   semantic_error_in_packet_filter = 44,
   syntactical_error_in_packet_filter = 45,
   pti_mismatch = 47,
+  ipv4_only_allowed = 50,
   ipv6_only_allowed = 51,
   invalid_pti = 81,
   invalid_mandatory_information = 96,
