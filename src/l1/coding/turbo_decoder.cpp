@@ -12,6 +12,13 @@ namespace {
 /// A soft bit becomes a byte by a gain, of which this many make 1.
 constexpr int gain_unit = 256;
 
+/// Of some soft bits of a block.
+struct Level {
+  int examined = 0;  ///< Of each stream.
+  int heard = 0;     ///< Those of all streams that are not zero.
+  int sum = 0;       ///< Of their magnitudes.
+};
+
 /// The largest soft bit that the gain leaves within the decoder's range.
 constexpr int largest_before(int gain) { return max_channel_llr * gain_unit / gain; }
 
@@ -35,21 +42,18 @@ HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
 namespace simd = dsp::HWY_NAMESPACE;
 
-/// The mean magnitude of the soft bits that were heard, or 0. It goes by the end of each stream, which has bits from
-/// all over the transmission.
-int mean_magnitude(const TurboSoftBits& soft_bits, int k) {
+/// Goes by the end of each stream, which has bits from all over the transmission.
+Level measure_level(const TurboSoftBits& soft_bits, int k) {
   constexpr int most_examined = 256;
-  const int count = std::min(k, most_examined);
-  int sum = 0;
-  int heard = 0;
+  Level level{.examined = std::min(k, most_examined)};
   for (int i = 0; i < 3; ++i) {
-    for (const int soft_bit : std::span(soft_bits.stream(i) + k - count, count)) {
+    for (const int soft_bit : std::span(soft_bits.stream(i) + k - level.examined, level.examined)) {
       const int magnitude = soft_bit == INT16_MAX ? 0 : std::abs(soft_bit);  // Filler bits do not count.
-      sum += magnitude;
-      heard += magnitude != 0 ? 1 : 0;
+      level.sum += magnitude;
+      level.heard += magnitude != 0 ? 1 : 0;
     }
   }
-  return sum / std::max(heard, 1);
+  return level;
 }
 
 /// Cuts a stream into windows of bytes. Fills whole groups of eight rows.
@@ -142,7 +146,7 @@ HWY_AFTER_NAMESPACE();
 namespace lte_relay::coding {
 namespace {
 
-HWY_EXPORT(mean_magnitude);
+HWY_EXPORT(measure_level);
 HWY_EXPORT(load_windows);
 HWY_EXPORT(decide_bits);
 
@@ -151,13 +155,14 @@ constexpr int most_ties_to_trust = 3;
 
 /// At the demapper's scale, a step of a quarter of a natural log-likelihood ratio loses nothing, nor does a limit
 /// of 16. Soft bits whose mean is far from that scale are brought near it, which max-log does not notice.
-int gain_for(int mean_magnitude) {
+int gain_for(const Level& level) {
   constexpr int usual_gain = 63;  // Odd, so that rounding has no ties.
   constexpr int least_mean = 12;
-  constexpr int most_mean = 64;
-  if (mean_magnitude == 0) return usual_gain;
-  return std::max(
-      std::clamp(usual_gain, least_mean * gain_unit / mean_magnitude, most_mean * gain_unit / mean_magnitude), 1);
+  constexpr int most_per_bit = 72;  // Of the block. The lower the code rate, the more a limit near the mean would lose.
+  if (level.sum == 0) return usual_gain;
+  const int least = least_mean * gain_unit * level.heard / level.sum;
+  const int most = most_per_bit * gain_unit * level.examined / level.sum;
+  return std::max(std::min(usual_gain, most), std::max(least, 1));
 }
 
 /// The cost of each state after bit K - 1, from the one way in which it ends in state 0 (5.1.3.2.2).
@@ -219,7 +224,7 @@ TurboDecoder::Result TurboDecoder::decode(const TurboSoftBits& soft_bits, int ma
                                           std::span<Byte> block) {
   const int k = 8 * std::ssize(block);
   const TurboInterleaver& interleaver = TurboInterleaver::of_size(k);
-  const int gain = gain_for(HWY_DYNAMIC_DISPATCH(mean_magnitude)(soft_bits, k));
+  const int gain = gain_for(HWY_DYNAMIC_DISPATCH(measure_level)(soft_bits, k));
   HWY_DYNAMIC_DISPATCH(load_windows)(soft_bits.stream(0), gain, interleaver, systematic_.data());
 
   Result result;
