@@ -12,6 +12,10 @@
 #include <array>
 #include <cstdint>
 
+#if HWY_ARCH_ARM_A64
+#include <sys/auxv.h>
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -30,6 +34,10 @@ HWY_INLINE Int16Vector look_up_32(const std::int16_t* table, const std::uint8_t*
   const auto index = hn::PromoteTo(tag, hn::LoadU(hn::Rebind<std::uint8_t, Int16Tag>(), indices));
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
   return Int16Vector{_mm512_permutexvar_epi16(index.raw, hn::Load(tag, table).raw)};
+#elif HWY_ARCH_ARM_A64
+  const auto bytes = hn::Add(hn::Mul(index, hn::Set(tag, 0x0202)), hn::Set(tag, 0x0100));
+  const uint8x16x4_t values = vld1q_u8_x4(reinterpret_cast<const std::uint8_t*>(table));
+  return Int16Vector(vreinterpretq_s16_u8(vqtbl4q_u8(values, vreinterpretq_u8_s16(bytes.raw))));
 #else
   const auto bytes = hn::Add(hn::Mul(hn::And(index, hn::Set(tag, 7)), hn::Set(tag, 0x0202)), hn::Set(tag, 0x0100));
   const auto odd = hn::TestBit(index, hn::Set(tag, 8));
@@ -163,7 +171,7 @@ HWY_INLINE hn::Vec<Tag> round_to_int16([[maybe_unused]] Tag tag, Floats low, Flo
 #endif
 }
 
-/// Whether Highway's carry-less multiplication is an instruction here, rather than a slow emulation or absent.
+/// Whether this instruction set has a carry-less multiplication, rather than a slow emulation or none.
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_SSSE3 || HWY_TARGET == HWY_EMU128
 template <typename Tag>
 inline constexpr bool carryless_multiply = false;
@@ -171,6 +179,34 @@ inline constexpr bool carryless_multiply = false;
 template <typename Tag>
 inline constexpr bool carryless_multiply = true;
 #endif
+
+/// Whether this processor has it too. On ARM it is an option, which a Raspberry Pi 4 lacks.
+HWY_INLINE bool processor_multiplies_carryless() {
+#if HWY_ARCH_ARM_A64
+  static const bool has_it = (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0;
+  return has_it;
+#else
+  return true;
+#endif
+}
+
+/// For each 128-bit block, the carry-less product of the lower halves plus that of the upper halves.
+template <typename Vector>
+HWY_INLINE Vector sum_of_carryless_products(Vector a, Vector b) {
+#if HWY_ARCH_ARM_A64
+  // Highway would emulate these unless the whole program were compiled for processors that have them.
+  uint64x2_t lower;
+  uint64x2_t upper;
+  asm(".arch_extension crypto\n"
+      "pmull %0.1q, %2.1d, %3.1d\n"
+      "pmull2 %1.1q, %2.2d, %3.2d"
+      : "=&w"(lower), "=w"(upper)
+      : "w"(a.raw), "w"(b.raw));
+  return Vector(veorq_u64(lower, upper));
+#else
+  return CLMulLower(a, b) ^ CLMulUpper(a, b);
+#endif
+}
 
 /// Lane i is true if bit i of `bits` is set.
 template <typename Tag>

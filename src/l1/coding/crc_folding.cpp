@@ -21,7 +21,7 @@ bool fold_with(Tag tag, const FoldingFactors& factors, std::span<const Byte> mes
   if constexpr (simd::carryless_multiply<Tag>) {
     constexpr std::size_t lanes = hn::MaxLanes(Tag());
     constexpr std::size_t stride = 64;
-    if (message.size() < stride) return false;
+    if (message.size() < stride || !simd::processor_multiplies_carryless()) return false;
     // Zeros ahead of a message do not change its CRC, so they make it a whole number of strides.
     const std::size_t odd = message.size() % stride;
     std::array<Byte, 2 * stride> start{};
@@ -32,7 +32,7 @@ bool fold_with(Tag tag, const FoldingFactors& factors, std::span<const Byte> mes
     const hn::Repartition<std::uint64_t, Tag> halves;
     const auto order = hn::LoadDup128(tag, reverse.data());
     const auto factor = hn::LoadDup128(halves, factors.data());
-    const auto times = [](auto blocks, auto by) HWY_ATTR { return CLMulLower(blocks, by) ^ CLMulUpper(blocks, by); };
+    const auto times = [](auto blocks, auto by) HWY_ATTR { return simd::sum_of_carryless_products(blocks, by); };
     std::array<std::uint64_t, stride / 8> sums;
     for (std::size_t lane = 0; lane < stride; lane += lanes) {
       const auto load = [&](const Byte* bytes) HWY_ATTR {
