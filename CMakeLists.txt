@@ -1,7 +1,8 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(lte-relay VERSION 0.1.0 LANGUAGES C CXX)
 
 option(LTE_RELAY_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(LTE_RELAY_WERROR "Treat warnings as errors, as CI does" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -15,21 +16,13 @@ if(LTE_RELAY_TESTS)
   enable_testing()
 endif()
 
-# With no build type the code is optimised and keeps its assertions. There is no -march: kernels are chosen at run time.
 add_library(lte_relay_options INTERFACE)
 set(source_folders src include .)
 list(TRANSFORM source_folders PREPEND ${PROJECT_SOURCE_DIR}/)
 target_include_directories(lte_relay_options INTERFACE "$<BUILD_INTERFACE:${source_folders};${PROJECT_BINARY_DIR}/generated>")
-target_compile_definitions(lte_relay_options INTERFACE HWY_WANT_AVX3_DL LTE_RELAY_VERSION="${PROJECT_VERSION}")
-target_compile_options(lte_relay_options INTERFACE
-  -Wall -Wextra -Wshadow $<$<BOOL:${PROJECT_IS_TOP_LEVEL}>:-Werror> -Wno-sign-compare -Wno-missing-field-initializers
-  -Wno-psabi -fno-math-errno -fcx-limited-range
-  -fPIC -fno-semantic-interposition)  # So that the same libraries serve a program and a shared object.
-if(NOT CMAKE_BUILD_TYPE)
-  add_compile_options(-O2 -fvect-cost-model=dynamic)
-  set(cold_options -O1)
-endif()
+target_compile_definitions(lte_relay_options INTERFACE LTE_RELAY_VERSION="${PROJECT_VERSION}")
 
+include(cmake/compiler.cmake)
 include(cmake/embed.cmake)
 include(cmake/rooms.cmake)
 include(cmake/speed.cmake)
@@ -53,7 +46,8 @@ room(radio IN radio USES channel spdlog::spdlog)
 room(sigmf IN radio/sigmf USES radio nlohmann_json::nlohmann_json PkgConfig::ARCHIVE PkgConfig::SNDFILE)
 room(zeromq IN radio/zeromq USES radio PkgConfig::ZMQ)
 room(virtual_usrp IN radio/virtual USES radio ${UHD} TESTS_USE usrp)
-room(usrp IN radio/uhd USES virtual_usrp TESTS_USE zeromq)
+room(soapy IN radio/soapy USES radio ${UHD} PkgConfig::SOAPYSDR TESTS_USE usrp)
+room(usrp IN radio/uhd USES soapy virtual_usrp TESTS_USE zeromq)
 room(frontend IN src/frontend USES radio)
 
 room(coding IN src/l1/coding USES dsp)
@@ -139,7 +133,12 @@ if(LTE_RELAY_TESTS)
     add_test(NAME ${name} COMMAND /usr/bin/python3 tests/outside/${name}_test.py WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${name} PROPERTIES LABELS outside TIMEOUT 600 ENVIRONMENT LTE_RELAY=$<TARGET_FILE:lte-relay>)
   endforeach()
-  foreach(tests test-tools test-usrp test-bench test-study)
+  # A driver for SoapySDR, which the real library loads into test-soapy and into the program that it runs.
+  add_library(soapy-test-driver MODULE tests/radio/soapy/driver/loopback.cpp)
+  target_link_libraries(soapy-test-driver PRIVATE lte_relay_options PkgConfig::SOAPYSDR)
+  set_target_properties(soapy-test-driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/soapy)
+  add_dependencies(test-soapy soapy-test-driver)
+  foreach(tests test-tools test-soapy test-usrp test-bench test-study)
     add_dependencies(${tests} lte-relay)
     target_compile_definitions(${tests} PRIVATE LTE_RELAY_PROGRAM="$<TARGET_FILE:lte-relay>")
   endforeach()

@@ -23,7 +23,7 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/lte_relay)
 get_property(rooms DIRECTORY PROPERTY ROOMS)
 list(REMOVE_ITEM rooms lte_relay_bench lte_relay_checkup lte_relay_full lte_relay_rrc_ue lte_relay_interworking lte_relay_monitor lte_relay_runtime
-     lte_relay_study lte_relay_usrp lte_relay_virtual_usrp lte_relay_zeromq)
+     lte_relay_soapy lte_relay_study lte_relay_usrp lte_relay_virtual_usrp lte_relay_zeromq)
 install(TARGETS lte_relay lte_relay_options ${rooms} EXPORT targets ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/lte-relay)
 install(EXPORT targets NAMESPACE lte_relay:: DESTINATION ${package_folder})
 install(DIRECTORY include/lte_relay TYPE INCLUDE)
@@ -46,7 +46,7 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME liblte-relay-dev)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The headers and static libraries, for programs that plan, decode or simulate.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(library_needs "lte-relay (= ${PROJECT_VERSION})" libarchive-dev libboost-dev libfftw3-dev libfmt-dev libhwy-dev
-    libliquid-dev libsndfile1-dev libspdlog-dev libssl-dev libuhd-dev libyaml-cpp-dev libzmq3-dev
+    libliquid-dev libsndfile1-dev libsoapysdr-dev libspdlog-dev libssl-dev libuhd-dev libyaml-cpp-dev libzmq3-dev
     nlohmann-json3-dev pkg-config)
 list(JOIN library_needs ", " CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS)
 include(CPack)

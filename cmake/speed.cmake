@@ -11,6 +11,8 @@ function(common_headers name)
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/empty.cpp CONTENT "")
   add_library(lte_relay_${name}_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/generated/empty.cpp)
   target_link_libraries(lte_relay_${name}_headers PRIVATE lte_relay_options Boost::headers fmt::fmt ${SET_USES})
+  # Without this, a header that Clang precompiled would not outlast a fresh checkout in ccache.
+  target_compile_options(lte_relay_${name}_headers PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
   target_precompile_headers(lte_relay_${name}_headers PRIVATE
     <algorithm> <array> <bitset> <chrono> <complex> <functional> <map> <memory> <optional> <span> <string> <variant>
     <vector> <boost/container/static_vector.hpp> <fmt/core.h> ${SET_HEADERS})

@@ -50,6 +50,7 @@ struct DeviceArgs {
 std::string model_of(DeviceArgs& args) {
   const std::string type = args.get("type");
   if (type.empty() && !args.has("addr")) return "b210";  // What is found with no address is on USB.
+  if (type == "soapy") return "b210";                    // The nearest to a LimeSDR or a bladeRF.
   if (type == "b200") return "b210";
   if (type == "x300") return "x310";
   if (type == "n3xx") return args.get("product").starts_with("n32") ? "n320" : "n310";

@@ -8,6 +8,7 @@
 #include "app/config/values.hpp"
 #include "app/report/files.hpp"
 #include "core/errors.hpp"
+#include "settings/given.hpp"
 #include "tools/commands.hpp"
 
 namespace lte_relay::tools {
@@ -64,6 +65,24 @@ constexpr auto examples = std::to_array<Example>({
 #include "embedded/relay-x410.yaml"
     },
     {
+        "limesdr",
+        "a TDD relay on one LimeSDR",
+        "relay-tdd-limesdr",
+#include "embedded/relay-tdd-limesdr.yaml"
+    },
+    {
+        "bladerf",
+        "a TDD relay on one bladeRF 2.0",
+        "relay-tdd-bladerf",
+#include "embedded/relay-tdd-bladerf.yaml"
+    },
+    {
+        "rtlsdr",
+        "an RTL-SDR, or another radio that can only scan and record",
+        "listener-rtlsdr",
+#include "embedded/listener-rtlsdr.yaml"
+    },
+    {
         "bench",
         "a B210 donor, an X310 relay and a B210 UE",
         "bench",
@@ -80,7 +99,6 @@ constexpr auto examples = std::to_array<Example>({
         "no radio: donor, relay and UE on ZeroMQ sockets",
         "zeromq",
 #include "embedded/zeromq.yaml"
-#include "settings/given.hpp"
     },
 });
 

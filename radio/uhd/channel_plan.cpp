@@ -6,6 +6,7 @@
 #include <array>
 #include <uhd/exception.hpp>
 
+#include "radio/soapy/device.hpp"
 #include "radio/uhd/uhd_streams.hpp"
 #include "radio/uhd/usb_link.hpp"
 #include "radio/virtual/profile.hpp"
@@ -147,6 +148,7 @@ bool name_one_device(const uhd::device_addr_t& a, const uhd::device_addr_t& b) {
 DeviceLayout layout_in(const uhd::device_addr_t& args) {
   const auto profile = std::ranges::find(profiles(), model_in(args), &Profile::model);
   constexpr std::size_t most_channels = 16;
+  if (is_soapy(args)) return {"radio", most_channels, 2, true, false};
   if (profile == profiles().end()) return {"USRP", most_channels};
   const bool b2xx = profile->family == Profile::Family::b2xx;
   return {.name = std::string(profile->board_name),
@@ -175,6 +177,12 @@ void check_references(const Side& side, const Side& earlier) {
   const UhdSettings& theirs = earlier.settings.uhd;
   if (theirs.device_args != ours.device_args) {
     if (name_one_device(arguments_of(side), arguments_of(earlier))) throw named_twice(side, earlier);
+    if (is_soapy(arguments_of(side)) || is_soapy(arguments_of(earlier))) {
+      throw side.mistake("uhd.device_args",
+                         fmt::format("{} and {} are two devices, and only USRPs can set their times by a common PPS. "
+                                     "On another radio a relay needs TDD, with one channel for each side",
+                                     earlier.key, side.key));
+    }
     const std::array sources = {ours.clock_source, ours.time_source, theirs.clock_source, theirs.time_source};
     if (std::ranges::count(sources, "internal") == 0) return;
     throw side.mistake("uhd.device_args",

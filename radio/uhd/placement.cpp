@@ -5,6 +5,7 @@
 #include <thread>
 #include <uhd/exception.hpp>
 
+#include "radio/soapy/device.hpp"
 #include "radio/uhd/channel_plan.hpp"
 #include "radio/uhd/uhd_streams.hpp"
 #include "radio/virtual/virtual_usrp.hpp"
@@ -17,10 +18,12 @@ using Earlier = std::span<const Placement>;
 
 multi_usrp::sptr open_device(const Side& side) {
   const std::string& args = side.settings.uhd.device_args;
+  const bool soapy = is_soapy(arguments_of(side));
   try {
-    return multi_usrp::make(args);
+    return multi_usrp::make(soapy ? soapy_address(args) : uhd::device_addr_t(args));
   } catch (const uhd::exception& error) {
-    throw JobError(fmt::format("{}: cannot open the USRP \"{}\": {}", side.key, args, error.what()));
+    throw JobError(
+        fmt::format("{}: cannot open the {} \"{}\": {}", side.key, soapy ? "radio" : "USRP", args, error.what()));
   } catch (const InputError& error) {  // From the virtual USRP.
     throw side.mistake("uhd.device_args", error.what());
   }
@@ -71,9 +74,17 @@ DeviceLayout layout_of(multi_usrp& usrp) {
   const bool has_pairs = channels > 0 && usrp.get_rx_subdev_name(0).starts_with("Magnesium");  // N300 and N310.
   return {.name = usrp.get_mboard_name(),
           .channels = channels,
-          .channels_per_oscillator = b2xx || has_pairs ? 2U : 1U,
-          .shares_streams = b2xx,
+          .channels_per_oscillator = b2xx || has_pairs || is_soapy(usrp) ? 2U : 1U,
+          .shares_streams = shares_streams(usrp),
           .has_narrow_formats = b2xx};
+}
+
+void require_timestamps(const Side& side, multi_usrp& usrp) {
+  if (side.transmit_channels == 0 || !is_soapy(usrp) || usrp.get_mboard_sensor(timestamps_sensor).to_bool()) return;
+  throw side.mistake("uhd.device_args",
+                     fmt::format("this {} has no timestamps, so it cannot send at the instant that LTE asks for. It "
+                                 "can only listen: use it with `lte-relay scan` or `lte-relay record`",
+                                 usrp.get_mboard_name()));
 }
 
 }  // namespace
@@ -96,6 +107,7 @@ void Placement::require_choice(const char* key, const std::string& value,
 
 void place(const Side& side, const std::stop_token& stop, std::vector<Placement>& placements) {
   Placement ours{.side = side, .usrp = device_for(side, placements), .stop = stop};
+  require_timestamps(side, *ours.usrp);
   std::vector<ChannelClaim> on_device;
   for (const Placement& other : placements) {
     if (other.usrp == ours.usrp) on_device.push_back({&other.side, other.channels});
@@ -105,6 +117,8 @@ void place(const Side& side, const std::stop_token& stop, std::vector<Placement>
 }
 
 bool is_b2xx(multi_usrp& usrp) { return usrp.get_mboard_name().starts_with("B2"); }
+bool is_soapy(multi_usrp& usrp) { return has(usrp.get_mboard_sensor_names(), timestamps_sensor); }
+bool shares_streams(multi_usrp& usrp) { return is_b2xx(usrp) || is_soapy(usrp); }
 
 double slowdown_of(multi_usrp& usrp) {
   return has(usrp.get_mboard_sensor_names(), slowdown_sensor) ? usrp.get_mboard_sensor(slowdown_sensor).to_real() : 1;

@@ -27,6 +27,11 @@ struct Placement {
 void place(const Side& side, const std::stop_token& stop, std::vector<Placement>& placements);
 
 [[nodiscard]] bool is_b2xx(uhd::usrp::multi_usrp& usrp);
+[[nodiscard]] bool is_soapy(uhd::usrp::multi_usrp& usrp);
+
+/// Whether all its channels must be in one streamer each way. A B2xx refuses to stream two channels against one, even
+/// while its streams are being opened, and a bladeRF has only one stream each way.
+[[nodiscard]] bool shares_streams(uhd::usrp::multi_usrp& usrp);
 
 /// The seconds of wall clock that one of the device's takes: 1 for a real one, and 0 in lock-step.
 [[nodiscard]] double slowdown_of(uhd::usrp::multi_usrp& usrp);

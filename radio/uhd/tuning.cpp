@@ -36,6 +36,18 @@ std::optional<double> nearest_rate(const Side& side, double master_clock_hz) {
   return master_clock_hz / (most == 1 ? 1 : most / 2 * 2);
 }
 
+// For a device with no master clock: the wanted rate, or else the lowest that holds the side's band.
+double offered_rate(const Side& side, const uhd::meta_range_t& rates) {
+  if (same_rate(rates.clip(side.sample_rate_hz), side.sample_rate_hz)) return side.sample_rate_hz;
+  const double lowest_hz = side.bandwidth_hz > 0 ? side.bandwidth_hz / flat_share : side.sample_rate_hz;
+  const auto range = std::ranges::find_if(rates, [&](const uhd::range_t& each) { return each.stop() >= lowest_hz; });
+  if (range != rates.end()) return std::clamp(side.sample_rate_hz, range->start(), range->stop());
+  throw SettingError({"donor.prb", side.key + ".uhd.device_args"},
+                     fmt::format("a cell of this width needs {:g} Msps, but this radio has {:g} at most. A lower "
+                                 "donor.prb still finds wider cells, and records their middle",
+                                 lowest_hz / 1e6, rates.stop() / 1e6));
+}
+
 int channels_in_use(const Placement& placement, std::span<const Placement> all) {
   int channels = 0;
   for (const Placement& other : all) channels += other.usrp == placement.usrp ? channel_count(other.side) : 0;
@@ -45,7 +57,11 @@ int channels_in_use(const Placement& placement, std::span<const Placement> all) 
 void set_rate(Placement& placement, std::span<const Placement> all) {
   Side& side = placement.side;
   multi_usrp& usrp = *placement.usrp;
-  if (is_b2xx(usrp) && !uhd::device_addr_t(side.settings.uhd.device_args).has_key("master_clock_rate")) {
+  if (is_soapy(usrp)) {
+    const uhd::meta_range_t rates = usrp.get_rx_rates(placement.channels.front());
+    if (!side.settings.sample_rate_hz) side.sample_rate_hz = offered_rate(side, rates);
+    require_range(side.key + ".sample_rate_hz", "the rate in Hz", side.sample_rate_hz, rates);
+  } else if (is_b2xx(usrp) && !uhd::device_addr_t(side.settings.uhd.device_args).has_key("master_clock_rate")) {
     // Left to itself, it would choose for one channel now, and again when its streams open.
     double clock_hz = side.sample_rate_hz;
     while (2 * clock_hz <= b2xx_highest_clock_hz / channels_in_use(placement, all)) clock_hz *= 2;
@@ -78,6 +94,7 @@ void verify_rate(const Placement& placement) {
     }
   }
   const double offset_hz = std::abs(side.settings.uhd.lo_offset_hz);
+  if (offset_hz > 0 && is_soapy(usrp)) throw side.mistake("uhd.lo_offset_hz", "only a USRP has this; leave it out");
   const double room_hz = std::max(flat_share * clock_hz - side.bandwidth_hz, 0.0) / 2;
   if (offset_hz > room_hz) {
     throw side.mistake("uhd.lo_offset_hz", fmt::format("a master clock of {:g} MHz leaves room for {:.0f} Hz beside "
@@ -131,10 +148,15 @@ void set_antennas(const Placement& placement) {
   const Side& side = placement.side;
   const UhdSettings& settings = side.settings.uhd;
   multi_usrp& usrp = *placement.usrp;
+  // The default names are a USRP's. Any other radio then keeps the connector that its driver has chosen.
+  const bool sets_receiver = !is_soapy(usrp) || settings.receive_antenna != UhdSettings().receive_antenna;
+  const bool sets_transmitter = !is_soapy(usrp) || settings.transmit_antenna != UhdSettings().transmit_antenna;
   for (const std::size_t channel : placement.channels) {
-    placement.require_choice("receive_antenna", settings.receive_antenna, usrp.get_rx_antennas(channel));
-    usrp.set_rx_antenna(settings.receive_antenna, channel);
-    if (!sends(side)) continue;
+    if (sets_receiver) {
+      placement.require_choice("receive_antenna", settings.receive_antenna, usrp.get_rx_antennas(channel));
+      usrp.set_rx_antenna(settings.receive_antenna, channel);
+    }
+    if (!sends(side) || !sets_transmitter) continue;
     placement.require_choice("transmit_antenna", settings.transmit_antenna, usrp.get_tx_antennas(channel));
     usrp.set_tx_antenna(settings.transmit_antenna, channel);
   }

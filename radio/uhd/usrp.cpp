@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <uhd/exception.hpp>
 
+#include "radio/soapy/device.hpp"
 #include "radio/uhd/driver_threads.hpp"
 #include "radio/uhd/streaming.hpp"
 #include "radio/uhd/tuning.hpp"
@@ -69,15 +70,13 @@ void align_clocks(std::span<const Placement> placements) {
   }
 }
 
-// A B2xx refuses to stream two channels against one, even while its streams are being opened, so all its channels
-// must be in one streamer each way.
-bool share_streams(const Placement& a, const Placement& b) { return a.usrp == b.usrp && is_b2xx(*a.usrp); }
+bool share_streams(const Placement& a, const Placement& b) { return a.usrp == b.usrp && shares_streams(*a.usrp); }
 
 UhdStreams open_streams(std::span<const Placement> sharing) {
   const multi_usrp::sptr usrp = sharing.front().usrp;
   UhdStreams streams{.device_time = [usrp] { return usrp->get_time_now(); },
                      .is_hardware = !has(usrp->get_mboard_sensor_names(), slowdown_sensor),
-                     .is_rfnoc = !is_b2xx(*usrp)};
+                     .is_rfnoc = !is_b2xx(*usrp) && !is_soapy(*usrp)};
   uhd::stream_args_t args("sc16", name_of(sharing.front().side.settings.uhd.wire_format));
   for (const Placement& placement : sharing) {
     streams.sides.push_back(placement.side);
@@ -120,6 +119,7 @@ Radios start(std::span<const Placement> placements, const std::vector<pid_t>& ow
 Radios open_usrps(std::span<const Side> sides, const std::stop_token& stop) {
   provide_home();
   register_virtual_usrp();
+  register_soapy_device();
   const std::vector<pid_t> own_threads = process_threads();
   std::vector<Placement> placements;
   try {

@@ -17,8 +17,8 @@ namespace lte_relay::radio {
 namespace {
 
 constexpr std::array ignored_keys = {
-    "type",           "product",          "fpga", "recv_frame_size", "send_frame_size", "recv_buff_size",
-    "send_buff_size", "dboard_clock_rate"};
+    "type",           "product",           "fpga",   "recv_frame_size", "send_frame_size", "recv_buff_size",
+    "send_buff_size", "dboard_clock_rate", "driver", "latency",         "buflen"};
 
 uhd::device_addr_t split(const std::string& device_args) try { return device_args; } catch (const uhd::value_error&) {
   throw InputError(fmt::format("\"{}\" is not a list of KEY=VALUE with commas between", device_args));

@@ -4,6 +4,7 @@
 
 #include "dsp/mixer.hpp"
 #include "radio/pacer.hpp"
+#include "radio/streamers.hpp"
 #include "radio/virtual/listener.hpp"
 #include "radio/virtual/streams.hpp"
 
@@ -21,7 +22,7 @@ constexpr SampleCount device_buffer = 16'384;
 // In lock-step a long wait is made in such steps, so that the host can go on sending, as it would on another thread.
 constexpr double waiting_step_s = 1e-3;
 
-class Receiver final : public uhd::rx_streamer {
+class Receiver final : public ReceiveStreamer {
  public:
   Receiver(const std::shared_ptr<VirtualHardware>& hardware, const VirtualStreamSettings& settings,
            std::size_t packet_length)

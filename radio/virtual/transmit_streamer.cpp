@@ -3,6 +3,7 @@
 
 #include "dsp/mixer.hpp"
 #include "lab/channel/impairments.hpp"
+#include "radio/streamers.hpp"
 #include "radio/virtual/streams.hpp"
 #include "radio/virtual/transmit_core.hpp"
 
@@ -23,7 +24,7 @@ TransmitCore::Rules rules_of(const Profile& profile, double cycles_per_sample) {
 
 // A packet's way is the link, the FPGA's core and the up-converter. All of it is worked out when the packet is sent,
 // and only the reports wait for their time.
-class Transmitter final : public uhd::tx_streamer {
+class Transmitter final : public TransmitStreamer {
  public:
   Transmitter(const std::shared_ptr<VirtualHardware>& hardware, const VirtualStreamSettings& settings)
       : stream_(hardware, hardware->transmit, settings, hardware->arguments.send_frames),

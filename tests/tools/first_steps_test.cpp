@@ -22,7 +22,8 @@ json json_of(Words words, const Words& keys = {}) {
 
 TEST(Init, WritesAFileThatPlanTakesForEachRadioAndReplacesNone) {
   const TemporaryFolder folder;
-  for (const char* radio : {"sim", "b210", "b210-tdd", "X310", "n310", "n320", "x410", "bench", "virtual", "zeromq"}) {
+  for (const char* radio : {"sim", "b210", "b210-tdd", "X310", "n310", "n320", "x410", "limesdr", "bladerf", "bench",
+                            "virtual", "zeromq"}) {
     EXPECT_EQ(run_program({"init", radio, folder.path(radio)}).status, 0) << radio;
     EXPECT_EQ(json_of({"plan", folder.path(radio)}).at("in_band"), true) << radio;
   }
