@@ -11,6 +11,11 @@
 
 namespace lte_relay {
 
+// In core/event_details.hpp. Only `decode` and `generate` give them, whose events are never queued.
+struct DciDetails;
+struct PdschDetails;
+struct PuschDetails;
+
 struct CellEvent {
   Cell cell;
   double cfo_hz = 0;  ///< Positive when the cell lies above the centre.
@@ -23,6 +28,7 @@ struct DciEvent {
   std::string_view format;
   int level = 0;
   std::span<const Bit> bits;
+  const DciDetails* details = nullptr;
 };
 
 struct PdschEvent {
@@ -32,6 +38,14 @@ struct PdschEvent {
   int size_bits = 0;
   bool crc = false;
   std::span<const Byte> data;
+  const PdschDetails* details = nullptr;
+};
+
+/// A broadcast message that has been decoded.
+struct SystemInformationEvent {
+  Subframe subframe;
+  std::string_view kind;     ///< "mib", "sib1" or "si".
+  std::string_view message;  ///< As JSON, with the field names of TS 36.331.
 };
 
 struct PucchEvent {
@@ -39,6 +53,7 @@ struct PucchEvent {
   std::string_view format;
   int resource = 0;
   std::span<const Bit> bits;
+  std::span<const Bit> report;  ///< The CSI report of format 2. Only `generate` gives it.
 };
 
 struct PuschEvent {
@@ -47,6 +62,20 @@ struct PuschEvent {
   int redundancy_version = 0;
   bool new_data = false;
   std::span<const Bit> ack;
+  const PuschDetails* details = nullptr;
+};
+
+/// This and the next come only from `generate`, for the conformance points that test those channels.
+struct PhichEvent {
+  Subframe subframe;
+  int group = 0;
+  int sequence = 0;
+  bool ack = false;
+};
+
+struct PrachEvent {
+  Subframe subframe;
+  int preamble = 0;
 };
 
 /// What a UE entity has measured of its cell (TS 36.214 5.1; TS 36.213 4.2.1).
@@ -109,7 +138,7 @@ struct DeadlineEvent {
 };
 
 using Event = std::variant<CellEvent, DciEvent, PdschEvent, PucchEvent, PuschEvent, MeasurementEvent, PduEvent,
-                           StateEvent, DeadlineEvent>;
+                           StateEvent, DeadlineEvent, SystemInformationEvent, PhichEvent, PrachEvent>;
 
 /// May be empty, when nobody listens.
 using EventSink = std::function<void(const Event&)>;

@@ -63,11 +63,19 @@ Json describe(const PdschEvent& event) {
   return json;
 }
 
+Json describe(const SystemInformationEvent& event) {
+  Json json = event_in(event.subframe, "system_information");
+  json["kind"] = event.kind;
+  json["message"] = Json::parse(event.message);
+  return json;
+}
+
 Json describe(const PucchEvent& event) {
   Json json = event_in(event.subframe, "pucch");
   json["format"] = event.format;
   json["resource"] = event.resource;
   json["bits"] = bit_string(event.bits);
+  if (!event.report.empty()) json["report"] = bit_string(event.report);
   return json;
 }
 
@@ -77,6 +85,20 @@ Json describe(const PuschEvent& event) {
   json["rv"] = event.redundancy_version;
   json["new_data"] = event.new_data;
   json["ack"] = bit_string(event.ack);
+  return json;
+}
+
+Json describe(const PhichEvent& event) {
+  Json json = event_in(event.subframe, "phich");
+  json["group"] = event.group;
+  json["sequence"] = event.sequence;
+  json["ack"] = event.ack;
+  return json;
+}
+
+Json describe(const PrachEvent& event) {
+  Json json = event_in(event.subframe, "prach");
+  json["preamble"] = event.preamble;
   return json;
 }
 

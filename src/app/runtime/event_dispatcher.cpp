@@ -16,13 +16,16 @@ static_assert(std::is_trivially_copyable_v<Envelope>);
 
 std::tuple<> views_of(CellEvent& /*event*/) { return {}; }
 std::tuple<> views_of(MeasurementEvent& /*event*/) { return {}; }
+std::tuple<> views_of(PhichEvent& /*event*/) { return {}; }
+std::tuple<> views_of(PrachEvent& /*event*/) { return {}; }
 auto views_of(DciEvent& event) { return std::tie(event.format, event.bits); }
 auto views_of(PdschEvent& event) { return std::tie(event.data); }
-auto views_of(PucchEvent& event) { return std::tie(event.format, event.bits); }
+auto views_of(PucchEvent& event) { return std::tie(event.format, event.bits, event.report); }
 auto views_of(PuschEvent& event) { return std::tie(event.ack); }
 auto views_of(PduEvent& event) { return std::tie(event.data); }
 auto views_of(StateEvent& event) { return std::tie(event.node, event.state, event.text); }
 auto views_of(DeadlineEvent& event) { return std::tie(event.node); }
+auto views_of(SystemInformationEvent& event) { return std::tie(event.kind, event.message); }
 
 template <typename Visit>
 void for_each_view(Event& event, Visit visit) {

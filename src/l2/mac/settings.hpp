@@ -5,6 +5,8 @@
 
 namespace lte_relay::mac {
 
+class PriorityRule;
+
 enum class Hopping { none, type1, type2 };
 
 /// How the scheduler serves one RNTI. What is absent, it chooses by itself.
@@ -22,6 +24,7 @@ struct SchedulerSettings {
   int max_users = 32;                  ///< A full cell refuses newcomers.
   std::optional<int> sr_period_ms;     ///< Of its UEs. By default 10, or up to 40 where that saves PRBs.
   bool expects_un_changes = false;     ///< A relay's UEs then get SR and CSI in subframes that no FDD pattern takes.
+  PriorityRule* priority = nullptr;    ///< From a user of the library. It outlives the cell.
 };
 
 }  // namespace lte_relay::mac

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "l2/mac/enb/priority_rule.hpp"
+
 namespace lte_relay::mac {
 namespace {
 
@@ -34,7 +36,8 @@ auto dci_order(const Contender& contender) {
 // let ahead, they could leave a larger one no room for ever.
 auto prb_order(const Contender& contender) {
   constexpr int modest_bytes = 1500;
-  const bool modest = contender.bytes <= modest_bytes && contender.user->limits.least_downlink_bytes == 0;
+  const bool modest =
+      !contender.exclusive && contender.bytes <= modest_bytes && contender.user->limits.least_downlink_bytes == 0;
   return std::tuple(contender.subframe, class_of(contender), !modest && urgency_of(contender) != Urgency::overdue,
                     dci_order(contender));
 }
@@ -61,6 +64,17 @@ void keep_placed(Contenders& contenders) {
 }
 
 }  // namespace
+
+void set_priorities(Contenders& contenders, bool uplink, PriorityRule* rule) {
+  for (Contender& contender : contenders) {
+    const Demand& demand = uplink ? contender.user->uplink : contender.user->downlink;
+    contender.exclusive = rule != nullptr && urgency_of(contender) > Urgency::overdue;
+    contender.priority = contender.exclusive
+                             ? rule->priority({contender.user->rnti(), contender.subframe, uplink, demand.backlog_bytes,
+                                               contender.efficiency, demand.average_bytes, contender.waited})
+                             : demand.priority(contender.efficiency);
+  }
+}
 
 void DciArbiter::enqueue(Contenders& contenders, bool downlink) {
   std::ranges::sort(contenders, {}, dci_order);
@@ -98,7 +112,8 @@ void DciArbiter::place(const Cell& cell, Contenders& grants, const Place& place_
 int sharers(std::span<const Contender> contenders) {
   const Contender& first = contenders.front();
   return static_cast<int>(std::ranges::count_if(contenders, [&](const Contender& contender) {
-    return contender.subframe == first.subframe && class_of(contender) == class_of(first);
+    return contender.subframe == first.subframe && class_of(contender) == class_of(first) &&
+           (!first.exclusive || contender.priority == first.priority);
   }));
 }
 

@@ -19,10 +19,15 @@ struct Contender {
   bool signalling = false;
   bool retransmission = false;
   int waited = 0;                                  ///< Subframes since the user first went without, in this direction.
-  double priority = 0;                             ///< By proportional fairness.
+  double efficiency = 0;                           ///< The bits a resource element that its channel would carry.
+  double priority = 0;                             ///< From set_priorities().
+  bool exclusive = false;                          ///< It shares PRBs only with those of the same priority.
   std::optional<procedures::Candidate> candidate;  ///< Where its DCI goes.
 };
 using Contenders = std::vector<Contender>;
+
+/// By proportional fairness, or for new data by `rule`, if there is one.
+void set_priorities(Contenders& contenders, bool uplink, PriorityRule* rule);
 
 /// Shares a subframe's control channels between assignments and grants.
 ///

@@ -97,7 +97,7 @@ Contenders& DownlinkScheduler::gather_contenders(bool withheld, CellClient& clie
                            .signalling = user.signalling || user.stage == User::Stage::contention,
                            .retransmission = again,
                            .waited = user.downlink.wait(now),
-                           .priority = user.downlink.priority(downlink_efficiency(plan_, user))});
+                           .efficiency = downlink_efficiency(plan_, user)});
   }
   return contenders_;
 }

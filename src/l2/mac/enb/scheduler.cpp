@@ -404,6 +404,8 @@ void Scheduler::serve_users(CellClient& client, Load load) {
     limit_bytes(grants, bytes);
     limit_bytes(assignments, bytes * std::min(plan_.cell().ports, max_codewords));
   }
+  set_priorities(grants, true, plan_.scheduler.priority);
+  set_priorities(assignments, false, plan_.scheduler.priority);
   arbiter_.place(
       plan_.cell(), grants, [&](const Contender& contender) { return uplink_.place_dci(contender); }, assignments,
       [&](const Contender& contender) { return downlink_.place_dci(contender); });

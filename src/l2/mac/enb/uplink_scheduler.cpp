@@ -215,7 +215,7 @@ std::optional<Contender> UplinkScheduler::contender_of(User& user, Subframe subf
                    .signalling = user.signalling && subframe - user.last_grant >= signalling_interval,
                    .retransmission = again && (user.heard || process.heard),  // Otherwise it may not be there at all.
                    .waited = user.uplink.wait(resources_.subframe()),
-                   .priority = user.uplink.priority(efficiency_at(user.uplink.rate.sinr_db(snr_db)))};
+                   .efficiency = efficiency_at(user.uplink.rate.sinr_db(snr_db))};
 }
 
 // A cyclic shift that gives the PUSCH a PHICH of its own.
