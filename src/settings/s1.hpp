@@ -27,6 +27,8 @@ struct S1Settings {
   AlgorithmPreferences algorithms;
   std::optional<double> inactivity_s = 30;  ///< After which a silent UE is released.
   std::optional<int> redirect_earfcn;       ///< Where a release sends the UE.
+  std::optional<int> fallback_uarfcn;       ///< Where a circuit-switched fallback sends it: to UTRA FDD,
+  std::optional<int> fallback_arfcn;        ///< or else to GERAN.
   bool bearer_integrity = false;            ///< A donor protects its relays' data bearers.
   Address mme;                              ///< As this eNB reaches it.
   std::optional<Address> address;           ///< A donor's own, toward an outside MME. By default the route's.

@@ -11,6 +11,11 @@ std::optional<std::string> fault_of(const SubscriberKeys& keys, security::Authen
   return std::nullopt;
 }
 
+security::Credentials credentials_of(const SubscriberKeys& keys, security::AuthenticationAlgorithm algorithm) {
+  return {algorithm, *keys.k,
+          keys.op ? security::derive_opc(*keys.k, *keys.op) : keys.opc.value_or(security::Key128{})};
+}
+
 UsimSettings complete_usim(const Given& given, const std::string& section, UsimSettings usim) {
   const std::string attach = section + ".attach";
   const std::string own = section + ".usim";

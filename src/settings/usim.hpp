@@ -44,6 +44,10 @@ namespace lte_relay::settings {
 [[nodiscard]] std::optional<std::string> fault_of(const SubscriberKeys& keys,
                                                   security::AuthenticationAlgorithm algorithm);
 
+/// Of keys that have no fault.
+[[nodiscard]] security::Credentials credentials_of(const SubscriberKeys& keys,
+                                                   security::AuthenticationAlgorithm algorithm);
+
 /// Checks the `usim` of `section`, which is "backhaul" or "ue". Throws InputError.
 [[nodiscard]] UsimSettings complete_usim(const Given& given, const std::string& section, UsimSettings usim);
 

@@ -27,6 +27,9 @@ void cell_keys(const Section& s, S1Settings& s1, bool is_donor) {
   algorithm_keys(s, s1.algorithms, "RRC and the data bearers");
   s.key("inactivity_s", s1.inactivity_s, Maybe{Number{0.1, 86'400}, "none"}, "After which a silent UE is released.");
   s.key("redirect_earfcn", s1.redirect_earfcn, Maybe{Integer{0, 65'535}, "none"}, "Where a release sends the UE.");
+  s.key("fallback_uarfcn", s1.fallback_uarfcn, Maybe{Integer{0, 16'383}, "none"},
+        "The UTRA FDD carrier where a circuit-switched fallback sends the UE.");
+  s.key("fallback_arfcn", s1.fallback_arfcn, Maybe{Integer{0, 1023}, "none"}, "Or else the GERAN carrier.");
 }
 
 void subscriber_entry_keys(const Section& s, SubscriberSettings& subscriber) {

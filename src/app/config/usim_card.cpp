@@ -56,8 +56,7 @@ UsimCard::UsimCard(const UsimSettings& settings) {
   try {
     const SubscriberKeys keys =
         settings.key_file ? read_key_file(*settings.key_file, settings.algorithm) : settings.keys;
-    credentials_ = {settings.algorithm, *keys.k,
-                    keys.op ? security::derive_opc(*keys.k, *keys.op) : keys.opc.value_or(security::Key128{})};
+    credentials_ = settings::credentials_of(keys, settings.algorithm);
     key = "state_file";
     if (!settings.state_file) return;
     const bool is_automatic = *settings.state_file == UsimSettings::automatic_state_file;
