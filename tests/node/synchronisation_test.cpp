@@ -253,7 +253,7 @@ TEST(Decoder, SaysWhyThereIsNoCell) {
 }
 
 TEST(Decoder, FindsTheCellsOfFieldRecordings) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP();
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   struct Case {
     const char* name;
     int pci, prb;

@@ -473,7 +473,7 @@ int plan_every_file_in(const std::filesystem::path& folder) {
 TEST(Files, OurExamplesLoad) { EXPECT_GE(plan_every_file_in("config"), 6); }
 
 TEST(Files, ThoseOfTheOutsideVectorsLoad) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP();
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   EXPECT_GE(plan_every_file_in(testing::outside_vectors()), 60);
 }
 

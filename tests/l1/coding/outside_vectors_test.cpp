@@ -20,7 +20,7 @@ using nlohmann::json;
 class CodingVectors : public ::testing::Test {
  protected:
   void SetUp() override {
-    if (!testing::have_outside_vectors()) GTEST_SKIP() << "no outside vectors";
+    if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   }
 
   static json cases(const char* file) {

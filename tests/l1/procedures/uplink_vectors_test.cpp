@@ -213,7 +213,7 @@ TEST(UplinkVectors, OurWaveformsHaveTheSameSums) {
 }
 
 TEST(UplinkVectors, OurWaveformsHaveTheSameSamples) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP();
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   for (const Case& c : cases({""})) EXPECT_LT(error_db(c.ours, c.signal), -58) << c.name;
 }
 
@@ -306,7 +306,7 @@ class SrsUeAttach : public ::testing::Test {
   static constexpr Rnti rnti{0x46};
 
   void SetUp() override {
-    if (!testing::have_outside_vectors()) GTEST_SKIP();
+    if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
     signal = read_ci16(testing::outside_vectors() / "field/srsenb-15prb-attach/ue-access.sigmf-data");
   }
 

@@ -49,7 +49,7 @@ void list_messages(std::span<const Byte> block, std::vector<std::string>& names)
 class Replay : public ::testing::TestWithParam<bool> {};
 
 TEST_P(Replay, TheRecordedAttachEndsWithAnAddressAndItsPings) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "no outside vectors";
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   PacketList packets;
   const auto layer = make_ue_layer({.nas = test::recorded::subscriber(), .packets = &packets, .own_thread = GetParam()},
                                    test::recorded::usim());

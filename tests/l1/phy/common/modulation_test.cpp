@@ -43,7 +43,7 @@ TEST(GoldSequence, GivesAKnownAnswer) {
 }
 
 TEST(GoldSequence, AgreesWithTheOutsideVectors) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "no outside vectors";
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   const auto file = nlohmann::json::parse(std::ifstream(testing::outside_vectors() / "coding/gold.json"));
   ASSERT_FALSE(file.at("cases").empty());
   for (const auto& item : file["cases"]) {

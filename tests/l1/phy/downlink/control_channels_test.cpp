@@ -162,7 +162,7 @@ TEST(Indicators, AFourPortPhichAlternatesItsPortsByRegAndGroup) {
 }
 
 TEST(Indicators, BothEndsAgreeWithAnOutsideSignal) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP();
+  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   const auto folder = testing::outside_vectors() / "uplink/phich-15prb-2port";
   const auto expected = nlohmann::json::parse(std::ifstream(folder / "case.json"));
   std::ifstream data(folder / "signal.sigmf-data", std::ios::binary);
