@@ -33,6 +33,9 @@ class PacketInlet {
   /// Whether a packet of the largest size would be taken.
   [[nodiscard]] virtual bool has_room(Address destination) const = 0;
 
+  /// Whether a source that always has more should send now. Asking this keeps the link busy and the queues short.
+  [[nodiscard]] virtual bool wants_more(Address destination) const { return has_room(destination); }
+
   /// How full the queue is that such a packet would join, from 0 to 1.
   [[nodiscard]] virtual double queue_level(Address destination) const = 0;
 

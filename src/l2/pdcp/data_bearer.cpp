@@ -60,7 +60,7 @@ DataBearer::~DataBearer() = default;
 
 bool DataBearer::send(std::span<const Byte> packet) { return layers_->transmitter.send(packet); }
 bool DataBearer::has_room(int packet_bytes) const { return layers_->transmitter.has_room(packet_bytes); }
-int DataBearer::queued_bytes() const { return layers_->transmitter.queued_bytes(); }
+const l2::FlowQueue& DataBearer::queue() const { return layers_->transmitter.queue(); }
 
 void DataBearer::tick() {
   layers_->transmitter.tick();

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 
+#include "l2/common/flow_queue.hpp"
 #include "l2/pdcp/config.hpp"
 #include "l2/pdcp/protection.hpp"
 #include "l2/rlc/entity.hpp"
@@ -24,12 +25,12 @@ class DataBearer final : public l2::LogicalChannel {
   DataBearer(const DataBearerConfig& config, security::Direction sends, Keys keys, rlc::Sink sink);
   ~DataBearer() override;
 
-  /// Copies a packet of 1 to `max_sdu_bytes`. False if it has another size, or there is no room for it.
+  /// Copies a packet of 1 to `max_sdu_bytes`. False if it has another size, or the queue refuses it.
   [[nodiscard]] bool send(std::span<const Byte> packet);
   [[nodiscard]] bool has_room(int packet_bytes) const;
 
   /// What waits for its first transmission.
-  [[nodiscard]] int queued_bytes() const;
+  [[nodiscard]] const l2::FlowQueue& queue() const;
 
   /// Once in every subframe, also while the bearer is suspended.
   void tick();

@@ -7,22 +7,15 @@
 namespace lte_relay::pdcp {
 namespace {
 
-// The queue has a place for each of so many of its bytes, which is about a TCP acknowledgement with its options.
-constexpr int small_packet_bytes = 64;
-
 // The jumbo packets that AM can keep in each direction: as many as RLC holds of the largest.
 constexpr int large_packets_on_am = rlc::data_buffer_bytes / max_sdu_bytes;
-
-int queue_places(int queue_bytes) { return queue_bytes / small_packet_bytes + 1; }
 
 }  // namespace
 
 DataTransmitter::DataTransmitter(DataContext& context, int queue_bytes)
     : context_(context),
-      queue_bytes_(std::max(queue_bytes, max_sdu_bytes)),
-      pool_(queue_places(queue_bytes_) + (context.on_am ? reordering_window : 1),
-            queue_bytes_ / l2::PacketPool::small_bytes + (context.on_am ? large_packets_on_am : 1)),
-      waiting_(queue_places(queue_bytes_)),
+      waiting_(std::max(queue_bytes, max_sdu_bytes)),
+      pool_(context.on_am ? reordering_window : 0, context.on_am ? large_packets_on_am : 0),
       to_repeat_(context.on_am ? reordering_window : 0),
       unconfirmed_(context.on_am ? reordering_window + 1 : 0) {}
 
@@ -33,25 +26,29 @@ DataTransmitter::Sdu DataTransmitter::Queue::pop_front() {
   return sdu;
 }
 
-bool DataTransmitter::has_room(int sdu_bytes) const {
-  return 0 < sdu_bytes && sdu_bytes <= max_sdu_bytes && waiting_.bytes + sdu_bytes <= queue_bytes_ &&
-         !waiting_.sdus.full() && pool_.available(sdu_bytes) > 0;
+void DataTransmitter::Queue::push_back(Sdu sdu) {
+  bytes += sdu.buffer.size();
+  sdus.push_back(std::move(sdu));
 }
 
-bool DataTransmitter::send(std::span<const Byte> sdu) {
-  if (sdu.size() > max_sdu_bytes || !has_room(static_cast<int>(sdu.size()))) return false;
-  waiting_.sdus.push_back({pool_.copy(sdu), now_});
-  waiting_.bytes += static_cast<int>(sdu.size());
-  return true;
+bool DataTransmitter::has_room(int sdu_bytes) const {
+  return sdu_bytes <= max_sdu_bytes && waiting_.has_room(sdu_bytes);
 }
+
+bool DataTransmitter::send(std::span<const Byte> sdu) { return sdu.size() <= max_sdu_bytes && waiting_.push(sdu); }
 
 // 5.4. What RLC has begun to send, it finishes (TS 36.322 5.3).
 void DataTransmitter::tick() {
   ++now_;
+  waiting_.tick();
   const std::optional<int> timer = context_.config.discard_timer;
-  for (Queue* queue : {&to_repeat_, &waiting_}) {
-    while (timer && !queue->sdus.empty() && now_ - queue->sdus.front().arrival >= *timer) {
-      queue->pop_front();
+  if (!timer) return;
+  context_.counters.discarded_sdus += waiting_.discard_older_than(*timer);
+  for (std::size_t left = to_repeat_.sdus.size(); left > 0; --left) {
+    Sdu sdu = to_repeat_.pop_front();
+    if (now_ - sdu.arrival < *timer) {
+      to_repeat_.push_back(std::move(sdu));
+    } else {
       ++context_.counters.discarded_sdus;
     }
   }
@@ -60,57 +57,55 @@ void DataTransmitter::tick() {
 // On AM, less than half of the numbers may be unconfirmed (the note in 5.1.1). If all of those were discarded, one more
 // is still within the peer's window, and its confirmation opens ours.
 bool DataTransmitter::may_number_more() const {
-  return !context_.on_am || next_count_ - confirmed_end_ < reordering_window - 1 ||
-         (unconfirmed_.empty() && to_repeat_.sdus.empty());
+  if (!context_.on_am) return true;
+  return pool_.available(max_sdu_bytes) > 0 &&
+         (next_count_ - confirmed_end_ < reordering_window - 1 || (unconfirmed_.empty() && to_repeat_.sdus.empty()));
 }
 
 rlc::Backlog DataTransmitter::backlog() const {
   const int overhead = context_.header_bytes() + context_.trailer_bytes();
   const int report = static_cast<int>(status_report_.size());
   rlc::Backlog backlog{report > 0 ? 1 : 0, report, report};
-  const auto add = [&](const Queue& queue) {
-    const int count = static_cast<int>(queue.sdus.size());
-    if (backlog.sdus == 0 && count > 0) backlog.next_sdu_bytes = queue.sdus.front().buffer.size() + overhead;
+  const auto add = [&](int count, int bytes, int next_bytes) {
+    if (backlog.sdus == 0 && count > 0) backlog.next_sdu_bytes = next_bytes + overhead;
     backlog.sdus += count;
-    backlog.bytes += queue.bytes + count * overhead;
+    backlog.bytes += bytes + count * overhead;
   };
-  add(to_repeat_);
-  if (may_number_more()) add(waiting_);
+  if (!to_repeat_.sdus.empty()) {
+    add(static_cast<int>(to_repeat_.sdus.size()), to_repeat_.bytes, to_repeat_.sdus.front().buffer.size());
+  }
+  if (may_number_more()) add(waiting_.packets(), waiting_.bytes(), waiting_.next_bytes());
   return backlog;
 }
 
 std::span<const Byte> DataTransmitter::next_pdu() {
   if (!status_report_.empty()) {
-    const std::span<Byte> pdu = std::span(copy_).first(status_report_.size());
+    const std::span<Byte> pdu = std::span(pdu_).first(status_report_.size());
     std::ranges::copy(status_report_, pdu.begin());
     status_report_.clear();
     unconfirmed_.push_back({});
     return pdu;
   }
-  if (!to_repeat_.sdus.empty()) return submit(to_repeat_.pop_front());
-  if (waiting_.sdus.empty() || !may_number_more()) return {};
-  Sdu sdu = waiting_.pop_front();
-  sdu.count = next_count_++;
-  return submit(std::move(sdu));
+  const std::span<Byte> room = std::span(pdu_).subspan(context_.header_bytes());
+  assert(!context_.on_am || !unconfirmed_.full());
+  if (!to_repeat_.sdus.empty()) {
+    unconfirmed_.push_back(to_repeat_.pop_front());
+    const Sdu& sdu = unconfirmed_.back();
+    std::ranges::copy(sdu.buffer.bytes(), room.begin());
+    return protect(sdu.buffer.size(), sdu.count);
+  }
+  if (waiting_.packets() == 0 || !may_number_more()) return {};
+  const l2::FlowQueue::Taken sdu = waiting_.pop(room);
+  if (context_.on_am) unconfirmed_.push_back({pool_.copy(room.first(sdu.bytes)), now_ - sdu.waited, next_count_});
+  return protect(sdu.bytes, next_count_++);
 }
 
-// 5.1.1.
-std::span<const Byte> DataTransmitter::submit(Sdu sdu) {
-  const security::PacketId id{sdu.count, context_.bearer, context_.sends};
+// 5.1.1, on the SDU that lies after the room for its header.
+std::span<const Byte> DataTransmitter::protect(int sdu_bytes, std::uint32_t count) {
+  const security::PacketId id{count, context_.bearer, context_.sends};
   const int header = context_.header_bytes();
-  std::span<Byte> pdu;
-  if (context_.on_am) {
-    pdu = std::span(copy_).first(header + sdu.buffer.size() + context_.trailer_bytes());
-    std::ranges::copy(sdu.buffer.bytes(), &pdu[header]);
-    assert(!unconfirmed_.full());
-    unconfirmed_.push_back(std::move(sdu));
-  } else {
-    in_place_ = std::move(sdu.buffer);
-    in_place_.prepend(header);
-    in_place_.append(context_.trailer_bytes());
-    pdu = in_place_.bytes();
-  }
-  write_data_header(id.count, context_.config.sn_bits, pdu);
+  const std::span<Byte> pdu = std::span(pdu_).first(header + sdu_bytes + context_.trailer_bytes());
+  write_data_header(count, context_.config.sn_bits, pdu);
   if (context_.keys.integrity) write_mac_i(*context_.keys.integrity, id, pdu);
   if (context_.keys.cipher) context_.keys.cipher->apply(id, pdu.subspan(header));
   return pdu;
@@ -140,8 +135,7 @@ void DataTransmitter::receive_status_report(const StatusReport& report) {
     Sdu sdu = to_repeat_.pop_front();
     const std::uint32_t distance = sdu.count - first_missing;
     if (static_cast<std::int32_t>(distance) < 0 || report.has(distance)) continue;
-    to_repeat_.bytes += sdu.buffer.size();
-    to_repeat_.sdus.push_back(std::move(sdu));
+    to_repeat_.push_back(std::move(sdu));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/containers.hpp"
+#include "l2/common/flow_queue.hpp"
 #include "l2/common/packet_buffer.hpp"
 #include "l2/pdcp/data_bearer.hpp"
 #include "l2/pdcp/data_pdu.hpp"
@@ -36,7 +37,7 @@ class DataTransmitter {
 
   [[nodiscard]] bool has_room(int sdu_bytes) const;
   [[nodiscard]] bool send(std::span<const Byte> sdu);
-  [[nodiscard]] int queued_bytes() const { return waiting_.bytes; }
+  [[nodiscard]] const l2::FlowQueue& queue() const { return waiting_; }
   void tick();
 
   // As rlc::Client has them.
@@ -60,18 +61,18 @@ class DataTransmitter {
   struct Queue {
     explicit Queue(int capacity) : sdus(capacity) {}
     Sdu pop_front();
+    void push_back(Sdu sdu);
 
     boost::circular_buffer<Sdu> sdus;
     int bytes = 0;
   };
 
   [[nodiscard]] bool may_number_more() const;
-  std::span<const Byte> submit(Sdu sdu);
+  std::span<const Byte> protect(int sdu_bytes, std::uint32_t count);
 
   DataContext& context_;
-  int queue_bytes_;
+  l2::FlowQueue waiting_;
   l2::PacketPool pool_;
-  Queue waiting_;
   Queue to_repeat_;                          // Numbered before a re-establishment, and not confirmed.
   boost::circular_buffer<Sdu> unconfirmed_;  // Taken by RLC AM, and kept unciphered.
   BoundedVector<Byte, StatusReport::most_bytes> status_report_;
@@ -79,9 +80,7 @@ class DataTransmitter {
   std::uint32_t next_count_ = 0;     // TX_HFN and Next_PDCP_TX_SN.
   std::uint32_t confirmed_end_ = 0;  // The COUNT after the last one that was confirmed.
 
-  // The PDU that RLC is sending: the SDU's own buffer on UM, and a copy on AM.
-  l2::PacketBuffer in_place_;
-  std::array<Byte, rlc::max_sdu_bytes> copy_;
+  std::array<Byte, rlc::max_sdu_bytes> pdu_;  // The one that RLC is sending.
 };
 
 class DataReceiver {

@@ -5,6 +5,8 @@
 #include <boost/endian/conversion.hpp>
 #include <cmath>
 
+#include "l2/common/flow.hpp"
+
 namespace lte_relay::traffic {
 namespace {
 
@@ -14,8 +16,6 @@ constexpr int ip_header_bytes = 20;
 constexpr int number_at = ip_header_bytes;
 constexpr int payload_at = number_at + 4;
 static_assert(payload_at == smallest_packet_bytes);
-// For experiments (RFC 3692). In UDP, Wireshark would take some random payloads for a malformed protocol.
-constexpr Byte ip_protocol = 253;
 
 using PacketBuffer = std::array<Byte, upper::max_packet_bytes>;
 
@@ -44,8 +44,8 @@ std::span<const Byte> make_packet(upper::PacketRoute route, std::uint32_t number
   std::fill_n(packet.begin(), payload_at, 0);
   packet[0] = 0x45;  // IPv4, no options.
   endian::store_big_u16(&packet[2], size);
-  packet[8] = 64;  // Time to live.
-  packet[9] = ip_protocol;
+  packet[8] = 64;                   // Time to live.
+  packet[9] = l2::own_ip_protocol;  // In UDP, Wireshark would take some payloads for a malformed protocol.
   endian::store_big_u32(&packet[12], route.source.value);
   endian::store_big_u32(&packet[16], route.destination.value);
   endian::store_big_u16(&packet[10], header_checksum(packet));
@@ -83,7 +83,7 @@ void CheckedTraffic::poll(Ticks now, upper::PacketInlet& inlet) {
     }
     Peer& peer = peers_[destination];
     if (mbps) peer.credit_bytes = std::min(peer.credit_bytes, 0.0) + *mbps * 1e6 / 8 * elapsed_s;
-    while ((!mbps || peer.credit_bytes > 0) && inlet.has_room(destination)) {
+    while (mbps ? peer.credit_bytes > 0 && inlet.has_room(destination) : inlet.wants_more(destination)) {
       peer.credit_bytes -= send(destination, peer, inlet);
     }
   }

@@ -21,6 +21,7 @@ void BackhaulLayer::start(NetworkSettings& network, const Cell& /*cell*/, StateL
 }
 
 void BackhaulLayer::stop(std::string_view /*why*/) {
+  if (channels_) dropped_packets_ += channels_->packets.queues().dropped_packets();
   channels_.reset();
   control_.reset();
   last_message_.reset();
@@ -33,7 +34,7 @@ void BackhaulLayer::poll(Ticks now) {
 }
 
 void BackhaulLayer::count(upper::LayerCounters& counters) const {
-  counters.dropped_packets += dropped_packets_;
+  counters.dropped_packets += dropped_packets_ + (channels_ ? channels_->packets.queues().dropped_packets() : 0);
   if (cell_ != nullptr) counters.forwarded = forwarded_;
 }
 
@@ -146,8 +147,8 @@ void BackhaulLayer::route_down(std::span<const Byte> packet) {
 }
 
 bool BackhaulLayer::is_congested(Address user) const {
-  const PacketQueues& uplink = channels_->packets.queues();
-  return uplink.bytes(user) > uplink.capacity_bytes() / 3;
+  constexpr double pause_level = 0.3;
+  return channels_->packets.queues().congestion(user) > pause_level;
 }
 
 // Tells the donor whom our cell serves.
@@ -157,7 +158,7 @@ void BackhaulLayer::end_subframe(Subframe subframe) {
   serves_users_ = !cell.destinations().empty();
   for (const Address user : cell.destinations()) {
     channels_->packets.queues().open(user);
-    control_->report_route(user, cell.queue_level(user), subframe, *channels_);
+    control_->report_route(user, cell.congestion(user), subframe, *channels_);
   }
   dropped_packets_ += control_->withdraw_routes(subframe, *channels_);
 }
@@ -168,6 +169,10 @@ std::span<const Address> BackhaulLayer::destinations() const {
 
 bool BackhaulLayer::has_room(Address /*destination*/) const {
   return established() && channels_->packets.queues().has_room(settings().address);
+}
+
+bool BackhaulLayer::wants_more(Address /*destination*/) const {
+  return established() && channels_->packets.queues().wants_more(settings().address);
 }
 
 double BackhaulLayer::queue_level(Address /*destination*/) const {

@@ -51,6 +51,7 @@ class BackhaulLayer final : public upper::UeLayer, private upper::PacketInlet {
  private:
   [[nodiscard]] std::span<const Address> destinations() const override;
   [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] bool wants_more(Address destination) const override;
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 

@@ -201,7 +201,7 @@ void CellLayer::act(Rnti rnti, Peer& peer, DonorLinkControl::Action action) {
                      peer.backhaul->antennas};
     scheduler_->reconfigure(peer.settings);
   } else if (action == DonorLinkControl::Action::start_afresh) {
-    dropped_packets_ += peer.channels->packets.queues().packets();
+    dropped_packets_ += peer.channels->packets.queues().undelivered_packets();
     open_channels(rnti, peer);
     peer.starts_afresh = true;
   } else if (action == DonorLinkControl::Action::begin_traffic) {
@@ -215,7 +215,8 @@ void CellLayer::forget(Rnti rnti, std::string_view why) {
   if (!entry) return;
   const Peer& peer = entry.mapped();
   log_->note("released", fmt::format("{} is released: {}", name_of(peer.address, rnti, peer.relay.has_value()), why));
-  dropped_packets_ += peer.channels->packets.queues().packets() + (peer.relay ? peer.relay->dropped_packets() : 0);
+  dropped_packets_ +=
+      peer.channels->packets.queues().undelivered_packets() + (peer.relay ? peer.relay->dropped_packets() : 0);
   mac_->release(rnti);
   if (peer.settings.permanent) add_preconfigured(*peer.backhaul);
   update_routes();
@@ -257,6 +258,16 @@ const CellLayer::Peer* CellLayer::route(Address destination) const {
 bool CellLayer::has_room(Address destination) const {
   const Peer* peer = route(destination);
   return peer != nullptr && peer->channels->packets.queues().has_room(destination);
+}
+
+bool CellLayer::wants_more(Address destination) const {
+  const Peer* peer = route(destination);
+  return peer != nullptr && peer->channels->packets.queues().wants_more(destination);
+}
+
+double CellLayer::congestion(Address user) const {
+  const Peer* peer = route(user);
+  return peer == nullptr ? 0 : peer->channels->packets.queues().congestion(user);
 }
 
 double CellLayer::queue_level(Address destination) const {
@@ -309,7 +320,9 @@ upper::ServedNodes CellLayer::served() const {
 
 std::int64_t CellLayer::dropped_packets() const {
   std::int64_t dropped = dropped_packets_;
-  for (const auto& [rnti, peer] : peers_) dropped += peer.relay ? peer.relay->dropped_packets() : 0;
+  for (const auto& [rnti, peer] : peers_) {
+    dropped += peer.channels->packets.queues().dropped_packets() + (peer.relay ? peer.relay->dropped_packets() : 0);
+  }
   return dropped;
 }
 

@@ -45,8 +45,12 @@ class CellLayer final : public upper::CellLayer, public upper::PacketInlet, priv
   /// False if the packet has no route, or finds its queue full.
   [[nodiscard]] bool queue(std::span<const Byte> packet);
 
+  /// Of that UE's queue, as PacketQueues has it.
+  [[nodiscard]] double congestion(Address user) const;
+
   [[nodiscard]] std::span<const Address> destinations() const override { return destinations_; }
   [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] bool wants_more(Address destination) const override;
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 

@@ -83,7 +83,10 @@ void PacketChannel::receive_pdu(std::span<const Byte> pdu, Subframe subframe) {
   receiver_.receive(pdu, subframe, within_limit(deliver_));
 }
 
-void PacketChannel::tick(Subframe now) { receiver_.tick(now, within_limit(deliver_)); }
+void PacketChannel::tick(Subframe now) {
+  queues_.tick();
+  receiver_.tick(now, within_limit(deliver_));
+}
 
 int Channels::least_downlink_bytes() const {
   int bytes = 0;

@@ -25,13 +25,17 @@ void TerminalLayer::start(NetworkSettings& network, const Cell& cell, StateLog& 
 }
 
 void TerminalLayer::stop(std::string_view /*why*/) {
-  dropped_packets_ += channels_->packets.queues().packets();
+  dropped_packets_ += channels_->packets.queues().undelivered_packets();
   channels_.reset();
   connected_ = forgotten_ = false;
 }
 
 void TerminalLayer::poll(Ticks now) {
   if (packets_ != nullptr) packets_->poll(now, *this);
+}
+
+void TerminalLayer::count(upper::LayerCounters& counters) const {
+  counters.dropped_packets += dropped_packets_ + (channels_ ? channels_->packets.queues().dropped_packets() : 0);
 }
 
 void TerminalLayer::decide(upper::CellLink& link) {
@@ -56,6 +60,10 @@ std::span<const Address> TerminalLayer::destinations() const {
 
 bool TerminalLayer::has_room(Address /*destination*/) const {
   return connected_ && channels_->packets.queues().has_room(network_->terminal.address);
+}
+
+bool TerminalLayer::wants_more(Address /*destination*/) const {
+  return connected_ && channels_->packets.queues().wants_more(network_->terminal.address);
 }
 
 double TerminalLayer::queue_level(Address /*destination*/) const {

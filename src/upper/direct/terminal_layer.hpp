@@ -16,7 +16,7 @@ class TerminalLayer final : public upper::UeLayer, private upper::PacketInlet {
   void start(NetworkSettings& network, const Cell& cell, StateLog& log) override;
   void stop(std::string_view why) override;
   void poll(Ticks now) override;
-  void count(upper::LayerCounters& counters) const override { counters.dropped_packets += dropped_packets_; }
+  void count(upper::LayerCounters& counters) const override;
 
   void begin_subframe(Subframe subframe) override { channels_->packets.tick(subframe); }
   void decide(upper::CellLink& link) override;
@@ -26,6 +26,7 @@ class TerminalLayer final : public upper::UeLayer, private upper::PacketInlet {
  private:
   [[nodiscard]] std::span<const Address> destinations() const override;
   [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] bool wants_more(Address destination) const override;
   [[nodiscard]] double queue_level(Address destination) const override;
   void offer(std::span<const Byte> packet) override;
 

@@ -95,10 +95,16 @@ bool RadioBearers::has_room(int packet_bytes) const {
                              [&](const Channel& each) { return !each.drb || each.drb->has_room(packet_bytes); });
 }
 
+bool RadioBearers::wants_more(Address address) const {
+  return std::ranges::all_of(channels_, [&](const Channel& each) {
+    return !each.drb || each.drb->queue().wants_more(address.value, upper::max_packet_bytes);
+  });
+}
+
 double RadioBearers::queue_level() const {
   double level = 0;
   for (const Channel& channel : channels_) {
-    if (channel.drb) level = std::max(level, 1.0 * channel.drb->queued_bytes() / channel.config.bearer.queue_bytes);
+    if (channel.drb) level = std::max(level, channel.drb->queue().level());
   }
   return level;
 }

@@ -11,6 +11,7 @@
 #include "l2/rlc/sdu_queue.hpp"
 #include "l3/rrc/ue/commands.hpp"
 #include "l3/rrc/ue/uplink_messages.hpp"
+#include "upper/packets.hpp"
 
 namespace lte_relay::mac {
 class UeMac;
@@ -69,6 +70,9 @@ class RadioBearers {
 
   /// Whether every DRB would take a packet of this size.
   [[nodiscard]] bool has_room(int packet_bytes) const;
+
+  /// Whether every DRB wants more of the held-back flow from or to this address.
+  [[nodiscard]] bool wants_more(Address address) const;
 
   /// How full the fullest DRB's queue is, from 0 to 1.
   [[nodiscard]] double queue_level() const;

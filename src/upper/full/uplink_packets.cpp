@@ -10,6 +10,11 @@ bool UplinkPackets::has_room(Address /*destination*/) const {
   return waiting_.free_bytes() >= upper::max_packet_bytes + MessageQueue::overhead_bytes;
 }
 
+// While idle, one packet is enough to ask for a connection.
+bool UplinkPackets::wants_more(Address address) const {
+  return pdn_ && (bearers_.carries_data() ? bearers_.wants_more(address) : waiting_packets_ == 0);
+}
+
 void UplinkPackets::offer(std::span<const Byte> packet) {
   bool is_taken = false;
   if (bearers_.carries_data()) {

@@ -29,6 +29,7 @@ class UplinkPackets final : public upper::PacketInlet {
 
   [[nodiscard]] std::span<const Address> destinations() const override { return {&gateway_, pdn_ ? 1U : 0U}; }
   [[nodiscard]] bool has_room(Address destination) const override;
+  [[nodiscard]] bool wants_more(Address address) const override;
   [[nodiscard]] double queue_level(Address /*destination*/) const override { return bearers_.queue_level(); }
   void offer(std::span<const Byte> packet) override;
 

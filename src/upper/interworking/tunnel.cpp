@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <boost/endian/conversion.hpp>
 
+#include "l2/common/flow.hpp"
+
 namespace lte_relay::interworking {
 namespace {
 
 namespace endian = boost::endian;
 
 constexpr std::size_t header_bytes = 20;
-constexpr Byte experimental_protocol = 253;
 constexpr int first_piece = 0x8000;
 constexpr int last_piece = 0x4000;
 
@@ -19,7 +20,7 @@ void write_header(upper::PacketRoute route, std::uint16_t identification, std::s
   endian::store_big_u16(&packet[2], packet.size());
   endian::store_big_u16(&packet[4], identification);
   packet[8] = 1;  // Time to live.
-  packet[9] = experimental_protocol;
+  packet[9] = l2::own_ip_protocol;
   endian::store_big_u32(&packet[12], route.source.value);
   endian::store_big_u32(&packet[16], route.destination.value);
   std::uint32_t sum = 0;
@@ -62,7 +63,7 @@ void Tunnel::flush(upper::PacketInlet& inlet) {
 
 void Tunnel::deliver(std::span<const Byte> packet) {
   const std::optional<upper::PacketRoute> route = upper::route_of(packet);
-  if (!route || route->source != route_.destination || packet[9] != experimental_protocol) return;
+  if (!route || route->source != route_.destination || packet[9] != l2::own_ip_protocol) return;
   const std::uint16_t identification = endian::load_big_u16(&packet[4]);
   if (identification != next_received_) receiving_.clear();
   next_received_ = identification + 1;

@@ -137,7 +137,7 @@ TEST(PdcpDrb, DiscardsWhatWaitsTooLongAndLeavesNoGapInTheNumbers) {
   for (int i = 0; i < 200; ++i) ASSERT_TRUE(ue.bearer.send(packet));
   EXPECT_EQ(pdu_of(ue.bearer, 5), bytes_of("0800804501"));
   for (int i = 0; i < 49; ++i) ue.bearer.tick();
-  EXPECT_EQ(ue.bearer.queued_bytes(), 199 * 6);
+  EXPECT_EQ(ue.bearer.queue().bytes(), 199 * 6);
   ue.bearer.tick();
   EXPECT_EQ(ue.bearer.counters().discarded_sdus, 199);
   EXPECT_EQ(ue.transmit(Bytes{0xb1}), bytes_of("1401004002030405"
@@ -219,6 +219,7 @@ void expect_lossless_across_reestablishments(unsigned seed) {
     for (int i = 0; i < 2; ++i) {
       while (sent[i].size() < packets && ends[i].bearer.has_room(max_sdu_bytes)) {
         sent[i].push_back(test::random_bytes(sent[i].size() % 500 == 0 ? max_sdu_bytes : 1 + random() % 60, random));
+        sent[i].back()[0] &= 0x3f;  // Not IP, so that all are of one flow and keep their order.
         ASSERT_TRUE(ends[i].bearer.send(sent[i].back()));
       }
       ends[i].bearer.tick();
