@@ -159,7 +159,7 @@ void PucchLayout::reserve(PucchFormat format, int index) {
 procedures::SrConfig PucchLayout::scheduling_request(int place) const {
   const BoundedVector<int, 10> offsets = sr_offsets(plan_, sr_subframes_);
   const int subframes = static_cast<int>(offsets.size());
-  const int offset = place / subframes % sr_frames_ * 10 + offsets[place % subframes];
+  const int offset = place / subframes % sr_frames_ * 10 + offsets.at(place % subframes);
   return {.resource = sr_resources_[place / subframes / sr_frames_ % sr_resources_.size()],
           .config_index = procedures::sr_config_index(plan_.scheduler.sr_period_ms.value_or(10 * sr_frames_), offset)};
 }
