@@ -15,6 +15,7 @@ if(NOT HWY_FOUND)
 endif()
 pkg_check_modules(SNDFILE REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(SOAPYSDR REQUIRED IMPORTED_TARGET SoapySDR>=0.8)
+pkg_check_modules(USRSCTP REQUIRED IMPORTED_TARGET usrsctp)
 pkg_check_modules(ZMQ REQUIRED IMPORTED_TARGET libzmq)
 find_library(LIQUID liquid REQUIRED)
 find_library(UHD uhd REQUIRED)  # Its pkg-config file asks for a Boost library that it does not need.

@@ -46,7 +46,7 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME liblte-relay-dev)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The headers and static libraries, for programs that plan, decode or simulate.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(library_needs "lte-relay (= ${PROJECT_VERSION})" libarchive-dev libboost-dev libfftw3-dev libfmt-dev libhwy-dev
-    libliquid-dev libsndfile1-dev libsoapysdr-dev libspdlog-dev libssl-dev libuhd-dev libyaml-cpp-dev libzmq3-dev
+    libliquid-dev libsndfile1-dev libsoapysdr-dev libspdlog-dev libssl-dev libuhd-dev libusrsctp-dev libyaml-cpp-dev libzmq3-dev
     nlohmann-json3-dev pkg-config)
 list(JOIN library_needs ", " CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS)
 include(CPack)

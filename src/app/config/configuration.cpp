@@ -12,6 +12,8 @@
 #include "app/config/keys.hpp"
 #include "app/config/known_keys.hpp"
 #include "app/config/room_checks.hpp"
+#include "app/config/subscriber_file.hpp"
+#include "app/config/usim_card.hpp"
 #include "core/errors.hpp"
 #include "settings/completion.hpp"
 
@@ -42,6 +44,32 @@ std::vector<Cell> possible_cells(const Document& document, const Cell& described
     }
   }
   return cells;
+}
+
+// Reads no other file.
+settings::Settings as_described(const settings::Draft& draft, settings::Scope scope) {
+  settings::Settings settings = settings::complete(draft, std::nullopt, scope);
+  if (scope == settings::Scope::network || scope == settings::Scope::plan) {
+    check_room(settings::Given(draft.given), settings);
+  }
+  return settings;
+}
+
+// With none named, the core takes the keys of the file's own USIMs.
+void read_subscribers(const settings::Given& given, settings::Settings& settings) {
+  CoreSettings& core = settings.s1.core;
+  if (core.subscriber_file) try {
+      const auto listed = parse_subscribers(read_file(*core.subscriber_file), *core.subscriber_file);
+      core.subscribers.insert(core.subscribers.end(), listed.begin(), listed.end());
+    } catch (const InputError& error) {
+      given.refuse({"core.subscriber_file"}, error.what());
+    }
+  if (!core.subscribers.empty()) return;
+  for (TestbedUsims& usims : settings.usims) {
+    for (std::optional<UsimSettings>* usim : {&usims.relay, &usims.ue}) {
+      if (*usim) (*usim)->keys = keys_of(**usim);
+    }
+  }
 }
 
 }  // namespace
@@ -77,14 +105,14 @@ Configuration Configuration::with(std::span<const std::string> assignments) cons
 }
 
 settings::Settings Configuration::settings(settings::Scope scope) const {
-  settings::Settings settings = settings::complete(*draft_, std::nullopt, scope);
-  if (scope == settings::Scope::network || scope == settings::Scope::plan)
-    check_room(settings::Given(draft_->given), settings);
+  settings::Settings settings = as_described(*draft_, scope);
+  if (scope == settings::Scope::network && settings.s1.has_built_in_core())
+    read_subscribers(settings::Given(draft_->given), settings);
   return settings;
 }
 
 std::map<std::string, std::string> Configuration::values_in_force() const {
-  return config::values_in_force(*document_, *draft_, settings());
+  return config::values_in_force(*document_, *draft_, as_described(*draft_, settings::Scope::network));
 }
 
 std::vector<std::string> Configuration::changed_keys(const Configuration& other) const {
@@ -117,7 +145,7 @@ std::vector<std::string> Configuration::changed_keys(const Configuration& other)
 
 settings::Settings Configuration::before_search(settings::Scope scope) const {
   try {
-    return settings(scope);
+    return as_described(*draft_, scope);
   } catch (const InputError&) {
     for (const Cell& cell : possible_cells(*document_, settings::described_cell(*draft_))) {
       try {

@@ -37,7 +37,7 @@ void subscriber_entry_keys(const Section& s, SubscriberSettings& subscriber) {
         "with no subscribers and no file, each usim of this file");
   algorithm_key(s, subscriber.algorithm);
   subscriber_keys(s, subscriber.keys);
-  s.key("count", subscriber.count, Integer{1, 10'000}, "Of consecutive IMSIs that share these keys.");
+  s.key("count", subscriber.count, subscriber_count, "Of consecutive IMSIs that share these keys.");
   s.key("address", subscriber.address, Maybe{Ipv4Address{}, "auto"},
         "Of the first of them. Auto is the next free one after donor.address.");
   s.key("qci", subscriber.qci, default_bearer_qci, "Of the default bearer.");

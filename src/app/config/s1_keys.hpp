@@ -12,5 +12,6 @@ void core_keys(const Section& s, CoreSettings& core);
 
 /// The QCIs of TS 23.203 Table 6.1.7 that have no guaranteed rate, as a default bearer's must.
 inline constexpr Integer default_bearer_qci{5, 9};
+inline constexpr Integer subscriber_count{1, 10'000};
 
 }  // namespace lte_relay::config

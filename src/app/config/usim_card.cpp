@@ -49,21 +49,27 @@ std::string default_state_file(const nas::Imsi& imsi) {
   return fmt::format("{}/.local/state/{}", home, name);
 }
 
+[[noreturn]] void blame(const UsimSettings& settings, std::string_view key, const InputError& error) {
+  throw InputError(settings::without_keys(fmt::format("{}.{}: {}", settings.nas.section, key, error.what())));
+}
+
 }  // namespace
 
-UsimCard::UsimCard(const UsimSettings& settings) {
-  std::string_view key = "key_file";
+SubscriberKeys keys_of(const UsimSettings& settings) try {
+  return settings.key_file ? read_key_file(*settings.key_file, settings.algorithm) : settings.keys;
+} catch (const InputError& error) {
+  blame(settings, "key_file", error);
+}
+
+UsimCard::UsimCard(const UsimSettings& settings)
+    : credentials_(settings::credentials_of(keys_of(settings), settings.algorithm)) {
+  if (!settings.state_file) return;
   try {
-    const SubscriberKeys keys =
-        settings.key_file ? read_key_file(*settings.key_file, settings.algorithm) : settings.keys;
-    credentials_ = settings::credentials_of(keys, settings.algorithm);
-    key = "state_file";
-    if (!settings.state_file) return;
     const bool is_automatic = *settings.state_file == UsimSettings::automatic_state_file;
     state_.emplace(is_automatic ? default_state_file(settings.nas.imsi) : *settings.state_file,
                    [](const std::string& warning) { spdlog::warn("{}", warning); });
   } catch (const InputError& error) {
-    throw InputError(settings::without_keys(fmt::format("{}.{}: {}", settings.nas.section, key, error.what())));
+    blame(settings, "state_file", error);
   }
 }
 

@@ -8,6 +8,9 @@
 
 namespace lte_relay::config {
 
+/// Those of the settings, or of their key file. Throws InputError.
+[[nodiscard]] SubscriberKeys keys_of(const UsimSettings& settings);
+
 class UsimCard {
  public:
   /// Reads the key file and opens the state file. Throws InputError.

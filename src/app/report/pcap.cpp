@@ -75,6 +75,10 @@ Pcap::Pcap(std::filesystem::path path) : path_(std::move(path)), file_(path_, st
 void Pcap::write(const Event& event) {
   const auto* pdu = std::get_if<PduEvent>(&event);
   if (pdu == nullptr) return;
+  if (pdu->kind == Kind::s1_packet) {
+    if (!s1_interface_) s1_interface_ = add_interface("s1");
+    return write_record(*s1_interface_, pdu->time, "ip", {}, pdu->data);
+  }
   CellState& cell = cell_of(pdu->cell.pci);
   User* user = pdu->kind == Kind::shared_channel ? &user_of(*pdu, cell) : nullptr;
   const int ue_id = ids_per_cell * pdu->cell.pci.value + (user != nullptr ? user->id : 0);
@@ -95,16 +99,18 @@ void Pcap::flush() {
   if (!file_.flush()) throw JobError(fmt::format("{} cannot be written: {}", path_.string(), std::strerror(errno)));
 }
 
+int Pcap::add_interface(const std::string& name) {
+  Bytes description;
+  put(description, exported_pdu_link_type, 2);
+  put(description, 0, 6);  // A reserved field, and no limit on a record's length.
+  put_only_option(description, interface_name_option, name, name.size());
+  write_block(interface_block, description);
+  return interfaces_++;
+}
+
 Pcap::CellState& Pcap::cell_of(Pci pci) {
-  const auto [cell, is_new] = cells_.try_emplace(pci.value, CellState{.interface = static_cast<int>(cells_.size())});
-  if (is_new) {
-    const std::string name = fmt::format("pci{}", pci.value);
-    Bytes description;
-    put(description, exported_pdu_link_type, 2);
-    put(description, 0, 6);  // A reserved field, and no limit on a record's length.
-    put_only_option(description, interface_name_option, name, name.size());
-    write_block(interface_block, description);
-  }
+  const auto [cell, is_new] = cells_.try_emplace(pci.value);
+  if (is_new) cell->second.interface = add_interface(fmt::format("pci{}", pci.value));
   return cell->second;
 }
 

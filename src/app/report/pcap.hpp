@@ -12,9 +12,9 @@
 
 namespace lte_relay::report {
 
-/// Writes PduEvents as MAC-LTE in a pcapng file of the exported-PDU link type, with an interface for each cell.
-/// Nothing in a file can tell Wireshark that a channel is RLC, so each IP packet follows, as a record of its own, the
-/// PDU that completes it.
+/// Writes PduEvents as MAC-LTE in a pcapng file of the exported-PDU link type, with an interface for each cell, and one
+/// for the IP packets of S1. Nothing in a file can tell Wireshark that a channel is RLC, so each IP packet follows, as
+/// a record of its own, the PDU that completes it.
 class Pcap {
  public:
   /// Throws InputError if the file cannot be made.
@@ -40,6 +40,7 @@ class Pcap {
     std::map<int, User> users;  // By RNTI.
   };
 
+  int add_interface(const std::string& name);
   CellState& cell_of(Pci pci);
   static User& user_of(const PduEvent& pdu, CellState& cell);
   void write_packets(const PduEvent& pdu, int interface, User& user);
@@ -50,6 +51,8 @@ class Pcap {
   std::filesystem::path path_;
   std::ofstream file_;
   std::map<int, CellState> cells_;  // By PCI.
+  std::optional<int> s1_interface_;
+  int interfaces_ = 0;
   Ticks next_flush_{};
 };
 

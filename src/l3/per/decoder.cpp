@@ -21,6 +21,7 @@ class Decoder {
         break;
       case Kind::boolean:
       case Kind::integer:
+        require(!type.extensible || !get_flag());  // No release has a value outside the root.
         value.number_ = get_number(type.lowest, type.highest);
         break;
       case Kind::enumerated:
@@ -100,6 +101,7 @@ class Decoder {
   }
 
   std::int64_t get_size(const Type& type) {
+    if (type.extensible && get_flag()) return get_length();
     return has_small_size(type) ? get_number(type.lowest, type.highest) : get_length();
   }
 

@@ -24,6 +24,7 @@ class Encoder {
         break;
       case Kind::boolean:
       case Kind::integer:
+        if (type.extensible) put_flag(false);
         put_number(value.number_, type.lowest, type.highest);
         break;
       case Kind::enumerated:
@@ -94,6 +95,7 @@ class Encoder {
   }
 
   void put_size(const Type& type, std::int64_t size) {
+    if (type.extensible) put_flag(false);
     if (has_small_size(type)) return put_number(size, type.lowest, type.highest);
     put_length(size);
   }

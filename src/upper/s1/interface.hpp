@@ -11,6 +11,7 @@
 #include "l3/s1/messages.hpp"
 #include "settings/s1.hpp"
 #include "upper/packets.hpp"
+#include "upper/status.hpp"
 
 namespace lte_relay::settings {
 struct Settings;
@@ -48,6 +49,9 @@ class Interface {
   /// Whether the MME has accepted us. Any thread may ask. After a failure it is false for at least one advance(), and
   /// every UE's context is void.
   [[nodiscard]] virtual bool is_up() const = 0;
+
+  /// Any thread may ask. The UEs' contexts are the eNB's to count.
+  [[nodiscard]] virtual upper::S1Status status() const = 0;
 
   /// Where the downlink tunnels end. It holds while S1 is up.
   [[nodiscard]] virtual Address address() const = 0;
@@ -112,9 +116,9 @@ struct CoreOptions {
 
 /// A donor's, with the built-in core behind it. The core runs within advance() and poll(), and ends with it.
 /// Throws InputError if the subscribers do not fit together.
-[[nodiscard]] std::unique_ptr<Interface> make_core_interface(Options options, CoreOptions core);
+[[nodiscard]] std::unique_ptr<Interface> make_core_interface(const Options& options, CoreOptions core);
 
 /// A relay's, inside its own bearer. What is not S1 goes to and comes from `own`, which may be null.
-[[nodiscard]] std::unique_ptr<Interface> make_bearer_interface(Options options, upper::PacketEnd* own);
+[[nodiscard]] std::unique_ptr<Interface> make_bearer_interface(const Options& options, upper::PacketEnd* own);
 
 }  // namespace lte_relay::s1
