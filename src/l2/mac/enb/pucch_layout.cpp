@@ -40,13 +40,12 @@ std::vector<int> quietest_subframes(const CellPlan& plan, const PrbSet& pucch) {
 }
 
 // The offsets within a frame, or within a shorter period, that meet one of these subframes.
-BoundedVector<int, 10> sr_offsets(const CellPlan& plan, std::span<const int> subframes) {
-  BoundedVector<int, 10> offsets;
+void keep_one_for_each_offset(std::vector<int>& subframes, int period) {
+  std::vector<int> kept;
   for (const int index : subframes) {
-    const int offset = index % plan.scheduler.sr_period_ms.value_or(10);
-    if (std::ranges::count(offsets, offset) == 0) offsets.push_back(offset);
+    if (std::ranges::none_of(kept, [&](int other) { return other % period == index % period; })) kept.push_back(index);
   }
-  return offsets;
+  subframes = std::move(kept);
 }
 
 }  // namespace
@@ -66,9 +65,10 @@ PucchLayout::PucchLayout(const CellPlan& plan) : plan_(plan) {
   }
 
   sr_subframes_ = quietest_subframes(plan, prbs_);
+  keep_one_for_each_offset(sr_subframes_, plan.scheduler.sr_period_ms.value_or(10));
   const std::optional<int> sr_period = plan.scheduler.sr_period_ms;
   sr_frames_ = std::max(sr_period.value_or(10) / 10, 1);
-  while (sr_frames_ * sr_resources_.size() * sr_offsets(plan, sr_subframes_).size() < plan.scheduler.max_users) {
+  while (sr_frames_ * sr_resources_.size() * sr_subframes_.size() < plan.scheduler.max_users) {
     // A longer period is better than more PRBs at the edges.
     const bool needs_prbs = (phy::pucch_prbs(plan.config(), {PucchFormat::f1, next}) & ~prbs_).any();
     if (!sr_period && needs_prbs && !sr_resources_.empty() && sr_frames_ < longest_sr_frames) {
@@ -157,9 +157,9 @@ void PucchLayout::reserve(PucchFormat format, int index) {
 }
 
 procedures::SrConfig PucchLayout::scheduling_request(int place) const {
-  const BoundedVector<int, 10> offsets = sr_offsets(plan_, sr_subframes_);
-  const int subframes = static_cast<int>(offsets.size());
-  const int offset = place / subframes % sr_frames_ * 10 + offsets.at(place % subframes);
+  const int subframes = static_cast<int>(sr_subframes_.size());
+  const int index = sr_subframes_[place % subframes] % plan_.scheduler.sr_period_ms.value_or(10);
+  const int offset = place / subframes % sr_frames_ * 10 + index;
   return {.resource = sr_resources_[place / subframes / sr_frames_ % sr_resources_.size()],
           .config_index = procedures::sr_config_index(plan_.scheduler.sr_period_ms.value_or(10 * sr_frames_), offset)};
 }
