@@ -24,6 +24,12 @@ std::optional<DciFormat> group_format(const DownlinkSearch& search, Rnti rnti) {
   return std::nullopt;
 }
 
+// A CRC gives only the value of an RNTI. In the common search space it is an RA-RNTI if one of that value is awaited.
+Rnti as_awaited(const DownlinkSearch& search, Rnti rnti) {
+  const auto awaited = std::ranges::find(search.common_rntis, rnti.value, &Rnti::value);
+  return awaited != search.common_rntis.end() ? *awaited : rnti;
+}
+
 // Who wants a DCI of the common search space: a connection's place in the search, or no_connection.
 std::optional<int> common_owner(const DownlinkSearch& search, Rnti rnti, DciFormat format) {
   if (std::ranges::find(search.common_rntis, rnti) != search.common_rntis.end()) return no_connection;
@@ -117,7 +123,8 @@ void DciSearch::search_space(const Space& space) {
       if (receiver_.is_silent()) break;
 
       procedures::DciBits bits(procedures::dci_size(space.cell(), format, space.options()));
-      const auto rnti = receiver_.decode(as_span(bits));
+      std::optional<Rnti> rnti = receiver_.decode(as_span(bits));
+      if (rnti && space.owner == no_connection) rnti = as_awaited(space.search, *rnti);
       const auto owner = rnti ? space.owner_of(*rnti, format) : std::nullopt;
       if (!owner) continue;
       Hit hit{*rnti, *owner, format, bits, candidate};
