@@ -69,7 +69,7 @@ bool AccessCell::fetch(Subframe subframe) {
 void AccessCell::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
   if (change_) pursue_change(subframe);
   if (guard_) {
-    guard_downlink(subframe);
+    if (!is_paused_) guard_downlink(subframe);
     guard_uplink(subframe);
   }
   enb_.schedule(subframe - settings_.access.subframe_offset, effort, client);
@@ -102,7 +102,7 @@ void AccessCell::guard_uplink(Subframe subframe) {
   const Ticks departure = backhaul_.departure(subframe);
   const Ticks switching = to_ticks(settings_.access.switching_time_s);
   gates_.uplink.end_protection(departure - timing_slack);
-  if (settings_.backhaul.connection.un->plan.is_uplink(subframe)) {
+  if (is_paused_ || settings_.backhaul.connection.un->plan.is_uplink(subframe)) {
     gates_.uplink.drown({departure - switching, departure + subframe_duration + switching});
   } else {
     gates_.uplink.protect({departure + timing_slack, departure + subframe_duration - timing_slack});

@@ -31,6 +31,9 @@ class AccessCell {
   /// if its PRACH would no longer be heard.
   void change(const BackhaulSettings& backhaul, Subframe at);
 
+  /// While Un is suspended the backhaul may listen or send in any subframe, so the cell does neither.
+  void pause(bool paused) { enb_.set_silent(is_paused_ = paused); }
+
   /// Absent when outband.
   [[nodiscard]] const std::optional<un::GuardTimes>& guard() const { return guard_; }
 
@@ -71,6 +74,7 @@ class AccessCell {
   EnbRadio enb_;
   SteadyCarrier carrier_;
   std::optional<Change> change_;
+  bool is_paused_ = false;
 };
 
 }  // namespace lte_relay::node

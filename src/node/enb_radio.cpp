@@ -95,14 +95,14 @@ void EnbRadio::decide(mac::CellClient& client) {
 void EnbRadio::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {
   const mac::Load wanted = faults_.full_load ? mac::Load::full : mac::Load::backlog;
   scheduler_.limit_share(effort.share);
-  scheduler_.schedule(subframe, client, effort.carries_data() ? wanted : mac::Load::none);
+  scheduler_.schedule(subframe, client, effort.carries_data() && !is_silent_ ? wanted : mac::Load::none);
 }
 
 void EnbRadio::prepare(Ticks start, mac::CellClient& client) {
   enb::DownlinkSchedule& schedule = scheduler_.fill(client);
   Outgoing& outgoing = outgoing_[queue_.next_slot()];
   outgoing.subframe = schedule.format.subframe;
-  outgoing.has_downlink = plan().cell().has_downlink(outgoing.subframe);
+  outgoing.has_downlink = !is_silent_ && plan().cell().has_downlink(outgoing.subframe);
   outgoing.start = start;
   outgoing.carrier_offset_hz = downlink_offset_hz_;
   if (!outgoing.has_downlink) return;
@@ -146,10 +146,10 @@ Ticks EnbRadio::send_now(const Outgoing& outgoing) {
 void EnbRadio::report(const enb::DownlinkSchedule& schedule, Ticks start) const {
   for (const enb::ScheduledDci& scheduled : schedule.dcis) {
     const PduEvent::Kind kind = scheduled.connection != nullptr ? PduEvent::Kind::shared_channel
-                                : scheduled.rnti == si_rnti     ? PduEvent::Kind::system_information
-                                                                : PduEvent::Kind::random_access_response;
+                                : scheduled.rnti.is_ra_rnti     ? PduEvent::Kind::random_access_response
+                                                                : PduEvent::Kind::system_information;
     for (const std::span<const Byte> block : scheduled.blocks) {
-      if (block.empty() || scheduled.rnti == p_rnti) continue;
+      if (block.empty()) continue;
       environment_.events(PduEvent{start, plan().cell(), schedule.format.subframe, kind, false, scheduled.rnti, block});
     }
   }

@@ -42,6 +42,9 @@ class EnbRadio {
   void decode(const Effort& effort);
   void decide(mac::CellClient& client);
 
+  /// While it is silent it sends nothing, but keeps its users.
+  void set_silent(bool silent) { is_silent_ = silent; }
+
   void schedule(Subframe subframe, const Effort& effort, mac::CellClient& client);
 
   /// Has the client fill the blocks of that subframe.
@@ -74,6 +77,7 @@ class EnbRadio {
   frontend::ReceiveStream uplink_;
   Signal received_;
   double downlink_offset_hz_ = 0;
+  bool is_silent_ = false;
   std::vector<Outgoing> outgoing_;  // By the queue's slots.
   SendQueue queue_;
 

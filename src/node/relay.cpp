@@ -213,7 +213,9 @@ class Relay final : public Node {
     const bool wanted = layers_.ue->established() && layers_.cell->wants_cell(log_.now());
     const std::optional<upper::UnChange> change = layers_.ue->coming_change();
     if (cell_ && (!wanted || (!change && backhaul_.link().un() != cell_->un()))) stop_cell();
-    if (wanted && !cell_) start_cell();
+    const bool is_suspended = backhaul_.un_is_suspended();
+    if (wanted && !cell_ && !is_suspended) start_cell();
+    if (cell_) cell_->pause(is_suspended);
     if (change && cell_ && layers_.cell->follows_un_changes()) cell_->change(change->backhaul, change->at);
   }
 

@@ -45,6 +45,7 @@ class UeSide {
   [[nodiscard]] UeRadio& radio() { return *ue_radio_; }
   [[nodiscard]] const UeRadio& radio() const { return *ue_radio_; }
   [[nodiscard]] const upper::CellLink& link() const { return *link_; }
+  [[nodiscard]] bool un_is_suspended() { return link_->mac().un_is_suspended(); }
 
   /// Waits for the samples of the next subframe. False when the radio's stream has ended.
   [[nodiscard]] bool fetch();

@@ -28,6 +28,8 @@ constexpr int dissector_name_tag = 12;
 // A UE id is the cell's PCI, followed by two digits that count its users. Broadcast has 00.
 constexpr int ids_per_cell = 100;
 
+constexpr int srb1_lcid = 1;
+
 void put(Bytes& out, std::uint64_t value, int size) {
   for (int i = size - 1; i >= 0; --i) out.push_back(value >> 8 * i & 0xff);
 }
@@ -46,9 +48,10 @@ void put_only_option(Bytes& out, int code, std::string_view text, std::size_t le
 
 // What Wireshark's mac-lte-framed dissector reads in front of a PDU.
 Bytes mac_context(const PduEvent& pdu, int ue_id) {
-  enum : Byte { fdd = 1, tdd = 2, uplink = 0, downlink = 1, ra_type = 2, c_type = 3, si_type = 4 };
+  enum : Byte { fdd = 1, tdd = 2, uplink = 0, downlink = 1, p_type = 1, ra_type = 2, c_type = 3, si_type = 4 };
   enum : Byte { payload_tag = 1, rnti_tag, ue_id_tag, subframe_tag };
   const Byte rnti_type = pdu.kind == Kind::shared_channel       ? c_type
+                         : pdu.rnti == p_rnti                   ? p_type
                          : pdu.kind == Kind::system_information ? si_type
                                                                 : ra_type;
   Bytes out = {pdu.cell.is_tdd() ? tdd : fdd, pdu.uplink ? uplink : downlink, rnti_type};
@@ -128,7 +131,8 @@ void Pcap::write_packets(const PduEvent& pdu, int interface, User& user) {
   const Subframe now{pdu.time / subframe_duration};  // The cell's own count jumps when it restarts.
   rlc.tick(now, record);
   for (const mac::Element& element : *elements) {
-    if (element.lcid == direct::Channels::packet_lcid) rlc.receive(element.data, now, record);
+    if (element.lcid == srb1_lcid && !user.has_rrc) user.has_rrc = pdu.uplink;
+    if (element.lcid == direct::Channels::packet_lcid && user.has_rrc != true) rlc.receive(element.data, now, record);
   }
 }
 

@@ -31,6 +31,7 @@ class Pcap {
 
   struct User {
     int id = 0;
+    std::optional<bool> has_rrc;  // Then Wireshark follows its bearers itself. Only such a user speaks first on SRB1.
     rlc::UmReceiver downlink{rlc_config};
     rlc::UmReceiver uplink{rlc_config};
   };
