@@ -22,7 +22,7 @@ install(DIRECTORY config docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN _
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/lte_relay)
 get_property(rooms DIRECTORY PROPERTY ROOMS)
-list(REMOVE_ITEM rooms lte_relay_bench lte_relay_checkup lte_relay_full lte_relay_rrc_ue lte_relay_interworking lte_relay_monitor lte_relay_runtime
+list(REMOVE_ITEM rooms lte_relay_bench lte_relay_checkup lte_relay_interworking lte_relay_monitor lte_relay_runtime
      lte_relay_soapy lte_relay_study lte_relay_usrp lte_relay_virtual_usrp lte_relay_zeromq)
 install(TARGETS lte_relay lte_relay_options ${rooms} EXPORT targets ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/lte-relay)
 install(EXPORT targets NAMESPACE lte_relay:: DESTINATION ${package_folder})

@@ -233,6 +233,9 @@ void run_live_node(Role role, const Arguments& arguments) {
     upper::Layers layers = clients.layers();
     upper::PacketEnd* packets = traffic.end();
     interworking.take_over(layers, packets);
+    if (role == Role::donor ? settings.s1.donor : role == Role::relay ? settings.s1.access[relay] : std::nullopt) {
+      layers.cell = runtime::full_cell_layer(role, settings, relay, part.sides(settings).back(), environment, packets);
+    }
     const TestbedUsims& usims = settings.usims[relay];
     if (const auto& usim = role == Role::ue ? usims.ue : usims.relay; usim && role != Role::donor && !layers.ue) {
       full::Options own = runtime::full_options(role, network, relay, *usim, part.sides(settings), environment.file);

@@ -76,15 +76,17 @@ void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_
 }
 
 void refuse_what_cannot_run(const Arguments& arguments, const config::Configuration& configuration,
-                            const NetworkSettings& network) {
+                            const settings::Settings& settings) {
+  const NetworkSettings& network = settings.network;
   for (int relay = 0; relay < std::ssize(network.relays); ++relay) {
     if (network.relays[relay].backhaul.attach != Attach::external) continue;
     configuration.refuse(std::array{std::string("backhaul.attach")},
                          "external needs a client, which a simulation lacks; use `lte-relay run`", relay);
   }
   const auto has_usim = [](const RelaySettings& relay) { return relay.backhaul.attach == Attach::usim; };
-  if (network.terminal.attach == Attach::usim || std::ranges::any_of(network.relays, has_usim)) {
-    spdlog::warn("a simulation has no core, so attach: usim runs as random_access");
+  const bool wants_core = network.terminal.attach == Attach::usim || std::ranges::any_of(network.relays, has_usim);
+  if (wants_core && !settings.s1.has_built_in_core()) {
+    spdlog::warn("the file has no built-in core, so a simulation runs attach: usim as random_access");
   }
   if (const auto folder = arguments.text("--record")) {
     for (const std::string_view name : sim::recording_names) {
@@ -103,7 +105,7 @@ void simulate(const Arguments& arguments) {
   options.record = arguments.text("--record");
   const config::Configuration configuration = arguments.configuration();
   const settings::Settings settings = configuration.settings();
-  refuse_what_cannot_run(arguments, configuration, settings.network);
+  refuse_what_cannot_run(arguments, configuration, settings);
 
   node::Controls controls;
   const LiveChanges changes(arguments, configuration, {settings.sim.baseline_snr_db ? nullptr : &controls});
@@ -113,6 +115,7 @@ void simulate(const Arguments& arguments) {
   options.events = watchers.events();
   std::vector<Node> nodes;
   options.file = configuration.draft();
+  options.whole = &settings;
   options.controls = &controls;
   options.adjust = [&](node::Environment& environment, node::Faults& /*faults*/) {
     const NodeKind kind = kind_of(environment.name);

@@ -1,8 +1,10 @@
 #include "app/runtime/own_attach.hpp"
 
 #include "app/runtime/radio_checks.hpp"
-#include "l3/rrc/ue/capabilities.hpp"
+#include "app/runtime/s1_sockets.hpp"
+#include "node/controls.hpp"
 #include "radio/setting_error.hpp"
+#include "upper/full/cell_layer.hpp"
 
 namespace lte_relay::runtime {
 namespace {
@@ -22,29 +24,42 @@ std::optional<std::string> why_not_outband(std::span<const radio::Side> sides, c
 
 full::Options full_options(Role role, const NetworkSettings& network, int relay, const UsimSettings& usim,
                            std::span<const radio::Side> sides, std::shared_ptr<const settings::Draft> file) {
-  constexpr int category_for_unlimited = 7;
-  const bool is_relay = role == Role::relay;
-  const BackhaulSettings& backhaul = network.relays.at(relay).backhaul;
-  const procedures::LinkConfig& link = is_relay ? backhaul.connection.link : network.donor.user_link;
-  const std::optional<RadioLevels>& levels = is_relay ? backhaul.levels : network.terminal.levels;
+  full::Options options = role == Role::relay
+                              ? full::relay_options(network, relay, usim,
+                                                    why_not_outband(sides, network.donor.config.cell), std::move(file))
+                              : full::terminal_options(network, usim);
   const radio::Side& side = sides.front();
-  full::Options options{.nas = usim.nas,
-                        .plmn = usim.plmn,
-                        .category = rrc::usable_category(link.category.value_or(category_for_unlimited),
-                                                         is_relay ? backhaul.antennas : network.terminal.antennas),
-                        .max_transmit_dbm = levels.value_or(RadioLevels{}).max_transmit_dbm,
-                        .downlink_hz = if_given(side.receive_hz),
-                        .uplink_hz = if_given(side.transmit_hz),
-                        .uplink_key = side.transmit_key,
-                        .own_thread = side.settings.kind == radio::Kind::uhd};
-  if (!is_relay) return options;
-  std::optional<std::string> why_not = why_not_outband(sides, network.donor.config.cell);
-  options.relay = {.index = relay,
-                   .is_relay_node = usim.relay_node,
-                   .wants_un = backhaul.connection.un || why_not,
-                   .why_not_outband = std::move(why_not),
-                   .file = std::move(file)};
+  options.downlink_hz = if_given(side.receive_hz);
+  options.uplink_hz = if_given(side.transmit_hz);
+  options.uplink_key = side.transmit_key;
+  options.own_thread = side.settings.kind == radio::Kind::uhd;
   return options;
+}
+
+std::shared_ptr<upper::CellLayer> full_cell_layer(Role role, const settings::Settings& settings, int relay,
+                                                  const radio::Side& side, const node::Environment& environment,
+                                                  upper::PacketEnd*& packets) {
+  const bool is_donor = role == Role::donor;
+  const S1Settings& own = is_donor ? *settings.s1.donor : *settings.s1.access.at(relay);
+  const s1::Options options{own, full::paging_cycle_frames, environment.name, environment.events};
+  std::unique_ptr<s1::Interface> interface;
+  if (!is_donor) {
+    interface = s1::make_bearer_interface(options, packets);
+    packets = interface->bearer();
+  } else if (settings.s1.core.mme) {
+    interface = make_socket_interface(options);
+  } else {
+    s1::CoreOptions core = s1::core_options(settings);
+    core.packets = packets;
+    interface = s1::make_core_interface(options, std::move(core));
+  }
+  return full::make_cell_layer({.settings = own,
+                                .downlink_hz = if_given(side.transmit_hz),
+                                .network = is_donor ? &settings.network : nullptr,
+                                .changes = &environment.controls->backhauls,
+                                .own_thread = side.settings.kind == radio::Kind::uhd,
+                                .seed = environment.seed},
+                               std::move(interface));
 }
 
 }  // namespace lte_relay::runtime

@@ -8,10 +8,10 @@
 
 #include "core/errors.hpp"
 #include "lab/network/radio_world.hpp"
+#include "lab/network/stack.hpp"
 #include "lab/planning/capacity.hpp"
 #include "node/controls.hpp"
 #include "radio/sigmf/sigmf.hpp"
-#include "upper/direct/layers.hpp"
 
 namespace lte_relay::sim {
 namespace {
@@ -123,15 +123,14 @@ struct Simulation::World {
     const RelaySettings& relay = network.relays[index];
     const RadioWorld::RelayRadios sides = radios.add_relay(relay);
     Member& added = add_member(network.relays.size() == 1 ? "relay" : fmt::format("relay{}", index + 1),
-                               relay.backhaul.address, sides.backhaul);
+                               stack.relay_address(index, relay.backhaul.address), sides.backhaul);
     added.is_relay = true;
     added.in_band = relay.backhaul.connection.un.has_value();
     if (settings.ues == 0) make_end(added);
     radio::Radio& backhaul = wrapped(added, sides.backhaul);
     const auto [environment, faults] = surroundings_of(added, options.relay_faults);
-    added.node =
-        node::make_relay(network, index, backhaul, wrapped(added, sides.access),
-                         direct::relay_layers(network, index, added.traffic.get(), options.file), environment, faults);
+    added.node = node::make_relay(network, index, backhaul, wrapped(added, sides.access),
+                                  stack.relay_layers(index, environment, added.traffic.get()), environment, faults);
     if (index == 0) {
       record(recording_names[1], sides.access);
       record(recording_names[2], sides.backhaul);
@@ -141,7 +140,7 @@ struct Simulation::World {
 
   void add_terminal(radio::AirRadio& cell_radio, const CellSettings& cell) {
     NetworkSettings own = network;
-    own.terminal.address.value += terminals;
+    own.terminal.address = stack.terminal_address(terminals, {own.terminal.address.value + terminals});
     own.terminal.antennas = std::max(own.terminal.antennas, cell.user_antennas);
     own.terminal.levels = radios.terminal_levels(cell);
     own.terminal.pci = cell.config.cell.pci;
@@ -149,7 +148,8 @@ struct Simulation::World {
     Member& added = add_member(fmt::format("ue{}", ++terminals), own.terminal.address, radio);
     make_end(added);
     const auto [environment, faults] = surroundings_of(added);
-    added.node = node::make_terminal(own, wrapped(added, radio), direct::terminal_layers(added.traffic.get()),
+    added.node = node::make_terminal(own, wrapped(added, radio),
+                                     stack.terminal_layers(terminals - 1, own, environment, added.traffic.get()),
                                      environment, faults);
   }
 
@@ -157,7 +157,7 @@ struct Simulation::World {
     auto [environment, faults] = surroundings_of(donor(), options.donor_faults);
     node::Controls* const controls = environment.controls = options.controls;
     const upper::Layers layers =
-        direct::donor_layers(network, donor().traffic.get(), controls ? &controls->backhauls : nullptr);
+        stack.donor_layers(environment, donor().traffic.get(), controls ? &controls->backhauls : nullptr);
     donor().node =
         node::make_donor(network, wrapped(donor(), radios.donor()), layers, environment, faults, {start, first});
     donor().wake_s = to_seconds(donor().node->next_wake());
@@ -221,6 +221,8 @@ struct Simulation::World {
   SimSettings settings;
   Options options;
   RadioWorld radios;
+  int terminal_count = settings.direct_ues + settings.ues * static_cast<int>(network.relays.size());
+  Stack stack{network, options.whole, options.file, terminal_count, settings.ues == 0};
   int packet_limit_bytes = largest_packet_bytes(network, settings);
   std::deque<Recording> recordings;
   std::deque<Member> nodes;  // The donor is first.

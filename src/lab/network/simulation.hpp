@@ -14,6 +14,10 @@
 #include "node/nodes.hpp"
 #include "settings/sim.hpp"
 
+namespace lte_relay::settings {
+struct Settings;
+}
+
 namespace lte_relay::sim {
 
 /// What Options::record writes.
@@ -27,6 +31,7 @@ struct Options {
   node::Faults donor_faults;
   node::Faults relay_faults;
   std::shared_ptr<const settings::Draft> file;  ///< Over which the relays lay the Un settings that the donor gives.
+  const settings::Settings* whole = nullptr;    ///< With `file`. If it has a built-in core, the nodes run `full`.
   node::Controls* controls = nullptr;           ///< The donor's.
   Workers* workers = nullptr;                   ///< For every node in turn. They change no result.
   bool measures_delays = true;                  ///< Which allocates for each packet under way.

@@ -15,9 +15,6 @@
 namespace lte_relay::full {
 namespace {
 
-// The thread is woken for each indication, and for the timers this often.
-constexpr int timer_step_ms = 5;
-
 std::optional<int> downlink_earfcn(std::optional<double> downlink_hz, int band_number) {
   const std::optional<radio::Band> band = radio::find_band(band_number);
   return band && downlink_hz ? band->earfcn_at(*downlink_hz) : std::nullopt;
@@ -29,21 +26,8 @@ ControlPlane::ControlPlane(const Options& options, security::Usim usim, const Ra
     : options_(options),
       bearers_(bearers),
       nas_(options.nas, std::move(usim), options.seed),
-      rrc_(rrc_settings(), nas_) {
-  if (!options.own_thread) return;
-  thread_ = std::jthread([this](const std::stop_token& stop) {
-    for (int seen = wakes_; !stop.stop_requested(); seen = wakes_) {
-      work();
-      wakes_.wait(seen);
-    }
-  });
-}
-
-ControlPlane::~ControlPlane() {
-  thread_.request_stop();
-  ++wakes_;
-  wakes_.notify_one();
-}
+      rrc_(rrc_settings(), nas_),
+      thread_(options.own_thread, std::bind_front(&ControlPlane::work, this)) {}
 
 rrc::UeSettings ControlPlane::rrc_settings() {
   rrc::UeSettings settings{
@@ -75,21 +59,8 @@ RelaySettings ControlPlane::relay_settings(const rrc::RnSubframeConfig& un,
   return relay;
 }
 
-void ControlPlane::poll(Ticks now) {
-  const std::int64_t now_ms = now / subframe_duration;
-  now_ms_ = now_ms;
-  if (!thread_.joinable()) return work();
-  if (indications_.room() == queue_length && now_ms - woken_ms_ < timer_step_ms) return;
-  woken_ms_ = now_ms;
-  ++wakes_;
-  wakes_.notify_one();
-}
-
-void ControlPlane::work() {
-  const std::int64_t now_ms = now_ms_;
-  const std::int64_t before_ms = advanced_ms_.value_or(now_ms);
-  advanced_ms_ = std::max(now_ms, before_ms);
-  if (now_ms > before_ms) rrc_.advance(nas::Duration{now_ms - before_ms});
+void ControlPlane::work(nas::Duration elapsed) {
+  if (elapsed.count() > 0) rrc_.advance(elapsed);
 
   // Commands go out before the next indication, which may begin another cell.
   do {

@@ -1,15 +1,14 @@
 // RRC and NAS, which allocate, and the two queues that keep them off the deadline's thread.
 #pragma once
 
-#include <atomic>
 #include <memory>
 #include <optional>
 #include <string>
-#include <thread>
 
 #include "l3/rrc/ue/ue.hpp"
 #include "upper/full/options.hpp"
 #include "upper/full/radio_bearers.hpp"
+#include "upper/full/signalling_thread.hpp"
 #include "upper/full/slot_ring.hpp"
 
 namespace lte_relay::full {
@@ -52,7 +51,6 @@ class ControlPlane {
  public:
   /// `options` and `bearers` outlive this.
   ControlPlane(const Options& options, security::Usim usim, const RadioBearers& bearers);
-  ~ControlPlane();
 
   /// Has `fill` write the fields of that kind. False if it is dropped, which broadcast is long before anything else.
   template <typename Fill>
@@ -66,7 +64,7 @@ class ControlPlane {
   }
 
   /// Once in every step. Without a thread of its own, it does here all that is due, so that runs repeat.
-  void poll(Ticks now);
+  void poll(Ticks now) { thread_.poll(now, indications_.room() < queue_length); }
 
   template <typename Take>
   bool collect(Take take) {
@@ -77,7 +75,7 @@ class ControlPlane {
   static constexpr std::size_t queue_length = 64;
 
   [[nodiscard]] rrc::UeSettings rrc_settings();
-  void work();
+  void work(nas::Duration elapsed);
   void take(const Indication& indication);
   void post_orders();
   void prepare(Order& order);
@@ -90,19 +88,15 @@ class ControlPlane {
   const RadioBearers& bearers_;
   SlotRing<Indication> indications_{queue_length};
   SlotRing<Order> orders_{queue_length};
-  std::atomic<std::int64_t> now_ms_ = 0;
-  std::atomic<int> wakes_ = 0;
-  std::int64_t woken_ms_ = 0;
 
   // Of the signalling thread.
   nas::Ue nas_;
   rrc::Ue rrc_;
-  std::optional<std::int64_t> advanced_ms_;
   int cell_number_ = 0;
   rrc::SystemInformation information_;
   std::vector<nas::Report> warnings_;
 
-  std::jthread thread_;  // Last, so that it ends first.
+  SignallingThread thread_;  // Last, so that it ends first.
 };
 
 }  // namespace lte_relay::full

@@ -8,6 +8,7 @@
 
 #include "l3/nas/ue_interface.hpp"
 #include "settings/network.hpp"
+#include "settings/usim.hpp"
 #include "upper/packets.hpp"
 
 namespace lte_relay::settings {
@@ -40,5 +41,11 @@ struct Options {
   bool own_thread = false;              ///< For signalling, where the radio has deadlines.
   std::uint64_t seed = 1;
 };
+
+/// All that follows from the file's settings: neither the radio's carriers, nor the last three fields.
+[[nodiscard]] Options terminal_options(const NetworkSettings& network, const UsimSettings& usim);
+[[nodiscard]] Options relay_options(const NetworkSettings& network, int relay, const UsimSettings& usim,
+                                    std::optional<std::string> why_not_outband,
+                                    std::shared_ptr<const settings::Draft> file);
 
 }  // namespace lte_relay::full

@@ -8,20 +8,27 @@ namespace lte_relay::full {
 
 using rrc::BearerChange;
 
-BearerParts RadioBearers::make_parts(const rrc::SetSrb& command) const {
+BearerParts make_parts(const rrc::SetSrb& command, rlc::Sink sink) {
   if (command.change != BearerChange::establish) return {};
-  return {.srb = std::make_unique<SignallingChannel>(command.config.rlc,
-                                                     std::bind_front(std::cref(signalling_sink_), command.identity))};
+  return {.srb = std::make_unique<SignallingChannel>(command.config.rlc, std::move(sink))};
 }
 
-BearerParts RadioBearers::make_parts(const rrc::SetDrb& command) const {
+BearerParts make_parts(const rrc::SetDrb& command, security::Direction sends, rlc::Sink sink) {
   const rrc::BearerKeys& keys = command.keys;
   BearerParts parts;
   parts.keys.cipher.emplace(keys.ciphering, keys.ciphering_key);
   if (command.config.has_integrity) parts.keys.integrity.emplace(keys.integrity, keys.integrity_key);
   if (command.change != BearerChange::establish) return parts;
-  return {.drb = std::make_unique<pdcp::DataBearer>(command.config.bearer, security::Direction::uplink,
-                                                    std::move(parts.keys), data_sink_)};
+  return {.drb =
+              std::make_unique<pdcp::DataBearer>(command.config.bearer, sends, std::move(parts.keys), std::move(sink))};
+}
+
+BearerParts RadioBearers::make_parts(const rrc::SetSrb& command) const {
+  return full::make_parts(command, std::bind_front(std::cref(signalling_sink_), command.identity));
+}
+
+BearerParts RadioBearers::make_parts(const rrc::SetDrb& command) const {
+  return full::make_parts(command, security::Direction::uplink, data_sink_);
 }
 
 void RadioBearers::set(const rrc::SetSrb& command, BearerParts& parts, mac::UeMac* mac) {

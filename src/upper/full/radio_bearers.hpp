@@ -36,6 +36,10 @@ struct BearerParts {
   pdcp::Keys keys;
 };
 
+/// For either end of a link. `sink` takes what a new bearer receives.
+[[nodiscard]] BearerParts make_parts(const rrc::SetSrb& command, rlc::Sink sink);
+[[nodiscard]] BearerParts make_parts(const rrc::SetDrb& command, security::Direction sends, rlc::Sink sink);
+
 /// A bearer is suspended from suspend() until it is set again. `mac` is null while there is no cell.
 class RadioBearers {
  public:

@@ -101,6 +101,7 @@ class UeLayer final : public upper::UeLayer {
       cell_->mac = &link.mac();
       cell_->entity->watch_broadcast(true);
     }
+    cell_->heard = link.heard();
     carry_out_orders();
     bearers_.tick();
     watch_link();
@@ -111,7 +112,12 @@ class UeLayer final : public upper::UeLayer {
     if (!cell_ || cell_->mac == nullptr || !uplink_.pdn()) return false;
     if (!options_.relay) return true;
     const mac::UeMac& mac = *cell_->mac;
-    return mac.is_connected() && mac.connection().un ? !mac.un_is_suspended() : cell_->is_outband;
+    return (mac.is_connected() && mac.connection().un) || cell_->is_outband;
+  }
+
+  [[nodiscard]] std::optional<upper::UnChange> coming_change() const override {
+    if (!cell_ || !cell_->un_changes_at) return std::nullopt;
+    return upper::UnChange{deferred_.relay->backhaul, *cell_->un_changes_at};
   }
 
   [[nodiscard]] std::optional<upper::LinkFailure> failure() const override {
@@ -150,6 +156,8 @@ class UeLayer final : public upper::UeLayer {
     std::optional<Ticks> leave_at;
 
     // Of a relay.
+    Subframe heard;
+    std::optional<Subframe> un_changes_at;  // To those of `deferred_`.
     std::optional<Ticks> un_due;
     bool has_judged_un = false;
     bool is_outband = false;
@@ -197,9 +205,19 @@ class UeLayer final : public upper::UeLayer {
     }
   }
 
+  // Our own cell has scheduled four subframes ahead, so other Un settings wait for those, and later orders with them.
   void carry_out_orders() {
-    while (control_.collect([&](Order& order) {
+    if (cell_ && cell_->un_changes_at == cell_->heard + 1) {
+      cell_->un_changes_at.reset();
+      carry_out(std::get<rrc::ApplyConfig>(deferred_.command), deferred_, cell_->mac);
+    }
+    while (!coming_change() && control_.collect([&](Order& order) {
       mac::UeMac* const mac = cell_ && order.cell_number == cell_number_ ? cell_->mac : nullptr;
+      if (mac != nullptr && order.relay && mac->is_connected() && mac->connection().un &&
+          mac->connection().un != order.relay->backhaul.connection.un) {
+        cell_->un_changes_at = cell_->heard + processing_subframes + 1;
+        return std::swap(order, deferred_);
+      }
       std::visit([&](auto& command) { carry_out(command, order, mac); }, order.command);
     })) {
     }
@@ -274,7 +292,9 @@ class UeLayer final : public upper::UeLayer {
   void carry_out(nas::PdnChanged& command, Order& /*order*/, mac::UeMac* /*mac*/) {
     uplink_.swap_pdn(command.pdn);
     const std::optional<nas::Pdn>& pdn = uplink_.pdn();
+    const std::optional<nas::Pdn>& before = command.pdn;
     if (!pdn || options_.packets == nullptr) return;
+    if (before && before->address == pdn->address && before->mtu == pdn->mtu) return;  // Only its bearers differ.
     options_.packets->set_address({boost::endian::load_big_u32(pdn->address.data())}, pdn->mtu);
   }
 
@@ -307,6 +327,7 @@ class UeLayer final : public upper::UeLayer {
   Ticks next_service_request_{};
   Ticks next_search_{};
   std::string why_left_;
+  Order deferred_;
   bool relays_on_un_ = false;  // Then it has no cell while idle, so it asks for a connection again.
   ControlPlane control_;       // Last, so that its thread ends first.
 };

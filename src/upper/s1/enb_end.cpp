@@ -46,15 +46,19 @@ void EnbEnd::leave_for(State state, Duration at_most) {
 void EnbEnd::take_address(Address own) {
   host_.set_address(own);
   address_ = own;
+  has_attached_anew_ = true;
 }
 
 void EnbEnd::advance(Duration elapsed) {
   const Address own = address_;
   if (own == Address{}) return;
+  const bool has_attached_anew = has_attached_anew_.exchange(false);
   if (own != port_.address()) {
     port_.open(own, make_transport(own));
     if (is_up()) fail("the relay has another address", {});
     leave_for(State::waiting, {});
+  } else if (has_attached_anew && is_up()) {
+    fail("the relay has had to attach again, so the core may have restarted", {});
   }
   if (timer_.advance(elapsed)) {
     if (state_ == State::waiting) {

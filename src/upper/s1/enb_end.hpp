@@ -58,6 +58,7 @@ class EnbEnd : public Interface, protected Host::Client {
 
   const Options options_;
   SignallingPort port_;
+  std::atomic<bool> has_attached_anew_ = false;
   std::atomic<Address> address_{};
   std::atomic<State> state_ = State::waiting;
   std::atomic<bool> is_refused_ = false;
