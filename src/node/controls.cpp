@@ -13,7 +13,9 @@ std::optional<std::string> why_not(const mac::CellPlan& donor, const BackhaulSet
                                    const procedures::Connection& wanted) {
   if (wanted == started.connection) return std::nullopt;
   if (!wanted.un || !started.connection.un) return "it would change between in-band and outband";
-  if (started.attach != Attach::random_access) return "only one with attach: random_access follows its donor";
+  if (started.attach != Attach::random_access && started.attach != Attach::usim) {
+    return "only one with attach: random_access or usim follows its donor";
+  }
 
   const un::UnConfig& before = *started.connection.un;
   const un::UnConfig& after = *wanted.un;
@@ -24,7 +26,9 @@ std::optional<std::string> why_not(const mac::CellPlan& donor, const BackhaulSet
     return "RRC cannot say its R-PDCCH set; choose adjacent VRBs, or whole groups (TS 36.213 7.1.6)";
   }
   const mac::PucchLayout pucch(donor);
-  for (const int resource : after.n1) {
+  std::vector<int> resources(after.n1.begin(), after.n1.end());
+  if (wanted.link.sr) resources.push_back(wanted.link.sr->resource);
+  for (const int resource : resources) {
     if (!pucch.is_for_requests(resource)) continue;
     return fmt::format("PUCCH resource {} is kept for scheduling requests; give another backhaul.pucch.n1", resource);
   }

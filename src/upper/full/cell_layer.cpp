@@ -148,7 +148,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
   void tick(Subframe next) override {
     now_ = next;
     scheduler_->broadcaster().bar(s1_->is_up() ? std::span<const Byte>{} : barring_sib1_);
-    if (un_changes_ && un_changes_->tick(*scheduler_, next, *log_)) owes_cell_ = true;
+    if (un_changes_ && un_changes_->tick(*scheduler_, next)) owes_cell_ = true;
     page(next);
     for (const auto& user : users_) {
       const std::optional<Rnti> rnti = user->rnti();

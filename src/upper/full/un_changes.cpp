@@ -10,17 +10,15 @@
 namespace lte_relay::full {
 namespace {
 
-// Empty if RRC can tell every relay of its settings.
-std::string_view why_not_signalled(const Cell& cell, std::span<const BackhaulSettings> relays) {
-  for (const BackhaulSettings& relay : relays) {
-    if (!relay.connection.un) continue;
-    const rrc::RnSubframeConfig config = rrc::subframe_config_of(cell, relay.connection);
-    if (!config.has_pattern()) {
-      return "backhaul.pattern: RRC cannot signal it; give subframe_config_fdd or subframe_config_tdd";
-    }
-    if (!config.control) return "backhaul.rpdcch.vrbs: RRC cannot signal them; give a run of VRBs, or an assignment";
+void check_signalled(const Cell& cell, const procedures::Connection& relay) {
+  if (!relay.un) return;
+  const rrc::RnSubframeConfig config = rrc::subframe_config_of(cell, relay);
+  if (!config.has_pattern()) {
+    throw InputError("backhaul.pattern: RRC cannot signal it; give subframe_config_fdd or subframe_config_tdd");
   }
-  return {};
+  if (!config.control) {
+    throw InputError("backhaul.rpdcch.vrbs: RRC cannot signal them; give a run of VRBs, or an assignment");
+  }
 }
 
 // Any relay may get any entry, and RRC has no field for these two.
@@ -45,8 +43,7 @@ void check_alike(std::span<const RelaySettings> relays) {
 UnChanges::UnChanges(const NetworkSettings& network, Mailbox<std::vector<BackhaulSettings>>* wanted)
     : relays_(settings::backhauls_of(network)), mailbox_(wanted) {
   check_alike(network.relays);
-  const std::string_view why = why_not_signalled(network.donor.config.cell, relays_);
-  if (!why.empty()) throw InputError(std::string(why));
+  for (const BackhaulSettings& relay : relays_) check_signalled(network.donor.config.cell, relay.connection);
 }
 
 std::vector<mac::UserSettings> UnChanges::relays() const {
@@ -63,13 +60,11 @@ mac::CellPlan UnChanges::plan_for_both(const mac::Scheduler& scheduler) const {
   return settings::with_relays(scheduler.plan(), both);
 }
 
-bool UnChanges::tick(mac::Scheduler& scheduler, Subframe next, const StateLog& log) {
+bool UnChanges::tick(mac::Scheduler& scheduler, Subframe next) {
   mac::BroadcastScheduler& broadcaster = scheduler.broadcaster();
   if (wanted_.empty() && mailbox_ != nullptr) {
     mailbox_->collect([&](std::vector<BackhaulSettings>& wanted) {
       if (std::ranges::equal(wanted, relays_, {}, &BackhaulSettings::connection, &BackhaulSettings::connection)) return;
-      const std::string_view why = why_not_signalled(scheduler.plan().cell(), wanted);
-      if (!why.empty()) return log.note("refused", why, true);
       wanted_ = std::move(wanted);
       broadcaster.replace_latest(rrc::encode_broadcast(scheduler.prepare_for(plan_for_both(scheduler))));
     });

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "core/mailbox.hpp"
-#include "core/state_log.hpp"
 #include "l2/mac/enb/scheduler.hpp"
 #include "settings/network.hpp"
 
@@ -15,14 +14,15 @@ namespace lte_relay::full {
 /// Each change allocates.
 class UnChanges {
  public:
-  /// `wanted` may be null, and outlives this. Throws InputError for Un settings that RRC cannot signal.
+  /// `wanted` brings changes that why_not_live() allows. It may be null, and outlives this.
+  /// Throws InputError for Un settings that RRC cannot signal.
   UnChanges(const NetworkSettings& network, Mailbox<std::vector<BackhaulSettings>>* wanted);
 
   /// What the relays are to have now.
   [[nodiscard]] std::vector<mac::UserSettings> relays() const;
 
   /// `next` is about to be scheduled. True if relays() has changed.
-  [[nodiscard]] bool tick(mac::Scheduler& scheduler, Subframe next, const StateLog& log);
+  [[nodiscard]] bool tick(mac::Scheduler& scheduler, Subframe next);
 
   /// The relays have answered, and have these.
   void settle(mac::Scheduler& scheduler, std::span<const mac::UserSettings> in_force);
