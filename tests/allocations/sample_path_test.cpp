@@ -12,6 +12,7 @@
 #include "lab/network/radio_wrapper.hpp"
 #include "node/probe/probe.hpp"
 #include "radio/uhd/usrp.hpp"
+#include "support/full_stack.hpp"
 #include "support/private_network.hpp"
 #include "support/scenario.hpp"
 #include "support/temporary_folder.hpp"
@@ -223,6 +224,31 @@ INSTANTIATE_TEST_SUITE_P(
                             "backhaul.transmission_mode=9", "donor.csi_rs.ports=2", "donor.csi_rs.subframe_config=4",
                             "backhaul.rpdcch.reference=dmrs"}}),
     [](const auto& tested) { return tested.param.name; });
+
+// A simulation has its signalling on the node's thread, so that allocates nothing either while it has nothing to do.
+TEST(FullStack, DoesNotAllocateOnceTrafficFlows) {
+  runtime::EventDispatcher dispatcher({.events = [](const Event& /*event*/) {}});
+  std::deque<ExemptRadio> radios;
+  const bool late = false;
+  const auto wrap = [&](std::string_view /*node*/, radio::Radio& air) -> radio::Radio& {
+    return radios.emplace_back(air, late);
+  };
+  FullStack network(narrow_and_ciphered() + Keys{"sim.direct_ues=1", "sim.snr_db=18", "sim.backhaul_fading=epa5",
+                                                 "donor.s1.bearer_integrity=true"},
+                    {.events = dispatcher.queueing_listeners().events, .measures_delays = false, .wrap_radio = wrap});
+  ASSERT_TRUE(network.carries_traffic_within(3));
+  network.run(0.2);
+  const sim::Result before = network.simulation->result();
+  allocations = 0;
+  counting = true;
+  network.run(0.4);
+  const node::NodeStatus status = network.simulation->node("relay").status();
+  counting = false;
+  EXPECT_EQ(allocations, 0);
+  EXPECT_EQ(status.served.size(), 2);
+  EXPECT_GT(network.simulation->result().downlink.delivered_packets, before.downlink.delivered_packets + 10);
+  EXPECT_GT(network.simulation->result().uplink.delivered_packets, before.uplink.delivered_packets + 10);
+}
 
 TEST(Pipeline, AllocatesNothingWhileWorkersSendBesideTheNextSteps) {
   const settings::Settings settings =

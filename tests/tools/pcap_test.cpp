@@ -50,8 +50,9 @@ constexpr std::array fields = {"_ws.malformed",
 /// The values that each field takes in each cell of a simulation's capture.
 class Capture {
  public:
-  explicit Capture(const std::vector<std::string>& settings) {
-    std::vector<std::string> arguments = {"sim", "--duration", "0.6", "--pcap", folder_.path("capture")};
+  explicit Capture(const std::vector<std::string>& settings,
+                   std::vector<std::string> arguments = {"sim", "--duration", "0.6"}) {
+    arguments.insert(arguments.end(), {"--pcap", folder_.path("capture")});
     for (const std::string& setting : settings) arguments.insert(arguments.end(), {"--set", setting});
     const Outcome sim = run_program(arguments);
     EXPECT_EQ(sim.status, 0) << sim.err;
@@ -219,6 +220,33 @@ TEST(Pcap, TsharkFindsEachSettingOfTheProceduresInItsField) {
   for (const Row& row : rows)
     EXPECT_THAT(capture("pci42", "lte-rrc." + row.field), ElementsAre(row.value)) << row.setting;
   EXPECT_THAT(capture("pci17", names.front()), ElementsAre("3c"));  // 001111: the four precoders of rank 1.
+}
+
+// The UE is released and paged too, and the fields named are those of each kind of message.
+TEST(Pcap, EveryMessageOfTheFullStackIsWellFormed) {
+  const std::vector<std::string> on_both = {
+      "lte-rrc.rrcConnectionSetupComplete_element", "lte-rrc.securityModeComplete_element", "lte-rrc.ue_Category",
+      "lte-rrc.rrcConnectionReconfigurationComplete_element", "nas_eps.emm.m_tmsi"};
+  const std::vector<std::string> on_un = {"lte-rrc.rn_SystemInfo_r10_element", "lte-rrc.subframeConfigPatternFDD_r10",
+                                          "lte-rrc.rnReconfigurationComplete_r10_element"};
+  const std::vector<std::string> on_access = {"lte-rrc.rrcConnectionRelease_element", "lte-rrc.PagingRecord_element"};
+  const std::vector<std::string> on_s1 = {"s1ap.InitialContextSetupResponse_element",
+                                          "s1ap.UECapabilityInfoIndication_element", "s1ap.Paging_element", "gtp.teid"};
+  std::vector<std::string> all = on_both;
+  for (const auto* more : {&on_un, &on_access, &on_s1}) all.insert(all.end(), more->begin(), more->end());
+  Capture capture(
+      {"donor.prb=6", "sim.ues=1", "access.s1.inactivity_s=0.1", "sim.uplink_mbps=0", "sim.downlink_mbps=0.01"},
+      {"sim", "config/full-stack.yaml", "--duration", "2.5"});
+  capture.dissect({}, all);
+  const auto expect_on = [&](const std::string& interface, const std::vector<std::string>& names) {
+    EXPECT_THAT(capture(interface, "_ws.malformed"), IsEmpty()) << interface;
+    for (const std::string& name : names) EXPECT_FALSE(capture(interface, name).empty()) << interface << " " << name;
+  };
+  expect_on("pci17", on_both);
+  expect_on("pci17", on_un);
+  expect_on("pci42", on_both);
+  expect_on("pci42", on_access);
+  expect_on("s1", on_s1);
 }
 
 TEST(Pcap, AFileThatCannotBeWrittenIsNamed) {
