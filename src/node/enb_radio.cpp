@@ -34,7 +34,7 @@ EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int ante
       receiver_(sampled_, std::min(antennas, radio.receive_channels())),
       uplink_(radio, sampled_.cell, uplink_gate),
       received_(std::min(antennas, radio.receive_channels()), sampled_.cell.samples_per_subframe()),
-      queue_(radio, downlink_gate, environment.workers, [this](int slot) { return send_now(outgoing_[slot]); }),
+      queue_(*this, radio, downlink_gate, environment.workers),
       transmitter_(sampled_),
       downlink_(radio, sampled_.cell, queue_.gate()) {
   while (outgoing_.size() < SendQueue::slots) outgoing_.push_back({{sampled_.cell, plan().scheduler.max_users}});
@@ -122,7 +122,8 @@ void EnbRadio::send(const Effort& effort, Deadlines& deadlines) {
 }
 
 // A slot at a time, so that its samples are still in the cache when they go to the radio.
-Ticks EnbRadio::send_now(const Outgoing& outgoing) {
+Ticks EnbRadio::send_slot(int slot) {
+  const Outgoing& outgoing = outgoing_[slot];
   const Cell& cell = sampled_.cell;
   const auto start_of = [&](int symbol) { return outgoing.start + cell.symbol_start(symbol) * cell.sample_period(); };
   const auto in_time = [&] { return time_left(outgoing.start) >= Ticks{}; };

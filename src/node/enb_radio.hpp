@@ -16,7 +16,7 @@ namespace lte_relay::node {
 /// Whoever owns it keeps its time: `start` is always when that downlink subframe begins at the antenna.
 /// A step is fetch(n), decode(), decide(), schedule(n + 4), prepare() and send(). decode() is a job, which touches
 /// nothing outside.
-class EnbRadio {
+class EnbRadio final : private SlotSender {
  public:
   /// The gates may be null. All that is referred to, but the plan, outlives this.
   EnbRadio(radio::Radio& radio, const mac::CellPlan& plan, int antennas, const Environment& environment,
@@ -65,7 +65,7 @@ class EnbRadio {
   };
 
   void receive(DecodingEffort effort);
-  Ticks send_now(const Outgoing& outgoing);
+  Ticks send_slot(int slot) override;
   void report(const enb::DownlinkSchedule& schedule, Ticks start) const;
 
   const radio::Radio& radio_;

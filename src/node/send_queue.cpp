@@ -1,7 +1,5 @@
 #include "node/send_queue.hpp"
 
-#include <utility>
-
 namespace lte_relay::node {
 namespace {
 
@@ -13,11 +11,11 @@ constexpr Ticks longest_wait_for_worker = subframe_duration / 4;
 
 }  // namespace
 
-SendQueue::SendQueue(const radio::Radio& radio, frontend::HalfDuplexGate* gate, Workers* workers, Job job)
-    : radio_(radio),
+SendQueue::SendQueue(SlotSender& sender, const radio::Radio& radio, frontend::HalfDuplexGate* gate, Workers* workers)
+    : sender_(sender),
+      radio_(radio),
       gate_(gate),
       has_helpers_(workers != nullptr && workers->threads() > 1),
-      job_(std::move(job)),
       strand_(workers, [this] { send_next(); }) {}
 
 void SendQueue::post(Subframe subframe, Ticks start, const Effort& effort) {
@@ -53,7 +51,7 @@ void SendQueue::send_next() {
   const int slot = static_cast<int>(sent_++ % slots);
   Entry& entry = entries_[slot];
   if (gate_ != nullptr) gate_at_hand_ = entry.gate;
-  entry.sent.margin = job_(slot);
+  entry.sent.margin = sender_.send_slot(slot);
   entry.violations = gate_at_hand_.violations() - entry.gate.violations();
 }
 

@@ -2,13 +2,22 @@
 #pragma once
 
 #include <array>
-#include <functional>
 
 #include "core/workers.hpp"
 #include "frontend/half_duplex_gate.hpp"
 #include "node/deadlines.hpp"
 
 namespace lte_relay::node {
+
+/// The owner of a SendQueue, which keeps what each of its slots is to send.
+class SlotSender {
+ public:
+  /// Encodes, modulates and writes it, on any thread. Returns the time that was left to its deadline.
+  virtual Ticks send_slot(int slot) = 0;
+
+ protected:
+  ~SlotSender() = default;
+};
 
 /// Sends the subframes of one transmitter in order, on any worker, while the node receives and decides the next ones.
 /// A job may therefore read only what its owner has copied into the job's slot.
@@ -20,17 +29,14 @@ class SendQueue {
   static constexpr int most_unsent = 2;
   static constexpr int slots = most_unsent + 1;
 
-  /// Encodes, modulates and writes what a slot holds. Returns the time that was left to its deadline.
-  using Job = std::function<Ticks(int slot)>;
-
   struct Sent {
     Subframe subframe;
     Effort effort;  ///< Of the step that decided it.
     Ticks margin{};
   };
 
-  /// The radio, the gate and the workers outlive this. The last two may be null.
-  SendQueue(const radio::Radio& radio, frontend::HalfDuplexGate* gate, Workers* workers, Job job);
+  /// All four outlive this. The last two may be null.
+  SendQueue(SlotSender& sender, const radio::Radio& radio, frontend::HalfDuplexGate* gate, Workers* workers);
 
   /// For the transmitter: the gate as it was when the subframe at hand was posted. Null without one.
   [[nodiscard]] frontend::HalfDuplexGate* gate() { return gate_ != nullptr ? &gate_at_hand_ : nullptr; }
@@ -54,7 +60,7 @@ class SendQueue {
     }
   }
 
-  /// Sends what is left. Call it before anything that the job uses is destroyed.
+  /// Sends what is left. Call it before anything that the sender uses is destroyed.
   void close() noexcept { strand_.close(); }
 
  private:
@@ -69,10 +75,10 @@ class SendQueue {
   void send_next();
   [[nodiscard]] bool has_time_to_send(Ticks start) const;
 
+  SlotSender& sender_;
   const radio::Radio& radio_;
   frontend::HalfDuplexGate* gate_;
   bool has_helpers_;
-  Job job_;
   std::array<Entry, slots> entries_;
   std::int64_t posted_ = 0;
   std::int64_t collected_ = 0;

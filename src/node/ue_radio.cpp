@@ -49,7 +49,7 @@ UeRadio::UeRadio(radio::Radio& radio, const ue::Acquisition& acquisition, const 
       tracker_(sampled_for(radio, acquisition)),
       downlink_(radio, entity_.config().cell, options.downlink_gate, acquisition.cfo_hz),
       outgoing_(SendQueue::slots),
-      queue_(sender_, options.uplink_gate, options.workers, [this](int slot) { return send_job(slot); }),
+      queue_(*this, sender_, options.uplink_gate, options.workers),
       uplink_(sender(radio, options), entity_.config().cell, queue_.gate()),
       received_(fitted(options.ue, radio, config.cell).antennas, entity_.config().cell.samples_per_subframe()),
       uplink_carrier_ratio_(options.uplink_carrier_ratio),
@@ -225,7 +225,7 @@ const UeRadio::Outgoing& UeRadio::fill_next_slot(Subframe subframe) {
   return outgoing;
 }
 
-Ticks UeRadio::send_job(int slot) {
+Ticks UeRadio::send_slot(int slot) {
   send_now(outgoing_[slot]);
   return node::time_left(sender_, outgoing_[slot].start);
 }

@@ -40,7 +40,7 @@ struct UeRadioOptions {
 
 /// A step is `receive()`, then `entity().decide(n, client)` for the subframe n that was next, and then, at once or a
 /// step later, `transmit(n + 4, client)`.
-class UeRadio {
+class UeRadio final : private SlotSender {
  public:
   /// Begins with the first whole subframe that the radio has yet to deliver. `config.cell` is the acquired cell, with
   /// `tdd` if known. Throws JobError if the radio's rate is too low for the cell's width.
@@ -126,7 +126,7 @@ class UeRadio {
 
   const Outgoing& fill_next_slot(Subframe subframe);
   bool send_now(const Outgoing& outgoing);
-  Ticks send_job(int slot);
+  Ticks send_slot(int slot) override;
 
   [[nodiscard]] EventSink with_probe(const EventSink& events);
   [[nodiscard]] phy::SampleTiming timing_of(Subframe subframe) const;
