@@ -42,6 +42,19 @@ bool stays_within(std::span<const PackedSample> samples, std::int16_t bound) {
   return hn::AllFalse(tag, hn::Or(hn::Gt(highest, hn::Set(tag, bound)), hn::Lt(lowest, hn::Set(tag, -bound))));
 }
 
+// An in-band relay's own transmitter may overdrive its receiver for most of the time, so this too must be quick.
+int count_beyond(std::span<const PackedSample> samples, std::int16_t bound) {
+  const hn::ScalableTag<std::int16_t> tag;
+  const std::size_t step = hn::Lanes(tag) / 2;
+  std::size_t count = 0;
+  std::size_t i = 0;
+  for (; step > 0 && i + step <= samples.size(); i += step) {
+    const auto value = hn::LoadU(tag, reinterpret_cast<const std::int16_t*>(&samples[i]));
+    count += hn::CountTrue(tag, hn::Or(hn::Gt(value, hn::Set(tag, bound)), hn::Lt(value, hn::Set(tag, -bound))));
+  }
+  return static_cast<int>(count) + plain::count_clipped(samples.subspan(i));
+}
+
 }  // namespace lte_relay::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -53,6 +66,7 @@ constexpr auto highest_unclipped = static_cast<std::int16_t>(0.999F * PackedSamp
 
 HWY_EXPORT(sum);
 HWY_EXPORT(stays_within);
+HWY_EXPORT(count_beyond);
 
 }  // namespace
 
@@ -78,7 +92,8 @@ float energy(std::span<const PackedSample> samples) {
 }
 
 int count_clipped(std::span<const PackedSample> samples) {
-  return HWY_DYNAMIC_DISPATCH(stays_within)(samples, highest_unclipped) ? 0 : plain::count_clipped(samples);
+  if (HWY_DYNAMIC_DISPATCH(stays_within)(samples, highest_unclipped)) return 0;
+  return HWY_DYNAMIC_DISPATCH(count_beyond)(samples, highest_unclipped);
 }
 
 int plain::count_clipped(std::span<const PackedSample> samples) {
