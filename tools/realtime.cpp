@@ -106,6 +106,8 @@ Measurement measure(const settings::Settings& settings, const Job& job, const ru
   const std::optional<int> priority = settings.threads.priority;
   runtime::WakeUpProbe probe(priority ? std::optional(*priority + 1) : std::nullopt);
   if (job.through_uhd) {
+    // The radio's faults are part of the result. Its warnings would be of a relay's own signal in the recording.
+    spdlog::set_level(spdlog::level::err);
     node.start_clock([&](std::span<const radio::Playback> playbacks) { return usrp.open(playbacks); });
   } else {
     node.start_clock();

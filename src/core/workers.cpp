@@ -2,9 +2,25 @@
 
 #include <algorithm>
 #include <cassert>
+#include <chrono>
 #include <exception>
 
 namespace lte_relay {
+namespace {
+
+// Waking a thread costs the waker some microseconds, and takes tens. So one whose last wait was short looks for news
+// for a while before it sleeps. A node that keeps up has long waits, and spends nothing on this.
+void wait_for_news(const std::atomic<int>& news, int seen) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::microseconds short_wait{250};
+  static constinit thread_local bool was_short = false;
+  const Clock::time_point soon = Clock::now() + short_wait;
+  while (was_short && news == seen && Clock::now() < soon) std::this_thread::yield();
+  news.wait(seen);
+  was_short = Clock::now() < soon;
+}
+
+}  // namespace
 
 // It lives on the stack of run(), which returns only when each invitation has been withdrawn or seen through.
 struct Workers::Batch {
@@ -32,7 +48,7 @@ struct Workers::Batch {
 template <typename Done, typename Help>
 void Workers::help_until(Done done, Help help) {
   for (int seen = news_; !done(); seen = news_) {
-    if (!help()) news_.wait(seen);
+    if (!help()) wait_for_news(news_, seen);
   }
 }
 

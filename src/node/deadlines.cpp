@@ -12,7 +12,7 @@ struct Rung {
   int tenths;
   int turbo_iterations;
 };
-constexpr std::array<Rung, 3> ladder = {{{16, DecodingEffort::full_iterations}, {13, 4}, {11, 2}}};
+constexpr std::array<Rung, 3> ladder = {{{14, DecodingEffort::full_iterations}, {12, 4}, {11, 2}}};
 
 constexpr int tenths_for_one_thread = 25;
 

@@ -44,7 +44,8 @@ void SendQueue::take_over_if_stuck() {
   const int unfinished = strand_.unfinished();
   if (unfinished == 0 || !radio_.has_deadlines()) return;
   const Entry& oldest = entries_[(posted_ - unfinished) % slots];
-  if (oldest.left_when_posted - time_left(radio_, oldest.start) > longest_wait_for_worker) strand_.help();
+  const Ticks left = time_left(radio_, oldest.start);
+  if (oldest.left_when_posted - left > longest_wait_for_worker || left < 3 * time_to_send) strand_.help();
 }
 
 void SendQueue::send_next() {

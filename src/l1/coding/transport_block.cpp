@@ -168,9 +168,9 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
     return results[block.index] = result;
   };
 
-  // Help is called once the rest looks like 200 us of work or more. Less is done before its soft bits reach another
+  // Help is called once the rest looks like 100 us of work or more. Less is done before its soft bits reach another
   // core.
-  constexpr int half_iterations_worth_sharing = 100;
+  constexpr int half_iterations_worth_sharing = 12;
   const int count = std::ssize(blocks);
   int done = 0;
   for (int each = 0; done < count && each * (count - done) < half_iterations_worth_sharing; ++done) {

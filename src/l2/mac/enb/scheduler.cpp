@@ -401,7 +401,7 @@ void Scheduler::serve_users(CellClient& client, Load load) {
   Contenders& assignments = downlink_.gather_contenders(load == Load::none || in_doubt, client);
   if (share_ < 1) {
     const double bytes = share_ * procedures::transport_block_size(procedures::max_tbs_index, plan_.cell().prb) / 8;
-    limit_bytes(grants, bytes);
+    if (load != Load::full) limit_bytes(grants, bytes);  // A recording cannot follow smaller grants.
     limit_bytes(assignments, bytes * std::min(plan_.cell().ports, max_codewords));
   }
   set_priorities(grants, true, plan_.scheduler.priority);
