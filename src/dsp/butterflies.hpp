@@ -1,4 +1,4 @@
-// Forward transforms of 2 to 8 vectors, lane by lane. Include it after highway.h: it is read once for each instruction
+// Forward transforms of 2 to 16 vectors, lane by lane. Include it after highway.h: it is read once for each instruction
 // set.
 #if defined(LTE_RELAY_DSP_BUTTERFLIES) == defined(HWY_TARGET_TOGGLE)
 #ifdef LTE_RELAY_DSP_BUTTERFLIES
@@ -20,10 +20,18 @@ namespace lte_relay::dsp::HWY_NAMESPACE {
 HWY_INLINE Split plus_j(const Split& a, const Split& b) { return {a.re - b.im, a.im + b.re}; }
 HWY_INLINE Split minus_j(const Split& a, const Split& b) { return {a.re + b.im, a.im - b.re}; }
 
-/// sum + gain a
+/// sum + gain a. Opposite gains share a register.
 HWY_INLINE Split add_scaled(const Split& sum, float gain, const Split& a) {
-  const Parts factor = hn::Set(PartTag(), gain);
+  const Parts factor = hn::Set(PartTag(), std::abs(gain));
+  if (gain < 0) return {hn::NegMulAdd(factor, a.re, sum.re), hn::NegMulAdd(factor, a.im, sum.im)};
   return {hn::MulAdd(factor, a.re, sum.re), hn::MulAdd(factor, a.im, sum.im)};
+}
+
+/// sum + j gain a
+HWY_INLINE Split add_scaled_j(const Split& sum, float gain, const Split& a) {
+  const Parts factor = hn::Set(PartTag(), std::abs(gain));
+  if (gain < 0) return {hn::MulAdd(factor, a.im, sum.re), hn::NegMulAdd(factor, a.re, sum.im)};
+  return {hn::NegMulAdd(factor, a.im, sum.re), hn::MulAdd(factor, a.re, sum.im)};
 }
 
 HWY_INLINE std::array<Split, 3> transform_3(const Split& a, const Split& b, const Split& c) {
@@ -154,6 +162,89 @@ struct Butterfly<8> {
     const Split turned_3 = plus_j(odd_3, odd_3);
     out(3, add_scaled(even_3, -root_half, turned_3));
     out(7, add_scaled(even_3, root_half, turned_3));
+  }
+};
+
+/// Transforms of `First` inputs, and then of `Second`. The two have no common factor, as in that of six.
+template <int First, int Second>
+struct CoprimeButterfly {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    constexpr int radix = First * Second;
+    Split between[First][Second];
+#pragma GCC unroll 5
+    for (int b = 0; b < Second; ++b) {
+      Butterfly<First>::run([&](int a) HWY_ATTR { return in((Second * a + First * b) % radix); },
+                            [&](int k, const Split& value) HWY_ATTR { between[k][b] = value; });
+    }
+    // The output whose number leaves these remainders.
+    static constexpr auto outputs = [] {
+      std::array<std::array<int, Second>, First> table{};
+      for (int j = 0; j < radix; ++j) table[j % First][j % Second] = j;
+      return table;
+    }();
+#pragma GCC unroll 5
+    for (int k = 0; k < First; ++k) {
+      Butterfly<Second>::run([&](int b) HWY_ATTR { return between[k][b]; },
+                             [&](int j, const Split& value) HWY_ATTR { out(outputs[k][j], value); });
+    }
+  }
+};
+
+template <>
+struct Butterfly<10> : CoprimeButterfly<2, 5> {};
+template <>
+struct Butterfly<12> : CoprimeButterfly<3, 4> {};
+template <>
+struct Butterfly<15> : CoprimeButterfly<3, 5> {};
+
+template <>
+struct Butterfly<16> {
+  template <typename In, typename Out>
+  static HWY_INLINE void run(In in, Out out) {
+    // Of a sixteenth of a turn.
+    constexpr float cosine = 0.923879533F;
+    constexpr float tangent = 0.414213562F;
+    constexpr float root_half = std::numbers::sqrt2_v<float> / 2;
+    Split between[4][4];
+#pragma GCC unroll 4
+    for (int b = 0; b < 4; ++b) {
+      Butterfly<4>::run([&](int a) HWY_ATTR { return in(4 * a + b); },
+                        [&](int k, const Split& value) HWY_ATTR { between[k][b] = value; });
+    }
+    Butterfly<4>::run([&](int b) HWY_ATTR { return between[0][b]; },
+                      [&](int j, const Split& value) HWY_ATTR { out(4 * j, value); });
+
+    // Each twiddle factor is a gain times 1 + j t, and the gains join the sums that follow. This ends a transform of
+    // four, given the sum and the difference of its even inputs and of its odd ones.
+    const auto finish = [&](int k, const Split& even_sum, const Split& even_difference, float sum_gain,
+                            const Split& odd_sum, float gain, const Split& odd_difference) HWY_ATTR {
+      out(k, add_scaled(even_sum, sum_gain, odd_sum));
+      out(k + 8, add_scaled(even_sum, -sum_gain, odd_sum));
+      out(k + 4, add_scaled_j(even_difference, -gain, odd_difference));
+      out(k + 12, add_scaled_j(even_difference, gain, odd_difference));
+    };
+    {
+      const Split* x = between[2];
+      const Pair odd{minus_j(x[1], x[1]), plus_j(x[3], x[3])};
+      finish(2, minus_j(x[0], x[2]), plus_j(x[0], x[2]), root_half, odd.difference, root_half, odd.sum);
+    }
+    {
+      const Split* x = between[1];
+      const Split second = minus_j(x[2], x[2]);
+      const Split first = add_scaled_j(x[1], -tangent, x[1]);
+      const Split third = add_scaled_j(x[3], tangent, x[3]);  // Short of a factor of -j.
+      finish(1, add_scaled(x[0], root_half, second), add_scaled(x[0], -root_half, second), cosine,
+             minus_j(first, third), cosine, plus_j(first, third));
+    }
+    {
+      const Split* x = between[3];
+      const Split second = plus_j(x[2], x[2]);
+      const Split first = add_scaled_j(x[1], tangent, x[1]);   // Short of a factor of -j,
+      const Split third = add_scaled_j(x[3], -tangent, x[3]);  // and this one of -1.
+      finish(3, add_scaled(x[0], -root_half, second), add_scaled(x[0], root_half, second), -cosine,
+             plus_j(third, first), cosine, minus_j(third, first));
+    }
   }
 };
 

@@ -34,6 +34,15 @@ HWY_INLINE T* place_in_band(int place, T* row, T* spare) {
   return place >= 0 ? row + place : spare + ~place * lanes;
 }
 
+/// Calls `visit` with the radix as a constant. It is one of `Radices`.
+template <const auto& Radices, std::size_t Index = 0, typename Visit>
+HWY_INLINE void with_radix(int radix, Visit visit) {
+  if constexpr (Index < Radices.size()) {
+    if (radix == Radices[Index]) return visit(std::integral_constant<int, Radices[Index]>{});
+    with_radix<Radices, Index + 1>(radix, visit);
+  }
+}
+
 /// `source(m, i)` gives vector m, which is input i of its butterfly.
 template <int Radix, typename Source>
 HWY_NOINLINE HWY_FLATTEN void first_pass(const FftPlan& plan, Source source, float* work) {
@@ -51,29 +60,29 @@ template <typename Tag>
 void read_input(Tag tag, const FftPlan& plan, const FftJob& job, float* work) {
   const Sample* input = job.input;
   const auto samples = [=](std::ptrdiff_t m, int /*i*/) HWY_ATTR { return load_split(tag, input + m * lanes); };
-  const int radix = plan.passes.front().radix;
   if (job.input_band != nullptr) {
     Spare spare{};
     for (const auto [index, subcarrier] : job.input_band->spare_samples) spare[index] = input[subcarrier];
     const auto bins =
         [=, places = job.input_band->places.data(), others = std::as_const(spare).data()](std::ptrdiff_t m, int /*i*/)
             HWY_ATTR { return load_split(tag, place_in_band(places[m], input, others)); };
-    first_pass<8>(plan, bins, work);
+    if (!job.input_band->narrow) return first_pass<16>(plan, bins, work);
+    // The compiler drops the addition of -0, but not that of 0.
+    const auto outer_bins = [=](std::ptrdiff_t m, int i)
+                                HWY_ATTR { return 5 <= i && i < 11 ? in_all_lanes({-0.0F, -0.0F}) : bins(m, i); };
+    first_pass<16>(plan, outer_bins, work);
   } else if (plan.options.half_bins) {
     const auto turned = [=, twiddles = plan.passes.front().twiddles.data()](std::ptrdiff_t m, int i)
                             HWY_ATTR { return i == 0 ? samples(m, i) : samples(m, i) * in_all_lanes(twiddles[i - 1]); };
-    first_pass<8>(plan, turned, work);
+    first_pass<16>(plan, turned, work);
   } else {
-    using Source = decltype(samples);
-    (radix == 8   ? first_pass<8, Source>
-     : radix == 6 ? first_pass<6, Source>
-     : radix == 5 ? first_pass<5, Source>
-                  : first_pass<3, Source>)(plan, samples, work);
+    with_radix<first_fft_radices>(plan.passes.front().radix,
+                                  [&](auto radix) HWY_ATTR { first_pass<radix>(plan, samples, work); });
   }
 }
 
 template <int Radix>
-HWY_FLATTEN void middle_pass(const FftPlan& plan, const FftPlan::Pass& pass, float* work) {
+HWY_NOINLINE HWY_FLATTEN void middle_pass(const FftPlan& plan, const FftPlan::Pass& pass, float* work) {
   const std::ptrdiff_t stride = pass.span * vector_floats;
   const Outputs outputs(plan, Radix, stride);
   const float* const end = work + plan.vectors * vector_floats;
@@ -93,12 +102,11 @@ HWY_FLATTEN void middle_pass(const FftPlan& plan, const FftPlan::Pass& pass, flo
 template <typename Tag>
 HWY_INLINE std::array<Parts, 4> load_columns(Tag tag, const float* rows) {
   const auto row = [&](int q) HWY_ATTR {
-    const hn::CappedTag<float, 4> block;
-    const auto low = hn::Load(block, rows + output_of_lane(q, lanes) * vector_floats);
+    const auto low = hn::LoadDup128(tag, rows + output_of_lane(q, lanes) * vector_floats);
     if constexpr (hn::MaxLanes(Tag()) == 4) {
       return low;
-    } else {
-      return Combine(tag, hn::Load(block, rows + output_of_lane(q + 4, lanes) * vector_floats), low);
+    } else {  // A blend runs on any port, and an insertion on one.
+      return ConcatUpperLower(tag, hn::LoadDup128(tag, rows + output_of_lane(q + 4, lanes) * vector_floats), low);
     }
   };
   const hn::Vec<Tag> r0 = row(0);
@@ -186,9 +194,7 @@ template <typename Tag>
 void run_passes(const FftPlan& plan, const FftJob& job, float* work) {
   read_input(Tag(), plan, job, work);
   for (const FftPlan::Pass& pass : std::span(plan.passes).subspan(1)) {
-    constexpr std::array<void (*)(const FftPlan&, const FftPlan::Pass&, float*), 7> by_radix = {
-        middle_pass<2>, middle_pass<3>, middle_pass<4>, middle_pass<5>, middle_pass<6>, nullptr, middle_pass<8>};
-    by_radix[pass.radix - 2](plan, pass, work);
+    with_radix<later_fft_radices>(pass.radix, [&](auto radix) HWY_ATTR { middle_pass<radix>(plan, pass, work); });
   }
   write_output(Tag(), plan, job, work);
 }

@@ -3,18 +3,23 @@
 #include <algorithm>
 #include <cassert>
 #include <numbers>
+#include <optional>
 
 namespace lte_relay::dsp {
 namespace {
 
-// The largest first, for the fewest passes. Empty if there is another prime factor.
-std::vector<int> radices_of(int length) {
-  std::vector<int> radices;
-  for (const int radix : {8, 6, 5, 4, 3, 2}) {
-    for (; length % radix == 0; length /= radix) radices.push_back(radix);
+// The fewest passes, the largest first. Nothing if there is another prime factor.
+std::optional<std::vector<int>> radices_of(int length, std::span<const int> choices) {
+  if (length == 1) return std::vector<int>{};
+  std::optional<std::vector<int>> best;
+  for (const int radix : choices) {
+    if (length % radix != 0) continue;
+    auto rest = radices_of(length / radix, later_fft_radices);
+    if (!rest) return std::nullopt;
+    rest->insert(rest->begin(), radix);
+    if (!best || rest->size() < best->size()) best = rest;
   }
-  if (length != 1) radices.clear();
-  return radices;
+  return best;
 }
 
 // The factor of input `index` in output `k` of a transform of `length`.
@@ -27,14 +32,16 @@ std::complex<double> twiddle(const FftPlan::Options& options, int index, int k, 
 
 bool FftPlan::can_do(int size, const FftKernel& kernel) {
   return kernel.run != nullptr && size % kernel.lanes == 0 && size >= most_fft_lanes * kernel.lanes &&
-         size <= largest_planned_fft && !radices_of(size / kernel.lanes).empty();
+         size <= largest_planned_fft && radices_of(size / kernel.lanes, first_fft_radices);
 }
 
 FftPlan::FftPlan(int size, const FftKernel& chosen, const Options& chosen_options)
     : kernel(chosen), options(chosen_options), vectors(size / chosen.lanes) {
   assert(can_do(size, kernel));
   int span = 1;
-  for (const int radix : radices_of(vectors)) {
+  const std::size_t choices = vectors % first_fft_radices[0] == 0 ? 1 : first_fft_radices.size();
+  const std::vector radices = radices_of(vectors, std::span(first_fft_radices).first(choices)).value();
+  for (const int radix : radices) {
     Pass& pass = passes.emplace_back(Pass{radix, span});
     for (int k = 0; k < span; ++k) {
       for (int i = 1; i < radix; ++i) pass.twiddles.emplace_back(twiddle(options, i, k, radix * span));

@@ -19,6 +19,10 @@ inline constexpr int most_fft_lanes = 8;
 inline constexpr int largest_symbol_fft = 2048;
 inline constexpr int largest_planned_fft = 12 * largest_symbol_fft;  ///< A PRACH preamble's.
 
+/// The first pass is of 16 wherever that divides M.
+inline constexpr std::array first_fft_radices = {16, 15, 12, 8, 5, 3};
+inline constexpr std::array later_fft_radices = {16, 12, 10, 8, 6, 5, 4, 3, 2};
+
 /// The sample that a lane holds, of L in a row. These orders take the fewest shuffles on the way in and out.
 constexpr int input_of_lane(int lane, int lanes) { return lane / 2 + lane % 2 * lanes / 2; }
 constexpr int output_of_lane(int lane, int lanes) { return lane % 2 + lane / 4 * 2 + lane / 2 % 2 * lanes / 2; }
@@ -43,13 +47,14 @@ struct FftBand {
 
   std::vector<std::int16_t> places;
   std::vector<SpareSample> spare_samples;
+  bool narrow = false;  ///< The middle three eighths of the bins are unused, as at the standard rates.
 };
 
 /// What one transform reads and writes.
 struct FftJob {
   const Sample* input = nullptr;
   Sample* output = nullptr;
-  const FftBand* input_band = nullptr;   ///< If the input is a row of subcarriers. M is then a multiple of 8.
+  const FftBand* input_band = nullptr;   ///< If the input is a row of subcarriers. M is then a multiple of 16.
   const FftBand* output_band = nullptr;  ///< If the output is. It needs a ramp, and the forward direction.
   const FftRamp* ramp = nullptr;
 };
@@ -68,7 +73,7 @@ struct FftKernel {
 struct FftPlan {
   struct Options {
     bool inverse = false;
-    bool half_bins = false;  ///< Output k is the spectrum at k + 1/2. M is then a multiple of 8.
+    bool half_bins = false;  ///< Output k is the spectrum at k + 1/2. M is then a multiple of 16.
     double gain = 1;
   };
 

@@ -41,6 +41,8 @@ FftBand band_of(const SubcarrierLayout& layout, int lanes) {
     }
   }
   assert(spare < FftBand::spare_vectors);
+  const auto middle = std::span(subcarrier_of).subspan(5 * layout.size / 16, 6 * layout.size / 16);
+  band.narrow = std::ranges::count(middle, none) == std::ssize(middle);
   return band;
 }
 
@@ -70,7 +72,7 @@ class SubcarrierFft::Vectors {
         plan_(size_, kernel, {.inverse = inverse, .half_bins = !inverse && shift_ != 0, .gain = 1 / std::sqrt(size_)}),
         band_(band_of(layout, kernel.lanes)),
         ramp_(inverse ? ramp_of(plan_, two_pi * shift_ / size_, 0, false) : ramp_of(plan_, 0, 0, true)) {
-    assert(plan_.passes.front().radix == 8 && plan_.vectors % kernel.lanes == 0);
+    assert(plan_.passes.front().radix == 16 && plan_.vectors % kernel.lanes == 0);
   }
 
   void analyse(const Sample* window, double delay, Sample* subcarriers) {
