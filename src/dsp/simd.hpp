@@ -25,31 +25,6 @@ using Int16Tag = hn::CappedTag<std::int16_t, 32>;
 using Int16Vector = hn::Vec<Int16Tag>;
 inline constexpr int int16_lanes = hn::MaxLanes(Int16Tag());
 
-/// Lane i is `table[indices[i]]`, for a table of 32 values aligned to 64 bytes.
-HWY_INLINE Int16Vector look_up_32(const std::int16_t* table, const std::uint8_t* indices) {
-  const Int16Tag tag;
-#if HWY_TARGET == HWY_SCALAR
-  return hn::Set(tag, table[*indices]);
-#else
-  const auto index = hn::PromoteTo(tag, hn::LoadU(hn::Rebind<std::uint8_t, Int16Tag>(), indices));
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  return Int16Vector{_mm512_permutexvar_epi16(index.raw, hn::Load(tag, table).raw)};
-#elif HWY_ARCH_ARM_A64
-  const auto bytes = hn::Add(hn::Mul(index, hn::Set(tag, 0x0202)), hn::Set(tag, 0x0100));
-  const uint8x16x4_t values = vld1q_u8_x4(reinterpret_cast<const std::uint8_t*>(table));
-  return Int16Vector(vreinterpretq_s16_u8(vqtbl4q_u8(values, vreinterpretq_u8_s16(bytes.raw))));
-#else
-  const auto bytes = hn::Add(hn::Mul(hn::And(index, hn::Set(tag, 7)), hn::Set(tag, 0x0202)), hn::Set(tag, 0x0100));
-  const auto odd = hn::TestBit(index, hn::Set(tag, 8));
-  const auto low = hn::IfThenElse(odd, hn::TableLookupBytes(hn::LoadDup128(tag, table + 8), bytes),
-                                  hn::TableLookupBytes(hn::LoadDup128(tag, table), bytes));
-  const auto high = hn::IfThenElse(odd, hn::TableLookupBytes(hn::LoadDup128(tag, table + 24), bytes),
-                                   hn::TableLookupBytes(hn::LoadDup128(tag, table + 16), bytes));
-  return hn::IfThenElse(hn::TestBit(index, hn::Set(tag, 16)), high, low);
-#endif
-#endif
-}
-
 /// What look_up_8() takes for an index.
 constexpr std::int16_t place_of_8(int index) { return 0x0202 * index + 0x0100; }
 
@@ -67,6 +42,8 @@ template <typename Tag>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const std::int16_t* const* runs, int offset) {
   if constexpr (hn::MaxLanes(Tag()) == 8) {
     return hn::LoadU(tag, *runs + offset);
+  } else if constexpr (hn::MaxLanes(Tag()) == 16) {  // A blend runs on any port, and an insertion on one.
+    return ConcatUpperLower(tag, hn::LoadDup128(tag, runs[8] + offset), hn::LoadDup128(tag, runs[0] + offset));
   } else {
     const hn::Half<Tag> half;
     return Combine(tag, load_blocks(half, runs + hn::MaxLanes(half), offset), load_blocks(half, runs, offset));
@@ -133,13 +110,32 @@ HWY_INLINE void unzip(Int16Vector first, Int16Vector second, Int16Vector& even, 
 template <typename Tag>
 HWY_INLINE void load_unzipped(Tag tag, const float* from, hn::Vec<Tag>& even, hn::Vec<Tag>& odd) {
 #if HWY_TARGET == HWY_AVX2
-  const hn::Half<Tag> half;
-  const auto first = hn::Combine(tag, hn::LoadU(half, from + 8), hn::LoadU(half, from));
-  const auto second = hn::Combine(tag, hn::LoadU(half, from + 12), hn::LoadU(half, from + 4));
+  const auto first = hn::ConcatUpperLower(tag, hn::LoadDup128(tag, from + 8), hn::LoadDup128(tag, from));
+  const auto second = hn::ConcatUpperLower(tag, hn::LoadDup128(tag, from + 12), hn::LoadDup128(tag, from + 4));
   even = {_mm256_shuffle_ps(first.raw, second.raw, 0x88)};
   odd = {_mm256_shuffle_ps(first.raw, second.raw, 0xdd)};
 #else
   hn::LoadInterleaved2(tag, from, even, odd);
+#endif
+}
+
+/// Negates the lanes in which `sign` is negative. Where that is zero, `value` must be too.
+HWY_INLINE Int16Vector with_sign_of(Int16Vector sign, Int16Vector value) {
+#if HWY_TARGET == HWY_AVX2
+  return {_mm256_sign_epi16(value.raw, sign.raw)};
+#else
+  return hn::IfThenElse(sign < hn::Zero(Int16Tag()), hn::Neg(value), value);
+#endif
+}
+
+/// Swaps the two bytes of each lane.
+HWY_INLINE Int16Vector swap_bytes(Int16Vector words) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(Int16Tag(), static_cast<std::int16_t>(__builtin_bswap16(words.raw)));
+#else
+  alignas(16) static constexpr std::array<std::int16_t, 8> order = {0x0001, 0x0203, 0x0405, 0x0607,
+                                                                    0x0809, 0x0a0b, 0x0c0d, 0x0e0f};
+  return hn::TableLookupBytes(words, hn::LoadDup128(Int16Tag(), order.data()));
 #endif
 }
 

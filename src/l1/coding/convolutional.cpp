@@ -11,10 +11,9 @@
 namespace lte_relay::coding {
 namespace {
 
-// A state is the shift register, with the newest bit highest. So states 2 j and 2 j + 1 lead to j and j + 32.
 constexpr int states = 64;
 
-/// Bit i of entry `64 input + state` is the output on stream i.
+/// Bit i of entry `taps` is the output on stream i, for the input and the register with the newest bit highest.
 constexpr auto outputs = [] {
   constexpr std::array<unsigned, 3> generators = {0133, 0171, 0165};
   std::array<std::uint8_t, 2 * states> table{};
@@ -36,24 +35,35 @@ constexpr int reversed(int value, int bits) {
   return result;
 }
 
+// The decoder's states have the newest bit lowest. So states j and j + 32 lead to 2 j and 2 j + 1.
 constexpr int outputs_of(Direction direction, int taps) {
-  return outputs[direction == forward ? taps : reversed(taps, 7)];
+  return outputs[direction == forward ? reversed(taps, 7) : taps];
 }
 
-/// For the steps after the overlap: bit s tells whether the best path into state s comes from an odd state.
+// A path's cost is the sum of the magnitudes of the soft bits that it contradicts. It saturates, and at these intervals
+// the cheapest state's cost is taken from all.
+constexpr int highest_cost = 255;
+constexpr int steps_between_normalisations = 8;
+static_assert(overlap % steps_between_normalisations == 0);
+
+/// For the steps after the overlap: bit j + 32 b tells whether the best path into state 2 j + b comes from state j.
 using Decisions = std::array<std::uint64_t, max_convolutional_bits / 2>;
+
+constexpr unsigned decision_of(unsigned state) { return state / 2 + state % 2 * 32; }
 
 /// From the best state in the middle, out to both ends. With an odd number of bits, the forward half has one more.
 void trace_back(const std::array<Decisions, 2>& decisions, unsigned state, std::span<Bit> bits) {
   const int k = std::ssize(bits);
+  const auto before = [](std::uint64_t of_step, unsigned now) -> unsigned {
+    return now / 2 + (~of_step >> decision_of(now) & 1) * 32;
+  };
   unsigned mirrored = reversed(state, 6);
   for (int step = (k - 1) / 2; step >= 0; --step) {
-    // Only the lowest six bits of a state count. Leaving the others saves an operation in the chain of steps.
-    bits[step] = state >> 5 & 1;
-    state = 2 * state + (decisions[forward][step] >> state % states & 1);
+    bits[step] = state % 2;
+    state = before(decisions[forward][step], state);
     if (step == k / 2) continue;
-    mirrored = 2 * mirrored + (decisions[backward][step] >> mirrored % states & 1);
-    bits[k - 1 - step] = mirrored & 1;
+    mirrored = before(decisions[backward][step], mirrored);
+    bits[k - 1 - step] = mirrored / 32;
   }
 }
 
@@ -67,133 +77,150 @@ void trace_back(const std::array<Decisions, 2>& decisions, unsigned state, std::
 #include <hwy/highway.h>
 
 #include "dsp/simd.hpp"
+#include "l1/coding/byte_lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
-using Vector = simd::Int16Vector;
-constexpr int lanes = simd::int16_lanes;
-constexpr int half = states / 2 / lanes;
-
-/// The metric of each of the eight outputs that a step can have.
-struct alignas(16) BranchMetrics : std::array<std::int16_t, 8> {};
-
-HWY_INLINE void measure_branches(std::span<const Llr> soft_bits, BranchMetrics* branches) {
-  static constexpr std::array<BranchMetrics, 3> signs = {
-      {{{1, -1, 1, -1, 1, -1, 1, -1}}, {{1, 1, -1, -1, 1, 1, -1, -1}}, {{1, 1, 1, 1, -1, -1, -1, -1}}}};
-  const hn::CappedTag<std::int16_t, 8> tag;
-  const int k = std::ssize(soft_bits) / 3;
-  for (int bit = 0; bit < k; ++bit) {
-    for (std::size_t lane = 0; lane < 8; lane += hn::Lanes(tag)) {
-      const auto term = [&](int i)
-                            HWY_ATTR { return hn::Load(tag, &signs[i][lane]) * hn::Set(tag, soft_bits[i * k + bit]); };
-      hn::Store(term(0) + term(1) + term(2), tag, &branches[bit][lane]);
-    }
-  }
+/// Byte n is the cost of the outputs n.
+HWY_INLINE std::uint64_t branch_costs(int first, int second, int third) {
+  const std::uint64_t of_zeros = std::max(-first, 0) + std::max(-second, 0) + std::max(-third, 0);
+  return of_zeros * 0x0101010101010101U + first * 0x0100010001000100U + second * 0x0101000001010000U +
+         third * 0x0101010100000000U;
 }
 
-/// The outputs on the branch from state 2 j to j. Every generator has both end taps, so the other three branches of
-/// that butterfly have the same outputs or all the opposite ones.
-alignas(64) constexpr auto butterfly_outputs = [] {
-  std::array<std::array<std::int16_t, states / 2>, 2> table{};
+/// The outputs on the branch from state j to 2 j, and their opposites. Every generator has both end taps, so the other
+/// three branches of that butterfly have the one or the other.
+alignas(32) constexpr auto butterfly_outputs = [] {
+  std::array<std::array<std::array<std::uint8_t, states / 2>, 2>, 2> table{};
   for (const Direction direction : {forward, backward}) {
-    for (int j = 0; j < states / 2; ++j) table[direction][j] = simd::place_of_8(outputs_of(direction, 2 * j));
+    for (int j = 0; j < states / 2; ++j) {
+      for (const int bit : {0, 1}) table[direction][bit][j] = outputs_of(direction, 2 * j + bit);
+    }
   }
   return table;
 }();
 
-using Metrics = std::array<Vector, 2 * half>;
+/// The cost of the best path into each state. `Tag` has 16 or 32 bytes.
+template <typename Tag>
+struct Costs {
+  using Vector = hn::Vec<Tag>;
+  static constexpr int lanes = hn::MaxLanes(Tag());
+  static constexpr int half = states / 2 / lanes;
 
-/// Returns the decisions.
-HWY_INLINE std::uint64_t advance(Direction direction, const BranchMetrics& branches, Metrics& metrics) {
-  const simd::Int16Tag tag;
-  Metrics next;
-  std::uint64_t decisions = 0;
+  HWY_INLINE Costs() {
 #pragma GCC unroll 4
-  for (int j = 0; j < half; ++j) {
-    const Vector branch = simd::look_up_8(branches.data(), hn::Load(tag, &butterfly_outputs[direction][j * lanes]));
-    Vector even;
-    Vector odd;
-    simd::unzip(metrics[2 * j], metrics[2 * j + 1], even, odd);
-    const auto select = [&](int to, Vector from_even, Vector from_odd) HWY_ATTR {
-      next[to] = hn::Max(from_even, from_odd);
-      decisions |= simd::bits_from_mask(tag, hn::Gt(from_odd, from_even)) << to * lanes;
+    for (Vector& vector : vectors) vector = hn::Zero(Tag());
+  }
+
+  /// Returns the decisions.
+  HWY_INLINE std::uint64_t advance(Direction direction, std::uint64_t branches) {
+    const Tag tag;
+    const Vector table = hn::BitCast(tag, hn::Set(hn::Repartition<std::uint64_t, Tag>(), branches));
+    std::array<Vector, 2 * half> next;
+    std::uint64_t decisions = 0;
+#pragma GCC unroll 2
+    for (int j = 0; j < half; ++j) {
+      const auto branch = [&](int bit) HWY_ATTR {
+        return hn::TableLookupBytes(table, hn::Load(tag, &butterfly_outputs[direction][bit][j * lanes]));
+      };
+      const auto best = [&](int bit) HWY_ATTR {
+        const Vector from_lower = hn::SaturatedAdd(vectors[j], branch(bit));
+        const Vector cost = hn::Min(from_lower, hn::SaturatedAdd(vectors[j + half], branch(1 - bit)));
+        decisions |= simd::bits_from_mask(tag, cost == from_lower) << (bit * half + j) * lanes;
+        return cost;
+      };
+      const Vector even = best(0);
+      const Vector odd = best(1);
+      const Vector low = InterleaveLower(tag, even, odd);
+      const Vector high = InterleaveUpper(tag, even, odd);
+      next[2 * j] = lanes == 16 ? low : ConcatLowerLower(tag, high, low);
+      next[2 * j + 1] = lanes == 16 ? high : ConcatUpperUpper(tag, high, low);
+    }
+#pragma GCC unroll 4
+    for (int j = 0; j < 2 * half; ++j) vectors[j] = next[j];
+    return decisions;
+  }
+
+  HWY_INLINE void normalise() {
+    Vector least = vectors[0];
+#pragma GCC unroll 4
+    for (int j = 1; j < 2 * half; ++j) least = hn::Min(least, vectors[j]);
+    if constexpr (lanes == 32) least = hn::Min(least, SwapAdjacentBlocks(least));
+#pragma GCC unroll 4
+    for (int distance = 8; distance > 0; distance /= 2) {
+      const Vector others = hn::Xor(hn::Iota(Tag(), 0), hn::Set(Tag(), distance)) & hn::Set(Tag(), 15);
+      least = hn::Min(least, hn::TableLookupBytes(least, others));
+    }
+#pragma GCC unroll 4
+    for (Vector& vector : vectors) vector = vector - least;
+  }
+
+  /// The first state that is the cheapest, with the costs of the other direction added.
+  HWY_INLINE int best_state(const Costs& late) {
+    static constexpr auto mirror = [] {
+      std::array<std::uint8_t, states> table{};
+      for (int state = 0; state < states; ++state) table[state] = reversed(state / 2, 5);
+      return table;
+    }();
+    const Tag tag;
+    alignas(32) std::array<std::uint8_t, states> stored;
+#pragma GCC unroll 4
+    for (int j = 0; j < 2 * half; ++j) hn::Store(late.vectors[j], tag, &stored[j * lanes]);
+#pragma GCC unroll 4
+    for (int j = 0; j < 2 * half; ++j) {
+      vectors[j] = hn::SaturatedAdd(vectors[j], hn::OddEven(pick_bytes(tag, &stored[states / 2], &mirror[j * lanes]),
+                                                            pick_bytes(tag, stored.data(), &mirror[j * lanes])));
+    }
+    normalise();
+    std::uint64_t best_states = 0;
+#pragma GCC unroll 4
+    for (int j = 0; j < 2 * half; ++j)
+      best_states |= simd::bits_from_mask(tag, vectors[j] == hn::Zero(tag)) << j * lanes;
+    return std::countr_zero(best_states);
+  }
+
+  std::array<Vector, 2 * half> vectors;
+};
+
+template <typename Tag>
+HWY_INLINE void decode_with(Tag /*tag*/, std::span<const Llr> soft_bits, std::span<Bit> bits) {
+  if constexpr (hn::MaxLanes(Tag()) == 1) {
+    plain::viterbi_decode(soft_bits, bits);
+  } else {
+    const int k = std::ssize(bits);
+    std::array<std::uint64_t, max_convolutional_bits> branches;
+    for (int bit = 0; bit < k; ++bit)
+      branches[bit] = branch_costs(soft_bits[bit], soft_bits[k + bit], soft_bits[2 * k + bit]);
+
+    Costs<Tag> early;
+    Costs<Tag> late;
+    const auto keep_in_range = [&](int step) HWY_ATTR {
+      if ((step + 1) % steps_between_normalisations != 0) return;
+      early.normalise();
+      late.normalise();
     };
-    select(j, even + branch, odd - branch);
-    select(j + half, even - branch, odd + branch);
+    for (int step = 0, bit = (k - overlap % k) % k; step < overlap; ++step, bit = bit + 1 == k ? 0 : bit + 1) {
+      early.advance(forward, branches[bit]);
+      late.advance(backward, branches[k - 1 - bit]);
+      keep_in_range(step);
+    }
+    std::array<Decisions, 2> decisions;
+    for (int step = 0; step < k / 2; ++step) {
+      decisions[forward][step] = early.advance(forward, branches[step]);
+      decisions[backward][step] = late.advance(backward, branches[k - 1 - step]);
+      keep_in_range(step);
+    }
+    if (k % 2 == 1) decisions[forward][k / 2] = early.advance(forward, branches[k / 2]);
+    early.normalise();
+    late.normalise();
+    trace_back(decisions, early.best_state(late), bits);
   }
-#pragma GCC unroll 8
-  for (int j = 0; j < 2 * half; ++j) metrics[j] = next[j];
-  return decisions;
-}
-
-// The states differ by 12 branches at most, and drift by one a step.
-constexpr int steps_between_normalisations = 24;
-static_assert((12 + steps_between_normalisations) * 3 * max_viterbi_llr < 32768);
-static_assert(overlap % steps_between_normalisations == 0);
-
-HWY_INLINE void normalise(Metrics& metrics) {
-  const Vector reference = hn::Set(simd::Int16Tag(), hn::GetLane(metrics[0]));
-#pragma GCC unroll 8
-  for (Vector& metric : metrics) metric = metric - reference;
-}
-
-HWY_INLINE int best_state(Metrics& early, Metrics& late) {
-  static constexpr auto mirror = [] {
-    std::array<std::uint8_t, states> table{};
-    for (int state = 0; state < states; ++state) table[state] = reversed(state / 2, 5);
-    return table;
-  }();
-  const simd::Int16Tag tag;
-  normalise(early);
-  normalise(late);
-  alignas(64) std::array<std::int16_t, states> stored;
-#pragma GCC unroll 8
-  for (int j = 0; j < 2 * half; ++j) hn::Store(late[j], tag, &stored[j * lanes]);
-  Vector best = hn::Zero(tag);
-#pragma GCC unroll 8
-  for (int j = 0; j < 2 * half; ++j) {
-    const auto odd = hn::TestBit(hn::Iota(tag, j * lanes), hn::Set(tag, 1));
-    early[j] = early[j] + hn::IfThenElse(odd, simd::look_up_32(&stored[states / 2], &mirror[j * lanes]),
-                                         simd::look_up_32(stored.data(), &mirror[j * lanes]));
-    best = hn::Max(best, early[j]);
-  }
-  best = hn::MaxOfLanes(tag, best);
-  std::uint64_t best_states = 0;
-#pragma GCC unroll 8
-  for (int j = 0; j < 2 * half; ++j) best_states |= simd::bits_from_mask(tag, early[j] == best) << j * lanes;
-  return std::countr_zero(best_states);
 }
 
 HWY_FLATTEN void viterbi_decode(std::span<const Llr> soft_bits, std::span<Bit> bits) {
-  const int k = std::ssize(bits);
-  std::array<BranchMetrics, max_convolutional_bits> branches;
-  measure_branches(soft_bits, branches.data());
-
-  Metrics early;
-  Metrics late;
-#pragma GCC unroll 8
-  for (int j = 0; j < 2 * half; ++j) early[j] = late[j] = hn::Zero(simd::Int16Tag());
-  const auto keep_in_range = [&](int step) HWY_ATTR {
-    if ((step + 1) % steps_between_normalisations != 0) return;
-    normalise(early);
-    normalise(late);
-  };
-  for (int step = 0, bit = (k - overlap % k) % k; step < overlap; ++step, bit = bit + 1 == k ? 0 : bit + 1) {
-    advance(forward, branches[bit], early);
-    advance(backward, branches[k - 1 - bit], late);
-    keep_in_range(step);
-  }
-  std::array<Decisions, 2> decisions;
-  for (int step = 0; step < k / 2; ++step) {
-    decisions[forward][step] = advance(forward, branches[step], early);
-    decisions[backward][step] = advance(backward, branches[k - 1 - step], late);
-    keep_in_range(step);
-  }
-  if (k % 2 == 1) decisions[forward][k / 2] = advance(forward, branches[k / 2], early);
-  trace_back(decisions, best_state(early, late), bits);
+  decode_with(UnsignedTag(), soft_bits, bits);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE
@@ -225,25 +252,31 @@ void plain::viterbi_decode(std::span<const Llr> soft_bits, std::span<Bit> bits) 
   std::array<Decisions, 2> decisions{};
   std::array<int, states> totals{};
   for (const Direction direction : {forward, backward}) {
-    std::array<int, states> metrics{};
-    for (int step = -overlap; step < (direction == forward ? k - k / 2 : k / 2); ++step) {
+    std::array<int, states> costs{};
+    const int steps = direction == forward ? k - k / 2 : k / 2;
+    for (int step = -overlap; step < steps; ++step) {
       const int bit = ((direction == forward ? step : -1 - step) % k + k) % k;
       const auto path = [&](int taps) {
-        int metric = metrics[taps % states];
-        for (int i = 0; i < 3; ++i) metric += (1 - 2 * (outputs_of(direction, taps) >> i & 1)) * soft_bits[i * k + bit];
-        return metric;
+        int cost = costs[taps / 2];
+        for (int i = 0; i < 3; ++i)
+          cost += std::max((2 * (outputs_of(direction, taps) >> i & 1) - 1) * soft_bits[i * k + bit], 0);
+        return std::min(cost, highest_cost);
       };
       std::array<int, states> next{};
       for (int state = 0; state < states; ++state) {
-        next[state] = std::max(path(2 * state), path(2 * state + 1));
-        if (step >= 0 && next[state] > path(2 * state)) decisions[direction][step] |= std::uint64_t{1} << state;
+        next[state] = std::min(path(state), path(state + states));
+        if (step >= 0 && next[state] == path(state))
+          decisions[direction][step] |= std::uint64_t{1} << decision_of(state);
       }
-      metrics = next;
+      const bool normalises = (step + 1) % steps_between_normalisations == 0 || step + 1 == steps;
+      const int least = normalises ? std::ranges::min(next) : 0;
+      for (int state = 0; state < states; ++state) costs[state] = next[state] - least;
     }
-    for (int state = 0; state < states; ++state)
-      totals[state] += metrics[direction == forward ? state : reversed(state, 6)];
+    for (int state = 0; state < states; ++state) {
+      totals[state] = std::min(totals[state] + costs[direction == forward ? state : reversed(state, 6)], highest_cost);
+    }
   }
-  trace_back(decisions, std::ranges::max_element(totals) - totals.begin(), bits);
+  trace_back(decisions, std::ranges::min_element(totals) - totals.begin(), bits);
 }
 
 }  // namespace lte_relay::coding

@@ -8,7 +8,7 @@
 namespace lte_relay::coding {
 
 inline constexpr int max_convolutional_bits = 160;
-inline constexpr int max_viterbi_llr = 255;
+inline constexpr int max_viterbi_llr = 42;  ///< The decoder works in bytes, which hold six such errors.
 
 /// `coded` gets the streams d(0), d(1) and d(2), one after the other. There are at least 6 `bits`.
 void convolutional_encode(std::span<const Bit> bits, std::span<Bit> coded);

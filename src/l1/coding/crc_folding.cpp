@@ -33,14 +33,21 @@ bool fold_with(Tag tag, const FoldingFactors& factors, std::span<const Byte> mes
     const auto order = hn::LoadDup128(tag, reverse.data());
     const auto factor = hn::LoadDup128(halves, factors.data());
     const auto times = [](auto blocks, auto by) HWY_ATTR { return simd::sum_of_carryless_products(blocks, by); };
+    const auto load = [&](const Byte* bytes, std::size_t part) HWY_ATTR {
+      return hn::BitCast(halves, hn::TableLookupBytes(hn::LoadU(tag, bytes + part * lanes), order));
+    };
+    // All parts of a stride go together, since each must wait for its last product.
+    std::array<hn::Vec<decltype(halves)>, stride / lanes> parts;
+#pragma GCC unroll 4
+    for (std::size_t n = 0; n < parts.size(); ++n) parts[n] = load(start.data(), n);
+    for (std::size_t i = odd; i < message.size(); i += stride) {
+#pragma GCC unroll 4
+      for (std::size_t n = 0; n < parts.size(); ++n) parts[n] = times(parts[n], factor) ^ load(&message[i], n);
+    }
     std::array<std::uint64_t, stride / 8> sums;
-    for (std::size_t lane = 0; lane < stride; lane += lanes) {
-      const auto load = [&](const Byte* bytes) HWY_ATTR {
-        return hn::BitCast(halves, hn::TableLookupBytes(hn::LoadU(tag, bytes + lane), order));
-      };
-      auto sum = load(start.data());
-      for (std::size_t i = odd; i < message.size(); i += stride) sum = times(sum, factor) ^ load(&message[i]);
-      hn::StoreU(times(sum, hn::LoadU(halves, &factors[2 + lane / 8])), halves, &sums[lane / 8]);
+#pragma GCC unroll 4
+    for (std::size_t n = 0; n < parts.size(); ++n) {
+      hn::StoreU(times(parts[n], hn::LoadU(halves, &factors[2 + n * lanes / 8])), halves, &sums[n * lanes / 8]);
     }
     store_word(sums[1] ^ sums[3] ^ sums[5] ^ sums[7], folded.data());
     store_word(sums[0] ^ sums[2] ^ sums[4] ^ sums[6], &folded[8]);
@@ -50,7 +57,9 @@ bool fold_with(Tag tag, const FoldingFactors& factors, std::span<const Byte> mes
 }
 
 bool fold_message(const FoldingFactors& factors, std::span<const Byte> message, FoldedBytes& folded) {
-  return fold_with(hn::CappedTag<Byte, 64>(), factors, message, folded);
+  // With AVX2, Highway multiplies the two blocks of a vector one after the other.
+  return fold_with(hn::CappedTag<Byte, hn::MaxLanes(hn::ScalableTag<Byte>()) < 64 ? 16 : 64>(), factors, message,
+                   folded);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE

@@ -36,7 +36,7 @@ constexpr int to_byte(int soft_bit, int gain) {
 #include <hwy/highway.h>
 
 #include "dsp/simd.hpp"
-#include "l1/coding/window_lanes.hpp"
+#include "l1/coding/byte_lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
@@ -108,13 +108,13 @@ HWY_FLATTEN int decide_bits(const TurboInterleaver& interleaver, const SoftRow* 
   const TurboInterleaver::Lanes* return_lanes = interleaver.return_lanes.data();
   int all_ties = 0;
   for (int first = 0; first < rows && all_ties <= most_ties; first += 16) {
-    for (int lane = 0; lane < interleaver.windows; lane += window_lanes) {
+    for (int lane = 0; lane < interleaver.windows; lane += byte_lanes) {
       const auto posterior = [&](int row) HWY_ATTR {
         if (!interleaved)
           return hn::SaturatedAdd(hn::Load(tag, &input[row][lane]), hn::Load(tag, &extrinsic[row][lane]));
         const int target = target_row[row];
-        return hn::SaturatedAdd(pick_windows(tag, input[target].data(), &return_lanes[target][lane]),
-                                pick_windows(tag, extrinsic[target].data(), &return_lanes[target][lane]));
+        return hn::SaturatedAdd(pick_bytes(tag, input[target].data(), &return_lanes[target][lane]),
+                                pick_bytes(tag, extrinsic[target].data(), &return_lanes[target][lane]));
       };
       Signeds ties = hn::Zero(tag);
       const auto eight_rows = [&](int begin) HWY_ATTR {

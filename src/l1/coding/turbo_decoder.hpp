@@ -56,7 +56,7 @@ class TurboDecoder {
   Rows input_{};  // Of the pass at hand, after the first.
   Rows extrinsic_{};
   WindowBits decisions_{};
-  std::array<Byte, max_code_block_size / 8 + 8> bytes_{};
+  std::array<Byte, max_code_block_size / 8 + 32> bytes_{};
   TrellisScratch scratch_{};
 };
 

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
-
-#include "l1/coding/bits.hpp"
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "l1/coding/turbo_interleaver.cpp"
@@ -17,50 +16,103 @@ namespace lte_relay::coding::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace simd = dsp::HWY_NAMESPACE;
 
-void split_windows(const Byte* block, int windows, int rows, WindowBits& bits) {
+using Vector = simd::Int16Vector;
+constexpr int lanes = simd::int16_lanes;
+
+/// For each window, 2 to the power of the bits that come before it within its first byte, or of 16 less those.
+template <bool Opposite>
+HWY_INLINE Vector powers_of_leads(int lane, int rows) {
+  alignas(16) static constexpr auto powers = [] {
+    std::array<std::int16_t, 8> table{};
+    for (int lead = 0; lead < 8; ++lead) table[lead] = static_cast<std::int16_t>(1 << (Opposite ? 16 - lead : lead));
+    return table;
+  }();
   const simd::Int16Tag tag;
-  const int count = (rows + 63) / 64;
-  std::array<std::array<std::int16_t, 4 * max_windows>, max_rows / 64> words;  // 64 rows of each window in turn.
-  for (int window = 0; window < windows; ++window) {
-    const Byte* from = block + window * rows / 8;
-    const int lead = window * rows % 8;
-    for (int i = 0; i < count; ++i, from += 8) {
-      const std::uint64_t word = load_word(from) << lead | from[8] >> (8 - lead);
-      std::memcpy(&words[i][4 * window], &word, sizeof word);
+  const Vector leads = (hn::Iota(tag, lane) * hn::Set(tag, rows)) & hn::Set(tag, 7);
+  const Vector first = hn::Set(tag, simd::place_of_8(0));
+  return simd::look_up_8(powers.data(), leads * (hn::Set(tag, simd::place_of_8(1)) - first) + first);
+}
+
+/// The upper word of the pair, shifted left by the logarithm of `power`. Vectors shift each lane apart only in 32 bits.
+HWY_INLINE Vector shifted(Vector upper, Vector lower, Vector power) {
+  const hn::RebindToUnsigned<simd::Int16Tag> tag;
+  return (upper * power) | hn::BitCast(simd::Int16Tag(), hn::MulHigh(hn::BitCast(tag, lower), hn::BitCast(tag, power)));
+}
+
+template <typename Tag>
+HWY_INLINE void split_with(Tag tag, const Byte* block, int windows, int rows, WindowBits& bits) {
+  if constexpr (hn::MaxLanes(Tag()) == 1) {
+    bits = {};
+    for (int i = 0; i < windows * rows; ++i) {
+      bits[i % rows / 16][i / rows] |= (block[i / 8] >> (7 - i % 8) & 1) << (15 - i % rows % 16);
     }
-  }
-  for (int i = 0; i < count; ++i) {
-    for (int lane = 0; lane < windows; lane += simd::int16_lanes) {
-      std::array<simd::Int16Vector, 4> parts;
-      hn::LoadInterleaved4(tag, &words[i][4 * lane], parts[3], parts[2], parts[1], parts[0]);
-      for (int j = 0; j < 4; ++j) hn::Store(parts[j], tag, &bits[4 * i + j][lane]);
+  } else {
+    std::array<const std::int16_t*, max_windows> starts;
+    for (int window = 0; window < max_windows; ++window) {
+      starts[window] = reinterpret_cast<const std::int16_t*>(block + (window < windows ? window * rows / 8 : 0));
+    }
+    for (int lane = 0; lane < max_windows; lane += lanes) {
+      const Vector power = powers_of_leads<false>(lane, rows);
+      const std::array words = {simd::load_transposed(&starts[lane], 0), simd::load_transposed(&starts[lane], 8)};
+      const auto word = [&](std::size_t i) HWY_ATTR { return simd::swap_bytes(words[i / 8][i % 8]); };
+#pragma GCC unroll 12
+      for (std::size_t i = 0; i < bits.size(); ++i)
+        hn::Store(shifted(word(i), word(i + 1), power), tag, &bits[i][lane]);
     }
   }
 }
 
-void join_windows(const WindowBits& bits, int windows, int rows, Byte* block) {
-  const simd::Int16Tag tag;
-  const int count = (rows + 63) / 64;
-  std::array<std::array<std::int16_t, 4 * max_windows>, max_rows / 64> words;  // 64 rows of each window in turn.
-  for (int i = 0; i < count; ++i) {
-    for (int lane = 0; lane < windows; lane += simd::int16_lanes) {
-      const auto part = [&](int j) HWY_ATTR { return hn::Load(tag, &bits[4 * i + j][lane]); };
-      hn::StoreInterleaved4(part(3), part(2), part(1), part(0), tag, &words[i][4 * lane]);
+template <typename Tag>
+HWY_INLINE void join_with(Tag tag, const WindowBits& bits, int windows, int rows, Byte* block) {
+  if constexpr (hn::MaxLanes(Tag()) == 1) {
+    std::fill_n(block, windows * rows / 8, 0);
+    for (int i = 0; i < windows * rows; ++i) {
+      block[i / 8] |= (bits[i % rows / 16][i / rows] >> (15 - i % rows % 16) & 1) << (7 - i % 8);
+    }
+  } else {
+    // A window may begin within the last byte of the one before, and so is preceded by that one's last bits.
+    std::array<std::int16_t, 1 + max_windows> last_bits{};
+    const int last = (rows - 1) / 16;
+    for (int lane = 0; lane < max_windows; lane += lanes) {
+      const Vector word = hn::Load(tag, &bits[last][lane]);
+      const Vector earlier = hn::Load(tag, &bits[last - 1][lane]);
+      hn::StoreU(
+          rows % 16 == 0 ? word : shifted(earlier, word, hn::Set(tag, static_cast<std::int16_t>(1 << rows % 16))), tag,
+          &last_bits[1 + lane]);
+    }
+    alignas(64) std::array<std::array<WindowRow<std::int16_t>, 8>, 2> halves;  // Of a window's bytes.
+    for (int lane = 0; lane < windows; lane += lanes) {
+      const Vector power = powers_of_leads<true>(lane, rows);
+      const Vector without_lead = hn::VecFromMask(tag, power == hn::Zero(tag));
+      Vector before = hn::LoadU(tag, &last_bits[lane]);
+#pragma GCC unroll 2
+      for (int half = 0; half < 2; ++half) {
+        std::array<Vector, 8> words;
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; ++i) {
+          const Vector word =
+              8 * half + i < std::ssize(bits) ? hn::Load(tag, &bits[8 * half + i][lane]) : hn::Zero(tag);
+          words[i] = simd::swap_bytes(shifted(before, word, power) | (word & without_lead));
+          before = word;
+        }
+        simd::transpose_blocks(tag, words);
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; ++i) hn::Store(words[i], tag, &halves[half][i][lane]);
+      }
+    }
+    for (unsigned window = 0, first = 0; window < windows; ++window, first += rows) {
+      for (const int half : {0, 1})
+        std::memcpy(block + first / 8 + 16 * half, &halves[half][window % 8][window & ~7U], 16);
     }
   }
-  for (int window = 0; window < windows; ++window) {
-    // A window may begin within the last byte of the one before, and overwrites what that wrote beyond its end.
-    Byte* to = block + window * rows / 8;
-    const int lead = window * rows % 8;
-    std::uint64_t carry = std::uint64_t{*to} << 56 & ~(~std::uint64_t{0} >> lead);
-    for (int i = 0; i < count; ++i, to += 8) {
-      std::uint64_t word = 0;
-      std::memcpy(&word, &words[i][4 * window], sizeof word);
-      store_word(carry | word >> lead, to);
-      carry = word << (63 - lead) << 1;
-    }
-    if (lead + rows > 64 * count) *to = carry >> 56;
-  }
+}
+
+HWY_FLATTEN void split_windows(const Byte* block, int windows, int rows, WindowBits& bits) {
+  split_with(simd::Int16Tag(), block, windows, rows, bits);
+}
+
+HWY_FLATTEN void join_windows(const WindowBits& bits, int windows, int rows, Byte* block) {
+  join_with(simd::Int16Tag(), bits, windows, rows, block);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE
@@ -109,12 +161,13 @@ constexpr std::array<QppParameters, 188> qpp_parameters = {
      {6080, 47, 190},  {6144, 263, 480}}};
 
 // Shorter windows would spend most of their time on running in, and need more iterations.
-constexpr int min_rows = 64;
+constexpr int min_rows = 40;
 
 TurboInterleaver make_interleaver(const QppParameters& qpp) {
   TurboInterleaver result;
   result.windows = max_windows;
-  while (result.windows > 1 && qpp.k / result.windows < min_rows) result.windows /= 2;
+  const auto fit = [&](int windows) { return qpp.k >= windows * min_rows && qpp.k % (2 * windows) == 0; };
+  while (!fit(result.windows)) result.windows /= 2;
   result.rows = qpp.k / result.windows;
   assert(result.rows * result.windows == qpp.k && result.rows % 2 == 0);
 

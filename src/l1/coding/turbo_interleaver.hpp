@@ -40,10 +40,10 @@ struct TurboInterleaver {
   /// For a size of Table 5.1.3-3. The first call builds those of all sizes.
   static const TurboInterleaver& of_size(int k);
 
-  /// Cuts a block into windows. Reads up to 8 bytes beyond it.
+  /// Cuts a block into windows. Reads up to 32 bytes beyond it.
   void split(const Byte* block, WindowBits& bits) const;
 
-  /// The reverse. Writes up to 8 bytes beyond the block.
+  /// The reverse. Writes up to 32 bytes beyond the block.
   void join(const WindowBits& bits, Byte* block) const;
 
   int windows = 0;

@@ -70,19 +70,15 @@ HWY_INLINE void for_each_run(const CircularBuffer& buffer, int count, Visit visi
 using ByteTag = hn::CappedTag<Byte, 64>;
 using RowBytes = std::array<hn::Vec<ByteTag>, 4>;
 
-/// The four bytes of a sub-block interleaver's rows, a row to a lane. The first row begins `Skipped` bits into `from`.
-template <int Skipped>
+/// Four bytes of each of several rows, a row to a lane.
 HWY_INLINE RowBytes load_rows(const Byte* from) {
-  RowBytes high;
-  RowBytes low;
-  hn::LoadInterleaved4(ByteTag(), from, high[0], high[1], high[2], high[3]);
-  hn::LoadInterleaved4(ByteTag(), from + 1, low[0], low[1], low[2], low[3]);
-  const auto join = [](auto left, auto right)
-                        HWY_ATTR { return hn::Or(hn::ShiftLeft<Skipped>(left), hn::ShiftRight<8 - Skipped>(right)); };
-  return {join(high[0], high[1]), join(high[1], high[2]), join(high[2], high[3]), join(high[3], low[3])};
+  RowBytes bytes;
+  hn::LoadInterleaved4(ByteTag(), from, bytes[0], bytes[1], bytes[2], bytes[3]);
+  return bytes;
 }
 
-// With the same byte of every row side by side, one test of a vector reads that many bits of a column.
+// With the same byte of every row side by side, one test of a vector reads that many bits of a column. N_D is 4 modulo
+// 8, so the rows begin in the middle of a byte, and their last four columns lie in the first byte of the next row.
 HWY_FLATTEN void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
   const ByteTag tag;
   constexpr int lanes = hn::MaxLanes(tag);
@@ -90,10 +86,17 @@ HWY_FLATTEN void rate_match(const CircularBuffer& buffer, const TurboCodeword& c
   constexpr int height = TurboCodeword::readable_bytes / 4;
   alignas(64) std::array<std::array<Byte, margin + height + margin>, 4> systematic;
   alignas(64) std::array<std::array<Byte, margin + 2 * height + margin>, 4> parity;
-  for (int row = 0; row < buffer.rows(); row += lanes) {
-    const int byte = 4 * row + (-buffer.dummy_bits() >> 3);  // N_D is 4 modulo 8.
-    const std::array d = {load_rows<4>(codeword.stream(0) + byte), load_rows<4>(codeword.stream(1) + byte),
-                          load_rows<5>(codeword.stream(2) + byte)};
+  for (int row = 0; row <= buffer.rows(); row += lanes) {
+    const int byte = 4 * row + (-buffer.dummy_bits() >> 3);
+    alignas(64) std::array<Byte, 4 * lanes> later;  // d(2) is read one place further on.
+#pragma GCC unroll 4
+    for (int i = 0; i < 4 * lanes; i += lanes) {
+      const auto own = hn::LoadU(tag, codeword.stream(2) + byte + i);
+      hn::Store(hn::Add(own, own) | hn::ShiftRight<7>(hn::LoadU(tag, codeword.stream(2) + byte + i + 1)), tag,
+                &later[i]);
+    }
+    const std::array d = {load_rows(codeword.stream(0) + byte), load_rows(codeword.stream(1) + byte),
+                          load_rows(later.data())};
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
       hn::StoreU(d[0][i], tag, &systematic[i][margin + row]);
@@ -103,13 +106,14 @@ HWY_FLATTEN void rate_match(const CircularBuffer& buffer, const TurboCodeword& c
 
   PackedBits::Appender e(coded);
   for_each_run(CircularBuffer(buffer), count, [&](const Run& run) HWY_ATTR {
+    const unsigned bit = run.column + 4;
     const Byte* from =
-        (run.parity ? parity[run.column / 8].data() : systematic[run.column / 8].data()) + margin + run.row;
-    const auto column = hn::Set(tag, 0x80 >> run.column % 8);
-    constexpr int step = std::max(lanes, 8);
-    e.put_run<step>(run.length, [&](int first) HWY_ATTR {
+        (run.parity ? &parity[bit / 8 % 4][bit / 32 * 2] : &systematic[bit / 8 % 4][bit / 32]) + margin + run.row;
+    const auto column = hn::Set(tag, 0x80 >> bit % 8);
+    e.put_run<64>(run.length, [&](int first) HWY_ATTR {
       std::uint64_t bits = 0;
-      for (int i = 0; i < step; i += lanes) {
+#pragma GCC unroll 4
+      for (int i = 0; i < 64; i += lanes) {
         bits |= simd::bits_from_mask(tag, hn::TestBit(hn::LoadU(tag, from + first + i), column)) << i;
       }
       return bits;

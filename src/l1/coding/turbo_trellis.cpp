@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
-#include "l1/coding/window_lanes.hpp"
+#include "l1/coding/byte_lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
@@ -111,7 +111,7 @@ HWY_FLATTEN void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
   const SoftRow* const x = pass.systematic.data();
   const SoftRow* const z = pass.parity.data();
   SoftRow* const extrinsic = pass.extrinsic.data();
-  for (int lane = 0; lane < pass.windows; lane += window_lanes) {
+  for (int lane = 0; lane < pass.windows; lane += byte_lanes) {
     States costs;
     load_states(*pass.forward, lane, costs);
     for (int row = 0; row < rows; row += 2) {
@@ -138,7 +138,7 @@ HWY_FLATTEN void run_in(const TrellisPass& pass) {
   const int rows = std::ssize(pass.systematic);
   const SoftRow* const x = pass.systematic.data();
   const SoftRow* const z = pass.parity.data();
-  for (int lane = 0; lane < pass.windows; lane += window_lanes) {
+  for (int lane = 0; lane < pass.windows; lane += byte_lanes) {
     States costs;
     load_states(*pass.forward, lane, costs);
     for (int row = rows - run_in_rows; row < rows; row += 2) {
@@ -178,9 +178,9 @@ HWY_FLATTEN void hand_over(const Handover& handover) {
   const std::uint8_t* const source_row = interleaver.source_row.data();
   const TurboInterleaver::Lanes* const lanes =
       (handover.from_first ? interleaver.source_lanes : interleaver.return_lanes).data();
-  for (int lane = 0; lane < windows; lane += window_lanes) {
+  for (int lane = 0; lane < windows; lane += byte_lanes) {
     const auto moved = [&](const SoftRow& from, int row)
-                           HWY_ATTR { return pick_windows(tag, from.data(), &lanes[row][lane]); };
+                           HWY_ATTR { return pick_bytes(tag, from.data(), &lanes[row][lane]); };
     if (handover.from_first) {
       for (int row = 0; row < rows; ++row) {
         const int source = source_row[row];

@@ -44,7 +44,8 @@ TEST(ConvolutionalRateMatching, SumsEachSoftBitIntoThePlaceThatItCameFrom) {
   std::mt19937 random(6);
   for (int k = 8; k <= max_convolutional_bits; k += 3) {
     std::vector<Llr> received(random() % (12 * k));
-    std::ranges::generate(received, [&] { return random() % 101 - 50; });
+    constexpr int bound = max_viterbi_llr / 4;  // Four turns then add up to what needs no scaling.
+    std::ranges::generate(received, [&] { return random() % (2 * bound + 1) - bound; });
     std::vector<Llr> expected(3 * k);
     for (int place = 0; place < 3 * k; ++place) {
       std::vector<Bit> streams(3 * k);
