@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include "core/types.hpp"
+#include "dsp/simd.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
@@ -32,7 +33,7 @@ HWY_INLINE Complex all(Sample value) { return {all(value.real()), all(value.imag
 
 HWY_INLINE Complex load(const Sample* samples) {
   Complex z;
-  hn::LoadInterleaved2(FloatTag{}, reinterpret_cast<const float*>(samples), z.re, z.im);
+  dsp::HWY_NAMESPACE::load_unzipped(FloatTag{}, reinterpret_cast<const float*>(samples), z.re, z.im);
   return z;
 }
 
@@ -76,9 +77,10 @@ HWY_INLINE hn::Mask<FloatTag> lanes_with(int bit) {
 }
 
 /// Swaps each even lane with the odd one after it.
+template <typename Tag = FloatTag>
 HWY_INLINE Floats partner(Floats a) {
-  const Ints other = hn::And(hn::Xor(hn::Iota(IntTag{}, 0), all_ints(1)), all_ints(lanes - 1));
-  return hn::TableLookupLanes(a, hn::IndicesFromVec(FloatTag{}, other));
+  if constexpr (hn::MaxLanes(Tag()) > 1) return hn::Reverse2(Tag(), a);
+  return a;
 }
 HWY_INLINE Complex partner(const Complex& a) { return {partner(a.re), partner(a.im)}; }
 

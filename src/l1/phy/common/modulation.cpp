@@ -78,23 +78,26 @@ HWY_INLINE Shorts excess(Shorts magnitude, Shorts bound) {
   return hn::BitCast(simd::Int16Tag(), hn::SaturatedSub(hn::BitCast(tag, magnitude), hn::BitCast(tag, bound)));
 }
 
-/// For each bit of one axis: a quarter of the squared distance to the nearest point with a 1, less that to the nearest
-/// with a 0.
+/// The soft bits of one axis. Each is the weight times a quarter of the squared distance to the nearest point with a 1,
+/// less that to the nearest with a 0.
 template <int Bits>
-HWY_INLINE std::array<Shorts, Bits> distances(Shorts x) {
+HWY_INLINE std::array<Shorts, Bits> weigh(Shorts x, Shorts weights) {
+  const auto units = [](int n) HWY_ATTR { return shorts(n * distance_unit); };
+  const auto weighed = [&](Shorts distance) HWY_ATTR {
+    return hn::Clamp(hn::MulFixedPoint15(distance, weights), shorts(-max_llr), shorts(max_llr));
+  };
+  const auto with_sign = [&](Shorts distance) HWY_ATTR {
+    return simd::with_sign_of(x, hn::Min(hn::MulFixedPoint15(distance, weights), shorts(max_llr)));
+  };
+  const Shorts a = hn::Abs(x);
   if constexpr (Bits == 1) {
-    return {x};
+    return {weighed(x)};
+  } else if constexpr (Bits == 2) {
+    return {with_sign(a + excess(a, units(2))), weighed(units(2) - a)};
   } else {
-    const auto units = [](int n) HWY_ATTR { return shorts(n * distance_unit); };
-    const auto with_sign = [&](Shorts value) HWY_ATTR { return hn::IfThenElse(x < shorts(0), hn::Neg(value), value); };
-    const Shorts a = hn::Abs(x);
-    if constexpr (Bits == 2) {
-      return {with_sign(a + excess(a, units(2))), units(2) - a};
-    } else {
-      const Shorts inner = units(4) - a;
-      return {with_sign(a + excess(a, units(2)) + (excess(a, units(4)) + excess(a, units(6)))),
-              inner + excess(units(2), a) - excess(a, units(6)), units(2) - hn::Abs(inner)};
-    }
+    const Shorts inner = units(4) - a;
+    return {with_sign(a + excess(a, units(2)) + (excess(a, units(4)) + excess(a, units(6)))),
+            weighed(inner + excess(units(2), a) - excess(a, units(6))), weighed(units(2) - hn::Abs(inner))};
   }
 }
 
@@ -106,13 +109,13 @@ HWY_INLINE std::array<Shorts, Bits> interleave(Tag tag, const std::array<Shorts,
   constexpr std::size_t permutations = Bits % 2 == 1 ? 1 : Bits;
   struct Tables {
     std::array<std::array<std::int32_t, permutations * lanes>, Bits> symbol;
-    std::array<std::int32_t, Bits * lanes> bit;
+    std::array<std::array<std::int32_t, Bits * lanes>, Bits> chosen;
   };
   static constexpr Tables tables = [] {
     Tables made{};
     for (std::size_t i = 0; i < Bits * lanes; ++i) {
       made.symbol[i % Bits][i % (permutations * lanes)] = i / Bits;
-      made.bit[i] = i % Bits;
+      made.chosen[i % Bits][i] = -1;
     }
     return made;
   }();
@@ -124,27 +127,50 @@ HWY_INLINE std::array<Shorts, Bits> interleave(Tag tag, const std::array<Shorts,
       const auto symbol = hn::LoadU(pairs, &tables.symbol[b][n % permutations * lanes]);
       return hn::TableLookupLanes(hn::BitCast(pairs, of_bit[b]), hn::IndicesFromVec(pairs, symbol));
     };
-    const auto bit = hn::LoadU(pairs, &tables.bit[n * lanes]);
     auto vector = moved(0);
 #pragma GCC unroll 2
-    for (std::size_t b = 1; b < Bits; ++b) vector = hn::IfThenElse(bit == hn::Set(pairs, b), moved(b), vector);
+    for (std::size_t b = 1; b < Bits; ++b) {
+      vector = hn::IfThenElse(hn::MaskFromVec(hn::LoadU(pairs, &tables.chosen[b][n * lanes])), moved(b), vector);
+    }
     result[n] = hn::BitCast(tag, vector);
   }
   return result;
+}
+
+/// Negates the lanes whose bit of `ones` is set.
+template <typename Tag>
+HWY_INLINE Shorts descrambled(Tag tag, Shorts values, std::uint64_t ones) {
+  if constexpr (hn::MaxLanes(Tag()) > 16) {
+    return hn::IfThenElse(simd::mask_from_bits(tag, ones), hn::Neg(values), values);
+  } else {  // Without mask registers a table is quicker.
+    alignas(16) static constexpr auto signs = [] {
+      std::array<std::array<std::int16_t, 8>, 256> table{};
+      for (int i = 0; i < 8 * 256; ++i) table[i / 8][i % 8] = (i / 8 >> i % 8 & 1) != 0 ? -1 : 1;
+      return table;
+    }();
+    const auto of_byte = [&](int i) HWY_ATTR { return hn::LoadDup128(tag, signs[ones >> 8 * i & 0xff].data()); };
+    if constexpr (hn::MaxLanes(Tag()) == 16) return values * ConcatUpperLower(tag, of_byte(1), of_byte(0));
+    return values * of_byte(0);
+  }
 }
 
 /// Takes at least a vector of symbols. The last vector overlaps the one before.
 template <Modulation Kind, typename Tag>
 HWY_FLATTEN void demap_vectors(Tag tag, const Demapping& work) {
   constexpr int bits = bits_per_symbol(Kind) / 2;
-  const auto [kind, symbols, sinr, scale, soft_bits, sequence, first_bit] = work;
-  const auto weights_of = [factor = scale * weight_per_sinr(Kind) * weight_unit, tag](Floats values) HWY_ATTR {
-    const hn::RebindToSigned<FloatTag> ints;
-    const Floats scaled =
-        hn::Min(confine(values, highest_sinr) * hn::Set(FloatTag(), factor), hn::Set(FloatTag(), INT16_MAX));
-    // Adding 2^23 leaves the nearest whole number in the lowest bits.
-    const auto weights = hn::BitCast(ints, scaled + hn::Set(FloatTag(), 0x1p23F));
-    return hn::BitCast(tag, hn::ShiftLeft<16>(weights) | (weights & hn::Set(ints, 0xffff)));
+  const Demapping own = work;  // In registers, whatever is stored.
+  const auto symbols = own.symbols;
+  const auto sinr = own.sinr;
+  const std::uint64_t* const sequence = own.sequence;
+  const std::size_t first_bit = own.first_bit;
+  const float factor = own.scale * weight_per_sinr(Kind) * weight_unit;
+  const auto weights_of = [=, most = std::min<float>(highest_sinr * factor, INT16_MAX)](Floats values) HWY_ATTR {
+    // Adding 2^23 leaves the nearest whole number in the lower half of each lane, for both axes to take.
+    const Floats weights = confine(values * hn::Set(FloatTag(), factor), most) + hn::Set(FloatTag(), 0x1p23F);
+    alignas(16) static constexpr std::array<std::int16_t, 8> lower_halves = {
+        simd::place_of_8(0), simd::place_of_8(0), simd::place_of_8(2), simd::place_of_8(2),
+        simd::place_of_8(4), simd::place_of_8(4), simd::place_of_8(6), simd::place_of_8(6)};
+    return hn::TableLookupBytes(hn::BitCast(tag, weights), hn::LoadDup128(tag, lower_halves.data()));
   };
   const auto position_of = [](const Sample* first) HWY_ATTR {
     const Floats x = hn::LoadU(FloatTag(), reinterpret_cast<const float*>(first)) *
@@ -156,22 +182,19 @@ HWY_FLATTEN void demap_vectors(Tag tag, const Demapping& work) {
     const std::size_t n = std::min(next, symbols.size() - lanes);
     const Shorts weights = sinr.size() == 1 ? common_weights : weights_of(hn::LoadU(FloatTag(), &sinr[n]));
     const Shorts x = simd::round_to_int16(tag, position_of(&symbols[n]), position_of(&symbols[n + lanes / 2]));
-    auto of_bit = distances<bits>(hn::Max(x, shorts(-farthest(Kind) * distance_unit)));
-#pragma GCC unroll 3
-    for (Shorts& value : of_bit)
-      value = hn::Clamp(hn::MulFixedPoint15(value, weights), shorts(-max_llr), shorts(max_llr));
-    const auto in_order = interleave(tag, of_bit);
+    const auto in_order = interleave(tag, weigh<bits>(hn::Max(x, shorts(-farthest(Kind) * distance_unit)), weights));
+    const std::size_t place = 2 * bits * n;
+    const auto ones_from = [&](std::size_t bit) {
+      std::uint64_t word = 0;
+      std::memcpy(&word, reinterpret_cast<const Byte*>(sequence) + (first_bit + place + bit) / 8, sizeof word);
+      return word >> (first_bit + place) % 8;
+    };
+    const std::uint64_t first_ones = sequence != nullptr ? ones_from(0) : 0;
 #pragma GCC unroll 3
     for (int i = 0; i < bits; ++i) {
-      const std::size_t place = 2 * (bits * n + i * lanes);
-      Shorts values = in_order[i];
-      if (sequence != nullptr) {
-        std::uint64_t word = 0;
-        std::memcpy(&word, reinterpret_cast<const Byte*>(sequence) + (first_bit + place) / 8, sizeof word);
-        values =
-            hn::IfThenElse(simd::mask_from_bits(tag, word >> (first_bit + 2 * bits * n) % 8), hn::Neg(values), values);
-      }
-      hn::StoreU(values, tag, soft_bits + place);
+      const std::size_t bit = 2 * i * lanes;
+      const std::uint64_t ones = lanes <= 8 || sequence == nullptr ? first_ones >> bit % 64 : ones_from(bit);
+      hn::StoreU(descrambled(tag, in_order[i], ones), tag, own.soft_bits + place + bit);
     }
   }
 }

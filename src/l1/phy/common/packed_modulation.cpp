@@ -36,30 +36,62 @@ HWY_INLINE hn::Vec<Tag> load_groups(Tag tag, const Byte* bytes) {
   }
 }
 
-/// An axis of 64QAM is s0 (4 - s1 (2 - s2)), where s is 1 - 2 b of its bits in turn. Returns how many symbols it made.
+/// An axis of 64QAM is s0 (4 - s1 (2 - s2)), where s is 1 - 2 b of its bits in turn. Bit 0 of the index is the first
+/// of those, bit 2 the second, and bit 1 the third.
+template <int Qm>
+constexpr float level_of(int index) {
+  const auto sign = [&](int bit) { return 1 - 2 * (index >> bit & 1); };
+  if (Qm == 2) return 0.70710678F * sign(0);
+  if (Qm == 4) return 0.31622777F * sign(0) * (2 - sign(2));
+  return 0.15430335F * sign(0) * (4 - sign(2) * (2 - sign(1)));
+}
+
+/// Looks the three lowest bits of each lane up in a table of eight levels, from which a whole vector may be loaded.
+template <typename Tag, typename Indices>
+HWY_INLINE hn::Vec<Tag> look_up_level(Tag tag, const float* levels, Indices index) {
+  const hn::RebindToUnsigned<Tag> axes;
+  if constexpr (hn::MaxLanes(Tag()) >= 8) {
+    return hn::TableLookupLanes(hn::LoadU(tag, levels), hn::IndicesFromVec(tag, index & hn::Set(axes, 7)));
+  } else {
+    const auto lane = hn::IndicesFromVec(tag, index & hn::Set(axes, 3));
+    return hn::IfThenElse(hn::RebindMask(tag, hn::TestBit(index, hn::Set(axes, 4))),
+                          hn::TableLookupLanes(hn::LoadU(tag, levels + 4), lane),
+                          hn::TableLookupLanes(hn::LoadU(tag, levels), lane));
+  }
+}
+
+/// Returns how many symbols it made.
 template <int Qm, typename Tag>
 std::size_t modulate_vectors(Tag tag, const Byte* bytes, unsigned position, std::span<Sample> symbols) {
   constexpr int step = simd::samples_in<Tag>;
   std::size_t n = 0;
   if constexpr (step > 0) {
     constexpr int stride = std::max(step, group_symbols);
+    static constexpr auto levels = [] {
+      std::array<float, 16> table{};
+      for (int i = 0; i < 8; ++i) table[i] = level_of<Qm>(i);
+      return table;
+    }();
     const hn::RebindToUnsigned<Tag> axes;
-    // What brings the first bit of each axis to the top. Q starts at b(1).
-    std::array<std::uint32_t, 2 * stride> shifts{};
-    for (int i = 0; i < 2 * stride; ++i) shifts[i] = 31 - (position % 8 + i / 2 % group_symbols * Qm + i % 2);
-    const auto unit = hn::Set(tag, static_cast<float>(1 / std::sqrt(Qm == 2 ? 2.0 : Qm == 4 ? 10.0 : 42.0)));
-    for (bytes += position / 8; n + stride <= symbols.size(); n += stride, bytes += stride * Qm / 8) {
+    // What brings the first bit of each axis to the bottom. Q starts at b(1).
+    std::array<hn::Vec<decltype(axes)>, stride / step> shifts;
+    for (int i = 0; i < stride / step; ++i) {
+      const auto lane = hn::Iota(axes, 2 * step * i);
+      shifts[i] = (hn::ShiftRight<1>(lane) & hn::Set(axes, group_symbols - 1)) * hn::Set(axes, Qm) +
+                  (lane & hn::Set(axes, 1)) + hn::Set(axes, position % 8);
+    }
+    bytes += position / 8;
+#pragma GCC unroll 4
+    for (const std::size_t end = symbols.size() / stride * stride; n < end; n += stride, bytes += stride * Qm / 8) {
       const auto words = load_groups<Qm>(axes, bytes);
 #pragma GCC unroll 2
-      for (int i = 0; i < stride; i += step) {
-        const auto sign = [&](unsigned bit) HWY_ATTR {
-          const auto highest = words << (hn::LoadU(axes, &shifts[2 * i]) - hn::Set(axes, 2 * bit));
-          return hn::And(hn::BitCast(tag, highest), hn::SignBit(tag));
-        };
-        auto level = hn::Set(tag, 1);
-        if constexpr (Qm == 6) level = hn::Set(tag, 2) - hn::Xor(level, sign(2));
-        if constexpr (Qm >= 4) level = hn::Set(tag, Qm - 2) - hn::Xor(level, sign(1));
-        simd::store_samples(hn::Xor(level * unit, sign(0)), &symbols[n + i]);
+      for (int i = 0; i < stride / step; ++i) {
+        auto index = words >> shifts[i];
+        if constexpr (Qm == 6) {
+          index = index & hn::Set(axes, 0b10101);
+          index = index | hn::ShiftRight<3>(index);
+        }
+        simd::store_samples(look_up_level(tag, levels.data(), index), &symbols[n + i * step]);
       }
     }
   }
@@ -83,7 +115,7 @@ HWY_EXPORT(modulate_most);
 
 void scramble(std::uint32_t c_init, coding::PackedBits& bits) {
   GoldSequence sequence(c_init);
-  std::array<std::uint64_t, 1024> c;
+  std::array<std::uint64_t, 1536> c;
   for (auto words = bits.words(); !words.empty();) {
     const std::size_t count = std::min(words.size(), c.size());
     sequence.fill(std::span(c).first(count));

@@ -4,6 +4,15 @@
 #include <cassert>
 #include <numbers>
 
+// Highway includes this file once per instruction set, and they all share this part.
+#ifndef LTE_RELAY_PHY_SCRAMBLING_SHARED
+#define LTE_RELAY_PHY_SCRAMBLING_SHARED
+namespace lte_relay::phy {
+constexpr std::size_t order = 31;  // Of the polynomials.
+constexpr std::size_t seed_words = 4 * order;
+}  // namespace lte_relay::phy
+#endif
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "l1/phy/common/scrambling.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
@@ -53,6 +62,22 @@ void write_qpsk(const std::uint64_t* sequence, std::span<float> parts) {
   });
 }
 
+/// Goes on from the first `seed_words` words of both m-sequences, and writes their sum. With a high enough power of its
+/// polynomial, whole vectors of a sequence obey the recursion of its single bits.
+void extend(std::uint64_t* x1, std::uint64_t* x2, std::span<std::uint64_t> words) {
+  const hn::CappedTag<std::uint64_t, seed_words / order> tag;
+  constexpr std::size_t step = hn::MaxLanes(tag);
+  for (std::size_t n = seed_words; n < words.size() + 2; n += step) {
+    const auto earlier = [&](const std::uint64_t* x, std::size_t tap)
+                             HWY_ATTR { return hn::Load(tag, x + n - (order - tap) * step); };
+    hn::Store(earlier(x1, 0) ^ earlier(x1, 3), tag, x1 + n);
+    hn::Store(earlier(x2, 0) ^ earlier(x2, 1) ^ earlier(x2, 2) ^ earlier(x2, 3), tag, x2 + n);
+  }
+  std::size_t n = 0;
+  for (; n + step <= words.size(); n += step) hn::StoreU(hn::Load(tag, x1 + n) ^ hn::Load(tag, x2 + n), tag, &words[n]);
+  for (; n < words.size(); ++n) words[n] = x1[n] ^ x2[n];
+}
+
 }  // namespace lte_relay::phy::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -63,6 +88,7 @@ namespace {
 HWY_EXPORT(flip_bits);
 HWY_EXPORT(flip_signs);
 HWY_EXPORT(write_qpsk);
+HWY_EXPORT(extend);
 
 using Words = std::array<std::uint64_t, 2>;
 
@@ -115,23 +141,22 @@ inline std::uint64_t GoldSequence::advance(int count) {
 
 // With the 64th power, whole words obey the recursion of single bits, and no step waits for the one before.
 void GoldSequence::fill(std::span<std::uint64_t> words) {
-  constexpr std::size_t order = 31;
-  constexpr std::size_t most = 1024;
+  constexpr std::size_t most = 1536;
   GoldSequence place = *this;  // Stays in registers.
   while (words.size() > 2 * order) {
     const std::size_t count = std::min(words.size(), most);
-    std::array<std::uint64_t, most + 2> x1;
-    std::array<std::uint64_t, most + 2> x2;
+    alignas(32) std::array<std::uint64_t, most + 8> x1;
+    alignas(32) std::array<std::uint64_t, most + 8> x2;
     for (std::size_t n = 0; n < order; ++n) {
       x1[n] = place.x1_[0];
       x2[n] = place.x2_[0];
       place.advance(64);
     }
-    for (std::size_t n = 0; n + order < count + 2; ++n) {
+    for (std::size_t n = 0; n + order < seed_words; ++n) {
       x1[n + order] = x1[n + 3] ^ x1[n];
       x2[n + order] = x2[n + 3] ^ x2[n + 2] ^ x2[n + 1] ^ x2[n];
     }
-    for (std::size_t n = 0; n < count; ++n) words[n] = x1[n] ^ x2[n];
+    HWY_DYNAMIC_DISPATCH(extend)(x1.data(), x2.data(), words.first(count));
     place.x1_ = {x1[count], x1[count + 1]};
     place.x2_ = {x2[count], x2[count + 1]};
     words = words.subspan(count);
