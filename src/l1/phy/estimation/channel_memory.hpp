@@ -6,7 +6,6 @@
 // in common with its past is left as it is.
 #pragma once
 
-#include "core/signal.hpp"
 #include "l1/phy/estimation/channel_estimate.hpp"
 
 namespace lte_relay::phy {
@@ -25,17 +24,12 @@ class ChannelMemory {
   void refine(int port, EstimateNoise noise, ChannelEstimate& estimate);
 
  private:
-  static constexpr int most_predictors = 3;
+  [[nodiscard]] std::span<float> past(int port, int which);
 
-  /// Leaves in `rest_` what the port's past does not explain of it.
-  void take_off_past(int port, int predictors);
-
-  // Each row holds the antennas one after the other.
-  Signal past_;                        // The last and the one before, for each port.
+  std::size_t length_;                 // Of an estimate: the antennas one after the other, each padded with zeros.
+  AlignedVector<float> past_;          // For each port, the last and the one before: real parts, then imaginary ones.
   std::array<int, max_ports> last_{};  // Which of the two that is.
-  AlignedVector<Sample> tilted_;
-  AlignedVector<Sample> rest_;
-  AlignedVector<Sample> frequency_;
+  AlignedVector<float> frequency_;     // From -1 to 1 across the band.
 };
 
 }  // namespace lte_relay::phy
