@@ -15,6 +15,7 @@
 #include "l1/phy/estimation/phase_follower.hpp"
 #include "l1/phy/mimo/equaliser.hpp"
 #include "l1/phy/mimo/joint_detector.hpp"
+#include "l1/phy/mimo/steady_equaliser.hpp"
 
 namespace lte_relay::phy {
 namespace {
@@ -22,6 +23,10 @@ namespace {
 constexpr int most_bits_per_symbol = bits_per_symbol(Modulation::qam64);
 
 int most_res(const Cell& cell) { return cell.symbols_per_subframe() * cell.subcarriers(); }
+
+std::span<const Re> first_symbol_of(std::span<const Re> res) {
+  return {res.begin(), std::ranges::upper_bound(res, res[0].symbol, {}, &Re::symbol)};
+}
 
 /// The modulation symbols of all layers, divided between the codewords.
 template <typename T>
@@ -71,6 +76,7 @@ class PdschReceiver::Work {
   Work(const Cell& cell, int antennas)
       : dmrs_estimator_(cell, antennas),
         dmrs_estimate_(cell, antennas),
+        steady_equaliser_(cell, antennas),
         res_(most_res(cell)),
         symbols_(res_.size() * max_layers),
         sinr_(symbols_.size()),
@@ -170,8 +176,12 @@ class PdschReceiver::Work {
     }
     constellation_.start(pdsch.codewords[0].modulation);
     std::array<std::optional<Measurement>, max_codewords> frequencies;
+    const bool steady = !follows_phase && SteadyEqualiser::suits(equaliser);
+    steady_equaliser_.start();
     while (!res.empty()) {
-      const auto piece = follows_phase ? res : res.first(std::min<std::size_t>(res.size(), max_subcarriers));
+      const auto piece = follows_phase ? res
+                         : steady      ? first_symbol_of(res)
+                                       : res.first(std::min<std::size_t>(res.size(), max_subcarriers));
       res = res.subspan(piece.size());
       EqualisedCodewords codewords;
       for (int q = 0; q < precoding.codewords; ++q) {
@@ -179,7 +189,11 @@ class PdschReceiver::Work {
                         part_of_codeword(sinr_, precoding, q, piece.size())};
       }
       timer.go_on_with(Stage::equaliser);
-      equaliser(piece, codewords);
+      if (steady) {
+        steady_equaliser_(equaliser, piece, codewords);
+      } else {
+        equaliser(piece, codewords);
+      }
       for (int q = 0; q < precoding.codewords && follows_phase; ++q) {
         frequencies[q] = follow_phase(dmrs_estimate_, piece, pdsch.codewords[q].modulation, codewords[q]);
       }
@@ -232,6 +246,7 @@ class PdschReceiver::Work {
 
   DmrsEstimator dmrs_estimator_;
   ChannelEstimate dmrs_estimate_;
+  SteadyEqualiser steady_equaliser_;
   coding::TransportBlockDecoder decoder_;
   bool has_time_ = true;  // For a second try.
   ReceiverTap* tap_ = nullptr;

@@ -21,6 +21,10 @@ constexpr float transform_reach_us = 1e3F / 30;  // The delay of the last coeffi
 constexpr float least_noise_share = 1e-6F;
 constexpr float least_snr = 1e-3F;
 
+// Over a wide band, a few coefficients of the slope pass by chance. With less than this share of the power of its noise
+// it is dropped, which costs at most 0.04 dB if it was real, and lets all symbols share their weights.
+constexpr float negligible_slope = 0.015F;
+
 // The timing is reported when the correlation that gives it has an SNR of 17 dB.
 constexpr float least_timing_snr = 50;
 
@@ -267,7 +271,13 @@ void PuschEstimator::separate_mean_and_slope(int signal_bins, float signal_energ
 // Leaves a part as values over frequency, with its delay back on. Returns the share of the noise that is still in it.
 float PuschEstimator::smooth(int which, float noise) {
   const SignalView bins = parts_[which].view().slice(0, m_sc_ / 2);
-  const float kept = shrink_coefficients(bins, noise, which == 0 || hopping_);
+  const bool is_slope = which == 1 && !hopping_;
+  float kept = shrink_coefficients(bins, noise, !is_slope);
+  if (is_slope && kept > 0) {
+    float slope_energy = 0;
+    for (int a = 0; a < antennas_; ++a) slope_energy += dsp::inner_product(bins[a], bins[a]).real();
+    if (slope_energy < negligible_slope * noise * antennas_ * m_sc_) kept = 0;
+  }
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     const auto h = part(which, antenna);
     if (kept == 0) {

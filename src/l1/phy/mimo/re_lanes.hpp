@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "l1/phy/common/complex_lanes.hpp"
 #include "l1/phy/mimo/precoding.hpp"
@@ -15,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
 
-// Three ways to read a vector of REs. `read` takes rows that are `stride` apart, and `read_row` one for all symbols.
+// Two ways to read a vector of REs. `read` takes rows that are `stride` apart, and `read_row` one for all symbols.
 
 /// They lie side by side.
 struct AdjacentRes {
@@ -28,53 +29,40 @@ struct AdjacentRes {
   }
 };
 
-/// They lie within two vectors of one symbol.
-struct NearRes {
-  Re first;
-  Ints distance;
-
-  [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const { return all(table[first.symbol]); }
-  [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const {
-    static_assert(2 * lanes <= row_slack);
-    const auto lane = hn::IndicesFromVec(FloatTag{}, hn::And(distance, all_ints(lanes - 1)));
-    const Complex low = load(row + first.subcarrier);
-    const Complex high = load(row + first.subcarrier + lanes);
-    return select(hn::RebindMask(FloatTag{}, distance < all_ints(lanes)),
-                  {hn::TableLookupLanes(low.re, lane), hn::TableLookupLanes(low.im, lane)},
-                  {hn::TableLookupLanes(high.re, lane), hn::TableLookupLanes(high.im, lane)});
-  }
-  [[nodiscard]] HWY_INLINE Complex read(const Sample* rows, int stride) const {
-    return read_row(rows + first.symbol * stride);
-  }
-};
-
 /// They lie anywhere.
 struct ScatteredRes {
   const Re* res;
   Ints symbol;
+  bool in_one_symbol;
 
   [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const {
-    Floats values = all(table[0]);
-    for (int l = 1; !hn::AllTrue(IntTag{}, symbol < all_ints(l)); ++l) {
+    Floats values = all(table[res->symbol]);
+    for (int l = 0; !in_one_symbol && !hn::AllTrue(IntTag{}, symbol < all_ints(l)); ++l) {
       values = hn::IfThenElse(hn::RebindMask(FloatTag{}, symbol == all_ints(l)), all(table[l]), values);
     }
     return values;
   }
-  [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const { return read(row, 0); }
+  [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const { return pick(FloatTag{}, row, 0); }
   [[nodiscard]] HWY_INLINE Complex read(const Sample* rows, std::size_t stride) const {
-    return pick(FloatTag{}, rows, stride);
+    return in_one_symbol ? read_row(rows + res->symbol * stride) : pick(FloatTag{}, rows, stride);
   }
 
  private:
-  // Plain loads beat the gather instructions by far.
+  /// Every other RE from number `i` on, a sample to a 64-bit lane. Plain loads beat the gather instructions by far.
   template <typename Tag>
   [[nodiscard]] HWY_INLINE hn::Vec<Tag> pick_samples(Tag tag, const Sample* rows, std::size_t stride, int i) const {
+    const auto one = [&](int n) HWY_ATTR {
+      std::uint64_t sample = 0;
+      std::memcpy(&sample, rows + res[n].symbol * stride + res[n].subcarrier, sizeof sample);
+      return hn::Set(tag, sample);
+    };
     if constexpr (hn::MaxLanes(Tag()) == 2) {
-      return hn::LoadU(tag, reinterpret_cast<const float*>(rows + res[i].symbol * stride + res[i].subcarrier));
+      return hn::OddEven(one(i + 2), one(i));
+    } else if constexpr (hn::MaxLanes(Tag()) == 4) {
+      return ConcatUpperLower(tag, hn::OddEven(one(i + 6), one(i + 4)), hn::OddEven(one(i + 2), one(i)));
     } else {
       const hn::Half<Tag> half;
-      return Combine(tag, pick_samples(half, rows, stride, i + hn::MaxLanes(half) / 2),
-                     pick_samples(half, rows, stride, i));
+      return Combine(tag, pick_samples(half, rows, stride, i + hn::MaxLanes(tag)), pick_samples(half, rows, stride, i));
     }
   }
 
@@ -83,9 +71,10 @@ struct ScatteredRes {
     if constexpr (hn::MaxLanes(Tag()) == 1) {
       return all(rows[res->symbol * stride + res->subcarrier]);
     } else {
-      const auto low = pick_samples(tag, rows, stride, 0);
-      const auto high = pick_samples(tag, rows, stride, lanes / 2);
-      return {ConcatEven(tag, high, low), ConcatOdd(tag, high, low)};
+      const hn::Repartition<std::uint64_t, Tag> samples;
+      const auto even = hn::BitCast(tag, pick_samples(samples, rows, stride, 0));
+      const auto odd = hn::BitCast(tag, pick_samples(samples, rows, stride, 1));
+      return {hn::OddEven(DupEven(odd), even), hn::OddEven(odd, DupOdd(even))};
     }
   }
 };
@@ -95,25 +84,25 @@ template <typename Visit>
 HWY_INLINE void with_reader(std::span<const Re> res, Visit visit) {
   static_assert(sizeof(Re) == sizeof(std::int32_t) && std::endian::native == std::endian::little);
   const Re* next = res.data();
-  Re padded[lanes];
-  if (res.size() < lanes) {
-    for (std::size_t i = 0; i < lanes; ++i) padded[i] = res[std::min(i, res.size() - 1)];
-    next = padded;
+  alignas(Re) std::array<std::byte, lanes * sizeof(Re)> padded;  // As REs they would be zeroed for every vector.
+  if (HWY_UNLIKELY(res.size() < lanes)) {
+    for (std::size_t i = 0; i < lanes; ++i) new (&padded[i * sizeof(Re)]) Re(res[std::min(i, res.size() - 1)]);
+    next = reinterpret_cast<const Re*>(padded.data());
   }
   const Ints packed = hn::LoadU(IntTag{}, reinterpret_cast<const std::int32_t*>(next));
-  const Ints distance = packed - all_ints(std::bit_cast<std::int32_t>(*next));
-  if (hn::AllTrue(IntTag{}, distance == hn::Iota(IntTag{}, 0))) return visit(AdjacentRes{*next});
-  if (hn::AllTrue(IntTag{}, hn::And(distance, all_ints(-2 * lanes)) == all_ints(0)))
-    return visit(NearRes{*next, distance});
-  visit(ScatteredRes{next, hn::ShiftRight<16>(packed)});
+  const Ints first = all_ints(std::bit_cast<std::int32_t>(*next));
+  if (hn::AllTrue(IntTag{}, packed - first == hn::Iota(IntTag{}, 0))) return visit(AdjacentRes{*next});
+  const Ints symbol = hn::ShiftRight<16>(packed);
+  visit(ScatteredRes{next, symbol, hn::AllTrue(IntTag{}, symbol == hn::ShiftRight<16>(first))});
 }
 
 /// A cycle of precoders, unrolled so that a vector's worth can be loaded from any place in it.
 class PrecoderLanes {
  public:
-  explicit PrecoderLanes(const PrecoderCycle& cycle) : period_(cycle.size()) {
+  explicit PrecoderLanes(const PrecoderCycle& cycle, int place = 0) : period_(cycle.size()), place_(place) {
     for (int i = 0; i < period_ + lanes - 1; ++i) {
       const PrecodingMatrix& w = cycle[i % period_];
+      sum_and_difference_ = sum_and_difference_ && is_sum_and_difference(w);
       for (int port = 0; port < w.ports; ++port) {
         for (int layer = 0; layer < w.layers; ++layer) {
           re_[port][layer][i] = w.weights[port][layer].real();
@@ -127,6 +116,10 @@ class PrecoderLanes {
     return {hn::LoadU(FloatTag{}, &re_[port][layer][place_]), hn::LoadU(FloatTag{}, &im_[port][layer][place_])};
   }
 
+  /// Whether there are two ports, of which the first has a real weight, and a second layer differs from the first
+  /// only by the sign of the second port. So it is with every precoder of two ports that a DCI can name.
+  [[nodiscard]] bool is_sum_and_difference() const { return sum_and_difference_; }
+
   /// Moves on by a vector of REs.
   HWY_INLINE void advance() {
     place_ += step_;
@@ -134,9 +127,17 @@ class PrecoderLanes {
   }
 
  private:
+  static bool is_sum_and_difference(const PrecodingMatrix& w) {
+    constexpr float rounding = 1e-12F;
+    if (w.ports != 2 || w.weights[0][0].imag() != 0) return false;
+    return w.layers == 1 ||
+           std::norm(w.weights[0][0] - w.weights[0][1]) + std::norm(w.weights[1][0] + w.weights[1][1]) < rounding;
+  }
+
+  bool sum_and_difference_ = true;
   int period_;
   int step_ = lanes % period_;
-  int place_ = 0;
+  int place_;
   HWY_ALIGN float re_[max_ports][max_layers][PrecoderCycle::static_capacity + lanes];
   HWY_ALIGN float im_[max_ports][max_layers][PrecoderCycle::static_capacity + lanes];
 };

@@ -12,12 +12,16 @@ struct ChannelLine {
   float time = 0;
 };
 
-/// Fills `output` with the sum of conj(h) y over the sum of |h|^2 and `noise`. Returns the sum of the squared errors
-/// that remain, `noise` over that same denominator; the output falls short of the signal by their mean.
-float equalise_sc_fdma(ConstSignalView received, const ChannelLine& channel, float noise, std::span<Sample> output);
+/// Fills `weights` with conj(h) over the sum of `noise` and all antennas' |h|^2. Returns the sum of the squared errors
+/// that they leave, `noise` over that same denominator; the equalised symbol falls short of the signal by their mean.
+float find_sc_fdma_weights(const ChannelLine& channel, float noise, SignalView weights);
+
+/// Fills `output` with `factor` times the weighted sum over the antennas.
+void combine_antennas(ConstSignalView received, ConstSignalView weights, Sample factor, std::span<Sample> output);
 
 namespace plain {
-float equalise_sc_fdma(ConstSignalView received, const ChannelLine& channel, float noise, std::span<Sample> output);
+float find_sc_fdma_weights(const ChannelLine& channel, float noise, SignalView weights);
+void combine_antennas(ConstSignalView received, ConstSignalView weights, Sample factor, std::span<Sample> output);
 }  // namespace plain
 
 }  // namespace lte_relay::phy

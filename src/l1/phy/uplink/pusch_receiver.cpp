@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <limits>
 #include <numbers>
+#include <tuple>
 
 #include "core/stage_timer.hpp"
 #include "l1/coding/uci.hpp"
-#include "l1/phy/common/rows.hpp"
 
 namespace lte_relay::phy {
 namespace {
@@ -48,6 +48,7 @@ PuschReceiver::PuschReceiver(const CellConfig& config, int antennas)
     : cell_(config.cell),
       estimator_(config, antennas),
       idft_(cell_.prb, dsp::Fft::Direction::inverse),
+      weights_(antennas, cell_.subcarriers()),
       spectrum_(cell_.subcarriers()),
       demapper_(max_q_m * max_pusch_symbols * cell_.subcarriers()),
       symbols_(max_pusch_symbols * cell_.subcarriers()),
@@ -123,6 +124,16 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
   Sample rotation = std::polar(1.0F, -estimator_.phase(0));
   int rotation_symbol = 0;
 
+  // A steady channel has the same weights for every symbol.
+  const SignalView weights = weights_.view().slice(0, m_sc);
+  std::tuple<const Sample*, float, float> weighed;
+  float weights_error = 1;
+  const auto error_of = [&](const ChannelLine& line, float noise) {
+    const std::tuple wanted{line.mean[0].data(), line.time, noise};
+    if (std::exchange(weighed, wanted) != wanted) weights_error = find_sc_fdma_weights(line, noise, weights) / m_sc;
+    return weights_error;
+  };
+
   // Narrow columns wait for those that have the same SINR, and are demapped together.
   constexpr int enough_symbols = 512;
   int begin = 0;
@@ -137,10 +148,9 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
     const StageTimer timer(Stage::equaliser);
     const int l = layout.symbol_of(column);
     const int first = subcarriers_per_prb * pusch.first_prb[l / cell_.symbols_per_slot()].value;
-    const ConstSignalView received(&grid.symbol(0, l)[first], grid.planes(), m_sc, grid.symbols() * grid.stride());
+    const ConstSignalView received(&grid.symbol(0, l)[first], weights.channels(), m_sc, grid.symbols() * grid.stride());
     const auto [line, gain, noise] = estimator_.channel(l);
-    const float error =
-        usable.contains(l) ? equalise_sc_fdma(received, line, noise / (gain * gain), spectrum) / m_sc : 1;
+    const float error = usable.contains(l) ? error_of(line, noise / (gain * gain)) : 1;
     const bool heard = error < 0.999F;
     sinr_[column] = heard ? (1 - error) / error : 0;
     if (end > begin && sinr_[column] != sinr_[column - 1]) demap_up_to(column);
@@ -149,7 +159,8 @@ void PuschReceiver::demodulate(const PuschConfig& pusch, const PuschLayout& layo
     end += m_sc;
     for (; rotation_symbol < l; ++rotation_symbol) rotation *= turn;
     if (heard) {
-      scale_row(spectrum, rotation / (gain * (1 - error) * std::sqrt(static_cast<float>(m_sc))), spectrum);
+      combine_antennas(received, weights, rotation / (gain * (1 - error) * std::sqrt(static_cast<float>(m_sc))),
+                       spectrum);
       timer.go_on_with(Stage::fft);
       idft_.transform(spectrum, symbols);
       constellation_.add(symbols);

@@ -46,6 +46,7 @@ class PuschReceiver {
   PuschEstimator estimator_;
   PuschTransforms idft_;
   coding::TransportBlockDecoder decoder_;
+  Signal weights_;
   AlignedVector<Sample> spectrum_;
   CodewordDemapper demapper_;
   std::array<float, max_pusch_symbols> sinr_{};  // By column.

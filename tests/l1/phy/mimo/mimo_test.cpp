@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "l1/phy/mimo/equaliser.hpp"
+#include "l1/phy/mimo/steady_equaliser.hpp"
 #include "support/grid_channel.hpp"
 #include "support/simd_targets.hpp"
 
@@ -31,7 +32,7 @@ constexpr auto cases = std::to_array<Case>({{1, {Scheme::single_port}},
                                             {4, {Scheme::codebook, 4, 2, 6}},
                                             {4, {Scheme::dmrs, 3, 1, 1}}});
 
-/// A run, a run with holes, and scattered pairs: the three ways in which the vector code reads.
+/// A run, a run with holes, and pairs scattered over several symbols.
 std::vector<Re> mixed_res() {
   std::vector<Re> res;
   for (int k = 0; k < 72; ++k) {
@@ -44,10 +45,21 @@ std::vector<Re> mixed_res() {
   return res;
 }
 
-/// Random codewords on `mixed_res()`, and room for them at the other end.
+/// Whole symbols, and two kinds with holes that come twice each. Without `even`, one more has an odd number of REs.
+std::vector<Re> symbols_of_res(bool even) {
+  std::vector<Re> res;
+  for (int l = 1; l < 11; ++l) {
+    for (int k = l == 5 && !even ? 1 : 0; k < 66; ++k) {
+      if (l % 2 == 1 || l == 10 || k % 3 != l % 4) res.push_back(Re::at(k, l));
+    }
+  }
+  return res;
+}
+
+/// Random codewords on some REs, and room for them at the other end.
 struct Transmission {
-  Transmission(const Case& chosen, std::mt19937& random)
-      : cell{.prb = 6, .ports = chosen.ports}, precoding(chosen.precoding) {
+  Transmission(const Case& chosen, std::mt19937& random, std::vector<Re> used = mixed_res())
+      : cell{.prb = 6, .ports = chosen.ports}, precoding(chosen.precoding), res(std::move(used)) {
     for (float& amplitude : amplitudes.of_symbol) amplitude = 1 + std::abs(gaussian(random));
     for (int q = 0; q < precoding.codewords; ++q) {
       sent[q].resize(res.size() * precoding.layers_of(q));
@@ -69,7 +81,7 @@ struct Transmission {
 
   Cell cell;
   Precoding precoding;
-  std::vector<Re> res = mixed_res();
+  std::vector<Re> res;
   Amplitudes amplitudes;
   std::array<std::vector<Sample>, max_codewords> sent;
   std::array<std::vector<Sample>, max_codewords> heard;
@@ -155,6 +167,49 @@ TEST(Precoding, EveryTargetAgreesWithThePlainVersion) {
       }
     });
   }
+}
+
+TEST(SteadyEqualiser, AgreesWithThePlainEqualiserSymbolBySymbol) {
+  std::mt19937 random(7);
+  int suited = 0;
+  for (const Case& chosen : cases) {
+    for (const int antennas : {1, 2, 4}) {
+      SCOPED_TRACE(testing::Message() << "case " << &chosen - cases.data() << ", antennas " << antennas);
+      Transmission expected(chosen, random, symbols_of_res(chosen.precoding.scheme == Scheme::diversity));
+      for (int l = 0; l < max_symbols; ++l) expected.amplitudes.of_symbol[l] = l == 9 ? 1.5F : 0.7F;
+      ChannelEstimate estimate = random_estimate(expected.cell, antennas, random);
+      ResourceGrid grid(expected.cell, antennas);
+      EXPECT_FALSE(SteadyEqualiser::suits({grid, estimate, chosen.precoding, expected.amplitudes}));
+      estimate.varies = false;
+      for (int i = 0; i < antennas * max_symbols; ++i) {
+        std::ranges::generate(grid.symbol(i / max_symbols, i % max_symbols), [&] { return gaussian(random); });
+      }
+      Transmission actual = expected;
+      expected.receive(plain::equalise, grid, estimate);
+      test::for_each_simd_target([&] {
+        const Equaliser equaliser(grid, estimate, chosen.precoding, actual.amplitudes);
+        if (!SteadyEqualiser::suits(equaliser)) return;
+        ++suited;
+        SteadyEqualiser steady(actual.cell, antennas);
+        for (auto begin = actual.res.begin(), end = begin; begin != actual.res.end(); begin = end) {
+          end = std::ranges::upper_bound(actual.res, begin->symbol, {}, &Re::symbol);
+          EqualisedCodewords output;
+          for (int q = 0; q < chosen.precoding.codewords; ++q) {
+            const auto done = begin - actual.res.begin();
+            output[q] = {std::span(actual.heard[q]).subspan(done), std::span(actual.sinr[q]).subspan(done)};
+          }
+          steady(equaliser, {begin, end}, output);
+        }
+        for (int q = 0; q < max_codewords; ++q) {
+          for (std::size_t i = 0; i < actual.heard[q].size(); ++i) {
+            ASSERT_NEAR(actual.sinr[q][i], expected.sinr[q][i], 1e-3 * (1 + expected.sinr[q][i]));
+            ASSERT_LT(std::norm(actual.heard[q][i] - expected.heard[q][i]) * expected.sinr[q][i], 1e-3);
+          }
+        }
+      });
+    }
+  }
+  EXPECT_GE(suited, 15);
 }
 
 TEST(Equaliser, EveryTargetAgreesWithThePlainVersion) {

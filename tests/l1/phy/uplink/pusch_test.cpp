@@ -88,8 +88,12 @@ TEST(PuschKernels, MatchTheirPlainVersions) {
   test::for_each_simd_target([&] {
     std::array<Sample, length> fast;
     std::array<Sample, length> slow;
-    EXPECT_NEAR(equalise_sc_fdma(three(0), channel, 0.1F, fast), plain::equalise_sc_fdma(three(0), channel, 0.1F, slow),
-                1e-4);
+    Signal fast_weights(3, length);
+    Signal slow_weights(3, length);
+    EXPECT_NEAR(find_sc_fdma_weights(channel, 0.1F, fast_weights.view()),
+                plain::find_sc_fdma_weights(channel, 0.1F, slow_weights.view()), 1e-4);
+    combine_antennas(three(0), fast_weights.view(), {0.6F, -0.5F}, fast);
+    plain::combine_antennas(three(0), slow_weights.view(), {0.6F, -0.5F}, slow);
     EXPECT_LT(distance(fast, slow), 1e-5);
     dsp::multiply_conjugate(signal[0], signal[1], fast);
     dsp::plain::multiply_conjugate(signal[0], signal[1], slow);
