@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "dsp/reductions.hpp"
+
 namespace lte_relay::radio {
 namespace {
 
@@ -38,16 +40,37 @@ void AirRadio::set_transmitter_on(bool on) {
   if (!on) sent_.forget_before(std::numeric_limits<SampleCount>::max());
 }
 
+void AirRadio::tune(int carrier) {
+  settings_.carrier = carrier;
+  sent_.forget_before(std::numeric_limits<SampleCount>::max());
+}
+
 bool AirRadio::receive(SampleCount at, SignalView samples) {
   now_ = at + samples.length();
+  const SampleCount needed_from = now_ - static_cast<SampleCount>(settings_.lookback_s * sample_rate_hz_);
+  hear(settings_.carrier, at, samples);
+  for (Link& link : links_) {
+    link.needed_from = link.path.first_source(needed_from);
+    if (link.from->transmitter_on_) link.from->forget_what_was_heard();
+  }
+  return true;
+}
+
+double AirRadio::leaked_power(Link& link, SampleCount at, int length) {
+  leaked_.assign(length, {});
+  link.path.add(link.from->sent_, at, SignalView(std::span(leaked_)));
+  return dsp::energy(leaked_) / static_cast<double>(std::max(length, 1));
+}
+
+void AirRadio::hear(int carrier, SampleCount at, SignalView samples) {
   samples.clear();
   double noise_power = settings_.noise_power;
   for (Link& link : links_) {
-    AirRadio& sender = *link.from;
-    link.needed_from = link.path.first_source(now_);
+    const AirRadio& sender = *link.from;
     if (!sender.transmitter_on_) continue;
+    if (link.leaks) noise_power += leaked_power(link, at, samples.length());
+    if (link.leaks || sender.settings_.carrier != carrier) continue;
     link.path.add(sender.sent_, at, samples);
-    sender.forget_what_was_heard();
 
     // A transmitter's noise is white like the receiver's own, so one draw serves both.
     noise_power += sender.settings_.transmitter_noise_power * link.path.power_gain();
@@ -60,7 +83,6 @@ bool AirRadio::receive(SampleCount at, SignalView samples) {
     noise_.add(noise_power, samples[channel]);
     if (settings_.adc) channel::digitise(*settings_.adc, samples[channel]);
   }
-  return true;
 }
 
 void AirRadio::transmit(SampleCount at, ConstSignalView samples) {
@@ -97,6 +119,11 @@ void Air::connect(AirRadio& from, AirRadio& to, const channel::PathSettings& pat
   AirRadio::Link& link = to.links_.back();
   link.needed_from = link.path.first_source(to.now_);
   from.listeners_.push_back(&link);
+}
+
+void Air::leak(AirRadio& from, AirRadio& to, double gain_db) {
+  connect(from, to, {gain_db});
+  to.links_.back().leaks = true;
 }
 
 }  // namespace lte_relay::radio

@@ -32,6 +32,9 @@ struct AirRadioSettings {
   double carrier_leakage_power = 0;    ///< Likewise.
   channel::Transient transient;        ///< Just before and after each transmission.
   std::optional<channel::Adc> adc;
+
+  int carrier = 0;        ///< A path carries a signal only while both its radios have the same.
+  double lookback_s = 0;  ///< How far before the end of the last read monitor() can still hear.
 };
 
 /// A radio of an Air, in lock-step: a read hears what the others have written by then, and never waits.
@@ -47,6 +50,12 @@ class AirRadio final : public Radio {
 
   /// Off silences the transmitter at once: its noise and leakage, and what it has already written, too.
   void set_transmitter_on(bool on);
+
+  /// Moves to another carrier. What is written and not yet sent is lost.
+  void tune(int carrier);
+
+  /// What a second receiver on the same antennas hears on any carrier.
+  void monitor(int carrier, SampleCount at, SignalView samples) { hear(carrier, at, samples); }
 
   /// `tap` sees each write before any impairment, unless the transmitter is off.
   void set_tap(Tap tap) { tap_ = std::move(tap); }
@@ -65,8 +74,11 @@ class AirRadio final : public Radio {
     AirRadio* from = nullptr;
     channel::Path path;
     SampleCount needed_from = 0;  // The oldest of the sender's samples that a later read can reach.
+    bool leaks = false;
   };
 
+  void hear(int carrier, SampleCount at, SignalView samples);
+  [[nodiscard]] double leaked_power(Link& link, SampleCount at, int length);
   void forget_what_was_heard();
 
   double sample_rate_hz_;
@@ -75,6 +87,7 @@ class AirRadio final : public Radio {
   channel::Transmission sent_;
   std::deque<Link> links_;
   std::vector<const Link*> listeners_;
+  std::vector<Sample> leaked_;
   Tap tap_;
   bool transmitter_on_ = true;
   SampleCount now_ = 0;
@@ -91,6 +104,9 @@ class Air {
 
   /// A path with no delay between radios of one clock is exact: a strong signal smears into no neighbouring sample.
   void connect(AirRadio& from, AirRadio& to, const channel::PathSettings& path = {});
+
+  /// Whatever their carriers, `to` hears white noise whose power is `gain_db` over that of what `from` sends meanwhile.
+  void leak(AirRadio& from, AirRadio& to, double gain_db);
 
  private:
   double sample_rate_hz_;

@@ -4,9 +4,11 @@
 #include <spdlog/spdlog.h>
 
 #include <iostream>
+#include <limits>
 #include <set>
 
 #include "app/report/files.hpp"
+#include "app/report/layout_report.hpp"
 #include "app/runtime/radio_checks.hpp"
 #include "core/errors.hpp"
 #include "lab/study/suggestion.hpp"
@@ -58,13 +60,30 @@ void check_radios(const config::Configuration& configuration, const settings::Se
   }
 }
 
+// Draws the map if asked to, and returns `text` with what the layout's nodes can expect.
+std::string with_forecast(const Arguments& arguments, const settings::Settings& settings, int relay,
+                          const std::string& text) {
+  const Layout& layout = *settings.sim.layout;
+  const auto seed = arguments.integer("--seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(1);
+  const report::LayoutPlan plan(settings.network, layout, seed, relay);
+  if (const auto path = arguments.text("--map")) {
+    report::save(*path, report::map_svg(planning::coverage_map(settings.network, layout, seed), layout, plan));
+  }
+  return arguments.has("--json") ? report::with_layout(text, plan) + '\n' : text + report::to_text(plan);
+}
+
 void plan(const Arguments& arguments) {
+  arguments.check_apart({"--svg", "--map"});
+  const bool draws_map = arguments.output("--map").has_value();
   const std::optional<std::string> svg = arguments.output("--svg");
   const std::optional<double> uplink_share = arguments.number("--uplink-share", 0, 1);
   if (uplink_share && !arguments.has("--suggest")) throw InputError("--uplink-share goes with --suggest");
   const config::Configuration configuration = arguments.configuration();
   const settings::Settings settings = configuration.settings(settings::Scope::plan);
   check_radios(configuration, settings);
+  if ((draws_map || arguments.has("--seed")) && (!settings.sim.layout || arguments.has("--suggest"))) {
+    throw InputError("--map and --seed need a file with sim.layout, and do not go with --suggest");
+  }
   NetworkSettings network = settings.network;
   const int count = static_cast<int>(network.relays.size());
   const int relay = static_cast<int>(arguments.integer("--relay", 0, count - 1).value_or(0));
@@ -81,6 +100,7 @@ void plan(const Arguments& arguments) {
   } else {
     for (int each = 0; each < count; ++each) text += (each ? "\n" : "") + report::plan_text(network, each);
   }
+  if (settings.sim.layout && !arguments.has("--suggest")) text = with_forecast(arguments, settings, relay, text);
   if (svg) report::save(*svg, report::plan_svg(network, relay));
   std::cout << text;
 }
@@ -95,6 +115,8 @@ Command plan_command() {
            {"--relay", "N", "Print only this relay, counted from 0"},
            {"--json", "", "Print one JSON object, for the first relay unless --relay is given"},
            {"--svg", "FILE", "Draw that relay's plan, or the best suggestion, into this file"},
+           {"--map", "FILE", "Draw the serving cell and the expected rates over the area of sim.layout, as SVG"},
+           {"--seed", "N", "The seed of that layout's drop and shadowing, as for sim (default 1)"},
            {"--suggest", "", "Find the best Un subframes and symbols for backhaul.distance_m"},
            {"--uplink-share", "SHARE", "For --suggest: the uplink's share of all traffic, from 0 to 1 (default 0.25)"},
            overwrite_option()},

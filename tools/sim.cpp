@@ -7,6 +7,7 @@
 
 #include "app/monitor/status.hpp"
 #include "app/report/log.hpp"
+#include "app/report/packet_csv.hpp"
 #include "app/report/sim_result.hpp"
 #include "app/runtime/interrupt.hpp"
 #include "core/workers.hpp"
@@ -106,9 +107,13 @@ void simulate(const Arguments& arguments) {
   const config::Configuration configuration = arguments.configuration();
   const settings::Settings settings = configuration.settings();
   refuse_what_cannot_run(arguments, configuration, settings);
+  if (const auto warning = settings::keys_without_effect(settings)) spdlog::warn("{}", *warning);
+  arguments.check_apart({"--events", "--pcap", "--packets"});
+  const std::optional<std::string> packet_path = arguments.output("--packets");
+  const bool has_relays = settings.sim.layout ? !settings.sim.layout->relays.empty() : !settings.sim.baseline_snr_db;
 
   node::Controls controls;
-  const LiveChanges changes(arguments, configuration, {settings.sim.baseline_snr_db ? nullptr : &controls});
+  const LiveChanges changes(arguments, configuration, {has_relays ? &controls : nullptr});
   Watchers watchers(arguments, settings.name);
   Workers workers(settings.threads.workers.value_or(1));
   options.workers = &workers;
@@ -124,14 +129,21 @@ void simulate(const Arguments& arguments) {
     if (std::ranges::count(nodes, environment.name, &Node::name) == 0)
       nodes.push_back({environment.name, kind, environment.probe});
   };
+  std::optional<report::PacketCsv> packets;
+  if (packet_path) options.packets = std::ref(packets.emplace(*packet_path));
   sim::Simulation simulation(settings.network, settings.sim, options);
   watchers.start();
   run(simulation, nodes, duration_s, attended, interrupt.token());
   watchers.finish();
 
-  const sim::Result result = simulation.result();
-  if (!result.attached_s) spdlog::warn("not every node attached; try a longer --duration or a higher sim.snr_db");
+  sim::Result result = simulation.result();
+  if (!attended) sim::add_baseline(settings.network, settings.sim, options, result, interrupt.token());
+  if (!result.attached_s) {
+    spdlog::warn("not every node attached; try a longer --duration{}",
+                 result.layout ? ", and see with `plan` whether all have coverage" : " or a higher sim.snr_db");
+  }
   std::cout << (arguments.has("--json") ? report::result_json(result) + '\n' : report::result_table(result));
+  if (packets) packets->finish();
   watchers.check_complete();
 }
 
@@ -146,6 +158,7 @@ Command sim_command() {
                    default_duration_s)},
       {"--seed", "N", "The seed of all that is random; the same seed repeats a run bit for bit (default 1)"},
       {"--record", "DIR", "Write what the donor and the first relay send into this folder, as SigMF"},
+      {"--packets", "FILE", "Write a line of CSV for each packet, with its times and its delay"},
       {"--json", "", "Print the result as one JSON object in place of the table"}};
   std::ranges::copy(watching_options(), std::back_inserter(options));
   return {"sim", "Simulate a donor, relays and UEs, with no radio", options, simulate};

@@ -53,7 +53,7 @@ Design design_of(const Arguments& arguments) {
       arguments.integer("--seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(design.first_seed);
   design.seeds = arguments.integer("--seeds", 1, Design::max_runs).value_or(design.seeds);
   design.duration_s = arguments.number("--duration", 0.001, 1e6).value_or(design.duration_s);
-  design.check();
+  for (const std::string& warning : design.check()) spdlog::warn("{}", warning);
   design.replace_keys();
   return design;
 }
@@ -75,7 +75,8 @@ class Journal {
     const std::scoped_lock lock(mutex_);
     if (path_ && !(file_ << study::to_json_line(record) << std::flush)) throw JobError("cannot write " + *path_);
     spdlog::info("{} of {}: {}", ++done_, expected_, describe(record));
-    if (record.metrics.at("attached") == 0) spdlog::warn("{}: not every node attached", describe(record));
+    if (!record.impossible && record.metrics.at("attached") == 0)
+      spdlog::warn("{}: not every node attached", describe(record));
   }
 
  private:
@@ -128,7 +129,7 @@ std::vector<Record> merge(const Arguments& arguments) {
 
 void reproduce(const Arguments& arguments) {
   const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
-  refuse_beside(arguments, "--reproduce", {"--results", "--csv", "--svg"});
+  refuse_beside(arguments, "--reproduce", {"--results", "--csv", "--svg", "--cdf"});
   std::vector<Record> records = study::read_records(arguments.all("--reproduce"));
   std::erase_if(records, [shard = shard_of(arguments)](const Record& record) { return !shard.owns(record.run); });
   std::atomic<int> failures = 0;
@@ -153,7 +154,7 @@ void reproduce(const Arguments& arguments) {
 // its own parts.
 void check_outputs(const Arguments& arguments) {
   std::vector<std::string> taken = arguments.all("CONFIG");
-  for (const std::string option : {"--results", "--csv", "--svg"}) {
+  for (const std::string option : {"--results", "--csv", "--svg", "--cdf"}) {
     if (const auto path = arguments.text(option)) {
       const auto place = [](const std::string& name) { return weakly_canonical(std::filesystem::absolute(name)); };
       if (std::ranges::find(taken, place(*path), place) != taken.end()) {
@@ -172,6 +173,7 @@ void summarise(const Arguments& arguments, const std::vector<Record>& records) {
   const study::Summary summary(records);
   if (const auto path = arguments.text("--csv")) report::save(*path, summary.csv());
   if (const auto path = arguments.text("--svg")) report::save(*path, summary.svg());
+  if (const auto path = arguments.text("--cdf")) report::save(*path, summary.cdf_svg());
   std::cout << summary.text();
 }
 
@@ -209,6 +211,7 @@ Command sweep_command() {
        {"--duration", "SECONDS", fmt::format("The air time of each run (default {:g})", defaults.duration_s)},
        {"--csv", "FILE", "Write each metric's mean and 95% confidence interval to this file"},
        {"--svg", "FILE", "Plot the metrics into this file"},
+       {"--cdf", "FILE", "Plot the distributions of throughput, SINR and delay into this file, as SVG"},
        {"--results", "FILE", "Write a JSON line for each run, with its version, seed and configuration"},
        overwrite_option(),
        {"--jobs", "N", "How many runs to make at once (default: one for each core)"},

@@ -22,6 +22,7 @@ void UeSide::search(const ue::SearchOptions& options, std::string_view text) {
 
 void UeSide::log_found() {
   const Cell& cell = found()->cell;
+  if (environment_.link_events) environment_.link_events(CellEvent{cell, found()->cfo_hz});
   log_.enter("reading",
              fmt::format("found cell {}: {}, {} PRBs, {} port(s), {:+.0f} Hz off, SNR {:.0f} dB", cell.pci.value,
                          cell.is_tdd() ? "TDD" : "FDD", cell.prb, cell.ports, found()->cfo_hz, found()->snr_db));

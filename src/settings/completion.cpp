@@ -8,6 +8,7 @@
 #include "l1/phy/downlink/csi_rs.hpp"
 #include "l1/procedures/control_resources.hpp"
 #include "settings/checks.hpp"
+#include "settings/layout.hpp"
 #include "settings/prach.hpp"
 #include "settings/procedures.hpp"
 #include "settings/radios.hpp"
@@ -233,6 +234,7 @@ Settings complete(const Draft& draft, const std::optional<Cell>& found, Scope sc
   complete_terminal(given, network);
   settle_usims(draft, settings);
   settle_radios(given, draft.rehearsal, settings);
+  settle_layout(given, settings);
   note_given_keys(draft, network);
 
   if (scope != Scope::receiver) keep_relays_apart(given, network);

@@ -6,6 +6,7 @@
 
 #include "l1/phy/uplink/prach_preambles.hpp"
 #include "l1/un/guard_times.hpp"
+#include "settings/layout.hpp"
 #include "settings/pucch_extent.hpp"
 
 namespace lte_relay::settings {
@@ -171,10 +172,14 @@ void settle(const Given& given, const Surroundings& around, int cell_number, phy
 }  // namespace
 
 void settle_prach(const Given& given, const SimSettings& sim, NetworkSettings& network) {
+  // A UE of a layout may choose any cell, but hardly a relay that is further off than the default zone reaches.
+  constexpr double widest_relay_cell_m = 10'000;
+  const Layout* const layout = sim.layout.get();
+  const double direct_m = layout != nullptr ? farthest_ue_m(*layout, layout->donor.at) : sim.ue_distance_m;
   Surroundings donor{.section = "donor",
-                     .distance_m = sim.ue_distance_m,
+                     .distance_m = direct_m,
                      .pucch_extent = pucch_extent(network.donor, network.relays),
-                     .user_distance_m = sim.direct_ues > 0 ? sim.ue_distance_m : 0};
+                     .user_distance_m = sim.direct_ues > 0 ? direct_m : 0};
   for (int index = 0; index < std::ssize(network.relays); ++index) {
     RelaySettings& relay = network.relays[index];
     const procedures::Connection& connection = relay.backhaul.connection;
@@ -184,11 +189,15 @@ void settle_prach(const Given& given, const SimSettings& sim, NetworkSettings& n
       donor.user_distance_m = std::max(donor.user_distance_m, relay.backhaul.distance_m);
     }
 
+    const bool is_placed = layout != nullptr && index < std::ssize(layout->relays);
+    const double access_m = is_placed
+                                ? std::min(farthest_ue_m(*layout, layout->relays[index].site.at), widest_relay_cell_m)
+                                : sim.ue_distance_m;
     Surroundings access{.section = "access",
                         .deaf_in_un = true,
-                        .distance_m = sim.ue_distance_m,
+                        .distance_m = access_m,
                         .pucch_extent = pucch_extent(relay.access.cell),
-                        .user_distance_m = sim.ues > 0 ? sim.ue_distance_m : 0};
+                        .user_distance_m = sim.ues > 0 || is_placed ? access_m : 0};
     access.add_un_subframes(connection, relay.access.subframe_offset);
     settle(given.of_relay(index), access, index + 1, relay.access.cell.config);
   }

@@ -42,6 +42,25 @@ TEST(Air, OnlyConnectedRadiosAreHeardAndSummed) {
   EXPECT_EQ(power(hear(near, 0)[0]), 0);
 }
 
+TEST(Air, AnotherCarrierIsHeardOnlyByTuningMonitoringOrLeakage) {
+  Air air(rate, 1);
+  AirRadio& sender = air.add_radio({.carrier = 1});
+  AirRadio& listener = air.add_radio({.lookback_s = 2e-3});
+  AirRadio& beside = air.add_radio();
+  air.connect(sender, listener);
+  air.leak(sender, beside, -10);
+  for (const int index : {0, 1}) sender.transmit(index * subframe, constant(2).view());
+  EXPECT_NEAR(power(hear(beside, 0)[0]), 0.4, 0.04);
+  EXPECT_EQ(power(hear(beside, 2 * subframe)[0]), 0);
+
+  EXPECT_EQ(power(hear(listener, 0)[0]), 0);
+  Signal monitored = constant(0);
+  listener.monitor(1, 0, monitored.view());
+  EXPECT_EQ(power(monitored[0]), 4);
+  listener.tune(1);
+  EXPECT_EQ(power(hear(listener, subframe)[0]), 4);
+}
+
 TEST(Air, OwnTransmitterSmearsIntoNoNeighbouringSample) {
   Air air(rate, 1);
   AirRadio& relay = air.add_radio({.start_s = 0.123, .clock_error_ppm = 17});

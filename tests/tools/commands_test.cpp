@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "support/file_text.hpp"
 #include "support/private_network.hpp"
 #include "support/program.hpp"
 
@@ -29,6 +30,23 @@ TEST(Program, HelpAndVersionAreNotErrors) {
     EXPECT_THAT(help.out, HasSubstr(std::string("\n  ") + command + " "));
   }
   EXPECT_THAT(run_program({"--version"}).out, StartsWith("lte-relay 0."));
+}
+
+TEST(Program, PlansAndSimulatesTheSameDropOfALayout) {
+  const test::TemporaryFolder folder;
+  const json plan = json_of({"plan", "config/layout.yaml", "--seed", "3", "--map", folder.path("map.svg")})["layout"];
+  const json sim =
+      json_of({"sim", "config/layout.yaml", "--seed", "3", "--duration", "0.9", "--packets", folder.path("csv")});
+  ASSERT_EQ(sim["ends"].size(), plan["ues"].size());
+  for (std::size_t i = 0; i < sim["ends"].size(); ++i) {
+    EXPECT_EQ(sim["ends"][i]["at_m"], plan["ues"][i]["at_m"]);
+    EXPECT_EQ(sim["ends"][i]["cell"], plan["ues"][i]["cell"]);
+    EXPECT_NEAR(sim["ends"][i]["rsrp_dbm"], plan["ues"][i]["rsrp_dbm"], 1);
+  }
+  EXPECT_GT(sim["downlink"]["gain"], 0);
+  EXPECT_THAT(test::load(folder.path("map.svg")), HasSubstr(">best place<"));
+  EXPECT_THAT(test::load(folder.path("csv")), HasSubstr("delay_ms\nue"));
+  EXPECT_EQ(run_program({"plan", "--map", folder.path("none.svg")}).status, 2);
 }
 
 TEST(Program, BadUsageIsStatus2AndNamesTheCause) {

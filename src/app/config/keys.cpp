@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "app/config/interworking_keys.hpp"
+#include "app/config/layout_keys.hpp"
 #include "app/config/procedure_keys.hpp"
 #include "app/config/radio_keys.hpp"
 #include "app/config/s1_keys.hpp"
@@ -13,6 +14,7 @@
 #include "l1/procedures/control_resources.hpp"
 #include "lab/channel/fading.hpp"
 #include "node/node.hpp"
+#include "settings/layout.hpp"
 
 namespace lte_relay::config {
 namespace {
@@ -141,6 +143,8 @@ void serving_keys(const Section& s, CellSettings& cell, settings::Periods& perio
                      "How many symbols the control region has outside Un subframes.");
   s["scheduler"].key("max_users", cell.scheduler.max_users, Integer{1, upper::max_served_nodes},
                      "How many UEs and relays the cell serves at most. A full cell answers no preamble.");
+  s["scheduler"].key("sr_period_ms", cell.scheduler.sr_period_ms, Maybe{IntegerOf{{1, 2, 5, 10, 20, 40, 80}}, "auto"},
+                     "How often each UE may send a scheduling request. Auto is 10, or up to 40 where that saves PRBs.");
   const Section users = s["users"];
   link_keys(users, cell.user_link);
   users.key("receive_antennas", cell.user_antennas, antenna_count,
@@ -397,6 +401,9 @@ void sim_keys(const Section& s, SimSettings& sim) {
   s.key("uplink_mbps", sim.uplink_mbps, load, "The traffic that each UE offers. Full keeps the buffers full.");
   s.key("burst_bytes", sim.burst_bytes, Maybe{Integer{100, 100'000'000}, "none"},
         "Traffic at a given rate comes in bursts of this size, at random times.");
+  s.key("packet_bytes", sim.packet_bytes, Maybe{Integer{24, 1500}, "auto"},
+        "The size of every IP packet. Auto draws each from 24 to 1023.");
+  layout_keys(s, sim);
   s["donor_outages"].numbered(99, [&](std::string_view name, int) {
     Outage& outage = sim.donor_outages.emplace_back();
     s["donor_outages"][name].key("at_s", outage.at_s, Number{0, 1e6}, "The time at which the donor is switched off.");
@@ -454,6 +461,7 @@ settings::Draft read_keys(const Document& document) {
   if (relays && relays->kind != Entry::Kind::section) relay_count_key(top, count);
   top["relays"].numbered(settings::max_relays - 1,
                          [&](std::string_view, int index) { count = std::max(count, index + 1); });
+  if (draft.sim.layout) count = std::max<int>(count, std::ssize(draft.sim.layout->relays));
   draft.relays.resize(count, settings::RelayDraft(draft.relays.front()));
   for (int index = 0; index < count; ++index) relay_keys(top["relays"][std::to_string(index)], draft.relays[index]);
   return draft;

@@ -153,6 +153,7 @@ class Panel {
     for (const Curve::Point& point : points) {
       const double x = x_pixel(point.x, index);
       line += fmt::format("{:.1f},{:.1f} ", x, y_.pixel(point.y.value));
+      if (!plot_.marks_points) continue;
       text += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.5"/>)", x, y_.pixel(point.y.value));
       if (point.y.low < point.y.high) {
         text += fmt::format(R"(<path d="M{:.1f} {:.1f}h6m-3 0V{:.1f}m-3 0h6" fill="none"/>)", x - 3,

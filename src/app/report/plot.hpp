@@ -26,6 +26,7 @@ struct Plot {
   bool logarithmic_y = false;
   std::vector<std::string> categories;  ///< If any, x is an index into them, and the points are not joined.
   std::vector<Curve> curves;
+  bool marks_points = true;  ///< False draws only the lines that join them.
 };
 
 /// One image that needs no other file, with the plots `columns` abreast. Curves of one name share their colour, and

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "app/report/layout_report.hpp"
+
 namespace lte_relay::report {
 namespace {
 
@@ -28,7 +30,11 @@ std::string delay_row(std::string_view direction, const std::optional<sim::Delay
 }
 
 Json delay_json(const std::optional<sim::Delays>& delays) {
-  return delays ? Json{{"p50", delays->p50_ms}, {"p95", delays->p95_ms}, {"p99", delays->p99_ms}} : Json();
+  if (!delays) return {};
+  return {{"p50", delays->p50_ms},
+          {"p95", delays->p95_ms},
+          {"p99", delays->p99_ms},
+          {"percentiles", delays->percentiles_ms}};
 }
 
 Json flow_json(const sim::Flow& flow) {
@@ -53,20 +59,24 @@ Json harq_json(const mac::HarqCounters& harq) {
           {"highest_rank", harq.highest_rank}};
 }
 
+std::string what_counts(const sim::Result& result) {
+  const std::optional<double> from_s = result.layout ? result.layout->counted_from_s : result.attached_s;
+  if (!from_s) return "Not every node attached, so no traffic was counted.";
+  return fmt::format(
+      "Traffic counts from {:.3f} s, {}.", *from_s,
+      from_s == result.attached_s ? "when the last node attached" : "though not every node had attached");
+}
+
 }  // namespace
 
 std::string result_table(const sim::Result& result) {
-  std::string text =
-      result.attached_s
-          ? fmt::format("{:.3f} s of air time. Traffic counts from {:.3f} s, when the last node attached.\n",
-                        result.air_time_s, *result.attached_s)
-          : fmt::format("{:.3f} s of air time. Not every node attached, so no traffic was counted.\n",
-                        result.air_time_s);
+  std::string text = fmt::format("{:.3f} s of air time. {}\n", result.air_time_s, what_counts(result));
   text += fmt::format("\n{:<22}{:>12}{:>11}{:>9}{:>7}{:>9}\n", "Traffic", "down Mbit/s", "up Mbit/s", "packets", "lost",
                       "corrupt");
   for (const sim::EndResult& end : result.ends) text += flow_row(end.name, end.downlink, end.uplink);
   text += flow_row("all", result.downlink, result.uplink);
   text += delay_row("Delay down", result.downlink_delays) + delay_row("Delay up", result.uplink_delays);
+  if (result.layout) text += '\n' + layout_table(*result.layout);
 
   text += fmt::format("\n{:<27}{:>7}{:>18}{:>8}{:>10}\n", "Link", "blocks", "failed first try", "resent", "given up");
   for (const sim::LinkResult& link : result.links) {
@@ -98,6 +108,7 @@ std::string result_json(const sim::Result& result) {
                              {"downlink", harq_json(link.counters.downlink)},
                              {"uplink", harq_json(link.counters.uplink)}});
   }
+  if (result.layout) add_layout(*result.layout, json);
   return json.dump();
 }
 

@@ -39,10 +39,9 @@ const DelayTaps& delay_taps(int phase) {
 Sample phasor(double gain_db, double phase_rad) { return Sample(std::polar(std::pow(10, gain_db / 20), phase_rad)); }
 
 // A path that grows stretches the signal as a slow clock would, and lowers its carrier.
-PathEnds in_motion(PathEnds ends, const PathSettings& settings) {
-  const double stretch = settings.speed_m_s / speed_of_light_m_s;
+PathEnds in_motion(PathEnds ends, double stretch, double carrier_hz) {
   ends.clock_ratio *= 1 - stretch;
-  ends.carrier_offset_hz -= stretch * settings.carrier_hz;
+  ends.carrier_offset_hz -= stretch * carrier_hz;
   return ends;
 }
 
@@ -61,7 +60,10 @@ std::vector<Sample> default_matrix(int receive_antennas, int transmit_antennas) 
 }
 
 Path::Path(const PathSettings& settings, const PathEnds& ends)
-    : ends_(in_motion(ends, settings)),
+    : ends_(in_motion(ends, settings.speed_m_s / speed_of_light_m_s, settings.carrier_hz)),
+      course_(settings.course),
+      ends_at_rest_(ends),
+      carrier_hz_(settings.carrier_hz),
       matrix_(settings.matrix.empty() ? default_matrix(ends.receive_antennas, ends.transmit_antennas)
                                       : settings.matrix),
       faded_(matrix_.size()),
@@ -80,42 +82,71 @@ Path::Path(const PathSettings& settings, const PathEnds& ends)
   } else {
     const auto model = fading_model(settings.fading);
     if (!model) throw std::invalid_argument("there is no fading model named " + settings.fading);
+    const double doppler_hz = std::max(model->doppler_hz, settings.least_doppler_hz);
     double total = 0;
     for (const FadingTap& tap : model->taps) total += std::pow(10, tap.power_db / 10);
     for (const FadingTap& tap : model->taps) {
       std::optional<RayleighProcess> fading;
       if (!model->line_of_sight || !rays_.empty()) {
-        fading.emplace(model->doppler_hz, settings.correlation, ends.receive_antennas, ends.transmit_antennas,
+        fading.emplace(doppler_hz, settings.correlation, ends.receive_antennas, ends.transmit_antennas,
                        ends.seed * model->taps.size() + rays_.size());
       }
       add_ray_of({tap.delay_ns * 1e-9, tap.power_db - 10 * std::log10(total)}, std::move(fading));
     }
     // Steps of a hundredth of a radian are right to -54 dB.
-    const double samples = 0.01 * ends.sample_rate_hz / (2 * pi * std::max(model->doppler_hz, 1.0));
+    const double samples = 0.01 * ends.sample_rate_hz / (2 * pi * std::max(doppler_hz, 1.0));
     fading_samples_ = std::clamp(static_cast<int>(samples) / 8 * 8, 8, block_length);
   }
   for (const Echo& echo : settings.echoes) add_ray_of(echo);
+  set_steady_samples();
 
-  // The delay may move by a thousandth of a sample either way, which is -55 dB at the edge of the band.
-  const double drift = std::max(std::abs(ends_.clock_ratio - 1), 1e-9);
-  steady_samples_ = std::clamp(static_cast<int>(2e-3 / drift) / 8 * 8, 8, block_length);
-
-  if (ends_.carrier_offset_hz != 0) {
+  if (course_) {
+    rotation_.resize(block_length);
+    follow_course(0, block_length);
+  } else if (ends_.carrier_offset_hz != 0) {
     for (int i = 0; i < block_length; ++i) {
       rotation_.push_back(phasor(0, 2 * pi * ends_.carrier_offset_hz * i / ends.sample_rate_hz));
     }
   }
 }
 
+// The delay may move by a thousandth of a sample either way, which is -55 dB at the edge of the band.
+void Path::set_steady_samples() {
+  const double drift = std::max(std::abs(ends_.clock_ratio - 1), 1e-9);
+  steady_samples_ = std::clamp(static_cast<int>(2e-3 / drift) / 8 * 8, 8, block_length);
+}
+
+// Takes the straight line through the delays at both ends of a read, so that delay and phase run on from the last.
+void Path::follow_course(SampleCount at, int length) {
+  const double begin_s = static_cast<double>(at) / ends_.sample_rate_hz;
+  const double length_s = std::max(length, 1) / ends_.sample_rate_hz;
+  const Course begin = course_(begin_s);
+  const double stretch = (course_(begin_s + length_s).delay_s - begin.delay_s) / length_s;
+  const double delay_at_0_s = begin.delay_s - stretch * begin_s;
+  ends_ = in_motion(ends_at_rest_, stretch, carrier_hz_);
+  course_offset_ = -delay_at_0_s * ends_.sample_rate_hz * ends_at_rest_.clock_ratio;
+  course_gain_ = phasor(begin.gain_db, -2 * pi * std::fmod(delay_at_0_s * carrier_hz_, 1));
+  set_steady_samples();
+
+  const std::complex<double> step = std::polar(1.0, 2 * pi * ends_.carrier_offset_hz / ends_.sample_rate_hz);
+  std::complex<double> turn = 1;
+  for (Sample& value : std::span(rotation_).first(std::min(length, block_length))) {
+    value = Sample(std::exchange(turn, turn * step));
+  }
+}
+
 SampleCount Path::first_source(SampleCount at) const {
-  return std::llround(at * ends_.clock_ratio + std::ranges::min(rays_, {}, &Ray::offset).offset) - tap_count;
+  const double offset = std::ranges::min_element(rays_, {}, &Ray::offset)->offset + course_offset_;
+  return std::llround(at * ends_.clock_ratio + offset) - tap_count;
 }
 
 void Path::add(const Transmission& sent, SampleCount at, SignalView received) {
   const SampleCount end = at + received.length();
+  if (course_) follow_course(at, received.length());
   for (Ray& ray : rays_) {
-    const auto to_sender = [&](SampleCount n) { return std::llround(n * ends_.clock_ratio + ray.offset); };
-    const auto to_receiver = [&](SampleCount n) { return std::llround((n - ray.offset) / ends_.clock_ratio); };
+    const double offset = ray.offset + course_offset_;
+    const auto to_sender = [&](SampleCount n) { return std::llround(n * ends_.clock_ratio + offset); };
+    const auto to_receiver = [&](SampleCount n) { return std::llround((n - offset) / ends_.clock_ratio); };
     const auto active = sent.active({to_sender(at) - tap_count, to_sender(end) + tap_count});
     if (active.begin >= active.end) continue;
     const SampleCount last = std::min<SampleCount>(end, to_receiver(active.end) + tap_count);
@@ -129,7 +160,7 @@ void Path::add(const Transmission& sent, SampleCount at, SignalView received) {
 
 void Path::add_ray(Ray& ray, const Transmission& sent, SampleCount at, SignalView received) {
   const int length = received.length();
-  const double position = at * ends_.clock_ratio + ray.offset;
+  const double position = at * ends_.clock_ratio + (ray.offset + course_offset_);
   const SignalView delayed = delayed_.view().slice(0, length);
   if (ends_.clock_ratio == 1 && std::abs(position - std::round(position)) < 0.5 / phases) {
     sent.read(std::llround(position), delayed);
@@ -183,7 +214,7 @@ std::span<const Sample> Path::matrix_of(Ray& ray, SampleCount at) {
 
 // Turns `sent` in place by the carrier offset.
 void Path::couple(Ray& ray, SignalView sent, SampleCount at, SignalView received) {
-  Sample gain = ray.gain;
+  Sample gain = course_ ? ray.gain * course_gain_ : ray.gain;
   if (!rotation_.empty()) {
     gain *= phasor(0, 2 * pi * std::fmod(at * (ends_.carrier_offset_hz / ends_.sample_rate_hz), 1));
     for (int antenna = 0; antenna < sent.channels(); ++antenna) multiply(rotation_, sent[antenna]);

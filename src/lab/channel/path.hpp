@@ -1,6 +1,7 @@
 // Propagation from one radio's antennas to another's.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,12 @@ struct Echo {
   double phase_rad = 0;
 };
 
+/// What a path whose ends move adds to its gain and delay at one time.
+struct Course {
+  double gain_db = 0;
+  double delay_s = 0;
+};
+
 struct PathSettings {
   double gain_db = 0;  ///< Of the direct ray, from each transmit antenna to each receive antenna.
   double delay_s = 0;
@@ -36,6 +43,10 @@ struct PathSettings {
   /// How fast the path grows, from `delay_s` at the receiver's sample 0.
   double speed_m_s = 0;
   double carrier_hz = 0;  ///< For the Doppler shift of that speed. With 0 only the delay moves.
+
+  /// Any other motion, in place of that speed, by the receiver's time. Within one read the speed and gain are constant.
+  std::function<Course(double time_s)> course;
+  double least_doppler_hz = 0;  ///< Raises that of the fading model.
 };
 
 /// Entries of magnitude 1, with orthogonal rows or columns, and no null for any precoder of TS 36.211 6.3.4.2.3.
@@ -70,7 +81,7 @@ class Path {
   void add_response(SampleCount at, double first_hz, double step_hz, SignalView response);
 
   /// The mean at one receive antenna, for independent signals of power 1 on all transmit antennas.
-  [[nodiscard]] double power_gain() const { return power_gain_; }
+  [[nodiscard]] double power_gain() const { return power_gain_ * std::norm(course_gain_); }
 
   /// The first of the sender's samples that reaches the receiver's sample `at`.
   [[nodiscard]] SampleCount first_source(SampleCount at) const;
@@ -82,12 +93,20 @@ class Path {
     std::optional<RayleighProcess> fading;
   };
 
+  void follow_course(SampleCount at, int length);
+  void set_steady_samples();
+
   [[nodiscard]] std::span<const Sample> matrix_of(Ray& ray, SampleCount at);
 
   void add_ray(Ray& ray, const Transmission& sent, SampleCount at, SignalView received);
   void couple(Ray& ray, SignalView sent, SampleCount at, SignalView received);
 
   PathEnds ends_;
+  std::function<Course(double time_s)> course_;
+  PathEnds ends_at_rest_;
+  double carrier_hz_;
+  double course_offset_ = 0;  // What the course adds to each ray's offset, and its factor on each ray's gain.
+  Sample course_gain_ = 1;
   std::vector<Ray> rays_;
   std::vector<Sample> matrix_;
   std::vector<Sample> faded_;

@@ -9,8 +9,7 @@
 
 namespace lte_relay::sim {
 
-/// A node hears only the cell that it is placed in and, if it is an in-band relay, itself. Every receiver has the same
-/// noise, and a path's gain sets its link's SNR.
+/// Relays are added in their order, and so are UEs.
 class RadioWorld {
  public:
   struct RelayRadios {
@@ -18,34 +17,48 @@ class RadioWorld {
     radio::AirRadio& access;
   };
 
-  RadioWorld(const NetworkSettings& network, const SimSettings& settings, std::uint64_t seed);
+  RadioWorld(const RadioWorld&) = delete;
+  RadioWorld& operator=(const RadioWorld&) = delete;
+  virtual ~RadioWorld() = default;
 
-  [[nodiscard]] radio::AirRadio& donor() { return donor_; }
-  RelayRadios add_relay(const RelaySettings& relay);
+  /// Gives the donor and the relays the levels of their radios.
+  virtual void calibrate(NetworkSettings& network) const = 0;
 
-  /// `cell_radio` is that of the donor or of a relay's access side.
-  radio::AirRadio& add_terminal(radio::AirRadio& cell_radio, const CellSettings& cell,
-                                const TerminalSettings& terminal);
+  [[nodiscard]] virtual radio::AirRadio& donor() = 0;
+  virtual RelayRadios add_relay(const RelaySettings& relay) = 0;
 
-  /// Gives every node the levels at which, with the default P_0, a link without extra loss has its SNR both ways.
-  void calibrate(NetworkSettings& network) const;
+  /// Gives `terminal` its levels too. `cell_radio` is that of `cell`: the donor's, or a relay's access side.
+  virtual radio::AirRadio& add_terminal(radio::AirRadio& cell_radio, const CellSettings& cell,
+                                        TerminalSettings& terminal) = 0;
 
-  /// Those of a terminal in this cell.
-  [[nodiscard]] RadioLevels terminal_levels(const CellSettings& cell) const;
+  /// Has whatever is no node send all that a node may read when it wakes at this time.
+  virtual void advance(double /*time_s*/) {}
+
+ protected:
+  /// Of a resource element that is sent with amplitude 1, and so nearly of a sample when the band is full.
+  static const double signal_power;
+
+  RadioWorld(const NetworkSettings& network, SimSettings settings, std::uint64_t seed);
+
+  [[nodiscard]] static double power_ratio(double db) { return std::pow(10, db / 10); }
+
+  /// RadioLevels::receive_dbm, where what was sent at amplitude 1 arrives with `dbm` over a path of `gain_db`.
+  [[nodiscard]] static double receive_level_dbm(double dbm, double gain_db);
+
+  [[nodiscard]] const SimSettings& settings() const { return settings_; }
+  [[nodiscard]] radio::Air& air() { return air_; }
+
+  // Each adds what the settings say of it. `wanted_gain_db` is that of the path which the converter is set for.
+  void add_errors(radio::AirRadioSettings& radio) const;
+  void add_converter(double wanted_gain_db, radio::AirRadioSettings& radio) const;
+  void add_impurities(const RelaySettings& relay, radio::AirRadioSettings& radio) const;
+
+  [[nodiscard]] channel::PathSettings path(double gain_db, double distance_m, const std::optional<std::string>& fading);
 
  private:
-  [[nodiscard]] radio::AirRadioSettings radio_settings(int receive_channels, int transmit_channels,
-                                                       double wanted_gain_db, bool has_errors) const;
-  [[nodiscard]] channel::PathSettings path(double gain_db, double distance_m, const std::optional<std::string>& fading);
-  [[nodiscard]] RadioLevels user_levels(const CellSettings& cell, double gain_db) const;
-
   SimSettings settings_;
-  double backhaul_gain_db_;
-  double access_gain_db_;
-  std::size_t terminals_ = 0;
   std::mt19937_64 random_;
   radio::Air air_;
-  radio::AirRadio& donor_;
 };
 
 }  // namespace lte_relay::sim

@@ -31,6 +31,9 @@ class DryRun final : public mac::CellClient {
     const mac::LinkCounters before = scheduler_.user(rnti_)->counters;
     for (int i = 0; i < subframes; ++i, ++now_) {
       const enb::UplinkSchedule& listening = scheduler_.expect(now_);
+      for (const enb::ExpectedUser& user : listening.users) {
+        if (user.pusch) widest_grant_prb_ = std::max(widest_grant_prb_, user.pusch->config.prb_count);
+      }
       enb::UplinkReport report{.users = std::vector(listening.users.size(), perfect_)};
       const phy::PrachOccasions occasions = phy::prach_occasions(scheduler_.plan().config(), now_);
       if (preambles && !answered_ && listening.prach && !occasions.empty()) report.preambles.push_back({occasions[0]});
@@ -43,7 +46,8 @@ class DryRun final : public mac::CellClient {
     }
     const mac::LinkCounters& after = scheduler_.user(rnti_)->counters;
     const auto mbps = [&](std::int64_t bytes) { return 8e-3 * static_cast<double>(bytes) / subframes; };
-    return {mbps(after.downlink.bytes - before.downlink.bytes), mbps(after.uplink.bytes - before.uplink.bytes)};
+    return {mbps(after.downlink.bytes - before.downlink.bytes), mbps(after.uplink.bytes - before.uplink.bytes),
+            widest_grant_prb_};
   }
 
   Capacity capacity() {
@@ -77,6 +81,7 @@ class DryRun final : public mac::CellClient {
   Subframe now_;
   std::array<bool, 2> broadcast_{};  // SIB1 in even frames, and the SI message in odd ones.
   bool answered_ = false;
+  int widest_grant_prb_ = 1;
 };
 
 DryRun backhaul_run(const NetworkSettings& network, const RelaySettings& relay) {
@@ -92,6 +97,10 @@ DryRun access_run(const RelaySettings& relay) {
           ordinary_user(relay.access.cell)};
 }
 
+DryRun direct_run(const NetworkSettings& network) {
+  return {settings::donor_plan(network), ordinary_user(network.donor)};
+}
+
 }  // namespace
 
 Capacity backhaul_capacity(const NetworkSettings& network, const RelaySettings& relay) {
@@ -99,6 +108,7 @@ Capacity backhaul_capacity(const NetworkSettings& network, const RelaySettings& 
 }
 
 Capacity access_capacity(const RelaySettings& relay) { return access_run(relay).capacity(); }
+Capacity direct_capacity(const NetworkSettings& network) { return direct_run(network).capacity(); }
 
 std::optional<Obstacle> backhaul_obstacle(const NetworkSettings& network, const RelaySettings& relay) {
   return backhaul_run(network, relay)
@@ -107,8 +117,6 @@ std::optional<Obstacle> backhaul_obstacle(const NetworkSettings& network, const 
 
 std::optional<Obstacle> access_obstacle(const RelaySettings& relay) { return access_run(relay).obstacle(true); }
 
-std::optional<Obstacle> direct_obstacle(const NetworkSettings& network) {
-  return DryRun(settings::donor_plan(network), ordinary_user(network.donor)).obstacle(true);
-}
+std::optional<Obstacle> direct_obstacle(const NetworkSettings& network) { return direct_run(network).obstacle(true); }
 
 }  // namespace lte_relay::planning

@@ -11,10 +11,12 @@ namespace lte_relay::planning {
 struct Capacity {
   double downlink_mbps = 0;
   double uplink_mbps = 0;
+  int widest_grant_prb = 0;
 };
 
 Capacity backhaul_capacity(const NetworkSettings& network, const RelaySettings& relay);
 Capacity access_capacity(const RelaySettings& relay);
+Capacity direct_capacity(const NetworkSettings& network);  ///< For the donor's ordinary UEs.
 
 /// What a cell finds no room for, though each of its settings is allowed.
 enum class Obstacle { broadcast, random_access, downlink, uplink };

@@ -7,10 +7,12 @@
 #include <charconv>
 #include <cmath>
 #include <limits>
+#include <set>
 #include <tuple>
 
 #include "core/errors.hpp"
 #include "settings/hidden_keys.hpp"
+#include "settings/layout.hpp"
 
 namespace lte_relay::study {
 namespace {
@@ -168,16 +170,25 @@ void Design::check_shape() const {
   if (duration_s <= 0 || duration_s > 1e6) throw InputError(fmt::format("a run cannot last {} s", duration_s));
 }
 
-void Design::check() const {
+std::vector<std::string> Design::check() const {
   check_shape();
+  std::vector<std::string> warnings;
+  std::set<std::string> told;
+  std::int64_t impossible = 0;
   for (std::int64_t point = 0; point < points(); ++point) {
+    std::optional<config::Configuration> keys;
     try {
-      std::ignore = configuration(point).settings();
+      keys = configuration(point);
+      const std::optional<std::string> warning = settings::keys_without_effect(keys->settings());
+      if (warning && told.insert(*warning).second) warnings.push_back(*warning);
     } catch (const InputError& error) {
       if (axes.empty()) throw;
-      throw InputError(fmt::format("with {}: {}", fmt::join(labels(point), ", "), error.what()));
+      const std::string text = fmt::format("with {}: {}", fmt::join(labels(point), ", "), error.what());
+      if (!keys || ++impossible == points()) throw InputError(text);
+      warnings.push_back("impossible " + text);
     }
   }
+  return warnings;
 }
 
 void Design::replace_keys() {

@@ -57,8 +57,9 @@ struct Design {
   /// Throws InputError for a key that is varied twice, no runs or too many, or a duration out of range.
   void check_shape() const;
 
-  /// That, and for any point whose configuration is refused, so that a study never fails hours in.
-  void check() const;
+  /// That, and for a key or value that is refused in any point, or if no point can run, so that a study never fails
+  /// hours in. Returns a warning for each point whose keys do not go together, and for keys without effect.
+  [[nodiscard]] std::vector<std::string> check() const;
 
   /// Puts numbers in place of subscribers' keys, since results store the design and are passed around.
   void replace_keys();

@@ -45,6 +45,8 @@ Record record_from(std::string_view line) {
     if (json.at("format") != format) throw InputError("a later release wrote this result; use that one");
     Record record{json.at("version"), std::make_shared<Design>(design_from(json.at("study"))), json.at("run"),
                   json.at("configuration"), json.at("metrics")};
+    if (json.contains("distributions")) json.at("distributions").get_to(record.distributions);
+    if (json.contains("impossible")) record.impossible = json.at("impossible").get<std::string>();
     if (record.run < 0 || record.run >= record.design->runs() ||
         json.at("seed") != record.design->seed_of(record.run)) {
       throw InputError("its study has no such run and seed");
@@ -89,16 +91,31 @@ void compare(const std::map<std::string, Value>& stored, const std::map<std::str
 std::optional<Record> perform(const std::shared_ptr<const Design>& design, std::int64_t run,
                               const std::stop_token& stop) {
   const config::Configuration configuration = design->configuration(design->point_of(run));
-  const settings::Settings settings = configuration.settings();
-  sim::Simulation simulation(settings.network, settings.sim,
-                             {.seed = static_cast<std::uint64_t>(design->seed_of(run))});
-  simulation.run_until(design->duration_s, stop);
+  settings::Settings settings;
+  try {
+    settings = configuration.settings();
+  } catch (const InputError& error) {
+    return Record{LTE_RELAY_VERSION, design, run, {}, {{"impossible", 1}}, {}, error.what()};
+  }
+  const sim::Options options{
+      .seed = static_cast<std::uint64_t>(design->seed_of(run)), .file = configuration.draft(), .whole = &settings};
+  sim::Result result;
+  {
+    sim::Simulation simulation(settings.network, settings.sim, options);
+    simulation.run_until(design->duration_s, stop);
+    result = simulation.result();
+  }
+  sim::add_baseline(settings.network, settings.sim, options, result, stop);
   if (stop.stop_requested()) return std::nullopt;
-  const sim::Result result = simulation.result();
 
   Record record{LTE_RELAY_VERSION, design, run, configuration.values_in_force()};
   for (const Metric& metric : metrics()) {
     if (const auto value = metric.measure(result)) record.metrics.emplace(metric.name, *value);
+  }
+  for (const Distribution& distribution : distributions()) {
+    if (auto values = distribution.measure(result); !values.empty()) {
+      record.distributions.emplace(distribution.name, std::move(values));
+    }
   }
   return record;
 }
@@ -112,14 +129,16 @@ std::vector<std::string> differences(const Record& stored, const Record& fresh) 
 
 std::string to_json_line(const Record& record) {
   const Design& design = *record.design;
-  const Json json = {{"format", format},
-                     {"version", record.version},
-                     {"run", record.run},
-                     {"seed", design.seed_of(record.run)},
-                     {"point", design.labels(design.point_of(record.run))},
-                     {"metrics", record.metrics},
-                     {"study", to_json(design)},
-                     {"configuration", record.configuration}};
+  Json json = {{"format", format},
+               {"version", record.version},
+               {"run", record.run},
+               {"seed", design.seed_of(record.run)},
+               {"point", design.labels(design.point_of(record.run))},
+               {"metrics", record.metrics},
+               {"study", to_json(design)},
+               {"configuration", record.configuration}};
+  if (!record.distributions.empty()) json["distributions"] = record.distributions;
+  if (record.impossible) json["impossible"] = *record.impossible;
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

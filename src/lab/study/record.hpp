@@ -18,6 +18,8 @@ struct Record {
   std::int64_t run = 0;
   std::map<std::string, std::string> configuration;  ///< The value in force of every key.
   std::map<std::string, double> metrics;             ///< Those that the run defines.
+  std::map<std::string, std::vector<double>> distributions;
+  std::optional<std::string> impossible;  ///< Why its keys do not go together. Its one metric is then `impossible`.
 };
 
 /// Simulates one run. Any number may go on at once. A run that is stopped has no record.

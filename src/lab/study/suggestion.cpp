@@ -147,6 +147,7 @@ class Search {
     settings.sim.ues = 1;
     settings.sim.direct_ues = 0;
     settings.sim.baseline_snr_db.reset();
+    settings.sim.layout.reset();
     settings.sim.donor_outages.clear();
     return settings;
   }

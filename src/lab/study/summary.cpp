@@ -13,9 +13,9 @@
 namespace lte_relay::study {
 namespace {
 
-report::Estimate estimate_of(std::span<const double> samples) {
+report::Estimate estimate_of(std::string_view metric, std::span<const double> samples) {
   report::Estimate estimate = report::mean(samples);
-  if (estimate.low < 0) estimate.low = 0;
+  if (estimate.low < 0 && !metric.ends_with("_db")) estimate.low = 0;
   return estimate;
 }
 
@@ -46,6 +46,18 @@ Summary::Summary(std::span<const Record> records) : design_(records.front().desi
   for (const Record& record : records) {
     Samples& samples = points_[design_->point_of(record.run)];
     for (const auto& [name, value] : record.metrics) samples[name].push_back(value);
+    for (const auto& [name, values] : record.distributions) {
+      std::ranges::copy(values, std::back_inserter(pools_[design_->point_of(record.run)][name]));
+    }
+  }
+  for (const auto& [point, pool] : pools_) {
+    Samples& samples = points_[point];
+    const bool has_layout = samples.contains("unserved_ues");
+    for (const Distribution& distribution : distributions()) {
+      const auto found = pool.find(distribution.name);
+      if (!has_layout || distribution.pooled_p5.empty() || found == pool.end()) continue;
+      samples[std::string(distribution.pooled_p5)] = {sim::percentile(found->second, 5)};
+    }
   }
 }
 
@@ -63,11 +75,12 @@ std::string Summary::text() const {
     report::Table::Row& row = table.rows.emplace_back(design_->values(point));
     const auto attached = samples.find("attached");
     row.push_back(attached == samples.end()
-                      ? ""
+                      ? samples.contains("impossible") ? "impossible" : ""
                       : fmt::format("{} of {}", std::ranges::count(attached->second, 1), attached->second.size()));
     for (const Column& column : columns) {
       const auto found = samples.find(column.metric);
-      const report::Estimate mean = found == samples.end() ? report::Estimate{NAN} : estimate_of(found->second);
+      const report::Estimate mean =
+          found == samples.end() ? report::Estimate{NAN} : estimate_of(column.metric, found->second);
       for (const double value : {mean.value, mean.high - mean.value}) {
         row.push_back(std::isnan(value) ? "" : fmt::format("{:.{}f}", value, column.decimals));
       }
@@ -81,7 +94,7 @@ std::string Summary::csv() const {
   table.header.insert(table.header.end(), {"metric", "mean", "low", "high", "runs", "version"});
   for (const auto& [point, samples] : points_) {
     for (const auto& [name, values] : samples) {
-      const report::Estimate mean = estimate_of(values);
+      const report::Estimate mean = estimate_of(name, values);
       report::Table::Row& row = table.rows.emplace_back(design_->values(point));
       row.insert(row.end(), {name, report::cell(mean.value), report::cell(mean.low), report::cell(mean.high),
                              std::to_string(values.size()), version_});
@@ -106,7 +119,7 @@ report::Plot Summary::plot(const Metric& metric) const {
     if (found == samples.end()) continue;
     const std::int64_t place = point / curves;
     plot.curves[point % curves].points.push_back(
-        {numbers.empty() ? static_cast<double>(place) : numbers[place], estimate_of(found->second)});
+        {numbers.empty() ? static_cast<double>(place) : numbers[place], estimate_of(metric.name, found->second)});
   }
   return plot;
 }
@@ -116,6 +129,27 @@ std::string Summary::svg() const {
   for (const Metric& metric : metrics()) {
     const auto has_it = [&](const auto& point) { return point.second.contains(metric.name); };
     if (!metric.title.empty() && std::ranges::any_of(points_, has_it)) plots.push_back(plot(metric));
+  }
+  return report::to_svg(plots, 2);
+}
+
+std::string Summary::cdf_svg() const {
+  std::vector<report::Plot> plots;
+  for (const Distribution& distribution : distributions()) {
+    report::Plot plot{.title = std::string(distribution.title),
+                      .x_label = std::string(distribution.unit),
+                      .y_label = "percentile",
+                      .marks_points = false};
+    for (const auto& [point, pool] : pools_) {
+      const auto found = pool.find(distribution.name);
+      if (found == pool.end()) continue;
+      report::Curve& curve =
+          plot.curves.emplace_back(report::Curve{fmt::to_string(fmt::join(design_->labels(point), ", "))});
+      for (int percent = 0; percent <= 100; ++percent) {
+        curve.points.push_back({sim::percentile(found->second, percent), {1.0 * percent, NAN, NAN}});
+      }
+    }
+    if (!plot.curves.empty()) plots.push_back(std::move(plot));
   }
   return report::to_svg(plots, 2);
 }

@@ -25,6 +25,9 @@ class Summary {
   /// The first axis runs along x, and each combination of the others is a curve.
   [[nodiscard]] std::string svg() const;
 
+  /// The distributions, with a curve for each point.
+  [[nodiscard]] std::string cdf_svg() const;
+
  private:
   using Samples = std::map<std::string, std::vector<double>, std::less<>>;  // By metric.
 
@@ -34,6 +37,7 @@ class Summary {
   std::shared_ptr<const Design> design_;
   std::string version_;
   std::map<std::int64_t, Samples> points_;
+  std::map<std::int64_t, Samples> pools_;  // By distribution.
 };
 
 }  // namespace lte_relay::study

@@ -37,7 +37,8 @@ TEST(Statistics, AMeanHasStudentsInterval) {
 TEST(Delays, ArePercentilesOfWhatArrived) {
   sim::DelayMeter meter;
   const upper::PacketRoute route{{1}, {2}};
-  for (int number = 1; number <= 200; ++number) meter.sent(route, number, 1);
+  meter.count_from(1);
+  for (std::uint32_t number = 1; number <= 200; ++number) meter.sent({route, number, 100, 1});
   meter.arrived(route, 0, 5);
   meter.arrived({{1}, {3}}, 7, 5);
   EXPECT_FALSE(meter.delays());
@@ -46,6 +47,8 @@ TEST(Delays, ArePercentilesOfWhatArrived) {
   EXPECT_EQ(delays.p50_ms, 100);
   EXPECT_EQ(delays.p95_ms, 190);
   EXPECT_EQ(delays.p99_ms, 198);
+  EXPECT_EQ(delays.percentiles_ms.at(0), 2);
+  EXPECT_EQ(delays.percentiles_ms.at(99), 200);
 }
 
 TEST(Table, UsersTextStaysText) {

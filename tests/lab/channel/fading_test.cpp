@@ -108,5 +108,22 @@ TEST(MovingPath, DelaysAndShiftsAToneByItsSpeed) {
   }
 }
 
+TEST(MovingPath, FollowsACurvedCourseInGainDelayAndPhase) {
+  const auto course = [](double time_s) {  // It passes 300 m from the other end at 5 s.
+    const double m = std::hypot(300, 100 * (time_s - 5));
+    return Course{-20 * std::log10(m / 300), m / speed_of_light_m_s};
+  };
+  Path path({.carrier_hz = 2e9, .course = course}, {rate_hz});
+  for (const SampleCount at : {1'920'000, 9'600'000, 9'602'000, 19'200'000}) {
+    const Signal received = tone_through(path, 100e3, at);
+    for (int i = 0; i < 2000; i += 37) {
+      const Course now = course(static_cast<double>(at + i) / rate_hz);
+      const double turns = 100e3 * (i / rate_hz - now.delay_s) - 2e9 * now.delay_s;
+      EXPECT_LT(std::abs(received[0][i] - Sample(std::polar(std::pow(10, now.gain_db / 20), 2 * pi * turns))), 0.01)
+          << at;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace lte_relay::channel

@@ -62,6 +62,39 @@ TEST(Sweep, ShardsMergeToExactlyWhatOneProcessGives) {
   EXPECT_THAT(sweep({"--merge", folder.path("1"), folder.path("other")}).err, HasSubstr("other:1: from another study"));
 }
 
+TEST(Sweep, DropsShardAndMergeAndAnImpossiblePlaceIsMarked) {
+  const TemporaryFolder folder;
+  const Arguments study = {"config/layout.yaml",
+                           "--set",
+                           "sim.layout.drop.count=2",
+                           "--vary",
+                           "sim.layout.relays.0.at_m=1km,40km",
+                           "--seeds",
+                           "2",
+                           "--duration",
+                           "0.7"};
+  const auto outputs = [&](const std::string& name) -> Arguments {
+    return {"--csv", folder.path(name + ".csv"), "--svg", folder.path(name + ".svg"),
+            "--cdf", folder.path(name + ".cdf")};
+  };
+  const Outcome whole = sweep(study, outputs("whole"));
+  ASSERT_EQ(whole.status, 0) << whole.err;
+  EXPECT_THAT(whole.err, HasSubstr("impossible with sim.layout.relays.0.at_m=40km"));
+  EXPECT_THAT(whole.out, testing::ContainsRegex("40km +impossible"));
+  for (const std::string shard : {"1", "2"}) {
+    ASSERT_EQ(sweep(study, {"--shard", shard + "/2", "--results", folder.path(shard)}).status, 0);
+  }
+  EXPECT_EQ(sweep({"--merge", folder.path("2"), folder.path("1")}, outputs("merged")).out, whole.out);
+  for (const std::string kind : {".csv", ".svg", ".cdf"}) {
+    EXPECT_EQ(load(folder.path("merged" + kind)), load(folder.path("whole" + kind)));
+  }
+  EXPECT_THAT(load(folder.path("whole.csv")),
+              testing::AllOf(HasSubstr("\n40km,impossible,1,"), HasSubstr("\n1km,downlink_gain,"),
+                             HasSubstr("\n1km,downlink_pooled_p5_mbps,")));
+  EXPECT_THAT(load(folder.path("whole.cdf")), HasSubstr("Downlink SINR of a UE"));
+  EXPECT_NE(first_result(folder.path("1"))["distributions"], first_result(folder.path("2"))["distributions"]);
+}
+
 TEST(Sweep, AMergeRefusesInputPastItsLimits) {
   const TemporaryFolder folder;
   const std::string huge = folder.write("huge", "");
@@ -126,9 +159,8 @@ TEST(Sweep, MistakesAreNamedBeforeAnythingRunsOrIsOverwritten) {
   const std::vector<std::pair<Arguments, std::string>> mistakes = {
       {{"--vary", "donor.prb=6,7", "--results", kept, "--overwrite"}, "with donor.prb=7"},
       {{"--results", kept}, "give --overwrite"},
-      {{"--vary", "backhaul.rpdcch.vrbs=[0,1],[2,99]"}, "with backhaul.rpdcch.vrbs=[2,99]"},
-      {{"--case", "a:donor.ports=1", "--case", "b:donor.prb=6", "--case", "a:backhaul.transmission_mode=4"},
-       "with case=a"},
+      {{"--vary", "backhaul.rpdcch.vrbs=[0,98],[2,99]"}, "with backhaul.rpdcch.vrbs=[2,99]"},
+      {{"--case", "a:donor.ports=1", "--case", "a:backhaul.transmission_mode=4"}, "with case=a"},
       {{"--case", "donor.prb=6"}, "write NAME:KEY=VALUE"},
       {{"--vary", "sim.snr_db"}, "write KEY=A,B,C"},
       {{"--vary", "sim.snr_db=1,,2"}, "empty"},
