@@ -228,7 +228,8 @@ TEST(Pcap, EveryMessageOfTheFullStackIsWellFormed) {
       "lte-rrc.rrcConnectionSetupComplete_element", "lte-rrc.securityModeComplete_element", "lte-rrc.ue_Category",
       "lte-rrc.rrcConnectionReconfigurationComplete_element", "nas_eps.emm.m_tmsi"};
   const std::vector<std::string> on_un = {"lte-rrc.rn_SystemInfo_r10_element", "lte-rrc.subframeConfigPatternFDD_r10",
-                                          "lte-rrc.rnReconfigurationComplete_r10_element"};
+                                          "lte-rrc.rnReconfigurationComplete_r10_element",
+                                          "s1ap.S1SetupRequest_element"};
   const std::vector<std::string> on_access = {"lte-rrc.rrcConnectionRelease_element", "lte-rrc.PagingRecord_element"};
   const std::vector<std::string> on_s1 = {"s1ap.InitialContextSetupResponse_element",
                                           "s1ap.UECapabilityInfoIndication_element", "s1ap.Paging_element", "gtp.teid"};
@@ -237,7 +238,7 @@ TEST(Pcap, EveryMessageOfTheFullStackIsWellFormed) {
   Capture capture(
       {"donor.prb=6", "sim.ues=1", "access.s1.inactivity_s=0.1", "sim.uplink_mbps=0", "sim.downlink_mbps=0.01"},
       {"sim", "config/full-stack.yaml", "--duration", "2.5"});
-  capture.dissect({}, all);
+  capture.dissect({"-o", "mac-lte.lcid_to_drb_mapping_source:From configuration protocol"}, all);
   const auto expect_on = [&](const std::string& interface, const std::vector<std::string>& names) {
     EXPECT_THAT(capture(interface, "_ws.malformed"), IsEmpty()) << interface;
     for (const std::string& name : names) EXPECT_FALSE(capture(interface, name).empty()) << interface << " " << name;

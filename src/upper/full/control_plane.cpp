@@ -126,7 +126,8 @@ void ControlPlane::prepare(Order& order) {
     prepare(*config, order);
   } else if (const auto* srb = std::get_if<rrc::SetSrb>(&order.command)) {
     order.parts = bearers_.make_parts(*srb);
-  } else if (const auto* drb = std::get_if<rrc::SetDrb>(&order.command)) {
+  } else if (auto* drb = std::get_if<rrc::SetDrb>(&order.command)) {
+    drb->config.bearer.queue_bytes = rrc::queue_bytes(information_.config.cell);
     order.parts = bearers_.make_parts(*drb);
   }
 }

@@ -34,6 +34,7 @@ void expect_no_harm(const FullStack& network) {
 struct Case {
   std::string name;
   Keys keys;
+  int least_links = 1;
 };
 
 void PrintTo(const Case& tested, std::ostream* out) { *out << tested.name; }
@@ -45,16 +46,16 @@ TEST_P(FullStackCase, CarriesCheckedTrafficAndLosesNoPacket) {
   ASSERT_TRUE(network.carries_traffic_within(6)) << network.story();
   network.run(0.4);
   expect_no_harm(network);
+  const sim::Result result = network.simulation->result();
+  EXPECT_GE(result.links.size(), GetParam().least_links);
 }
 
-Keys sixteen_ues() {
-  return {"donor.prb=15", "sim.ues=8", "relays.0.access.pci=42", "relays.1.backhaul.usim.imsi=001010000000002"};
-}
+Keys sixteen_ues() { return {"sim.ues=8", "relays.0.access.pci=42", "relays.1.backhaul.usim.imsi=001010000000002"}; }
 
 INSTANTIATE_TEST_SUITE_P(
     , FullStackCase,
-    testing::Values(Case{"TwoRelaysAndSixteenUesInFdd", sixteen_ues()},
-                    Case{"TwoRelaysAndSixteenUesInTdd", sixteen_ues() + tdd()},
+    testing::Values(Case{"TwoRelaysAndSixteenUesInFdd", sixteen_ues(), 18},
+                    Case{"TwoRelaysAndSixteenUesInTdd", sixteen_ues() + tdd(), 18},
                     Case{"OutbandBesideAUeOfTheDonor", {"backhaul.subframe_config_fdd=none", "sim.direct_ues=1"}},
                     Case{"EndingInTheRelayWithIntegrity", {"sim.ues=0", "donor.s1.bearer_integrity=true"}},
                     Case{"FadingAndNoise", {"sim.snr_db=12", "sim.backhaul_fading=epa5", "sim.access_fading=eva70"}},

@@ -12,10 +12,6 @@ namespace {
 // An MME that sends more than this to a UE that does not answer has them dropped.
 constexpr std::size_t most_requests = 32;
 
-// What may wait in a bearer: about 100 ms at the highest rate of one layer. A relay's holds several UEs' share.
-constexpr int queue_bytes_per_prb = 10 << 10;
-constexpr int least_queue_bytes = 256 << 10;
-
 template <typename... Kinds>
 bool is_any_of(const s1::Message& message) {
   return (std::holds_alternative<Kinds>(message) || ...);
@@ -154,7 +150,7 @@ template <typename Response>
 Response Enb::add_erabs(Context& ue, std::span<const s1::ErabToSetUp> erabs, Reconfiguration& message) {
   const bool is_relay = ue.relay.has_value();
   const Erabs::Owner owner{*ue.capabilities, is_relay, is_relay && settings_.protects_relay_bearers,
-                           std::max(cell().prb * queue_bytes_per_prb, least_queue_bytes) * (is_relay ? 2 : 1)};
+                           queue_bytes(cell())};
   Response response{ue.ids()};
   for (const s1::ErabToSetUp& request : erabs) {
     if (const std::optional<s1::Cause> cause = ue.erabs.add(request, owner)) {

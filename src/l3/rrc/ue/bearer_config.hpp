@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "core/cell.hpp"
 #include "l2/mac/config.hpp"
 #include "l2/pdcp/config.hpp"
 #include "l3/per/value.hpp"
@@ -29,6 +30,9 @@ struct BearerConfigs {
   std::map<int, SrbConfig> signalling;
   std::map<int, DrbConfig> data;
 };
+
+/// What may wait in a data bearer: about 100 ms at the highest rate of one layer.
+[[nodiscard]] inline int queue_bytes(const Cell& cell) { return cell.prb * (10 << 10); }
 
 /// 9.2.1.
 [[nodiscard]] SrbConfig default_srb(int identity);
