@@ -12,24 +12,28 @@ void algorithm_keys(const Section& s, AlgorithmPreferences& algorithms, const st
   using enum security::IntegrityAlgorithm;
   s.key("ciphering", algorithms.ciphering,
         List{Choice<security::CipheringAlgorithm>{{{"eea0", eea0}, {"eea1", eea1}, {"eea2", eea2}}}, 3},
-        "Of " + of + ". A UE gets the first that it has. EEA0 hides nothing.");
+        "The ciphers for " + of + ". A UE gets the first that it has. EEA0 hides nothing.");
   s.key("integrity", algorithms.integrity,
-        List{Choice<security::IntegrityAlgorithm>{{{"eia1", eia1}, {"eia2", eia2}}}, 2}, "Likewise.");
+        List{Choice<security::IntegrityAlgorithm>{{{"eia1", eia1}, {"eia2", eia2}}}, 2},
+        "The integrity algorithms for " + of + ". A UE gets the first that it has.");
 }
 
 void cell_keys(const Section& s, S1Settings& s1, bool is_donor) {
   s.key("plmn", s1.plmn, PlmnDigits{}, "The network that the cell names.",
         is_donor ? "that of the file's usim, or else 00101" : "the donor's");
-  s.key("tracking_area", s1.tracking_area, Integer{1, 0xfffd}, "Its tracking area code.",
+  s.key("tracking_area", s1.tracking_area, Integer{1, 0xfffd}, "The cell's tracking area code.",
         is_donor ? "" : "the donor's");
   s.key("cell_identity", s1.cell_identity, Integer{0, 0xfffffff, true},
-        "28 bits, of which the upper 20 name the eNB to its MME.", "0x100001 + 256 pci");
-  algorithm_keys(s, s1.algorithms, "RRC and the data bearers");
-  s.key("inactivity_s", s1.inactivity_s, Maybe{Number{0.1, 86'400}, "none"}, "After which a silent UE is released.");
-  s.key("redirect_earfcn", s1.redirect_earfcn, Maybe{Integer{0, 65'535}, "none"}, "Where a release sends the UE.");
+        "The cell's identity of 28 bits, of which the upper 20 name the eNB to its MME.", "0x100001 + 256 pci");
+  algorithm_keys(s, s1.algorithms, "the radio bearers");
+  s.key("inactivity_s", s1.inactivity_s, Maybe{Number{0.1, 86'400}, "none"},
+        "A UE that has been silent for this long is released.");
+  s.key("redirect_earfcn", s1.redirect_earfcn, Maybe{Integer{0, 65'535}, "none"},
+        "The LTE carrier where a release sends the UE.");
   s.key("fallback_uarfcn", s1.fallback_uarfcn, Maybe{Integer{0, 16'383}, "none"},
         "The UTRA FDD carrier where a circuit-switched fallback sends the UE.");
-  s.key("fallback_arfcn", s1.fallback_arfcn, Maybe{Integer{0, 1023}, "none"}, "Or else the GERAN carrier.");
+  s.key("fallback_arfcn", s1.fallback_arfcn, Maybe{Integer{0, 1023}, "none"},
+        "The GERAN carrier for a circuit-switched fallback, if there is no fallback_uarfcn.");
 }
 
 void subscriber_entry_keys(const Section& s, SubscriberSettings& subscriber) {
@@ -37,11 +41,11 @@ void subscriber_entry_keys(const Section& s, SubscriberSettings& subscriber) {
         "with no subscribers and no file, each usim of this file");
   algorithm_key(s, subscriber.algorithm);
   subscriber_keys(s, subscriber.keys);
-  s.key("count", subscriber.count, subscriber_count, "Of consecutive IMSIs that share these keys.");
+  s.key("count", subscriber.count, subscriber_count, "How many consecutive IMSIs share these keys.");
   s.key("address", subscriber.address, Maybe{Ipv4Address{}, "auto"},
-        "Of the first of them. Auto is the next free one after donor.address.");
-  s.key("qci", subscriber.qci, default_bearer_qci, "Of the default bearer.");
-  s.key("relay", subscriber.relay, Boolean{}, "True lets it reach S1 even if it attaches as a plain UE.");
+        "The subscriber's address, or the first of count. Auto is the next free one after donor.address.");
+  s.key("qci", subscriber.qci, default_bearer_qci, "The QoS class of the subscriber's bearer.");
+  s.key("relay", subscriber.relay, Boolean{}, "True lets the subscriber reach S1 even if it attaches as a plain UE.");
 }
 
 }  // namespace
@@ -50,7 +54,7 @@ void donor_s1_keys(const Section& s, S1Settings& s1) {
   cell_keys(s, s1, true);
   s.key("bearer_integrity", s1.bearer_integrity, Boolean{}, "Protects the relays' data bearers with K_UPint.");
   s.key("address", s1.address, Maybe{Ipv4Address{}, "auto"},
-        "The donor's own, toward core.mme. Auto is the one that the route there has.");
+        "The donor's own address toward core.mme. Auto is the one that the route there has.");
 }
 
 void access_s1_keys(const Section& s, S1Settings& s1) {

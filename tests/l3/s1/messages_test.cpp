@@ -29,7 +29,7 @@ std::vector<Message> examples() {
   const std::vector<ErabWithCause> failed = {{6, cause::qci_not_supported}, {7, cause::transport_resource_unavailable}};
   const Diagnostics diagnostics{9, MessageKind::unsuccessful, Criticality::notify, {{Criticality::reject, 300, true}}};
   const security::Key256 key(std::span<const Byte, 32>(Bytes(32, 0xa5)));
-  const Bytes capability = {0x00, 0x10, 0x01, 0x00, 0x00};
+  const Bytes capability = {0x00, 0x10, 0x00, 0x00};  // With no radio access technology.
   return {
       S1SetupRequest{plmn, 0xabcde, false, "lte-relay 1", {{7, {plmn, tai.plmn}}}, 64},
       S1SetupRequest{tai.plmn, 0xabcdef1, true, {}, {{7, {tai.plmn}}}, 256},
