@@ -52,6 +52,7 @@ class CheckedTraffic final : public upper::PacketEnd {
 
   void poll(Ticks now, upper::PacketInlet& inlet) override;
   void deliver(std::span<const Byte> packet) override;
+  void set_address(Address address, std::optional<int> /*mtu*/) override { own_ = address; }
 
   [[nodiscard]] FlowCounters received() const;
   [[nodiscard]] FlowCounters received_from(Address source) const;
