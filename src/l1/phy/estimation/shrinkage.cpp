@@ -29,16 +29,20 @@ float shrink_coefficients(SignalView coefficients, float noise, bool expect_sign
   }
   std::fill_n(powers + size, 2 * margin, 0);
 
+  const auto neighbours = [&](int k, int d)
+                              HWY_ATTR { return hn::LoadU(tag, powers + k - d) + hn::LoadU(tag, powers + k + d); };
   Floats kept = all(0.0F);
   for (int first = 0; first < size; first += lanes) {
     const Floats k = hn::Iota(tag, first);
     Floats sum = hn::Load(tag, powers + first);
-    Floats reach = all(0.0F);
+    Floats reach = all(static_cast<float>(shrinkage_reach));
+    if (first >= 2 * shrinkage_reach) {
 #pragma GCC unroll 4
-    for (int d = 1; d <= shrinkage_reach; ++d) {
-      const auto reached = k > all(2 * d - 0.5F);
-      sum = sum + hn::IfThenElseZero(reached, hn::LoadU(tag, powers + first - d) + hn::LoadU(tag, powers + first + d));
-      reach = hn::IfThenElse(reached, all(static_cast<float>(d)), reach);
+      for (int d = 1; d <= shrinkage_reach; ++d) sum = sum + neighbours(first, d);
+    } else {
+      reach = hn::Min(hn::Floor(k * all(0.5F)), reach);
+      for (int d = 1; d <= shrinkage_reach; ++d)
+        sum = sum + hn::IfThenElseZero(reach > all(d - 0.5F), neighbours(first, d));
     }
     const Floats count =
         (hn::Min(reach + all(1.0F), all(static_cast<float>(size)) - k) + reach) * all(static_cast<float>(antennas));
@@ -46,6 +50,10 @@ float shrink_coefficients(SignalView coefficients, float noise, bool expect_sign
     const auto clear = hn::Or(excess * excess * count > all(shrinkage_deviations * shrinkage_deviations),
                               k < all(expect_signal ? 1.0F : 0.0F));
     const auto significant = hn::And(hn::And(clear, excess > all(0.0F)), hn::FirstN(tag, size - first));
+    if (hn::AllFalse(tag, significant)) {  // As most are.
+      for (int a = 0; a < antennas; ++a) store(all(Sample{}), &coefficients[a][first]);
+      continue;
+    }
     const Floats gain = hn::IfThenElseZero(significant, excess / (excess + all(1.0F)));
     for (int a = 0; a < antennas; ++a) store(load(&coefficients[a][first]) * gain, &coefficients[a][first]);
     kept = kept + gain;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <numeric>
 
@@ -74,59 +75,88 @@ struct Chunk {
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
 
-/// The least distance among the points that have each label on one axis.
-using Least = std::array<Floats, most_levels>;
-
-/// |t - s|^2 - |t|^2 for the point s of the axis that is nearest to t.
-HWY_INLINE Floats gain_by_nearest(Floats t, const Axis& axis) {
-  const Floats size = hn::Abs(t);
-  const Floats step = hn::Min(size * all(0.5F / axis.unit), all(axis.levels / 2.0F - 1));
-  const Floats s = hn::MulAdd(hn::Floor(step), all(2 * axis.unit), all(axis.unit));
-  return s * hn::NegMulAdd(all(2.0F), size, s);
+/// The soft bit from the least distance among the points that have each label on one axis.
+template <int Levels>
+HWY_INLINE Ints soft_bit_of(const Floats (&least)[Levels], int bit, Floats weight) {
+  Floats nearest[2] = {least[0], least[1 << bit]};
+#pragma GCC unroll 8
+  for (int label = 1; label < Levels; ++label)
+    nearest[label >> bit & 1] = hn::Min(nearest[label >> bit & 1], least[label]);
+  const Floats ratio = (nearest[1] - nearest[0]) * weight;
+  const Floats limited = hn::Min(hn::Max(ratio, all(-1.0F * max_llr)), all(1.0F * max_llr));
+  return hn::NearestInt(hn::IfThenElseZero(hn::Eq(ratio, ratio), limited));
 }
 
-/// Writes every second soft bit of `count` symbols.
-HWY_INLINE void write_axis(const Least& least, const Axis& axis, Floats weight, int count, Llr* soft_bits) {
-  for (int bit = 0; bit < axis.bits; ++bit) {
-    std::array<Floats, 2> nearest = {least[0], least[1 << bit]};
-    for (int label = 1; label < axis.levels; ++label) {
-      nearest[label >> bit & 1] = hn::Min(nearest[label >> bit & 1], least[label]);
-    }
-    const Floats ratio = (nearest[1] - nearest[0]) * weight;
-    const Floats limited = hn::Min(hn::Max(ratio, all(-1.0F * max_llr)), all(1.0F * max_llr));
-    std::array<std::int32_t, lanes> values;
-    hn::StoreU(hn::NearestInt(hn::IfThenElseZero(hn::Eq(ratio, ratio), limited)), IntTag{}, values.data());
-    for (int i = 0; i < count; ++i) soft_bits[2 * (axis.bits * i + bit)] = static_cast<Llr>(values[i]);
-  }
-}
-
-void detect_chunk(const Chunk& chunk, const Axis& axis, const Axis& other_axis, float scale, Llr* soft_bits) {
+// A point x of this layer leaves r = other - leak x for the other, whose best point is then the nearest, s. The
+// distance is own_sinr |own - x|^2 + other_sinr (|r - s|^2 - |r|^2). All but |r - s|^2 is a term in I plus a term in Q
+// of x.
+template <int Bits>
+HWY_FLATTEN void detect_points(const Chunk& chunk, const Axis& axis, const Axis& other_axis, float scale,
+                               Llr* soft_bits) {
+  constexpr int levels = 1 << Bits;
+  // On this scale, and less a half, the other layer's points are whole numbers.
+  const Floats per_step = all(0.5F / other_axis.unit);
+  const Floats lowest = all(-0.5F * other_axis.levels);
+  const Floats highest = all(0.5F * other_axis.levels - 1);
+  const auto from_nearest = [&](Floats r) HWY_ATTR { return r - hn::Min(hn::Max(hn::Round(r), lowest), highest); };
   for (int n = 0; n < chunk.size; n += lanes) {
     const Complex own = load(&chunk.own[n]);
     const Complex other = load(&chunk.other[n]);
     const Complex leak = other - load(&chunk.other_less_one[n]);
     const Floats own_sinr = hn::LoadU(FloatTag{}, &chunk.own_sinr[n]);
     const Floats other_sinr = hn::LoadU(FloatTag{}, &chunk.other_sinr[n]);
-    Least by_i;
-    Least by_q;
-    for (int label = 0; label < axis.levels; ++label)
-      by_i[label] = by_q[label] = all(std::numeric_limits<float>::max());
-    for (int i = 0; i < axis.levels; ++i) {
-      for (int q = 0; q < axis.levels; ++q) {
-        const Complex x = {all(axis.of_label[i]), all(axis.of_label[q])};
-        const Complex rest = other - leak * x;
-        const Floats gain = gain_by_nearest(rest.re, other_axis) + gain_by_nearest(rest.im, other_axis);
-        const Floats distance = hn::MulAdd(other_sinr, gain, own_sinr * add_norm(all(0.0F), own - x));
-        by_i[i] = hn::Min(by_i[i], distance);
+    const Floats square = hn::NegMulAdd(other_sinr, add_norm(all(0.0F), leak), own_sinr);
+    const Complex linear = (conj(leak) * other * other_sinr - own * own_sinr) * all(2.0F);
+    const Floats step_cost = other_sinr * all(4 * other_axis.unit * other_axis.unit);
+    const Complex start = other * per_step - all(Sample{0.5F, 0.5F});
+    const Complex step = leak * per_step;
+
+    Floats of_q[levels];
+    Complex leak_of_q[levels];
+    Floats by_i[levels];
+    Floats by_q[levels];
+#pragma GCC unroll 8
+    for (int q = 0; q < levels; ++q) {
+      const Floats x = all(axis.of_label[q]);
+      of_q[q] = x * hn::MulAdd(square, x, linear.im);
+      leak_of_q[q] = step * x;
+      by_q[q] = all(std::numeric_limits<float>::max());
+    }
+    for (int i = 0; i < levels; ++i) {
+      const Floats x = all(axis.of_label[i]);
+      const Floats of_i = x * hn::MulAdd(square, x, linear.re);
+      const Complex rest = start - step * x;
+      Floats least = all(std::numeric_limits<float>::max());
+#pragma GCC unroll 8
+      for (int q = 0; q < levels; ++q) {
+        const Complex miss = {from_nearest(rest.re + leak_of_q[q].im), from_nearest(rest.im - leak_of_q[q].re)};
+        const Floats distance = hn::MulAdd(step_cost, hn::MulAdd(miss.re, miss.re, miss.im * miss.im), of_i + of_q[q]);
+        least = hn::Min(least, distance);
         by_q[q] = hn::Min(by_q[q], distance);
       }
+      by_i[i] = least;
     }
-    const int count = std::min(lanes, chunk.size - n);
+
     // Min() may hide a NaN, but this weight keeps it.
     const Floats weight = hn::MulAdd(own.re + own.im, all(0.0F), all(scale * llr_unit));
-    write_axis(by_i, axis, weight, count, soft_bits + 2 * axis.bits * n);
-    write_axis(by_q, axis, weight, count, soft_bits + 2 * axis.bits * n + 1);
+    std::int32_t pairs[Bits][lanes];  // A soft bit of I, and the like one of Q.
+#pragma GCC unroll 3
+    for (int bit = 0; bit < Bits; ++bit) {
+      hn::StoreU(
+          (soft_bit_of(by_i, bit, weight) & all_ints(0xffff)) | hn::ShiftLeft<16>(soft_bit_of(by_q, bit, weight)),
+          IntTag{}, pairs[bit]);
+    }
+    for (int i = 0; i < std::min(lanes, chunk.size - n); ++i) {
+#pragma GCC unroll 3
+      for (int bit = 0; bit < Bits; ++bit)
+        std::memcpy(&soft_bits[2 * (Bits * (n + i) + bit)], &pairs[bit][i], 2 * sizeof(Llr));
+    }
   }
+}
+
+void detect_chunk(const Chunk& chunk, const Axis& axis, const Axis& other_axis, float scale, Llr* soft_bits) {
+  constexpr std::array kernels = {detect_points<1>, detect_points<2>, detect_points<3>};
+  kernels[axis.bits - 1](chunk, axis, other_axis, scale, soft_bits);
 }
 
 }  // namespace lte_relay::phy::HWY_NAMESPACE
