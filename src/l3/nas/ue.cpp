@@ -52,6 +52,7 @@ void Ue::camp_on(const std::optional<Tai>& tai) {
     attempts_ = 0;
     retry_timer_.stop();
     if (state_ == State::attaching || state_ == State::updating) {
+      if (state_ == State::updating) update_ = std::max(update_, Update::required);
       state_ = state_ == State::attaching ? State::deregistered : State::registered;
       procedure_timer_.stop();
       release_locally();
@@ -104,7 +105,7 @@ void Ue::radio_bearers_changed(BearerSet bearers) {
   if (connection_ != Connection::connected) return;
   const BearerSet expected = radio_bearers_.any() ? radio_bearers_ : bearers_.active();
   radio_bearers_ = bearers;
-  if (bearers.none()) return;
+  if (bearers.none()) return await_release();
 
   security_.radio_bearers_established();
   bearers_.deactivate(expected & ~bearers);
@@ -120,7 +121,7 @@ void Ue::radio_bearers_changed(BearerSet bearers) {
 }
 
 void Ue::receive(std::span<const Byte> pdu) {
-  if (connection_ != Connection::connected) return;
+  if (connection_ != Connection::connected || switches_off_) return;  // 5.5.2.2.4 d and e.
   if (security_header_of(pdu) == SecurityHeader::integrity_new_context) {
     handle_security_mode_command(pdu);
   } else if (const auto received = security_.receive(pdu)) {

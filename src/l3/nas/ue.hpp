@@ -155,7 +155,8 @@ class Ue {
   Update update_ = Update::none;
   bool has_uplink_data_ = false;
   bool is_paged_ = false;
-  bool wants_service_ = true;  // Until `detach`.
+  bool answers_paging_ = false;  // The service request that is under way.
+  bool wants_service_ = true;    // Until `detach`.
   bool switches_off_ = false;
 
   int attempts_ = 0;  // Failed attaches or updates in a row, or repeats of DETACH REQUEST.

@@ -62,7 +62,10 @@ std::variant<EsmMessage, EsmCause> UeBearers::activate_default(const EsmMessage&
     is_pending_ = false;
     default_bearer_ = message.bearer;
     filters_ = {{default_bearer_, {}}};
-    pdn_ = Pdn{.apn = request->apn.name, .address = *request->address.ipv4, .qci = request->qos.qci};
+    pdn_ = Pdn{.apn = request->apn.name,
+               .address = *request->address.ipv4,
+               .default_bearer = default_bearer_,
+               .qci = request->qos.qci};
     if (request->options) take_options(*request->options, *pdn_);
     update_pdn();
   }

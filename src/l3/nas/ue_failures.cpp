@@ -82,6 +82,7 @@ void Ue::handle_reject(const Refusal& refusal) {
   if (!authentication_timer_.is_running()) advice_ = advice_on(refusal.cause, settings_.section);
   authentication_timer_.stop();
   procedure_timer_.stop();
+  security_.forget_challenge();
   service_attempts_ = 0;
 
   if (const std::optional<Duration> wait = obey(refusal)) {
@@ -145,6 +146,7 @@ std::optional<Duration> Ue::obey(const Refusal& refusal) {
     }
     case EmmCause::severe_network_failure:
       leave();
+      if (!refusal.is_protected) return ban(Ban::Scope::plmn, false);
       bans_.push_back({Ban::Scope::plmn, tai_});
       bans_.back().timer.start(severe_failure_pause);
       return severe_failure_pause;
@@ -253,7 +255,7 @@ void Ue::procedure_timed_out() {
   if (state_ == State::detaching && connection_ == Connection::connected && ++attempts_ < max_attempts) {
     return start_detach();  // 5.5.2.2.4 c.
   }
-  if (state_ == State::requesting_service) ++service_attempts_;
+  if (state_ == State::requesting_service && !answers_paging_) ++service_attempts_;  // 5.6.1.6 c.
   release_locally();
   abort_procedure("no answer in time");
 }
@@ -309,6 +311,7 @@ void Ue::deregister() {
   state_ = State::deregistered;
   update_ = Update::none;
   has_uplink_data_ = false;
+  security_.forget_challenge();
   bearers_.deactivate(BearerSet().set());
   for (Timer* timer : {&procedure_timer_, &authentication_timer_, &t3412_}) timer->stop();
   await_release();

@@ -51,6 +51,7 @@ struct Pdn {
   Ipv4Address address{};
   std::vector<Ipv4Address> dns_servers;
   std::optional<int> mtu;
+  int default_bearer = 0;
   int qci = 0;  ///< Of the default bearer.
   BearerSet bearers;
   UplinkClassifier classifier;

@@ -54,6 +54,7 @@ void Ue::start_update() {
 // 5.6.1.2.
 void Ue::start_service_request() {
   has_uplink_data_ = false;
+  answers_paging_ = is_paged_;
   begin(State::requesting_service);
   establish(is_paged_ ? EstablishmentCause::mt_access : EstablishmentCause::mo_data, security_.service_request());
 }
@@ -83,6 +84,7 @@ void Ue::dispatch(const EmmMessage& message, bool is_protected) {
   if (service_reject && state_ == State::requesting_service) {
     return handle_reject({service_reject->cause, is_protected, service_reject->t3346});
   }
+  if (reallocation && state_ == State::detaching) return;  // 5.5.2.2.4 e.
   if (reallocation && is_registered()) return handle(*reallocation);
   if (std::holds_alternative<DetachAccept>(message) && state_ == State::detaching) return deregister();
   if (std::holds_alternative<AuthenticationReject>(message)) return handle_authentication_reject(is_protected);
@@ -150,6 +152,7 @@ void Ue::take_timers(const std::optional<GprsTimer>& t3412, const std::optional<
 void Ue::complete_registration() {
   state_ = State::registered;
   update_ = Update::none;
+  security_.forget_challenge();
   procedure_timer_.stop();
   attempts_ = 0;
   service_attempts_ = 0;

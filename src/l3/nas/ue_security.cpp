@@ -45,7 +45,7 @@ std::optional<UeSecurity::Received> UeSecurity::receive(std::span<const Byte> pd
   }
   std::optional<Bytes> message = current_->unprotect(pdu);
   if (!message) return std::nullopt;
-  is_secure_ = true;
+  is_secure_ = is_secure_ || header == SecurityHeader::ciphered;  // 4.4.2.3.
   return Received{std::move(*message), true};
 }
 

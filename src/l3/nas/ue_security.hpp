@@ -39,6 +39,8 @@ class UeSecurity {
   /// `sent` is false if the connection never came about, so that its first message was not sent (4.4.3.1).
   void connection_ended(bool sent);
   void advance(Duration elapsed);
+  /// The stored RAND and RES (5.4.2.3).
+  void forget_challenge() { last_challenge_.reset(); }
   /// "Deletes the eKSI".
   void delete_keys();
 

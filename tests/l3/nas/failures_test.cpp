@@ -76,7 +76,8 @@ TEST_F(Failure, EachAttachRejectHasItsWaitAndItsKey) {
 
 TEST_F(Failure, WhatAnyoneCouldSendHoldsUsBackForAnHourAtMost) {
   for (const EmmMessage& reject : {EmmMessage(AttachReject{EmmCause::illegal_ue}), EmmMessage(AuthenticationReject{}),
-                                   EmmMessage(AttachReject{EmmCause::plmn_not_allowed})}) {
+                                   EmmMessage(AttachReject{EmmCause::plmn_not_allowed}),
+                                   EmmMessage(AttachReject{EmmCause::severe_network_failure})}) {
     request_attach();
     send_plain(reject);
     EXPECT_THAT(wait_for_request(), AllOf(testing::Ge(30min), testing::Le(60min)));
@@ -187,6 +188,17 @@ TEST_F(Failure, FiveUnansweredServiceRequestsStartT3325) {
     ue->request_service();
     EXPECT_EQ(wait_for_request(), 5s + (attempt == 5 ? 60s : 1s));
   }
+}
+
+TEST_F(Failure, UnansweredAnswersToPagingDoNotCountTowardT3325) {
+  attach_and_idle();
+  for (int attempt = 0; attempt < 5; ++attempt) {
+    ue->paged(guti.s_tmsi());
+    connect();
+    wait(5s);
+  }
+  ue->request_service();
+  EXPECT_LE(wait_for_request(), 1s);
 }
 
 TEST_F(Failure, ADetachWithoutACauseWaitsForT3402) {

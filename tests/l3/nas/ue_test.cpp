@@ -280,7 +280,26 @@ TEST_F(Registered, DetachesAtSwitchOffWithoutWaiting) {
   connect();
   EXPECT_EQ(take<UeDetachRequest>().detach_type, 9);
   EXPECT_FALSE(pdn);
+  send(IdentityRequest{1});
+  EXPECT_TRUE(uplink.empty());
   EXPECT_EQ(wait_for_request(), never);
+}
+
+TEST_F(Registered, AMessageThatIsNotCipheredDoesNotMakeTheExchangeSecure) {
+  attach_and_idle();
+  ue->request_service();
+  connect();
+  uplink.clear();
+  send_raw(context.protect(SecurityHeader::integrity, encode(IdentityRequest{1})));
+  send_plain(IdentityRequest{1});
+  EXPECT_EQ(uplink.size(), 2);
+}
+
+TEST_F(Registered, AConnectionThatHasLostAllItsRadioBearersIsGivenUp) {
+  attach();
+  set_radio_bearers({});
+  ue->request_service();
+  EXPECT_EQ(wait_for_request(), 10s);
 }
 
 TEST_F(Registered, SendsADetachFiveTimes) {
