@@ -52,7 +52,10 @@ bool uses_format3(const Cell& cell, const procedures::LinkConfig& link) {
 
 void check_format3_resources(const Given& given, std::string_view key, const phy::CellConfig& config,
                              const BoundedVector<int, 4>& resources) {
-  if (resources.size() != 4) given.refuse({key}, "give four resources, one for each value of the TPC field");
+  // RRC may give fewer.
+  if (resources.size() != 4 && given.has(key)) {
+    given.refuse({key}, "give four resources, one for each value of the TPC field");
+  }
   for (const int index : resources) check_pucch_resource(given, key, config, phy::PucchFormat::f3, index);
 }
 

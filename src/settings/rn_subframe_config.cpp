@@ -17,14 +17,21 @@ class DonorKeys {
   }
 
   void remove(std::initializer_list<std::string_view> keys) {
-    for (const std::string_view key : keys) {
-      const std::string path = section_ + std::string(key);
-      std::erase_if(given_.places,
-                    [&](const auto& place) { return place.first == path || place.first.starts_with(path + "."); });
-    }
+    for (const std::string_view key : keys) erase(section_ + std::string(key));
+  }
+
+  /// Also where the file gives it for all relays.
+  void remove_everywhere(std::string_view key) {
+    remove({key});
+    erase("backhaul." + std::string(key));
   }
 
  private:
+  void erase(const std::string& path) {
+    std::erase_if(given_.places,
+                  [&](const auto& place) { return place.first == path || place.first.starts_with(path + "."); });
+  }
+
   GivenKeys& given_;
   std::string section_;
 };
@@ -35,6 +42,17 @@ void take_pattern(const rrc::RnSubframeConfig& config, DonorKeys& keys, UnDraft&
   un.fdd = config.fdd_pattern;
   un.tdd = config.tdd_config;
   un.custom.reset();
+}
+
+void take_feedback(const procedures::LinkConfig& signalled, DonorKeys& keys, RelayDraft& relay) {
+  procedures::LinkConfig& link = relay.settings.backhaul.connection.link;
+  link.tdd_feedback = signalled.tdd_feedback;
+  link.n3 = signalled.n3;
+  link.n3_second_port.clear();
+  keys.remove_everywhere("pucch.n3");
+  keys.remove_everywhere("pucch.n3_second_port");
+  keys.add({"pucch", "pucch.tdd_feedback"});
+  if (link.n3.size() == link.n3.capacity()) keys.add({"pucch.n3"});
 }
 
 void take_rpdcch_config(const rrc::RnSubframeConfig::RpdcchSetup& control, DonorKeys& keys, RelayDraft& relay) {
@@ -57,9 +75,10 @@ void take_rpdcch_config(const rrc::RnSubframeConfig::RpdcchSetup& control, Donor
 }  // namespace
 
 RelaySettings with_rn_subframe_config(const Draft& file, int relay, const Cell& donor,
-                                      const rrc::RnSubframeConfig& config) {
+                                      const rrc::RnSubframeConfig& config, const procedures::LinkConfig* signalled) {
   Draft draft = file;
   DonorKeys keys(draft.given, relay);
+  if (signalled != nullptr && donor.is_tdd()) take_feedback(*signalled, keys, draft.relays.at(relay));
   if (config.has_pattern()) take_pattern(config, keys, draft.relays.at(relay).un);
   if (config.control) take_rpdcch_config(*config.control, keys, draft.relays.at(relay));
 

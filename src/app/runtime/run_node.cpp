@@ -3,14 +3,67 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
 #include "app/runtime/event_dispatcher.hpp"
 #include "app/runtime/radio_checks.hpp"
 #include "app/runtime/threads.hpp"
 #include "core/errors.hpp"
 #include "node/probe/probe.hpp"
+#include "upper/sign_off.hpp"
 
 namespace lte_relay::runtime {
 namespace {
+
+/// Stops the radios when the run is stopped. For a node that signs off it leaves them running for a moment first.
+class RadioStop {
+ public:
+  RadioStop(std::stop_token run, bool is_delayed)
+      : run_(std::move(run)), is_delayed_(is_delayed), on_stop_(run_, [this] { begin_last_moment(); }) {}
+
+  [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+
+  /// From any thread. The radios stop at its end, also one that is waiting for its peer.
+  void begin_last_moment() {
+    if (!is_delayed_) {
+      source_.request_stop();
+      return;
+    }
+    std::call_once(started_, [this] {
+      timer_ = std::jthread([this](const std::stop_token& cancelled) {
+        std::mutex mutex;
+        std::unique_lock lock(mutex);
+        std::condition_variable_any().wait_for(lock, cancelled, last_moment, [] { return false; });
+        if (!cancelled.stop_requested() || run_.stop_requested()) source_.request_stop();
+      });
+    });
+  }
+
+  void end_last_moment() { timer_ = {}; }
+
+ private:
+  // Half of what the program has to end in after a signal.
+  static constexpr std::chrono::milliseconds last_moment{900};
+
+  std::stop_token run_;
+  bool is_delayed_;
+  std::stop_source source_;
+  std::once_flag started_;
+  std::jthread timer_;
+  std::stop_callback<std::function<void()>> on_stop_;
+};
+
+void sign_off(node::Node& node, upper::SignsOff& layer, RadioStop& radio_stop) {
+  radio_stop.begin_last_moment();
+  try {
+    while (!layer.sign_off() && !radio_stop.token().stop_requested() && node.step()) continue;
+  } catch (const JobError& error) {
+    spdlog::warn("the network was not told that we leave: {}", error.what());
+  }
+  radio_stop.end_last_moment();
+}
 
 // Returns the air time that it reached, in seconds.
 double run_node(node::Node& node, const RunOptions& options, const Listeners& listeners, node::Probe* probe,
@@ -90,7 +143,9 @@ RunResult run_node(Role role, const NetworkSettings& network, int relay, const r
   const std::vector<radio::Side> sides = plan_sides(role, network, relay, radios);
   for (const std::string& warning : check_sides(role, sides, network, relay)) spdlog::warn("{}", warning);
   environment.carriers = carriers_of(role, sides, network.donor.config.cell);
-  radio::Radios open = open_radios(sides, options.stop);
+  const auto leaving = std::dynamic_pointer_cast<upper::SignsOff>(layers.ue);
+  RadioStop radio_stop(options.stop, leaving != nullptr);
+  radio::Radios open = open_radios(sides, radio_stop.token());
   const Gains::Hold hold = options.gains != nullptr ? options.gains->hold(sides, open) : Gains::Hold(nullptr, nullptr);
   if (options.on_open) options.on_open(sides, open);
 
@@ -111,7 +166,11 @@ RunResult run_node(Role role, const NetworkSettings& network, int relay, const r
           ? node::make_relay(network, relay, *open[0], *open[1], std::move(layers), std::move(environment))
           : node::make_terminal(network, *open[0], std::move(layers), std::move(environment));
   const double air_time_s = run_node(*node, options, listeners, probe, sides.front().settings.search_timeout_s);
-  RunResult result{air_time_s, node->status(), dispatcher ? dispatcher->finish() : 0};
+  RunResult result{air_time_s, node->status()};
+  const bool was_ended =
+      options.stop.stop_requested() || (options.duration_s && node->next_wake() > to_ticks(*options.duration_s));
+  if (leaving && was_ended) sign_off(*node, *leaving, radio_stop);
+  if (dispatcher) result.dropped_events = dispatcher->finish();
   if (!result.status.found_cell && !options.stop.stop_requested()) throw no_cell(sides.front(), *open[0], air_time_s);
   result.failure = why_failed(result, sides.front(), options.stop.stop_requested(), uplink_advice(role, sides.front()));
   return result;

@@ -32,6 +32,9 @@ class DataBearer final : public l2::LogicalChannel {
   /// What waits for its first transmission.
   [[nodiscard]] const l2::FlowQueue& queue() const;
 
+  /// By the queue and by the discard timer.
+  [[nodiscard]] std::int64_t dropped_packets() const { return queue().dropped_packets() + counters().discarded_sdus; }
+
   /// Once in every subframe, also while the bearer is suspended.
   void tick();
 

@@ -67,6 +67,12 @@ std::optional<ConnectionSetup> read_connection_setup(std::span<const Byte> messa
   read_dedicated_config(resources, {defaults}, config, refusal);
   // Data bearers come only with security, and a ConnectionSetup has no place for DRX.
   if (!resources || refusal || resources["drb-ToAddModList"] || config.mac.drx) return std::nullopt;
+  // A new connection has no earlier pmi-RI-Report to keep, whatever `defaults` says.
+  const View physical = resources["physicalConfigDedicated"];
+  if (config.physical.link.transmission_mode >= 8 && physical["cqi-ReportConfig"] &&
+      !physical["cqi-ReportConfig-v920"]) {
+    config.physical.link.csi.pmi_ri_report = false;
+  }
   config.physical.link.csi.p_c_db = defaults.link.csi.p_c_db;  // Our cells' p-C only rounds what P_A gives.
   return config.physical;
 }

@@ -79,12 +79,13 @@ void read_physical_fields_of_mac(View physical, DedicatedConfig& config, Refusal
 
 DedicatedConfig default_config(const SystemInformation& information, int category) {
   const bool sends_64qam = category == 5 || category == 8;  // TS 36.306 Table 4.1-2.
-  return {.physical = {.link = {.transmission_mode = information.config.cell.ports == 1 ? 1 : 2,
-                                .category = category,
-                                .beta_offset_ack_index = 10,
-                                .enable_64qam = sends_64qam && information.enable_64qam,
-                                .max_uplink_transmissions = 5,
-                                .csi = {.beta_offset_rank_index = 12, .beta_offset_cqi_index = 15}}},
+  return {.physical =
+              {.link = {.transmission_mode = information.config.cell.ports == 1 ? 1 : 2,
+                        .category = category,
+                        .beta_offset_ack_index = 10,
+                        .enable_64qam = sends_64qam && information.enable_64qam,
+                        .max_uplink_transmissions = 5,
+                        .csi = {.pmi_ri_report = false, .beta_offset_rank_index = 12, .beta_offset_cqi_index = 15}}},
           .mac = {.time_alignment_timer = information.time_alignment_timer}};
 }
 

@@ -197,9 +197,7 @@ void read_reports(View config, LinkConfig& link, Refusal& refusal) {
     }
     refusal.unless(!release10["csi-SubframePatternConfig-r10.setup"], "csi-SubframePatternConfig");
   }
-  if ((release8 || release9 || release10) && link.transmission_mode >= 8) {
-    csi.pmi_ri_report = release9["pmi-RI-Report-r9"] || release10["pmi-RI-Report-r9"];
-  }
+  if (release9 || release10) csi.pmi_ri_report = release9["pmi-RI-Report-r9"] || release10["pmi-RI-Report-r9"];
 }
 
 void write_sounding(const procedures::SrsSettings& srs, Value& setup) {

@@ -37,9 +37,10 @@ rrc::UeSettings ControlPlane::rrc_settings() {
       .seed = options_.seed};
   if (!options_.relay || !options_.relay->is_relay_node) return settings;
   settings.needs_un = options_.relay->wants_un;
-  settings.why_not_un = [this](const auto& un, const auto& information) -> std::optional<std::string> {
+  settings.why_not_un = [this](const auto& un, const auto& information,
+                               const auto& link) -> std::optional<std::string> {
     try {
-      std::ignore = relay_settings(un, information);
+      std::ignore = relay_settings(un, information, link);
       return std::nullopt;
     } catch (const InputError& error) {
       return error.what();
@@ -48,11 +49,12 @@ rrc::UeSettings ControlPlane::rrc_settings() {
   return settings;
 }
 
-RelaySettings ControlPlane::relay_settings(const rrc::RnSubframeConfig& un,
-                                           const rrc::SystemInformation& information) const {
+RelaySettings ControlPlane::relay_settings(const rrc::RnSubframeConfig& un, const rrc::SystemInformation& information,
+                                           const procedures::LinkConfig& link) const {
   settings::Draft file = *options_.relay->file;
   file.network.donor.config.pucch = information.config.pucch;
-  RelaySettings relay = settings::with_rn_subframe_config(file, options_.relay->index, information.config.cell, un);
+  RelaySettings relay =
+      settings::with_rn_subframe_config(file, options_.relay->index, information.config.cell, un, &link);
   un::UnConfig& config = relay.backhaul.connection.un.value();
   config.donor_mbsfn =
       std::ranges::any_of(config.plan.downlink(), [&](int subframe) { return information.mbsfn[subframe]; });
@@ -98,6 +100,8 @@ void ControlPlane::take(const Indication& indication) {
       return rrc_.counts_read(as_span(indication.counts));
     case needs_service:
       return nas_.request_service();
+    case switch_off:
+      return nas_.detach(true);
   }
 }
 
@@ -136,7 +140,7 @@ void ControlPlane::prepare(rrc::ApplyConfig& command, Order& order) {
   rrc::ConnectionSetup& physical = command.config.physical;
   procedures::Connection connection{.link = physical.link};
   if (command.un) {
-    order.relay = std::make_unique<RelaySettings>(relay_settings(*command.un, information_));
+    order.relay = std::make_unique<RelaySettings>(relay_settings(*command.un, information_, physical.link));
     connection.un = order.relay->backhaul.connection.un;
     physical.link.pucch_ports = order.relay->backhaul.connection.link.pucch_ports;
   }

@@ -28,6 +28,7 @@ struct Indication {
     max_retransmissions,
     counts,
     needs_service,
+    switch_off,
   };
 
   Kind kind = Kind::cell_lost;
@@ -81,8 +82,8 @@ class ControlPlane {
   void prepare(Order& order);
   void prepare(rrc::ApplyConfig& command, Order& order);
   void check_uplink_carrier();
-  [[nodiscard]] RelaySettings relay_settings(const rrc::RnSubframeConfig& un,
-                                             const rrc::SystemInformation& information) const;
+  [[nodiscard]] RelaySettings relay_settings(const rrc::RnSubframeConfig& un, const rrc::SystemInformation& information,
+                                             const procedures::LinkConfig& link) const;
 
   const Options& options_;
   const RadioBearers& bearers_;

@@ -43,6 +43,7 @@ void RadioBearers::set(const rrc::SetDrb& command, BearerParts& parts, mac::UeMa
   const rrc::DrbConfig& config = command.config;
   Channel& channel = channels_.at(config.lcid);
   if (command.change == BearerChange::establish) {
+    retire(channel);
     std::swap(channel.drb, parts.drb);
   } else if (command.change == BearerChange::reestablish) {
     parts.keys = channel.drb->reestablish(std::move(parts.keys));
@@ -58,8 +59,13 @@ void RadioBearers::set(const rrc::SetDrb& command, BearerParts& parts, mac::UeMa
 void RadioBearers::release(int lcid, BearerParts& parts, mac::UeMac* mac) {
   Channel& channel = channels_.at(lcid);
   if (std::exchange(channel.is_active, false) && mac != nullptr) mac->remove_channel(lcid);
+  retire(channel);
   std::swap(channel.srb, parts.srb);
   std::swap(channel.drb, parts.drb);
+}
+
+void RadioBearers::retire(const Channel& channel) {
+  if (channel.drb) dropped_before_ += channel.drb->dropped_packets() + channel.drb->queue().packets();
 }
 
 void RadioBearers::suspend(mac::UeMac* mac) {
@@ -78,6 +84,11 @@ void RadioBearers::tick() {
 bool RadioBearers::send_signalling(int srb, std::span<const Byte> pdu) {
   const Channel& channel = channels_.at(srb);
   return channel.srb && channel.srb->queue.push(pdu);
+}
+
+bool RadioBearers::signalling_is_acknowledged() const {
+  return std::ranges::all_of(channels_,
+                             [](const Channel& each) { return !each.srb || each.srb->entity.all_acknowledged(); });
 }
 
 bool RadioBearers::max_retransmissions_reached() const {
@@ -114,6 +125,20 @@ double RadioBearers::queue_level() const {
     if (channel.drb) level = std::max(level, channel.drb->queue().level());
   }
   return level;
+}
+
+void RadioBearers::count(upper::LayerCounters& counters) const {
+  counters.dropped_packets += dropped_before_;
+  for (const Channel& channel : channels_) {
+    if (!channel.drb) continue;
+    counters.dropped_packets += channel.drb->dropped_packets();
+    if (counters.bearers.size() == counters.bearers.capacity()) continue;
+    counters.bearers.push_back({.id = channel.config.eps_bearer,
+                                .acknowledged = std::holds_alternative<rlc::AmConfig>(channel.config.bearer.rlc),
+                                .queued_bytes = channel.drb->queue().bytes(),
+                                .queue_delay_s = 1e-3 * channel.drb->queue().delay(),
+                                .dropped_packets = channel.drb->dropped_packets()});
+  }
 }
 
 BoundedVector<rrc::DrbCounts, last_lcid> RadioBearers::counts() const {

@@ -12,6 +12,7 @@
 #include "l3/rrc/ue/commands.hpp"
 #include "l3/rrc/ue/uplink_messages.hpp"
 #include "upper/packets.hpp"
+#include "upper/status.hpp"
 
 namespace lte_relay::mac {
 class UeMac;
@@ -63,6 +64,9 @@ class RadioBearers {
   /// False if the bearer is missing or full.
   bool send_signalling(int srb, std::span<const Byte> pdu);
 
+  /// Whether the peer has all that was queued on the signalling bearers.
+  [[nodiscard]] bool signalling_is_acknowledged() const;
+
   /// Of a bearer that is not suspended.
   [[nodiscard]] bool max_retransmissions_reached() const;
 
@@ -81,6 +85,9 @@ class RadioBearers {
   /// How full the fullest DRB's queue is, from 0 to 1.
   [[nodiscard]] double queue_level() const;
 
+  /// Adds each DRB's queue, and all that the queues have dropped.
+  void count(upper::LayerCounters& counters) const;
+
   [[nodiscard]] BoundedVector<rrc::DrbCounts, last_lcid> counts() const;
 
  private:
@@ -91,9 +98,12 @@ class RadioBearers {
     bool is_active = false;
   };
 
+  void retire(const Channel& channel);
+
   SignallingSink signalling_sink_;
   rlc::Sink data_sink_;
   std::array<Channel, last_lcid + 1> channels_;
+  std::int64_t dropped_before_ = 0;  // With the DRBs that are gone.
 };
 
 }  // namespace lte_relay::full

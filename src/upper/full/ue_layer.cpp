@@ -10,8 +10,10 @@
 #include "l1/ue/ue.hpp"
 #include "l2/mac/ue/ue_mac.hpp"
 #include "upper/cell_link.hpp"
+#include "upper/full/attach_progress.hpp"
 #include "upper/full/control_plane.hpp"
 #include "upper/full/uplink_packets.hpp"
+#include "upper/sign_off.hpp"
 
 namespace lte_relay::full {
 namespace {
@@ -56,7 +58,7 @@ class BroadcastFilter {
   BoundedVector<std::size_t, 32> others_;
 };
 
-class UeLayer final : public upper::UeLayer {
+class UeLayer final : public upper::UeLayer, public upper::SignsOff {
  public:
   UeLayer(Options options, security::Usim usim)
       : options_(std::move(options)),
@@ -92,7 +94,24 @@ class UeLayer final : public upper::UeLayer {
     if (!cell_) carry_out_orders();
   }
 
-  void count(upper::LayerCounters& counters) const override { counters.dropped_packets += uplink_.dropped_packets(); }
+  void count(upper::LayerCounters& counters) const override {
+    counters.dropped_packets += uplink_.dropped_packets();
+    bearers_.count(counters);
+    counters.attach = progress_.status({.has_cell = cell_.has_value(),
+                                        .is_registered = uplink_.pdn().has_value(),
+                                        .has_bearer = bearers_.carries_data(),
+                                        .is_established = established()});
+    for (upper::BearerStatus& bearer : counters.bearers) {
+      if (uplink_.pdn() && bearer.id == uplink_.pdn()->default_bearer) bearer.qci = uplink_.pdn()->qci;
+    }
+  }
+
+  // NAS gives the PDN connection up just after it has sent DETACH REQUEST, or at once if it cannot.
+  [[nodiscard]] bool sign_off() override {
+    if (!cell_ || (!uplink_.pdn() && !is_switching_off_)) return true;
+    if (!is_switching_off_) is_switching_off_ = indicate(Kind::switch_off);
+    return !uplink_.pdn() && bearers_.signalling_is_acknowledged();
+  }
 
   void decide(upper::CellLink& link) override {
     cell_->entity = &link.entity();
@@ -137,6 +156,8 @@ class UeLayer final : public upper::UeLayer {
   void ccch_received(Subframe /*subframe*/, std::span<const Byte> message) override {
     indicate(Kind::ccch, cell_->mac->rnti().value, message);
   }
+
+  void random_access_completed() override { progress_.random_access_completed(); }
 
   void random_access_problem(std::string_view why) override {
     indicate(Kind::random_access_failed, 0, {reinterpret_cast<const Byte*>(why.data()), why.size()});
@@ -199,6 +220,7 @@ class UeLayer final : public upper::UeLayer {
     const std::string_view cause =
         relay.is_relay_node ? "the eNB has sent no Un settings" : "a plain UE gets no Un subframes";
     if (relay.why_not_outband) {
+      progress_.un_failed();
       log_->note("attach_failed", fmt::format("{}, so our cell stays off: {}", cause, *relay.why_not_outband), true);
     } else if (relay.wants_un) {
       log_->note("outband", fmt::format("{}; going on outband", cause), true);
@@ -300,6 +322,7 @@ class UeLayer final : public upper::UeLayer {
 
   // Search, and a relay's own cell, have states of their own that a report must not replace.
   void carry_out(const nas::Report& report, Order& /*order*/, mac::UeMac* mac) {
+    progress_.take(report);
     if (log_ == nullptr) return;
     const bool is_state = !report.warning || report.state == "attach_failed";
     if (is_state && mac != nullptr && !(options_.relay && established())) {
@@ -328,6 +351,8 @@ class UeLayer final : public upper::UeLayer {
   Ticks next_search_{};
   std::string why_left_;
   Order deferred_;
+  AttachProgress progress_;
+  bool is_switching_off_ = false;
   bool relays_on_un_ = false;  // Then it has no cell while idle, so it asks for a connection again.
   ControlPlane control_;       // Last, so that its thread ends first.
 };

@@ -49,6 +49,7 @@ void Ue::advance(nas::Duration elapsed) {
            true);
     go_idle(nas::ReleaseCause::not_established);
   }
+  monitor_radio_link();
   if (t310_.expired(now_)) link_failed("the cell's control channel has been too weak for T310");
   if (t311_.expired(now_)) give_up_reestablishment("no suitable cell was found within T311");
   if (t301_.expired(now_)) give_up_reestablishment("no answer came within T301");
@@ -73,15 +74,20 @@ void Ue::cell_lost() {
   broadcast_.reset();
   has_sib1_ = has_sib2_ = false;
   rsrp_dbm_.reset();
+  is_in_sync_ = true;
 }
 
-// 5.3.11.1 and 5.3.11.2. The physical layer reports only changes, so the N310 indications are part of the timer.
 void Ue::sync_changed(bool in_sync) {
-  if (in_sync) {
-    t310_.stop();
-  } else if (state_ == State::connected && !t310_.is_running()) {
-    t310_.start(now_, sync_indication_ms * timers().n310 + timers().t310);
-  }
+  if (std::exchange(is_in_sync_, in_sync) != in_sync) sync_changed_at_ = now_;
+  monitor_radio_link();
+}
+
+// 5.3.11.1 and 5.3.11.2. The physical layer reports only changes, so the consecutive indications are counted by time.
+void Ue::monitor_radio_link() {
+  if (state_ != State::connected) return;
+  const std::int64_t indications = 1 + (now_ - sync_changed_at_) / sync_indication_ms;
+  if (is_in_sync_ && indications >= timers().n311) t310_.stop();
+  if (!is_in_sync_ && indications >= timers().n310 && !t310_.is_running()) t310_.start(now_, timers().t310);
 }
 
 // Every message is taken as it comes, so a change needs neither the value tag nor a paging to be noticed (5.2.1.3).
@@ -137,9 +143,8 @@ void Ue::serve_nas() {
   while (std::optional<nas::Output> output = nas_.next_output()) {
     if (auto* request = std::get_if<nas::Establish>(&*output)) {
       establish(std::move(*request));
-    } else if (const auto* message = std::get_if<nas::Send>(&*output)) {
-      // NAS repeats what is lost during a re-establishment, by its own timers (5.6.2.4).
-      if (state_ == State::connected) send(information_transfer(message->pdu), context_->srbs.contains(2) ? 2 : 1);
+    } else if (auto* message = std::get_if<nas::Send>(&*output)) {
+      transfer(std::move(message->pdu));
     } else if (const auto* local = std::get_if<nas::ReleaseLocally>(&*output)) {
       drop_connection();
       if (local->bar_cell) commands_.emplace_back(LeaveCell{"the cell's network has failed authentication"});
@@ -148,6 +153,18 @@ void Ue::serve_nas() {
     } else {
       commands_.emplace_back(std::get<nas::Report>(std::move(*output)));
     }
+  }
+}
+
+// 5.6.2, and ULInformationTransfer in 6.2.2. NAS repeats what is lost, by its own timers.
+void Ue::transfer(std::vector<Byte> nas_pdu) {
+  constexpr std::size_t most_waiting = 8;
+  if (!context_) return;
+  const int srb = context_->bearers.signalling.contains(2) ? 2 : 1;
+  if (context_->srbs.contains(srb)) {
+    send(information_transfer(nas_pdu), srb);
+  } else if (context_->waiting_nas.size() < most_waiting) {
+    context_->waiting_nas.push_back(std::move(nas_pdu));
   }
 }
 

@@ -25,8 +25,11 @@ struct UeSettings {
   /// Set for a relay node: whether it needs Un subframes (rn-SubframeConfigReq).
   std::optional<bool> needs_un;
 
-  /// A relay node's test of the Un settings that it is told. Returns why it cannot follow them.
-  std::function<std::optional<std::string>(const RnSubframeConfig&, const SystemInformation&)> why_not_un;
+  /// A relay node's test of the Un settings that it is told, on the link that it has. Returns why it cannot follow
+  /// them.
+  std::function<std::optional<std::string>(const RnSubframeConfig&, const SystemInformation&,
+                                           const procedures::LinkConfig&)>
+      why_not_un;
 
   /// Our downlink's EARFCN in a band, if the carrier is known. The keys of a re-establishment depend on it.
   std::function<std::optional<int>(int band)> downlink_earfcn;
@@ -82,8 +85,9 @@ class Ue {
     BearerConfigs bearers;
     std::map<int, pdcp::SignallingEntity> srbs;  // Those that are not suspended.
     std::optional<AccessSecurity> security;
-    std::optional<UeTimers> timers;  // rlf-TimersAndConstants.
-    bool awaits_resumption = false;  // Re-established, but SRB2 and the DRBs are still suspended.
+    std::optional<UeTimers> timers;              // rlf-TimersAndConstants.
+    bool awaits_resumption = false;              // Re-established, but SRB2 and the DRBs are still suspended.
+    std::vector<std::vector<Byte>> waiting_nas;  // For SRB2 to be resumed.
 
     std::optional<RnSubframeConfig> un;
     std::optional<SystemInformation> dedicated_information;  // rn-SystemInfo.
@@ -108,7 +112,9 @@ class Ue {
   void report(std::string_view state, std::string text, bool warning = false);
   void apply_system_information();
   void select_cell();
+  void monitor_radio_link();
   void serve_nas();
+  void transfer(std::vector<Byte> nas_pdu);
   void establish(nas::Establish request);
   void connection_setup(Rnti rnti, int transaction, per::View body);
   void connection_rejected(per::View body);
@@ -153,6 +159,9 @@ class Ue {
   std::string access_failure_;  // The MAC's account of the last random access that failed.
   std::string_view reestablishment_cause_;
   std::optional<Context> context_;
+
+  bool is_in_sync_ = true;
+  Subframe sync_changed_at_;
 
   l2::Timer t300_;
   l2::Timer t301_;

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "l3/per/codec.hpp"
 #include "l3/rrc/messages.hpp"
@@ -139,12 +140,24 @@ void Ue::counts_read(std::span<const DrbCounts> counts) {
   context_->counter_check.reset();
 }
 
-// 5.3.8.3. A radio has one carrier, so a redirection is not followed.
+// 5.3.8.3. We transmit only on the carrier that the user gave. So a redirection finds no cell, and we stay where we are
+// (TS 36.304 5.2.7).
 void Ue::release(View body) {
   const bool is_balancing = body["releaseCause"].is("loadBalancingTAUrequired");
   context_->release_cause = is_balancing ? nas::ReleaseCause::load_balancing : nas::ReleaseCause::other;
   release_timer_.start(now_, release_delay_ms);
   report("idle", "the eNB releases the connection");
+  const View redirection = body["redirectedCarrierInfo"];
+  if (!redirection) return;
+  const std::optional<int> wanted = redirection["eutra"].number_if_present();
+  if (wanted && settings_.downlink_earfcn && settings_.downlink_earfcn(information().band) == wanted) return;
+  report("redirected",
+         wanted
+             ? fmt::format(
+                   "the eNB redirects us to EARFCN {}, and we stay on our carrier; to follow, set the radio's earfcn",
+                   *wanted)
+             : "the eNB redirects us to another technology than LTE, and we stay on our carrier",
+         true);
 }
 
 // 5.3.5.3 and 5.3.5.5. We measure no neighbours, so of measConfig only the gaps have an effect.
@@ -160,9 +173,16 @@ void Ue::reconfigure(int transaction, View body) {
     return link_failed(fmt::format("we cannot comply with {}", proposal.refusal.what()), "reconfigurationFailure");
   }
 
+  if (context_->un && settings_.why_not_un) {
+    if (const auto why = settings_.why_not_un(*context_->un, information(), proposal.config.physical.link)) {
+      return link_failed(fmt::format("the reconfiguration does not go with Un: {}", *why), "reconfigurationFailure");
+    }
+  }
+
   const bool changes_bearers = proposal.is_full || resources["drb-ToAddModList"] || resources["drb-ToReleaseList"];
   apply(std::move(proposal), resources);
   send(bare_response("rrcConnectionReconfigurationComplete", transaction));
+  for (std::vector<Byte>& pdu : std::exchange(context_->waiting_nas, {})) transfer(std::move(pdu));
   if (changes_bearers) {
     nas::BearerSet bearers;
     for (const auto& [identity, drb] : context_->bearers.data) bearers.set(drb.eps_bearer);
@@ -256,7 +276,7 @@ void Ue::reconfigure_relay(int transaction, View body) {
     if (!un->has_pattern() || !un->control) return fail("the first one must have both a pattern and rpdcch-Config");
   }
   if (un && settings_.why_not_un) {
-    if (const auto why = settings_.why_not_un(*un, told)) return fail(*why);
+    if (const auto why = settings_.why_not_un(*un, told, context_->config.physical.link)) return fail(*why);
   }
 
   // Without Un subframes we go on reading broadcast, which then overrides what we were told (5.2.1.1).

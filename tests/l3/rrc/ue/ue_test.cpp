@@ -183,6 +183,23 @@ TEST_F(Reconfiguration, ChangesOnlyWhatItNames) {
   EXPECT_EQ(last<SetDrb>().change, BearerChange::reconfigure);
 }
 
+TEST_F(Reconfiguration, PmiRiReportStaysUntilItsOwnFieldComesWithoutIt) {
+  attach();
+  const auto reports_pmi_after = [&](const std::function<void(Value&)>& fill) {
+    fill(compose_resources().add("physicalConfigDedicated"));
+    send();
+    take("rrcConnectionReconfigurationComplete");
+    return last<ApplyConfig>().config.physical.link.csi.pmi_ri_report;
+  };
+  EXPECT_FALSE(reports_pmi_after([](Value& physical) {
+    physical.add("antennaInfo.explicitValue").set("transmissionMode", 8).add("ue-TransmitAntennaSelection.release");
+  }));
+  EXPECT_TRUE(
+      reports_pmi_after([](Value& physical) { physical.set("cqi-ReportConfig-v920.pmi-RI-Report-r9", "setup"); }));
+  EXPECT_TRUE(reports_pmi_after([](Value& physical) { physical.set("cqi-ReportConfig.nomPDSCH-RS-EPRE-Offset", 1); }));
+  EXPECT_FALSE(reports_pmi_after([](Value& physical) { physical.add("cqi-ReportConfig-v920"); }));
+}
+
 TEST_F(Reconfiguration, ResourcesThatTheMacGaveUpStayReleased) {
   attach();
   ue->uplink_resources_released();
@@ -247,10 +264,15 @@ TEST_F(Reestablishment, TakesNewKeysAndResumesTheBearersInTwoSteps) {
     EXPECT_EQ(all<SetSrb>().size(), 1);
     EXPECT_TRUE(all<SetDrb>().empty());
     EXPECT_FALSE(last<ApplyConfig>().config.physical.link.sr) << "the physical settings start from the defaults";
+    nas->detach(false);
+    drain();
+    EXPECT_TRUE(uplink.empty()) << "NAS waits for SRB2";
 
     compose_resources();
     send();
     take("rrcConnectionReconfigurationComplete");
+    take("ulInformationTransfer");
+    EXPECT_EQ(last<SendOnSrb>().identity, 2);
     EXPECT_EQ(last<SetSrb>().identity, 2);
     EXPECT_EQ(last<SetDrb>().change, BearerChange::reestablish);
     EXPECT_EQ(last<SetDrb>().keys.ciphering_key, derive_key(new_key, KeyUse::user_plane, ciphering));
@@ -275,6 +297,26 @@ TEST_F(Reestablishment, BeginsAtEachKindOfRadioLinkFailure) {
     drain();
     EXPECT_TRUE(take("rrcConnectionReestablishmentRequest")["reestablishmentCause"].is("otherFailure"));
   }
+}
+
+TEST_F(Reestablishment, T310StartsAtN310AndStopsAtN311) {
+  cell.timers.n310 = 10;
+  cell.timers.n311 = 5;
+  cell.timers.t310 = 1000;
+  const auto fails_after = [&](nas::Duration out_of_sync, nas::Duration in_sync) {
+    attach();
+    ue->sync_changed(false);
+    wait(out_of_sync);
+    ue->sync_changed(true);
+    wait(in_sync);
+    ue->sync_changed(false);
+    nas::Duration waited{};
+    for (; ue->state() == Ue::State::connected; waited += 10ms) wait(10ms);
+    return waited;
+  };
+  EXPECT_EQ(fails_after(80ms, 10ms), 1090ms) << "T310 had not started";
+  EXPECT_EQ(fails_after(590ms, 30ms), 470ms) << "four indications do not stop it";
+  EXPECT_EQ(fails_after(590ms, 40ms), 1090ms);
 }
 
 TEST_F(Reestablishment, ARejectReleasesTheBearersAndNasAsksAnew) {
@@ -317,6 +359,17 @@ TEST_F(Release, LeavesTimeToAcknowledgeAndThenOnlyOurPagingIsAnswered) {
   const View request = take("rrcConnectionRequest");
   EXPECT_TRUE(request["establishmentCause"].is("mt-Access"));
   EXPECT_EQ(request["ue-Identity.s-TMSI.m-TMSI"].number(), 0x676eafca);
+}
+
+TEST_F(Release, ARedirectionToAnotherCarrierIsNamed) {
+  for (const int wanted : {earfcn, 1575}) {
+    attach();
+    compose("rrcConnectionRelease").set("releaseCause", "other").set("redirectedCarrierInfo.eutra", wanted);
+    send();
+    wait(60ms);
+    EXPECT_EQ(ue->state(), Ue::State::idle);
+    EXPECT_EQ(warnings.find("redirects us to EARFCN 1575") != std::string::npos, wanted != earfcn);
+  }
 }
 
 void add_un(Value& body) {
