@@ -1,8 +1,8 @@
-// Stands between a UE and an eNB that exchange samples over ZeroMQ, so that the eNB can end and start again. While it
-// is absent, the UE hears zeros in real time, and what the UE sends is dropped. Prints a line for each second of air
-// time.
+// Stands between a UE and an eNB that exchange samples over ZeroMQ, so that either can end and start again. While one
+// is absent, the other hears zeros in real time, and what it sends is dropped. The file CLOCK holds the air time, as a
+// 64-bit count of milliseconds.
 //
-//   zeromq-go-between RATE_HZ UE_SENDS ENB_HEARS ENB_SENDS UE_HEARS [ENB_SENDS UE_HEARS]...
+//   zeromq-go-between RATE_HZ CLOCK UE_SENDS ENB_HEARS ENB_SENDS UE_HEARS [ENB_SENDS UE_HEARS]...
 //
 // It connects to the addresses where the others send, and binds those where they hear.
 #include <algorithm>
@@ -10,9 +10,11 @@
 #include <complex>
 #include <cstdint>
 #include <deque>
+#include <fstream>
 #include <iostream>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 #include <zmq.hpp>
 
@@ -126,44 +128,64 @@ class Stream {
 };
 
 // Brings every antenna to the same sample, and then all of them a subframe further.
-void send_silence(std::deque<Stream>& downlinks, std::int64_t subframe_samples) {
+void send_silence(std::deque<Stream>& streams, std::int64_t subframe_samples) {
   std::int64_t end = 0;
-  for (const Stream& stream : downlinks) end = std::max(end, stream.position());
-  if (std::ranges::all_of(downlinks, [&](Stream& stream) { return stream.position() == end && stream.is_asked(); })) {
+  for (const Stream& stream : streams) end = std::max(end, stream.position());
+  if (std::ranges::all_of(streams, [&](Stream& stream) { return stream.position() == end && stream.is_asked(); })) {
     end += subframe_samples;
     std::this_thread::sleep_for(1ms);
   }
-  for (Stream& stream : downlinks) {
+  for (Stream& stream : streams) {
     if (stream.position() < end && stream.is_asked()) stream.send_zeros(end - stream.position());
   }
 }
 
-[[noreturn]] void run(std::int64_t rate_hz, Stream& uplink, std::deque<Stream>& downlinks) {
-  bool has_enb = false;
-  std::vector<zmq::pollitem_t> items;
-  for (std::int64_t seconds = 0;;) {
-    if (downlinks.front().source_changed()) {
-      has_enb = !has_enb;
-      std::cout << (has_enb ? "the eNB is here" : "the eNB is gone") << std::endl;
-      if (!has_enb) {
-        std::this_thread::sleep_for(100ms);  // For its last request to arrive.
-        uplink.forget_sink();
-        for (Stream& stream : downlinks) stream.open_source();
-      }
-    }
-    if (has_enb) {
-      for (Stream& stream : downlinks) stream.forward();
-      uplink.forward();
+/// The UE or the eNB, with the streams that it sends.
+struct End {
+  std::string name;
+  bool is_absent = false;
+  bool is_connected = false;
+  std::deque<Stream> streams;
+};
+
+void note_coming_and_going(End& end, End& other) {
+  if (!end.streams.front().source_changed()) return;
+  end.is_connected = !end.is_connected;
+  end.is_absent = !end.is_connected;
+  std::cout << "the " << end.name << (end.is_absent ? " is gone" : " is here") << std::endl;
+  if (!end.is_absent) return;
+  std::this_thread::sleep_for(100ms);  // For its last request to arrive.
+  for (Stream& stream : other.streams) stream.forget_sink();
+  for (Stream& stream : end.streams) stream.open_source();
+}
+
+void pass_on(End& end, End& other, std::int64_t subframe_samples) {
+  if (end.is_absent) return send_silence(end.streams, subframe_samples);
+  for (Stream& stream : end.streams) {
+    if (other.is_absent) {
+      stream.drop_before(other.streams.front().position());  // Where its successor's time begins.
     } else {
-      send_silence(downlinks, rate_hz / 1000);
-      uplink.drop_before(downlinks.front().position());  // Where the next eNB's time begins.
+      stream.forward();
     }
-    while (downlinks.front().position() >= (seconds + 1) * rate_hz)
-      std::cout << "air: " << ++seconds << " s" << std::endl;
+  }
+}
+
+[[noreturn]] void run(std::int64_t subframe_samples, std::ofstream& clock, End& ue, End& enb) {
+  std::vector<zmq::pollitem_t> items;
+  for (std::int64_t milliseconds = -1;;) {
+    note_coming_and_going(enb, ue);
+    note_coming_and_going(ue, enb);
+    pass_on(enb, ue, subframe_samples);
+    pass_on(ue, enb, subframe_samples);
+    const std::int64_t now = enb.streams.front().position() / subframe_samples;
+    if (std::exchange(milliseconds, now) != now) {
+      clock.seekp(0).write(reinterpret_cast<const char*>(&milliseconds), sizeof milliseconds).flush();
+    }
 
     items.clear();
-    uplink.add_poll_items(items);
-    for (Stream& stream : downlinks) stream.add_poll_items(items);
+    for (End* end : {&ue, &enb}) {
+      for (Stream& stream : end->streams) stream.add_poll_items(items);
+    }
     zmq::poll(items, 10ms);
   }
 }
@@ -171,18 +193,22 @@ void send_silence(std::deque<Stream>& downlinks, std::int64_t subframe_samples) 
 }  // namespace
 
 int main(int argc, char** argv) try {
-  if (argc < 6 || argc % 2 != 0) {
-    std::cerr << "usage: zeromq-go-between RATE_HZ UE_SENDS ENB_HEARS ENB_SENDS UE_HEARS [ENB_SENDS UE_HEARS]...\n";
+  if (argc < 7 || argc % 2 == 0) {
+    std::cerr
+        << "usage: zeromq-go-between RATE_HZ CLOCK UE_SENDS ENB_HEARS ENB_SENDS UE_HEARS [ENB_SENDS UE_HEARS]...\n";
     return 2;
   }
   const std::int64_t rate_hz = std::stoll(argv[1]);
   if (rate_hz < 1000) throw std::invalid_argument("the rate is in Hz");
+  std::ofstream clock(argv[2], std::ios::binary);
+  if (!clock) throw std::invalid_argument("the clock's file cannot be written");
   zmq::context_t context;
   context.set(zmq::ctxopt::blocky, false);
-  Stream uplink(context, argv[2], argv[3]);
-  std::deque<Stream> downlinks;
-  for (int i = 4; i < argc; i += 2) downlinks.emplace_back(context, argv[i], argv[i + 1]);
-  run(rate_hz, uplink, downlinks);
+  End ue{.name = "UE"};  // Time waits for the first one.
+  End enb{.name = "eNB", .is_absent = true};
+  ue.streams.emplace_back(context, argv[3], argv[4]);
+  for (int i = 5; i < argc; i += 2) enb.streams.emplace_back(context, argv[i], argv[i + 1]);
+  run(rate_hz / 1000, clock, ue, enb);
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';
   return 1;

@@ -12,6 +12,7 @@ from typing import Any
 
 from cases import CASES, Case
 from processes import Failure, Processes
+from s1_cases import S1_CASES
 from srsran import Srsran, kernel_has_sctp
 from testbed import TOP
 from usim_cases import USIM_CASES
@@ -44,7 +45,7 @@ def run(case: Case[Any], program: Path, srsran: Srsran, folder: Path) -> bool:
 
 
 def main() -> int:
-    cases: list[Case[Any]] = [*CASES, *USIM_CASES]
+    cases: list[Case[Any]] = [*CASES, *USIM_CASES, *S1_CASES]
     names = [case.name for case in cases]
     parser = argparse.ArgumentParser(prog="scripts/interop", epilog=f"cases: {', '.join(names)}",
                                      description="Runs unmodified srsUE, srsENB and srsEPC with the relay.")

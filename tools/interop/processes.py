@@ -1,5 +1,6 @@
 """Programs that run beside each other, with a log each."""
 
+import os
 import re
 import subprocess
 import time
@@ -39,8 +40,23 @@ class Processes:
         process.kill()
         process.wait()
 
+    def end(self, name: str) -> int:
+        """Asks a needed one to end, and returns its status."""
+        process = self._needed.pop(name)
+        process.terminate()
+        return self.finish(process)
+
+    def cost(self, name: str) -> tuple[float, float]:
+        """A needed one's CPU seconds so far, and the most megabytes that it has had resident."""
+        folder = Path(f"/proc/{self._needed[name].pid}")
+        user, system = (folder / "stat").read_text().rpartition(")")[2].split()[11:13]
+        peak_kb = re.findall(r"VmHWM:\s*(\d+)", (folder / "status").read_text())[0]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK"), int(peak_kb) / 1024
+
     def log(self, name: str) -> str:
-        return (self.folder / f"{name}.log").read_text(errors="replace")
+        """Empty before it has started."""
+        file = self.folder / f"{name}.log"
+        return file.read_text(errors="replace") if file.exists() else ""
 
     def wait(self, what: str, result: Callable[[], T | None]) -> T:
         """Repeats `result` until it gives something true."""

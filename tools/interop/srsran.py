@@ -59,6 +59,10 @@ class Srsran:
     def has(self, name: str) -> bool:
         return (self.build / name / "src" / name).is_file()
 
+    def is_unoptimised(self) -> bool:
+        flags = [*self.build.glob("build.ninja"), *self.build.glob("srs*/**/flags.make")]
+        return any(re.search(r" -O0\b", file.read_text()) for file in flags)
+
     def command(self, name: str, values: dict[str, object]) -> list[str]:
         # In lock-step, real-time priority would gain nothing and starve the machine.
         launcher = ["setpriv", "--bounding-set=-sys_nice", "--inh-caps=-sys_nice", "stdbuf", "-oL"]

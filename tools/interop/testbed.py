@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -37,6 +38,9 @@ def at(ue: int | None) -> list[str]:
 
 
 class Testbed:
+    server = CORE_ADDRESS  # What the UEs send to.
+    first_ue = 0
+
     def __init__(self, program: Path, srsran: Srsran, processes: Processes, setup: Setup) -> None:
         self.program = program
         self.srsran = srsran
@@ -76,6 +80,9 @@ class Testbed:
             self.expect(f"srsue{ue}", "Network attach successful", ATTACH_LIMIT_S)
         processes.wait("the bearers", lambda: processes.log("srsepc").count("Sending EMM Information") >= setup.ues)
 
+    def ues(self) -> range:
+        return range(self.first_ue, self.first_ue + self.setup.ues)
+
     def stop(self) -> None:
         self.processes.stop()
         output_of("ip", "-all", "netns", "delete")
@@ -102,7 +109,7 @@ class Testbed:
 
     def ping(self, count: int = 100, may_lose: int = 0) -> str:
         """From every UE, in sizes up to a full packet."""
-        routes: list[tuple[int | None, str]] = [(ue, CORE_ADDRESS) for ue in range(self.setup.ues)]
+        routes: list[tuple[int | None, str]] = [(ue, self.server) for ue in self.ues()]
         sizes = [56 + (1472 - 56) * number // (count - 1) for number in range(count)]
         lost = sum(self.lost_pings(routes, sizes[first:first + 4]) for first in range(0, count, 4))
         result = f"{lost} of {count * len(routes)} pings lost"
@@ -115,9 +122,10 @@ class Testbed:
         plan = json.loads(output_of(*self._ours("plan"), "--json", "--set=donor.ports=1"))
         return float(plan["capacity"]["end_to_end"][f"{direction}_mbps"])
 
-    def transfer_mbps(self, direction: str, seconds: int = 10) -> float:
+    def transfer_mbps(self, direction: str, seconds: int = 10, ue: int = 0,
+                      meanwhile: Callable[[], None] = lambda: None) -> float:
         """What the receiving socket of an iperf3 run takes in, after a second or two for TCP to gather speed."""
-        sender, receiver, address = (None, 0, address_of(0)) if direction == "downlink" else (0, None, CORE_ADDRESS)
+        sender, receiver, address = (None, ue, address_of(ue)) if direction == "downlink" else (ue, None, self.server)
         start = self.processes.start
         server = start("iperf3", [*at(receiver), "iperf3", "-s", "-1", "-i0", "-B", address, "--rcv-timeout", "600000"])
         self.processes.wait("iperf3", lambda: output_of(*at(receiver), "ss", "-Hltn", "src", address))
@@ -131,7 +139,9 @@ class Testbed:
 
         first = self.air_seconds() + 2
         before = received_bytes(first)
-        mbps = 8e-6 * (received_bytes(first + seconds) - before) / seconds
+        meanwhile()
+        last = max(first + seconds, self.air_seconds() + 1)
+        mbps = 8e-6 * (received_bytes(last) - before) / (last - first)
         client.kill()
         server.kill()
         return mbps

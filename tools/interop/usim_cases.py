@@ -48,13 +48,18 @@ def in_noise(qci: int) -> UsimSetup:
                      keys={"radio.zeromq.receive_noise_dbfs": -19.93, "radio.zeromq.transmit_noise_dbfs": -26.92})
 
 
+def retransmissions(testbed: UsimTestbed) -> list[float]:
+    """For each block of the node that has stopped, down and up."""
+    passed = [bool(event["crc"]) for event in testbed.events("pdsch")]
+    new = [bool(event["new_data"]) for event in testbed.events("pusch")]
+    return [flags.count(False) / flags.count(True) for flags in (passed, new)]
+
+
 def noisy(testbed: UsimTestbed) -> str:
     """QCI 7 is on RLC UM, which does not repeat what HARQ gives up."""
     result = testbed.ping(may_lose=1 if testbed.setup.qci == 7 else 0)
     testbed.stop()
-    passed = [bool(event["crc"]) for event in testbed.events("pdsch")]
-    new = [bool(event["new_data"]) for event in testbed.events("pusch")]
-    down, up = (flags.count(False) / flags.count(True) for flags in (passed, new))
+    down, up = retransmissions(testbed)
     result += f"; retransmissions for each block: {down:.2f} down, {up:.2f} up"
     if min(down, up) < 0.2:
         raise Failure(f"the noise is too weak to prove much; {result}")
@@ -76,6 +81,15 @@ def idle(testbed: UsimTestbed) -> str:
     wake((None, address_of(0)))
     wake((0, CORE_ADDRESS))
     return f"woken from idle by paging, and by its own packet; then {pinged(testbed)}"
+
+
+def detached(testbed: UsimTestbed) -> str:
+    testbed.ping(4)
+    status = testbed.processes.end("node")
+    testbed.expect("srsepc", "Detach request", 2)
+    if status != 0:
+        raise Failure(f"the node has ended with status {status}")
+    return "the core has its detach request"
 
 
 def wrong_key(testbed: UsimTestbed) -> str:
@@ -102,7 +116,7 @@ def resynchronised(testbed: UsimTestbed) -> str:
 
 def restarted(testbed: UsimTestbed) -> str:
     testbed.ping(20)
-    testbed.kill_enb()
+    testbed.kill("srsenb")
     testbed.wait_until(testbed.air_seconds() + 3)
     testbed.start_enb()
     seconds = testbed.seconds_until_ping(RECOVERY_LIMIT_S)
@@ -144,6 +158,7 @@ USIM_CASES = [
          UsimSetup(enb={"expert.rrc_inactivity_timer": 3000}, epc={"mme.paging_timer": 60}), idle),
     Case("usim-wrong-key", UsimTestbed, UsimSetup(attaches=False, keys={"usim.key_file": "none", "usim.k": "ab" * 16,
                                                                         "usim.opc": KEY}), wrong_key),
+    Case("usim-detach", UsimTestbed, UsimSetup(), detached),
     Case("usim-resynchronisation", UsimTestbed, UsimSetup(), resynchronised),
     Case("usim-restart", UsimTestbed, UsimSetup(), restarted),
     Case("usim-iperf3", UsimTestbed, UsimSetup(), against_srsue),
