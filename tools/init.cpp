@@ -83,6 +83,12 @@ constexpr auto examples = std::to_array<Example>({
 #include "embedded/listener-rtlsdr.yaml"
     },
     {
+        "other-network",
+        "an outband relay on two B210s, for someone else's eNB and core",
+        "other-network",
+#include "embedded/other-network.yaml"
+    },
+    {
         "bench",
         "a B210 donor, an X310 relay and a B210 UE",
         "bench",
@@ -110,7 +116,7 @@ std::string radios() {
 
 std::string radios_explained() {
   std::string text = "One of these:";
-  for (const Example& example : examples) text += fmt::format("\n  {:<9} {}", example.radio, example.hardware);
+  for (const Example& example : examples) text += fmt::format("\n  {:<13} {}", example.radio, example.hardware);
   return text;
 }
 

@@ -23,9 +23,9 @@ json json_of(Words words, const Words& keys = {}) {
 TEST(Init, WritesAFileThatPlanTakesForEachRadioAndReplacesNone) {
   const TemporaryFolder folder;
   for (const char* radio : {"sim", "b210", "b210-tdd", "X310", "n310", "n320", "x410", "limesdr", "bladerf", "bench",
-                            "virtual", "zeromq"}) {
+                            "other-network", "virtual", "zeromq"}) {
     EXPECT_EQ(run_program({"init", radio, folder.path(radio)}).status, 0) << radio;
-    EXPECT_EQ(json_of({"plan", folder.path(radio)}).at("in_band"), true) << radio;
+    EXPECT_EQ(json_of({"plan", folder.path(radio)}).at("in_band"), radio != std::string("other-network")) << radio;
   }
   EXPECT_THAT(run_program({"init", "sim", folder.path("b210")}).err, HasSubstr("give --overwrite"));
   EXPECT_THAT(run_program({"init", "hackrf"}).err, HasSubstr("b210, b210-tdd, x310"));
