@@ -7,6 +7,7 @@
 
 #include "app/config/recording.hpp"
 #include "app/monitor/recording_report.hpp"
+#include "app/report/array_files.hpp"
 #include "app/report/channel_file.hpp"
 #include "app/report/files.hpp"
 #include "app/report/json_events.hpp"
@@ -47,7 +48,7 @@ radio::RecordingHints hints_of(const Arguments& arguments) {
 std::vector<radio::Recording> chosen_parts(const Arguments& arguments, const radio::Recording& recording) {
   std::vector<radio::Recording> parts = radio::unbroken_parts(recording);
   if (const auto part = arguments.integer("--part", 0, std::ssize(parts) - 1)) return {parts[*part]};
-  for (const char* option : {"--uplink-out", "--channel-out", "--report", "--diagnose"}) {
+  for (const char* option : {"--uplink-out", "--channel-out", "--report", "--npy", "--diagnose"}) {
     if (parts.size() == 1 || !arguments.has(option)) continue;
     throw InputError(
         fmt::format("{} needs one stretch of time, but {} has gaps or changes frequency; give --part, 0 to {}", option,
@@ -72,6 +73,22 @@ void check_outputs(const Arguments& arguments, const radio::Recording& recording
     }
     std::ignore = arguments.output(option);
   }
+}
+
+std::optional<report::ArrayFiles> array_files(const Arguments& arguments) {
+  namespace fs = std::filesystem;
+  const std::optional<std::string> folder = arguments.text("--npy");
+  if (folder.has_value() != arguments.has("--subframes")) throw InputError("--npy and --subframes go together");
+  if (!folder) return std::nullopt;
+  if (arguments.has("--diagnose")) throw InputError("--diagnose cannot go with --npy");
+  std::error_code absent;
+  if (!fs::is_directory(*folder, absent)) {
+    if (folder->empty() || fs::exists(*folder, absent)) throw InputError("--npy: give a folder");
+    report::check_writable(fs::weakly_canonical(fs::path(*folder) / ".", absent).parent_path());
+  } else if (!fs::is_empty(*folder, absent) && !arguments.has("--overwrite")) {
+    throw InputError(fmt::format("--npy: {} is not empty; choose another folder, or give --overwrite", *folder));
+  }
+  return report::ArrayFiles(*folder, *arguments.text("--subframes"));
 }
 
 std::string describe(const decoding::DecodeTotals& totals) {
@@ -162,6 +179,7 @@ void decode(const Arguments& arguments) {
   const radio::Recording recording = radio::open_recording(*arguments.text("RECORDING"), hints_of(arguments));
   const std::vector<radio::Recording> parts = chosen_parts(arguments, recording);
   check_outputs(arguments, recording);
+  std::optional<report::ArrayFiles> arrays = array_files(arguments);
   std::ifstream uplink_data;
   if (const auto path = arguments.text("--uplink-data")) uplink_data = open_uplink_data(*path);
 
@@ -169,6 +187,7 @@ void decode(const Arguments& arguments) {
   std::optional<report::Pcap> pcap;
   const EventSink events = report::fan_out({printed_events(), [&](const Event& event) {
                                               if (pcap) pcap->write(event);
+                                              if (arrays) arrays->add(event);
                                             }});
   decoding::for_each_cell(parts, wanted, report::log_event, [&](const decoding::RecordedCell& found, Ticks start) {
     decoding::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
@@ -178,12 +197,14 @@ void decode(const Arguments& arguments) {
     settings.stop = interrupt->token();
     if (!pcap && arguments.has("--pcap")) pcap.emplace(*arguments.text("--pcap"));
     settings.start = start;
+    if (arrays) settings.inspection = arrays->inspection();
     settings.uplink_out = arguments.text("--uplink-out");
     if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
     decode_cell(arguments, found, settings, events);
     if (pcap) pcap->flush();
     interrupt->throw_if_stopped();
   });
+  if (arrays && arrays->written() == 0) throw JobError("--subframes: none of those subframes was received");
 }
 
 }  // namespace
@@ -205,6 +226,8 @@ Command decode_command() {
            {"--part", "N", "Decode only this part of a recording that has gaps or several frequencies, counted from 0"},
            {"--pcap", "FILE", "Write the MAC PDUs to this file, for Wireshark"},
            {"--channel-out", "FILE", "Write the channel estimates to this .csv or .sigmf-meta file"},
+           {"--npy", "DIR", "Write the grid, channel, equalised symbols and soft bits of --subframes for NumPy"},
+           {"--subframes", "LIST", "For --npy: SFN.SUBFRAME, as in 484.1,485.0-485.9, or all"},
            {"--report", "FILE", "Write a report with plots, as one HTML file"},
            overwrite_option(),
            {"--uplink-out", "FILE", "Write what the relay sends in answer to this .sigmf-meta file"},

@@ -5,6 +5,7 @@
 #include <ostream>
 
 #include "core/errors.hpp"
+#include "core/event_details.hpp"
 
 namespace lte_relay::report {
 namespace {
@@ -32,6 +33,46 @@ Json event_in(Subframe subframe, std::string_view kind) {
   return {{"event", kind}, {"sfn", subframe.sfn()}, {"subframe", subframe.index()}};
 }
 
+double rounded(double value, double steps_per_unit) { return std::round(value * steps_per_unit) / steps_per_unit; }
+
+std::string_view name_of(Modulation modulation) {
+  return modulation == Modulation::qpsk ? "qpsk" : modulation == Modulation::qam16 ? "16qam" : "64qam";
+}
+
+void add_prbs(const std::array<PrbSet, 2>& slots, Json& json) {
+  const auto list_of = [](const PrbSet& prbs) {
+    Json list = Json::array();
+    for (int prb = 0; prb < max_prb; ++prb) {
+      if (prbs[prb]) list.push_back(prb);
+    }
+    return list;
+  };
+  json["prbs"] = list_of(slots[0]);
+  if (slots[1] != slots[0]) json["second_slot_prbs"] = list_of(slots[1]);
+}
+
+void add_block(const DciDetails::Block& block, Json& json) {
+  json["tb"] = block.block;
+  json["mcs"] = block.mcs;
+  json["modulation"] = name_of(block.modulation);
+  if (block.size_bits) json["tbs"] = *block.size_bits;
+  json["rv"] = block.redundancy_version;
+}
+
+void add_details(const DciDetails& details, Json& json) {
+  if (details.candidate) json["candidate"] = *details.candidate;
+  for (const DciField& field : details.fields) json["fields"][std::string(field.name)] = field.value;
+  if (details.prbs) add_prbs(*details.prbs, json);
+  if (details.harq_process) json["harq_process"] = *details.harq_process;
+  if (!details.scheme.empty()) {
+    json["scheme"] = details.scheme;
+    json["layers"] = details.layers;
+  }
+  if (details.precoder) json["precoder"] = *details.precoder;
+  if (!details.blocks.empty()) add_block(details.blocks.front(), json);
+  if (details.blocks.size() > 1) add_block(details.blocks.back(), json["second_block"]);
+}
+
 Json describe(const CellEvent& event) {
   const Cell& cell = event.cell;
   return {{"event", "cell"},
@@ -40,7 +81,7 @@ Json describe(const CellEvent& event) {
           {"cyclic_prefix", cell.cyclic_prefix == CyclicPrefix::normal ? "normal" : "extended"},
           {"prb", cell.prb},
           {"ports", cell.ports},
-          {"cfo_hz", std::round(event.cfo_hz * 10) / 10}};
+          {"cfo_hz", rounded(event.cfo_hz, 10)}};
 }
 
 Json describe(const DciEvent& event) {
@@ -51,6 +92,7 @@ Json describe(const DciEvent& event) {
   json["format"] = event.format;
   json["level"] = event.level;
   json["bits"] = bit_string(event.bits);
+  if (event.details != nullptr) add_details(*event.details, json);
   return json;
 }
 
@@ -60,6 +102,12 @@ Json describe(const PdschEvent& event) {
   json["tb"] = event.block;
   json["tbs"] = event.size_bits;
   json["crc"] = event.crc;
+  if (event.details != nullptr && event.details->quality) {
+    const PdschDetails::Quality& quality = *event.details->quality;
+    json["sinr_db"] = rounded(quality.sinr_db, 100);
+    json["evm_percent"] = rounded(100 * quality.evm, 100);
+    json["iterations"] = rounded(quality.iterations, 100);
+  }
   return json;
 }
 
@@ -85,6 +133,10 @@ Json describe(const PuschEvent& event) {
   json["rv"] = event.redundancy_version;
   json["new_data"] = event.new_data;
   json["ack"] = bit_string(event.ack);
+  if (event.details == nullptr) return json;
+  add_prbs(event.details->prbs, json);
+  json["modulation"] = name_of(event.details->modulation);
+  json["data"] = hex_string(event.details->data);
   return json;
 }
 

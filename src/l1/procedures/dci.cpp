@@ -4,6 +4,8 @@
 #include <bit>
 #include <cassert>
 
+#include "l1/procedures/dci_fields.hpp"
+
 namespace lte_relay::procedures {
 namespace {
 
@@ -25,77 +27,83 @@ int riv_size(int blocks) { return assignment_size(blocks, AllocationType::locali
 
 bool has_bitmap(DciFormat format) { return format == DciFormat::f1 || has_two_blocks(format); }
 
-// The layouts call `field(value, size)` for each field in the order sent, and so serve to size, pack and unpack.
+// The layouts call `field(name, value, size)` for each field in the order sent, and so serve to size, pack, unpack and
+// list the fields.
 
 template <typename Visitor>
 void format0_layout(const Cell& cell, DciOptions options, Fields& fields, Visitor& field) {
   Dci& dci = fields.dci;
-  field(fields.not_format0, 1);
-  field(dci.hopping, 1);
+  field("format_flag", fields.not_format0, 1);
+  field("hopping", dci.hopping, 1);
   const int hopping_size = dci.hopping ? hopping_field_size(cell.prb) : 0;
-  field(dci.hopping_bits, hopping_size);
-  field(fields.assignment, riv_size(cell.prb) - hopping_size);
-  field(dci.blocks[0].mcs, 5);
-  field(dci.blocks[0].ndi, 1);
-  field(dci.tpc, 2);
-  field(dci.cyclic_shift, 3);
-  if (cell.is_tdd()) field(cell.tdd.uplink_downlink == 0 ? dci.uplink_index : dci.dai, 2);
-  field(dci.csi_request, options.two_bit_csi_request ? 2 : 1);
-  if (options.srs_request) field(dci.srs_request, 1);
-  field(dci.multi_cluster, 1);
+  field("hopping_bits", dci.hopping_bits, hopping_size);
+  field("resource_assignment", fields.assignment, riv_size(cell.prb) - hopping_size);
+  field("mcs", dci.blocks[0].mcs, 5);
+  field("ndi", dci.blocks[0].ndi, 1);
+  field("tpc", dci.tpc, 2);
+  field("cyclic_shift", dci.cyclic_shift, 3);
+  if (cell.is_tdd() && cell.tdd.uplink_downlink == 0) field("uplink_index", dci.uplink_index, 2);
+  if (cell.is_tdd() && cell.tdd.uplink_downlink != 0) field("dai", dci.dai, 2);
+  field("csi_request", dci.csi_request, options.two_bit_csi_request ? 2 : 1);
+  if (options.srs_request) field("srs_request", dci.srs_request, 1);
+  field("allocation_type", dci.multi_cluster, 1);
 }
 
 template <typename Visitor>
 void format1c_layout(const Cell& cell, Fields& fields, Visitor& field) {
-  if (cell.prb >= 50) field(fields.second_type, 1);
-  field(fields.assignment, riv_size(vrb_count(cell.prb, AllocationType::distributed_gap1) / format_1c_step(cell.prb)));
-  field(fields.dci.blocks[0].mcs, 5);
+  if (cell.prb >= 50) field("gap", fields.second_type, 1);
+  field("resource_assignment", fields.assignment,
+        riv_size(vrb_count(cell.prb, AllocationType::distributed_gap1) / format_1c_step(cell.prb)));
+  field("tbs_index", fields.dci.blocks[0].mcs, 5);
 }
 
 template <typename Visitor>
 void one_block_layout(const Cell& cell, DciOptions options, Fields& fields, Visitor& field) {
   Dci& dci = fields.dci;
-  if (dci.format == DciFormat::f1a) field(fields.not_format0, 1);
-  if (dci.format != DciFormat::f1 || cell.prb > 10) field(fields.second_type, 1);
-  field(fields.assignment, dci.format == DciFormat::f1 ? group_count(cell.prb) : riv_size(cell.prb));
+  if (dci.format == DciFormat::f1a) field("format_flag", fields.not_format0, 1);
+  if (dci.format != DciFormat::f1) field("distributed", fields.second_type, 1);
+  if (dci.format == DciFormat::f1 && cell.prb > 10) field("allocation_type", fields.second_type, 1);
+  field("resource_assignment", fields.assignment,
+        dci.format == DciFormat::f1 ? group_count(cell.prb) : riv_size(cell.prb));
   if (dci.format == DciFormat::f1a && !fields.second_type && std::countr_one(fields.assignment) == riv_size(cell.prb)) {
     if (!dci.order) dci.order.emplace();
-    field(dci.order->preamble, 6);
-    field(dci.order->prach_mask, 4);
+    field("preamble", dci.order->preamble, 6);
+    field("prach_mask", dci.order->prach_mask, 4);
     return;
   }
-  field(dci.blocks[0].mcs, 5);
-  field(dci.harq_process, cell.is_tdd() ? 4 : 3);
-  field(dci.blocks[0].ndi, 1);
-  field(dci.blocks[0].redundancy_version, 2);
-  field(dci.tpc, 2);
-  if (cell.is_tdd()) field(dci.dai, 2);
-  if (dci.format == DciFormat::f1a && options.srs_request) field(dci.srs_request, 1);
+  field("mcs", dci.blocks[0].mcs, 5);
+  field("harq_process", dci.harq_process, cell.is_tdd() ? 4 : 3);
+  field("ndi", dci.blocks[0].ndi, 1);
+  field("rv", dci.blocks[0].redundancy_version, 2);
+  field("tpc", dci.tpc, 2);
+  if (cell.is_tdd()) field("dai", dci.dai, 2);
+  if (dci.format == DciFormat::f1a && options.srs_request) field("srs_request", dci.srs_request, 1);
   if (dci.format == DciFormat::f1b || dci.format == DciFormat::f1d) {
-    field(dci.precoding, cell.ports == 4 ? 4 : 2);
-    field(dci.format == DciFormat::f1b ? dci.pmi_confirmation : dci.full_power, 1);
+    field("precoding", dci.precoding, cell.ports == 4 ? 4 : 2);
+    if (dci.format == DciFormat::f1b) field("pmi_confirmation", dci.pmi_confirmation, 1);
+    if (dci.format == DciFormat::f1d) field("power_offset", dci.full_power, 1);
   }
 }
 
 template <typename Visitor>
 void two_block_layout(const Cell& cell, DciOptions options, Fields& fields, Visitor& field) {
   Dci& dci = fields.dci;
-  if (cell.prb > 10) field(fields.second_type, 1);
-  field(fields.assignment, group_count(cell.prb));
-  field(dci.tpc, 2);
-  if (cell.is_tdd()) field(dci.dai, 2);
-  field(dci.harq_process, cell.is_tdd() ? 4 : 3);
-  if (dci.format <= DciFormat::f2a) field(dci.swap, 1);
-  if (dci.format == DciFormat::f2b) field(dci.scrambling_identity, 1);
-  if (dci.format == DciFormat::f2c) field(dci.precoding, 3);
-  if (dci.format >= DciFormat::f2b && cell.is_tdd() && options.srs_request) field(dci.srs_request, 1);
-  for (DciBlock& block : dci.blocks) {
-    field(block.mcs, 5);
-    field(block.ndi, 1);
-    field(block.redundancy_version, 2);
+  if (cell.prb > 10) field("allocation_type", fields.second_type, 1);
+  field("resource_assignment", fields.assignment, group_count(cell.prb));
+  field("tpc", dci.tpc, 2);
+  if (cell.is_tdd()) field("dai", dci.dai, 2);
+  field("harq_process", dci.harq_process, cell.is_tdd() ? 4 : 3);
+  if (dci.format <= DciFormat::f2a) field("swap", dci.swap, 1);
+  if (dci.format == DciFormat::f2b) field("scrambling_identity", dci.scrambling_identity, 1);
+  if (dci.format == DciFormat::f2c) field("ports_and_layers", dci.precoding, 3);
+  if (dci.format >= DciFormat::f2b && cell.is_tdd() && options.srs_request) field("srs_request", dci.srs_request, 1);
+  for (const int tb : {0, 1}) {
+    field(tb == 0 ? "tb0_mcs" : "tb1_mcs", dci.blocks[tb].mcs, 5);
+    field(tb == 0 ? "tb0_ndi" : "tb1_ndi", dci.blocks[tb].ndi, 1);
+    field(tb == 0 ? "tb0_rv" : "tb1_rv", dci.blocks[tb].redundancy_version, 2);
   }
-  if (dci.format == DciFormat::f2) field(dci.precoding, cell.ports == 4 ? 6 : 3);
-  if (dci.format == DciFormat::f2a && cell.ports == 4) field(dci.precoding, 2);
+  if (dci.format == DciFormat::f2) field("precoding", dci.precoding, cell.ports == 4 ? 6 : 3);
+  if (dci.format == DciFormat::f2a && cell.ports == 4) field("precoding", dci.precoding, 2);
 }
 
 template <typename Visitor>
@@ -110,8 +118,15 @@ void layout(const Cell& cell, DciOptions options, Fields& fields, Visitor field)
 int unpadded_size(const Cell& cell, DciFormat format, DciOptions options) {
   Fields fields{.dci = {.format = format}};
   int total = 0;
-  layout(cell, options, fields, [&](const auto& /*value*/, int size) { total += size; });
+  layout(cell, options, fields, [&](const char* /*name*/, const auto& /*value*/, int size) { total += size; });
   return total;
+}
+
+std::uint32_t take_field(std::span<const Bit>& bits, int size) {
+  std::uint32_t value = 0;
+  for (const Bit bit : bits.first(size)) value = value << 1 | bit;
+  bits = bits.subspan(size);
+  return value;
 }
 
 // Table 5.3.3.1.2-1.
@@ -217,11 +232,21 @@ DciBits pack_dci(const Cell& cell, const Dci& dci, Rnti rnti, DciOptions options
   assert(can_signal(cell, dci, rnti));
   Fields fields = to_fields(cell, dci, rnti);
   DciBits bits;
-  layout(cell, options, fields, [&](auto value, int size) {
+  layout(cell, options, fields, [&](const char* /*name*/, auto value, int size) {
     for (int i = size - 1; i >= 0; --i) bits.push_back(static_cast<std::uint32_t>(value) >> i & 1);
   });
   bits.resize(dci_size(cell, dci.format, options), 0);
   return bits;
+}
+
+std::vector<DciField> dci_fields(const Cell& cell, DciFormat format, std::span<const Bit> bits, DciOptions options) {
+  Fields fields{.dci = {.format = format}};
+  std::vector<DciField> named;
+  layout(cell, options, fields, [&]<typename T>(const char* name, T& value, int size) {
+    value = static_cast<T>(take_field(bits, size));
+    if (size > 0) named.push_back({name, static_cast<int>(value)});
+  });
+  return named;
 }
 
 std::optional<Dci> unpack_dci(const Cell& cell, DciFormat format, std::span<const Bit> bits, Rnti rnti,
@@ -233,12 +258,8 @@ std::optional<Dci> unpack_dci(const Cell& cell, DciFormat format, std::span<cons
   }
 
   Fields fields{.dci = {.format = format}};
-  layout(cell, options, fields, [&]<typename T>(T& value, int size) {
-    std::uint32_t read = 0;
-    for (const Bit bit : bits.first(size)) read = read << 1 | bit;
-    bits = bits.subspan(size);
-    value = static_cast<T>(read);
-  });
+  layout(cell, options, fields,
+         [&]<typename T>(const char* /*name*/, T& value, int size) { value = static_cast<T>(take_field(bits, size)); });
   const bool padded_with_zeros = std::ranges::count(bits, 0) == std::ssize(bits);
   if (!padded_with_zeros) return std::nullopt;
 

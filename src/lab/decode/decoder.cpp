@@ -5,6 +5,8 @@
 #include <istream>
 
 #include "l3/rrc/system_information.hpp"
+#include "lab/decode/describer.hpp"
+#include "lab/decode/inspector.hpp"
 #include "lab/decode/playback.hpp"
 #include "lab/decode/reacquisition.hpp"
 #include "node/cell_finder.hpp"
@@ -85,6 +87,8 @@ class Decoder {
         events_(events),
         uplink_(uplink),
         client_(settings.config, settings.uplink_data),
+        describer_(settings.connection),
+        inspector_(settings.config.cell, settings.inspection),
         dropouts_(rate_hz(), [this](SampleCount first, SampleCount count) {
           warn(to_ticks(first / rate_hz()), fmt::format("a gap: {} samples are zeros", count));
         }) {}
@@ -130,6 +134,8 @@ class Decoder {
     follower.entity().watch_broadcast(settings_.broadcast);
     if (settings_.connection) follower.entity().set_connection(*settings_.connection);
     client_.listen_to(follower.entity());
+    entity_ = &follower.entity();
+    if (events_) entity_->receiver().set_tap(&inspector_);
     unheard_from_ = follower.arrival(follower.next());
     unheard_ = 0;
     const std::optional<Stretch> next = follow(playback, follower);
@@ -151,6 +157,7 @@ class Decoder {
       if (settings_.stop.stop_requested()) return std::nullopt;
       const Subframe subframe = follower.next();
       const ue::Acquisition predicted = follower.tracker().acquisition(subframe);
+      inspector_.begin_subframe();
       if (!follower.receive()) break;
       ue::Acquisition actual = follower.tracker().acquisition(subframe);
       actual.subframe = subframe + 10 * follower.frames_ahead();
@@ -170,6 +177,7 @@ class Decoder {
 
   void act_on(Subframe subframe, node::UeRadio& follower) {
     subframe_end_ = follower.arrival(subframe + 1);
+    if (events_ && !std::exchange(has_reported_mib_, true)) report_mib(settings_.config.cell, subframe, events_);
     follower.entity().decide(subframe, client_);
     if (settings_.connection && settings_.answer) {
       follower.entity().prepare(subframe + processing_subframes, client_);
@@ -221,14 +229,34 @@ class Decoder {
     return has_gap || has_step;
   }
 
-  // Shows each block as a PDU too, as a node's link does.
-  void report(const Event& event) const {
+  void report(const Event& event) {
+    if (const auto* dci = std::get_if<DciEvent>(&event)) return report_dci(*dci);
+    if (const auto* block = std::get_if<PdschEvent>(&event)) return report_block(*block);
     events_(event);
-    const auto* block = std::get_if<PdschEvent>(&event);
-    if (block == nullptr || !block->crc || block->rnti == p_rnti) return;
-    const auto kind = block->rnti == si_rnti ? PduEvent::Kind::system_information : PduEvent::Kind::shared_channel;
-    events_(PduEvent{settings_.start + subframe_end_, settings_.config.cell, block->subframe, kind, false, block->rnti,
-                     block->data});
+  }
+
+  void report_dci(DciEvent event) {
+    const ue::DownlinkContents contents = entity_->receiver().contents();
+    const auto found = std::ranges::find_if(contents.dcis, [&](const ue::ReceivedDci& one) {
+      return one.rnti == event.rnti && std::ranges::equal(one.bits, event.bits);
+    });
+    assert(found != contents.dcis.end());
+    last_dci_ = found->dci;
+    const DciDetails details = describer_.describe(entity_->config(), contents.format, *found);
+    event.details = &details;
+    events_(event);
+  }
+
+  // A block follows its DCI. It is shown as a PDU too, as a node's link does.
+  void report_block(PdschEvent block) {
+    const PdschDetails details = inspector_.details_of(block, last_dci_.block_of(0) == block.block ? 0 : 1);
+    block.details = &details;
+    events_(block);
+    if (!block.crc || block.rnti == p_rnti) return;
+    if (block.rnti == si_rnti) report_system_information(block.subframe, block.data, events_);
+    const auto kind = block.rnti == si_rnti ? PduEvent::Kind::system_information : PduEvent::Kind::shared_channel;
+    events_(PduEvent{settings_.start + subframe_end_, settings_.config.cell, block.subframe, kind, false, block.rnti,
+                     block.data});
   }
 
   const RecordedCell& cell_;
@@ -236,8 +264,13 @@ class Decoder {
   const EventSink& events_;
   radio::Radio& uplink_;
   Listener client_;
+  DciDescriber describer_;
+  Inspector inspector_;
   radio::DropoutFinder dropouts_;
   DecodeTotals totals_;
+  ue::Ue* entity_ = nullptr;  // Of the stretch at hand.
+  procedures::Dci last_dci_;
+  bool has_reported_mib_ = false;
   Ticks subframe_end_{};  // Of the subframe at hand.
   bool stops_at_sib1_ = false;
   bool was_heard_ = false;

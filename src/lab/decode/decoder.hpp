@@ -10,6 +10,7 @@
 #include "l1/phy/common/cell_config.hpp"
 #include "l1/procedures/connection.hpp"
 #include "l1/ue/acquisition.hpp"
+#include "lab/decode/inspection.hpp"
 #include "lab/decode/recording_search.hpp"
 #include "radio/sigmf/recording.hpp"
 
@@ -48,6 +49,7 @@ struct DecodeSettings {
   Ticks start{};         ///< The time of the recording's first sample, in the PduEvents.
   node::Probe* probe = nullptr;
   std::function<void(node::UeRadio&)> after_subframe;
+  Inspection inspection;
   EventSink warnings;  ///< Takes a StateEvent for each gap, and for a tone or a broken antenna.
 };
 

@@ -28,11 +28,12 @@ struct Search {
 };
 
 Search search(const radio::Recording& recording, const ue::SearchOptions& options, node::SearchWindow window,
-              std::optional<int> most_searches = {}) {
+              std::optional<int> most_searches = {}, const std::function<void()>& poll = {}) {
   radio::FileRadio file(recording);
   node::CellFinder finder(file, options, window);
   Search result;
   for (bool running = true; running && !finder.found() && finder.searches() != most_searches;) {
+    if (poll) poll();
     running = finder.step();
     if (finder.searches() > 0) result.level_dbfs = std::max(result.level_dbfs, finder.level_dbfs());
   }
@@ -82,14 +83,14 @@ std::optional<std::string> other_rate(radio::Recording recording, double offset_
 }
 
 // The strongest, as a receiver's images of a cell decode too.
-std::optional<std::string> other_offset(const radio::Recording& recording, std::optional<Pci> pci) {
+std::optional<std::string> other_offset(const radio::Recording& recording, const WantedCell& wanted) {
   constexpr double step_hz = 2 * recording_search_range_hz;
   const int steps =
       static_cast<int>(std::min((recording.info.sample_rate_hz - step_hz) / 2, farthest_offset_hz) / step_hz);
-  const ue::SearchOptions options{.pci = pci, .max_offset_hz = recording_search_range_hz};
+  const ue::SearchOptions options{.pci = wanted.pci, .max_offset_hz = recording_search_range_hz};
   std::optional<ue::Acquisition> best;
   for (int step = -steps; step <= steps; ++step) {
-    const auto found = search(recording, options, {step * step_hz, node::shortest_search_window}, 1).found;
+    const auto found = search(recording, options, {step * step_hz, node::shortest_search_window}, 1, wanted.poll).found;
     if (found && (!best || found->power_db > best->power_db)) best = found;
   }
   if (!best) return std::nullopt;
@@ -106,7 +107,7 @@ std::optional<std::string> misreading(const radio::Recording& recording, const W
   if (auto advice = better_format(recording, wanted.offset_hz, -HUGE_VAL)) return advice;
   if (auto advice = swapped_iq(recording, wanted.offset_hz)) return advice;
   if (auto advice = other_rate(recording, wanted.offset_hz)) return advice;
-  return other_offset(recording, wanted.pci);
+  return other_offset(recording, wanted);
 }
 
 std::string place_of(const radio::RecordingInfo& info, double offset_hz) {
@@ -128,8 +129,8 @@ ue::Acquisition search_recording(const radio::Recording& recording, const Wanted
         fmt::format("--offset: {:g} MHz is outside {}, which reaches {:g} MHz to either side of its centre",
                     wanted.offset_hz / 1e6, recording.name, info.sample_rate_hz / 2e6));
   }
-  const Search result =
-      search(recording, {.pci = wanted.pci, .fallback_offset_hz = recording_search_range_hz}, {wanted.offset_hz});
+  const Search result = search(recording, {.pci = wanted.pci, .fallback_offset_hz = recording_search_range_hz},
+                               {wanted.offset_hz}, {}, wanted.poll);
   if (result.found) return *result.found;
 
   std::optional<std::string> cause = misreading(recording, wanted);

@@ -1,6 +1,7 @@
 // Cell search in a recording, and what is wrong with one that shows no cell.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -11,8 +12,9 @@ namespace lte_relay::decoding {
 
 /// Which cell of a recording to decode.
 struct WantedCell {
-  std::optional<Pci> pci;  ///< Otherwise the strongest.
-  double offset_hz = 0;    ///< About where it lies above the recording's centre.
+  std::optional<Pci> pci;      ///< Otherwise the strongest.
+  double offset_hz = 0;        ///< About where it lies above the recording's centre.
+  std::function<void()> poll;  ///< Called throughout a long search, which it may end by throwing.
 };
 
 /// How far from `offset_hz` a cell is found.
