@@ -13,10 +13,12 @@ Command control_command();
 Command decode_command();
 Command doctor_command();
 Command donor_command();
+Command generate_command();
 Command init_command();
 Command keys_command();
 Command manual_command();
 Command plan_command();
+Command play_command();
 Command realtime_command();
 Command record_command();
 Command run_command();
@@ -36,10 +38,11 @@ inline std::vector<Option> logging_options() {
 
 /// In the order of the help.
 inline std::vector<Command> all_commands() {
-  return {init_command(),     run_command(),       donor_command(),  ue_command(),        control_command(),
-          doctor_command(),   calibrate_command(), scan_command(),   record_command(),    sim_command(),
-          sweep_command(),    decode_command(),    plan_command(),   bler_command(),      bench_command(),
-          realtime_command(), keys_command(),      manual_command(), completion_command()};
+  return {init_command(),      run_command(),       donor_command(),    ue_command(),     control_command(),
+          doctor_command(),    calibrate_command(), scan_command(),     record_command(), sim_command(),
+          sweep_command(),     decode_command(),    generate_command(), play_command(),   plan_command(),
+          bler_command(),      bench_command(),     realtime_command(), keys_command(),   manual_command(),
+          completion_command()};
 }
 
 }  // namespace lte_relay::tools

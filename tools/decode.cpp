@@ -20,6 +20,7 @@
 #include "lab/decode/recording_parts.hpp"
 #include "node/ue_radio.hpp"
 #include "tools/commands.hpp"
+#include "tools/recording_options.hpp"
 
 namespace lte_relay::tools {
 namespace {
@@ -32,17 +33,6 @@ std::ifstream open_uplink_data(const std::string& path) {
     throw InputError(fmt::format("--uplink-data: cannot read {}", path));
   }
   return file;
-}
-
-radio::RecordingHints hints_of(const Arguments& arguments) {
-  radio::RecordingHints hints{.sample_rate_hz = arguments.number("--rate", 1e3, 1e9),
-                              .channels = arguments.integer("--channels", 1, max_antennas),
-                              .swap_iq = arguments.has("--swap-iq")};
-  const std::optional<std::string> name = arguments.text("--format");
-  if (name) hints.format = radio::sample_format_named(*name);
-  if (name && !hints.format)
-    throw InputError(fmt::format("--format: {:?} will not do; give {}", *name, radio::sample_format_names));
-  return hints;
 }
 
 std::vector<radio::Recording> chosen_parts(const Arguments& arguments, const radio::Recording& recording) {
@@ -210,31 +200,30 @@ void decode(const Arguments& arguments) {
 }  // namespace
 
 Command decode_command() {
-  return {"decode",
-          "Decode a recording of an LTE downlink, and print what it holds as JSON lines",
-          {{"RECORDING", "",
-            "Either file of a SigMF pair, a .sigmf archive, a WAV file or raw samples; - is standard input",
-            Option::Count::required},
-           {"--config", "CONFIG",
-            "Also decode the traffic of the backhaul that this file describes, and not only the cell's broadcast"},
-           set_option(),
-           {"--format", "TYPE", "The format of raw samples: a complex SigMF datatype, such as cf32 or ci16"},
-           {"--rate", "HZ", "The sample rate of raw samples; it also overrides the metadata"},
-           {"--channels", "N", "How many antennas are interleaved in raw samples; it also overrides the metadata"},
-           {"--offset", "HZ", "How far the cell lies above the recording's centre, to within 250 kHz"},
-           {"--swap-iq", "", "Exchange I and Q"},
-           {"--part", "N", "Decode only this part of a recording that has gaps or several frequencies, counted from 0"},
-           {"--pcap", "FILE", "Write the MAC PDUs to this file, for Wireshark"},
-           {"--channel-out", "FILE", "Write the channel estimates to this .csv or .sigmf-meta file"},
-           {"--npy", "DIR", "Write the grid, channel, equalised symbols and soft bits of --subframes for NumPy"},
-           {"--subframes", "LIST", "For --npy: SFN.SUBFRAME, as in 484.1,485.0-485.9, or all"},
-           {"--report", "FILE", "Write a report with plots, as one HTML file"},
-           overwrite_option(),
-           {"--uplink-out", "FILE", "Write what the relay sends in answer to this .sigmf-meta file"},
-           {"--uplink-data", "FILE", "Take the bytes of new uplink blocks from this file; zeros follow its end"},
-           {"--diagnose", "",
-            "Try the Un settings in which donors may differ, and print those that decode in place of the events"}},
-          decode};
+  Command command{
+      "decode",
+      "Decode a recording of an LTE downlink, and print what it holds as JSON lines",
+      {{"RECORDING", "",
+        "Either file of a SigMF pair, a .sigmf archive, a WAV file or raw samples; - is standard input",
+        Option::Count::required},
+       {"--config", "CONFIG",
+        "Also decode the traffic of the backhaul that this file describes, and not only the cell's broadcast"},
+       set_option(),
+       {"--offset", "HZ", "How far the cell lies above the recording's centre, to within 250 kHz"},
+       {"--part", "N", "Decode only this part of a recording that has gaps or several frequencies, counted from 0"},
+       {"--pcap", "FILE", "Write the MAC PDUs to this file, for Wireshark"},
+       {"--channel-out", "FILE", "Write the channel estimates to this .csv or .sigmf-meta file"},
+       {"--npy", "DIR", "Write the grid, channel, equalised symbols and soft bits of --subframes for NumPy"},
+       {"--subframes", "LIST", "For --npy: SFN.SUBFRAME, as in 484.1,485.0-485.9, or all"},
+       {"--report", "FILE", "Write a report with plots, as one HTML file"},
+       overwrite_option(),
+       {"--uplink-out", "FILE", "Write what the relay sends in answer to this .sigmf-meta file"},
+       {"--uplink-data", "FILE", "Take the bytes of new uplink blocks from this file; zeros follow its end"},
+       {"--diagnose", "",
+        "Try the Un settings in which donors may differ, and print those that decode in place of the events"}},
+      decode};
+  std::ranges::copy(hint_options(), std::back_inserter(command.options));
+  return command;
 }
 
 }  // namespace lte_relay::tools

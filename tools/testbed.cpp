@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "app/runtime/radio_checks.hpp"
+
 namespace lte_relay::tools {
 
 using runtime::Role;
@@ -19,11 +21,11 @@ std::vector<Option> side_options(const std::vector<Option>& more) {
   return options;
 }
 
-Testbed::Testbed(const Arguments& arguments)
+Testbed::Testbed(const Arguments& arguments, const char* default_side)
     : configuration_(arguments.configuration()),
       settings_(configuration_.before_search(settings::Scope::network)),
       relay_(static_cast<int>(arguments.integer("--relay", 0, std::ssize(settings_.network.relays) - 1).value_or(0))),
-      side_(arguments.text("--side").value_or("backhaul")) {}
+      side_(arguments.text("--side").value_or(default_side)) {}
 
 std::vector<radio::Side> Testbed::sides(Role role) const try {
   return runtime::plan_sides(role, settings_.network, relay_, settings_.radios[relay_]);
@@ -45,6 +47,13 @@ radio::Side Testbed::usrp_side() const {
     configuration_.refuse(std::array{chosen.key + ".kind"}, "this command needs a USRP; give uhd", relay_);
   }
   return chosen;
+}
+
+std::vector<std::string> Testbed::check_side() const try {
+  const Role role = side_ == "donor" ? Role::donor : side_ == "ue" ? Role::ue : Role::relay;
+  return runtime::check_sides(role, sides(role), settings_.network, relay_);
+} catch (const radio::SettingError& error) {
+  configuration_.refuse(error.keys(), error.text(), relay_);
 }
 
 radio::Radios Testbed::open(std::span<const radio::Side> sides, const std::stop_token& stop) const try {

@@ -19,7 +19,7 @@ namespace lte_relay::tools {
 /// The file that those options name. A mistake in a radio's settings is an InputError at its line.
 class Testbed {
  public:
-  explicit Testbed(const Arguments& arguments);
+  explicit Testbed(const Arguments& arguments, const char* default_side = "backhaul");
 
   [[nodiscard]] const config::Configuration& configuration() const { return configuration_; }
   [[nodiscard]] const settings::Settings& settings() const { return settings_; }
@@ -32,6 +32,9 @@ class Testbed {
 
   /// The same, refused unless it is on a USRP.
   [[nodiscard]] radio::Side usrp_side() const;
+
+  /// Makes the checks that the node with that side makes before it transmits, and returns their warnings.
+  [[nodiscard]] std::vector<std::string> check_side() const;
 
   [[nodiscard]] radio::Radios open(std::span<const radio::Side> sides, const std::stop_token& stop) const;
 

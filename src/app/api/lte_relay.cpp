@@ -2,12 +2,18 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
+#include "app/api/priorities.hpp"
+#include "app/api/waveform_file.hpp"
 #include "app/config/configuration.hpp"
 #include "app/config/recording.hpp"
 #include "app/report/json_events.hpp"
 #include "app/report/plan.hpp"
 #include "app/report/sim_result.hpp"
+#include "core/event_details.hpp"
 #include "lab/decode/recording_parts.hpp"
+#include "lab/generate/generator.hpp"
 
 namespace lte_relay {
 
@@ -33,16 +39,26 @@ EventSink as_json(const EventHandler& handler) {
   };
 }
 
-void decode_parts(const std::string& path, const config::Configuration* keys, const EventHandler& handler) {
-  const EventSink events = as_json(handler);
-  const std::optional<Pci> pci = keys != nullptr ? config::wanted_pci(*keys) : std::nullopt;
+void decode_recording(const radio::Recording& recording, const DecodeOptions& options) {
+  if (!std::isfinite(options.offset_hz)) throw InputError("offset_hz: give a finite number");
+  const config::Configuration* keys =
+      options.configuration ? &ConfigurationAccess::keys(*options.configuration) : nullptr;
+  const EventSink events = [&options, print = as_json(options.handler)](const Event& event) {
+    const auto* block = std::get_if<PdschEvent>(&event);
+    if (block != nullptr && options.arrays_handler) options.arrays_handler(*block->details->arrays);
+    print(event);
+  };
+  const decoding::WantedCell wanted{keys != nullptr ? config::wanted_pci(*keys) : std::nullopt, options.offset_hz,
+                                    options.poll};
   const auto decode_part = [&](const decoding::RecordedCell& found, Ticks /*start*/) {
     decoding::DecodeSettings settings = keys != nullptr ? config::decode_settings(*keys, found, events)
                                                         : decoding::DecodeSettings{.config = {found.acquisition.cell}};
     settings.warnings = events;
+    settings.inspection = {options.arrays_handler != nullptr, options.estimator};
+    if (options.poll) settings.after_subframe = [&](node::UeRadio& /*follower*/) { options.poll(); };
     decoding::decode_recording(found, settings, events);
   };
-  decoding::for_each_cell(radio::unbroken_parts(radio::open_recording(path)), {pci}, events, decode_part);
+  decoding::for_each_cell(radio::unbroken_parts(recording), wanted, events, decode_part);
 }
 
 }  // namespace
@@ -70,19 +86,61 @@ std::string plan(const Configuration& configuration, int relay) {
   return report::plan_json(network, relay);
 }
 
-void decode(const std::string& recording, const EventHandler& handler) { decode_parts(recording, nullptr, handler); }
+void decode(const std::string& recording, const EventHandler& handler) { decode_file(recording, {.handler = handler}); }
 
 void decode(const std::string& recording, const Configuration& configuration, const EventHandler& handler) {
-  decode_parts(recording, &ConfigurationAccess::keys(configuration), handler);
+  decode_file(recording, {.configuration = configuration, .handler = handler});
+}
+
+void decode_file(const std::string& recording, const DecodeOptions& options) {
+  decode_recording(radio::open_recording(recording), options);
+}
+
+void decode_waveform(const Waveform& waveform, const DecodeOptions& options) {
+  const api::WaveformFile file(waveform, options.poll);
+  decode_recording(file.recording(), options);
+}
+
+Waveform generate(const Configuration& configuration, const GenerateOptions& options) {
+  constexpr std::size_t most_samples = 1 << 29;
+  generating::Generator generator(ConfigurationAccess::keys(configuration), options);
+  const std::size_t channels = generator.channels();
+  const std::size_t length = generator.length();
+  if (channels * length > most_samples) {
+    throw InputError(
+        fmt::format("frames: {} samples are more than {}; `lte-relay generate` writes longer signals to a file",
+                    channels * length, most_samples));
+  }
+  const EventSink events = options.handler ? as_json(options.handler) : EventSink();
+  for (const std::string& warning : generator.rehearse()) {
+    if (events) events(StateEvent{.node = "generate", .state = "adjusted", .text = warning, .warning = true});
+  }
+  Waveform waveform{{{channels, length}, std::vector<Sample>(channels * length)}, generator.sample_rate_hz()};
+  std::size_t done = 0;
+  generator.run(events, [&](ConstSignalView samples) {
+    for (int channel = 0; channel < samples.channels(); ++channel) {
+      std::ranges::copy(samples[channel], &waveform.samples.values[channel * length + done]);
+    }
+    done += samples.length();
+  });
+  return waveform;
 }
 
 std::string simulate(const Configuration& configuration, const SimulationOptions& options) {
   if (!(options.duration_s >= 0.001 && options.duration_s <= 1e6)) {
     throw InputError(fmt::format("duration_s: {} will not do; give 0.001 to 1000000", options.duration_s));
   }
-  const settings::Settings settings = ConfigurationAccess::keys(configuration).settings();
+  settings::Settings settings = ConfigurationAccess::keys(configuration).settings();
+  std::optional<api::Priorities> priorities;
+  if (options.priority) priorities.emplace(options.priority, settings.network);
   sim::Simulation simulation(settings.network, settings.sim,
                              {.seed = options.seed, .events = as_json(options.handler)});
+  if (priorities) priorities->name_users_by(simulation);
+  constexpr double poll_interval_s = 0.005;
+  for (std::int64_t step = 1; options.poll && step * poll_interval_s < options.duration_s; ++step) {
+    simulation.run_until(step * poll_interval_s);
+    options.poll();
+  }
   simulation.run_until(options.duration_s);
   return report::result_json(simulation.result());
 }

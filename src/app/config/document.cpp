@@ -111,7 +111,8 @@ class Flattener {
 
 }  // namespace
 
-Document::Document(std::string_view text, std::string_view name) : name_(name.empty() ? "configuration" : name) {
+Document::Document(std::string_view text, std::string_view name, std::string_view usual_keys)
+    : name_(name.empty() ? "configuration" : name) {
   if (text.size() > max_bytes) throw InputError(fmt::format("{}: over 1 MiB, so not a configuration file", name_));
   const std::string yaml = tidied(as_utf8(text));
   // yaml-cpp takes the second of these for the end of the text.
@@ -122,7 +123,7 @@ Document::Document(std::string_view text, std::string_view name) : name_(name.em
     const YAML::Node root = parse_whole(yaml);
     const int line = std::max(root.Mark().line, 0) + 1;
     if (!root.IsNull() && !root.IsMap()) {
-      throw InputError(fmt::format("{} expected sections such as \"donor:\" and \"backhaul:\"", place(name_, line)));
+      throw InputError(fmt::format("{} expected sections such as {}", place(name_, line), usual_keys));
     }
     Flattener(name_, entries_).add_keys("", root, 1);
   } catch (const UnreadText& unread) {

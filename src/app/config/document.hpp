@@ -33,7 +33,7 @@ class Document {
   Document() = default;
 
   /// Throws InputError for bad YAML, a repeated key, or text beyond the limits.
-  Document(std::string_view text, std::string_view name);
+  Document(std::string_view text, std::string_view name, std::string_view usual_keys = R"("donor:" and "backhaul:")");
 
   /// Applies `key.path=value`, where the value is YAML. It replaces all that the key held; an empty one removes it.
   void set(std::string_view assignment);

@@ -8,6 +8,7 @@
 #include "app/report/files.hpp"
 #include "core/errors.hpp"
 #include "core/event_details.hpp"
+#include "core/in_quotes.hpp"
 #include "lte_relay/arrays.hpp"
 
 namespace lte_relay::report {
@@ -28,7 +29,7 @@ int subframe_named(std::string_view text) {
   const auto index = dot == std::string_view::npos ? std::nullopt : number_below(text.substr(dot + 1), 10);
   if (sfn && index) return 10 * *sfn + *index;
   throw InputError(
-      fmt::format("--subframes: {:?} will not do; give SFN.SUBFRAME, as in 484.1,485.0-485.9, or all", text));
+      fmt::format("--subframes: {} will not do; give SFN.SUBFRAME, as in 484.1,485.0-485.9, or all", in_quotes(text)));
 }
 
 // Version 1.0 of the format: a magic string, the length of a header that is a Python dictionary, and the values.

@@ -1,6 +1,7 @@
 #include "lab/decode/describer.hpp"
 
 #include <fmt/core.h>
+#include <algorithm>
 
 #include "l1/procedures/dci_fields.hpp"
 #include "l1/procedures/harq_timing.hpp"

@@ -1,5 +1,6 @@
 #include "lab/decode/inspector.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 

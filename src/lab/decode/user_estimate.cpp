@@ -1,6 +1,7 @@
 #include "lab/decode/user_estimate.hpp"
 
 #include <fmt/format.h>
+#include <algorithm>
 
 #include <cmath>
 #include <numeric>

@@ -4,8 +4,7 @@
 #include "core/errors.hpp"
 #include "l1/phy/downlink/pbch.hpp"
 #include "l1/procedures/pdsch_for.hpp"
-#include "l1/procedures/transmission.hpp"
-#include "l1/un/rpdcch/map.hpp"
+#include "lab/link/link_content.hpp"
 #include "lab/link/link_harq.hpp"
 #include "lab/link/link_receiver.hpp"
 #include "lab/link/link_transmitter.hpp"
@@ -13,18 +12,10 @@
 namespace lte_relay::link_sim {
 namespace {
 
-using procedures::Allocation;
 using procedures::Dci;
 
 constexpr Subframe first_subframe{40};
 constexpr int report_delay = 8;
-
-LinkCase with_test_powers(LinkCase link) {
-  const int ports = link.config.cell.ports;
-  link.config.p_b = ports > 1 ? 1 : 0;
-  link.connection.link.p_a_db = -10 * std::log10(ports);
-  return link;
-}
 
 class DownlinkBatch {
  public:
@@ -43,9 +34,7 @@ class DownlinkBatch {
     BatchCount total;
     for (Subframe subframe = first_subframe; subframe - counted_from < stretch * counted_subframes; ++subframe) {
       if (connection_.un ? !connection_.un->plan.is_downlink(subframe) : !cell_.has_downlink(subframe)) continue;
-      const bool mbsfn = link_.mbsfn && cell_.may_be_mbsfn(subframe);
-      const auto allowed = phy::allowed_cfi(cell_, subframe, mbsfn);
-      content_ = {.format = {subframe, std::clamp(link_.cfi, allowed.least, allowed.most), mbsfn}};
+      content_ = {.format = test_format(link_, subframe)};
       const BatchCount count = link_.kind == LinkKind::pdsch ? try_pdsch()
                                : link_.kind == LinkKind::dci ? try_dci()
                                                              : try_phich();
@@ -72,45 +61,13 @@ class DownlinkBatch {
     return found != control.dcis.end() && found->candidate.prbs == content_.candidate.prbs ? &*found : nullptr;
   }
 
-  void place_dci() {
-    procedures::Candidates all = connection_.un
-                                     ? un::rpdcch_candidates(link_.config, connection_, now(), Slot::first)
-                                     : procedures::pdcch_candidates(cell_, content_.format, connection_.rnti);
-    while (!all.empty() && all.back().level > link_.level) all.pop_back();
-    if (all.empty()) throw InputError(fmt::format("{}: the control region has no room for the DCI", link_.name));
-    const auto first = std::ranges::find(all, all.back().level, &procedures::Candidate::level) - all.begin();
-    content_.candidate = all[std::min<std::size_t>(first + link_.candidate, all.size() - 1)];
-  }
-
-  // The whole width; but ports 5, 7 and 8 keep clear of the synchronisation signals, and of an R-PDCCH on DM-RS.
-  [[nodiscard]] Allocation allocation(procedures::DciFormat format) const {
-    if (format == procedures::DciFormat::f1a || format == procedures::DciFormat::f1b ||
-        format == procedures::DciFormat::f1d) {
-      return Allocation::contiguous(0, cell_.prb);
-    }
-    PrbSet avoided = mode() >= 8 ? content_.candidate.prbs : PrbSet{};
-    if (mode() >= 7 && cell_.prb > 6 && (now().index() == 0 || cell_.kind(now()) == SubframeKind::special)) {
-      for (int prb = cell_.prb / 2 - 3; prb < (cell_.prb + 1) / 2 + 3; ++prb) avoided.set(prb);
-    }
-    std::uint32_t groups = 0;
-    for (int group = 0; group < procedures::group_count(cell_.prb); ++group) {
-      if ((procedures::group_prbs(cell_.prb, group) & avoided).none()) groups |= 1U << group;
-    }
-    return Allocation::groups(groups);
-  }
+  void place_dci() { content_.candidate = test_candidate(link_, content_.format); }
 
   [[nodiscard]] Dci assignment(int mcs) {
-    Dci dci{.format = link_.compact_dci ? procedures::DciFormat::f1a : procedures::format_of_mode(mode())};
-    dci.allocation = allocation(dci.format);
-    dci.harq_process = static_cast<int>(random_() % 7);
-    dci.blocks = {
-        {{.mcs = mcs}, link_.layers > 1 ? procedures::DciBlock{.mcs = mcs} : procedures::DciBlock::disabled()}};
     while (reports_.size() > 1 && reports_[1].first <= now() - report_delay) reports_.pop_front();
-    procedures::SpatialChoice choice{.rank = link_.layers};
-    if (!reports_.empty()) choice.precoder = reports_.front().second;
-    if (!procedures::set_spatial_fields(cell_, choice, dci)) {
-      throw InputError(fmt::format("{}: mode {} cannot signal rank {}", link_.name, mode(), link_.layers));
-    }
+    Dci dci = test_assignment(link_, now(), content_.candidate, mcs,
+                              reports_.empty() ? std::nullopt : reports_.front().second);
+    dci.harq_process = static_cast<int>(random_() % 7);
     return dci;
   }
 
@@ -136,10 +93,8 @@ class DownlinkBatch {
   }
 
   BatchCount try_pdsch() {
-    const bool special = cell_.kind(now()) == SubframeKind::special;
-    const std::optional<int> mcs = link_.mcs[special ? 2 : now().index() == 0 ? 1 : 0];
     BatchCount count;
-    if (mcs && now().index() != 5) {
+    if (const std::optional<int> mcs = test_mcs(link_, now())) {
       count = send_blocks(*mcs);
     } else {
       exchange();

@@ -28,7 +28,7 @@ ConstSignalView LinkTransmitter::transmit(const Content& content) {
   const Subframe subframe = content.format.subframe;
   const int control_symbols = phy::control_symbols(cell_, content.format.cfi);
   grid_.clear();
-  if (link_.kind == LinkKind::pbch) {
+  if (link_.kind == LinkKind::pbch && subframe.index() == 0) {
     phy::add_pbch(cell_, subframe.sfn(), grid_);
     scale({0, grid_.symbols()}, port_amplitude_);
   }
@@ -44,6 +44,7 @@ ConstSignalView LinkTransmitter::transmit(const Content& content) {
     draw_beams(content.pdsch ? link_.layers : 1, groups ? phy::precoding_group_prbs(cell_) : 1);
   }
   if (!link_.connection.un) add_control_region(content);
+  if (content.whole_cell) add_whole_cell(content.format);
   crs_.put(subframe, {0, content.format.mbsfn ? control_symbols : cell_.downlink_symbols(subframe)}, grid_);
   phy::put_sync_signals(cell_, subframe, grid_);
   phy::add_csi_rs(link_.config, subframe, grid_);
@@ -61,6 +62,18 @@ void LinkTransmitter::add_control_region(const Content& content) {
     phy::add_dci(cell_, place, as_span(content.dci), link_.connection.rnti, grid_);
   }
   scale({0, phy::control_symbols(cell_, format.cfi)}, port_amplitude_);
+}
+
+// On a grid of its own, since `grid_` may have more planes than the cell has ports.
+void LinkTransmitter::add_whole_cell(const phy::SubframeFormat& format) {
+  phy::ResourceGrid lacking(cell_, cell_.ports);
+  if (link_.kind != LinkKind::pbch && format.subframe.index() == 0)
+    phy::add_pbch(cell_, format.subframe.sfn(), lacking);
+  if (link_.connection.un) phy::add_pcfich(region_, format, lacking);
+  for (int port = 0; port < cell_.ports; ++port) {
+    for (int l = 0; l < grid_.symbols(); ++l)
+      phy::add_scaled_row(lacking.symbol(port, l), port_amplitude_, grid_.symbol(port, l));
+  }
 }
 
 // R.19 of TS 36.101 Table A.3.6-1: the wanted ACK at -4 dB, and others at 0 and -3 dB. Together they have the power

@@ -24,6 +24,7 @@ class LinkTransmitter {
     procedures::Candidate candidate;
     std::optional<phy::PdschConfig> pdsch;
     std::array<std::span<const Byte>, max_codewords> blocks;
+    bool whole_cell = false;  ///< With the PBCH and the PCFICH, which a receiver needs if it is told nothing.
   };
 
   /// `link` must outlive it.
@@ -34,6 +35,7 @@ class LinkTransmitter {
 
  private:
   void add_control_region(const Content& content);
+  void add_whole_cell(const phy::SubframeFormat& format);
   void add_rpdcch(const Content& content);
   void add_phichs(const phy::SubframeFormat& format);
   void draw_beams(int layers, int group_prbs);

@@ -6,8 +6,8 @@
 #include "l1/phy/uplink/pusch_receiver.hpp"
 #include "l1/phy/uplink/pusch_transmitter.hpp"
 #include "l1/phy/uplink/sc_fdma.hpp"
-#include "l1/procedures/transport_block.hpp"
 #include "lab/link/link_channel.hpp"
+#include "lab/link/link_content.hpp"
 #include "lab/link/link_harq.hpp"
 
 namespace lte_relay::link_sim {
@@ -48,15 +48,7 @@ class UplinkAir {
 
 BatchCount run_pusch(const LinkCase& link, double snr_db, std::uint64_t seed) {
   constexpr std::array redundancy_versions = {0, 2, 3, 1};
-  const int width = link.config.cell.prb;
-  const int prbs = link.pusch_prbs > 0 ? link.pusch_prbs : width;
-  const int mcs = link.mcs[0].value_or(0);
-  const Prb first{(width - prbs) / 2};
-  phy::PuschConfig pusch{.rnti = link.connection.rnti,
-                         .first_prb = {first, first},
-                         .prb_count = prbs,
-                         .modulation = procedures::uplink_modulation(mcs, true),
-                         .size_bits = procedures::transport_block_size(procedures::uplink_tbs_index(mcs), prbs)};
+  phy::PuschConfig pusch = test_pusch(link);
   std::mt19937_64 random(seed);
   UplinkAir air(link, snr_db, seed);
   phy::PuschTransmitter sender(link.config);
@@ -78,10 +70,7 @@ BatchCount run_pusch(const LinkCase& link, double snr_db, std::uint64_t seed) {
 }
 
 BatchCount run_pucch(const LinkCase& link, double snr_db, std::uint64_t seed) {
-  const bool has_cqi = link.kind == LinkKind::pucch_cqi;
-  phy::Pucch pucch{link.connection.rnti, {has_cqi ? phy::PucchFormat::f2 : phy::PucchFormat::f1a}};
-  if (has_cqi) pucch.cqi.resize(4);
-  if (!has_cqi) pucch.ack = {1};
+  phy::Pucch pucch = test_pucch(link);
   std::mt19937_64 random(seed);
   UplinkAir air(link, snr_db, seed);
   const phy::UplinkSequences sequences(link.config);
@@ -112,7 +101,7 @@ Subframe next_occasion(const LinkCase& link, Subframe from) {
 BatchCount run_prach(const LinkCase& link, double snr_db, std::uint64_t seed) {
   const bool faded = !link.fading.empty();
   const double delay_s = 3e-6 + 0.1e-6 * static_cast<double>(seed % 10);
-  LinkChannel channel(link, snr_db, seed, delay_s, faded ? 270 : 0);
+  LinkChannel channel(link, snr_db, seed, delay_s, test_offset_hz(link));
   phy::PrachTransmitter sender(link.config);
   phy::PrachDetector detector(link.config, link.antennas);
   Signal samples(1, link.config.cell.samples_per_subframe());
