@@ -13,6 +13,7 @@
 #include "app/report/json_events.hpp"
 #include "app/report/log.hpp"
 #include "app/report/pcap.hpp"
+#include "app/report/warning_record.hpp"
 #include "app/runtime/interrupt.hpp"
 #include "core/errors.hpp"
 #include "l1/ue/downlink_receiver.hpp"
@@ -24,8 +25,6 @@
 
 namespace lte_relay::tools {
 namespace {
-
-constexpr std::size_t most_faults_in_report = 100;
 
 std::ifstream open_uplink_data(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
@@ -115,35 +114,37 @@ std::vector<std::string> summary_of(const decoding::DecodeSettings& settings, co
   return lines;
 }
 
+// Without the name of a node, since a recording may be of anyone's cell.
+void log_warning(const Event& event) {
+  const auto& warning = std::get<StateEvent>(event);
+  spdlog::warn("{:.3f} s: {}", to_seconds(warning.time), warning.text);
+}
+
 void decode_cell(const Arguments& arguments, const decoding::RecordedCell& found, decoding::DecodeSettings settings,
-                 const EventSink& events) {
+                 const EventSink& events, const report::WarningRecord& warnings) {
   std::optional<report::ChannelFile> channel;
   if (const auto path = arguments.text("--channel-out")) channel.emplace(*path);
-  const auto page = arguments.has("--report") ? std::make_unique<monitor::RecordingReport>(found) : nullptr;
+  const auto rnti = settings.connection ? std::optional(settings.connection->rnti) : std::nullopt;
+  const auto page = arguments.has("--report") ? std::make_unique<monitor::RecordingReport>(found, rnti) : nullptr;
   if (page) settings.probe = &page->probe();
   settings.after_subframe = [&](node::UeRadio& follower) {
     if (page) page->add(follower);
     if (const auto heard = channel ? follower.entity().receiver().heard() : std::nullopt) channel->add(*heard);
   };
-  std::vector<std::string> faults;
-  settings.warnings = [&](const Event& event) {
-    report::log_event(event);
-    const auto& fault = std::get<StateEvent>(event);
-    if (faults.size() < most_faults_in_report)
-      faults.push_back(fmt::format("{:.3f} s: {}", to_seconds(fault.time), fault.text));
-  };
-  const decoding::DecodeTotals totals = decoding::decode_recording(found, settings, events);
+  settings.warnings = log_warning;
+  const decoding::DecodeTotals totals = decoding::decode_recording(found, settings, [&](const Event& event) {
+    events(event);
+    if (page) page->note(event);
+  });
 
-  std::vector<std::string> lines = summary_of(settings, totals);
-  for (const std::string& line : lines) spdlog::info("{}", line);
-  const auto warn = [&](const std::string& text) { spdlog::warn("{}", lines.emplace_back(text)); };
+  const std::vector<std::string> summary = summary_of(settings, totals);
+  for (const std::string& line : summary) spdlog::info("{}", line);
   if (totals.subframes_out_of_sync > 0)
-    warn(fmt::format("the cell was lost for {} subframes", totals.subframes_out_of_sync));
-  if (totals.samples_not_finite > 0)
-    warn(fmt::format("{} samples are NaN or infinite, and were read as 0", totals.samples_not_finite));
-  lines.insert(lines.end(), found.recording.warnings.begin(), found.recording.warnings.end());
-  lines.insert(lines.end(), faults.begin(), faults.end());
-  if (page) report::save(*arguments.text("--report"), page->html(fmt::format("{}", fmt::join(lines, "\n"))));
+    spdlog::warn("the cell was lost for {} subframes", totals.subframes_out_of_sync);
+  if (totals.samples_not_finite > 0) {
+    spdlog::warn("{} samples are NaN or infinite, and were read as 0", totals.samples_not_finite);
+  }
+  if (page) report::save(*arguments.text("--report"), page->html(summary, warnings.lines()));
   if (channel) channel->finish();
 }
 
@@ -159,6 +160,7 @@ EventSink printed_events() {
 }
 
 void decode(const Arguments& arguments) {
+  const report::WarningRecord warnings;
   const config::Configuration configuration = arguments.configuration();
   const bool configured = arguments.has("--config") || configuration.gives("backhaul");
   if (arguments.has("--diagnose") && !configured) {
@@ -179,8 +181,8 @@ void decode(const Arguments& arguments) {
                                               if (pcap) pcap->write(event);
                                               if (arrays) arrays->add(event);
                                             }});
-  decoding::for_each_cell(parts, wanted, report::log_event, [&](const decoding::RecordedCell& found, Ticks start) {
-    decoding::DecodeSettings settings = configured ? config::decode_settings(configuration, found, report::log_event)
+  decoding::for_each_cell(parts, wanted, log_warning, [&](const decoding::RecordedCell& found, Ticks start) {
+    decoding::DecodeSettings settings = configured ? config::decode_settings(configuration, found, log_warning)
                                                    : decoding::DecodeSettings{.config = {found.acquisition.cell}};
     if (arguments.has("--diagnose")) return print_diagnosis(found, settings);
     if (!interrupt) interrupt.emplace(runtime::Interrupt::Job::computation);
@@ -190,7 +192,7 @@ void decode(const Arguments& arguments) {
     if (arrays) settings.inspection = arrays->inspection();
     settings.uplink_out = arguments.text("--uplink-out");
     if (uplink_data.is_open()) settings.uplink_data = &uplink_data;
-    decode_cell(arguments, found, settings, events);
+    decode_cell(arguments, found, settings, events, warnings);
     if (pcap) pcap->flush();
     interrupt->throw_if_stopped();
   });

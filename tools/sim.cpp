@@ -5,6 +5,7 @@
 #include <iostream>
 #include <limits>
 
+#include "app/monitor/area_map.hpp"
 #include "app/monitor/status.hpp"
 #include "app/report/log.hpp"
 #include "app/report/packet_csv.hpp"
@@ -24,6 +25,7 @@ using monitor::NodeKind;
 
 constexpr double default_duration_s = 2;
 constexpr int steps_a_second = 100;
+constexpr int steps_between_places = 10;  // On the page's map.
 
 struct Node {
   std::string name;
@@ -56,7 +58,7 @@ void show_status(sim::Simulation& simulation, std::vector<Node>& nodes) {
 
 // A terminal's table follows the wall clock, and plain lines follow air time, so that a log is the same in every run.
 void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_s, bool paced,
-         const std::stop_token& stop) {
+         const std::function<void()>& show_places, const std::stop_token& stop) {
   using Clock = std::chrono::steady_clock;
   const bool on_terminal = report::logs_to_terminal();
   radio::Pacer pacer;
@@ -68,6 +70,7 @@ void run(sim::Simulation& simulation, std::vector<Node>& nodes, double duration_
     for (const Node& node : nodes) {
       if (node.probe != nullptr) node.probe->show(simulation.node(node.name), to_ticks(now_s));
     }
+    if (show_places && step % steps_between_places == 1) show_places();
     if (on_terminal ? Clock::now() >= next_table : step % steps_a_second == 0) {
       show_status(simulation, nodes);
       next_table = Clock::now() + std::chrono::seconds(1);
@@ -132,8 +135,14 @@ void simulate(const Arguments& arguments) {
   std::optional<report::PacketCsv> packets;
   if (packet_path) options.packets = std::ref(packets.emplace(*packet_path));
   sim::Simulation simulation(settings.network, settings.sim, options);
+  std::function<void()> show_places;
+  if (settings.sim.layout && arguments.has("--web")) {
+    show_places = [&, map = planning::coverage_map(settings.network, *settings.sim.layout, options.seed)] {
+      watchers.show_area(monitor::area_json(map, simulation.places()));
+    };
+  }
   watchers.start();
-  run(simulation, nodes, duration_s, attended, interrupt.token());
+  run(simulation, nodes, duration_s, attended, show_places, interrupt.token());
   watchers.finish();
 
   sim::Result result = simulation.result();

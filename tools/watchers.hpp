@@ -29,6 +29,9 @@ class Watchers {
   [[nodiscard]] node::Probe* probe(const std::string& name, monitor::NodeKind kind);
   void start();
 
+  /// Puts a simulated layout on the page, which must exist.
+  void show_area(std::string json) { server_->show_area(std::move(json)); }
+
   /// Writes what is left, once the nodes have stopped.
   void finish();
 

@@ -57,8 +57,10 @@ class Donor final : public Node {
   }
 
   [[nodiscard]] NodeStatus status() const override {
-    NodeStatus status{
-        .state = log_.state(), .ready = true, .served = layer_->served(), .deadlines = deadlines_.report()};
+    NodeStatus status{.state = log_.state(),
+                      .ready = log_.state() != "off",
+                      .served = layer_->served(),
+                      .deadlines = deadlines_.report()};
     layer_->count(status);
     return status;
   }

@@ -88,8 +88,19 @@ void EnbRadio::decide(mac::CellClient& client) {
                                  PduEvent::Kind::shared_channel, true, expected_->users[i].connection->rnti,
                                  heard_.users[i].pusch.data});
   }
-  if (environment_.probe != nullptr) environment_.probe->timeline.note_cell(plan(), *expected_, heard_);
+  if (environment_.probe == nullptr) return scheduler_.take(heard_, client);
+
+  // The timeline shows the scheduler's own results, so that it agrees with the counters. Users may go meanwhile.
+  BoundedVector<Rnti, upper::max_served_nodes> rntis;
+  for (const enb::ExpectedUser& user : expected_->users) rntis.push_back(user.connection->rnti);
+  Timeline& timeline = environment_.probe->timeline;
+  timeline.note_cell_uplink(plan(), expected_->subframe);
   scheduler_.take(heard_, client);
+  for (const Rnti rnti : rntis) {
+    const mac::User* user = scheduler_.user(rnti);
+    if (user == nullptr) continue;
+    for (const mac::HarqResult& result : user->latest_results) timeline.note_cell(result);
+  }
 }
 
 void EnbRadio::schedule(Subframe subframe, const Effort& effort, mac::CellClient& client) {

@@ -70,7 +70,6 @@ UeRadio::UeRadio(radio::Radio& radio, const ue::Acquisition& acquisition, const 
 EventSink UeRadio::with_probe(const EventSink& events) {
   if (probe_ == nullptr) return events;
   return [this, events](const Event& event) {
-    if (const auto* received = std::get_if<PdschEvent>(&event)) probe_->timeline.note_link(*received);
     if (const auto* sent = std::get_if<PuschEvent>(&event); sent != nullptr && entity_.oldest_connection() != nullptr) {
       probe_->timeline.note_link(*sent, {entity_.config().cell, *entity_.oldest_connection()});
     }
@@ -110,7 +109,10 @@ bool UeRadio::receive() {
 void UeRadio::decode(const Effort& effort) {
   const Subframe subframe = std::exchange(next_, next_ + 1);
   step_.reset();
-  if (probe_ != nullptr) probe_->timeline.note_link(subframe, entity_.config().cell, entity_.oldest_connection());
+  if (probe_ != nullptr) {
+    probe_->timeline.note_link(entity_.counters());
+    probe_->timeline.note_link(subframe, entity_.config().cell, entity_.oldest_connection());
+  }
   if (!effort.listens) {
     tracker_.excuse_subframe();
     return;

@@ -6,6 +6,7 @@
 
 #include "l2/mac/pdu.hpp"
 #include "node/controls.hpp"
+#include "node/probe/probe.hpp"
 
 namespace lte_relay::node {
 
@@ -18,6 +19,12 @@ UeSide::~UeSide() { stop("the node has stopped"); }
 void UeSide::search(const ue::SearchOptions& options, std::string_view text) {
   finder_.emplace(radio_, options);
   log_.enter("searching", text);
+}
+
+bool UeSide::step_search() {
+  const bool running = finder_->step();
+  if (environment_.probe != nullptr) environment_.probe->show_search(finder_->latest_samples());
+  return running;
 }
 
 void UeSide::log_found() {

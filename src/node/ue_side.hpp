@@ -31,7 +31,7 @@ class UeSide {
   void search(const ue::SearchOptions& options, std::string_view text);
 
   /// False when the radio's stream has ended.
-  [[nodiscard]] bool step_search() { return finder_->step(); }
+  [[nodiscard]] bool step_search();
   [[nodiscard]] const std::optional<ue::Acquisition>& found() const { return finder_->found(); }
   void log_found();
 

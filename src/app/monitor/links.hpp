@@ -16,18 +16,24 @@ struct Link {
   bool serves = false;  ///< This end is the cell.
   Rnti rnti;
   mac::LinkCounters counters;
+  upper::Bearers bearers;                   ///< Their queues are those at this end.
+  std::optional<upper::AttachStage> stage;  ///< Of the node that is served.
 };
 
-enum class NodeKind { donor, relay, ue };
+/// A `listener` only decodes a cell's broadcast, from a recording.
+enum class NodeKind { donor, relay, ue, listener };
 
 /// The link to the cell that it uses comes first.
 [[nodiscard]] std::vector<Link> links_of(NodeKind kind, const node::NodeStatus& status);
 
+/// One direction of a link over a stretch of time. What only a block can tell is absent if there was none.
 struct Rate {
   std::optional<double> sinr_db;
+  bool sinr_is_bound = false;  ///< It comes from a CQI, and so the true SINR is at least this.
   std::optional<int> mcs;
-  std::optional<double> error_rate;  ///< Absent if there was no block.
-  double mbps = 0;
+  std::optional<int> rank;
+  std::optional<double> error_rate;  ///< Of first transmissions.
+  double mbps = 0;                   ///< Of MAC SDUs: without retransmissions, MAC headers and padding.
 };
 
 struct LinkRates {

@@ -44,12 +44,26 @@ class Families {
 };
 
 void add_direction(const std::string& labels, const mac::HarqCounters& counters, Families& out) {
-  out.add("link_blocks_total", "Transport blocks.", labels, counters.blocks);
-  out.add("link_block_errors_total", "Those that failed.", labels, counters.first_failures);
+  out.add("link_blocks_total", "First transmissions of transport blocks.", labels, counters.blocks);
+  out.add("link_block_errors_total", "First transmissions that failed.", labels, counters.first_failures);
   out.add("link_bytes_total", "Bytes in transport blocks that passed, or in a user's uplink that were sent.", labels,
           counters.bytes);
+  out.add("link_overhead_bytes_total", "The part of link_bytes_total that was MAC headers and padding.", labels,
+          counters.overhead_bytes);
   if (counters.mcs) out.add("link_mcs", "The MCS of the latest block.", labels, *counters.mcs);
-  if (counters.sinr_db) out.add("link_sinr_db", "The latest SINR.", labels, *counters.sinr_db);
+  if (counters.rank) out.add("link_rank", "The layers of the latest block.", labels, *counters.rank);
+  if (counters.sinr_db) {
+    out.add("link_sinr_db", "The latest SINR. A cell estimates its downlink's from the CQI, which ends at 21 dB.",
+            labels, *counters.sinr_db);
+  }
+}
+
+void add_bearers(const std::string& labels, const upper::Bearers& bearers, Families& out) {
+  for (const upper::BearerStatus& bearer : bearers) {
+    const std::string own = labels + ',' + label("bearer", std::to_string(bearer.id));
+    out.add("queue_bytes", "Bytes that wait for a bearer at this node.", own, bearer.queued_bytes);
+    out.add("queue_delay_seconds", "How long the oldest packet there has waited.", own, bearer.queue_delay_s);
+  }
 }
 
 void add_deadlines(const std::string& labels, const WatchedNode& node, Families& out) {
@@ -79,7 +93,12 @@ std::string metrics(const Board& board) {
     const node::NodeStatus& status = node.overview->status;
     const std::string labels = label("node", node.name);
     out.add("state", "The state that a node is in.", labels + ',' + label("state", status.state), 1);
-    out.add("ready", "Whether a node can carry traffic.", labels, status.ready ? 1 : 0);
+    out.add("ready", "Whether a node can carry traffic.", labels, status.ready && !node.is_stale() ? 1 : 0);
+    out.add("silent_seconds", "Wall-clock time since the node last reported.", labels, node.silent_s);
+    if (status.s1) {
+      out.add("s1_up", "Whether the cell has its connection to an MME.", labels,
+              status.s1->state == upper::S1Status::State::up ? 1 : 0);
+    }
     out.add("air_seconds_total", "Air time since the start.", labels, to_seconds(node.overview->time));
     out.add("served_nodes", "The users of a node's cell.", labels, status.served.size());
     out.add("dropped_packets_total", "For a full queue or want of a route.", labels, status.dropped_packets);
@@ -90,6 +109,7 @@ std::string metrics(const Board& board) {
       const std::string own = fmt::format("{},{},{},", labels, label("hop", link.hop), label("peer", link.peer));
       add_direction(own + label("direction", "downlink"), link.counters.downlink, out);
       add_direction(own + label("direction", "uplink"), link.counters.uplink, out);
+      add_bearers(own + label("direction", link.serves ? "downlink" : "uplink"), link.bearers, out);
     }
   }
   return out.text();

@@ -116,6 +116,10 @@ class WebServer::Service {
     }
   }
 
+  void show_area(std::string json) {
+    asio::post(io_, [this, json = std::move(json)]() mutable { board_.show_area(std::move(json)); });
+  }
+
  private:
   using Connection = std::shared_ptr<Client>;
 
@@ -155,10 +159,11 @@ class WebServer::Service {
     }
   }
 
+  // A page asks by name, and gets the main node if the program has restarted without that one.
   [[nodiscard]] std::optional<std::size_t> node_named_by(std::string_view target) const {
-    const std::size_t equals = target.find("?node=");
-    if (equals == std::string_view::npos) return board_.main_node();
-    const auto node = number_in<std::size_t>(target.substr(target.find('=') + 1));
+    const std::string_view value = target.substr(target.find('=') + 1);
+    if (target.find("?node=") == std::string_view::npos) return board_.find_node(value);
+    const auto node = number_in<std::size_t>(value);
     return node < board_.nodes().size() ? node : std::nullopt;
   }
 
@@ -220,5 +225,6 @@ std::string WebServer::url() const {
 
 void WebServer::start() { service_->start(); }
 void WebServer::note(const Event& event) { service_->note(event); }
+void WebServer::show_area(std::string json) { service_->show_area(std::move(json)); }
 
 }  // namespace lte_relay::monitor

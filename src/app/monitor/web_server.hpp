@@ -24,6 +24,7 @@ class WebServer {
 
   /// Hands what the board wants of an event to that thread. Any thread may call it.
   void note(const Event& event);
+  void show_area(std::string json);
 
  private:
   class Service;

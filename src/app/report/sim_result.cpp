@@ -56,6 +56,7 @@ Json harq_json(const mac::HarqCounters& harq) {
           {"round_trip_subframes", harq.round_trip_subframes},
           {"missed", harq.missed},
           {"acknowledged_bytes", harq.bytes},
+          {"overhead_bytes", harq.overhead_bytes},
           {"highest_rank", harq.highest_rank}};
 }
 

@@ -23,6 +23,7 @@ struct DownlinkLayout {
     std::optional<phy::PdschConfig> pdsch;
   };
 
+  Ticks time{};  ///< Roughly when, in the node's time.
   phy::CellConfig config;
   phy::SubframeFormat format;
   SymbolRange symbols;  ///< Those that the node sent or listened to. The CFI counts only if they begin with 0.
@@ -32,11 +33,12 @@ struct DownlinkLayout {
 /// What one receiver made of one subframe.
 struct ReceiverSnapshot {
   struct Path {
-    int port = 0;
-    int antenna = 0;
-    BoundedVector<Sample, 300> gains;  ///< From `first_subcarrier` on, in steps of `subcarrier_step`.
+    int port = 0;                      ///< Or the layer.
+    std::optional<int> antenna;        ///< Absent for a layer on DM-RS, whose power is summed over the antennas.
+    BoundedVector<Sample, 300> gains;  ///< From `first_subcarrier` on, in steps of `subcarrier_step`. 0 where unknown.
   };
 
+  Ticks time{};  ///< Roughly when, in the node's time.
   Cell cell;
   BoundedVector<Sample, 16'384> samples;  ///< Of the first antenna, at the cell's rate.
   phy::Constellation constellation;       ///< Empty if there was no data.
@@ -49,11 +51,12 @@ struct Overview {
   Ticks time{};
   NodeStatus status;
   Timeline::Window timeline;
+  std::optional<Pci> own_cell;
 };
 
 struct LinkView {
   DownlinkLayout layout;
-  ReceiverSnapshot glimpse;
+  ReceiverSnapshot received;
 };
 
 class Probe {
@@ -63,11 +66,13 @@ class Probe {
   Mailbox<LinkView> link;  ///< The downlink of the cell that the node uses.
   Mailbox<DownlinkLayout> cell_downlink;
   Mailbox<ReceiverSnapshot> cell_uplink;
+  Mailbox<ReceiverSnapshot> search;  ///< Only samples: of the central band, in which cell search listens.
 
   /// For whoever steps the node, between steps.
   void show(const Node& node, Ticks now);
 
   /// Each is called just after that subframe has been received, or made.
+  void show_search(std::span<const Sample> samples);
   void show_link(ue::Ue& entity, ConstSignalView samples);
   void show_cell(const mac::CellPlan& plan, const enb::DownlinkSchedule& schedule);
   void show_cell(const Cell& cell, const enb::UplinkReceiver& receiver, ConstSignalView samples);
@@ -82,6 +87,9 @@ class Probe {
     int passed_over_ = 0;
   };
 
+  Ticks now_{};
+  std::optional<Pci> own_cell_;
+  decltype(ReceiverSnapshot::samples) searched_;
   Patience link_patience_;
   Patience downlink_patience_;
   Patience uplink_patience_;

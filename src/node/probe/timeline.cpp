@@ -1,16 +1,15 @@
 #include "node/probe/timeline.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "l1/procedures/dci.hpp"
 
 namespace lte_relay::node {
 namespace {
 
-using Harq = Mark::Harq;
+using Open = Mark::Open;
 using Use = Mark::Use;
-
-void add_result(Mark& mark, bool passed) { mark.harq = passed && mark.harq != Harq::nack ? Harq::ack : Harq::nack; }
 
 Use use_on_link(bool exists, const un::SubframePlan* plan, bool is_un) {
   return !exists ? Use::absent : plan == nullptr ? Use::ordinary : is_un ? Use::un : Use::yielded;
@@ -23,6 +22,12 @@ bool any_relay(const mac::CellPlan& plan, Question is_un, Subframe subframe) {
 }
 
 }  // namespace
+
+void Mark::add(bool is_first, bool passed) {
+  Results& results = is_first ? first : retransmissions;
+  ++(passed ? results.passed : results.failed);
+  open = Open::nothing;
+}
 
 Mark& Timeline::mark(Row row, Subframe subframe) {
   Entry& entry = rings_[row][floor_mod(subframe.count, std::tuple_size_v<Ring>)];
@@ -40,21 +45,37 @@ void Timeline::note_link(Subframe subframe, const Cell& cell, const procedures::
   mark(link_downlink, subframe).use =
       use_on_link(cell.has_downlink(subframe), plan, plan && plan->is_downlink(subframe));
   mark(link_uplink, subframe).use = use_on_link(cell.has_uplink(subframe), plan, plan && plan->is_uplink(subframe));
+  mark(link_downlink, subframe).special = cell.kind(subframe) == SubframeKind::special;
   if (!link_first_ || subframe != link_now_ + 1) link_first_ = subframe;
   link_now_ = subframe;
 }
 
-void Timeline::note_link(const PdschEvent& received) {
-  if (!procedures::is_common(received.rnti)) add_result(mark(link_downlink, received.subframe), received.crc);
+void Timeline::note_link(const ue::UeCounters& counters) {
+  const ue::UeCounters before = std::exchange(link_counters_, counters);
+  if (counters.assignments <= before.assignments) return;  // A lower count is that of a new entity.
+  const auto since = [&](std::int64_t ue::UeCounters::* count) { return counters.*count - before.*count; };
+  Mark& received = mark(link_downlink, link_now_);
+  const auto first_failed = since(&ue::UeCounters::first_receptions_failed);
+  const auto first_passed = since(&ue::UeCounters::first_receptions) - first_failed;
+  const auto passed = since(&ue::UeCounters::blocks_received) + since(&ue::UeCounters::blocks_repeated);
+  received.first.passed += first_passed;
+  received.first.failed += first_failed;
+  received.retransmissions.passed += passed - first_passed;
+  received.retransmissions.failed += since(&ue::UeCounters::blocks_failed) - first_failed;
+}
+
+void Timeline::note_broadcast(const PdschEvent& received) {
+  mark(link_downlink, received.subframe).add(true, received.crc);
 }
 
 void Timeline::note_link(const PuschEvent& sent, const procedures::HarqTiming& timing) {
   if (sent.size_bits == 0) return;
-  mark(link_uplink, sent.subframe).harq = Harq::open;
+  mark(link_uplink, sent.subframe).open = sent.new_data ? Open::first : Open::retransmission;
   for (Subframe earlier = sent.subframe - length; earlier < sent.subframe; ++earlier) {
-    if (find(link_uplink, earlier).harq != Harq::open || !timing.is_uplink(earlier)) continue;
+    const Open open = find(link_uplink, earlier).open;
+    if (open == Open::nothing || !timing.is_uplink(earlier)) continue;
     if (timing.uplink_process(earlier) != timing.uplink_process(sent.subframe)) continue;
-    add_result(mark(link_uplink, earlier), sent.new_data);
+    mark(link_uplink, earlier).add(open == Open::first, sent.new_data);
   }
 }
 
@@ -66,27 +87,21 @@ void Timeline::note_cell(const mac::CellPlan& plan, const enb::DownlinkSchedule&
   const Use use = any_relay(plan, &un::SubframePlan::is_downlink, subframe) ? Use::un
                   : sent.format.mbsfn                                       ? Use::yielded
                                                                             : Use::ordinary;
-  mark(cell_downlink, subframe + cell_offset_) = {use, has_block ? Harq::open : Harq::no_block};
+  mark(cell_downlink, subframe + cell_offset_) = {.use = use,
+                                                  .special = plan.cell().kind(subframe) == SubframeKind::special,
+                                                  .open = has_block ? Open::first : Open::nothing};
 }
 
-void Timeline::note_cell(const mac::CellPlan& plan, const enb::UplinkSchedule& expected,
-                         const enb::UplinkReport& heard) {
-  const Subframe subframe = expected.subframe;
+void Timeline::note_cell_uplink(const mac::CellPlan& plan, Subframe subframe) {
   cell_now_ = subframe + cell_offset_;
-  Mark& uplink = mark(cell_uplink, cell_now_);
-  uplink.use = !plan.cell().has_uplink(subframe)                         ? Use::absent
-               : any_relay(plan, &un::SubframePlan::is_uplink, subframe) ? Use::un
-               : plan.is_deaf(subframe)                                  ? Use::yielded
-                                                                         : Use::ordinary;
-  for (std::size_t user = 0; user < expected.users.size(); ++user) {
-    const enb::UserReport& report = heard.users[user];
-    if (expected.users[user].pusch) add_result(uplink, report.pusch.crc);
-    for (std::size_t i = 0; const procedures::Assignment& assignment : expected.users[user].assignments) {
-      for (const procedures::HarqAck result : std::span(report.feedback.results[i++]).first(assignment.codewords)) {
-        add_result(mark(cell_downlink, assignment.subframe + cell_offset_), result == procedures::HarqAck::ack);
-      }
-    }
-  }
+  mark(cell_uplink, cell_now_).use = !plan.cell().has_uplink(subframe)                         ? Use::absent
+                                     : any_relay(plan, &un::SubframePlan::is_uplink, subframe) ? Use::un
+                                     : plan.is_deaf(subframe)                                  ? Use::yielded
+                                                                                               : Use::ordinary;
+}
+
+void Timeline::note_cell(const mac::HarqResult& result) {
+  mark(result.uplink ? cell_uplink : cell_downlink, result.sent + cell_offset_).add(result.first, result.passed);
 }
 
 Timeline::Window Timeline::window() const {

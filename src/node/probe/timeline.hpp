@@ -6,9 +6,10 @@
 
 #include "core/events.hpp"
 #include "l1/enb/downlink_schedule.hpp"
-#include "l1/enb/uplink_schedule.hpp"
 #include "l1/procedures/harq_timing.hpp"
+#include "l1/ue/ue.hpp"
 #include "l2/mac/enb/cell_plan.hpp"
+#include "l2/mac/enb/user.hpp"
 
 namespace lte_relay::node {
 
@@ -18,11 +19,22 @@ struct Mark {
   /// side.
   enum class Use : std::uint8_t { absent, ordinary, un, yielded };
 
-  /// Of its worst block, in this order. One that is `open` has no result yet.
-  enum class Harq : std::uint8_t { no_block, ack, open, nack };
+  /// How many transmissions of a block ended in each way.
+  struct Results {
+    std::uint16_t passed = 0;
+    std::uint16_t failed = 0;
+  };
+
+  /// What was sent in it and has no result yet.
+  enum class Open : std::uint8_t { nothing, first, retransmission };
 
   Use use = Use::absent;
-  Harq harq = Harq::no_block;
+  bool special = false;  ///< A special subframe of TDD.
+  Results first;         ///< These are what mac::HarqCounters counts as `blocks` and `first_failures`.
+  Results retransmissions;
+  Open open = Open::nothing;
+
+  void add(bool is_first, bool passed);
 };
 
 /// Allocates nothing. The link's calls and the cell's touch different rows, so they may come from two threads.
@@ -42,13 +54,19 @@ class Timeline {
 
   /// `connection` is null before the node has one.
   void note_link(Subframe subframe, const Cell& cell, const procedures::Connection* connection);
-  void note_link(const PdschEvent& received);
+
+  /// Puts what the entity has counted since the last call into the subframe that was noted last.
+  void note_link(const ue::UeCounters& counters);
+
+  /// Marks a block of system information or paging, which no link counts.
+  void note_broadcast(const PdschEvent& received);
 
   /// A node learns how a block fared only from what it is next granted in the same process.
   void note_link(const PuschEvent& sent, const procedures::HarqTiming& timing);
 
   void note_cell(const mac::CellPlan& plan, const enb::DownlinkSchedule& sent);
-  void note_cell(const mac::CellPlan& plan, const enb::UplinkSchedule& expected, const enb::UplinkReport& heard);
+  void note_cell_uplink(const mac::CellPlan& plan, Subframe subframe);
+  void note_cell(const mac::HarqResult& result);
 
   /// The last period of the Un pattern whose HARQ results have had time to come, or else the link's first 40 ms.
   [[nodiscard]] Window window() const;
@@ -67,6 +85,7 @@ class Timeline {
   int cell_offset_ = 0;
   std::optional<Subframe> link_first_;
   Subframe link_now_;
+  ue::UeCounters link_counters_;
   Subframe cell_now_;
 };
 

@@ -35,6 +35,7 @@ void BackhaulLayer::poll(Ticks now) {
 
 void BackhaulLayer::count(upper::LayerCounters& counters) const {
   counters.dropped_packets += dropped_packets_ + (channels_ ? channels_->packets.queues().dropped_packets() : 0);
+  if (channels_) counters.bearers.push_back(channels_->packets.queues().status(Channels::packet_lcid));
   if (cell_ != nullptr) counters.forwarded = forwarded_;
 }
 

@@ -312,8 +312,9 @@ upper::ServedNodes CellLayer::served() const {
   upper::ServedNodes nodes;
   for (const auto& [rnti, peer] : peers_) {
     const mac::User* user = scheduler_->user(rnti);
-    if (user != nullptr && peer.carries_traffic())
-      nodes.push_back({peer.address, rnti, peer.relay.has_value(), user->counters});
+    if (user == nullptr || !peer.carries_traffic()) continue;
+    nodes.push_back({peer.address, rnti, peer.relay.has_value(), user->counters});
+    nodes.back().bearers.push_back(peer.channels->packets.queues().status(Channels::packet_lcid));
   }
   return nodes;
 }

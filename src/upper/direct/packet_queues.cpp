@@ -76,4 +76,13 @@ std::int64_t PacketQueues::undelivered_packets() const {
   return total;
 }
 
+upper::BearerStatus PacketQueues::status(int lcid) const {
+  upper::BearerStatus status{.id = lcid, .dropped_packets = dropped_packets()};
+  for (const auto& [owner, queue] : queues_) {
+    status.queued_bytes += queue.waiting.bytes();
+    status.queue_delay_s = std::max(status.queue_delay_s, 1e-3 * queue.waiting.delay());
+  }
+  return status;
+}
+
 }  // namespace lte_relay::direct

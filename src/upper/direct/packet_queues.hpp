@@ -7,6 +7,7 @@
 #include "core/cell.hpp"
 #include "l2/common/flow_queue.hpp"
 #include "upper/packets.hpp"
+#include "upper/status.hpp"
 
 namespace lte_relay::direct {
 
@@ -53,6 +54,9 @@ class PacketQueues {
 
   /// Those, and all that wait: what is lost with the link.
   [[nodiscard]] std::int64_t undelivered_packets() const;
+
+  /// All the queues as one bearer on this logical channel, with the longest delay of any.
+  [[nodiscard]] upper::BearerStatus status(int lcid) const;
 
  private:
   struct Queue {

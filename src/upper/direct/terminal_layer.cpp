@@ -36,6 +36,7 @@ void TerminalLayer::poll(Ticks now) {
 
 void TerminalLayer::count(upper::LayerCounters& counters) const {
   counters.dropped_packets += dropped_packets_ + (channels_ ? channels_->packets.queues().dropped_packets() : 0);
+  if (channels_) counters.bearers.push_back(channels_->packets.queues().status(Channels::packet_lcid));
 }
 
 void TerminalLayer::decide(upper::CellLink& link) {

@@ -60,9 +60,12 @@ function axes(canvas, xRange, yRange, xUnit) {
   return {pen, box, x, y};
 }
 
-/** Each curve has `points` as [x, y], and may have a `name`. The y axis covers `leastSpan` at least. */
+/**
+ * Each curve has `points` as [x, y], with a null y for a gap, and may have a `name`. The y axis covers `leastSpan` at
+ * least.
+ */
 function drawCurves(canvas, curves, {xRange, xUnit, leastSpan, lowest}) {
-  const points = curves.flatMap((curve) => curve.points);
+  const points = curves.flatMap((curve) => curve.points).filter((point) => point[1] !== null);
   const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
   const [least, most] = [Math.min(lowest ?? Infinity, ...ys), Math.max(...ys)];
   const spare = Math.max(leastSpan - (most - least), 0) / 2;
@@ -76,8 +79,14 @@ function drawCurves(canvas, curves, {xRange, xUnit, leastSpan, lowest}) {
     pen.strokeStyle = pen.fillStyle = colour(['blue', 'orange', 'green', 'purple'][index]);
     pen.lineWidth = 1.3;
     pen.beginPath();
-    for (const point of curve.points) pen.lineTo(x(point[0]), y(point[1]));
+    curve.points.forEach(([atX, atY], i) => {
+      if (atY === null) return;
+      const joins = i > 0 && curve.points[i - 1][1] !== null;
+      if (!joins) pen.moveTo(x(atX) - 1, y(atY));
+      pen.lineTo(x(atX), y(atY));
+    });
     pen.stroke();
+    if (curve.points.every((point) => point[1] === null)) return;
     pen.textAlign = 'left';
     pen.fillText(curve.name ?? '', legendAt, box.top + 7);
     legendAt += pen.measureText(curve.name ?? '').width + 10;
@@ -119,4 +128,47 @@ function drawGrid(canvas, symbols, colourOf) {
   pen.fillText('PRB', width, height - 6);
   pen.textAlign = 'left';
   for (const prb of ticks([0, 0.85 * subcarriers / 12], 5)) pen.fillText(prb, left + 12 * prb * step, height - 6);
+}
+
+/** Squares by their cell and rate, with each node at its place and a line to the cell that serves it. */
+function drawArea(canvas, {x_m: xRange, y_m: yRange, columns, cells, levels, places}, shown) {
+  const {pen, width, height} = surface(canvas);
+  const rows = cells.length / columns;
+  const size = Math.min(width / columns, (height - 16) / rows);
+  const left = (width - size * columns) / 2;
+  const scale = size * columns / (xRange[1] - xRange[0]);
+  const at = ({x, y}) => [left + (x - xRange[0]) * scale, (yRange[1] - y) * scale];
+  const edge = (start, count) => Math.round(start + count * size);
+  const colours = {d: colour('blue'), r: colour('orange'), ' ': colour('rule')};
+  [...cells].forEach((cell, i) => {
+    const [column, row] = [i % columns, rows - 1 - Math.floor(i / columns)];
+    pen.fillStyle = colours[cell];
+    pen.globalAlpha = cell === ' ' ? 0.5 : 0.1 + 0.06 * levels[i];
+    const [x, y] = [edge(left, column), edge(0, row)];
+    pen.fillRect(x, y, edge(left, column + 1) - x, edge(0, row + 1) - y);
+  });
+
+  pen.fillStyle = pen.strokeStyle = colour('ink');
+  pen.globalAlpha = 0.5;
+  pen.beginPath();
+  for (const place of places) {
+    const cell = places.find((other) => other.name === place.cell);
+    if (!cell) continue;
+    pen.moveTo(...at(place));
+    pen.lineTo(...at(cell));
+  }
+  pen.stroke();
+  pen.globalAlpha = 1;
+  pen.textAlign = 'center';
+  for (const place of places) {
+    const [x, y] = at(place);
+    const isUe = place.name.startsWith('ue');
+    const half = isUe ? 2 : 4;
+    pen.fillRect(x - half, y - half, 2 * half, 2 * half);
+    if (!isUe || place.name === shown || places.length <= 12) pen.fillText(place.name, x, y + (isUe ? 10 : -11));
+  }
+  const step = ticks([0, xRange[1] - xRange[0]], 5)[1];
+  pen.fillRect(left, height - 7, step * scale, 2);
+  pen.textAlign = 'left';
+  pen.fillText(`${step} m`, left + step * scale + 4, height - 6);
 }
