@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <future>
+#include <thread>
 
 #include "app/api/priorities.hpp"
 #include "app/api/waveform_file.hpp"
@@ -59,6 +61,16 @@ void decode_recording(const radio::Recording& recording, const DecodeOptions& op
     decoding::decode_recording(found, settings, events);
   };
   decoding::for_each_cell(radio::unbroken_parts(recording), wanted, events, decode_part);
+}
+
+// It calls none of the user's handlers, so it can run on a thread of its own while this one polls.
+void add_baseline(const settings::Settings& settings, const sim::Options& run, const Poll& poll, sim::Result& result) {
+  std::packaged_task<void(std::stop_token)> task(
+      [&](const std::stop_token& stop) { sim::add_baseline(settings.network, settings.sim, run, result, stop); });
+  std::future<void> done = task.get_future();
+  const std::jthread thread(std::move(task));
+  while (poll && done.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) poll();
+  done.get();
 }
 
 }  // namespace
@@ -130,11 +142,15 @@ std::string simulate(const Configuration& configuration, const SimulationOptions
   if (!(options.duration_s >= 0.001 && options.duration_s <= 1e6)) {
     throw InputError(fmt::format("duration_s: {} will not do; give 0.001 to 1000000", options.duration_s));
   }
-  settings::Settings settings = ConfigurationAccess::keys(configuration).settings();
+  const config::Configuration& keys = ConfigurationAccess::keys(configuration);
+  const settings::Settings settings = keys.settings();
+  NetworkSettings network = settings.network;
   std::optional<api::Priorities> priorities;
-  if (options.priority) priorities.emplace(options.priority, settings.network);
-  sim::Simulation simulation(settings.network, settings.sim,
-                             {.seed = options.seed, .events = as_json(options.handler)});
+  if (options.priority) priorities.emplace(options.priority, network);
+  sim::Options run{.seed = options.seed, .events = as_json(options.handler)};
+  run.file = keys.draft();
+  run.whole = &settings;
+  sim::Simulation simulation(network, settings.sim, run);
   if (priorities) priorities->name_users_by(simulation);
   constexpr double poll_interval_s = 0.005;
   for (std::int64_t step = 1; options.poll && step * poll_interval_s < options.duration_s; ++step) {
@@ -142,7 +158,9 @@ std::string simulate(const Configuration& configuration, const SimulationOptions
     options.poll();
   }
   simulation.run_until(options.duration_s);
-  return report::result_json(simulation.result());
+  sim::Result result = simulation.result();
+  if (result.layout) add_baseline(settings, run, options.poll, result);
+  return report::result_json(result);
 }
 
 }  // namespace lte_relay
