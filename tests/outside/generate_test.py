@@ -13,7 +13,7 @@ PROGRAM = os.environ.get("LTE_RELAY", "build/lte-relay")
 RNTI = 0x1234
 NARROW = ["--set", "donor.prb=6", "--set", "backhaul.subframe_config_fdd=01010101"]
 OWN_CASES = ["fdd-crs-basic-interleaved", "fdd-mimo-4port-diversity", "tdd-config9-bundling-missed"]
-OUTSIDE_CASES = ["fdd-crs-basic-2port", "fdd-crs-start2-end6-distributed-set", "fdd-mimo-tm4-2port",
+OUTSIDE_CASES = ["fdd-crs-basic-2port", "fdd-crs-start2-end6-distributed-set", "fdd-mimo-tm3-2port",
                  "fdd-crs-ack-on-pusch", "tdd-config18-interleaved"]
 
 
@@ -60,8 +60,12 @@ class Vector:
         return (event["sfn"] - self.first_sfn) % 1024 * 10 + event["subframe"]
 
     def payload(self, block):
-        """That of a block that failed is known if a later transmission of its size passes."""
-        later = [other for other in self.blocks[self.blocks.index(block):] if other["tbs"] == block["tbs"]]
+        """That of a block that failed is known if a later transmission passes."""
+        def identity(one):
+            dci = next(dci for dci in self.heard if self.index(dci) == self.index(one) and dci["format"] != "0")
+            return dci["harq_process"], one["tb"], one["tbs"]
+
+        later = [other for other in self.blocks[self.blocks.index(block):] if identity(other) == identity(block)]
         data = next((other["data"] for other in later if other["crc"]), "00")
         path = self.folder / f"{self.index(block)}-{block['tb']}.bin"
         path.write_bytes(bytes.fromhex(data))
@@ -77,7 +81,7 @@ class Vector:
                 entry["grant"] = wanted | {"payload": {"file": str((self.case / "uplink-data.bin").resolve())}}
             else:
                 entry.update(wanted, assignment=True, payload=[self.payload(block) for block in blocks],
-                             ack=all(block["crc"] for block in blocks))
+                             ack=[block["crc"] for block in blocks])
         return {"system_information": False, "subframes": list(entries.values())}
 
     def generate(self, link, schedule):

@@ -137,7 +137,9 @@ void Composer::send_assignment(const Moment& moment, Drafts& drafts, const Event
     return resources_.give_back(connection_, candidate);
   }
   check_overlap(moment, wanted, *sent);
-  if (!user_.take_assignment(moment.format, *sent, scene_.takes_nacks && !wanted.ack, events) && wanted.ack) {
+  IdealUe::Blocks nacks;
+  for (int block = 0; block < max_codewords; ++block) nacks[block] = wanted.ack.of(block) == false;
+  if ((user_.take_assignment(moment.format, *sent, scene_.takes_nacks ? nacks : 0, events) & ~nacks).any()) {
     moment.refuse(wanted, wanted.rv.of(0) > 0 ? "rv" : "mcs",
                   "no receiver could decode this block, as its code rate is too high for its RV; lower mcs, or if that "
                   "is meant, give ack: false");
@@ -175,7 +177,7 @@ const enb::DownlinkSchedule& Composer::compose(Subframe subframe, int index, con
   if (connection_.un) place(moment, drafts);
   resources_.take(drafts.prbs[0] | drafts.prbs[1]);
   if (scene_.schedule.system_information) broadcaster_.send();
-  for (const enb::ScheduledDci& sent : schedule.dcis) user_.take_assignment(moment.format, sent, false, events);
+  for (const enb::ScheduledDci& sent : schedule.dcis) user_.take_assignment(moment.format, sent, {}, events);
   if (!connection_.un) place(moment, drafts);
   if (drafts.assignment_place) send_assignment(moment, drafts, events);
   if (drafts.grant_place) send_grant(moment, drafts, events);

@@ -41,21 +41,21 @@ bool IdealUe::passes(const phy::PdschConfig& pdsch, int codeword, std::span<cons
   return decoder_.decode(phy::transport_format(pdsch, codeword), soft_bits, buffer).crc;
 }
 
-bool IdealUe::take_assignment(const phy::SubframeFormat& format, const enb::ScheduledDci& sent, bool nack,
-                              const EventSink& events) {
+IdealUe::Blocks IdealUe::take_assignment(const phy::SubframeFormat& format, const enb::ScheduledDci& sent,
+                                         Blocks refused, const EventSink& events) {
   const Subframe subframe = format.subframe;
   const procedures::Dci& dci = sent.dci;
   auto pdsch = procedures::pdsch_for(config_, format, sent.rnti, sent.connection, dci, sent.candidate);
   report_dci(format, sent, pdsch, events);
   if (sent.connection == nullptr) {
-    if (!events) return true;
+    if (!events) return {};
     events(PdschEvent{subframe, sent.rnti, 0, pdsch->codewords[0].size_bits, true, sent.blocks[0]});
     decoding::report_system_information(subframe, sent.blocks[0], events);
-    return true;
+    return {};
   }
 
   auto assignment = procedures::Assignment::of(subframe, dci, sent.candidate.first);
-  bool all_pass = true;
+  Blocks failed;
   for (int block = 0; block < max_codewords; ++block) {
     if (!dci.has_block(block)) continue;
     const int q = dci.block_of(0) == block ? 0 : 1;
@@ -63,13 +63,13 @@ bool IdealUe::take_assignment(const phy::SubframeFormat& format, const enb::Sche
     pdsch->codewords[q].size_bits = target.size_bits;
     const bool crc = !sent.blocks[block].empty() && passes(*pdsch, q, sent.blocks[block], *target.buffer);
     if (events) events(PdschEvent{subframe, sent.rnti, block, target.size_bits, crc, sent.blocks[block]});
-    assignment.ack[q] = crc && !nack;
-    all_pass = all_pass && crc;
+    assignment.ack[q] = crc && !refused[block];
+    failed[block] = !crc;
   }
   context_->owe(assignment);
   owed_.erase(owed_.begin(), owed_.lower_bound(subframe));
   if (const auto due = context_->timing().ack_subframe(subframe)) ++owed_[*due];
-  return all_pass;
+  return failed;
 }
 
 std::optional<ue::UplinkHarq::Granted> IdealUe::take_grant(const phy::SubframeFormat& format,

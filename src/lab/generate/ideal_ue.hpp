@@ -14,13 +14,15 @@ namespace lte_relay::generating {
 /// It has the UE entity's HARQ and uplink procedures, but is told each DCI and never sees a sample.
 class IdealUe final : private ue::Client {
  public:
+  using Blocks = std::bitset<max_codewords>;  ///< Some of a DCI's transport blocks.
+
   /// `config` must outlive it.
   IdealUe(const phy::CellConfig& config, const procedures::Connection& connection);
 
-  /// Reports an assignment and its blocks, which are empty if the PDSCH is not sent. Returns whether all would pass
-  /// their CRCs, with what earlier transmissions have left. With `nack` it answers as if none had.
-  bool take_assignment(const phy::SubframeFormat& format, const enb::ScheduledDci& sent, bool nack,
-                       const EventSink& events);
+  /// Reports an assignment and its blocks, which are empty if the PDSCH is not sent. Returns those that would fail
+  /// their CRCs, with what earlier transmissions have left. It answers NACK for those, and for the `refused`.
+  Blocks take_assignment(const phy::SubframeFormat& format, const enb::ScheduledDci& sent, Blocks refused,
+                         const EventSink& events);
 
   struct UplinkData {
     Payload payload;

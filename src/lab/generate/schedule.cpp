@@ -235,7 +235,7 @@ class ScheduleReader {
     dci.precoder = one(key + ".precoder", Integer{0, 15});
     dci.port = one(key + ".port", Integer{7, 8});
     dci.scrambling_identity = one(key + ".scrambling_identity", Integer{0, 1});
-    dci.ack = one(key + ".ack", Boolean{}).value_or(true);
+    dci.ack = {several(key + ".ack", Boolean{}, max_codewords)};
     return dci;
   }
 

@@ -44,7 +44,7 @@ struct WantedDci {
   std::optional<int> precoder;
   std::optional<int> port;
   std::optional<int> scrambling_identity;
-  bool ack = true;
+  PerBlock<bool> ack;
 
   std::optional<int> cyclic_shift;  ///< A grant only.
 };

@@ -160,7 +160,7 @@ class DownlinkPoint final : public Source {
         content.blocks[q] = sent.blocks[q] = blocks_[q];
       }
     }
-    user_.take_assignment(content.format, sent, false, events);
+    user_.take_assignment(content.format, sent, {}, events);
   }
 
   link_sim::LinkCase point_;
