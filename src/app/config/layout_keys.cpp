@@ -32,33 +32,36 @@ void pattern_keys(const Section& s, std::string_view prefix, AntennaPattern& ant
   const auto key = [&](std::string_view name) { return fmt::format("{}{}", prefix, name); };
   s.key(key("antenna_dbi"), antenna.gain_dbi, Number{-30, 50}, help);
   s.key(key("beamwidth_deg"), antenna.beamwidth_deg, Maybe{Number{1, 360}, "none"},
-        "Between that antenna's half-power points. None is omnidirectional.");
-  s.key(key("front_to_back_db"), antenna.front_to_back_db, Number{0, 100}, "The most that its pattern takes off.");
+        "The angle between that antenna's half-power points. None is omnidirectional.");
+  s.key(key("front_to_back_db"), antenna.front_to_back_db, Number{0, 100},
+        "The most by which that antenna's gain falls away from its best direction.");
 }
 
 void radio_keys(const Section& s, Site& site, std::string_view power_help) {
   s.key("power_dbm", site.power_dbm, power, power_help);
   pattern_keys(s, "", site.antenna, "The antenna's gain, in its best direction.");
-  s.key("bearing_deg", site.antenna.bearing_deg, Number{-360, 360}, "Where it points, clockwise from north.");
+  s.key("bearing_deg", site.antenna.bearing_deg, Number{-360, 360},
+        "The direction in which the antenna points, clockwise from north.");
 }
 
 void noise_key(const Section& s, Site& site) {
-  s.key("noise_figure_db", site.noise_figure_db, Number{0, 60}, "Over -174 dBm/Hz.");
+  s.key("noise_figure_db", site.noise_figure_db, Number{0, 60}, "The receiver's noise above the thermal -174 dBm/Hz.");
 }
 
 void velocity_key(const Section& s, Site& site) {
-  point_key(s, "velocity_m_s", site.velocity, Number{-1000, 1000}, "To the east and to the north.");
+  point_key(s, "velocity_m_s", site.velocity, Number{-1000, 1000}, "The node's speed to the east and to the north.");
 }
 
 void cell_keys(const Section& s, Site& site, std::string_view default_place = {}) {
-  point_key(s, "at_m", site.at, coordinate, "Its place: east, north. One number is a place due east.", default_place);
-  radio_keys(s, site, "Its cell's, over all ports, with every RE in use.");
+  point_key(s, "at_m", site.at, coordinate, "The cell's place, east and north. One number is a place due east.",
+            default_place);
+  radio_keys(s, site, "The cell's transmit power over all ports, with every RE in use.");
 }
 
 void ue_keys(const Section& s, Site& site, std::string_view place_help) {
   point_key(s, "at_m", site.at, coordinate, place_help);
   velocity_key(s, site);
-  radio_keys(s, site, "The most that a UE sends.");
+  radio_keys(s, site, "The UE's highest transmit power.");
   noise_key(s, site);
 }
 
@@ -67,29 +70,31 @@ void relay_keys(const Section& s, RelaySite& relay) {
   velocity_key(s, relay.site);
   noise_key(s, relay.site);
   s.key("backhaul_power_dbm", relay.backhaul_power_dbm, Maybe{power, "auto"},
-        "The most that it sends to the donor. Auto is power_dbm.");
+        "The relay's highest transmit power toward the donor. Auto is power_dbm.");
   pattern_keys(s, "backhaul_", relay.backhaul_antenna, "The gain of the antenna that points at the donor.");
   s.key("isolation_db", relay.isolation_db, Number{0, 300},
-        "From either side's transmitter to the other side's receiver.");
+        "The loss from either side's transmitter to the other side's receiver.");
   s.key("carrier_isolation_db", relay.carrier_isolation_db, Number{0, 300},
-        "Added to that if the sides have different carriers.");
+        "The loss that adds to isolation_db if the two sides have different carriers.");
 }
 
 void neighbour_keys(const Section& s, NeighbourSite& neighbour) {
   cell_keys(s, neighbour.site);
   s.key("load", neighbour.load, Number{0, 1}, "The share of its PRBs in use, each way. Its CRS is always sent.");
-  s.key("pci", neighbour.pci, Maybe{Integer{0, 503}, "auto"}, "Auto keeps its CRS off the donor's.");
-  point_key(s, "ues_at_m", neighbour.ues_at, coordinate, "Where its uplink comes from.",
+  s.key("pci", neighbour.pci, Maybe{Integer{0, 503}, "auto"},
+        "The neighbour's physical cell identity. Auto keeps its CRS off the donor's subcarriers.");
+  point_key(s, "ues_at_m", neighbour.ues_at, coordinate, "The place from which the neighbour's UEs transmit.",
             "a quarter of the way to the donor");
 }
 
 void drop_keys(const Section& s, UeDrop& drop) {
-  s.key("count", drop.count, Integer{0, Layout::max_ues}, "How many.");
+  s.key("count", drop.count, Integer{0, Layout::max_ues}, "How many UEs are placed at random.");
   ue_keys(s, drop.ue, "The centre of the area.");
-  s.key("radius_m", drop.radius_m, length, "Of the area.");
-  s.key("inner_radius_m", drop.inner_radius_m, length, "Leaves out the middle of it.");
-  point_key(s, "size_m", drop.size_m, length, "A rectangle of this width and height, in place of the radii.", "none");
-  s.key("speed_m_s", drop.speed_m_s, Number{0, 1000}, "Each UE's own, in a random direction.");
+  s.key("radius_m", drop.radius_m, length, "The radius of the area.");
+  s.key("inner_radius_m", drop.inner_radius_m, length, "No UE is placed closer than this to the area's centre.");
+  point_key(s, "size_m", drop.size_m, length,
+            "Makes the area a rectangle of this width and height, in place of the radii.", "none");
+  s.key("speed_m_s", drop.speed_m_s, Number{0, 1000}, "The speed of each UE, in a random direction of its own.");
 }
 
 // An entry that is left out of the numbers takes the defaults.
@@ -109,21 +114,27 @@ void keys_within(const Section& s, Layout& layout) {
                           {"tr36814_nlos", tr36814_nlos},
                           {"tr36814_likelier", tr36814_likelier},
                           {"free_space", free_space}}},
-        "With line of sight drawn, always, never, or where it is the likelier case.");
-  s.key("shadowing", layout.shadowing, Boolean{}, "Log-normal, of 8, 6 or 10 dB by the kind of link.");
-  s.key("correlation_m", layout.correlation_m, Number{1, 100'000}, "Over which shadowing and line of sight change.");
-  s.key("penetration_db", layout.penetration_db, Number{0, 100}, "On every link to a UE.");
+        "The path loss model. Tr36814 draws line of sight at random. Its variants assume it always, never, or where it "
+        "is the likelier case.");
+  s.key("shadowing", layout.shadowing, Boolean{}, "Adds log-normal shadowing of 8, 6 or 10 dB, by the kind of link.");
+  s.key("correlation_m", layout.correlation_m, Number{1, 100'000},
+        "The distance over which shadowing and line of sight change.");
+  s.key("penetration_db", layout.penetration_db, Number{0, 100},
+        "The loss of a building's wall, which is added on every link to a UE.");
   cell_keys(s["donor"], layout.donor);
   noise_key(s["donor"], layout.donor);
   list_keys(s["relays"], layout.relays, settings::max_relays, relay_keys);
   list_keys(s["ues"], layout.ues, Layout::max_ues,
-            [](const Section& in, Site& ue) { ue_keys(in, ue, "Its place: east, north."); });
-  s.optional("drop", layout.drop, "Further UEs, at random places that follow from the seed.", drop_keys);
+            [](const Section& in, Site& ue) { ue_keys(in, ue, "The UE's place, east and north."); });
+  s.optional("drop", layout.drop, "Adds UEs at random places, which follow from the seed.", drop_keys);
   list_keys(s["neighbours"], layout.neighbours, Layout::max_neighbours, neighbour_keys);
-  s.key("relay_bias_db", layout.relay_bias_db, Number{-30, 30}, "What a UE adds to a relay's RSRP when it chooses.");
-  s.key("hysteresis_db", layout.hysteresis_db, Number{0, 100}, "How much better than its own another cell must be.");
-  s.key("time_to_trigger_ms", layout.time_to_trigger_s, Number{0, 100'000, 1e-3}, "And for how long.");
-  s.key("baseline", layout.baseline, Boolean{}, "Repeats each run without the relays, to give their gain.");
+  s.key("relay_bias_db", layout.relay_bias_db, Number{-30, 30},
+        "What a UE adds to a relay's RSRP when it chooses its cell.");
+  s.key("hysteresis_db", layout.hysteresis_db, Number{0, 100},
+        "How much better than its own cell another must be before a UE changes to it.");
+  s.key("time_to_trigger_ms", layout.time_to_trigger_s, Number{0, 100'000, 1e-3},
+        "For how long the other cell must have been that much better.");
+  s.key("baseline", layout.baseline, Boolean{}, "Repeats each run without the relays, to show what they gain.");
 }
 
 }  // namespace
@@ -131,7 +142,8 @@ void keys_within(const Section& s, Layout& layout) {
 void layout_keys(const Section& s, SimSettings& sim) {
   std::optional<Layout> layout;
   if (sim.layout) layout = *sim.layout;
-  s.optional("layout", layout, "Places and a link budget, in place of the SNRs and the counts of UEs.", keys_within);
+  s.optional("layout", layout,
+             "Gives the nodes places and a link budget, which replace the SNRs and the counts of UEs.", keys_within);
   sim.layout = layout ? std::make_shared<const Layout>(std::move(*layout)) : nullptr;
 }
 

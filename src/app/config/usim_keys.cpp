@@ -39,7 +39,7 @@ std::optional<security::Key128> SecretKey::parse(std::string_view text) {
 void algorithm_key(const Section& s, security::AuthenticationAlgorithm& algorithm) {
   using enum security::AuthenticationAlgorithm;
   s.key("algorithm", algorithm, Choice<security::AuthenticationAlgorithm>{{{"milenage", milenage}, {"xor", test_xor}}},
-        "Of authentication. Xor is the test algorithm of TS 34.108, which protects nothing.");
+        "The authentication algorithm. Xor is the test algorithm of TS 34.108, which protects nothing.");
 }
 
 void subscriber_keys(const Section& s, SubscriberKeys& keys) {
