@@ -39,7 +39,7 @@ std::vector<int> quietest_subframes(const CellPlan& plan, const PrbSet& pucch) {
   return subframes;
 }
 
-// The offsets within a frame, or within a shorter period, that meet one of these subframes.
+// In an SR period shorter than a frame, several subframes have the same offset.
 void keep_one_for_each_offset(std::vector<int>& subframes, int period) {
   std::vector<int> kept;
   for (const int index : subframes) {
