@@ -14,3 +14,6 @@ backhaul:
     uhd:
       device_args: "driver=rtlsdr"   # Or hackrf, airspy, ...; SoapySDRUtil --find lists yours.
       receive_gain_db: 30
+
+access:
+  radio: {kind: file}       # There is no second radio.
