@@ -39,7 +39,7 @@ struct Accessing {
   }
 
   std::optional<Rar> respond(const RandomAccess::Attempt& attempt, int preamble, int backoff_ms = 0) {
-    const RarPdu pdu{backoff_ms, {{.preamble = preamble, .rnti = {0x50}}}};
+    const RarPdu pdu{backoff_ms, {{.preamble = preamble, .rnti = temporary_rnti}}};
     std::vector<Byte> block(pdu.size_bytes());
     write_rar_pdu(pdu, block);
     return access.take_response(attempt.occasion.ra_rnti(), block);
@@ -47,6 +47,7 @@ struct Accessing {
 
   phy::CellConfig cell = cell_with_prach(3);  // Subframe 1 of every frame.
   RandomAccess access{1};
+  Rnti temporary_rnti{0x50};
   Subframe now;
 };
 
@@ -66,6 +67,17 @@ TEST(RandomAccess, RampsUntilTheLimitAndThenReportsOnceAndGoesOn) {
   EXPECT_THAT(ue.access.take_problem().value(), HasSubstr("3 times, last at the random access response"));
   ue.next_attempt();
   EXPECT_FALSE(ue.access.take_problem());
+}
+
+TEST(RandomAccess, TakesAnyTemporaryRntiThatTable7_1_1Allows) {
+  for (const auto& [value, is_taken] :
+       {std::pair<std::uint16_t, bool>{1, true}, {60, true}, {0, false}, {0xffff, false}}) {
+    Accessing ue;
+    ue.access.start({Cause::ccch});
+    ue.temporary_rnti = {value};
+    const RandomAccess::Attempt attempt = ue.next_attempt();
+    EXPECT_EQ(ue.respond(attempt, attempt.preamble).has_value(), is_taken) << value;
+  }
 }
 
 TEST(RandomAccess, RestartsTheContentionTimerAtEachMsg3AndBacksOff) {

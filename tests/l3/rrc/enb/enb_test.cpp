@@ -37,6 +37,15 @@ TEST_F(EnbTest, SetsAContextUpAndTellsTheMmeBeforeTheUesAnswer) {
   EXPECT_EQ(ordered<SetErab>().back().drb.config.bearer.rlc, ue_bearers.at(3).bearer.rlc);
 }
 
+// The power of two CRS ports, spread over four.
+TEST_F(EnbTest, SignalsThePcThatItsPaGives) {
+  cell.information.config.csi_rs = {.ports = 4};
+  cell.users[0].connection.link.transmission_mode = 9;
+  cell.users[0].connection.link.p_a_db = -3;
+  attach();
+  EXPECT_EQ(ue_config.config.physical.link.csi.p_c_db, -6);
+}
+
 TEST_F(EnbTest, TakesTheFirstAlgorithmThatTheUeHasOrFails) {
   settings.ciphering = {CipheringAlgorithm::eea2, CipheringAlgorithm::eea1};
   for (const std::uint16_t eeas : {0x8000, 0x2000}) {
