@@ -18,6 +18,9 @@ static_assert(paging_cycle_frames == rrc::Page::cycle_frames);
 constexpr Byte system_info_modification_bit = 0x20;  // Of the first byte of a PCCH-Message.
 constexpr int refusal_interval = 1000;               // Subframes between two warnings that the cell is full.
 
+// A UE that finds a cell barred avoids it for 300 s (TS 36.304 5.3.1), so one that starts is given so many subframes.
+constexpr int time_for_s1_setup = 200;
+
 rrc::EnbSettings rrc_settings(const CellOptions& options) {
   using enum rrc::Redirection::Technology;
   const S1Settings& s1 = options.settings;
@@ -71,6 +74,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
     mac_.reset();
     scheduler_ = nullptr;
     pages_ = {};
+    first_subframe_.reset();
     last_refusal_.reset();
     ++cells_stopped_;
   }
@@ -147,7 +151,9 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
 
   void tick(Subframe next) override {
     now_ = next;
-    scheduler_->broadcaster().bar(s1_->is_up() ? std::span<const Byte>{} : barring_sib1_);
+    if (!first_subframe_) first_subframe_ = next;
+    const bool is_barred = !s1_->is_up() && next - *first_subframe_ >= time_for_s1_setup;
+    scheduler_->broadcaster().bar(is_barred ? barring_sib1_ : std::span<const Byte>{});
     if (un_changes_ && un_changes_->tick(*scheduler_, next)) owes_cell_ = true;
     page(next);
     for (const auto& user : users_) {
@@ -308,6 +314,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
   std::array<rrc::Page, paging_cycle_frames> pages_;
   rrc::Page paging_;
   Subframe now_;
+  std::optional<Subframe> first_subframe_;
   std::optional<Subframe> last_refusal_;
 
   CellControlPlane control_;  // Last, so that its thread ends first.

@@ -203,7 +203,7 @@ TEST(FullStack, BarsTheDonorsCellWhileS1IsDown) {
     } while (!is_down && counters.s1->state != upper::S1Status::State::up &&
              std::chrono::steady_clock::now() < deadline);
 
-    scheduler.schedule(Subframe{mac::broadcast_subframe}, layer->mac_client());
+    for (const int sfn : {0, 22}) scheduler.schedule(Subframe::at(sfn, mac::broadcast_subframe), layer->mac_client());
     rrc::SystemInformation read;
     rrc::read_system_information(scheduler.fill(layer->mac_client()).dcis.at(0).blocks[0], read);
     EXPECT_EQ(read.access.barred, is_down);

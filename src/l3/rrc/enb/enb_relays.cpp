@@ -12,7 +12,10 @@ namespace lte_relay::rrc {
 void Enb::find_entry(Context& ue) {
   if (!ue.relay || ue.relay->entry || ue.relay->has_refused) return;
   for (std::size_t entry = 0; entry < cell_.relays.size(); ++entry) {
-    const auto has_it = [&](const auto& other) { return other.second.relay && other.second.relay->entry == entry; };
+    // One that is being released may be this very relay, before it restarted.
+    const auto has_it = [&](const auto& other) {
+      return other.second.relay && other.second.relay->entry == entry && other.second.step <= Step::release_command;
+    };
     if (cell_.relays[entry].connection.un.has_value() != ue.relay->needs_un) continue;
     if (std::ranges::any_of(contexts_, has_it)) continue;
     ue.relay->entry = entry;

@@ -23,9 +23,7 @@ class EnbBench : public testing::Test {
     cell.users = {{{.link = {.transmission_mode = 4, .sr = procedures::SrConfig{3, 8}}}, {}, 2}};
   }
 
-  void switch_on() {
-    enb.emplace(settings).cell_changed(cell);
-    enb->s1_changed(own_address);
+  void connect_ue() {
     nas.emplace(test::recorded::subscriber(), test::recorded::usim(), 1);
     ue.emplace(ue_settings, *nas).cell_found(cell.information.config.cell);
     ue->bcch_received(encode_sib1(cell.information));
@@ -33,12 +31,18 @@ class EnbBench : public testing::Test {
     run(10);
   }
 
-  /// Up to the point where the MME would set the context up.
-  void authenticate() {
-    switch_on();
+  void answer_attach_request() {
     ids = {77, last_to_mme<s1::InitialUeMessage>().enb_ue_id};
     from_mme(s1::DownlinkNasTransport{ids, test::bytes_of(test::recorded::authentication_request)});
     from_mme(s1::DownlinkNasTransport{ids, test::bytes_of(test::recorded::nas_security_mode_command)});
+  }
+
+  /// Up to the point where the MME would set the context up.
+  void authenticate() {
+    enb.emplace(settings).cell_changed(cell);
+    enb->s1_changed(own_address);
+    connect_ue();
+    answer_attach_request();
   }
 
   [[nodiscard]] s1::InitialContextSetupRequest context_request() const {

@@ -266,6 +266,20 @@ TEST_F(EnbTest, GivesARelayItsUnWithSystemInformationAndProtectsItsBearer) {
   EXPECT_THAT(sent_to_mme<s1::UeContextReleaseRequest>(), IsEmpty());
 }
 
+TEST_F(EnbTest, GivesARestartedRelayTheEntryOfItsFormerContext) {
+  make_relay(0b01010101);
+  attach();
+  ue_hears = false;
+  from_mme(s1::UeContextReleaseCommand{ids.mme});
+  ue_hears = true;
+  ue_config = {};
+  connect_ue();
+  answer_attach_request();
+  from_mme(context_request());
+  EXPECT_THAT(ordered<Forget>(), IsEmpty());
+  EXPECT_TRUE(ue_config.un);
+}
+
 TEST_F(EnbTest, GoesBackToThePatternThatARelayCanFollow) {
   ue_settings.why_not_un = [](const RnSubframeConfig& un, const SystemInformation& /*cell*/) {
     return un.fdd_pattern == 0b11000000 ? std::optional<std::string>("no") : std::nullopt;
