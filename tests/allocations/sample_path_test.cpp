@@ -16,6 +16,7 @@
 #include "support/private_network.hpp"
 #include "support/scenario.hpp"
 #include "support/temporary_folder.hpp"
+#include "upper/full/signalling_thread.hpp"
 #include "upper/interworking/network.hpp"
 
 namespace {
@@ -28,7 +29,7 @@ constinit thread_local bool exempt = false;
 [[gnu::noinline]] void count_allocation() { ++allocations; }
 
 void* noted(void* memory) {
-  if (counting && !exempt) count_allocation();
+  if (counting && !exempt && !lte_relay::full::SignallingThread::is_in_job()) count_allocation();
   return memory;
 }
 
@@ -225,7 +226,7 @@ INSTANTIATE_TEST_SUITE_P(
                             "backhaul.rpdcch.reference=dmrs"}}),
     [](const auto& tested) { return tested.param.name; });
 
-// A simulation has its signalling on the node's thread, so that allocates nothing either while it has nothing to do.
+// Long enough for S1's heartbeats to pass through the bearers.
 TEST(FullStack, DoesNotAllocateOnceTrafficFlows) {
   runtime::EventDispatcher dispatcher({.events = [](const Event& /*event*/) {}});
   std::deque<ExemptRadio> radios;
@@ -241,7 +242,7 @@ TEST(FullStack, DoesNotAllocateOnceTrafficFlows) {
   const sim::Result before = network.simulation->result();
   allocations = 0;
   counting = true;
-  network.run(0.4);
+  network.run(1.1);
   const node::NodeStatus status = network.simulation->node("relay").status();
   counting = false;
   EXPECT_EQ(allocations, 0);

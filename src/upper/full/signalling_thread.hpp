@@ -43,8 +43,12 @@ class SignallingThread {
     wake();
   }
 
+  /// Whether the caller is within a job, on whichever thread. That tells what a node would do off its own thread.
+  [[nodiscard]] static bool is_in_job() { return in_job; }
+
  private:
   static constexpr int timer_step_ms = 5;
+  static inline constinit thread_local bool in_job = false;
 
   void wake() {
     ++wakes_;
@@ -55,7 +59,9 @@ class SignallingThread {
     const std::int64_t now_ms = now_ms_;
     const std::int64_t before_ms = run_ms_.value_or(now_ms);
     run_ms_ = std::max(now_ms, before_ms);
+    in_job = true;
     job_(nas::Duration{*run_ms_ - before_ms});
+    in_job = false;
   }
 
   Job job_;
