@@ -281,7 +281,7 @@ TEST_F(EnbTest, GivesARestartedRelayTheEntryOfItsFormerContext) {
 }
 
 TEST_F(EnbTest, GoesBackToThePatternThatARelayCanFollow) {
-  ue_settings.why_not_un = [](const RnSubframeConfig& un, const SystemInformation& /*cell*/) {
+  ue_settings.why_not_un = [](const RnSubframeConfig& un, const auto&... /*rest*/) {
     return un.fdd_pattern == 0b11000000 ? std::optional<std::string>("no") : std::nullopt;
   };
   make_relay(0b01010101);
