@@ -15,6 +15,7 @@ from usim_testbed import Hop, UsimSetup, UsimTestbed, our_radio
 
 # srsUE waits 10 s after a connection that is refused, and the relay must attach before it.
 TWO_HOPS_LIMIT_S = 3 * ATTACH_LIMIT_S
+S1_IS_UP = "Sending S1 Setup Response"  # A line of srsEPC.
 
 
 @dataclass
@@ -89,7 +90,10 @@ class S1Testbed(UsimTestbed):
         if self.setup.in_band:
             self.start_cell("donor", [str(self.program), "donor", "network.yaml"])
         else:
+            answers = self.processes.log("srsepc").count(S1_IS_UP)
             self.start_enb()
+            # Until then it would reject the relay for 10 s.
+            self.processes.wait("the eNB's S1", lambda: self.processes.log("srsepc").count(S1_IS_UP) > answers)
 
     def start_relay(self) -> None:
         outputs = ["--events=events.jsonl", "--pcap=capture.pcap", "--overwrite"]

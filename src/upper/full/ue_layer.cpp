@@ -323,6 +323,8 @@ class UeLayer final : public upper::UeLayer, public upper::SignsOff {
   // Search, and a relay's own cell, have states of their own that a report must not replace.
   void carry_out(const nas::Report& report, Order& /*order*/, mac::UeMac* mac) {
     progress_.take(report);
+    // A cell that was unsuitable, such as one that was barred, has become suitable before we have left it.
+    if (report.state == "camped" && mac != nullptr) cell_->leave_at.reset();
     if (log_ == nullptr) return;
     const bool is_state = !report.warning || report.state == "attach_failed";
     if (is_state && mac != nullptr && !(options_.relay && established())) {
