@@ -35,6 +35,5 @@ print("Blocks decoded\nSNR dB    sent      LS    ours")
 for snr_db in (0, 2, 4, 6, 8, 10):
     signal = lte_relay.generate(CONFIG, frames=16, schedule={"subframes": [{"mcs": 10, "level": 4}]}, channel="eva70",
                                 antennas=1, snr_db=snr_db)
-    theirs = blocks_in(lte_relay.decode(signal, CONFIG, estimator=least_squares))
-    ours = blocks_in(lte_relay.decode(signal, CONFIG))
+    theirs, ours = (blocks_in(lte_relay.decode(signal, CONFIG, estimator=each)) for each in (least_squares, None))
     print(f"{snr_db:6}{blocks_in(signal.events):8}{theirs:8}{ours:8}")

@@ -147,7 +147,8 @@ def decode(recording: str | os.PathLike[str] | Waveform | ArrayLike, config: Set
         It returns the channel to use in its place, or a tuple of that and the noise power, or None to keep it.
     """
     if isinstance(recording, Waveform):
-        recording, sample_rate_hz = recording.samples, sample_rate_hz or recording.sample_rate_hz
+        sample_rate_hz = sample_rate_hz or recording.sample_rate_hz
+        recording = recording.samples
     is_file = isinstance(recording, (str, os.PathLike))
     if is_file == (sample_rate_hz is not None):
         raise InputError("sample_rate_hz: an array of samples needs it, and a file has its own")

@@ -103,7 +103,9 @@ TEST_P(ModelledDonor, IsDecodedAndAnswered) {
   }
   // What is left concerns the whole cell: its broadcast, and the measurements of it.
   for (const json& event : events) {
-    EXPECT_TRUE(event["event"] == "measurement" || event.value("rnti", 0) >= p_rnti.value) << "unexpected " << event;
+    EXPECT_TRUE(event["event"] == "measurement" || event["event"] == "system_information" ||
+                event.value("rnti", 0) >= p_rnti.value)
+        << "unexpected " << event;
   }
   expect_same_uplink(in + "uplink.sigmf-meta", folder.path("up.sigmf-meta"));
 }

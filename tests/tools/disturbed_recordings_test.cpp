@@ -4,6 +4,7 @@
 #include "dsp/mixer.hpp"
 #include "dsp/resampler.hpp"
 #include "radio/sigmf/sigmf.hpp"
+#include "support/plain_events.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {
@@ -36,7 +37,7 @@ class DisturbedRecordings : public testing::Test {
   [[nodiscard]] std::string traffic(std::vector<std::string> words = {}) const {
     const Outcome outcome = decode(SampleFormat::cf32_le, std::move(words));
     EXPECT_THAT(outcome.out, HasSubstr(R"("crc":true)")) << outcome.err;
-    return outcome.out.substr(outcome.out.find('\n') + 1);
+    return plain_events(outcome.out.substr(outcome.out.find('\n') + 1));
   }
 
   void shift(double hz) {

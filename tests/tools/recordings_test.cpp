@@ -4,6 +4,7 @@
 #include <map>
 
 #include "radio/sigmf/sigmf.hpp"
+#include "support/plain_events.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {
@@ -69,7 +70,8 @@ TEST_F(Recordings, EveryComplexDatatypeGivesTheSameEvents) {
   }
   for (const auto& [type, samples] : files) {
     const std::string global = R"("core:sample_rate": 3.84e6, "core:datatype": ")" + type + '"';
-    EXPECT_EQ(traffic(decode(pair("a", samples, global))), clean) << type;
+    // The zero of cu8 lies half a step off, which shows in the last digit of an SINR.
+    EXPECT_EQ(plain_events(traffic(decode(pair("a", samples, global)))), plain_events(clean)) << type;
   }
 }
 

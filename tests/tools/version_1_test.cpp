@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "support/file_text.hpp"
+#include "support/plain_events.hpp"
 #include "support/program.hpp"
 
 namespace lte_relay::test {
@@ -18,7 +19,7 @@ TEST(Version1, AConfigurationIsAcceptedWithoutAWarning) {
 
 TEST(Version1, ARecordingGivesItsBlocks) {
   const std::string events = load(stored("decode.jsonl"));
-  EXPECT_THAT(run_program({"decode", stored("donor-downlink.sigmf-meta")}).out,
+  EXPECT_THAT(plain_events(run_program({"decode", stored("donor-downlink.sigmf-meta")}).out),
               testing::HasSubstr(events.substr(events.find('\n'))));
 }
 

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "radio/uhd/bench.hpp"
+#include "support/plain_events.hpp"
 
 namespace lte_relay::test {
 namespace {
@@ -303,7 +304,7 @@ TEST_F(Bench, AReplayGivesTheEventsOfTheLiveRun) {
   const Outcome replay = run_program(Words{"decode", folder.path("run/backhaul.sigmf-meta"), "--config", file, "--set",
                                            "backhaul.rnti=" + expected.front().at("rnti").dump()} +
                                      keys);
-  const Lines replayed = on_un(replay.out);
+  const Lines replayed = on_un(plain_events(replay.out));
   ASSERT_EQ(replayed.size(), expected.size()) << replay.err;
   for (std::size_t i = 0; i < expected.size(); ++i) ASSERT_EQ(replayed[i], expected[i]);
 }
