@@ -97,17 +97,20 @@ class Observed {
   template <int Layers>
   HWY_INLINE void layers(int antenna, const PrecoderLanes* precoder, Complex (&of_layer)[Layers]) const {
     if (precoder == nullptr) {
-      unrolled<0, Layers>([&](auto m) HWY_ATTR { of_layer[m] = h(antenna, m); });
+#pragma GCC unroll 4
+      for (int m = 0; m < Layers; ++m) of_layer[m] = h(antenna, m);
     } else if (Layers <= 2 && precoder->is_sum_and_difference()) {
       const Complex first = h(antenna, 0) * precoder->weight(0, 0).re;
       const Complex second = h(antenna, 1) * precoder->weight(1, 0);
-      unrolled<0, Layers>([&](auto m) HWY_ATTR { of_layer[m] = m == 0 ? first + second : first - second; });
+      of_layer[0] = first + second;
+      if constexpr (Layers == 2) of_layer[1] = first - second;
     } else {
-      unrolled<0, Layers>([&](auto m) HWY_ATTR { of_layer[m] = all(Sample{}); });
+#pragma GCC unroll 4
+      for (Complex& sum : of_layer) sum = all(Sample{});
       for (int port = 0; port < observer_.ports; ++port) {
         const Complex of_port = h(antenna, port);
-        unrolled<0, Layers>(
-            [&](auto m) HWY_ATTR { of_layer[m] = add_product(of_layer[m], of_port, precoder->weight(port, m)); });
+#pragma GCC unroll 4
+        for (int m = 0; m < Layers; ++m) of_layer[m] = add_product(of_layer[m], of_port, precoder->weight(port, m));
       }
     }
   }
