@@ -12,6 +12,7 @@
 #include "app/report/sim_result.hpp"
 #include "app/runtime/interrupt.hpp"
 #include "core/workers.hpp"
+#include "lab/channel/path.hpp"
 #include "lab/network/simulation.hpp"
 #include "radio/pacer.hpp"
 #include "tools/commands.hpp"
@@ -99,6 +100,21 @@ void refuse_what_cannot_run(const Arguments& arguments, const config::Configurat
   }
 }
 
+// A node sends on the carrier that it hears, so its cell gets the Doppler shifts of both directions.
+void warn_of_speed(const SimSettings& sim, std::uint64_t seed) {
+  constexpr double widest_offset_hz = 1000;  // That the two reference symbols of a PUSCH can tell.
+  double speed_m_s = sim.layout ? 0 : std::abs(sim.relay_speed_m_s);
+  if (sim.layout) {
+    for (const RelaySite& relay : sim.layout->relays) speed_m_s = std::max(speed_m_s, relay.site.velocity.length());
+    for (const Site& ue : settings::place_ues(*sim.layout, seed)) speed_m_s = std::max(speed_m_s, ue.velocity.length());
+  }
+  const double offset_hz =
+      speed_m_s / channel::speed_of_light_m_s * (sim.carriers.downlink_hz + sim.carriers.uplink_hz);
+  if (offset_hz <= widest_offset_hz) return;
+  spdlog::warn("at {:.0f} m/s an uplink can arrive {:.0f} Hz off, and a cell receives none that is over {:.0f} Hz off",
+               speed_m_s, offset_hz, widest_offset_hz);
+}
+
 void simulate(const Arguments& arguments) {
   const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
   const bool attended = arguments.has("--web") || arguments.has("--control");
@@ -111,6 +127,7 @@ void simulate(const Arguments& arguments) {
   const settings::Settings settings = configuration.settings();
   refuse_what_cannot_run(arguments, configuration, settings);
   if (const auto warning = settings::keys_without_effect(settings)) spdlog::warn("{}", *warning);
+  warn_of_speed(settings.sim, options.seed);
   arguments.check_apart({"--events", "--pcap", "--packets"});
   const std::optional<std::string> packet_path = arguments.output("--packets");
   const bool has_relays = settings.sim.layout ? !settings.sim.layout->relays.empty() : !settings.sim.baseline_snr_db;

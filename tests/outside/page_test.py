@@ -234,7 +234,7 @@ class Page(unittest.TestCase):
 
     def test_shows_a_layout_on_its_map(self):
         self.open(self.simulate("config/layout.yaml", "--set", "sim.layout.drop=", "--set",
-                                "sim.layout.ues.0.at_m=[1540, 0]").url)
+                                "sim.layout.ues.0.at_m=[1540, 0]", "--set", "sim.layout.relays.0.at_m=1500").url)
         places = "return latest?.area?.places.map((place) => [place.name, place.x, place.cell])"
         self.until(lambda: self.browser.execute_script(places) == [["donor", 0, ""], ["relay", 1500, "donor"],
                                                                    ["ue1", 1540, "relay"]])

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "l1/procedures/uplink_grant.hpp"
 #include "l1/un/guard_times.hpp"
 #include "l2/mac/enb/rate_control.hpp"
 #include "settings/cell_plans.hpp"
@@ -10,33 +11,44 @@
 namespace lte_relay::planning {
 namespace {
 
-// What link adaptation makes of mac::efficiency_at(), fitted to simulations of one UE: the SINR that it gains, and the
-// share of the blocks that is left after the repeats.
+// What is left of mac::efficiency_at() for IP packets, fitted to simulations of one UE.
 struct Adaptation {
   double gain_db;
-  double passed;
+  double passed;         // The share of the blocks that is left after the repeats.
+  double overhead_bits;  // In each block: the CRC, the headers and the reports.
+  double res_per_prb;
 };
-constexpr Adaptation downlink_adaptation{1, 0.9};
-constexpr Adaptation uplink_adaptation{1, 0.9};
+constexpr Adaptation downlink_adaptation{0, 0.88, 100, 120};
+constexpr Adaptation uplink_adaptation{-1, 0.95, 125, 144};
+constexpr double least_share_left = 0.39;  // Reports and headers give way in the smallest blocks.
 
-// The bits in an RE of the largest blocks.
+// The bits in an RE of the largest blocks, and the share of those that is IP.
 constexpr double top_efficiency = 5.4;
-constexpr double top_efficiency_16qam = 3.7;
+constexpr double top_efficiency_16qam = 3.5;
+constexpr double top_share = 0.97;
 
 // A cell with nothing to send harms as much as one with this share of its power in every RE: its CRS is still on.
 constexpr double idle_share = 0.1;
 
 // Below these a UE does not attach. The uplink's is that of one PRB at full power.
 constexpr double least_downlink_sinr_db = -6;
-constexpr double least_uplink_sinr_db = -5;
+constexpr double least_uplink_sinr_db = -4.5;
+
+// With less than the first of these, a UE's blocks carry no packets. With less than the second, its cell misses so many
+// acknowledgements that the downlink falls to a tenth with each step of the third. All are of one PRB too.
+constexpr double least_data_sinr_db = 0.5;
+constexpr double least_feedback_sinr_db = 1.5;
+constexpr double feedback_decade_db = 5.3;
 
 constexpr double narrowest_grant_prb = 2;
 
 double to_ratio(double db) { return std::pow(10, db / 10); }
 double to_db(double ratio) { return 10 * std::log10(ratio); }
 
-double share_of_peak(double sinr_db, Adaptation adaptation, double top) {
-  return std::min(adaptation.passed * mac::efficiency_at(sinr_db + adaptation.gain_db) / top, 1.0);
+double share_of_peak(double sinr_db, int prbs, const Adaptation& adaptation, double top) {
+  const double gross = mac::efficiency_at(sinr_db + adaptation.gain_db);
+  const double net = adaptation.passed * gross - adaptation.overhead_bits / (adaptation.res_per_prb * prbs);
+  return std::min(std::max(net, least_share_left * gross) / top, top_share);
 }
 
 // In one RE, when the power is spread over the whole band.
@@ -185,13 +197,18 @@ Expectation Forecast::hop(int cell, const Station& user, const Link& link) const
   expected.cell = cell;
   const int ranks = std::min(settings::highest_rank_sent(config.cell, link.config), link.user_antennas);
   for (int rank = 1; rank <= ranks; ++rank) {
-    const double share = share_of_peak(combined_db - to_db(rank), downlink_adaptation, top_efficiency) * rank / ranks;
+    const double share =
+        share_of_peak(combined_db - to_db(rank), config.cell.prb, downlink_adaptation, top_efficiency) * rank / ranks;
     expected.downlink_mbps = std::max(expected.downlink_mbps, share * link.peak.downlink_mbps);
   }
-  const double band_prb = link.peak.widest_grant_prb;
-  const double prbs = std::min(std::max(to_ratio(most_db - wanted_db), narrowest_grant_prb), band_prb);
+  expected.downlink_mbps *= std::pow(10, std::min(most_db - least_feedback_sinr_db, 0.0) / feedback_decade_db);
+  if (most_db < least_data_sinr_db) return expected;
+
+  const int band_prb = link.peak.widest_grant_prb;
+  const int prbs = procedures::widest_pusch(
+      static_cast<int>(std::min<double>(std::max(to_ratio(most_db - wanted_db), narrowest_grant_prb), band_prb)));
   expected.uplink_mbps = link.peak.uplink_mbps * prbs / band_prb *
-                         share_of_peak(std::min(wanted_db, most_db - to_db(prbs)), uplink_adaptation,
+                         share_of_peak(std::min(wanted_db, most_db - to_db(prbs)), prbs, uplink_adaptation,
                                        link.config.enable_64qam ? top_efficiency : top_efficiency_16qam);
   return expected;
 }
