@@ -82,7 +82,7 @@ TEST(Sweep, DropsShardAndMergeAndAnImpossiblePlaceIsMarked) {
   EXPECT_THAT(whole.err, HasSubstr("impossible with sim.layout.relays.0.at_m=40km"));
   EXPECT_THAT(whole.out, testing::ContainsRegex("40km +impossible"));
   for (const std::string shard : {"1", "2"}) {
-    ASSERT_EQ(sweep(study, {"--shard", shard + "/2", "--results", folder.path(shard)}).status, 0);
+    ASSERT_EQ(sweep(study, {"--jobs", "1", "--shard", shard + "/2", "--results", folder.path(shard)}).status, 0);
   }
   EXPECT_EQ(sweep({"--merge", folder.path("2"), folder.path("1")}, outputs("merged")).out, whole.out);
   for (const std::string kind : {".csv", ".svg", ".cdf"}) {
