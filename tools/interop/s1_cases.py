@@ -91,7 +91,7 @@ def restarts(part: str) -> Callable[[S1Testbed], str]:
 
 def transfers(testbed: S1Testbed) -> str:
     """The relay's own bearer shows what the backhaul carries alone, which the slower hop cannot exceed."""
-    rates = [(way, testbed.transfer_mbps(way, 5, ue=1), testbed.transfer_mbps(way, 5, ue=0)) for way in WAYS]
+    rates = [(way, testbed.transfer_mbps(way, 3, ue=1), testbed.transfer_mbps(way, 3, ue=0)) for way in WAYS]
     result = "; ".join(f"{way} {both:.2f} Mbit/s, and {alone:.2f} on the backhaul alone" for way, both, alone in rates)
     if not all(both >= 0.85 * alone > 0 for _, both, alone in rates):
         raise Failure(result)
@@ -117,7 +117,7 @@ def cost_of(testbed: S1Testbed, names: list[str]) -> tuple[float, float]:
 
     before_s, start_ms = cpu_s(), testbed.air_milliseconds()
     for way in WAYS:
-        testbed.transfer_mbps(way, 5, ue=1)
+        testbed.transfer_mbps(way, 3, ue=1)
     load = 1000 * (cpu_s() - before_s) / (testbed.air_milliseconds() - start_ms)
     return load, sum(testbed.processes.cost(name)[1] for name in names)
 

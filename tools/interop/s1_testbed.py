@@ -45,6 +45,11 @@ class S1Testbed(UsimTestbed):
     def _access(self, ue: int) -> Hop:
         return Hop(f"access{ue}", self.setup.ports)
 
+    def _srsue_end(self, ue: int) -> tuple[list[str], list[str]]:
+        """With two antennas, srsUE sends only zeros unless each has a port to send on."""
+        hop = self._access(ue)
+        return hop.ue_end if hop.ports == 1 else (hop.each_port("ue-tx"), hop.each_port("ue-rx"))
+
     def _write_file(self) -> None:
         """One file serves our donor and our relay."""
         setup = self.setup
@@ -52,10 +57,10 @@ class S1Testbed(UsimTestbed):
             "donor.prb": setup.prb, "backhaul.attach": "usim",
             "backhaul.receive_antennas": setup.ports, "access.pci": 42, "access.ports": setup.ports,
             "access.users.transmission_mode": setup.mode, "access.users.receive_antennas": setup.ports,
-            "access.radio.zeromq.peers": setup.ues}
+            "access.receive_antennas": setup.ports, "access.radio.zeromq.peers": setup.ues}
         keys |= {f"backhaul.{key}": value for key, value in self.usim().items()}
         # Without a go-between, our sockets are the ones that the UE's end would have met there.
-        ends = [hop.enb_end if setup.relay_restarts else hop.ue_end[::-1] for hop in map(self._access, self.ues())]
+        ends = [self._access(ue).enb_end if setup.relay_restarts else self._srsue_end(ue)[::-1] for ue in self.ues()]
         sends, hears = ([address for end in ends for address in end[way]] for way in (0, 1))
         radios = {"backhaul": our_radio(*self.backhaul.ue_end), "access": our_radio(sends, hears)}
         if setup.in_band:
@@ -110,7 +115,7 @@ class S1Testbed(UsimTestbed):
             self.add_namespace(ue)
             if self.setup.relay_restarts:
                 self.start_go_between(self._access(ue))
-            self.launch_srsue(ue, *self._access(ue).ue_end)
+            self.launch_srsue(ue, *self._srsue_end(ue))
         self.start_go_between(self.backhaul)
         self.start_donor()
         self.start_relay()

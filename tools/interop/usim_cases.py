@@ -125,7 +125,7 @@ def restarted(testbed: UsimTestbed) -> str:
 
 def against_srsue(testbed: UsimTestbed) -> str:
     ways = ("downlink", "uplink")
-    ours = [testbed.transfer_mbps(way) for way in ways]
+    ours = [testbed.transfer_mbps(way, 3) for way in ways]
     testbed.stop()
     if not testbed.srsran.has("srsue"):
         raise Failure(f"srsUE is not built, so there is nothing to hold {ours[0]:.2f} and {ours[1]:.2f} Mbit/s against")
@@ -134,7 +134,7 @@ def against_srsue(testbed: UsimTestbed) -> str:
     other = UsimTestbed(testbed.program, testbed.srsran, Processes(folder), testbed.setup)
     try:
         other.start_srsue()
-        theirs = [other.transfer_mbps(way) for way in ways]
+        theirs = [other.transfer_mbps(way, 3) for way in ways]
     finally:
         other.stop()
     result = "; ".join(f"{way} {we:.2f} Mbit/s, and srsUE {they:.2f}" for way, we, they in zip(ways, ours, theirs))

@@ -1,30 +1,11 @@
 #include "l2/common/packet_buffer.hpp"
 
 #include <algorithm>
-#include <cassert>
 
 namespace lte_relay::l2 {
 
-std::span<Byte> PacketBuffer::prepend(int count) {
-  assert(count <= begin_);
-  begin_ -= count;
-  return bytes().first(count);
-}
-
-std::span<Byte> PacketBuffer::append(int count) {
-  assert(end_ + count <= capacity_);
-  end_ += count;
-  return bytes().last(count);
-}
-
-void PacketBuffer::trim(int front, int back) {
-  assert(front + back <= size());
-  begin_ += front;
-  end_ -= back;
-}
-
 PacketPool::Shelf::Shelf(int packet_bytes, int buffers)
-    : capacity(PacketBuffer::headroom + packet_bytes + PacketBuffer::tailroom),
+    : capacity(packet_bytes),
       storage(std::make_unique_for_overwrite<Byte[]>(static_cast<std::size_t>(capacity) * buffers)) {
   free_list.reserve(buffers);
   for (std::size_t i = buffers; i > 0; --i) free_list.push_back(&storage[(i - 1) * capacity]);
@@ -44,9 +25,7 @@ PacketBuffer PacketPool::allocate(int size) {
   Shelf& shelf = size <= small_bytes && !small_.free_list.empty() ? small_ : large_;
   packet.storage_ = {shelf.free_list.back(), {&shelf.free_list}};
   shelf.free_list.pop_back();
-  packet.capacity_ = shelf.capacity;
-  packet.begin_ = PacketBuffer::headroom;
-  packet.end_ = packet.begin_ + size;
+  packet.size_ = size;
   return packet;
 }
 

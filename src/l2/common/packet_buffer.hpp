@@ -1,4 +1,4 @@
-// Packets on their way through PDCP and RLC: with room for headers in front, and no allocation for each.
+// Packets on their way through PDCP and RLC, with no allocation for each.
 #pragma once
 
 #include <memory>
@@ -14,23 +14,11 @@ class PacketPool;
 /// Owns a buffer of a pool, and gives it back when it ends. Empty when default-made or moved from.
 class PacketBuffer {
  public:
-  static constexpr int headroom = 48;  ///< For PDCP and RLC, or for GTP-U, UDP and IPv4.
-  static constexpr int tailroom = 4;   ///< For a MAC-I.
-
   PacketBuffer() = default;
 
   explicit operator bool() const { return storage_ != nullptr; }
-  [[nodiscard]] std::span<Byte> bytes() const {
-    return storage_ ? std::span(storage_.get() + begin_, storage_.get() + end_) : std::span<Byte>{};
-  }
-  [[nodiscard]] int size() const { return storage_ ? end_ - begin_ : 0; }
-
-  /// Each grows the packet and returns the new bytes. There must be room.
-  std::span<Byte> prepend(int count);
-  std::span<Byte> append(int count);
-
-  /// Takes bytes off the front and the back, such as a header that has been read.
-  void trim(int front, int back = 0);
+  [[nodiscard]] std::span<Byte> bytes() const { return {storage_.get(), static_cast<std::size_t>(size())}; }
+  [[nodiscard]] int size() const { return storage_ ? size_ : 0; }
 
  private:
   friend class PacketPool;
@@ -40,9 +28,7 @@ class PacketBuffer {
   };
 
   std::unique_ptr<Byte, GiveBack> storage_;
-  int capacity_ = 0;
-  int begin_ = 0;
-  int end_ = 0;
+  int size_ = 0;
 };
 
 /// Buffers of two sizes, for one thread. It outlives them. The buffer that came back last is lent first, so that most

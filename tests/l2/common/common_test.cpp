@@ -23,16 +23,11 @@ TEST(Timer, ExpiresOnceAndNeverIfInfinite) {
   EXPECT_TRUE(timer.is_running());
 }
 
-TEST(PacketBuffer, TakesAHeaderAndATrailerWithoutMovingItsBytes) {
+TEST(PacketPool, CopiesAPacket) {
   PacketPool pool(1, 0);
-  PacketBuffer packet = pool.copy(std::array<Byte, 2>{2, 3});
-  const Byte* const payload = packet.bytes().data();
-  packet.prepend(1)[0] = 1;
-  packet.append(1)[0] = 4;
-  EXPECT_THAT(packet.bytes(), testing::ElementsAre(1, 2, 3, 4));
-  packet.trim(1, 1);
-  EXPECT_EQ(packet.bytes().data(), payload);
-  EXPECT_EQ(packet.size(), 2);
+  const PacketBuffer packet = pool.copy(std::array<Byte, 2>{2, 3});
+  EXPECT_THAT(packet.bytes(), testing::ElementsAre(2, 3));
+  EXPECT_TRUE(PacketBuffer().bytes().empty());
 }
 
 TEST(PacketPool, LendsLargeBuffersWhenTheSmallAreOutAndTakesAllBack) {
