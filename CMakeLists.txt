@@ -130,7 +130,7 @@ add_executable(zeromq-go-between tools/interop/go_between.cpp)
 target_link_libraries(zeromq-go-between PRIVATE lte_relay_options PkgConfig::ZMQ)
 add_dependencies(lte-relay sctp-over-udp zeromq-go-between)
 
-room_tests(fuzz IN fuzz USES api pdcp)
+room_tests(fuzz IN fuzz USES api full)
 room_tests(allocations IN allocations USES config runtime pdcp)
 room_tests(tools IN tools USES sigmf)
 if(LTE_RELAY_TESTS)

@@ -30,7 +30,8 @@ TEST_P(Replay, AcceptsItsSeedsAndSurvivesItsFindings) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Fuzz, Replay,
-                         testing::Values("dci", "mac", "nas", "rlc", "pdcp", "per", "rrc", "sigmf", "config", "udp"),
+                         testing::Values("dci", "mac", "nas", "rlc", "pdcp", "queue", "per", "rrc", "ue", "sigmf",
+                                         "config", "udp"),
                          [](const auto& each) { return each.param; });
 
 }  // namespace
