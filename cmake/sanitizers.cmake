@@ -28,6 +28,7 @@ sanitized_tests(asan address,undefined
   src/l1/procedures/dci.cpp src/l1/procedures/allocation.cpp src/app/config/document.cpp src/app/config/values.cpp
   src/l2/mac/*pdu.cpp src/l2/rlc/*.cpp src/l2/pdcp/*.cpp src/l3/per/*.cpp src/l3/rrc/common_config.cpp src/l3/rrc/system_information.cpp src/l3/rrc/connection_messages.cpp
   src/l3/rrc/physical_config.cpp src/l3/rrc/rn_reconfiguration.cpp
+  src/l3/s1/ipv4.cpp src/l3/s1/host.cpp src/l3/s1/sctp_packet.cpp tests/l3/s1/host_test.cpp
   tests/sanitizers/address_test.cpp tests/fuzz/*.cpp tests/l1/coding/turbo_test.cpp tests/l1/coding/control_coding_test.cpp
   tests/frontend/streams_test.cpp tests/l2/mac/pdu_test.cpp tests/l3/rrc/messages_test.cpp tests/upper/udp/session_test.cpp)
 

@@ -31,7 +31,7 @@ TEST_P(Replay, AcceptsItsSeedsAndSurvivesItsFindings) {
 
 INSTANTIATE_TEST_SUITE_P(Fuzz, Replay,
                          testing::Values("dci", "mac", "nas", "rlc", "pdcp", "queue", "per", "rrc", "ue", "sigmf",
-                                         "config", "udp"),
+                                         "config", "udp", "s1ap", "gtpu", "subscribers"),
                          [](const auto& each) { return each.param; });
 
 }  // namespace
