@@ -8,6 +8,7 @@
 
 #include "app/report/files.hpp"
 #include "core/errors.hpp"
+#include "core/in_quotes.hpp"
 #include "radio/sigmf/sigmf_meta.hpp"
 
 namespace lte_relay::tools {
@@ -23,7 +24,8 @@ std::optional<Number> parse(const std::string& name, const std::optional<std::st
   if (error != std::errc{} || stop != end || !(lowest <= value && value <= highest)) {
     // Only frequencies and rates start at a thousand or more.
     const bool looks_like_mhz = lowest >= 1000 && 0 < value && value < lowest && 1e6 * value <= highest;
-    throw InputError(fmt::format("{}: {:?} will not do; give {} from {} to {}{}", name, *text, kind, lowest, highest,
+    throw InputError(fmt::format("{}: {} will not do; give {} from {} to {}{}", name, in_quotes(*text), kind, lowest,
+                                 highest,
                                  looks_like_mhz ? fmt::format("; it is in Hz, so {0} MHz is {0}e6", value) : ""));
   }
   return value;

@@ -4,6 +4,7 @@
 #include "app/checkup/host.hpp"
 #include "app/checkup/radio_findings.hpp"
 #include "app/runtime/interrupt.hpp"
+#include "core/in_quotes.hpp"
 #include "tools/commands.hpp"
 #include "tools/testbed.hpp"
 
@@ -19,7 +20,7 @@ Role role_of(const Arguments& arguments) {
   if (name == "relay") return Role::relay;
   if (name == "donor") return Role::donor;
   if (name == "ue") return Role::ue;
-  throw InputError(fmt::format("--node: {:?} will not do; give relay, donor or ue", name));
+  throw InputError(fmt::format("--node: {} will not do; give relay, donor or ue", in_quotes(name)));
 }
 
 checkup::ExaminationPlan plan_of(Role role, const Testbed& testbed, bool may_transmit) {

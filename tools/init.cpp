@@ -8,6 +8,7 @@
 #include "app/config/values.hpp"
 #include "app/report/files.hpp"
 #include "core/errors.hpp"
+#include "core/in_quotes.hpp"
 #include "settings/given.hpp"
 #include "tools/commands.hpp"
 
@@ -135,7 +136,8 @@ void init(const Arguments& arguments) {
   const std::string radio = *arguments.text("RADIO");
   const auto* example =
       std::ranges::find_if(examples, [&](const Example& one) { return config::same_word(one.radio, radio); });
-  if (example == examples.end()) throw InputError(fmt::format("{:?} will not do as a radio; give {}", radio, radios()));
+  if (example == examples.end())
+    throw InputError(fmt::format("{} will not do as a radio; give {}", in_quotes(radio), radios()));
 
   const std::string path = arguments.text("FILE").value_or("relay.yaml");
   if (path == "-") {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/runtime/radio_checks.hpp"
+#include "core/in_quotes.hpp"
 
 namespace lte_relay::tools {
 
@@ -38,7 +39,7 @@ radio::Side Testbed::side() const {
   if (side_ == "access") return sides(Role::relay).back();
   if (side_ == "donor") return sides(Role::donor).front();
   if (side_ == "ue") return sides(Role::ue).front();
-  throw InputError(fmt::format("--side: {:?} will not do; give backhaul, access, donor or ue", side_));
+  throw InputError(fmt::format("--side: {} will not do; give backhaul, access, donor or ue", in_quotes(side_)));
 }
 
 radio::Side Testbed::usrp_side() const {

@@ -191,7 +191,7 @@ class SoapyStreams::Transmitter final : public TransmitStreamer {
 
   bool recv_async_msg(uhd::async_metadata_t& report, double timeout_s) override {
     using Report = uhd::async_metadata_t;
-    report = {};
+    report.channel = 0;
     if (late_) {
       report.has_time_spec = true;
       report.time_spec = *std::exchange(late_, std::nullopt);

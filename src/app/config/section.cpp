@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "app/config/units.hpp"
+#include "core/in_quotes.hpp"
 #include "settings/hidden_keys.hpp"
 
 namespace lte_relay::config {
@@ -16,7 +17,7 @@ std::string as_written(const Entry& entry) {
   if (entry.kind == Entry::Kind::section) return "a section";
   const std::string text = settings::without_keys(
       entry.kind == Entry::Kind::list ? fmt::format("[{}]", fmt::join(entry.items, ", ")) : entry.text);
-  return fmt::format("{:?}", text.size() > longest ? text.substr(0, longest) + "..." : text);
+  return in_quotes(text.size() > longest ? text.substr(0, longest) + "..." : text);
 }
 
 // For a frequency or rate that was refused, and is far too low to be one in hertz.

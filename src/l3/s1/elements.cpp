@@ -278,7 +278,7 @@ void map_erab_with_cause(const Part& part, ErabWithCause& erab) {
 
 // An IE that is a list of the IE `ItemId`.
 template <typename Item, int ItemId, Criticality Of, const per::Type& Type, auto Map>
-constexpr Ie<std::vector<Item>> list_ie(int id) {
+constexpr Ie<std::vector<Item>> list_ie(int id) noexcept {
   return {id, &types::container_list, map_containers<ItemId, Of, Type, Map, Item>};
 }
 

@@ -11,6 +11,7 @@
 #include <tuple>
 
 #include "core/errors.hpp"
+#include "core/in_quotes.hpp"
 #include "settings/hidden_keys.hpp"
 #include "settings/layout.hpp"
 
@@ -84,7 +85,8 @@ void add_values(const std::string& text, Axis& axis) {
 Axis parse_axis(std::string_view text) {
   const std::size_t equals = text.find('=');
   if (equals == 0 || equals == std::string_view::npos) {
-    throw InputError(fmt::format("--vary {:?}: write KEY=A,B,C or KEY=FIRST:STEP:LAST, as in sim.snr_db=0:5:30", text));
+    throw InputError(
+        fmt::format("--vary {}: write KEY=A,B,C or KEY=FIRST:STEP:LAST, as in sim.snr_db=0:5:30", in_quotes(text)));
   }
   Axis axis{std::string(text.substr(0, equals))};
   for (const std::string& part : split_at_outer_commas(text.substr(equals + 1))) {
@@ -101,7 +103,7 @@ Axis parse_cases(const std::vector<std::string>& texts) {
     const std::size_t colon = text.find(':');
     const std::size_t equals = text.find('=');
     if (colon == 0 || equals == std::string::npos || equals < colon) {
-      throw InputError(fmt::format("--case {:?}: write NAME:KEY=VALUE, as in wide:donor.prb=50", text));
+      throw InputError(fmt::format("--case {}: write NAME:KEY=VALUE, as in wide:donor.prb=50", in_quotes(text)));
     }
     const std::size_t index = std::ranges::find(axis.values, text.substr(0, colon)) - axis.values.begin();
     if (index == axis.values.size()) {

@@ -8,6 +8,7 @@
 
 #include "app/report/files.hpp"
 #include "core/errors.hpp"
+#include "core/in_quotes.hpp"
 #include "lab/study/metrics.hpp"
 
 namespace lte_relay::study {
@@ -64,7 +65,8 @@ void add(Record record, std::map<std::int64_t, Record>& records) {
       throw InputError("from another study: shards must have the same file, keys, seeds and duration");
     }
     if (record.version != earlier.version) {
-      throw InputError(fmt::format("from version {:?}, but the others are from {:?}", record.version, earlier.version));
+      throw InputError(fmt::format("from version {}, but the others are from {}", in_quotes(record.version),
+                                   in_quotes(earlier.version)));
     }
     record.design = earlier.design;
   }
