@@ -239,7 +239,7 @@ class Page(unittest.TestCase):
         self.until(lambda: self.browser.execute_script(places) == [["donor", 0, ""], ["relay", 1500, "donor"],
                                                                    ["ue1", 1540, "relay"]])
         canvas = self.browser.find_element(By.CSS_SELECTOR, "#area canvas")
-        self.assertGreater(self.browser.execute_script(PAINTED, canvas), 1000)
+        self.until(lambda: self.browser.execute_script(PAINTED, canvas) > 1000)
         self.assert_unharmed()
 
     def needs_private_network(self):

@@ -10,6 +10,7 @@ let heardAt = performance.now();
 let wanted = '';  // The name of the node to show. The server chooses if it has none of that name.
 let events;
 let openedAt;
+let frame;
 
 // The buttons stay, so that a click or the focus is not lost to an update.
 function showNodes({nodes, shown}, silent) {
@@ -74,7 +75,9 @@ function listen(name = wanted) {
   events.onmessage = (message) => {
     latest = JSON.parse(message.data);
     heardAt = performance.now();
-    show();
+    // A slow browser draws only the newest update. Drawing each in turn would leave it ever further behind.
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(show);
   };
   events.onerror = () => events.close();  // A browser gives up after some errors, so watch() does the retrying.
 }
