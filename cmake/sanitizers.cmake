@@ -26,7 +26,7 @@ sanitized_tests(asan address,undefined
   src/l1/coding/*.cpp src/dsp/*.cpp src/frontend/*.cpp src/upper/udp/session.cpp src/upper/udp/wire.cpp radio/sigmf/sigmf*.cpp radio/sigmf/recording.cpp
   radio/sigmf/sample_format.cpp
   src/l1/procedures/dci.cpp src/l1/procedures/allocation.cpp src/app/config/document.cpp src/app/config/values.cpp
-  src/l2/mac/*pdu.cpp src/l2/rlc/*.cpp src/l2/pdcp/*.cpp src/l3/per/*.cpp src/l3/rrc/common_config.cpp src/l3/rrc/system_information.cpp src/l3/rrc/connection_messages.cpp
+  src/l2/mac/*pdu.cpp src/l2/common/flow*.cpp src/l2/rlc/*.cpp src/l2/pdcp/*.cpp src/l3/per/*.cpp src/l3/rrc/common_config.cpp src/l3/rrc/system_information.cpp src/l3/rrc/connection_messages.cpp
   src/l3/rrc/physical_config.cpp src/l3/rrc/rn_reconfiguration.cpp
   src/l3/s1/ipv4.cpp src/l3/s1/host.cpp src/l3/s1/sctp_packet.cpp tests/l3/s1/host_test.cpp
   tests/sanitizers/address_test.cpp tests/fuzz/*.cpp tests/l1/coding/turbo_test.cpp tests/l1/coding/control_coding_test.cpp
@@ -39,6 +39,8 @@ sanitized_tests(tsan thread
   src/node/ue_radio.cpp src/upper/cell_link.cpp src/app/runtime/event_dispatcher.cpp src/app/runtime/queued_packet_end.cpp
   radio/sigmf/recorder.cpp radio/uhd/streaming.cpp radio/uhd/uhd_*.cpp radio/virtual/shared_air.cpp
   radio/virtual/virtual_usrp.cpp
+  src/upper/full/ue_layer.cpp src/upper/full/control_plane.cpp src/upper/full/radio_bearers.cpp src/upper/full/uplink_packets.cpp
+  tests/upper/full/network_test.cpp tests/upper/full/scripted_cell.cpp
   tests/sanitizers/thread_test.cpp tests/core/threads_test.cpp tests/app/runtime/event_dispatcher_test.cpp
   tests/radio/sigmf/recorder_test.cpp tests/radio/uhd/usrp_test.cpp tests/lab/network/real_time_test.cpp
   tests/lab/network/pipeline_test.cpp src/lab/network/loop_radio.cpp src/l1/enb/downlink_transmitter.cpp)

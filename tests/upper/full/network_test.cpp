@@ -9,6 +9,7 @@
 #include "upper/full/packet_list.hpp"
 #include "upper/full/scripted_cell.hpp"
 #include "upper/full/ue_layer.hpp"
+#include "upper/sign_off.hpp"
 
 namespace lte_relay::full {
 namespace {
@@ -29,8 +30,9 @@ struct Network {
 
   void add_terminal() {
     const NetworkSettings& network = settings.network;
+    layer = make_ue_layer(options, test::recorded::usim());
     user = node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, network.terminal),
-                               {.ue = make_ue_layer(options, test::recorded::usim())}, {"ue", log.sink()});
+                               {.ue = layer}, {"ue", log.sink()});
   }
 
   void add_relay(std::optional<std::string> why_not_outband = {}) {
@@ -73,6 +75,7 @@ struct Network {
   PacketList packets;
   Options options{.nas = test::recorded::subscriber(), .downlink_hz = 2680e6, .packets = &packets};
   std::shared_ptr<ScriptedCell> cell;
+  std::shared_ptr<upper::UeLayer> layer;  ///< The terminal's.
   std::unique_ptr<node::Node> donor;
   std::unique_ptr<node::Node> user;
   int packets_sent = 0;
@@ -93,6 +96,37 @@ TEST(Full, ATerminalAttachesOutlivesALostLinkAndReturnsFromIdle) {
   EXPECT_EQ(network.user->status().state, "idle");
   ASSERT_TRUE(network.echoes(20)) << network.story();
   EXPECT_THAT(network.cell->received, Contains("rrcConnectionRequest").Times(2));
+}
+
+TEST(Full, ATerminalThatSignsOffDetachesFirst) {
+  Network network({"donor.prb=6", outband});
+  network.add_terminal();
+  auto& leaving = dynamic_cast<upper::SignsOff&>(*network.layer);
+  const auto stage = [&] {
+    upper::LayerCounters counters;
+    network.layer->count(counters);
+    return counters.attach.value().stage;
+  };
+  EXPECT_EQ(stage(), upper::AttachStage::cell_selection);
+  EXPECT_TRUE(leaving.sign_off()) << "there is nobody to tell";
+  ASSERT_TRUE(network.echoes(1)) << network.story();
+  EXPECT_EQ(stage(), upper::AttachStage::attached);
+  network.cell->received.clear();
+  EXPECT_TRUE(network.run_until(0.1, [&] { return leaving.sign_off(); }));
+  EXPECT_THAT(network.cell->received, ::testing::ElementsAre("ulInformationTransfer"));
+}
+
+TEST(ThreadsFull, SignallingOnItsOwnThreadAttachesReestablishesAndReconnects) {
+  Network network({"donor.prb=6", outband});
+  network.options.own_thread = true;
+  network.add_terminal();
+  ASSERT_TRUE(network.echoes(20, 4)) << network.story();
+  network.cell->forget_rnti();
+  ASSERT_TRUE(network.echoes(20, 4)) << network.story();
+  network.cell->release_connection();
+  ASSERT_TRUE(network.run_until(4, [&] { return network.user->status().state == "idle"; }));
+  network.run_until(0.2, [] { return false; });
+  EXPECT_TRUE(network.echoes(20, 4)) << network.story();
 }
 
 TEST(Full, ATerminalOfAnotherNetworkSaysWhichKeyToCheck) {
