@@ -160,14 +160,14 @@ void note_coming_and_going(End& end, End& other) {
 }
 
 void pass_on(End& end, End& other, std::int64_t subframe_samples) {
-  if (end.is_absent) return send_silence(end.streams, subframe_samples);
-  for (Stream& stream : end.streams) {
-    if (other.is_absent) {
-      stream.drop_before(other.streams.front().position());  // Where its successor's time begins.
-    } else {
-      stream.forward();
-    }
+  if (!end.is_absent) {
+    if (!other.is_absent) std::ranges::for_each(end.streams, &Stream::forward);
+    return;
   }
+  send_silence(end.streams, subframe_samples);
+  if (other.is_absent) return;
+  // Its successor's time begins where the silence ends.
+  for (Stream& stream : other.streams) stream.drop_before(end.streams.front().position());
 }
 
 [[noreturn]] void run(std::int64_t subframe_samples, std::ofstream& clock, End& ue, End& enb) {
