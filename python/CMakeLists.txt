@@ -29,7 +29,7 @@ endforeach()
 
 Python3_add_library(python_core MODULE WITH_SOABI module.cpp)
 target_include_directories(python_core SYSTEM PRIVATE ${PYBIND11})
-target_compile_options(python_core PRIVATE -O1 -Wall -Wextra -Wno-missing-field-initializers)
+target_compile_options(python_core PRIVATE -O1 -Wall -Wextra $<$<BOOL:${LTE_RELAY_WERROR}>:-Werror> -Wno-missing-field-initializers)
 target_link_libraries(python_core PRIVATE lte_relay::lte_relay)
 target_link_options(python_core PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(python_core PROPERTIES
