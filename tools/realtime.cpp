@@ -31,6 +31,7 @@ struct Job {
   double snr_db = 0;
   int subframes = 0;
   bool through_uhd = false;
+  std::optional<security::CipheringAlgorithm> ciphering;
 };
 
 struct Measurement {
@@ -52,6 +53,13 @@ Kind kind_of(const std::string& name) {
   if (name == "donor") return Kind::donor;
   if (name == "ue") return Kind::ue;
   throw InputError(fmt::format("--node: {:?} will not do; give relay, donor or ue", name));
+}
+
+std::optional<security::CipheringAlgorithm> ciphering_of(const std::optional<std::string>& name) {
+  if (!name) return std::nullopt;
+  if (name == "eea1") return security::CipheringAlgorithm::eea1;
+  if (name == "eea2") return security::CipheringAlgorithm::eea2;
+  throw InputError("--cipher: give eea1 or eea2");
 }
 
 config::Configuration configuration_of(const Arguments& arguments) {
@@ -96,6 +104,7 @@ Measurement measure(const settings::Settings& settings, const Job& job, const ru
   const std::unique_ptr<Workers> workers = runtime::start_workers(settings.threads, true);
   sim::LoadedNode node(settings.network, job.kind, workers.get(), job.snr_db);
   node.pass_packets();
+  if (job.ciphering) node.cipher_packets(*job.ciphering);
   forget_peak_memory();
   // Linux throttles real-time threads that were busy for most of the last second, as ours have just been.
   if (settings.threads.priority) std::this_thread::sleep_for(std::chrono::seconds(1));
@@ -139,8 +148,10 @@ std::string json_of(const Histogram& times) {
 
 void print_json(std::string_view node, const Measurement& m) {
   const auto side = [&](sim::SideTraffic traffic) {
-    return fmt::format(R"({{"decoded_mbps":{:.2f},"sent_mbps":{:.2f},"sent_packets_mbps":{:.2f}}})",
-                       m.mbps(traffic.decoded_bytes), m.mbps(traffic.sent_bytes), m.mbps(traffic.sent_packet_bytes));
+    return fmt::format(
+        R"({{"decoded_mbps":{:.2f},"sent_mbps":{:.2f},"sent_packets_mbps":{:.2f},"ciphered_mbps":{:.2f}}})",
+        m.mbps(traffic.decoded_bytes), m.mbps(traffic.sent_bytes), m.mbps(traffic.sent_packet_bytes),
+        m.mbps(traffic.ciphered_bytes));
   };
   const std::string uhd = !m.uhd ? ""
                                  : fmt::format(R"(,"uhd":{{"overflows":{},"late_writes":{},"underflows":{}}})",
@@ -187,6 +198,7 @@ void compare_workers(const settings::Settings& settings, const Job& job, bool as
     interrupt.throw_if_stopped();
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       nodes[i].pass_packets();
+      if (job.ciphering) nodes[i].cipher_packets(*job.ciphering);
       const auto start = std::chrono::steady_clock::now();
       for (int step = 0; step < subframes_a_turn; ++step) nodes[i].step();
       const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
@@ -213,7 +225,12 @@ void run(const Arguments& arguments) {
   const Kind kind = kind_of(node);
   const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_duration_s);
   const double snr_db = arguments.number("--snr", 10, 60).value_or(sim::LoadedNode::usual_snr_db);
-  const Job job{node, kind, snr_db, static_cast<int>(std::lround(1e3 * duration_s)), arguments.has("--uhd")};
+  const Job job{node,
+                kind,
+                snr_db,
+                static_cast<int>(std::lround(1e3 * duration_s)),
+                arguments.has("--uhd"),
+                ciphering_of(arguments.text("--cipher"))};
   if (job.through_uhd && arguments.has("--scaling"))
     throw InputError("--scaling has no clock, so it cannot go with --uhd");
   const config::Configuration configuration = configuration_of(arguments);
@@ -247,6 +264,7 @@ Command realtime_command() {
            {"--snr", "DB",
             fmt::format("The SNR of every link; a lower one takes more turbo iterations (default {:g})",
                         sim::LoadedNode::usual_snr_db)},
+           {"--cipher", "ALGORITHM", "Also cipher and decipher every packet, with eea1 or eea2"},
            {"--uhd", "", "Pass the samples through UHD and its threads, to a virtual USRP"},
            {"--scaling", "", "Run as fast as it goes, and compare all the workers with one"},
            {"--json", "", "Print one JSON object in place of the table"}},

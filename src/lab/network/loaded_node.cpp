@@ -113,7 +113,7 @@ struct LoadedNode::Bench {
     return passes_packets ? numbers.renumber(block) : block;
   }
 
-  [[nodiscard]] EventSink count_blocks(SideTraffic& traffic, bool sends_uplink) const {
+  [[nodiscard]] EventSink count_blocks(SideTraffic& traffic, bool sends_uplink) {
     return [this, &traffic, sends_uplink](const Event& event) {
       if (const auto* pdsch = std::get_if<PdschEvent>(&event))
         ++(pdsch->crc ? traffic.decoded_blocks : traffic.failed_blocks);
@@ -121,10 +121,24 @@ struct LoadedNode::Bench {
       if (pdu == nullptr || pdu->kind != PduEvent::Kind::shared_channel) return;
       const bool is_sent = pdu->uplink == sends_uplink;
       (is_sent ? traffic.sent_bytes : traffic.decoded_bytes) += std::ssize(pdu->data);
-      if (!is_sent || !passes_packets) return;
-      for_each_packet_pdu(pdu->data, sends_uplink ? mac::Direction::uplink : mac::Direction::downlink,
-                          [&](std::span<const Byte> sent) { traffic.sent_packet_bytes += std::ssize(sent); });
+      if (!passes_packets) return;
+      const mac::Direction direction = pdu->uplink ? mac::Direction::uplink : mac::Direction::downlink;
+      for_each_packet_pdu(pdu->data, direction, [&](std::span<const Byte> packets) {
+        if (is_sent) traffic.sent_packet_bytes += std::ssize(packets);
+        if (cipher) traffic.ciphered_bytes += cipher_copy(packets);
+      });
     };
+  }
+
+  // In pieces of the test packets' mean size, since each packet costs a start of the key stream.
+  std::int64_t cipher_copy(std::span<const Byte> packets) {
+    std::array<Byte, traffic::usual_largest_packet_bytes / 2> piece;
+    for (std::size_t at = 0; at < packets.size(); at += piece.size()) {
+      const std::size_t size = std::min(piece.size(), packets.size() - at);
+      std::copy_n(&packets[at], size, piece.begin());
+      cipher->apply({++packets_ciphered}, std::span(piece).first(size));
+    }
+    return std::ssize(packets);
   }
 
   std::string_view name;
@@ -133,6 +147,8 @@ struct LoadedNode::Bench {
   Renumbering downlink_numbers{mac::Direction::downlink};
   Renumbering uplink_numbers{mac::Direction::uplink};
   bool passes_packets = false;
+  std::optional<security::Cipher> cipher;
+  std::uint32_t packets_ciphered = 0;
   SideTraffic link;
   SideTraffic cell;
   bool settled = false;
@@ -162,6 +178,10 @@ LoadedNode::LoadedNode(NetworkSettings network, Kind kind, Workers* workers, dou
 LoadedNode::~LoadedNode() = default;
 
 void LoadedNode::pass_packets() { bench_->passes_packets = true; }
+
+void LoadedNode::cipher_packets(security::CipheringAlgorithm algorithm) {
+  bench_->cipher.emplace(algorithm, security::Key128{});
+}
 
 void LoadedNode::start_clock() {
   const auto sample_0 = Clock::now() - std::chrono::round<Clock::duration>(bench_->node->next_wake());

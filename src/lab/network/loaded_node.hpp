@@ -6,6 +6,7 @@
 #include <memory>
 #include <string_view>
 
+#include "l3/security/algorithms.hpp"
 #include "node/node.hpp"
 #include "radio/playback.hpp"
 #include "radio/side.hpp"
@@ -30,6 +31,7 @@ struct SideTraffic {
   std::int64_t decoded_blocks = 0;
   std::int64_t failed_blocks = 0;
   std::int64_t sent_packet_bytes = 0;  ///< Of `sent_bytes`, those that carry IP packets. Only after pass_packets().
+  std::int64_t ciphered_bytes = 0;     ///< Both ways. Only after cipher_packets().
 };
 
 /// A donor, a relay and a UE (or a donor and a UE) attach in a short simulation, with cells that fill every subframe.
@@ -53,6 +55,10 @@ class LoadedNode {
   /// RLC discards what a loop repeats, so a relay has only padding to send. From now on the PDUs are numbered afresh,
   /// and their packets are put together, queued and sent on.
   void pass_packets();
+
+  /// A recording cannot hold a conversation with RLC AM or PDCP, so the node runs `direct`. From now on it also does
+  /// PDCP's ciphering, on a copy of all the packets that it sends and receives.
+  void cipher_packets(security::CipheringAlgorithm algorithm);
 
   /// From now on the samples come by the wall clock, and the node has deadlines. Until then they come at once.
   void start_clock();
