@@ -1,7 +1,7 @@
 // What a relay asks of its layers, and when. They are our own, watched from outside.
 #include <gmock/gmock.h>
 
-#include "lab/network/radio_world.hpp"
+#include "lab/network/snr_world.hpp"
 #include "support/scenario.hpp"
 #include "upper/direct/layers.hpp"
 
@@ -68,7 +68,7 @@ class RelayLayers : public testing::Test {
   }
 
   settings::Settings settings = settings_of({"donor.prb=6"});
-  sim::RadioWorld air{settings.network, settings.sim, 1};
+  sim::SnrWorld air{settings.network, settings.sim, 1};
   sim::RadioWorld::RelayRadios radios = air.add_relay(settings.network.relays[0]);
   Calls calls;
   std::shared_ptr<EmptyCell> cell = std::make_shared<EmptyCell>(calls);

@@ -5,7 +5,7 @@
 
 #include "l1/enb/downlink_schedule.hpp"
 #include "l1/enb/uplink_schedule.hpp"
-#include "lab/network/radio_world.hpp"
+#include "lab/network/snr_world.hpp"
 #include "support/scenario.hpp"
 #include "upper/direct/layers.hpp"
 
@@ -51,7 +51,7 @@ struct Bench {
   }
 
   settings::Settings settings;
-  sim::RadioWorld radios;
+  sim::SnrWorld radios;
   Log log;
   std::map<std::string, std::unique_ptr<node::Node>> nodes;
 };

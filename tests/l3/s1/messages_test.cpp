@@ -92,10 +92,10 @@ Bytes pdu_of(const std::string& head, const std::vector<std::string>& ies) {
   return bytes_of(fmt::format("{}{:02x}{}", head, body.size() / 2, body));
 }
 
-const std::string downlink_nas = "000b40";
-const std::string mme_id = "000000020005";
-const std::string enb_id = "000800020006";
-const std::string nas_pdu = "001a0003020746";
+constexpr const char* downlink_nas = "000b40";
+constexpr const char* mme_id = "000000020005";
+constexpr const char* enb_id = "000800020006";
+constexpr const char* nas_pdu = "001a0003020746";
 
 TEST(S1ap, AnUnknownIeIsHandledByItsCriticality) {
   const auto with = [](const std::string& criticality) {

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "dsp/mixer.hpp"
-#include "lab/network/radio_world.hpp"
+#include "lab/network/snr_world.hpp"
 #include "support/scenario.hpp"
 #include "upper/direct/layers.hpp"
 
@@ -64,7 +64,7 @@ TEST(Slips, TimingThatWandersWhileTheDonorIsOffBreaksNoHalfDuplex) {
 
 TEST(Slips, AnInBandRelayStaysAttachedThroughSlipsAndCarrierSteps) {
   const settings::Settings settings = settings_of({"donor.prb=6", "sim.ues=0"});
-  sim::RadioWorld radios(settings.network, settings.sim, 1);
+  sim::SnrWorld radios(settings.network, settings.sim, 1);
   const auto sides = radios.add_relay(settings.network.relays[0]);
   SlippingRadio backhaul(sides.backhaul);
   SlippingRadio access(sides.access);

@@ -1,7 +1,7 @@
 // A terminal and a relay with the `full` layer, over simulated air to a scripted cell.
 #include <gmock/gmock.h>
 
-#include "lab/network/radio_world.hpp"
+#include "lab/network/snr_world.hpp"
 #include "node/nodes.hpp"
 #include "support/recorded_attach.hpp"
 #include "support/scenario.hpp"
@@ -70,7 +70,7 @@ struct Network {
 
   config::Configuration configuration;
   settings::Settings settings;
-  sim::RadioWorld radios;
+  sim::SnrWorld radios;
   test::Log log;
   PacketList packets;
   Options options{.nas = test::recorded::subscriber(), .downlink_hz = 2680e6, .packets = &packets};

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "app/config/configuration.hpp"
-#include "lab/network/radio_world.hpp"
+#include "lab/network/snr_world.hpp"
 #include "node/nodes.hpp"
 #include "settings/cell_plans.hpp"
 #include "support/scripted_port.hpp"
@@ -90,7 +90,7 @@ class ExternalLayers : public testing::Test {
   }
 
   settings::Settings settings = Configuration::parse(file, "test").settings();
-  sim::RadioWorld air{settings.network, settings.sim, 1};
+  sim::SnrWorld air{settings.network, settings.sim, 1};
   sim::RadioWorld::RelayRadios radios = air.add_relay(settings.network.relays[0]);
   Client donor{Side::donor};
   Client backhaul{Side::backhaul};
