@@ -148,7 +148,7 @@ TEST(Lifecycle, ARelayNeverTakesAnotherRelaysCellForItsDonor) {
   radio::AirRadio& first_cell = bench.add_relay(bench.settings.network);
 
   // This one's file does not name the first, whose cell is all that it hears.
-  const NetworkSettings network = settings_of({"donor.prb=6", "access.pci=99", "backhaul.address=10.45.2.1"}).network;
+  NetworkSettings network = settings_of({"donor.prb=6", "access.pci=99", "backhaul.address=10.45.2.1"}).network;
   const CellSettings& cell = bench.settings.network.relays[0].access.cell;
   radio::AirRadio& backhaul = bench.radios.add_terminal(first_cell, cell, network.terminal);
   bench.nodes["second"] = node::make_relay(network, 0, backhaul, bench.radios.add_relay(network.relays[0]).access,

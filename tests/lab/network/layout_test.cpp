@@ -23,7 +23,7 @@ Keys layout(const std::string& keys, const Keys& more = {}) {
          more;
 }
 
-const Keys outband = {"backhaul.subframe_config_fdd=none"};
+Keys outband() { return {"backhaul.subframe_config_fdd=none"}; }
 
 const sim::PlacedEnd& end_of(const sim::Result& result, int index = 0) { return result.layout.value().ends.at(index); }
 
@@ -70,7 +70,7 @@ TEST(Layout, TheDonorInterferesWithAnInBandRelaysUeAndNotWithAnOutbandOnes) {
   const double donor_dbm = 46 - to_db(72) + 14 - macro_nlos_db(1503);
   for (const bool in_band : {true, false}) {
     const Outcome outcome =
-        simulate(1.2, layout(places, in_band ? Keys{} : outband),
+        simulate(1.2, layout(places, in_band ? Keys{} : outband()),
                  {.adjust = [](node::Environment&, node::Faults& faults) { faults.full_load = true; }});
     expect_intact(outcome);
     EXPECT_EQ(end_of(outcome).cell, "relay");
@@ -85,7 +85,7 @@ TEST(Layout, TheDonorInterferesWithAnInBandRelaysUeAndNotWithAnOutbandOnes) {
 
 TEST(Layout, AnOutbandRelayHearsItselfAcrossTheCarriers) {
   const Outcome outcome = simulate(
-      1, layout("relays: [{at_m: 1500, isolation_db: 60, carrier_isolation_db: 40}], ues: [{at_m: 1530}]", outband),
+      1, layout("relays: [{at_m: 1500, isolation_db: 60, carrier_isolation_db: 40}], ues: [{at_m: 1530}]", outband()),
       {.relay_faults = {.full_load = true}});
   const double rsrp_dbm = 46 - to_db(72 * 2) + 14 + 7 - (125.2 + 36.3 * std::log10(1.5));
   EXPECT_NEAR(link_to(outcome, "relay").downlink.sinr_db.value(), rsrp_dbm - (30 - to_db(72) - 100), 1.5);
@@ -125,12 +125,12 @@ TEST(Layout, AMovingRelayReportsItsDopplerShift) {
 TEST(Layout, TheBiasMovesAUeToTheRelay) {
   // The relay is 2.5 dB the weaker.
   const std::string places = "relays: [{at_m: 1500}], ues: [{at_m: [1500, 168]}]";
-  EXPECT_EQ(end_of(simulate(0.7, layout(places, outband))).cell, "donor");
-  EXPECT_EQ(end_of(simulate(0.7, layout(places + ", relay_bias_db: 6", outband))).cell, "relay");
+  EXPECT_EQ(end_of(simulate(0.7, layout(places, outband()))).cell, "donor");
+  EXPECT_EQ(end_of(simulate(0.7, layout(places + ", relay_bias_db: 6", outband()))).cell, "relay");
 }
 
 TEST(Layout, AUeThatPassesARelayChangesToItAndBack) {
-  for (const Keys& band : {Keys{}, outband}) {
+  for (const Keys& band : {Keys{}, outband()}) {
     const Keys keys = layout("relays: [{at_m: 600}], ues: [{at_m: [600, -70], velocity_m_s: [0, 50]}]",
                              Keys{"sim.downlink_mbps=0.1", "sim.uplink_mbps=0.05", "sim.clock_error_ppm=10"} + band);
     std::vector<double> arrivals_s;
@@ -198,7 +198,7 @@ TEST(Layout, MistakesAreNamed) {
       {layout("ues: [{at_m: [1, 2, 3]}]"), "a list of 1 to 2"},
       {layout("ues: [{at_m: 1}], drop: {count: 112}"), "at most 112"},
       {layout("drop: {inner_radius_m: 2km}"), "more than radius_m"},
-      {layout("relays: [{at_m: 900}]", outband + Keys{"access.radio.downlink_hz=2000.5e6"}), "overlaps"}};
+      {layout("relays: [{at_m: 900}]", outband() + Keys{"access.radio.downlink_hz=2000.5e6"}), "overlaps"}};
   for (const auto& [keys, cause] : mistakes) {
     EXPECT_THAT([&] { settings_of(keys); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr(cause)));
   }

@@ -30,9 +30,10 @@ struct Network {
 
   void add_terminal() {
     const NetworkSettings& network = settings.network;
+    TerminalSettings calibrated = network.terminal;  // The node itself runs without levels.
     layer = make_ue_layer(options, test::recorded::usim());
-    user = node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, network.terminal),
-                               {.ue = layer}, {"ue", log.sink()});
+    user = node::make_terminal(network, radios.add_terminal(radios.donor(), network.donor, calibrated), {.ue = layer},
+                               {"ue", log.sink()});
   }
 
   void add_relay(std::optional<std::string> why_not_outband = {}) {

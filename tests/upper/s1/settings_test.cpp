@@ -15,11 +15,13 @@ using testing::HasSubstr;
 using testing::Not;
 using testing::ThrowsMessage;
 
+// NOLINTBEGIN(bugprone-throwing-static-initialization): the tests join these strings.
 const std::string k = "465b5ce8b199b49faa5f0a2ee238a6bc";  // TS 35.207 4.3.
 const std::string op = "cdc202d5123e20f62b6d676ac72cb318";
 const std::string opc = "cd63cb71954a9f4e48a5994e37a02baf";
 const std::string keys = "k: " + k + ", opc: " + opc;
 const std::string relay = "backhaul: {attach: usim, usim: {imsi: '999700000000001', " + keys + "}}\n";
+// NOLINTEND(bugprone-throwing-static-initialization)
 
 settings::Settings settings_of(const std::string& yaml) {
   return config::Configuration::parse(yaml, "f.yaml").settings();
