@@ -31,6 +31,24 @@ TEST(RnSubframeConfig, MeansWhatTheSameKeysInTheFileWould) {
   }
 }
 
+TEST(RnSubframeConfig, Format3IsCheckedWithTheResourcesThatRrcGaveAndNotTheFiles) {
+  const NetworkSettings donors =
+      Configuration::load(std::nullopt, {"backhaul.subframe_config_tdd=17", "backhaul.pucch.tdd_feedback=format3"})
+          .settings()
+          .network;
+  const Cell& cell = donors.donor.config.cell;
+  const rrc::RnSubframeConfig config = rrc::subframe_config_of(cell, donors.relays[0].backhaul.connection);
+  const auto file = Configuration::parse("backhaul: {pucch: {n3: [540, 541, 542, 543]}}", "file").draft();
+  EXPECT_THROW(std::ignore = with_rn_subframe_config(*file, 0, cell, config), InputError);
+
+  procedures::LinkConfig link;
+  EXPECT_NO_THROW(std::ignore = with_rn_subframe_config(*file, 0, cell, config, &link)) << "none is given yet";
+  link = {.tdd_feedback = procedures::TddFeedback::format3, .n3 = {1, 2}};
+  EXPECT_NO_THROW(std::ignore = with_rn_subframe_config(*file, 0, cell, config, &link));
+  link.n3 = {540, 541, 542, 543};
+  EXPECT_THROW(std::ignore = with_rn_subframe_config(*file, 0, cell, config, &link), InputError);
+}
+
 TEST(RnSubframeConfig, ARefusalBlamesTheDonorsValue) {
   const auto file = Configuration::parse("", "file").draft();
   const auto refuses = [&](const Cell& cell, const rrc::RnSubframeConfig& config, const std::string& text) {

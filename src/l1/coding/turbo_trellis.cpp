@@ -310,7 +310,7 @@ void hand_over(const Handover& handover) {
     for (int lane = 0; lane < interleaver->windows; ++lane) {
       const int source_row = interleaver->source_row[row];
       const int source_lane = interleaver->source_lanes[row][lane];
-      const int learnt = from_first ? extrinsic[source_row][source_lane] : extrinsic[row][lane];
+      const auto learnt = from_first ? extrinsic[source_row][source_lane] : extrinsic[row][lane];
       std::int8_t& next = from_first ? next_input[row][lane] : next_input[source_row][source_lane];
       next = saturated(channel[source_row][source_lane] + ((3 * learnt + 2) >> 2));
     }

@@ -18,8 +18,9 @@ using testing::AllOf;
 using testing::HasSubstr;
 using testing::Not;
 
-const std::map<std::string, NodeKind> kinds = {
-    {"donor", NodeKind::donor}, {"relay", NodeKind::relay}, {"ue1", NodeKind::ue}};
+std::map<std::string, NodeKind> kinds() {
+  return {{"donor", NodeKind::donor}, {"relay", NodeKind::relay}, {"ue1", NodeKind::ue}};
+}
 
 class Watched {
  public:
@@ -42,7 +43,7 @@ class Watched {
 
   void look_at(double time_s) {
     simulation.run_until(now_s_ = time_s);
-    for (const auto& [name, kind] : kinds) board.watch(name, kind).show(simulation.node(name), to_ticks(time_s));
+    for (const auto& [name, kind] : kinds()) board.watch(name, kind).show(simulation.node(name), to_ticks(time_s));
     board.collect_overviews();
     for (std::size_t node = 0; node < kinds.size(); ++node) board.collect_pictures(node);
   }
