@@ -33,7 +33,8 @@ TEST(RnSubframeConfig, MeansWhatTheSameKeysInTheFileWould) {
 
 TEST(RnSubframeConfig, Format3IsCheckedWithTheResourcesThatRrcGaveAndNotTheFiles) {
   const NetworkSettings donors =
-      Configuration::load(std::nullopt, {"backhaul.subframe_config_tdd=17", "backhaul.pucch.tdd_feedback=format3"})
+      Configuration::load(std::nullopt, std::vector<std::string>{"backhaul.subframe_config_tdd=17",
+                                                                 "backhaul.pucch.tdd_feedback=format3"})
           .settings()
           .network;
   const Cell& cell = donors.donor.config.cell;

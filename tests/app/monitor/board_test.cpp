@@ -31,7 +31,7 @@ class Watched {
                    {.events = [this](const Event& event) { board.note(event); },
                     .adjust =
                         [this](node::Environment& environment, node::Faults& /*faults*/) {
-                          environment.probe = &board.watch(environment.name, kinds.at(environment.name));
+                          environment.probe = &board.watch(environment.name, kinds().at(environment.name));
                         }}) {
     watch_until(seconds);
   }
@@ -45,7 +45,7 @@ class Watched {
     simulation.run_until(now_s_ = time_s);
     for (const auto& [name, kind] : kinds()) board.watch(name, kind).show(simulation.node(name), to_ticks(time_s));
     board.collect_overviews();
-    for (std::size_t node = 0; node < kinds.size(); ++node) board.collect_pictures(node);
+    for (std::size_t node = 0; node < kinds().size(); ++node) board.collect_pictures(node);
   }
 
   json page(const std::string& name) { return json::parse(board.json(board.find_node(name))); }
