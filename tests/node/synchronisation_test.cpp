@@ -231,9 +231,11 @@ TEST(Decoder, ReadsEveryWholeSubframeAtAnyRate) {
     scene.record(path, 10);
     const decoding::RecordedCell found = decoding::find_recorded_cell(radio::open_recording(path));
     std::vector<int> reported;
-    const decoding::DecodeTotals totals = decoding::decode_recording(
-        found, {.config = {found.acquisition.cell}},
-        [&](const Event& event) { reported.push_back(std::get<CellEvent>(event).cell.pci.value); });
+    const decoding::DecodeTotals totals =
+        decoding::decode_recording(found, {.config = {found.acquisition.cell}}, [&](const Event& event) {
+          if (std::holds_alternative<SystemInformationEvent>(event)) return;  // The MIB.
+          reported.push_back(std::get<CellEvent>(event).cell.pci.value);
+        });
     EXPECT_THAT(reported, ::testing::ElementsAre(9));
     EXPECT_EQ(totals.subframes, delay_s == 0 ? 10 : 9);
   }

@@ -93,7 +93,7 @@ void drop_keys(const Section& s, UeDrop& drop) {
   s.key("radius_m", drop.radius_m, length, "The radius of the area.");
   s.key("inner_radius_m", drop.inner_radius_m, length, "No UE is placed closer than this to the area's centre.");
   point_key(s, "size_m", drop.size_m, length,
-            "Makes the area a rectangle of this width and height, in place of the radii.", "none");
+            "Makes the area a rectangle of this width and height, in place of the radii.", "not a rectangle");
   s.key("speed_m_s", drop.speed_m_s, Number{0, 1000}, "The speed of each UE, in a random direction of its own.");
 }
 

@@ -25,7 +25,7 @@ constexpr double headroom = 1.5;
 constexpr double least_backlog = 1024;
 
 // A new flow counts as having been served this share of the queue, so that a fast link is busy from the start.
-constexpr double first_share = 1.0 / 16;
+constexpr double first_share = 1.0 / 256;
 
 }  // namespace
 
