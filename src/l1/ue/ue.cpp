@@ -357,7 +357,8 @@ void Ue::send_preamble(Subframe subframe, const phy::Preamble& preamble, int att
   preambles.push_back({subframe, preamble, std::max(attempt, 1)});
 }
 
-std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const procedures::RarGrant& grant) {
+std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const procedures::RarGrant& grant,
+                                       std::optional<Rnti> c_rnti) {
   const Cell& cell = entity_->config.cell;
   const auto known = entity_->find(rnti);
   const auto uplink_grant = procedures::uplink_grant_for(cell, grant);
@@ -367,7 +368,11 @@ std::optional<Subframe> Ue::grant_msg3(Rnti rnti, Subframe response, const proce
   const auto msg3 = procedures::pusch_for(entity_->config, rnti, context.connection().link, *uplink_grant, {pusch});
   if (!msg3) return std::nullopt;
   context.uplink().grant_msg3(pusch, *uplink_grant);
-  if (const auto budget = entity_->budget()) context.power().restart(*budget, entity_->ramp_db, grant.tpc, *msg3);
+  const std::optional<PowerBudget> budget = entity_->budget();
+  for (const auto& each : entity_->contexts) {
+    if (budget && (each->rnti() == rnti || each->rnti() == c_rnti))
+      each->power().restart(*budget, entity_->ramp_db, grant.tpc, *msg3);
+  }
   return pusch;
 }
 

@@ -122,7 +122,9 @@ class Ue {
 
   /// Takes the grant of a random access response heard in `response`, for a connection that is set. Returns Msg3's
   /// subframe, or nothing if the grant is senseless. The connection's `max_uplink_transmissions` limits Msg3 too.
-  std::optional<Subframe> grant_msg3(Rnti rnti, Subframe response, const procedures::RarGrant& grant);
+  /// The power loops start again, and so do those of `c_rnti`, the connection that the random access is made for.
+  std::optional<Subframe> grant_msg3(Rnti rnti, Subframe response, const procedures::RarGrant& grant,
+                                     std::optional<Rnti> c_rnti = {});
 
   /// Whether `receive` would look at this subframe's samples. If not, it and `decide` may be left out.
   [[nodiscard]] bool listens(Subframe subframe) const;

@@ -234,6 +234,18 @@ TEST_F(Entities, APhichInAGapCountsAsAnAck) {
   EXPECT_EQ(sent_dbm.size(), 1);
 }
 
+// TS 36.213 5.1.1.1: f(0) is the ramping and the response's command, which is 8 dB here.
+TEST_F(Entities, AResponseToATemporaryRntiRestartsThePowerLoopOfTheCRnti) {
+  dcis = {{2, {grant()}}, {20, {grant()}}};
+  run_to(10);
+  const Rnti temporary{0x99};
+  ue->set_connection({temporary, connection.link});
+  ASSERT_TRUE(ue->grant_msg3(temporary, {9}, {.assignment = procedures::to_riv(15, 3, 2), .tpc = 7}, rnti));
+  ue->remove_connection(temporary);
+  run_to(22);
+  EXPECT_NEAR(sent_dbm.at(24) - sent_dbm.at(6), 8, 0.4);
+}
+
 TEST_F(Entities, Msg3IgnoresGaps) {
   connection.link.measurement_gaps = {40, 5};
   run_to(2);

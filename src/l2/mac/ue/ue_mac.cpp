@@ -185,7 +185,8 @@ void UeMac::take_response(Rnti ra_rnti, Subframe subframe, std::span<const Byte>
 
   temporary_rnti_ = response->rnti;
   if (!is_c_rnti(response->rnti)) entity_.set_connection({response->rnti, default_link_});
-  if (const std::optional<Subframe> pusch = entity_.grant_msg3(response->rnti, subframe, response->grant)) {
+  const std::optional<Rnti> c_rnti = connection_ ? std::optional(connection_->rnti) : std::nullopt;
+  if (const std::optional<Subframe> pusch = entity_.grant_msg3(response->rnti, subframe, response->grant, c_rnti)) {
     random_access_.msg3_sent(*pusch);
     msg3_process_ =
         is_c_rnti(response->rnti) ? -1 : procedures::HarqTiming(entity_.config().cell).uplink_process(*pusch);
