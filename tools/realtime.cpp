@@ -11,6 +11,7 @@
 #include "app/runtime/threads.hpp"
 #include "core/errors.hpp"
 #include "core/huge_pages.hpp"
+#include "core/in_quotes.hpp"
 #include "core/peak_memory.hpp"
 #include "lab/network/loaded_node.hpp"
 #include "radio/setting_error.hpp"
@@ -52,7 +53,7 @@ Kind kind_of(const std::string& name) {
   if (name == "relay") return Kind::relay;
   if (name == "donor") return Kind::donor;
   if (name == "ue") return Kind::ue;
-  throw InputError(fmt::format("--node: {:?} will not do; give relay, donor or ue", name));
+  throw InputError(fmt::format("--node: {} will not do; give relay, donor or ue", in_quotes(name)));
 }
 
 std::optional<security::CipheringAlgorithm> ciphering_of(const std::optional<std::string>& name) {
