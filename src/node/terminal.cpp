@@ -18,6 +18,7 @@ class Terminal final : public Node {
         log_(environment_.name, environment_.events),
         deadlines_(radio, log_, environment_.workers),
         ue_(radio, *layers_.ue, environment_, faults, log_) {
+    log_.set_time(to_ticks(static_cast<double>(radio.now()) / radio.sample_rate_hz()));  // It may start late.
     search();
   }
 

@@ -34,7 +34,7 @@ struct BearerStatus {
   std::optional<int> qci;     ///< Absent without a core.
   bool acknowledged = false;  ///< RLC AM, and not UM.
   std::int64_t queued_bytes = 0;
-  double queue_delay_s = 0;  ///< How long the packet that left last had waited. 0 if the queue is empty.
+  double queue_delay_s = 0;  ///< How long its oldest packet has waited. 0 if the queue is empty.
   std::int64_t dropped_packets = 0;
 };
 

@@ -47,7 +47,7 @@ TEST(Layout, RsrpAndSinrFollowTheLinkBudget) {
       EXPECT_NEAR(end.rsrp_dbm.value(), rsrp_dbm, 1);
       EXPECT_NEAR(end.downlink.sinr_db.value(), rsrp_dbm - ue_noise_dbm, 1);
     }
-    EXPECT_NEAR(end_of(outcome).uplink.sinr_db.value(), -96 - (-174 + to_db(180e3) + 5), 1.5);  // P_0 over the noise.
+    EXPECT_NEAR(end_of(outcome).uplink.sinr_db.value(), -96 - (-174 + to_db(180e3) + 5), 1);  // P_0 over the noise.
   }
 }
 
@@ -78,7 +78,7 @@ TEST(Layout, TheDonorInterferesWithAnInBandRelaysUeAndNotWithAnOutbandOnes) {
     EXPECT_NEAR(end_of(outcome).rsrp_dbm.value(), rsrp_dbm, 1);
     // The donor leaves a part of its control region empty, where one in four of the relay's CRS lie.
     EXPECT_NEAR(end_of(outcome).downlink.sinr_db.value(), rsrp_dbm - sum_db(ue_noise_dbm, in_band ? donor_dbm : -200),
-                in_band ? 1.5 : 1);
+                1);
     EXPECT_EQ(outcome.layout->spectrum_hz, in_band ? 1.4e6 : 2.8e6);
   }
 }
@@ -88,7 +88,7 @@ TEST(Layout, AnOutbandRelayHearsItselfAcrossTheCarriers) {
       1, layout("relays: [{at_m: 1500, isolation_db: 60, carrier_isolation_db: 40}], ues: [{at_m: 1530}]", outband()),
       {.relay_faults = {.full_load = true}});
   const double rsrp_dbm = 46 - to_db(72 * 2) + 14 + 7 - (125.2 + 36.3 * std::log10(1.5));
-  EXPECT_NEAR(link_to(outcome, "relay").downlink.sinr_db.value(), rsrp_dbm - (30 - to_db(72) - 100), 1.5);
+  EXPECT_NEAR(link_to(outcome, "relay").downlink.sinr_db.value(), rsrp_dbm - (30 - to_db(72) - 100), 1);
 }
 
 TEST(Layout, RelaysHearEachOther) {
@@ -101,7 +101,7 @@ TEST(Layout, RelaysHearEachOther) {
   };
   const auto loss_db = [](double km) { return 125.2 + 36.3 * std::log10(km); };
   EXPECT_GT(first_relays_sinr_db("01010101"), 28);  // Both are blank in the same subframes.
-  EXPECT_NEAR(first_relays_sinr_db("10101010"), 46 + 14 - loss_db(1.5) - (30 + 5 - loss_db(0.6)), 1.5);
+  EXPECT_NEAR(first_relays_sinr_db("10101010"), 46 + 14 - loss_db(1.5) - (30 + 5 - loss_db(0.6)), 1);
 }
 
 TEST(Layout, AMovingRelayReportsItsDopplerShift) {
@@ -140,6 +140,7 @@ TEST(Layout, AUeThatPassesARelayChangesToItAndBack) {
                  }});
     expect_intact(outcome);
     EXPECT_EQ(end_of(outcome).cell_changes, 2);
+    EXPECT_TRUE(std::ranges::is_sorted(outcome.log.find("ue1", "searching"), {}, &Log::Line::time_s));
     EXPECT_EQ(end_of(outcome).cell, "donor");
     EXPECT_NEAR(end_of(outcome).at.y, 100, 1);
     EXPECT_NEAR(end_of(outcome).rsrp_dbm.value(), 46 - to_db(72 * 2) + 14 - macro_nlos_db(608), 1);
