@@ -49,6 +49,13 @@ TEST(Program, PlansAndSimulatesTheSameDropOfALayout) {
   EXPECT_EQ(run_program({"plan", "--map", folder.path("none.svg")}).status, 2);
 }
 
+TEST(Program, PlanSaysWhenNoPlaceForARelayHelps) {
+  const char* const verdict = "do as well with no relay";
+  EXPECT_THAT(run_program({"plan", "--set", "sim.layout={relays: [{at_m: 400}], ues: [{at_m: 30}]}"}).out,
+              HasSubstr(verdict));
+  EXPECT_THAT(run_program({"plan", "config/layout.yaml"}).out, testing::Not(HasSubstr(verdict)));
+}
+
 TEST(Program, BadUsageIsStatus2AndNamesTheCause) {
   const std::vector<std::pair<Words, std::string>> cases = {
       {{}, "give a command"},

@@ -12,6 +12,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+constexpr double least_gain = 1.01;  // Of a place, over having no relay, for it to count as a help.
+
 std::string fixed(std::optional<double> value, int decimals) {
   return value ? fmt::format("{:.{}f}", *value, decimals) : "";
 }
@@ -163,8 +165,11 @@ std::string to_text(const LayoutPlan& plan) {
                                     std::pair("with no relay", best.without_relays)}) {
     means.rows.push_back({name, fixed(rates.downlink_mbps, 2), fixed(rates.uplink_mbps, 2)});
   }
-  return fmt::format("{}\nThe best place for {}, without shadowing: --set 'sim.layout.relays.{}.at_m={}'\n{}", text,
-                     plan.relays[plan.placed_relay].name, plan.placed_relay, place_text(best.at), to_text(means));
+  const auto product = [](const planning::Capacity& rates) { return rates.downlink_mbps * rates.uplink_mbps; };
+  const bool helps = product(best.there) > least_gain * product(best.without_relays);
+  return fmt::format("{}\nThe best place for {}, without shadowing: --set 'sim.layout.relays.{}.at_m={}'\n{}{}", text,
+                     plan.relays[plan.placed_relay].name, plan.placed_relay, place_text(best.at), to_text(means),
+                     helps ? "" : "These UEs do as well with no relay, wherever it stands.\n");
 }
 
 std::string with_layout(const std::string& plan_json, const LayoutPlan& plan) {
