@@ -159,7 +159,7 @@ std::optional<LinkResult> measure(const LinkCase& link, report::LinkMeterOptions
   return result;
 }
 
-void print_json(const LinkResult& result) { std::cout << to_json(result) << '\n' << std::flush; }
+void print_result_json(const LinkResult& result) { std::cout << to_json(result) << '\n' << std::flush; }
 
 std::vector<LinkResult> merge(const Arguments& arguments) {
   std::string lines;
@@ -179,7 +179,7 @@ std::vector<LinkResult> measure_all(const Arguments& arguments, const runtime::I
     if (json && link.absent && !arguments.has("--point")) continue;  // A false-alarm test has no SNR to find.
     if (const auto result = measure(link, options, snrs, json || arguments.has("--search"), interrupt)) {
       results.push_back(*result);
-      if (json) print_json(*result);
+      if (json) print_result_json(*result);
     }
     if (interrupt.token().stop_requested()) {
       spdlog::warn("stopped at {}", link.name);
@@ -215,7 +215,7 @@ void run_bler(const Arguments& arguments) {
   if (!arguments.has("--json")) {
     std::cout << to_text(merges || arguments.has("--snr") ? point_table(results) : verdict_table(results));
   } else if (merges) {
-    std::ranges::for_each(results, print_json);
+    std::ranges::for_each(results, print_result_json);
   }
   interrupt.throw_if_stopped();
 

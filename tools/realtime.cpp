@@ -21,14 +21,14 @@
 namespace lte_relay::tools {
 namespace {
 
-using Kind = sim::LoadedNode::Kind;
+using LoadedKind = sim::LoadedNode::Kind;
 
-constexpr double default_duration_s = 60;
+constexpr double default_benchmark_s = 60;
 
 // What to run.
 struct Job {
   std::string node;
-  Kind kind = Kind::relay;
+  LoadedKind kind = LoadedKind::relay;
   double snr_db = 0;
   int subframes = 0;
   bool through_uhd = false;
@@ -49,10 +49,10 @@ struct Measurement {
   [[nodiscard]] double mbps(std::int64_t bytes) const { return 8e-6 * static_cast<double>(bytes) / seconds; }
 };
 
-Kind kind_of(const std::string& name) {
-  if (name == "relay") return Kind::relay;
-  if (name == "donor") return Kind::donor;
-  if (name == "ue") return Kind::ue;
+LoadedKind loaded_kind_of(const std::string& name) {
+  if (name == "relay") return LoadedKind::relay;
+  if (name == "donor") return LoadedKind::donor;
+  if (name == "ue") return LoadedKind::ue;
   throw InputError(fmt::format("--node: {} will not do; give relay, donor or ue", in_quotes(name)));
 }
 
@@ -223,8 +223,8 @@ void compare_workers(const settings::Settings& settings, const Job& job, bool as
 void run(const Arguments& arguments) {
   prefer_huge_pages();
   const std::string node = arguments.text("--node").value_or("relay");
-  const Kind kind = kind_of(node);
-  const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_duration_s);
+  const LoadedKind kind = loaded_kind_of(node);
+  const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_benchmark_s);
   const double snr_db = arguments.number("--snr", 10, 60).value_or(sim::LoadedNode::usual_snr_db);
   const Job job{node,
                 kind,
@@ -261,7 +261,7 @@ Command realtime_command() {
           {{"CONFIG", "", "The YAML file to run; by default 20 MHz with two antennas on each side"},
            set_option(),
            {"--node", "KIND", "Which node to run: relay (the default), donor or ue"},
-           {"--duration", "SECONDS", fmt::format("How long to run (default {:g})", default_duration_s)},
+           {"--duration", "SECONDS", fmt::format("How long to run (default {:g})", default_benchmark_s)},
            {"--snr", "DB",
             fmt::format("The SNR of every link; a lower one takes more turbo iterations (default {:g})",
                         sim::LoadedNode::usual_snr_db)},

@@ -114,7 +114,7 @@ std::vector<Record> run_study(const Arguments& arguments, const std::stop_token&
   return records;
 }
 
-std::vector<Record> merge(const Arguments& arguments) {
+std::vector<Record> merge_shards(const Arguments& arguments) {
   refuse_beside(arguments, "--merge", {"--shard", "--reproduce"});
   std::vector<Record> records = study::read_records(arguments.all("--merge"));
   const std::int64_t runs = records.front().design->runs();
@@ -152,7 +152,7 @@ void reproduce(const Arguments& arguments) {
 
 // An output that is also an input, or another output, would destroy it. With --overwrite, a merge may replace one of
 // its own parts.
-void check_outputs(const Arguments& arguments) {
+void check_sweep_outputs(const Arguments& arguments) {
   std::vector<std::string> taken = arguments.all("CONFIG");
   for (const std::string option : {"--results", "--csv", "--svg", "--cdf"}) {
     if (const auto path = arguments.text(option)) {
@@ -185,8 +185,8 @@ void sweep(const Arguments& arguments) {
   }
   if (arguments.has("--reproduce") && !arguments.has("--merge")) return reproduce(arguments);
 
-  check_outputs(arguments);
-  if (arguments.has("--merge")) return summarise(arguments, merge(arguments));
+  check_sweep_outputs(arguments);
+  if (arguments.has("--merge")) return summarise(arguments, merge_shards(arguments));
   const runtime::Interrupt interrupt(runtime::Interrupt::Job::computation);
   summarise(arguments, run_study(arguments, interrupt.token()));
   interrupt.throw_if_stopped();

@@ -14,7 +14,7 @@ namespace lte_relay::radio {
 namespace {
 
 using uhd::usrp::multi_usrp;
-using Earlier = std::span<const Placement>;
+using EarlierPlacements = std::span<const Placement>;
 
 multi_usrp::sptr open_device(const Side& side) {
   const std::string& args = side.settings.uhd.device_args;
@@ -47,7 +47,7 @@ bool is_same_device(multi_usrp& a, multi_usrp& b) {
 }
 
 // A device that is in use may refuse to open again, and not say why, so what the arguments show is refused first.
-multi_usrp::sptr device_for(const Side& side, Earlier earlier) {
+multi_usrp::sptr device_for(const Side& side, EarlierPlacements earlier) {
   for (const Placement& other : earlier) {
     const bool is_shared = other.side.settings.uhd.device_args == side.settings.uhd.device_args;
     if (!is_shared && has(serials_of(*other.usrp), arguments_of(side).get("serial", ""))) {

@@ -10,7 +10,7 @@ constexpr int queue_blocks = 48;
 constexpr double longest_filled_gap_s = 250e-6;  // Longer than the empty symbols between two with reference signals.
 constexpr double furthest_ahead_s = 5e-3;        // So that the device soon falls silent, however we end.
 constexpr double longest_absence_s = 8e-3;       // Of the writers, before continuous transmission ends too.
-constexpr double timeout_s = 0.01;
+constexpr double send_timeout_s = 0.01;
 constexpr int refusals_before_loss = 150;
 constexpr int sends_to_close = 8;
 
@@ -28,7 +28,7 @@ constexpr double burst_gap_s = 50e-6;
 
 constexpr double first_skip_s = 250e-6;
 constexpr double longest_skip_s = 4e-3;
-constexpr double proven_run_s = 10e-3;
+constexpr double proven_sending_s = 10e-3;
 
 // The samples from the first to the last that is not zero. It is empty if all are.
 std::pair<int, int> sounding_part(ConstSignalView samples) {
@@ -72,7 +72,7 @@ UhdTransmitter::UhdTransmitter(const UhdStreams& streams, const DeviceClock& clo
       recovery_({.quiet = silence_.length() + lead_,
                  .first_skip = samples_in(first_skip_s),
                  .longest_skip = samples_in(longest_skip_s),
-                 .proven_run = samples_in(proven_run_s)}) {
+                 .proven_run = samples_in(proven_sending_s)}) {
   for (const Side& side : streams.sides) lanes_.emplace_back(side, silence_.length());
 }
 
@@ -265,7 +265,7 @@ SampleCount UhdTransmitter::send(SampleCount length, bool ends_burst) {
   metadata.end_of_burst = ends_burst;
   metadata.has_time_spec = true;
   metadata.time_spec = clock_.time_of(next_, rate_hz_);
-  const auto sent = static_cast<SampleCount>(streams_.transmitter->send(buffers_, length, metadata, timeout_s));
+  const auto sent = static_cast<SampleCount>(streams_.transmitter->send(buffers_, length, metadata, send_timeout_s));
   refusals_ = sent > 0 ? 0 : refusals_ + 1;
   if (refusals_ == refusals_before_loss * clock_.patience()) throw JobError("it takes no samples");
   if (sent > 0 && !std::exchange(open_, true)) burst_start_ = next_;

@@ -12,7 +12,7 @@
 namespace lte_relay::dsp {
 namespace {
 
-constexpr double two_pi = 2 * std::numbers::pi;
+constexpr double full_turn = 2 * std::numbers::pi;
 constexpr unsigned search_interval = 4;
 constexpr int least_blocks = 8;
 
@@ -130,13 +130,13 @@ ToneCanceller::Fit ToneCanceller::fit(std::span<const Sample> samples, double st
     const std::complex<double> mean = inner_product(block, scratch_) / static_cast<float>(size);
     const double power = energy(block) / size;
     if (!std::isnormal(power)) continue;
-    means.push_back({index, mean * std::polar(1.0, -two_pi * step * index * size),
+    means.push_back({index, mean * std::polar(1.0, -full_turn * step * index * size),
                      1 / std::max(power - std::norm(mean), rounding * power)});
   }
   if (means.size() < least_blocks) return {};
   const Spiral spiral = fit_spiral(as_span(means));
   const double to_middle = (size - 1) / (2.0 * size);
-  return {step + spiral.turn / (two_pi * size), spiral.amplitude * std::polar(1.0, -spiral.turn * to_middle),
+  return {step + spiral.turn / (full_turn * size), spiral.amplitude * std::polar(1.0, -spiral.turn * to_middle),
           spiral.significance};
 }
 
@@ -147,10 +147,10 @@ std::optional<double> ToneCanceller::remove(std::span<Sample> samples, double st
     const double tried = tone.step;
     tone = fit(samples, tried);
     if (!(tone.significance > least_significance)) return std::nullopt;
-    if (two_pi * size * std::abs(tone.step - tried) < settled_turn) break;
+    if (full_turn * size * std::abs(tone.step - tried) < settled_turn) break;
   }
   for (int at = 0; at < std::ssize(samples); at += size) {
-    rotate(ones_, std::abs(tone.amplitude), std::arg(tone.amplitude) / two_pi + tone.step * at, tone.step, scratch_);
+    rotate(ones_, std::abs(tone.amplitude), std::arg(tone.amplitude) / full_turn + tone.step * at, tone.step, scratch_);
     const auto block = samples.subspan(at, std::min<int>(size, std::ssize(samples) - at));
     for (std::size_t i = 0; i < block.size(); ++i) {
       if (block[i] != Sample{}) block[i] -= scratch_[i];

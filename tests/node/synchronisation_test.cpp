@@ -255,7 +255,7 @@ TEST(Decoder, SaysWhyThereIsNoCell) {
 }
 
 TEST(Decoder, FindsTheCellsOfFieldRecordings) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   struct Case {
     const char* name;
     int pci, prb;
@@ -267,7 +267,7 @@ TEST(Decoder, FindsTheCellsOfFieldRecordings) {
         Case{"tdd-centre-90khz", 22, 100, -89.5e3, false}}) {
     SCOPED_TRACE(c.name);
     const decoding::RecordedCell found = decoding::find_recorded_cell(
-        radio::open_recording(testing::outside_vectors() / "field" / c.name / "capture.sigmf-meta"));
+        radio::open_recording(test::outside_vectors() / "field" / c.name / "capture.sigmf-meta"));
     EXPECT_EQ(found.acquisition.cell.pci.value, c.pci);
     EXPECT_EQ(found.acquisition.cell.prb, c.prb);
     EXPECT_NEAR(found.acquisition.cfo_hz, c.cfo_hz, 200);

@@ -473,8 +473,8 @@ int plan_every_file_in(const std::filesystem::path& folder) {
 TEST(Files, OurExamplesLoad) { EXPECT_GE(plan_every_file_in("config"), 6); }
 
 TEST(Files, ThoseOfTheOutsideVectorsLoad) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
-  EXPECT_GE(plan_every_file_in(testing::outside_vectors()), 60);
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  EXPECT_GE(plan_every_file_in(test::outside_vectors()), 60);
 }
 
 }  // namespace

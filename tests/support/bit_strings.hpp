@@ -7,7 +7,7 @@
 
 #include "core/types.hpp"
 
-namespace lte_relay::testing {
+namespace lte_relay::test {
 
 /// Anything but '1' is a 0.
 inline std::vector<Bit> bits_of(std::string_view text) {
@@ -22,4 +22,4 @@ inline std::vector<Bit> random_bits(int count, std::mt19937& random) {
   return bits;
 }
 
-}  // namespace lte_relay::testing
+}  // namespace lte_relay::test

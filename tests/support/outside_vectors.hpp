@@ -3,11 +3,11 @@
 
 #include <filesystem>
 
-namespace lte_relay::testing {
+namespace lte_relay::test {
 
 /// Tests run in the top folder of the checkout.
 inline std::filesystem::path outside_vectors() { return "../shared/vectors"; }
 
 inline bool have_outside_vectors() { return std::filesystem::exists(outside_vectors()); }
 
-}  // namespace lte_relay::testing
+}  // namespace lte_relay::test

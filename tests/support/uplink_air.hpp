@@ -8,7 +8,7 @@
 #include "l1/phy/common/cell_config.hpp"
 #include "l1/phy/common/grid.hpp"
 
-namespace lte_relay::testing {
+namespace lte_relay::test {
 
 inline phy::CellConfig uplink_cell(int prb, CyclicPrefix prefix = CyclicPrefix::normal) {
   return {.cell = {.pci = {77}, .cyclic_prefix = prefix, .prb = prb}};
@@ -67,4 +67,4 @@ inline void erase_outside(SymbolRange usable, phy::ResourceGrid& grid) {
   }
 }
 
-}  // namespace lte_relay::testing
+}  // namespace lte_relay::test

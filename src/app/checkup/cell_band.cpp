@@ -8,7 +8,7 @@
 namespace lte_relay::checkup {
 namespace {
 
-constexpr int searches = 3;
+constexpr int band_searches = 3;
 constexpr int subframes_for_sib1 = 160;  // Two of its periods, each with four transmissions.
 
 class Sib1Reader final : public ue::Client {
@@ -31,7 +31,7 @@ class Sib1Reader final : public ue::Client {
 
 std::optional<ue::Acquisition> find_again(radio::Radio& radio, Pci pci) {
   node::CellFinder finder(radio, {.pci = pci});
-  while (!finder.found() && finder.searches() < searches) {
+  while (!finder.found() && finder.searches() < band_searches) {
     if (!finder.step()) throw Stopped();
   }
   return finder.found();

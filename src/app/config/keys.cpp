@@ -24,7 +24,7 @@ const Integer format1_resource{0, 2047};
 const Integer format3_resource{0, 549};
 const Integer antenna_count{1, max_antennas};
 const Integer csi_subframe_config{0, 154};
-const Number distance{0, 100'000};
+const Number distance_number{0, 100'000};
 
 void prach_keys(const Section& s, phy::PrachConfig& prach) {
   s.key("config_index", prach.config_index, Integer{0, 63},
@@ -281,7 +281,7 @@ void backhaul_keys(const Section& s, settings::RelayDraft& relay) {
   s.key("rnti", backhaul.connection.rnti, Integer{0x3d, 0xfff3, true},
         "The relay's C-RNTI with attach: preconfigured, and the one that decode listens for.");
   s.key("address", backhaul.address, Ipv4Address{}, "The relay's IP address, by which our donor recognises it.");
-  s.key("distance_m", backhaul.distance_m, distance,
+  s.key("distance_m", backhaul.distance_m, distance_number,
         "The distance to the donor. It sets the delay in sim and plan, and the timing advance with attach: "
         "preconfigured.");
   s.key("receive_antennas", backhaul.antennas, antenna_count, "How many antennas the relay receives the donor on.",
@@ -366,7 +366,7 @@ void sim_keys(const Section& s, SimSettings& sim) {
   const Maybe load{Number{0, 1000}, "full"};
   s.key("ues", sim.ues, Integer{0, 64}, "How many UEs each relay has. With none, the traffic ends in the relay.");
   s.key("direct_ues", sim.direct_ues, Integer{0, 64}, "How many UEs the donor serves itself.");
-  s.key("ue_distance_m", sim.ue_distance_m, distance, "The distance from each UE to its cell.");
+  s.key("ue_distance_m", sim.ue_distance_m, distance_number, "The distance from each UE to its cell.");
   s.key("snr_db", sim.snr_db, snr, "The SNR of a resource element, on every link.");
   s.key("backhaul_snr_db", sim.backhaul_snr_db, Maybe{snr, "auto"},
         "The SNR between donor and relays. Auto is snr_db.");

@@ -9,8 +9,8 @@ namespace lte_relay::config {
 namespace {
 
 const Number coordinate{-100'000, 100'000};
-const Number length{0, 100'000};
-const Number power{-30, 70};
+const Number length_number{0, 100'000};
+const Number power_number{-30, 70};
 
 // One number is x, with y = 0, so that a sweep can give a range of places.
 void point_key(const Section& s, std::string_view name, Point& point, const Number& kind, std::string_view help,
@@ -38,7 +38,7 @@ void pattern_keys(const Section& s, std::string_view prefix, AntennaPattern& ant
 }
 
 void radio_keys(const Section& s, Site& site, std::string_view power_help) {
-  s.key("power_dbm", site.power_dbm, power, power_help);
+  s.key("power_dbm", site.power_dbm, power_number, power_help);
   pattern_keys(s, "", site.antenna, "The antenna's gain, in its best direction.");
   s.key("bearing_deg", site.antenna.bearing_deg, Number{-360, 360},
         "The direction in which the antenna points, clockwise from north.");
@@ -65,11 +65,11 @@ void ue_keys(const Section& s, Site& site, std::string_view place_help) {
   noise_key(s, site);
 }
 
-void relay_keys(const Section& s, RelaySite& relay) {
+void relay_site_keys(const Section& s, RelaySite& relay) {
   cell_keys(s, relay.site, "backhaul.distance_m east of the donor");
   velocity_key(s, relay.site);
   noise_key(s, relay.site);
-  s.key("backhaul_power_dbm", relay.backhaul_power_dbm, Maybe{power, "auto"},
+  s.key("backhaul_power_dbm", relay.backhaul_power_dbm, Maybe{power_number, "auto"},
         "The relay's highest transmit power toward the donor. Auto is power_dbm.");
   pattern_keys(s, "backhaul_", relay.backhaul_antenna, "The gain of the antenna that points at the donor.");
   s.key("isolation_db", relay.isolation_db, Number{0, 300},
@@ -90,9 +90,9 @@ void neighbour_keys(const Section& s, NeighbourSite& neighbour) {
 void drop_keys(const Section& s, UeDrop& drop) {
   s.key("count", drop.count, Integer{0, Layout::max_ues}, "How many UEs are placed at random.");
   ue_keys(s, drop.ue, "The centre of the area.");
-  s.key("radius_m", drop.radius_m, length, "The radius of the area.");
-  s.key("inner_radius_m", drop.inner_radius_m, length, "No UE is placed closer than this to the area's centre.");
-  point_key(s, "size_m", drop.size_m, length,
+  s.key("radius_m", drop.radius_m, length_number, "The radius of the area.");
+  s.key("inner_radius_m", drop.inner_radius_m, length_number, "No UE is placed closer than this to the area's centre.");
+  point_key(s, "size_m", drop.size_m, length_number,
             "Makes the area a rectangle of this width and height, in place of the radii.", "not a rectangle");
   s.key("speed_m_s", drop.speed_m_s, Number{0, 1000}, "The speed of each UE, in a random direction of its own.");
 }
@@ -123,7 +123,7 @@ void keys_within(const Section& s, Layout& layout) {
         "The loss of a building's wall, which is added on every link to a UE.");
   cell_keys(s["donor"], layout.donor);
   noise_key(s["donor"], layout.donor);
-  list_keys(s["relays"], layout.relays, settings::max_relays, relay_keys);
+  list_keys(s["relays"], layout.relays, settings::max_relays, relay_site_keys);
   list_keys(s["ues"], layout.ues, Layout::max_ues,
             [](const Section& in, Site& ue) { ue_keys(in, ue, "The UE's place, east and north."); });
   s.optional("drop", layout.drop, "Adds UEs at random places, which follow from the seed.", drop_keys);

@@ -73,7 +73,7 @@ void add_details(const DciDetails& details, Json& json) {
   if (details.blocks.size() > 1) add_block(details.blocks.back(), json["second_block"]);
 }
 
-Json describe(const CellEvent& event) {
+Json json_of(const CellEvent& event) {
   const Cell& cell = event.cell;
   return {{"event", "cell"},
           {"pci", cell.pci.value},
@@ -84,7 +84,7 @@ Json describe(const CellEvent& event) {
           {"cfo_hz", rounded(event.cfo_hz, 10)}};
 }
 
-Json describe(const DciEvent& event) {
+Json json_of(const DciEvent& event) {
   Json json = event_in(event.subframe, "dci");
   json["channel"] = event.rpdcch_slot ? "rpdcch" : "pdcch";
   if (event.rpdcch_slot) json["slot"] = static_cast<int>(*event.rpdcch_slot);
@@ -96,7 +96,7 @@ Json describe(const DciEvent& event) {
   return json;
 }
 
-Json describe(const PdschEvent& event) {
+Json json_of(const PdschEvent& event) {
   Json json = event_in(event.subframe, "pdsch");
   json["rnti"] = event.rnti.value;
   json["tb"] = event.block;
@@ -111,14 +111,14 @@ Json describe(const PdschEvent& event) {
   return json;
 }
 
-Json describe(const SystemInformationEvent& event) {
+Json json_of(const SystemInformationEvent& event) {
   Json json = event_in(event.subframe, "system_information");
   json["kind"] = event.kind;
   json["message"] = Json::parse(event.message);
   return json;
 }
 
-Json describe(const PucchEvent& event) {
+Json json_of(const PucchEvent& event) {
   Json json = event_in(event.subframe, "pucch");
   json["format"] = event.format;
   json["resource"] = event.resource;
@@ -127,7 +127,7 @@ Json describe(const PucchEvent& event) {
   return json;
 }
 
-Json describe(const PuschEvent& event) {
+Json json_of(const PuschEvent& event) {
   Json json = event_in(event.subframe, "pusch");
   json["tbs"] = event.size_bits;
   json["rv"] = event.redundancy_version;
@@ -140,7 +140,7 @@ Json describe(const PuschEvent& event) {
   return json;
 }
 
-Json describe(const PhichEvent& event) {
+Json json_of(const PhichEvent& event) {
   Json json = event_in(event.subframe, "phich");
   json["group"] = event.group;
   json["sequence"] = event.sequence;
@@ -148,13 +148,13 @@ Json describe(const PhichEvent& event) {
   return json;
 }
 
-Json describe(const PrachEvent& event) {
+Json json_of(const PrachEvent& event) {
   Json json = event_in(event.subframe, "prach");
   json["preamble"] = event.preamble;
   return json;
 }
 
-Json describe(const MeasurementEvent& event) {
+Json json_of(const MeasurementEvent& event) {
   Json json = event_in(event.subframe, "measurement");
   json[event.calibrated ? "rsrp_dbm" : "rsrp_dbfs"] = event.rsrp_db;
   json["rsrq_db"] = event.rsrq_db;
@@ -163,7 +163,7 @@ Json describe(const MeasurementEvent& event) {
   return json;
 }
 
-Json describe(const PduEvent& event) {
+Json json_of(const PduEvent& event) {
   Json json = event_in(event.subframe, "pdu");
   json["pci"] = event.cell.pci.value;
   json["uplink"] = event.uplink;
@@ -172,12 +172,12 @@ Json describe(const PduEvent& event) {
   return json;
 }
 
-Json describe(const StateEvent& event) {
+Json json_of(const StateEvent& event) {
   return {{"event", "state"},     {"time_s", to_seconds(event.time)}, {"node", event.node},
           {"state", event.state}, {"warning", event.warning},         {"text", event.text}};
 }
 
-Json describe(const DeadlineReport& report) {
+Json json_of(const DeadlineReport& report) {
   Json json = {{"subframes", report.subframes},
                {"fewer_iterations", report.fewer_iterations},
                {"without_data", report.without_data},
@@ -194,18 +194,18 @@ Json describe(const DeadlineReport& report) {
   return json;
 }
 
-Json describe(const DeadlineEvent& event) {
+Json json_of(const DeadlineEvent& event) {
   Json json = {{"event", "deadlines"}, {"time_s", to_seconds(event.time)}, {"node", event.node}};
-  json.update(describe(event.report));
+  json.update(json_of(event.report));
   return json;
 }
 
 }  // namespace
 
-std::string to_json(const DeadlineReport& report) { return describe(report).dump(); }
+std::string to_json(const DeadlineReport& report) { return json_of(report).dump(); }
 
 std::string to_json(const Event& event) {
-  const Json json = std::visit([](const auto& known) { return describe(known); }, event);
+  const Json json = std::visit([](const auto& known) { return json_of(known); }, event);
   std::string text = json.dump(-1, ' ', false, Json::error_handler_t::replace);
   // A block's digits are most of all output, and the library would look at each one for something to escape.
   if (const auto* pdsch = std::get_if<PdschEvent>(&event); pdsch != nullptr && pdsch->crc) {

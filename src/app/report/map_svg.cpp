@@ -15,9 +15,9 @@ using planning::Expectation;
 
 // In pixels.
 constexpr double side = 384;
-constexpr double left = 52;
-constexpr double top = 32;
-constexpr double panel_width = left + side + 20;
+constexpr double map_left = 52;
+constexpr double map_top = 32;
+constexpr double panel_width = map_left + side + 20;
 constexpr double line_height = 18;
 constexpr int legend_columns = 4;
 
@@ -35,9 +35,9 @@ struct Shade {
 };
 
 /// One drawing of the area. All its text is ours.
-class Panel {
+class MapPanel {
  public:
-  explicit Panel(const CoverageMap& map) : map_(map), pixels_per_m_(side / (map.high.x - map.low.x)) {}
+  explicit MapPanel(const CoverageMap& map) : map_(map), pixels_per_m_(side / (map.high.x - map.low.x)) {}
 
   [[nodiscard]] double height() const { return (map_.high.y - map_.low.y) * pixels_per_m_; }
 
@@ -122,7 +122,7 @@ class Panel {
   double pixels_per_m_;
 };
 
-std::string cell_panel(const Panel& panel, const LayoutPlan& plan) {
+std::string cell_panel(const MapPanel& panel, const LayoutPlan& plan) {
   std::vector<Shade> shades = {{cell_colours.front(), "donor"}};
   for (const LayoutPlan::Node& relay : plan.relays) {
     shades.push_back({cell_colours[1 + (shades.size() - 1) % (cell_colours.size() - 1)], relay.name});
@@ -130,7 +130,8 @@ std::string cell_panel(const Panel& panel, const LayoutPlan& plan) {
   return panel.draw("Serving cell", shades, [](const Expectation& square) { return square.cell; });
 }
 
-std::string rate_panel(const Panel& panel, const CoverageMap& map, std::string_view title, double Expectation::* mbps) {
+std::string rate_panel(const MapPanel& panel, const CoverageMap& map, std::string_view title,
+                       double Expectation::* mbps) {
   constexpr int steps = rate_colours.size();
   const double step_mbps = std::max(std::ranges::max(map.squares, {}, mbps).*mbps, 1e-3) / steps;
   std::vector<Shade> shades;
@@ -141,7 +142,7 @@ std::string rate_panel(const Panel& panel, const CoverageMap& map, std::string_v
   });
 }
 
-std::string marks(const Panel& panel, const Layout& layout, const LayoutPlan& plan) {
+std::string marks(const MapPanel& panel, const Layout& layout, const LayoutPlan& plan) {
   constexpr std::string_view triangle = "M0-7 7 5H-7z";
   constexpr std::string_view square = "M-4-4h8v8h-8z";
   std::string svg;
@@ -156,21 +157,23 @@ std::string marks(const Panel& panel, const Layout& layout, const LayoutPlan& pl
 }  // namespace
 
 std::string map_svg(const CoverageMap& map, const Layout& layout, const LayoutPlan& plan) {
-  const Panel panel(map);
+  const MapPanel panel(map);
   const std::array drawings = {cell_panel(panel, plan),
                                rate_panel(panel, map, "Downlink of one UE, Mbit/s", &Expectation::downlink_mbps),
                                rate_panel(panel, map, "Uplink of one UE, Mbit/s", &Expectation::uplink_mbps)};
   std::string body;
   for (std::size_t i = 0; i < drawings.size(); ++i) {
-    body += fmt::format("<g transform=\"translate({} {})\">\n{}{}</g>\n", left + panel_width * static_cast<double>(i),
-                        top, drawings[i], marks(panel, layout, plan));
+    body +=
+        fmt::format("<g transform=\"translate({} {})\">\n{}{}</g>\n", map_left + panel_width * static_cast<double>(i),
+                    map_top, drawings[i], marks(panel, layout, plan));
   }
   const std::size_t legend_lines = std::max(plan.relays.size() + 1, rate_colours.size()) / legend_columns + 1;
   return fmt::format(
       "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0:.0f}\" height=\"{1:.0f}\" viewBox=\"0 0 {0:.0f} {1:.0f}\" "
       "font-family=\"sans-serif\" font-size=\"12\">\n<rect width=\"100%\" height=\"100%\" "
       "fill=\"white\"/>\n{2}</svg>\n",
-      panel_width * drawings.size(), top + panel.height() + 50 + line_height * static_cast<double>(legend_lines), body);
+      panel_width * drawings.size(), map_top + panel.height() + 50 + line_height * static_cast<double>(legend_lines),
+      body);
 }
 
 }  // namespace lte_relay::report

@@ -15,9 +15,9 @@ namespace {
 // In pixels.
 constexpr int plot_width = 480;
 constexpr int plot_height = 320;
-constexpr double left = 64;
+constexpr double plot_left = 64;
 constexpr double right = plot_width - 16;
-constexpr double top = 32;
+constexpr double plot_top = 32;
 constexpr double bottom = plot_height - 56;
 constexpr int legend_line = 18;
 constexpr double letter_width = 6.5;
@@ -97,7 +97,7 @@ Axis x_axis(const Plot& plot) {
   for (const Curve& curve : plot.curves) {
     for (const Curve::Point& point : curve.points) values.push_back(point.x);
   }
-  return {std::move(values), false, left, right};
+  return {std::move(values), false, plot_left, right};
 }
 
 /// A linear one takes in 0, so that small differences look small.
@@ -110,7 +110,7 @@ Axis y_axis(const Plot& plot) {
       if (!plot.logarithmic_y && point.y.value < 0) values.push_back(point.y.low);
     }
   }
-  return {std::move(values), plot.logarithmic_y, bottom, top};
+  return {std::move(values), plot.logarithmic_y, bottom, plot_top};
 }
 
 class Panel {
@@ -121,12 +121,12 @@ class Panel {
     std::string text;
     std::string grid;
     for (const Axis::Tick& tick : y_.ticks()) {
-      grid += fmt::format("M{} {:.1f}H{}", left, tick.pixel, right);
-      text += label(left - 6, tick.pixel + 4, "end", tick.text);
+      grid += fmt::format("M{} {:.1f}H{}", plot_left, tick.pixel, right);
+      text += label(plot_left - 6, tick.pixel + 4, "end", tick.text);
     }
     if (plot_.categories.empty()) {
       for (const Axis::Tick& tick : x_.ticks()) {
-        grid += fmt::format("M{:.1f} {}V{}", tick.pixel, top, bottom);
+        grid += fmt::format("M{:.1f} {}V{}", tick.pixel, plot_top, bottom);
         text += label(tick.pixel, bottom + 16, "middle", tick.text);
       }
     }
@@ -134,14 +134,14 @@ class Panel {
       return static_cast<double>(name.size()) * letter_width > category_width();
     });
     for (std::size_t i = 0; i < plot_.categories.size(); ++i) {
-      text += label(left + (static_cast<double>(i) + 0.5) * category_width(), bottom + 16, "middle",
+      text += label(plot_left + (static_cast<double>(i) + 0.5) * category_width(), bottom + 16, "middle",
                     plot_.categories[i], crowded ? -20 : 0);
     }
     return fmt::format("<path d=\"{}\" stroke=\"#ddd\"/>\n<path d=\"M{} {}V{}H{}\" stroke=\"#444\" fill=\"none\"/>\n",
-                       grid, left, top, bottom, right) +
-           text + "<g font-weight=\"bold\">" + label((left + right) / 2, top - 12, "middle", plot_.title) + "</g>\n" +
-           label((left + right) / 2, bottom + 42, "middle", plot_.x_label) +
-           label(16, (top + bottom) / 2, "middle", plot_.y_label, -90);
+                       grid, plot_left, plot_top, bottom, right) +
+           text + "<g font-weight=\"bold\">" + label((plot_left + right) / 2, plot_top - 12, "middle", plot_.title) +
+           "</g>\n" + label((plot_left + right) / 2, bottom + 42, "middle", plot_.x_label) +
+           label(16, (plot_top + bottom) / 2, "middle", plot_.y_label, -90);
   }
 
   [[nodiscard]] std::string curve(std::size_t index) const {
@@ -166,13 +166,15 @@ class Panel {
   }
 
  private:
-  [[nodiscard]] double category_width() const { return (right - left) / static_cast<double>(plot_.categories.size()); }
+  [[nodiscard]] double category_width() const {
+    return (right - plot_left) / static_cast<double>(plot_.categories.size());
+  }
 
   /// Within a category the curves stand side by side.
   [[nodiscard]] double x_pixel(double x, std::size_t curve) const {
     if (plot_.categories.empty()) return x_.pixel(x);
     const double place = (static_cast<double>(curve) + 0.5) / static_cast<double>(plot_.curves.size());
-    return left + (x + 0.25 + place / 2) * category_width();
+    return plot_left + (x + 0.25 + place / 2) * category_width();
   }
 
   const Plot& plot_;
@@ -202,8 +204,8 @@ std::string to_svg(std::span<const Plot> plots, int columns) {
   int height = (count + columns - 1) / columns * plot_height;
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (names[i].empty()) continue;
-    body += fmt::format("<path d=\"M{} {}h28\" {}/>", left, height + 4, pen(i)) +
-            label(left + 36, height + 8, "start", names[i]);
+    body += fmt::format("<path d=\"M{} {}h28\" {}/>", plot_left, height + 4, pen(i)) +
+            label(plot_left + 36, height + 8, "start", names[i]);
     height += legend_line;
   }
   return fmt::format(

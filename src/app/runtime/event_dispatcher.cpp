@@ -5,7 +5,7 @@
 namespace lte_relay::runtime {
 namespace {
 
-constexpr std::chrono::milliseconds pause{5};
+constexpr std::chrono::milliseconds event_pause{5};
 
 // A message is this, followed by what each of the event's views shows.
 struct Envelope {
@@ -38,7 +38,7 @@ EventDispatcher::EventDispatcher(Listeners listeners, int capacity_bytes)
     : listeners_(std::move(listeners)),
       events_(capacity_bytes),
       room_(MessageQueue::max_message_bytes),
-      chore_(pause, [this] { deliver(); }) {}
+      chore_(event_pause, [this] { deliver(); }) {}
 
 Listeners EventDispatcher::queueing_listeners() {
   Listeners queued;

@@ -18,7 +18,7 @@ namespace lte_relay::runtime {
 namespace {
 
 using s1::SctpTiming;
-using Kind = s1::TransportEvent::Kind;
+using EventKind = s1::TransportEvent::Kind;
 
 // A one-to-one socket (RFC 6458 4) for each attempt.
 class KernelSctp final : public s1::Transport {
@@ -85,7 +85,7 @@ class KernelSctp final : public s1::Transport {
 
   void end() {
     abort(mme_);
-    report({Kind::down, mme_});
+    report({EventKind::down, mme_});
   }
 
   void finish_connecting() {
@@ -96,7 +96,7 @@ class KernelSctp final : public s1::Transport {
     if (writable.revents != POLLOUT || getsockopt(socket_->handle(), IPPROTO_SCTP, SCTP_STATUS, &status, &size) != 0)
       return end();
     streams_ = status.sstat_outstrms;
-    report({Kind::up, mme_});
+    report({EventKind::up, mme_});
   }
 
   // False if there is no more.
@@ -110,7 +110,7 @@ class KernelSctp final : public s1::Transport {
     if (partial_.size() <= s1::max_message_bytes) partial_.insert(partial_.end(), room.begin(), room.begin() + size);
     if ((header.msg_flags & MSG_EOR) == 0) return true;
     s1::Bytes message = std::exchange(partial_, {});
-    if (message.size() <= s1::max_message_bytes) report({Kind::message, mme_, std::move(message)});
+    if (message.size() <= s1::max_message_bytes) report({EventKind::message, mme_, std::move(message)});
     return true;
   }
 

@@ -7,7 +7,7 @@
 namespace lte_relay::runtime {
 namespace {
 
-constexpr std::chrono::microseconds pause{500};
+constexpr std::chrono::microseconds packet_pause{500};
 
 // Reordering can let go of 200 ms of packets at once. The other way, what waits is stale soon.
 constexpr int to_device_bytes = 4 << 20;
@@ -22,7 +22,7 @@ QueuedPacketEnd::QueuedPacketEnd(upper::PacketEnd& device)
     : device_(device),
       to_node_(to_node_bytes),
       to_device_(to_device_bytes),
-      chore_(pause, [this] { serve_device(); }) {}
+      chore_(packet_pause, [this] { serve_device(); }) {}
 
 void QueuedPacketEnd::poll(Ticks /*now*/, upper::PacketInlet& inlet) {
   chore_.check();

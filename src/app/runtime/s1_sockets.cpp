@@ -14,13 +14,13 @@
 namespace lte_relay::runtime {
 namespace {
 
-constexpr std::chrono::microseconds pause{500};
+constexpr std::chrono::microseconds socket_pause{500};
 
 // Reordering can let go of 200 ms of packets at once, and a core sends in bursts.
 constexpr int queue_bytes = 2 << 20;
 
 // Several times what the widest cell carries, and few enough that a flood cannot hold up a subframe.
-constexpr int most_packets_a_poll = 128;
+constexpr int most_datagrams_a_poll = 128;
 
 void require(bool succeeded, const std::string& step, std::string_view remedy) {
   if (!succeeded) throw JobError(fmt::format("S1: cannot {}: {}; {}", step, std::strerror(errno), remedy));
@@ -56,14 +56,14 @@ class SocketInterface final : public s1::EnbEnd {
               "the kernel has no SCTP, so load its module sctp, or run as root or with CAP_NET_RAW");
     }
     take_address(own_);
-    chore_.emplace(pause, [this] { serve_sockets(); });
+    chore_.emplace(socket_pause, [this] { serve_sockets(); });
   }
 
   void poll(Ticks now) override {
     chore_->check();
     EnbEnd::poll(now);
     s1::DatagramBuffer room;
-    for (int i = 0; i < most_packets_a_poll; ++i) {
+    for (int i = 0; i < most_datagrams_a_poll; ++i) {
       const auto packet = to_node_.pop(room);
       if (!packet) return;
       receive_packet(*packet);
@@ -89,12 +89,12 @@ class SocketInterface final : public s1::EnbEnd {
   void serve_sockets() {
     std::array<Byte, s1::max_datagram_bytes + 1> room;  // The kernel cuts a longer one short without a word.
     while (const auto packet = to_sockets_.pop(room)) write(*s1::read_ipv4(*packet));
-    for (int i = 0; i < most_packets_a_poll && raw_; ++i) {
+    for (int i = 0; i < most_datagrams_a_poll && raw_; ++i) {
       const ssize_t size = recv(raw_->handle(), room.data(), room.size(), 0);
       if (size < 0) break;
       put(to_node_, std::span(room).first(size));
     }
-    for (int i = 0; i < most_packets_a_poll && read_udp(room); ++i) {
+    for (int i = 0; i < most_datagrams_a_poll && read_udp(room); ++i) {
     }
   }
 

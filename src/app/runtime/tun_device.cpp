@@ -25,7 +25,7 @@ namespace {
 namespace asio = boost::asio;
 
 // So that a flood cannot hold up what is to be delivered.
-constexpr int most_packets_a_poll = 128;
+constexpr int most_reads_a_poll = 128;
 
 // Returns the result of a system call that succeeded.
 int checked(int result, std::string_view name, std::string_view step) {
@@ -83,7 +83,7 @@ void TunDevice::set_address(Address address, std::optional<int> mtu) {
 TunDevice::~TunDevice() = default;
 
 void TunDevice::poll(Ticks /*now*/, upper::PacketInlet& inlet) {
-  for (int i = 0; i < most_packets_a_poll; ++i) {
+  for (int i = 0; i < most_reads_a_poll; ++i) {
     boost::system::error_code error;
     const std::span packet(stream_->packet.data(), stream_->descriptor.read_some(asio::buffer(stream_->packet), error));
     if (error == asio::error::would_block || error == asio::error::interrupted) return;

@@ -8,7 +8,7 @@
 namespace lte_relay::ue {
 namespace {
 
-constexpr int averaged_subframes = 16;
+constexpr int balanced_subframes = 16;
 
 // An antenna is turned down if it has less than half the coherence of the best one, and over four times its noise.
 constexpr float poor_coherence = 0.5F;
@@ -22,7 +22,7 @@ float noise_of(const PrefixCorrelation& mean) { return mean.energy - std::sqrt(s
 }  // namespace
 
 PrefixCorrelation AntennaBalance::measure(const Cell& cell, ConstSignalView samples, SymbolRange symbols) {
-  count_ = std::min(count_ + 1, averaged_subframes);
+  count_ = std::min(count_ + 1, balanced_subframes);
   std::array<PrefixCorrelation, max_antennas> fresh{};
   best_ = 0;
   for (int antenna = 0; antenna < samples.channels(); ++antenna) {

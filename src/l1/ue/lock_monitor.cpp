@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "l1/ue/square.hpp"
+
 namespace lte_relay::ue {
 namespace {
-
-constexpr double square(double x) { return x * x; }
 
 constexpr int averaged_subframes = 16;
 

@@ -11,13 +11,13 @@
 namespace lte_relay::ue {
 namespace {
 
-constexpr int symbol = search_band.fft_size();
-constexpr int block = 2048;          // The FFT size of the overlap-save correlation.
-constexpr int hop = block - symbol;  // The correlations that one block gives.
+constexpr int pss_samples = search_band.fft_size();
+constexpr int block = 2048;               // The FFT size of the overlap-save correlation.
+constexpr int hop = block - pss_samples;  // The correlations that one block gives.
 static_assert(search_half_frame % hop == 0);
 
 // Carriers half a subcarrier apart lose at most 0.9 dB.
-constexpr int bins_per_carrier = block / symbol / 2;
+constexpr int bins_per_carrier = block / pss_samples / 2;
 constexpr double subcarrier_hz = 15e3;
 constexpr double carrier_step_hz = subcarrier_hz / 2;
 
@@ -26,19 +26,19 @@ constexpr int peaks_per_carrier = 2;
 constexpr std::size_t most_peaks = 12;
 constexpr int peak_width = 3;  // Samples to either side. The main lobe of the correlation has two.
 
-constexpr int below_dc = phy::sync_length / 2;  // The subcarriers of the PSS on each side of DC.
+constexpr int pss_below_dc = phy::sync_length / 2;  // The subcarriers of the PSS on each side of DC.
 
 // The energy under the replica counts as no less than this share of its mean, so that silence gives no peak.
 constexpr double least_energy_share = 1e-5;
 
 // The PSS in time, followed by zeros up to a block.
 AlignedVector<Sample> replica(int n_id_2) {
-  AlignedVector<Sample> bins(symbol);
+  AlignedVector<Sample> bins(pss_samples);
   const phy::PssSequence& pss = phy::pss_sequence(n_id_2);
-  std::copy(pss.begin(), pss.begin() + below_dc, bins.end() - below_dc);
-  std::copy(pss.begin() + below_dc, pss.end(), bins.begin() + 1);
+  std::copy(pss.begin(), pss.begin() + pss_below_dc, bins.end() - pss_below_dc);
+  std::copy(pss.begin() + pss_below_dc, pss.end(), bins.begin() + 1);
   AlignedVector<Sample> samples(block);
-  dsp::Fft(symbol, dsp::Fft::Direction::inverse).transform(bins, samples);
+  dsp::Fft(pss_samples, dsp::Fft::Direction::inverse).transform(bins, samples);
   return samples;
 }
 
@@ -51,10 +51,10 @@ std::vector<float> weights_of(ConstSignalView samples, int positions) {
     for (int channel = 0; channel < samples.channels(); ++channel) energy[i + 1] += std::norm(samples[channel][i]);
   }
   std::vector<float> weights((positions + hop - 1) / hop * hop);
-  const double floor = least_energy_share * symbol * energy.back() / samples.length();
+  const double floor = least_energy_share * pss_samples * energy.back() / samples.length();
   for (int i = 0; i < positions && floor > 0; ++i) {
     const int half_frames = (positions - 1 - i % search_half_frame) / search_half_frame + 1;
-    weights[i] = 1 / ((energy[i + symbol] - energy[i] + floor) * std::sqrt(half_frames));
+    weights[i] = 1 / ((energy[i + pss_samples] - energy[i] + floor) * std::sqrt(half_frames));
   }
   return weights;
 }
@@ -62,12 +62,12 @@ std::vector<float> weights_of(ConstSignalView samples, int positions) {
 // The frequency error that is left, from the phase between the two halves of each PSS. Pi is one subcarrier.
 double residual_hz(ConstSignalView samples, const PssPeak& peak, std::span<const Sample> pss) {
   std::complex<double> correlation;
-  std::array<Sample, symbol> part;
-  for (int at = peak.position; at + symbol <= samples.length(); at += search_half_frame) {
+  std::array<Sample, pss_samples> part;
+  for (int at = peak.position; at + pss_samples <= samples.length(); at += search_half_frame) {
     for (int channel = 0; channel < samples.channels(); ++channel) {
       cut_out(samples[channel], at, peak.cfo_hz, part);
       std::array<std::complex<double>, 2> halves{};
-      for (int i = 0; i < symbol; ++i) halves[2 * i / symbol] += part[i] * std::conj(pss[i]);
+      for (int i = 0; i < pss_samples; ++i) halves[2 * i / pss_samples] += part[i] * std::conj(pss[i]);
       correlation += halves[1] * std::conj(halves[0]);
     }
   }
@@ -101,7 +101,7 @@ void cut_out(std::span<const Sample> samples, int start, double cfo_hz, std::spa
 
 PssSearch::PssSearch(ConstSignalView samples)
     : samples_(samples),
-      positions_(std::max(samples.length() - symbol + 1, 0)),
+      positions_(std::max(samples.length() - pss_samples + 1, 0)),
       spectra_(samples.channels(), (positions_ + hop - 1) / hop * block),
       weights_(weights_of(samples, positions_)) {
   const dsp::Fft fft(block, dsp::Fft::Direction::forward);
@@ -150,7 +150,7 @@ std::vector<PssPeak> PssSearch::peaks(int n_id_2, OffsetRange offsets) const {
   const int half_frames = (positions_ - 1) / search_half_frame + 1;
   for (PssPeak& peak : found) {
     peak.cfo_hz += residual_hz(samples_, peak, pss);
-    peak.strength /= phy::sync_length * symbol * std::sqrt(half_frames);
+    peak.strength /= phy::sync_length * pss_samples * std::sqrt(half_frames);
   }
   std::erase_if(found, [](const PssPeak& peak) { return !std::isfinite(peak.cfo_hz); });
   return found;

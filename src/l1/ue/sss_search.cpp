@@ -8,7 +8,7 @@
 namespace lte_relay::ue {
 namespace {
 
-constexpr int symbol = search_band.fft_size();
+constexpr int sss_samples = search_band.fft_size();
 constexpr int window_advance = 3;  // Samples by which the FFT window begins within the cyclic prefix.
 constexpr int smoothing = 4;       // Subcarriers to each side: flat enough for echoes 2 us from the main path.
 
@@ -28,7 +28,7 @@ constexpr std::array<Cell, 4> layouts = {{
 
 // From the start of a half-frame to the end of the signal's cyclic prefix.
 int offset_of(const Cell& cell, phy::SyncPlace place) {
-  return place.subframe * cell.samples_per_subframe() + cell.symbol_start(place.symbol + 1) - symbol;
+  return place.subframe * cell.samples_per_subframe() + cell.symbol_start(place.symbol + 1) - sss_samples;
 }
 
 int sss_to_pss(const Cell& cell) {
@@ -57,11 +57,11 @@ SyncSubcarriers smoothed(const SyncSubcarriers& raw) {
 SssSearch::SssSearch(int n_id_2, bool for_one_pci)
     : n_id_2_(n_id_2),
       least_score_(for_one_pci ? least_score_for_one_pci : least_score),
-      fft_(symbol, dsp::Fft::Direction::forward),
+      fft_(sss_samples, dsp::Fft::Direction::forward),
       sequences_(phy::sync_length) {
   for (int n = 0; n < phy::sync_length; ++n) {
     window_phase_[n] =
-        std::polar(1 / std::sqrt(symbol), 2 * std::numbers::pi * subcarrier_of(n) * window_advance / symbol);
+        std::polar(1 / std::sqrt(sss_samples), 2 * std::numbers::pi * subcarrier_of(n) * window_advance / sss_samples);
   }
   for (int i = 0; i < 2 * phy::cell_groups; ++i) {
     const auto sss =
@@ -71,12 +71,13 @@ SssSearch::SssSearch(int n_id_2, bool for_one_pci)
 }
 
 SyncSubcarriers SssSearch::demodulate(std::span<const Sample> samples, int position, double cfo_hz) const {
-  alignas(64) std::array<Sample, symbol> part;
-  alignas(64) std::array<Sample, symbol> bins;
+  alignas(64) std::array<Sample, sss_samples> part;
+  alignas(64) std::array<Sample, sss_samples> bins;
   cut_out(samples, position - window_advance, cfo_hz, part);
   fft_.transform(part, bins);
   SyncSubcarriers result;
-  for (int n = 0; n < phy::sync_length; ++n) result[n] = bins[(subcarrier_of(n) + symbol) % symbol] * window_phase_[n];
+  for (int n = 0; n < phy::sync_length; ++n)
+    result[n] = bins[(subcarrier_of(n) + sss_samples) % sss_samples] * window_phase_[n];
   return result;
 }
 
@@ -89,7 +90,7 @@ SyncSubcarriers SssSearch::channel_at(std::span<const Sample> samples, int posit
 
 std::vector<SssMatch> SssSearch::matches(ConstSignalView samples, const PssPeak& peak) const {
   std::array<Evidence, layouts.size()> evidence;
-  for (int at = peak.position; at + symbol <= samples.length(); at += search_half_frame) {
+  for (int at = peak.position; at + sss_samples <= samples.length(); at += search_half_frame) {
     for (int antenna = 0; antenna < samples.channels(); ++antenna) {
       const SyncSubcarriers channel = channel_at(samples[antenna], at, peak.cfo_hz);
       for (std::size_t i = 0; i < layouts.size(); ++i) {

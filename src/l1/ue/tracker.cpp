@@ -4,10 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include "l1/ue/square.hpp"
+
 namespace lte_relay::ue {
 namespace {
 
-constexpr double square(double x) { return x * x; }
 constexpr double us_per_ppm = 1e-3;  // In a subframe.
 
 // Below this the pilots are noise or another cell, and the prediction is better than the measurement.

@@ -87,6 +87,7 @@ constexpr int read_timing_command(Byte command) { return (command & 63) - 31; }
 
 /// The subframes after which such a command holds (TS 36.213 4.2.3).
 inline constexpr int timing_command_delay = 6;
+inline constexpr int timing_command_bytes = 2;  ///< With its subheader.
 
 /// Table 6.1.3.6-1, in steps of 1 dB from -23 dB.
 Byte headroom_report(double headroom_db);

@@ -6,7 +6,7 @@
 namespace lte_relay::mac {
 namespace {
 
-constexpr Byte more_subheaders = 0x80;
+constexpr Byte more_rar_subheaders = 0x80;
 constexpr Byte names_preamble = 0x40;
 
 // TS 36.321 Table 7.2-1. The reserved values count as the highest.
@@ -19,7 +19,7 @@ void write_rar_pdu(const RarPdu& pdu, std::span<Byte> block) {
   std::size_t at = 0;
   block[at++] = std::ranges::lower_bound(backoffs_ms, pdu.backoff_ms) - backoffs_ms.begin();
   for (const Rar& response : pdu.responses) {
-    block[at - 1] |= more_subheaders;
+    block[at - 1] |= more_rar_subheaders;
     block[at++] = names_preamble | response.preamble;
   }
   for (const Rar& response : pdu.responses) {
@@ -34,7 +34,7 @@ std::optional<RarPdu> read_rar_pdu(std::span<const Byte> block) {
   std::size_t at = 0;
   for (bool more = true; more; ++at) {
     if (at >= block.size()) return std::nullopt;
-    more = (block[at] & more_subheaders) != 0;
+    more = (block[at] & more_rar_subheaders) != 0;
     if ((block[at] & names_preamble) == 0) {
       pdu.backoff_ms = backoffs_ms[std::min<std::size_t>(block[at] & 15, backoffs_ms.size() - 1)];
     } else if (pdu.responses.size() < pdu.responses.capacity()) {

@@ -6,7 +6,7 @@ namespace lte_relay::rlc {
 namespace {
 
 constexpr int type_bits = 4;  // D/C and CPT, which are all zero in a STATUS PDU.
-constexpr int sn_bits = 10;
+constexpr int am_sn_bits = 10;
 constexpr int offset_bits = 15;
 
 }  // namespace
@@ -14,7 +14,7 @@ constexpr int offset_bits = 15;
 std::optional<StatusReader> StatusReader::read(std::span<const Byte> pdu) {
   StatusReader reader(pdu);
   if (reader.take(type_bits) != 0) return std::nullopt;
-  reader.ack_sn_ = reader.take(sn_bits);
+  reader.ack_sn_ = reader.take(am_sn_bits);
   reader.more_ = reader.take(1) != 0;
   StatusReader trial = reader;
   while (const std::optional<Nack> nack = trial.next()) {
@@ -26,7 +26,7 @@ std::optional<StatusReader> StatusReader::read(std::span<const Byte> pdu) {
 
 std::optional<Nack> StatusReader::next() {
   if (!more_) return std::nullopt;
-  Nack nack{take(sn_bits)};
+  Nack nack{take(am_sn_bits)};
   more_ = take(1) != 0;
   if (take(1) != 0) {
     nack.missing.begin = take(offset_bits);
@@ -48,7 +48,7 @@ StatusWriter::StatusWriter(std::span<Byte> room) : room_(room) { append(status_h
 void StatusWriter::add(const Nack& nack) {
   const bool is_part = nack.missing != ByteRange{};
   put(last_e1_, 1, 1);
-  append(sn_bits, nack.sn);
+  append(am_sn_bits, nack.sn);
   last_e1_ = position_;
   append(1, 0);
   append(1, is_part ? 1 : 0);
@@ -58,7 +58,7 @@ void StatusWriter::add(const Nack& nack) {
 }
 
 int StatusWriter::finish(int ack_sn) {
-  put(type_bits, sn_bits, ack_sn);
+  put(type_bits, am_sn_bits, ack_sn);
   return (position_ + 7) / 8;
 }
 

@@ -112,7 +112,7 @@ void write_sounding(const std::optional<phy::SoundingConfig>& sounding, Value& c
       .set("ackNackSRS-SimultaneousTransmission", sounding->with_ack);
 }
 
-std::optional<phy::SoundingConfig> sounding_of(View setup) {
+std::optional<phy::SoundingConfig> common_sounding_of(View setup) {
   if (!setup) return std::nullopt;
   return {{.bandwidth_config = setup["srs-BandwidthConfig"].index(),
            .subframe_config = setup["srs-SubframeConfig"].index(),
@@ -169,7 +169,7 @@ void read_common_config(View common, SystemInformation& information) {
   config.p_b = common["pdsch-ConfigCommon.p-b"].number();
   read_pusch(common["pusch-ConfigCommon"], information);
   config.pucch = pucch_of(common["pucch-ConfigCommon"]);
-  config.sounding = sounding_of(common["soundingRS-UL-ConfigCommon.setup"]);
+  config.sounding = common_sounding_of(common["soundingRS-UL-ConfigCommon.setup"]);
   read_power_control(common["uplinkPowerControlCommon"], config.power);
 }
 

@@ -48,13 +48,13 @@ void write_cell_access(const SystemInformation& si, Value& access) {
 
 void read_cell_access(View access, SystemInformation& si) {
   si.network.plmns.clear();
-  int mcc = 0;  // One that is left out is that of the entry before.
+  int country = 0;  // One that is left out is that of the entry before.
   for (const View entry : access["plmn-IdentityList"].elements()) {
-    if (const View digits = entry["plmn-Identity.mcc"]) mcc = read_digits(digits);
-    const View mnc = entry["plmn-Identity.mnc"];
-    si.network.plmns.push_back({.mcc = mcc,
-                                .mnc = read_digits(mnc),
-                                .mnc_digits = static_cast<int>(mnc.elements().size()),
+    if (const View digits = entry["plmn-Identity.mcc"]) country = read_digits(digits);
+    const View network = entry["plmn-Identity.mnc"];
+    si.network.plmns.push_back({.mcc = country,
+                                .mnc = read_digits(network),
+                                .mnc_digits = static_cast<int>(network.elements().size()),
                                 .reserved = entry["cellReservedForOperatorUse"].is("reserved")});
   }
   si.network.tracking_area = access["trackingAreaCode"].number();

@@ -10,7 +10,7 @@ namespace lte_relay::s1 {
 namespace {
 
 using namespace boost::endian;
-using Type = GtpuMessage::Type;
+using GtpuType = GtpuMessage::Type;
 
 // Figure 5.1-1.
 constexpr int short_header_bytes = 8;
@@ -52,7 +52,7 @@ bool begins_s1(const Ipv4Packet& packet) {
 std::optional<GtpuMessage> read_gtpu(std::span<const Byte> datagram) {
   nas::OctetReader header(datagram);
   const Byte flags = header.octet();
-  GtpuMessage message{.type = static_cast<Type>(header.octet())};
+  GtpuMessage message{.type = static_cast<GtpuType>(header.octet())};
   const std::size_t length = header.number(2);
   message.teid = header.number(4);
   nas::OctetReader in(header.take(length));
@@ -109,15 +109,15 @@ void Host::receive_whole(std::span<const Byte> packet) {
 
 void Host::receive_gtpu(Address sender, int port, const GtpuMessage& message) {
   if (message.has_unknown_extension) return refuse(sender, message);
-  if (message.type == Type::g_pdu) {
+  if (message.type == GtpuType::g_pdu) {
     if (!message.payload.empty() && !client_.receive_tunnelled(sender, message.teid, message.payload)) {
       refuse(sender, message);
     }
-  } else if (message.type == Type::echo_request) {
+  } else if (message.type == GtpuType::echo_request) {
     constexpr std::array<Byte, 2> recovery = {recovery_ie, 0};  // 7.2.2: the restart counter is not used.
     send_gtpu(sender, port,
-              {.type = Type::echo_response, .sequence_number = message.sequence_number, .payload = recovery});
-  } else if (message.type == Type::error_indication) {
+              {.type = GtpuType::echo_response, .sequence_number = message.sequence_number, .payload = recovery});
+  } else if (message.type == GtpuType::error_indication) {
     if (const auto tunnel = read_error_indication(message.payload)) client_.receive_error_indication(*tunnel);
   }
 }
@@ -125,15 +125,15 @@ void Host::receive_gtpu(Address sender, int port, const GtpuMessage& message) {
 // At most once at any one time, so that a burst is not answered by a burst.
 void Host::refuse(Address sender, const GtpuMessage& message) {
   ++dropped_packets_;
-  if (message.type != Type::g_pdu || message.teid == 0 || std::exchange(last_refusal_, now_) == now_) return;
+  if (message.type != GtpuType::g_pdu || message.teid == 0 || std::exchange(last_refusal_, now_) == now_) return;
   if (message.has_unknown_extension) {
     constexpr std::array<Byte, 3> list = {extension_header_list_ie, 1, pdcp_number_extension};  // 7.2.3
-    return send_gtpu(sender, gtpu_port, {.type = Type::supported_extension_headers, .payload = list});
+    return send_gtpu(sender, gtpu_port, {.type = GtpuType::supported_extension_headers, .payload = list});
   }
   std::array<Byte, 12> ies = {teid_ie, 0, 0, 0, 0, peer_address_ie, 0, 4};
   store_big_u32(&ies[1], message.teid);
   store_big_u32(&ies[8], address_.value);
-  send_gtpu(sender, gtpu_port, {.type = Type::error_indication, .payload = ies});
+  send_gtpu(sender, gtpu_port, {.type = GtpuType::error_indication, .payload = ies});
 }
 
 void Host::send(Tunnel tunnel, std::span<const Byte> packet) {
@@ -142,7 +142,7 @@ void Host::send(Tunnel tunnel, std::span<const Byte> packet) {
 
 void Host::send_gtpu(Address destination, int port, const GtpuMessage& message) {
   constexpr int gtpu_at = ipv4_header_bytes + udp_header_bytes;
-  const bool is_numbered = message.type != Type::g_pdu;
+  const bool is_numbered = message.type != GtpuType::g_pdu;
   const std::size_t payload_at = gtpu_at + short_header_bytes + (is_numbered ? optional_field_bytes : 0);
   if (payload_at + message.payload.size() > max_datagram_bytes) {
     ++dropped_packets_;

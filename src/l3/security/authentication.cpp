@@ -86,8 +86,8 @@ void seal(const Credentials& credentials, const Rand& rand, Sqn sqn, Amf amf, Pu
   std::ranges::copy(signature(credentials, rand, sqn, amf, purpose), token.last(sizeof(Signature)).begin());
 }
 
-std::optional<Sqn> open(const Credentials& credentials, const Rand& rand, Amf amf, Purpose purpose,
-                        std::span<const Byte> token) {
+std::optional<Sqn> unseal(const Credentials& credentials, const Rand& rand, Amf amf, Purpose purpose,
+                          std::span<const Byte> token) {
   const Sqn sqn = from_big_endian(token.first(sqn_bytes)) ^ anonymity_key(credentials, rand, purpose);
   const Signature expected = signature(credentials, rand, sqn, amf, purpose);
   if (!equal_in_constant_time(expected, token.last(expected.size()))) return std::nullopt;
@@ -119,7 +119,7 @@ Autn make_autn(const Credentials& credentials, const Rand& rand, Sqn sqn, Amf am
 Amf amf_of(const Autn& autn) { return from_big_endian(std::span(autn).subspan(sqn_bytes, 2)); }
 
 std::optional<Sqn> open_autn(const Credentials& credentials, const Rand& rand, const Autn& autn) {
-  return open(credentials, rand, amf_of(autn), Purpose::challenge, autn);
+  return unseal(credentials, rand, amf_of(autn), Purpose::challenge, autn);
 }
 
 Auts make_auts(const Credentials& credentials, const Rand& rand, Sqn sqn_ms) {
@@ -129,7 +129,7 @@ Auts make_auts(const Credentials& credentials, const Rand& rand, Sqn sqn_ms) {
 }
 
 std::optional<Sqn> open_auts(const Credentials& credentials, const Rand& rand, const Auts& auts) {
-  return open(credentials, rand, resynchronisation_amf, Purpose::resynchronisation, auts);
+  return unseal(credentials, rand, resynchronisation_amf, Purpose::resynchronisation, auts);
 }
 
 }  // namespace lte_relay::security

@@ -13,10 +13,10 @@ namespace {
 
 using enum dsp::Fft::Direction;
 
-enum class Timed { transmitter, receiver };
+enum class TimedEnd { transmitter, receiver };
 
 struct Uplink {
-  Timed timed = Timed::receiver;
+  TimedEnd timed = TimedEnd::receiver;
   int prb = 100;
   int mcs = 28;
   double snr_db = clean_snr_db;
@@ -49,14 +49,14 @@ class PuschWorkload {
   }
 
   void run(Meter& meter) {
-    const auto take_turn = [&](Timed who, const std::function<void()>& work) {
+    const auto take_turn = [&](TimedEnd who, const std::function<void()>& work) {
       who == link_.timed ? meter.time(work) : work();
     };
     ++plan_.subframe;
     for (Block& block : blocks_) randomise(random_, block.sent);
-    take_turn(Timed::transmitter, [&] { transmitter_.transmit(plan_, samples_.view()); });
+    take_turn(TimedEnd::transmitter, [&] { transmitter_.transmit(plan_, samples_.view()); });
     noise_.add(from_db(-link_.snr_db), samples_[0]);
-    take_turn(Timed::receiver, [&] {
+    take_turn(TimedEnd::receiver, [&] {
       for (Block& block : blocks_) block.received.reset();
       receiver_.receive({.subframe = plan_.subframe, .users = expected_}, samples_.view());
     });
@@ -104,8 +104,8 @@ class PrachWorkload {
   channel::Noise noise_{1};
 };
 
-Case make_case(std::string name, const Uplink& link) {
-  const bool receives = link.timed == Timed::receiver;
+Case make_uplink_case(std::string name, const Uplink& link) {
+  const bool receives = link.timed == TimedEnd::receiver;
   return {std::move(name),
           trials_of<PuschWorkload>(link),
           {{link.cell().fft_size(), receives ? forward : inverse, max_symbols},
@@ -116,21 +116,21 @@ Case make_case(std::string name, const Uplink& link) {
 
 std::vector<Case> uplink_cases() {
   std::vector<Case> cases = {
-      make_case("ul-rx-100prb-mcs28", {}),
-      make_case("ul-rx-100prb-mcs28-edge", {.snr_db = 20.5}),
-      make_case("ul-rx-50prb-mcs16", {.prb = 50, .mcs = 16}),
-      make_case("ul-rx-50prb-mcs16-edge", {.prb = 50, .mcs = 16, .snr_db = 9.0}),
-      make_case("ul-tx-100prb-mcs28", {.timed = Timed::transmitter}),
+      make_uplink_case("ul-rx-100prb-mcs28", {}),
+      make_uplink_case("ul-rx-100prb-mcs28-edge", {.snr_db = 20.5}),
+      make_uplink_case("ul-rx-50prb-mcs16", {.prb = 50, .mcs = 16}),
+      make_uplink_case("ul-rx-50prb-mcs16-edge", {.prb = 50, .mcs = 16, .snr_db = 9.0}),
+      make_uplink_case("ul-tx-100prb-mcs28", {.timed = TimedEnd::transmitter}),
       {"prach-100prb",
        trials_of<PrachWorkload>(),
        {{12 * PrachWorkload::cell.fft_size(), forward, PrachWorkload::antennas}}},
   };
   for (const int prb : {15, 25, 50, 75, 100}) {
-    cases.push_back(make_case(fmt::format("width-ul-rx-{}prb", prb), {.prb = prb, .mcs = 24}));
+    cases.push_back(make_uplink_case(fmt::format("width-ul-rx-{}prb", prb), {.prb = prb, .mcs = 24}));
   }
   for (const int users : {1, 16}) {
     cases.push_back(
-        make_case(fmt::format("users-ul-rx-{:02}", users), {.mcs = 24, .users = users, .user_prb = 96 / users}));
+        make_uplink_case(fmt::format("users-ul-rx-{:02}", users), {.mcs = 24, .users = users, .user_prb = 96 / users}));
   }
   return cases;
 }

@@ -11,7 +11,7 @@
 namespace lte_relay::full {
 namespace {
 
-using Kind = CellIndication::Kind;
+using CellKind = CellIndication::Kind;
 
 static_assert(paging_cycle_frames == rrc::Page::cycle_frames);
 
@@ -118,7 +118,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
     return found == users_.end() ? nullptr : found->get();
   }
 
-  bool indicate(Kind kind, Rnti rnti, int number = 0, std::span<const Byte> bytes = {}) {
+  bool indicate(CellKind kind, Rnti rnti, int number = 0, std::span<const Byte> bytes = {}) {
     return control_.indicate(kind, [&](CellIndication& indication) {
       indication.rnti = rnti;
       indication.number = number;
@@ -128,9 +128,9 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
 
   // RRC must not miss these two, so they are tried again while its queue is full.
   void describe_cell() {
-    while (stops_told_ < cells_stopped_ && indicate(Kind::cell_stopped, {})) ++stops_told_;
+    while (stops_told_ < cells_stopped_ && indicate(CellKind::cell_stopped, {})) ++stops_told_;
     if (!owes_cell_ || !mac_ || stops_told_ < cells_stopped_) return;
-    owes_cell_ = !control_.indicate(Kind::cell_changed, [&](CellIndication& indication) {
+    owes_cell_ = !control_.indicate(CellKind::cell_changed, [&](CellIndication& indication) {
       indication.cell = std::make_unique<rrc::ServedCell>(served_cell());
     });
   }
@@ -160,9 +160,9 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
       const std::optional<Rnti> rnti = user->rnti();
       if (!rnti) continue;
       user->tick_link(next);
-      if (user->take_delivery()) indicate(Kind::signalling_delivered, *rnti);
-      if (user->take_rlc_failure()) indicate(Kind::max_retransmissions, *rnti);
-      if (inactivity_subframes_ && user->take_inactivity(*inactivity_subframes_)) indicate(Kind::inactive, *rnti);
+      if (user->take_delivery()) indicate(CellKind::signalling_delivered, *rnti);
+      if (user->take_rlc_failure()) indicate(CellKind::max_retransmissions, *rnti);
+      if (inactivity_subframes_ && user->take_inactivity(*inactivity_subframes_)) indicate(CellKind::inactive, *rnti);
     }
   }
 
@@ -172,14 +172,14 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
     paging_ = std::exchange(due, {});
     if (scheduler_->broadcaster().notifies_in(next)) paging_.message[0] |= system_info_modification_bit;
     scheduler_->broadcaster().page(as_span(paging_.message));
-    control_.indicate(Kind::paged, [&](CellIndication& indication) {
+    control_.indicate(CellKind::paged, [&](CellIndication& indication) {
       indication.number = paging_.frame;
       indication.records = paging_.records;
     });
   }
 
   void ccch_received(Rnti rnti, const mac::CcchSdu& request) override {
-    if (owes_cell_ || !indicate(Kind::ccch, rnti, scheduler_->user(rnti)->place, request)) mac_->release(rnti);
+    if (owes_cell_ || !indicate(CellKind::ccch, rnti, scheduler_->user(rnti)->place, request)) mac_->release(rnti);
   }
 
   void answer_applied(Rnti rnti) override {
@@ -188,11 +188,11 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
     user->start();
   }
 
-  void uplink_resources_released(Rnti rnti) override { indicate(Kind::uplink_resources_released, rnti); }
+  void uplink_resources_released(Rnti rnti) override { indicate(CellKind::uplink_resources_released, rnti); }
 
   void user_lost(Rnti rnti) override {
     if (CellUser* const user = find(rnti)) user->disconnect();
-    indicate(Kind::fell_silent, rnti);
+    indicate(CellKind::fell_silent, rnti);
   }
 
   void newcomer_refused() override {
@@ -210,7 +210,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
       forwarded_.uplink_bytes += std::ssize(sdu);
       s1_->send_packet(*tunnel, sdu);
     } else {
-      indicate(Kind::srb, user.rnti().value(), lcid, sdu);
+      indicate(CellKind::srb, user.rnti().value(), lcid, sdu);
     }
   }
 
@@ -222,7 +222,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
   }
 
   void tunnel_lost(s1::Tunnel uplink) override {
-    control_.indicate(Kind::tunnel_lost, [&](CellIndication& indication) { indication.tunnel = uplink; });
+    control_.indicate(CellKind::tunnel_lost, [&](CellIndication& indication) { indication.tunnel = uplink; });
   }
 
   [[nodiscard]] const l2::FlowQueue* queue_of(s1::Teid teid) const {

@@ -16,7 +16,7 @@ constexpr int most_res_per_prb = 150;  // With one port and one control symbol.
 // swing, since a report comes as seldom as every 40 ms. A share between a half and all would relieve nothing, as each
 // SDU would still take a subframe.
 constexpr double easy_backlog = 24;
-constexpr double full_backlog = 64;
+constexpr double hard_backlog = 64;
 
 constexpr int report_delay = 60;      // Subframes, until the eNB has acted on a new limit.
 constexpr int review_interval = 240;  // Likewise.
@@ -46,7 +46,7 @@ void CqiLimit::take_sdu(int bytes) {
 
 int CqiLimit::tick(const Status& ahead) {
   const double backlog = static_cast<double>(ahead.waiting_bytes) / std::max(ahead.largest_bytes, 1);
-  const double share = backlog < easy_backlog ? 1 : (full_backlog - backlog) / (full_backlog - easy_backlog) / 2;
+  const double share = backlog < easy_backlog ? 1 : (hard_backlog - backlog) / (hard_backlog - easy_backlog) / 2;
   const double wanted_bytes = share * ahead.largest_bytes;
   most_wanted_bytes_ = std::max(most_wanted_bytes_, wanted_bytes);
   most_allowed_bytes_ = std::max(most_allowed_bytes_, ahead.largest_bytes);

@@ -11,7 +11,7 @@ using testing::HasSubstr;
 using testing::StartsWith;
 using testing::ThrowsMessage;
 
-Configuration file(const std::string& text) { return Configuration::parse(text, "relay.yaml"); }
+Configuration parsed(const std::string& text) { return Configuration::parse(text, "relay.yaml"); }
 
 template <typename Unit>
 std::string bytes_of(std::basic_string_view<Unit> text, bool big_endian) {
@@ -40,13 +40,13 @@ TEST(YamlText, WhatWouldGoUnreadIsRefusedWithItsLine) {
       {"name: mast\n\4donor: {prb: 50}\n", "relay.yaml: not text"},
   };
   for (const auto& [yaml, message] : cases) {
-    EXPECT_THAT([&] { file(yaml); }, ThrowsMessage<InputError>(StartsWith(message))) << yaml;
+    EXPECT_THAT([&] { parsed(yaml); }, ThrowsMessage<InputError>(StartsWith(message))) << yaml;
   }
 }
 
 TEST(YamlText, TheWholeValueOfASetIsRead) {
   for (const std::string value : {"[1,2],[3]", "[1,2] [3]", "[1,2]3", ",[1]", "[1]\n---\n[2]", "'1' 2"}) {
-    EXPECT_THAT([&] { std::ignore = file("").with("backhaul.rpdcch.vrbs=" + value); },
+    EXPECT_THAT([&] { std::ignore = parsed("").with("backhaul.rpdcch.vrbs=" + value); },
                 ThrowsMessage<InputError>(StartsWith("--set backhaul.rpdcch.vrbs: ")))
         << value;
   }
@@ -55,29 +55,29 @@ TEST(YamlText, TheWholeValueOfASetIsRead) {
 TEST(YamlText, EmptyDocumentsDoNoHarm) {
   for (const char* text : {"---\n---\ndonor: {prb: 50}\n", "---\n# Nothing\n...\n---\ndonor: {prb: 50}\n---\n",
                            "%YAML 1.2\n---\ndonor: {prb: 50}\n...\n", "  donor:\n    prb: 50\n  sim: {ues: 1}"}) {
-    EXPECT_EQ(file(text).settings().network.donor.config.cell.prb, 50) << text;
+    EXPECT_EQ(parsed(text).settings().network.donor.config.cell.prb, 50) << text;
   }
 }
 
 TEST(YamlText, Utf16AndUtf32ReadLikeUtf8) {
-  const auto clean = file("name: Mast \u00e9\U0001F4E1\ndonor: {prb: 50}\n").values_in_force();
+  const auto clean = parsed("name: Mast \u00e9\U0001F4E1\ndonor: {prb: 50}\n").values_in_force();
   const std::u16string_view narrow = u"\ufeffname: Mast \u00e9\U0001F4E1\r\ndonor: {prb: 50}\r\n";
   const std::u32string_view wide = U"\ufeffname: Mast \u00e9\U0001F4E1\r\ndonor: {prb: 50}\r\n";
   for (const bool big_endian : {false, true}) {
     for (const int without_mark : {0, 1}) {
-      EXPECT_EQ(file(bytes_of(narrow.substr(without_mark), big_endian)).values_in_force(), clean);
-      EXPECT_EQ(file(bytes_of(wide.substr(without_mark), big_endian)).values_in_force(), clean);
+      EXPECT_EQ(parsed(bytes_of(narrow.substr(without_mark), big_endian)).values_in_force(), clean);
+      EXPECT_EQ(parsed(bytes_of(wide.substr(without_mark), big_endian)).values_in_force(), clean);
     }
   }
-  EXPECT_THAT([&] { file(bytes_of(narrow, false) + "x"); }, ThrowsMessage<InputError>(HasSubstr("not text")));
+  EXPECT_THAT([&] { parsed(bytes_of(narrow, false) + "x"); }, ThrowsMessage<InputError>(HasSubstr("not text")));
 }
 
 TEST(YamlText, AMergeGivesWayToOwnKeysAndToEarlierMerges) {
-  const Configuration merged = file(
+  const Configuration merged = parsed(
       "donor: {radio: {uhd: &first {receive_gain_db: 1, transmit_gain_db: 2}}}\n"
       "ue: {radio: {uhd: &second {<<: *first, transmit_gain_db: 3, lo_offset_hz: 4e6}}}\n"
       "access: {radio: {uhd: {receive_gain_db: 5, <<: [*first, *second]}}}\n");
-  const Configuration spelt_out = file(
+  const Configuration spelt_out = parsed(
       "donor: {radio: {uhd: {receive_gain_db: 1, transmit_gain_db: 2}}}\n"
       "ue: {radio: {uhd: {receive_gain_db: 1, transmit_gain_db: 3, lo_offset_hz: 4e6}}}\n"
       "access: {radio: {uhd: {receive_gain_db: 5, transmit_gain_db: 2, lo_offset_hz: 4e6}}}\n");
@@ -89,7 +89,7 @@ TEST(YamlText, ABadMergeIsRefused) {
                                       {"donor: &self {<<: *self}", "nested more than"},
                                       {"donor: {<<: {prb: 6, prb: 15}}", "repeated"},
                                       {"donor: {<<: {pbr: 6}}", "unknown key"}}) {
-    EXPECT_THAT([&] { file(yaml); }, ThrowsMessage<InputError>(HasSubstr(message))) << yaml;
+    EXPECT_THAT([&] { parsed(yaml); }, ThrowsMessage<InputError>(HasSubstr(message))) << yaml;
   }
 }
 

@@ -17,7 +17,7 @@ namespace {
 using s1::Bytes;
 using test::bytes_of;
 
-constexpr Address loopback{0x7f000001};
+constexpr Address local_host{0x7f000001};
 constexpr Address core{0x7f000164};
 
 // The core is two plain sockets.
@@ -26,7 +26,7 @@ class S1Sockets : public testing::Test, protected s1::TunnelClient {
   void SetUp() override {
     if (!test::enter_private_network()) GTEST_SKIP() << "raw sockets need a network namespace of their own";
     ASSERT_TRUE(udp.emplace(SOCK_DGRAM, IPPROTO_UDP).bind(core, s1::gtpu_port) &&
-                udp->connect(loopback, s1::gtpu_port));
+                udp->connect(local_host, s1::gtpu_port));
     ASSERT_TRUE(raw.emplace(SOCK_RAW, IPPROTO_SCTP).bind(core, 0));
     enb = make_socket_interface({.settings = {.mme = core}});
     enb->set_client(this);
@@ -63,7 +63,7 @@ class S1Sockets : public testing::Test, protected s1::TunnelClient {
 TEST_F(S1Sockets, TheAssociationStartsFromTheRoutesAddressAndAFixedPort) {
   const Bytes packet = next_from(*raw);
   const s1::Ipv4Packet ip = s1::read_ipv4(packet).value();
-  EXPECT_EQ(ip.source, loopback);
+  EXPECT_EQ(ip.source, local_host);
   EXPECT_EQ(Bytes(ip.payload.begin(), ip.payload.begin() + 4), bytes_of("8e3d8e3c"));
   EXPECT_EQ(ip.payload[s1::sctp_header_bytes], static_cast<Byte>(s1::Chunk::Type::init));
 }

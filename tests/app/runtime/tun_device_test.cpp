@@ -21,7 +21,7 @@ using ::testing::ThrowsMessage;
 constexpr Address own{0x0a2d0001};
 constexpr Address far{0x0a2d0702};
 
-struct Inlet final : upper::PacketInlet {
+struct TunInlet final : upper::PacketInlet {
   [[nodiscard]] std::span<const Address> destinations() const override { return {}; }
   [[nodiscard]] bool has_room(Address /*destination*/) const override { return true; }
   [[nodiscard]] double queue_level(Address /*destination*/) const override { return 0; }
@@ -70,7 +70,7 @@ TEST_F(Tun, TakesTheAddressAndMtuThatTheNetworkGives) {
     queued.set_address(address, 600);
     queued.finish();
     ASSERT_TRUE(send(std::string(1000, 'x'), far));
-    Inlet inlet;
+    TunInlet inlet;
     device.poll({}, inlet);
     ASSERT_EQ(inlet.packets.size(), 2);
     EXPECT_EQ(upper::route_of(inlet.packets[0]).value().source, address);
@@ -80,7 +80,7 @@ TEST_F(Tun, TakesTheAddressAndMtuThatTheNetworkGives) {
 TEST_F(Tun, CarriesADatagramEachWayAndNothingElse) {
   TunDevice device("lte%d", own, 16);
   EXPECT_EQ(device.name(), "lte0");
-  Inlet inlet;
+  TunInlet inlet;
   device.poll({}, inlet);
   EXPECT_FALSE(send("beyond the prefix", {0x0a2e0002}));
   ASSERT_TRUE(send("hello", far));
@@ -108,7 +108,7 @@ TEST_F(Tun, DropsAndCountsAPacketTooLongForANode) {
   set_mtu(device, 9000);
   ASSERT_TRUE(send(std::string(upper::max_packet_bytes - 27, 'x'), far));
   ASSERT_TRUE(send(std::string(upper::max_packet_bytes - 28, 'x'), far));
-  Inlet inlet;
+  TunInlet inlet;
   device.poll({}, inlet);
   ASSERT_EQ(inlet.packets.size(), 1);
   EXPECT_EQ(inlet.packets[0].size(), upper::max_packet_bytes);

@@ -20,11 +20,11 @@ using nlohmann::json;
 class CodingVectors : public ::testing::Test {
  protected:
   void SetUp() override {
-    if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+    if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   }
 
   static json cases(const char* file) {
-    json all = json::parse(std::ifstream(testing::outside_vectors() / "coding" / file)).at("cases");
+    json all = json::parse(std::ifstream(test::outside_vectors() / "coding" / file)).at("cases");
     EXPECT_FALSE(all.empty());
     return all;
   }

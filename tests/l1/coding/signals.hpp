@@ -11,7 +11,7 @@
 
 namespace lte_relay::coding {
 
-using testing::bits_of;
+using test::bits_of;
 
 /// The `count` bits that `append` adds after some others, which must stay as they were.
 template <typename Append>
@@ -25,7 +25,7 @@ std::vector<Bit> appended(int count, Append append) {
   if (!std::equal(before.begin(), before.end(), bits.begin())) return {};
   return {bits.begin() + std::ssize(before), bits.end()};
 }
-using testing::random_bits;
+using test::random_bits;
 
 inline std::vector<Byte> packed(std::span<const Bit> bits) {
   std::vector<Byte> bytes((bits.size() + 7) / 8);

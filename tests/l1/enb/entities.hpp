@@ -149,7 +149,7 @@ class Entities : public ::testing::Test, public ue::Client {
  private:
   void cross(std::span<Sample> samples, double gain_db, double noise) {
     const auto gain = static_cast<float>(std::pow(10, gain_db / 20));
-    for (Sample& sample : samples) sample = gain * sample + testing::gaussian(noise, random_);
+    for (Sample& sample : samples) sample = gain * sample + test::gaussian(noise, random_);
   }
 
   [[nodiscard]] double power_dbm(std::span<const Sample> samples) const {

@@ -24,7 +24,7 @@ struct Uplink {
       for (int n = 0; n < length; ++n) {
         const int from = floor_mod(n - delay, length);
         heard[antenna][n] = sent[0][from] + Sample(0, 1 - 2 * antenna) * sent[1][from] +
-                            testing::gaussian(n < begin || n >= end ? 1e6 : 0.01, random);
+                            test::gaussian(n < begin || n >= end ? 1e6 : 0.01, random);
       }
     }
     schedule.subframe = plan.subframe;
@@ -65,11 +65,11 @@ class UplinkEnds : public ::testing::Test {
     return link.cross(plan, {.usable = usable, .users = {&user, 1}}, delay).users.at(0);
   }
 
-  Uplink link{testing::uplink_cell(25)};
+  Uplink link{test::uplink_cell(25)};
   procedures::Connection connection{.rnti = {0x1234}, .link = {.sr = procedures::SrConfig{.resource = 30}}};
   procedures::Assignment assignment{.subframe = now - 4, .first_cce = 4};
   phy::PuschConfig pusch{connection.rnti, {Prb{3}, Prb{3}}, 10, Modulation::qam16, 2536};
-  std::vector<Byte> data = testing::random_block(pusch.size_bits, link.random);
+  std::vector<Byte> data = test::random_block(pusch.size_bits, link.random);
   coding::SoftBuffer buffer{pusch.size_bits};
   ue::UplinkPlan plan{.subframe = now};
   enb::ExpectedUser user{.connection = &connection, .assignments = {assignment}, .sr_possible = true};
@@ -135,11 +135,11 @@ TEST_F(UplinkEnds, Msg3NeedsNoConnection) {
 }
 
 TEST(UplinkPreamble, RunsOnThroughThreeSubframesBesideAPuschAndIsReportedAtItsEnd) {
-  phy::CellConfig config = testing::uplink_cell(15);
+  phy::CellConfig config = test::uplink_cell(15);
   config.prach = {.config_index = 52, .frequency_offset = 1};
   Uplink link(config);
   const phy::PuschConfig pusch{{0x1234}, {Prb{7}, Prb{7}}, 6, Modulation::qpsk, 600};
-  const auto data = testing::random_block(600, link.random);
+  const auto data = test::random_block(600, link.random);
   for (Subframe n{4}; n < Subframe{20}; ++n) {
     ue::UplinkPlan plan{.subframe = n};
     if (n.index() == 4) plan.preamble = {.index = 33};

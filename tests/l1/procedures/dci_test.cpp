@@ -9,7 +9,7 @@
 namespace lte_relay::procedures {
 namespace {
 
-using testing::bits_of;
+using test::bits_of;
 using ::testing::ElementsAre;
 using ::testing::ElementsAreArray;
 using enum AllocationType;
@@ -190,7 +190,7 @@ TEST(Dci, AnyPayloadIsRefusedOrPacksBackToItself) {
     const auto format = static_cast<DciFormat>(random() % 10);
     const DciOptions options{random() % 2 == 0, random() % 2 == 0};
     const Rnti rnti = random() % 4 == 0 ? si_rnti : c_rnti;
-    const auto bits = testing::random_bits(dci_size(cell, format, options), random);
+    const auto bits = test::random_bits(dci_size(cell, format, options), random);
     const auto dci = unpack_dci(cell, format, bits, rnti, options);
     if (!dci || !can_signal(cell, *dci, rnti)) continue;
     ++accepted;

@@ -13,7 +13,7 @@ using ::testing::ElementsAre;
 using ::testing::FieldsAre;
 using ::testing::Optional;
 
-constexpr Rnti c_rnti{0x1234};
+constexpr Rnti user_rnti{0x1234};
 
 // On the first ten PRBs of 25, with MCS 9 and, as the second of two blocks, MCS 17.
 Dci assignment(int mode, int blocks, int precoding = 0) {
@@ -25,7 +25,7 @@ Dci assignment(int mode, int blocks, int precoding = 0) {
 }
 
 std::optional<Transmission> meaning(int mode, int ports, const Dci& dci, bool on_port7 = false) {
-  return transmission_for({.ports = ports}, {.transmission_mode = mode}, c_rnti, dci, {}, on_port7);
+  return transmission_for({.ports = ports}, {.transmission_mode = mode}, user_rnti, dci, {}, on_port7);
 }
 
 TEST(TransportBlock, SizesFollowTheTablesForEachNumberOfLayers) {
@@ -156,10 +156,10 @@ TEST(Transmission, EveryRankOfEveryModeCanBeSignalled) {
 
 TEST(Transmission, DwptsHasSmallerBlocksOrNone) {
   Cell cell{.duplex = Duplex::tdd, .tdd = {1, 7}};
-  EXPECT_EQ(transmission_for(cell, {}, c_rnti, assignment(1, 1), {1})->codewords[0].size_bits, 1096);
-  EXPECT_FALSE(transmission_for(cell, {}, c_rnti, assignment(1, 1), {2}));
+  EXPECT_EQ(transmission_for(cell, {}, user_rnti, assignment(1, 1), {1})->codewords[0].size_bits, 1096);
+  EXPECT_FALSE(transmission_for(cell, {}, user_rnti, assignment(1, 1), {2}));
   cell.tdd.special_subframe = 5;
-  EXPECT_FALSE(transmission_for(cell, {}, c_rnti, assignment(1, 1), {1}));
+  EXPECT_FALSE(transmission_for(cell, {}, user_rnti, assignment(1, 1), {1}));
 }
 
 TEST(Transmission, BroadcastHasItsOwnSizesAndRedundancyVersions) {

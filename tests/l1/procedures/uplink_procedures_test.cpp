@@ -126,13 +126,13 @@ TEST(Sounding, APuschIsShortenedForTheCellsBandOrItsOwnSrs) {
 
 class SrsReception : public ::testing::Test {
  protected:
-  void add(const phy::Srs& srs, testing::UplinkPath path) {
+  void add(const phy::Srs& srs, test::UplinkPath path) {
     phy::ResourceGrid sent(config.cell, 1);
     phy::add_srs(sequences, srs, {}, std::sqrt(2.0F), sent);
-    testing::add_path(sent, path, random, heard);
+    test::add_path(sent, path, random, heard);
   }
 
-  phy::CellConfig config = testing::uplink_cell(25);
+  phy::CellConfig config = test::uplink_cell(25);
   phy::UplinkSequences sequences{config};
   phy::SrsReceiver receiver{config, 2};
   phy::ResourceGrid heard{config.cell, 2};
@@ -141,9 +141,9 @@ class SrsReception : public ::testing::Test {
 
 TEST_F(SrsReception, EachOfEightUsersHasItsOwnPowerAndDelay) {
   const auto srs = [](int user) { return phy::Srs{13, 0, 24, user % 2, user / 2 * 2}; };
-  const auto path = [](int user) { return testing::UplinkPath{user - 4.0, 0.2 * user - 0.6}; };
+  const auto path = [](int user) { return test::UplinkPath{user - 4.0, 0.2 * user - 0.6}; };
   for (int user = 0; user < 8; ++user) add(srs(user), path(user));
-  testing::add_noise(15, random, heard);
+  test::add_noise(15, random, heard);
   for (int user = 0; user < 8; ++user) {
     const phy::Sounding sounding = receiver.receive(srs(user), {}, heard).value();
     EXPECT_NEAR(sounding.power_db, path(user).gain_db, 0.5) << user;
@@ -159,7 +159,7 @@ TEST_F(SrsReception, AFadeShowsInItsPrbs) {
   for (int k = 0; k < 120; ++k) {
     for (int antenna = 0; antenna < 2; ++antenna) heard.symbol(antenna, 13)[k] *= 0.25F;
   }
-  testing::add_noise(20, random, heard);
+  test::add_noise(20, random, heard);
   const phy::Sounding sounding = receiver.receive(srs, {}, heard).value();
   EXPECT_NEAR(sounding.snr_db[4], 8, 2);
   EXPECT_NEAR(sounding.snr_db[18], 20, 2);
@@ -172,7 +172,7 @@ TEST_F(SrsReception, NoiseIsNotTakenForOneButAWeakOneIsFound) {
   int found = 0;
   for (int trial = 0; trial < 500; ++trial) {
     heard.clear();
-    testing::add_noise(0, random, heard, 48);
+    test::add_noise(0, random, heard, 48);
     false_alarms += receiver.receive(srs, {}, heard) ? 1 : 0;
     add(srs, {});
     found += receiver.receive(srs, {}, heard) ? 1 : 0;

@@ -38,7 +38,7 @@ std::vector<Byte> from_hex(const std::string& text) {
 
 template <typename Bits>
 Bits bits_at(const json& object, const char* key) {
-  const auto bits = testing::bits_of(object.value(key, ""));
+  const auto bits = test::bits_of(object.value(key, ""));
   return {bits.begin(), bits.end()};
 }
 
@@ -90,8 +90,8 @@ struct Case {
 
     ours.resize(text["samples"]);
     name.starts_with("prach") ? send_preamble() : send_subframes();
-    const bool at_hand = testing::have_outside_vectors();
-    signal = at_hand ? read_ci16(testing::outside_vectors() / "uplink" / name / "signal.sigmf-data") : ours;
+    const bool at_hand = test::have_outside_vectors();
+    signal = at_hand ? read_ci16(test::outside_vectors() / "uplink" / name / "signal.sigmf-data") : ours;
   }
 
   // The amplitude of an RE.
@@ -213,7 +213,7 @@ TEST(UplinkVectors, OurWaveformsHaveTheSameSums) {
 }
 
 TEST(UplinkVectors, OurWaveformsHaveTheSameSamples) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   for (const Case& c : cases({""})) EXPECT_LT(error_db(c.ours, c.signal), -58) << c.name;
 }
 
@@ -306,8 +306,8 @@ class SrsUeAttach : public ::testing::Test {
   static constexpr Rnti rnti{0x46};
 
   void SetUp() override {
-    if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
-    signal = read_ci16(testing::outside_vectors() / "field/srsenb-15prb-attach/ue-access.sigmf-data");
+    if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+    signal = read_ci16(test::outside_vectors() / "field/srsenb-15prb-attach/ue-access.sigmf-data");
   }
 
   [[nodiscard]] ConstSignalView samples(Subframe subframe) const {

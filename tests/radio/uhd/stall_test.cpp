@@ -10,7 +10,7 @@ namespace {
 constexpr double before_sample_0_s = 0.02;  // The streams' trial, with which the times of faults begin.
 constexpr int first_air_subframe = 69;      // Sample 0 is less than a subframe after it.
 constexpr int first_sent_subframe = 4;
-constexpr int control_region = 274;  // Two symbols.
+constexpr int control_samples = 274;  // Two symbols.
 constexpr int recovery_ms = 20;
 constexpr int watched_ms = 12;  // After that.
 
@@ -18,7 +18,7 @@ constexpr int watched_ms = 12;  // After that.
 using Pattern = int (*)(int number);
 int donor_downlink(int /*number*/) { return subframe; }
 int backhaul_uplink(int number) { return number % 2 == 1 ? subframe : 0; }
-int access_downlink(int number) { return number % 2 == 1 ? control_region : subframe; }
+int access_downlink(int number) { return number % 2 == 1 ? control_samples : subframe; }
 int ue_uplink(int number) { return number % 8 == 7 ? 0 : subframe; }
 
 struct NodeKind {

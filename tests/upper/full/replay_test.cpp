@@ -23,7 +23,7 @@ constexpr Cell cell{.pci = {101}, .prb = 15};
 
 std::multimap<Subframe, std::pair<Rnti, std::vector<Byte>>> recorded_blocks() {
   std::multimap<Subframe, std::pair<Rnti, std::vector<Byte>>> blocks;
-  std::ifstream file(testing::outside_vectors() / "field/srsenb-15prb-attach/expected.jsonl");
+  std::ifstream file(test::outside_vectors() / "field/srsenb-15prb-attach/expected.jsonl");
   for (std::string line; std::getline(file, line);) {
     const auto event = nlohmann::json::parse(line);
     if (event["event"] != "pdsch") continue;
@@ -49,7 +49,7 @@ void list_messages(std::span<const Byte> block, std::vector<std::string>& names)
 class Replay : public ::testing::TestWithParam<bool> {};
 
 TEST_P(Replay, TheRecordedAttachEndsWithAnAddressAndItsPings) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
   PacketList packets;
   const auto layer = make_ue_layer({.nas = test::recorded::subscriber(), .packets = &packets, .own_thread = GetParam()},
                                    test::recorded::usim());

@@ -132,8 +132,8 @@ int on_air(Subframe subframe) { return floor_mod(subframe.count, 10240); }
 
 // The recording answers srsUE's preamble alone, so seeds are tried until we draw the same.
 TEST(UeProxy, TakesThePlaceOfSrsueInARecordedAttach) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
-  const std::filesystem::path folder = testing::outside_vectors() / "field/srsenb-15prb-attach";
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  const std::filesystem::path folder = test::outside_vectors() / "field/srsenb-15prb-attach";
   radio::FileRadio searched(radio::open_recording(folder / "capture.sigmf-meta"), 1);
   node::CellFinder finder(searched);
   while (!finder.found()) ASSERT_TRUE(finder.step());

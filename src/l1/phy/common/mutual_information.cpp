@@ -11,7 +11,7 @@ namespace {
 
 // The curves have four points an octave, so the exponent and two more bits of a float are the index.
 constexpr int fraction_bits = 21;
-constexpr int steps = 80;
+constexpr int table_steps = 80;
 constexpr float least_sinr = 1.0F / 256;
 constexpr auto first_code = std::bit_cast<std::uint32_t>(least_sinr);
 
@@ -49,13 +49,14 @@ double integrate(int axis_bits, double sinr) {
   return 2 * (axis_bits - lost / weights);
 }
 
-using Curve = std::array<float, steps + 1>;
+using Curve = std::array<float, table_steps + 1>;
 
 const Curve& curve_of(Modulation modulation) {
   static const auto curves = [] {
     std::array<Curve, 3> made{};
     for (int m = 0; m < 3; ++m) {
-      for (int step = 0; step <= steps; ++step) made[m][step] = static_cast<float>(integrate(m + 1, sinr_at(step)));
+      for (int step = 0; step <= table_steps; ++step)
+        made[m][step] = static_cast<float>(integrate(m + 1, sinr_at(step)));
     }
     return made;
   }();
@@ -71,7 +72,7 @@ float mutual_information(Modulation modulation, std::span<const float> sinrs) {
   float sum = 0;
   for (const float sinr : sinrs) {
     if (!(sinr > least_sinr)) continue;
-    const auto code = std::bit_cast<std::uint32_t>(std::min(sinr, sinr_at(steps - 1))) - first_code;
+    const auto code = std::bit_cast<std::uint32_t>(std::min(sinr, sinr_at(table_steps - 1))) - first_code;
     const auto step = code >> fraction_bits;
     const float fraction = static_cast<float>(code - (step << fraction_bits)) / (1 << fraction_bits);
     sum += curve[step] + fraction * (curve[step + 1] - curve[step]);
@@ -82,7 +83,7 @@ float mutual_information(Modulation modulation, std::span<const float> sinrs) {
 float equivalent_sinr_db(Modulation modulation, float bits) {
   const Curve& curve = curve_of(modulation);
   const int step =
-      std::clamp(static_cast<int>(std::ranges::lower_bound(curve, bits) - curve.begin()) - 1, 0, steps - 1);
+      std::clamp(static_cast<int>(std::ranges::lower_bound(curve, bits) - curve.begin()) - 1, 0, table_steps - 1);
   const float rise = curve[step + 1] - curve[step];
   const float fraction = rise > 0 ? std::clamp((bits - curve[step]) / rise, 0.0F, 1.0F) : 1;
   return 10 * std::log10(std::lerp(sinr_at(step), sinr_at(step + 1), fraction));

@@ -28,9 +28,9 @@ constexpr std::array<int, 31> m_sequence(std::initializer_list<int> taps) {
   return x;
 }
 
-constexpr auto s = m_sequence({2, 0});
-constexpr auto c = m_sequence({3, 0});
-constexpr auto z = m_sequence({4, 2, 1, 0});
+constexpr auto s_tilde = m_sequence({2, 0});
+constexpr auto c_tilde = m_sequence({3, 0});
+constexpr auto z_tilde = m_sequence({4, 2, 1, 0});
 
 }  // namespace
 
@@ -53,8 +53,8 @@ SssSequence sss_sequence(Pci pci, int half_frame) {
 
   SssSequence d;
   for (int n = 0; n < 31; ++n) {
-    d[2 * n] = s[(n + even) % 31] * c[(n + n_id_2) % 31];
-    d[2 * n + 1] = s[(n + odd) % 31] * c[(n + n_id_2 + 3) % 31] * z[(n + even % 8) % 31];
+    d[2 * n] = s_tilde[(n + even) % 31] * c_tilde[(n + n_id_2) % 31];
+    d[2 * n + 1] = s_tilde[(n + odd) % 31] * c_tilde[(n + n_id_2 + 3) % 31] * z_tilde[(n + even % 8) % 31];
   }
   return d;
 }

@@ -9,7 +9,7 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr int crs_spacing = 6;
+constexpr int pilot_spacing = 6;
 constexpr float harmless_snr_db = 28;  // Above this, whatever interference there is costs no rate.
 
 // The least colour() at which to whiten. There, two antennas gain about what measuring the covariance on few pilots
@@ -113,13 +113,13 @@ int InterferenceRejector::gather(Reception heard, Subframe subframe, SymbolRange
       const auto centre = estimate.centre(port, a);
       const auto slope = estimate.slope(port, a);
       const auto r = residuals_[a];
-      for (int m = 0, k = *offset; m < pilots; ++m, k += crs_spacing) {
+      for (int m = 0, k = *offset; m < pilots; ++m, k += pilot_spacing) {
         r[m] = row[k] - sent[m] * rotation * (estimate.varies ? centre[k] + time * slope[k] : centre[k]);
       }
       for (int power = 2; power < estimate.terms(); ++power) {
         const auto term = estimate.term(port, a, power);
         const Sample weight = rotation * std::pow(time, static_cast<float>(power));
-        for (int m = 0; m < pilots; ++m) r[m] -= sent[m] * weight * term[*offset + crs_spacing * m];
+        for (int m = 0; m < pilots; ++m) r[m] -= sent[m] * weight * term[*offset + pilot_spacing * m];
       }
       for (int b = 0; b <= a; ++b) {
         const auto other = residuals_[b];

@@ -14,12 +14,12 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr double radians_per_us = -2 * std::numbers::pi * 15e-3;  // From one subcarrier to the next.
+constexpr double turn_per_us = -2 * std::numbers::pi * 15e-3;  // From one subcarrier to the next.
 constexpr float transform_reach_us = 1e3F / 30;  // The delay of the last coefficient: half a symbol's body.
 
 // These keep the reports finite without noise and without a signal: an SNR from -30 to 60 dB.
 constexpr float least_noise_share = 1e-6F;
-constexpr float least_snr = 1e-3F;
+constexpr float least_pusch_snr = 1e-3F;
 
 // Over a wide band, a few coefficients of the slope pass by chance. With less than this share of the power of its noise
 // it is dropped, which costs at most 0.04 dB if it was real, and lets all symbols share their weights.
@@ -77,7 +77,7 @@ PuschEstimator::Estimate PuschEstimator::estimate(const PuschConfig& pusch, Subf
   if (!std::isnormal(power)) return {};
   const float signal_energy = branches * signal_bins == lowest.bins ? lowest.energy : energy(0, signal_bins);
   const float noise = std::max(upper.mean(), least_noise_share * power);
-  const float snr = std::max(power / noise - 1, least_snr);
+  const float snr = std::max(power / noise - 1, least_pusch_snr);
   Estimate result{.false_alarm = false_alarm_probability(signal_energy / noise, branches * signal_bins, upper.bins)};
   result.quality.power_db = 10 * std::log10(snr * noise);
   if (snr * snr / (1 + snr) * branches * m_sc_ > least_timing_snr)
@@ -150,11 +150,11 @@ double PuschEstimator::mean_delay_us() {
     const auto h = part(i / antennas_, i % antennas_);
     correlation += dsp::inner_product(h.subspan(lag), h.first(m_sc_ - lag));
   }
-  return std::arg(correlation) / (radians_per_us * lag);
+  return std::arg(correlation) / (turn_per_us * lag);
 }
 
 void PuschEstimator::transform_about(double delay_us) {
-  make_geometric_row(1, radians_per_us * delay_us, std::span(ramp_).first(m_sc_));
+  make_geometric_row(1, turn_per_us * delay_us, std::span(ramp_).first(m_sc_));
   for (int i = 0; i < 2 * antennas_; ++i) {
     const auto h = part(i % 2, i / 2);
     dsp::multiply_conjugate(h, ramp_, h);

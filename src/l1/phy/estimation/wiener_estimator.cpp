@@ -43,7 +43,7 @@ constexpr float misfit_to_restart_on_few = 10;
 constexpr float true_error_share = 0.7F;
 
 // A port with 9 dB more noise than those before it is not sent: its place holds data.
-constexpr float absent_port_noise_ratio = 8;
+constexpr float silent_port_noise_ratio = 8;
 
 // Up to this Doppler spread, a straight line through a subframe is right to -40 dB.
 constexpr float straight_up_to_hz = 70;
@@ -336,7 +336,7 @@ WienerEstimator::Result WienerEstimator::summarise(const Sums& sums, const Chann
   for (int antenna = 0; antenna < estimate.antennas(); ++antenna) {
     Sums::Link sent;
     for (const Sums::Link& link : sums.links[antenna]) {
-      if (link.pilots == 0 || link.residual / link.freedom > absent_port_noise_ratio * sent.residual / sent.freedom)
+      if (link.pilots == 0 || link.residual / link.freedom > silent_port_noise_ratio * sent.residual / sent.freedom)
         continue;
       sent = {sent.energy + link.energy, sent.residual + link.residual, sent.freedom + link.freedom,
               sent.error + link.error, sent.pilots + link.pilots};

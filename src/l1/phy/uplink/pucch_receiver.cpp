@@ -12,7 +12,7 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr int n_sc = subcarriers_per_prb;
+constexpr int sequence_length = subcarriers_per_prb;
 constexpr double usual_false_alarm = 1e-5;
 constexpr double expected_false_alarm = 1e-2;
 
@@ -30,7 +30,7 @@ template <typename Symbols>
 PrbSymbol sum_over(const PucchSymbols& despread, const Symbols& symbols) {
   PrbSymbol sum{};
   for (const int l : symbols) {
-    for (int k = 0; k < n_sc; ++k) sum[k] += despread[l][k];
+    for (int k = 0; k < sequence_length; ++k) sum[k] += despread[l][k];
   }
   return sum;
 }
@@ -48,7 +48,7 @@ AckBits slice(Sample symbol, int count) {
   return bits;
 }
 
-using Energies = BoundedVector<float, max_symbols * n_sc>;
+using Energies = BoundedVector<float, max_symbols * sequence_length>;
 
 // Adds the energy on each cyclic shift of each symbol or, with `covers`, of each cover over those symbols.
 void add_bins(const PucchSymbols& despread, std::span<const int> symbols, bool covers, Energies& energies) {
@@ -57,7 +57,7 @@ void add_bins(const PucchSymbols& despread, std::span<const int> symbols, bool c
     PrbSymbol sum = covers ? PrbSymbol{} : despread[symbols[row]];
     for (int m = 0; m < length && covers; ++m) {
       const Sample weight = cover_weight(length, row, m) / std::sqrt(static_cast<float>(length));
-      for (int k = 0; k < n_sc; ++k) sum[k] += weight * despread[symbols[m]][k];
+      for (int k = 0; k < sequence_length; ++k) sum[k] += weight * despread[symbols[m]][k];
     }
     for (const Sample bin : prb_dft(sum)) energies.push_back(std::norm(bin));
   }
@@ -65,20 +65,21 @@ void add_bins(const PucchSymbols& despread, std::span<const int> symbols, bool c
 
 // The delay of a user whose channel is `channels`, if a single path explains them.
 std::optional<Ticks> delay_of(std::span<const PrbSymbol> channels, float noise) {
-  constexpr int lag = n_sc / 2;
+  constexpr int lag = sequence_length / 2;
   Sample turn;
   for (const std::span<const Sample> h : channels) turn += dsp::plain::inner_product(h.last(lag), h.first(lag));
   const float slope = std::arg(turn) / lag;
   PrbSymbol path;
-  for (int k = 0; k < n_sc; ++k) path[k] = std::polar(1.0F, slope * k);
+  for (int k = 0; k < sequence_length; ++k) path[k] = std::polar(1.0F, slope * k);
   float total = 0;
   float explained = 0;
   for (const PrbSymbol& h : channels) {
     total += dsp::plain::inner_product(h, h).real();
-    explained += std::norm(dsp::plain::inner_product(h, path)) / n_sc;
+    explained += std::norm(dsp::plain::inner_product(h, path)) / sequence_length;
   }
   // Either limit keeps the error to about 0.3 us.
-  if (explained < 100 * noise || total - explained > 0.02F * explained + 2 * n_sc * noise * channels.size()) return {};
+  if (explained < 100 * noise || total - explained > 0.02F * explained + 2 * sequence_length * noise * channels.size())
+    return {};
   return to_ticks(-slope / (2 * std::numbers::pi * 15e3));
 }
 
@@ -120,8 +121,8 @@ void PucchReceiver::despread(const PucchResource& resource, int index) {
     for (int antenna = 0; antenna < grid_->planes(); ++antenna) {
       Branch& branch = branches_.emplace_back(Branch{slot, symbols});
       for (int l = slot * per_slot; l < (slot + 1) * per_slot; ++l) {
-        dsp::plain::multiply_conjugate(grid_->symbol(antenna, l).subspan(n_sc * prb.value, n_sc), carrier[l],
-                                       branch.despread[l]);
+        dsp::plain::multiply_conjugate(grid_->symbol(antenna, l).subspan(sequence_length * prb.value, sequence_length),
+                                       carrier[l], branch.despread[l]);
       }
     }
   }
@@ -227,7 +228,7 @@ void PucchReceiver::decode_format3(const PucchQuery& query, Pucch& pucch) const 
   for (const auto& [slot, symbols, despread] : branches_) {
     const Sample h = sum_of(sum_over(despread, symbols.reference));
     const PrbSymbol block = prb_dft(sum_over(despread, symbols.data), +1);
-    for (int i = 0; i < n_sc; ++i) d[n_sc * slot + i] += block[i] * std::conj(h);
+    for (int i = 0; i < sequence_length; ++i) d[sequence_length * slot + i] += block[i] * std::conj(h);
   }
   pucch.ack.resize(query.ack_bits);
   phy::decode_format3(d, pucch_c_init(config_.cell, query.rnti, subframe_), as_span(pucch.ack));
@@ -239,16 +240,16 @@ std::optional<PucchDetection> PucchReceiver::judge(const Pucch& pucch, const Sur
   if (!(survey.noise > 0)) return {};
   const PucchSymbols payload = pucch_payload(config_.cell, pucch, subframe_);
   const bool broken = pucch.resource.format == PucchFormat::f3 && usable_.size() < config_.cell.symbols_per_subframe();
-  const float of_noise = survey.noise * n_sc * config_.cell.symbols_per_subframe() * grid_->planes();
+  const float of_noise = survey.noise * sequence_length * config_.cell.symbols_per_subframe() * grid_->planes();
   float leakage = std::max(survey.energy - of_noise, 0.0F) * (broken ? broken_cover_leakage : cover_leakage);
   float energy = 0;
   float gain = 0;
   BoundedVector<PrbSymbol, decltype(branches_)::static_capacity> channels;  // Scaled to the noise of one RE.
   for (const Branch& branch : branches_) {
     PrbSymbol& h = channels.emplace_back();
-    std::array<float, n_sc> weight{};
+    std::array<float, sequence_length> weight{};
     const auto add = [&](int l) {
-      for (int k = 0; k < n_sc; ++k) {
+      for (int k = 0; k < sequence_length; ++k) {
         h[k] += branch.despread[l][k] * std::conj(payload[l][k]);
         weight[k] += std::norm(payload[l][k]);
       }
@@ -256,14 +257,14 @@ std::optional<PucchDetection> PucchReceiver::judge(const Pucch& pucch, const Sur
     std::ranges::for_each(branch.symbols.data, add);
     std::ranges::for_each(branch.symbols.reference, add);
     const float symbols = branch.symbols.data.size() + branch.symbols.reference.size();
-    gain += n_sc * symbols;
+    gain += sequence_length * symbols;
     for (Sample& value : h) value /= std::sqrt(symbols);
     const PrbSymbol shifts = prb_dft(h);
-    for (int k = 0; k < n_sc; ++k) h[k] *= symbols / weight[k];  // Format 3's payload is not flat.
+    for (int k = 0; k < sequence_length; ++k) h[k] *= symbols / weight[k];  // Format 3's payload is not flat.
 
     energy += std::norm(shifts[0]);
-    for (int shift = 1; shift < n_sc; ++shift) {
-      const int distance = std::min(shift, n_sc - shift);
+    for (int shift = 1; shift < sequence_length; ++shift) {
+      const int distance = std::min(shift, sequence_length - shift);
       leakage += shift_leakage * std::norm(shifts[shift]) / (distance * distance);
     }
   }

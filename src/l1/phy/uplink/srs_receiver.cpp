@@ -19,14 +19,14 @@ constexpr double re_spacing_hz = 30e3;
 constexpr double false_alarm = 1e-4;  // The probability that noise is taken for an SRS.
 
 // The timing is reported when the correlation that gives it has an SNR of 15 dB.
-constexpr float least_timing_snr = 30;
+constexpr float least_srs_timing_snr = 30;
 
 // The share of a neighbour's energy that shows on our cyclic shift when it is 1 us off.
-constexpr float shift_leakage = 0.1F;
+constexpr float srs_shift_leakage = 0.1F;
 
 // These keep the reports finite for a noiseless signal, and for a PRB in a deep fade: an SNR from -20 to 60 dB.
 constexpr float least_ratio = 1e-6F;
-constexpr float least_snr = 0.01F;
+constexpr float least_srs_snr = 0.01F;
 
 Sample mean_from(std::span<const Sample> channel, int first) {
   const auto run = channel.subspan(first, shifts);
@@ -71,13 +71,13 @@ std::optional<Sounding> SrsReceiver::receive(const Srs& srs, Subframe subframe, 
   const int res = antennas_ * srs.length();
   const float noise = std::max(floor, least_ratio * total / res);
   const float others = std::max(total - own - noise * res * (shifts - 1) / shifts, 0.0F);
-  const float snr = (own - shift_leakage * others) / noise;
+  const float snr = (own - srs_shift_leakage * others) / noise;
   if (false_alarm_probability(snr, res / shifts, res / 2) > false_alarm) return std::nullopt;
 
   Sounding sounding;
   const double slope = std::arg(correlation) / (2 * std::numbers::pi * shifts);
   const float mean_snr = snr * shifts / res - 1;
-  const bool timed = mean_snr * mean_snr / (1 + mean_snr) * res / shifts > least_timing_snr;
+  const bool timed = mean_snr * mean_snr / (1 + mean_snr) * res / shifts > least_srs_timing_snr;
   if (timed) sounding.timing_error = to_ticks(-slope / re_spacing_hz);
   measure_prbs(srs, timed ? slope : 0, noise, sounding);
   return sounding;
@@ -138,7 +138,7 @@ void SrsReceiver::measure_prbs(const Srs& srs, double slope, float noise, Soundi
       powers[i] += (std::norm(mean_from(h, first)) - noise / shifts) / (2 * antennas_);
     }
   }
-  const auto decibels = [&](float power) { return 10 * std::log10(std::max(power / noise, least_snr)); };
+  const auto decibels = [&](float power) { return 10 * std::log10(std::max(power / noise, least_srs_snr)); };
   for (int i = 0; i < srs.prb_count; ++i) {
     sounding.prbs.set(srs.first_prb + i);
     sounding.snr_db[srs.first_prb + i] = decibels(powers[i]);

@@ -17,10 +17,9 @@ namespace {
 // By the number of NACKs. In TDD a missed assignment reads as one too, so the systematic bits go twice.
 constexpr std::array fdd_redundancy_versions = {0, 2, 3, 1};
 constexpr std::array tdd_redundancy_versions = {0, 0, 2, 3};
-constexpr int header_allowance_bytes = 8;
-constexpr int least_share_bytes = 16;  // Smaller blocks would be mostly headers, so users take turns instead.
-constexpr int timing_command_bytes = 2;
-constexpr int longest_wait = 200;  // Subframes. By then the receiver's RLC has given up on a block.
+constexpr int downlink_header_bytes = 8;
+constexpr int least_share_bytes = 16;   // Smaller blocks would be mostly headers, so users take turns instead.
+constexpr int longest_harq_wait = 200;  // Subframes. By then the receiver's RLC has given up on a block.
 
 void conclude(User& user, const DownlinkProcess& process, int index, DownlinkOutcome outcome, CellClient& client) {
   const DownlinkBlock& block = process.blocks[index];
@@ -70,7 +69,7 @@ void expire_blocks(User& user, Subframe now, CellClient& client) {
   for (DownlinkProcess& process : user.downlink_processes) {
     for (int index = 0; index < max_codewords; ++index) {
       const DownlinkBlock& block = process.blocks[index];
-      if (block.pending && !process.feedback && now - block.first_sent > longest_wait)
+      if (block.pending && !process.feedback && now - block.first_sent > longest_harq_wait)
         give_up(user, process, index, client);
     }
   }
@@ -230,7 +229,7 @@ std::optional<Fit> DownlinkScheduler::fit(std::size_t contender, bool shared_pow
   const AssignmentFitter fitter = fitter_for(rank_of(plan_, user));
 
   // Msg4 cannot be cut, so it takes what it needs or waits.
-  const int bytes = contenders_[contender].bytes + header_allowance_bytes;
+  const int bytes = contenders_[contender].bytes + downlink_header_bytes;
   if (user.stage == User::Stage::connected) {
     const std::optional<Fit> share = fitter.fit_new(bytes, sharers);
     const int useful = std::min(bytes, least_share_bytes);
@@ -251,7 +250,7 @@ void DownlinkScheduler::begin_block(User& user, DownlinkBlock& block, int index,
            .attempt = attempt,
            .timing_command = user.timing_loop.command()};
   if (block.timing_command) {
-    user.timing_loop.hold_until(subframe + longest_wait);
+    user.timing_loop.hold_until(subframe + longest_harq_wait);
     return;
   }
   const int bytes = static_cast<int>(block.data.size());

@@ -6,7 +6,6 @@
 namespace lte_relay::mac {
 namespace {
 
-constexpr int timing_command_bytes = 2;      // With its subheader.
 constexpr int longest_phich_delay = 7;       // TS 36.213 Table 9.1.2-1.
 constexpr int most_guessed_bytes = 150'000;  // The most that a buffer report can state.
 

@@ -8,41 +8,41 @@
 namespace lte_relay::mac {
 namespace {
 
-enum class Channel { pusch, pucch };
+enum class TpcChannel { pusch, pucch };
 
 // A user at its limit cannot follow a step up.
-double wanted_db(const User& user, Channel channel) {
-  if (channel == Channel::pucch) return user.pucch_power.wanted_db();
+double wanted_db(const User& user, TpcChannel channel) {
+  if (channel == TpcChannel::pucch) return user.pucch_power.wanted_db();
   const double wanted = user.pusch_power.wanted_db();
   return user.headroom && user.headroom->db < 0 ? std::min(wanted, 0.0) : wanted;
 }
 
-void step(User& user, Channel channel, int db, Subframe subframe) {
-  (channel == Channel::pusch ? user.pusch_power : user.pucch_power).stepped(db, subframe);
+void step(User& user, TpcChannel channel, int db, Subframe subframe) {
+  (channel == TpcChannel::pusch ? user.pusch_power : user.pucch_power).stepped(db, subframe);
 }
 
-const std::optional<procedures::TpcGroup>& group_of(const User& user, Channel channel) {
+const std::optional<procedures::TpcGroup>& group_of(const User& user, TpcChannel channel) {
   const procedures::PowerSettings& power = user.connection().link.power;
-  return channel == Channel::pusch ? power.pusch_group : power.pucch_group;
+  return channel == TpcChannel::pusch ? power.pusch_group : power.pucch_group;
 }
 
 // Where a group command sent now would take effect, unless a DCI of the user's own overrides it.
-std::optional<Subframe> effective_subframe(const CellPlan& plan, const User& user, Channel channel,
+std::optional<Subframe> effective_subframe(const CellPlan& plan, const User& user, TpcChannel channel,
                                            const enb::DownlinkSchedule& schedule) {
   if (user.stage != User::Stage::connected || user.on_un() || !group_of(user, channel)) return std::nullopt;
   const auto overrides = [&](const enb::ScheduledDci& sent) {
-    return sent.rnti == user.rnti() && sent.dci.is_grant() == (channel == Channel::pusch);
+    return sent.rnti == user.rnti() && sent.dci.is_grant() == (channel == TpcChannel::pusch);
   };
   if (std::ranges::any_of(schedule.dcis, overrides)) return std::nullopt;
   const procedures::HarqTiming timing = user.timing(plan.cell());
-  if (channel == Channel::pucch) return timing.ack_subframe(schedule.format.subframe);
+  if (channel == TpcChannel::pucch) return timing.ack_subframe(schedule.format.subframe);
   const auto subframes = timing.pusch_subframes(schedule.format.subframe, 2);
   return subframes.empty() || !user.connection().link.power.accumulate ? std::nullopt
                                                                        : std::optional(subframes.front());
 }
 
 // Format 3A cannot leave a member alone, so every member gets a step and is told of it.
-void send_group_command(const CellPlan& plan, Users& users, Channel channel, DownlinkResources& resources) {
+void send_group_command(const CellPlan& plan, Users& users, TpcChannel channel, DownlinkResources& resources) {
   enb::DownlinkSchedule& schedule = resources.schedule();
   const auto needy = std::ranges::find_if(users, [&](const auto& entry) {
     return wanted_db(entry.second, channel) != 0 && effective_subframe(plan, entry.second, channel, schedule);
@@ -80,14 +80,14 @@ void measure_power(const CellPlan& plan, User& user, const enb::UserReport& repo
 int command_pusch_power(User& user, Subframe pusch) {
   const bool accumulate = user.connection().link.power.accumulate;
   const int in_force = accumulate ? 0 : user.pusch_power.total_db();
-  const int field = procedures::nearest_tpc(in_force + wanted_db(user, Channel::pusch), accumulate);
-  step(user, Channel::pusch, procedures::tpc_db(field, accumulate) - in_force, pusch);
+  const int field = procedures::nearest_tpc(in_force + wanted_db(user, TpcChannel::pusch), accumulate);
+  step(user, TpcChannel::pusch, procedures::tpc_db(field, accumulate) - in_force, pusch);
   return field;
 }
 
 void send_group_commands(const CellPlan& plan, Users& users, DownlinkResources& resources) {
-  send_group_command(plan, users, Channel::pusch, resources);
-  send_group_command(plan, users, Channel::pucch, resources);
+  send_group_command(plan, users, TpcChannel::pusch, resources);
+  send_group_command(plan, users, TpcChannel::pucch, resources);
 }
 
 }  // namespace lte_relay::mac

@@ -17,7 +17,7 @@ using State = UplinkProcess::State;
 constexpr int longest_grant_delay = 20;
 constexpr int poll_bytes = 40;
 constexpr int signalling_interval = 10;  // A user that is signalling goes first for one grant in so many subframes.
-constexpr int header_allowance_bytes = 8;
+constexpr int uplink_header_bytes = 8;
 constexpr int most_turns = 28;  // The highest maxHARQ-Tx.
 
 // A PUSCH that is absent had its grant or its deadline missed. After so many subframes, it may be too weak to detect.
@@ -211,7 +211,7 @@ std::optional<Contender> UplinkScheduler::contender_of(User& user, Subframe subf
   const std::optional<double> snr_db = user.uplink_channel.snr_db(PrbRun{0, plan_.cell().prb}.prbs(), subframe);
   return Contender{.user = &user,
                    .subframe = subframe,
-                   .bytes = again ? 0 : std::max(wanted + header_allowance_bytes, poll_bytes),
+                   .bytes = again ? 0 : std::max(wanted + uplink_header_bytes, poll_bytes),
                    .signalling = user.signalling && subframe - user.last_grant >= signalling_interval,
                    .retransmission = again && (user.heard || process.heard),  // Otherwise it may not be there at all.
                    .waited = user.uplink.wait(resources_.subframe()),

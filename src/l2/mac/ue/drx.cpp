@@ -41,10 +41,10 @@ void Drx::take_assignment(Subframe subframe, const procedures::Dci& dci, bool de
       ack ? pdcch_subframes(*ack + processing_subframes, config_.retransmission_timer) : Span{};
 }
 
-void Drx::take_grant(Subframe subframe, Subframe pusch, int max_transmissions, const procedures::HarqTiming& timing) {
+void Drx::take_grant(Subframe subframe, Subframe pusch, int most_transmissions, const procedures::HarqTiming& timing) {
   end_inactivity_at(subframe, pdcch_subframes(subframe + 1, config_.inactivity_timer).end);
   Subframe last = pusch;
-  for (int turn = 1; turn < max_transmissions; ++turn) last = timing.retransmission_subframe(last);
+  for (int turn = 1; turn < most_transmissions; ++turn) last = timing.retransmission_subframe(last);
   uplink_[timing.uplink_process(pusch)] = {pusch + 1, last + 1};
 }
 

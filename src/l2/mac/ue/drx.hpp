@@ -23,8 +23,8 @@ class Drx {
   void take_assignment(Subframe subframe, const procedures::Dci& dci, bool decoded,
                        const procedures::HarqTiming& timing);
 
-  /// A grant for a new block, which may be sent `max_transmissions` times.
-  void take_grant(Subframe subframe, Subframe pusch, int max_transmissions, const procedures::HarqTiming& timing);
+  /// A grant for a new block, which may be sent `most_transmissions` times.
+  void take_grant(Subframe subframe, Subframe pusch, int most_transmissions, const procedures::HarqTiming& timing);
 
   /// A DRX Command control element.
   void take_command(Subframe subframe);

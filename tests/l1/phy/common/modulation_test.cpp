@@ -16,7 +16,7 @@
 namespace lte_relay::phy {
 namespace {
 
-using testing::bits_of;
+using test::bits_of;
 
 constexpr std::array modulations = {Modulation::qpsk, Modulation::qam16, Modulation::qam64};
 
@@ -43,8 +43,8 @@ TEST(GoldSequence, GivesAKnownAnswer) {
 }
 
 TEST(GoldSequence, AgreesWithTheOutsideVectors) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
-  const auto file = nlohmann::json::parse(std::ifstream(testing::outside_vectors() / "coding/gold.json"));
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  const auto file = nlohmann::json::parse(std::ifstream(test::outside_vectors() / "coding/gold.json"));
   ASSERT_FALSE(file.at("cases").empty());
   for (const auto& item : file["cases"]) {
     const auto expected = bits_of(item["c"].get<std::string>());
@@ -145,7 +145,7 @@ TEST(Demapper, PiecesOfAnySizeMakeTheDescrambledWhole) {
 TEST(Demapper, StaysSoftWithoutNoise) {
   std::mt19937 random(3);
   for (const Modulation modulation : modulations) {
-    const auto bits = testing::random_bits(101 * bits_per_symbol(modulation), random);
+    const auto bits = test::random_bits(101 * bits_per_symbol(modulation), random);
     std::vector<Sample> symbols(101);
     modulate(modulation, bits, symbols);
     test::for_each_simd_target([&] {

@@ -162,8 +162,8 @@ TEST(Indicators, AFourPortPhichAlternatesItsPortsByRegAndGroup) {
 }
 
 TEST(Indicators, BothEndsAgreeWithAnOutsideSignal) {
-  if (!testing::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
-  const auto folder = testing::outside_vectors() / "uplink/phich-15prb-2port";
+  if (!test::have_outside_vectors()) GTEST_SKIP() << "the outside vectors are absent";
+  const auto folder = test::outside_vectors() / "uplink/phich-15prb-2port";
   const auto expected = nlohmann::json::parse(std::ifstream(folder / "case.json"));
   std::ifstream data(folder / "signal.sigmf-data", std::ios::binary);
   const Cell cell{.pci = {205}, .prb = 15, .ports = 2, .phich = {Resource::two}};

@@ -7,7 +7,7 @@
 namespace lte_relay::phy {
 namespace {
 
-constexpr Cell cell{.prb = 6};
+constexpr Cell narrow_cell{.prb = 6};
 constexpr float noise = 0.2F;
 
 class ChannelMemoryTest : public testing::Test {
@@ -32,8 +32,8 @@ class ChannelMemoryTest : public testing::Test {
   std::mt19937 random_{1};
   std::normal_distribution<float> normal_;
   std::array<Sample, 72> channel_;
-  ChannelEstimate estimate_{cell, 1};
-  ChannelMemory memory_{cell, 1};
+  ChannelEstimate estimate_{narrow_cell, 1};
+  ChannelMemory memory_{narrow_cell, 1};
 };
 
 TEST_F(ChannelMemoryTest, AveragesAStaticChannelThroughJumpsOfPhaseAndGainAndAfterNan) {

@@ -12,7 +12,7 @@ namespace {
 
 using test::gaussian;
 
-constexpr Subframe subframe{3};
+constexpr Subframe sent_subframe{3};
 
 struct Scene {
   Scene(const Cell& of, int antennas, const std::vector<test::Echo>& echoes, double snr_db)
@@ -24,12 +24,12 @@ struct Scene {
       res.push_back(re);
       for (int port = 0; port < cell.ports; ++port) sent.at(port, re) = 0.7F * gaussian(random);
     }
-    Crs(cell).put(subframe, {}, sent);
+    Crs(cell).put(sent_subframe, {}, sent);
     grid = test::GridChannel(cell, antennas, echoes, random).pass(sent, snr_db, random);
     estimate_channel();
   }
 
-  void estimate_channel() { CrsEstimator(cell, grid.planes()).estimate(grid, subframe, {}, estimate); }
+  void estimate_channel() { CrsEstimator(cell, grid.planes()).estimate(grid, sent_subframe, {}, estimate); }
 
   /// Adds `amplitude` times noise from one direction to the first `subcarriers`.
   void interfere(float amplitude, int subcarriers) {
@@ -96,7 +96,7 @@ TEST(InterferenceRejector, LeavesWhiteNoiseAndSilenceAlone) {
       Scene scene({.prb = prb, .ports = 2}, antennas, {{}, {1, 0.5}}, 10);
       InterferenceRejector rejector(scene.cell, antennas);
       for (int round = 0; round < 2; ++round, scene.grid.clear(), scene.estimate_channel()) {
-        rejector.measure({scene.grid, scene.estimate}, subframe, {});
+        rejector.measure({scene.grid, scene.estimate}, sent_subframe, {});
         EXPECT_EQ(&rejector.clean({scene.grid, scene.estimate}, {}).grid, &scene.grid) << prb << ' ' << antennas;
       }
     }
@@ -110,7 +110,7 @@ TEST(InterferenceRejector, NullsAnInterfererOrWeighsDownItsPrbs) {
     scene.interfere(1, subcarriers);
     scene.estimate_channel();
     InterferenceRejector rejector(scene.cell, antennas);
-    rejector.measure({scene.grid, scene.estimate}, subframe, {});
+    rejector.measure({scene.grid, scene.estimate}, sent_subframe, {});
     const auto [grid, estimate] = rejector.clean({scene.grid, scene.estimate}, {});
 
     const auto sent = Crs(scene.cell);
@@ -123,7 +123,7 @@ TEST(InterferenceRejector, NullsAnInterfererOrWeighsDownItsPrbs) {
     float error = 0;
     float mean_sinr = 0;
     for (std::size_t m = 0; m < pilots.size(); ++m) {
-      error += sinr[m] * std::norm(symbols[m] - sent.sequence(subframe, 4)[m]) / pilots.size();
+      error += sinr[m] * std::norm(symbols[m] - sent.sequence(sent_subframe, 4)[m]) / pilots.size();
       mean_sinr += sinr[m] / pilots.size();
     }
     EXPECT_GT(10 * std::log10(mean_sinr), 13) << antennas;

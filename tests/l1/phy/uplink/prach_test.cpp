@@ -53,7 +53,7 @@ struct PrachLink {
   DetectedPreambles listen(std::optional<double> snr_db) {
     const double power = snr_db ? std::pow(10, -*snr_db / 10) : 0;
     for (int antenna = 0; antenna < air.channels() && snr_db; ++antenna) {
-      for (Sample& sample : air[antenna]) sample += testing::gaussian(power, random);
+      for (Sample& sample : air[antenna]) sample += test::gaussian(power, random);
     }
     DetectedPreambles found;
     for (int i = 0; i < prach_subframes(config); ++i)
@@ -204,7 +204,7 @@ TEST(PrachDetector, FindsNothingInSilenceNoiseOrInterferenceCommonToItsAntennas)
   EXPECT_TRUE(link.listen(std::nan("")).empty());
   for (int i = 0; i < 200; ++i) {
     for (int n = 0; n < link.length && i % 2 == 0; ++n) {
-      const Sample interference = testing::gaussian(100, link.random);
+      const Sample interference = test::gaussian(100, link.random);
       for (int antenna = 0; antenna < 4; ++antenna) link.air[antenna][n] = interference;
     }
     ASSERT_TRUE(link.listen(0).empty());
@@ -217,7 +217,7 @@ TEST(PrachDetector, TakesNoSignalOnOnePrbForAPreambleAndFindsOneBesideIt) {
   const auto occupy_lowest_prb = [&] {
     constexpr int tones = 48;
     for (int tone = 0; tone < tones; ++tone) {
-      std::complex<double> value = testing::gaussian(0.1 / tones, link.random);
+      std::complex<double> value = test::gaussian(0.1 / tones, link.random);
       const double hz = -540e3 + 180e3 * tone / tones;
       const auto step = std::polar(1.0, 2 * std::numbers::pi * hz / link.config.cell.sample_rate_hz());
       for (Sample& sample : link.air[0]) sample += Sample(value *= step);

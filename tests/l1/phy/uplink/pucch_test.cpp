@@ -7,10 +7,10 @@
 namespace lte_relay::phy {
 namespace {
 
-using testing::add_noise;
-using testing::add_path;
-using testing::uplink_cell;
-using testing::UplinkPath;
+using test::add_noise;
+using test::add_path;
+using test::uplink_cell;
+using test::UplinkPath;
 
 constexpr Rnti rnti{0x1234};
 
@@ -31,7 +31,7 @@ class PucchLink {
 
   PucchReceiver& listen(std::optional<double> snr_db, SymbolRange usable = {}) {
     if (snr_db) add_noise(*snr_db, random_, heard_, subcarriers_per_prb);
-    testing::erase_outside(usable, heard_);
+    test::erase_outside(usable, heard_);
     receiver_.start(heard_, subframe_, usable);
     return receiver_;
   }

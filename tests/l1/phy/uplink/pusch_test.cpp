@@ -12,8 +12,8 @@
 namespace lte_relay::phy {
 namespace {
 
-using testing::uplink_cell;
-using testing::UplinkPath;
+using test::uplink_cell;
+using test::UplinkPath;
 
 PuschConfig pusch_of(int prb_count, Modulation modulation, int size_bits, UciFormat uci = {}) {
   return {.rnti = {0x1234}, .prb_count = prb_count, .modulation = modulation, .size_bits = size_bits, .uci = uci};
@@ -26,7 +26,7 @@ struct PuschLink {
   // A new block and new control information, unless this is a retransmission.
   void send(const PuschConfig& pusch, const std::vector<UplinkPath>& paths = {{}}) {
     if (pusch.redundancy_version == 0) {
-      data = testing::random_block(pusch.size_bits, random);
+      data = test::random_block(pusch.size_bits, random);
       buffer.reset();
     }
     const auto draw = [&](auto& bits, int count) {
@@ -39,12 +39,12 @@ struct PuschLink {
     sent.clear();
     heard.clear();
     sender.send(pusch, ++subframe, data, uci, sent);
-    for (const UplinkPath& path : paths) testing::add_path(sent, path, random, heard);
+    for (const UplinkPath& path : paths) test::add_path(sent, path, random, heard);
   }
 
   PuschResult receive(const PuschConfig& pusch, double snr_db, SymbolRange usable = {}) {
-    testing::add_noise(snr_db, random, heard);
-    testing::erase_outside(usable, heard);
+    test::add_noise(snr_db, random, heard);
+    test::erase_outside(usable, heard);
     return receiver.receive(pusch, subframe, heard, usable, &buffer);
   }
 
@@ -75,7 +75,7 @@ TEST(PuschKernels, MatchTheirPlainVersions) {
   constexpr int length = 60;
   std::mt19937 random(3);
   Signal signal(9, length);
-  for (int i = 0; i < 9 * length; ++i) signal[i / length][i % length] = testing::gaussian(1, random);
+  for (int i = 0; i < 9 * length; ++i) signal[i / length][i % length] = test::gaussian(1, random);
   const auto three = [&](int first) {
     return ConstSignalView(signal[first].data(), 3, length, signal[1].data() - signal[0].data());
   };
@@ -107,7 +107,7 @@ TEST(PuschKernels, ShrinkageMatchesItsPlainVersion) {
   std::mt19937 random(4);
   for (const int size : {6, 18, 48, 150}) {
     Signal given(2, 160);
-    for (int i = 0; i < 320; ++i) given[i % 2][i / 2] = testing::gaussian(i % 100 < 30 ? 5 : 1, random);
+    for (int i = 0; i < 320; ++i) given[i % 2][i / 2] = test::gaussian(i % 100 < 30 ? 5 : 1, random);
     Signal expected = given;
     const float kept = plain::shrink_coefficients(expected.view().slice(0, size), 1, size > 10);
     EXPECT_GT(kept, 1);
@@ -139,12 +139,12 @@ TEST(UplinkSequences, WideOnesFollowClause5_5_1OnEveryTarget) {
 TEST(UciCoding, LongWordsAreSplitAsTheStandardSays) {
   // Only o_1 is set. Format 3 makes it the first bit of the second word, whose basis sequence is all ones.
   std::array<Bit, 48> coded{};
-  coding::encode_format3(testing::bits_of("0100000000000"), coded);
+  coding::encode_format3(test::bits_of("0100000000000"), coded);
   for (int i = 0; i < 48; ++i) EXPECT_EQ(coded[i], i / 2 % 2);
   // On the PUSCH the first word takes the first 7 of 13 bits and the first 3 of 5 symbols.
   std::vector<Bit> symbols(20);
-  coding::encode_ack(testing::bits_of("0000000100000"), Modulation::qam16, 0, symbols);
-  EXPECT_EQ(symbols, testing::bits_of("00000000000011111111"));
+  coding::encode_ack(test::bits_of("0000000100000"), Modulation::qam16, 0, symbols);
+  EXPECT_EQ(symbols, test::bits_of("00000000000011111111"));
 }
 
 TEST(PuschLayout, SizesControlInformationByTheFirstTransmission) {

@@ -13,13 +13,13 @@ namespace {
 
 using Rays = std::vector<test::Ray>;
 
-constexpr Rnti rnti{0x1234};
+constexpr Rnti echo_rnti{0x1234};
 constexpr int antennas = 2;
 
 class Uplink {
  public:
   Uplink(CyclicPrefix prefix, const Rays& rays, double snr_db)
-      : config_(testing::uplink_cell(25, prefix)),
+      : config_(test::uplink_cell(25, prefix)),
         air_(config_.cell, 1, antennas, rays, snr_db),
         modulator_(config_.cell),
         demodulator_(config_.cell),
@@ -33,10 +33,10 @@ class Uplink {
   int pusch_blocks(int count, int prbs, Modulation modulation, double code_rate) {
     const int res = subcarriers_per_prb * prbs * (config_.cell.symbols_per_subframe() - 2);
     const int size_bits = static_cast<int>(code_rate * res * bits_per_symbol(modulation)) / 8 * 8 - 24;
-    const PuschConfig pusch{.rnti = rnti, .prb_count = prbs, .modulation = modulation, .size_bits = size_bits};
+    const PuschConfig pusch{.rnti = echo_rnti, .prb_count = prbs, .modulation = modulation, .size_bits = size_bits};
     int passed = 0;
     for (int i = 0; i < count; ++i) {
-      sender_.send(pusch, ++subframe_, testing::random_block(size_bits, random_), {}, sent_);
+      sender_.send(pusch, ++subframe_, test::random_block(size_bits, random_), {}, sent_);
       buffer_.reset();
       const PuschResult result = receiver_.receive(pusch, subframe_, cross(), {}, &buffer_);
       passed += result.block.crc ? 1 : 0;
@@ -51,13 +51,13 @@ class Uplink {
     PucchReceiver receiver(config_);
     int passed = 0;
     for (int i = 0; i < count; ++i) {
-      Pucch pucch{rnti, {format}};
+      Pucch pucch{echo_rnti, {format}};
       for (int bit = 0; bit < (format == PucchFormat::f2 ? 0 : 2); ++bit) pucch.ack.push_back(random_() & 1);
       for (int bit = 0; bit < (format == PucchFormat::f2 ? 4 : 0); ++bit) pucch.cqi.push_back(random_() & 1);
       add_pucch(config_, sequences, pucch, ++subframe_, sent_);
       receiver.start(cross(), subframe_, {});
       const auto heard = receiver.receive(
-          {rnti, pucch.resource, static_cast<int>(pucch.ack.size()), static_cast<int>(pucch.cqi.size()), true});
+          {echo_rnti, pucch.resource, static_cast<int>(pucch.ack.size()), static_cast<int>(pucch.cqi.size()), true});
       passed += heard && heard->pucch.ack == pucch.ack && heard->pucch.cqi == pucch.cqi ? 1 : 0;
     }
     return passed;
