@@ -109,7 +109,8 @@ class Decode(unittest.TestCase):
 
 
 class Simulate(unittest.TestCase):
-    CELL = {"donor": {"prb": 6}, "sim": {"ues": 2}}  # Outband.
+    # Outband. The fixed MCS makes the relay's cell the narrower hop, so the backhaul holds no UE back.
+    CELL = {"donor": {"prb": 6}, "sim": {"ues": 2}, "access.users.rate.uplink_mcs": 12}
 
     def test_the_highest_priority_gets_the_cell(self):
         for favourite in (0, 1):

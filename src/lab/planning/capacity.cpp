@@ -14,11 +14,17 @@ constexpr Rnti ordinary_rnti{0x3d};
 constexpr float perfect_snr_db = 40;
 constexpr int period = 80;  // Of the patterns and the system information.
 
+// A library user's priority rule is for the simulated cell alone.
+mac::CellPlan with_own_rule(mac::CellPlan plan) {
+  plan.scheduler.priority = nullptr;
+  return plan;
+}
+
 // Keeps one user's buffers full, and tells the scheduler that every block arrived.
 class DryRun final : public mac::CellClient {
  public:
   DryRun(const mac::CellPlan& plan, mac::UserSettings user)
-      : scheduler_(plan, rrc::encode_broadcast(plan.information)), rnti_(user.connection.rnti) {
+      : scheduler_(with_own_rule(plan), rrc::encode_broadcast(plan.information)), rnti_(user.connection.rnti) {
     user.rate.rank = user.rate.rank.value_or(max_layers);  // No report will come to raise it.
     scheduler_.configure(user);
     scheduler_.set_block_limits(rnti_, {.least_uplink_bytes = direct::least_uplink_bytes});
