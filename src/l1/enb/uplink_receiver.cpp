@@ -136,7 +136,8 @@ class UplinkReceiver::Receivers {
     const auto hypotheses = procedures::pucch_hypotheses(occasion, sent_to(user), user.sr_possible, csi.has_value());
     for (const auto& hypothesis : hypotheses) {
       const int csi_bits = phy::is_format2(hypothesis.resource.format) ? sizes.rank_bits + sizes.cqi_bits : 0;
-      const bool expected = hypotheses.size() == 1 && hypothesis.resource.format != phy::PucchFormat::f1;
+      const bool expected =
+          !user.is_strong && hypotheses.size() == 1 && hypothesis.resource.format != phy::PucchFormat::f1;
       const auto heard = pucch_.receive({connection.rnti, hypothesis.resource, hypothesis.bits, csi_bits, expected});
       if (!heard || (best && heard->energy <= best->energy)) continue;
       best = heard;

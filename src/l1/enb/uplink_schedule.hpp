@@ -36,6 +36,9 @@ struct ExpectedUser {
 
   /// The subframe that a periodic report would describe was never sent, so only its rank is taken.
   bool doubts_periodic_cqi = false;
+
+  /// It arrives far above the noise, so a PUCCH that barely stands out is not its own.
+  bool is_strong = false;
 };
 
 /// Whether a user has a periodic CSI report or SRS due, and so belongs in the subframe's schedule whatever else it

@@ -86,6 +86,24 @@ TEST_F(UplinkEnds, AnEmptyPlanIsSilenceAndReadsAsDtx) {
   EXPECT_FALSE(report.feedback.sr || report.quality);
 }
 
+TEST_F(UplinkEnds, NoiseIsNotTakenForAStrongUsersAnswer) {
+  user.sr_possible = false;
+  cross();
+  std::array<int, 2> false_answers{};
+  for (int trial = 0; trial < 1500; ++trial) {
+    for (Sample& sample : link.heard[trial % 2]) sample = test::gaussian(0.01, link.random);
+    for (const bool is_strong : {false, true}) {
+      user.is_strong = is_strong;
+      const auto& report = link.receiver.receive({.subframe = now, .users = {&user, 1}}, link.heard.view());
+      false_answers[is_strong ? 1 : 0] += report.users.at(0).feedback.results[0][0] == HarqAck::dtx ? 0 : 1;
+    }
+  }
+  EXPECT_GT(false_answers[0], 4);
+  EXPECT_EQ(false_answers[1], 0);
+  answer(true);
+  EXPECT_EQ(cross().feedback.results[0][0], HarqAck::ack);
+}
+
 TEST_F(UplinkEnds, HarqAckAndSrCrossOnOneOrTwoPorts) {
   for (int i = 0; i < 8; ++i) {
     const bool ack = i % 2 == 1;

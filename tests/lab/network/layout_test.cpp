@@ -88,7 +88,8 @@ TEST(Layout, AnOutbandRelayHearsItselfAcrossTheCarriers) {
       1, layout("relays: [{at_m: 1500, isolation_db: 60, carrier_isolation_db: 40}], ues: [{at_m: 1530}]", outband()),
       {.relay_faults = {.full_load = true}});
   const double rsrp_dbm = 46 - to_db(72 * 2) + 14 + 7 - (125.2 + 36.3 * std::log10(1.5));
-  EXPECT_NEAR(link_to(outcome, "relay").downlink.sinr_db.value(), rsrp_dbm - (30 - to_db(72) - 100), 1);
+  // One in four of the donor's CRS lie in the control region of the relay's cell, which is mostly empty.
+  EXPECT_NEAR(link_to(outcome, "relay").downlink.sinr_db.value(), rsrp_dbm - (30 + to_db(0.75 / 72) - 100), 1);
 }
 
 TEST(Layout, RelaysHearEachOther) {

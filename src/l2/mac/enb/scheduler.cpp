@@ -24,6 +24,9 @@ constexpr int request_bytes = 100;  // The backlog that a scheduling request sta
 constexpr int unsynchronised_after = 300;
 constexpr int order_interval = 100;
 
+// Of the PUSCH. Such a user's PUCCH still passes the strictest test in a fade of 15 dB.
+constexpr float strong_user_snr_db = 15;
+
 // Measurements of a PUSCH that was not there would be of noise.
 void measure(User& user, const UplinkProcess* process, const enb::UserReport& report, Subframe subframe) {
   if (process != nullptr && report.pusch.present && report.quality) {
@@ -274,7 +277,8 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
         .assignments = user.assignments_for(subframe),
         .sr_possible = sr && procedures::is_sr_occasion(*sr, subframe) && user.timing(plan_.cell()).is_uplink(subframe),
         .channel_state = &user.channel_state,
-        .doubts_periodic_cqi = lapses_.was_unsent(csi_reference(user.timing(plan_.cell()), subframe))};
+        .doubts_periodic_cqi = lapses_.was_unsent(csi_reference(user.timing(plan_.cell()), subframe)),
+        .is_strong = user.uplink_channel.mean_db() > strong_user_snr_db};
     if (process != nullptr)
       expected.pusch = {process->pusch, &*process->buffer, process->grant_dai, process->grant.csi_request};
     if (!expected.pusch && expected.assignments.empty() && !expected.sr_possible &&

@@ -16,6 +16,7 @@ class UplinkChannel {
 
   /// Of these PRBs together. Those that were not measured lately count as the others' mean. Absent until anything was.
   [[nodiscard]] std::optional<double> snr_db(const PrbSet& prbs, Subframe now) const;
+  [[nodiscard]] std::optional<float> mean_db() const { return mean_db_; }
 
  private:
   std::array<float, max_prb> snr_db_{};
