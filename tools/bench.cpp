@@ -94,8 +94,7 @@ Command bench_command() {
                        Option::Count::repeated},
                       {"--subframes", "N", "How many subframes a round has (default 100)"},
                       {"--rounds", "N", "How many rounds to run, of which the fastest counts (default 5)"},
-                      {"--simd", "SET",
-                       "Limit our kernels to one instruction set: avx512-vbmi, avx512, avx2, sse4 or ssse3"},
+                      simd_option(),
                       {"--json", "", "Print a line of JSON for each case"}},
           .run = run_bench};
 }

@@ -98,6 +98,10 @@ Option set_option() {
           Option::Count::repeated};
 }
 
+Option simd_option() {
+  return {"--simd", "SET", "Limit our kernels to one instruction set: avx512-vbmi, avx512, avx2, sse4 or ssse3"};
+}
+
 Option overwrite_option() { return {"--overwrite", "", "Replace output files that already exist"}; }
 
 }  // namespace lte_relay::tools

@@ -52,6 +52,8 @@ class Arguments {
 /// --set, for the commands that call Arguments::configuration().
 [[nodiscard]] Option set_option();
 
+[[nodiscard]] Option simd_option();
+
 /// --overwrite, for those that call Arguments::output().
 [[nodiscard]] Option overwrite_option();
 

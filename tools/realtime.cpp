@@ -13,6 +13,7 @@
 #include "core/huge_pages.hpp"
 #include "core/in_quotes.hpp"
 #include "core/peak_memory.hpp"
+#include "dsp/instruction_set.hpp"
 #include "lab/network/loaded_node.hpp"
 #include "radio/setting_error.hpp"
 #include "radio/uhd/playing_usrp.hpp"
@@ -222,6 +223,7 @@ void compare_workers(const settings::Settings& settings, const Job& job, bool as
 
 void run(const Arguments& arguments) {
   prefer_huge_pages();
+  if (const auto simd = arguments.text("--simd")) dsp::hold_instruction_set(*simd);
   const std::string node = arguments.text("--node").value_or("relay");
   const LoadedKind kind = loaded_kind_of(node);
   const double duration_s = arguments.number("--duration", 0.001, 1e5).value_or(default_benchmark_s);
@@ -268,6 +270,7 @@ Command realtime_command() {
            {"--cipher", "ALGORITHM", "Also cipher and decipher every packet, with eea1 or eea2"},
            {"--uhd", "", "Pass the samples through UHD and its threads, to a virtual USRP"},
            {"--scaling", "", "Run as fast as it goes, and compare all the workers with one"},
+           simd_option(),
            {"--json", "", "Print one JSON object in place of the table"}},
           run};
 }
