@@ -107,6 +107,7 @@ Measurement measure(const settings::Settings& settings, const Job& job, const ru
   sim::LoadedNode node(settings.network, job.kind, workers.get(), job.snr_db);
   node.pass_packets();
   if (job.ciphering) node.cipher_packets(*job.ciphering);
+  make_no_more_huge_pages();  // The peers have left holes in the heap.
   forget_peak_memory();
   // Linux throttles real-time threads that were busy for most of the last second, as ours have just been.
   if (settings.threads.priority) std::this_thread::sleep_for(std::chrono::seconds(1));

@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 
 #include <climits>
 #include <cstdlib>
@@ -25,5 +26,7 @@ void prefer_huge_pages() {
     mallopt(M_MMAP_MAX, usual_most_mappings);
   }
 }
+
+void make_no_more_huge_pages() { prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); }
 
 }  // namespace lte_relay

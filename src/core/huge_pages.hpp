@@ -7,4 +7,8 @@ namespace lte_relay {
 /// changes. It sets how the whole process allocates, so it is for a program to call, and not for a library.
 void prefer_huge_pages();
 
+/// Those that exist stay. Otherwise Linux slowly makes huge pages of the heap's freed parts too, which are then
+/// resident.
+void make_no_more_huge_pages();
+
 }  // namespace lte_relay
