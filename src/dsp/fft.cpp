@@ -16,8 +16,9 @@ constexpr const char* measured_plans =
 #include "dsp/fft_plans.inc"
     ;
 
-// Below this, and on vectors of four lanes, FFTW is as fast as our kernel.
+// Below these, FFTW is as fast as our kernel.
 constexpr int least_own_size = 288;
+constexpr int least_own_lanes = 8;
 
 fftwf_complex* for_fftw(const Sample* samples) {
   return reinterpret_cast<fftwf_complex*>(const_cast<Sample*>(samples));
@@ -69,8 +70,8 @@ class Fft::Fftw {
 
 Fft::Fft(int size, Direction direction) : size_(size) {
   assert(size > 0);
-  const FftKernel kernel = fft_kernel();
-  if (kernel.lanes == most_fft_lanes && size >= least_own_size && FftPlan::can_do(size, kernel)) {
+  const FftKernel kernel = fft_kernel(size);
+  if (kernel.lanes >= least_own_lanes && size >= least_own_size && FftPlan::can_do(size, kernel)) {
     own_ = std::make_unique<FftPlan>(size, kernel, FftPlan::Options{.inverse = direction == Direction::inverse});
   } else {
     fftw_ = std::make_unique<Fftw>(size, direction);

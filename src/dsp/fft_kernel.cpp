@@ -10,6 +10,7 @@
 #include <hwy/highway.h>
 
 #include "dsp/butterflies.hpp"
+#include "dsp/simd.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
@@ -98,16 +99,11 @@ HWY_NOINLINE HWY_FLATTEN void middle_pass(const FftPlan& plan, const FftPlan::Pa
   }
 }
 
-/// Lane q of result p is `rows[output_of_lane(q)][p]`, for four values of p. Rows are `vector_floats` apart.
+/// Lane q of result p is `rows[output_of_lane(q)][4 block + p]`, for four values of p. Rows are `vector_floats` apart.
 template <typename Tag>
-HWY_INLINE std::array<Parts, 4> load_columns(Tag tag, const float* rows) {
+HWY_INLINE std::array<Parts, 4> load_columns(Tag tag, const float* rows, int block) {
   const auto row = [&](int q) HWY_ATTR {
-    const auto low = hn::LoadDup128(tag, rows + output_of_lane(q, lanes) * vector_floats);
-    if constexpr (hn::MaxLanes(Tag()) == 4) {
-      return low;
-    } else {  // A blend runs on any port, and an insertion on one.
-      return ConcatUpperLower(tag, hn::LoadDup128(tag, rows + output_of_lane(q + 4, lanes) * vector_floats), low);
-    }
+    return gather_block(tag, [&](int b) { return rows + output_of_lane(q + 4 * b, lanes) * vector_floats; }, block);
   };
   const hn::Vec<Tag> r0 = row(0);
   const hn::Vec<Tag> r1 = row(1);
@@ -129,10 +125,10 @@ HWY_INLINE void last_pass(Tag tag, const FftPlan& plan, const float* work, Sink 
   for (std::ptrdiff_t done = 0; done < vectors; done += lanes, twiddles += lanes * vector_floats) {
     const std::ptrdiff_t k = std::min(done, vectors - lanes);
     std::array<Split, lanes> inputs;
-#pragma GCC unroll 2
+#pragma GCC unroll 4
     for (int lane = 0; lane < lanes; lane += 4) {
-      const std::array re = load_columns(tag, work + k * vector_floats + lane);
-      const std::array im = load_columns(tag, work + k * vector_floats + lanes + lane);
+      const std::array re = load_columns(tag, work + k * vector_floats, lane / 4);
+      const std::array im = load_columns(tag, work + k * vector_floats + lanes, lane / 4);
 #pragma GCC unroll 4
       for (int p = 0; p < 4; ++p) {
         const int l = input_of_lane(lane + p, lanes);
@@ -146,7 +142,7 @@ HWY_INLINE void last_pass(Tag tag, const FftPlan& plan, const float* work, Sink 
 }
 
 HWY_INLINE Split first_of(const FftRamp& ramp) {
-  alignas(32) std::array<float, vector_floats> parts;
+  alignas(64) std::array<float, vector_floats> parts;
   for (int lane = 0; lane < lanes; ++lane) {
     parts[lane] = ramp.first[output_of_lane(lane, lanes)].real();
     parts[lanes + lane] = ramp.first[output_of_lane(lane, lanes)].imag();
@@ -220,7 +216,7 @@ FftKernel kernel_for(Tag /*tag*/) {
 
 }  // namespace
 
-FftKernel fft_kernel() { return kernel_for(PartTag()); }
+FftKernel own_kernel() { return kernel_for(PartTag()); }
 
 }  // namespace lte_relay::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -228,8 +224,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lte_relay::dsp {
 
-HWY_EXPORT(fft_kernel);
-FftKernel fft_kernel() { return HWY_DYNAMIC_DISPATCH(fft_kernel)(); }
+HWY_EXPORT(own_kernel);
+
+FftKernel fft_kernel(int length) {
+  const FftKernel widest = HWY_DYNAMIC_DISPATCH(own_kernel)();
+  if (widest.lanes < most_fft_lanes || length % most_fft_lanes == 0) return widest;
+#if HWY_TARGETS & HWY_AVX2
+  return N_AVX2::own_kernel();
+#else
+  return {};
+#endif
+}
 
 }  // namespace lte_relay::dsp
 #endif

@@ -31,7 +31,7 @@ std::complex<double> twiddle(const FftPlan::Options& options, int index, int k, 
 }  // namespace
 
 bool FftPlan::can_do(int size, const FftKernel& kernel) {
-  return kernel.run != nullptr && size % kernel.lanes == 0 && size >= most_fft_lanes * kernel.lanes &&
+  return kernel.run != nullptr && size % kernel.lanes == 0 && size >= std::max(kernel.lanes, 8) * kernel.lanes &&
          size <= largest_planned_fft && radices_of(size / kernel.lanes, first_fft_radices);
 }
 

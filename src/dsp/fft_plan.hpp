@@ -15,7 +15,7 @@
 
 namespace lte_relay::dsp {
 
-inline constexpr int most_fft_lanes = 8;
+inline constexpr int most_fft_lanes = 16;
 inline constexpr int largest_symbol_fft = 2048;
 inline constexpr int largest_planned_fft = 12 * largest_symbol_fft;  ///< A PRACH preamble's.
 
@@ -24,7 +24,7 @@ inline constexpr std::array first_fft_radices = {16, 15, 12, 8, 5, 3};
 inline constexpr std::array later_fft_radices = {16, 12, 10, 8, 6, 5, 4, 3, 2};
 
 /// The sample that a lane holds, of L in a row. These orders take the fewest shuffles on the way in and out.
-constexpr int input_of_lane(int lane, int lanes) { return lane / 2 + lane % 2 * lanes / 2; }
+constexpr int input_of_lane(int lane, int lanes) { return lanes == 16 ? lane : lane / 2 + lane % 2 * lanes / 2; }
 constexpr int output_of_lane(int lane, int lanes) { return lane % 2 + lane / 4 * 2 + lane / 2 % 2 * lanes / 2; }
 
 /// A factor for each output that is geometric in k, so that the last pass can make it as it goes.
@@ -67,8 +67,8 @@ struct FftKernel {
   void (*run)(const FftPlan&, const FftJob&) = nullptr;  ///< Null where there are no vectors.
 };
 
-/// That of the instruction set in use.
-[[nodiscard]] FftKernel fft_kernel();
+/// That of the instruction set in use. Where its 16 lanes do not divide `length`, it is AVX2's, which has eight.
+[[nodiscard]] FftKernel fft_kernel(int length);
 
 struct FftPlan {
   struct Options {

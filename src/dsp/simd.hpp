@@ -50,6 +50,43 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const std::int16_t* const* runs, in
   }
 }
 
+/// The 128-bit block b of the result is block number `block` of the aligned vector at `vector(b)`.
+template <typename Tag, typename Place>
+HWY_INLINE hn::Vec<Tag> gather_block(Tag tag, Place vector, int block) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  // The calls for two neighbouring blocks share these halves.
+  const auto halves = [&](int b) HWY_ATTR {
+    const auto first = hn::Load(tag, vector(b));
+    const auto second = hn::Load(tag, vector(b + 1));
+    return (block < 2 ? hn::ConcatLowerLower(tag, second, first) : hn::ConcatUpperUpper(tag, second, first)).raw;
+  };
+  if (block % 2 == 0) return {_mm512_maskz_shuffle_f32x4(0xffff, halves(0), halves(2), 0x88)};
+  return {_mm512_maskz_shuffle_f32x4(0xffff, halves(0), halves(2), 0xdd)};
+#else
+  const auto low = hn::LoadDup128(tag, vector(0) + 4 * block);
+  if constexpr (hn::MaxLanes(Tag()) == 4) {
+    return low;
+  } else {  // A blend runs on any port, and an insertion on one.
+    return ConcatUpperLower(tag, hn::LoadDup128(tag, vector(1) + 4 * block), low);
+  }
+#endif
+}
+
+/// Lane i is `row[places[i]]`, for a row of 32 bytes, and a vector of at most as many.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> pick_bytes(Tag tag, const hn::TFromD<Tag>* row, const std::uint8_t* places) {
+  const auto index = hn::BitCast(tag, hn::LoadU(hn::RebindToUnsigned<Tag>(), places));
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(tag, row[hn::GetLane(index)]);
+#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3_DL
+  return {_mm256_maskz_permutexvar_epi8(~0U, index.raw, hn::LoadU(tag, row).raw)};
+#else
+  const auto within = hn::And(index, hn::Set(tag, 15));
+  return hn::IfThenElse(index == within, hn::TableLookupBytes(hn::LoadDup128(tag, row), within),
+                        hn::TableLookupBytes(hn::LoadDup128(tag, row + 16), within));
+#endif
+}
+
 /// Interleaves units of type `Unit` within each 128-bit block: the lower halves into `low`, the upper into `high`.
 template <typename Unit, typename Tag, typename Vector>
 HWY_INLINE void zip(Tag tag, Vector a, Vector b, Vector& low, Vector& high) {

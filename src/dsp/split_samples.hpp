@@ -1,4 +1,4 @@
-// Up to eight samples as one vector of real parts and one of imaginary parts. Products then need no shuffles.
+// Up to 16 samples as one vector of real parts and one of imaginary parts. Products then need no shuffles.
 // Include it after highway.h: it is read once for each instruction set.
 #if defined(LTE_RELAY_DSP_SPLIT_SAMPLES) == defined(HWY_TARGET_TOGGLE)
 #ifdef LTE_RELAY_DSP_SPLIT_SAMPLES
@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using PartTag = hn::CappedTag<float, 8>;
+using PartTag = hn::CappedTag<float, 16>;
 using Parts = hn::Vec<PartTag>;
 inline constexpr int split_lanes = hn::MaxLanes(PartTag());
 
@@ -51,7 +51,11 @@ HWY_INLINE void store_parts(const Split& value, float* to) {
 template <typename Tag>
 HWY_INLINE Split load_split(Tag tag, const Sample* from) {
   const auto at = [&](int part) HWY_ATTR { return hn::LoadU(tag, reinterpret_cast<const float*>(from) + part); };
-  return {OddEven(at(split_lanes - 1), at(0)), OddEven(at(split_lanes), at(1))};
+  if constexpr (hn::MaxLanes(Tag()) == 16) {  // So wide a load that is out of step would always cross a cache line.
+    return {ConcatEven(tag, at(split_lanes), at(0)), ConcatOdd(tag, at(split_lanes), at(0))};
+  } else {
+    return {OddEven(at(split_lanes - 1), at(0)), OddEven(at(split_lanes), at(1))};
+  }
 }
 
 /// The lanes hold the samples in the order of output_of_lane().

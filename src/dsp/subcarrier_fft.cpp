@@ -125,7 +125,8 @@ class SubcarrierFft::Plain {
 };
 
 SubcarrierFft::SubcarrierFft(const SubcarrierLayout& layout, Fft::Direction direction) {
-  if (const FftKernel kernel = fft_kernel(); FftPlan::can_do(layout.size, kernel)) {
+  // The first pass must be of 16 vectors.
+  if (const FftKernel kernel = fft_kernel(layout.size / 16); FftPlan::can_do(layout.size, kernel)) {
     vectors_ = std::make_unique<Vectors>(layout, direction == Fft::Direction::inverse, kernel);
   } else {
     plain_ = std::make_unique<Plain>(layout, direction);

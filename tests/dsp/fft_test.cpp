@@ -46,9 +46,9 @@ TEST(Fft, PutsAToneInItsBinAtAnyAlignment) {
 
 TEST(FftPlan, AgreesWithFftwAtEverySizeThatItTakes) {
   test::for_each_simd_target([] {
-    const FftKernel kernel = fft_kernel();
     int sizes = 0;
     for (int size = 1; size <= largest_planned_fft; size += size < largest_symbol_fft ? 1 : 1024) {
+      const FftKernel kernel = fft_kernel(size < most_fft_lanes * most_fft_lanes ? 1 : size);
       if (!FftPlan::can_do(size, kernel)) continue;
       ++sizes;
       const Samples input = random_samples(size);
@@ -58,7 +58,7 @@ TEST(FftPlan, AgreesWithFftwAtEverySizeThatItTakes) {
         ASSERT_LT(error_db(output, by_fftw(input, is_inverse)), -125) << size;
       }
     }
-    EXPECT_EQ(sizes > 50, kernel.lanes > 1);
+    EXPECT_EQ(sizes > 50, fft_kernel(largest_symbol_fft).lanes > 1);
   });
 }
 

@@ -11,9 +11,12 @@
 
 #include <cstdint>
 
+#include "dsp/simd.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::coding::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
+using dsp::HWY_NAMESPACE::pick_bytes;
 
 using UnsignedTag = hn::CappedTag<std::uint8_t, 32>;
 using SignedTag = hn::RebindToSigned<UnsignedTag>;
@@ -21,20 +24,14 @@ using Unsigneds = hn::Vec<UnsignedTag>;
 using Signeds = hn::Vec<SignedTag>;
 inline constexpr int byte_lanes = hn::MaxLanes(UnsignedTag());
 
-HWY_INLINE Unsigneds as_unsigned(Signeds values) { return hn::BitCast(UnsignedTag(), values); }
-HWY_INLINE Signeds as_signed(Unsigneds values) { return hn::BitCast(SignedTag(), values); }
+template <typename Vector>
+HWY_INLINE auto as_unsigned(Vector values) {
+  return hn::BitCast(hn::RebindToUnsigned<hn::DFromV<Vector>>(), values);
+}
 
-/// Lane i is `row[places[i]]`, for a row of 32 bytes.
-template <typename Tag>
-HWY_INLINE hn::Vec<Tag> pick_bytes(Tag tag, const hn::TFromD<Tag>* row, const std::uint8_t* places) {
-  if constexpr (hn::MaxLanes(Tag()) == 1) {
-    return hn::Set(tag, row[*places]);
-  } else {
-    const auto index = hn::BitCast(tag, hn::LoadU(UnsignedTag(), places));
-    const auto within = hn::And(index, hn::Set(tag, 15));
-    return hn::IfThenElse(index == within, hn::TableLookupBytes(hn::LoadDup128(tag, row), within),
-                          hn::TableLookupBytes(hn::LoadDup128(tag, row + 16), within));
-  }
+template <typename Vector>
+HWY_INLINE auto as_signed(Vector values) {
+  return hn::BitCast(hn::RebindToSigned<hn::DFromV<Vector>>(), values);
 }
 
 }  // namespace lte_relay::coding::HWY_NAMESPACE
