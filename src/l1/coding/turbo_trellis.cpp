@@ -15,33 +15,43 @@ namespace lte_relay::coding::HWY_NAMESPACE {
 
 using States = std::array<Unsigneds, turbo_states>;
 
+template <typename Vector>
+HWY_INLINE auto cost_of_one(Vector soft_bits) {
+  return as_unsigned(hn::Max(soft_bits, hn::Zero(hn::DFromV<Vector>())));
+}
+
 /// What each branch of one row costs.
+template <typename Costs>
 class Branches {
  public:
-  HWY_INLINE Branches(const SoftRow& systematic, const SoftRow& parity, int lane) {
-    const SignedTag tag;
-    const Signeds x = hn::Load(tag, &systematic[lane]);
-    const Signeds z = hn::Load(tag, &parity[lane]);
-    costs_[1][1] = as_unsigned(hn::Max(x, hn::Zero(tag))) + as_unsigned(hn::Max(z, hn::Zero(tag)));
+  /// From the soft bits of the systematic and the parity stream.
+  template <typename Vector>
+  HWY_INLINE Branches(Vector x, Vector z) {
+    costs_[1][1] = cost_of_one(x) + cost_of_one(z);
     costs_[0][1] = costs_[1][1] - as_unsigned(x);
     costs_[1][0] = costs_[1][1] - as_unsigned(z);
     costs_[0][0] = costs_[0][1] - as_unsigned(z);
   }
 
-  [[nodiscard]] HWY_INLINE Unsigneds add_to(Unsigneds cost, int state, int bit) const {
+  [[nodiscard]] HWY_INLINE Costs add_to(Costs cost, int state, int bit) const {
     return hn::SaturatedAdd(cost, costs_[bit][turbo_branch(state, bit).parity]);
   }
 
  private:
-  Unsigneds costs_[2][2];  // By the systematic bit and the parity bit.
+  Costs costs_[2][2];  // By the systematic bit and the parity bit.
 };
+
+HWY_INLINE Branches<Unsigneds> branches_of(const SoftRow& systematic, const SoftRow& parity, int lane) {
+  return {hn::Load(SignedTag(), &systematic[lane]), hn::Load(SignedTag(), &parity[lane])};
+}
 
 // States 2 n and 2 n + 1 lead to the same two states, by opposite bits. In this order of such pairs, the first two need
 // two of the four branch costs and the last two the others, which saves registers.
 constexpr std::array<int, turbo_states> state_order = {0, 1, 6, 7, 2, 3, 4, 5};
 
-HWY_INLINE void step_forward(const Branches& branches, States& alpha) {
-  States next;
+template <typename Costs>
+HWY_INLINE void step_forward(const Branches<Costs>& branches, std::array<Costs, turbo_states>& alpha) {
+  std::array<Costs, turbo_states> next;
 #pragma GCC unroll 8
   for (int i = 0; i < turbo_states; ++i) {
     const int state = state_order[i] & 6;
@@ -55,7 +65,7 @@ HWY_INLINE void step_forward(const Branches& branches, States& alpha) {
 
 /// Calls `visit(state, zero, one)` with the cost of going on from each state by either bit.
 template <typename Visit>
-HWY_INLINE void step_backward(const Branches& branches, States& beta, Visit visit) {
+HWY_INLINE void step_backward(const Branches<Unsigneds>& branches, States& beta, Visit visit) {
   States earlier;
 #pragma GCC unroll 8
   for (int i = 0; i < turbo_states; ++i) {
@@ -69,29 +79,39 @@ HWY_INLINE void step_backward(const Branches& branches, States& beta, Visit visi
   for (int state = 0; state < turbo_states; ++state) beta[state] = earlier[state];
 }
 
+/// The extrinsic soft bits, from the cheapest paths by either bit and from the systematic soft bits `x`.
+template <typename Costs, typename Vector>
+HWY_INLINE Vector extrinsic_of(Costs best_zero, Costs best_one, Vector x) {
+  // Both lose the cost of the systematic bit, and 128 more, so that their difference saturates as a signed one.
+  const Costs of_one = cost_of_one(x) ^ hn::Set(hn::DFromV<Costs>(), 128);
+  return hn::SaturatedSub(as_signed(best_one - of_one), as_signed(best_zero - (of_one - as_unsigned(x))));
+}
+
 /// Steps backward, and returns the row's extrinsic soft bits.
 HWY_INLINE Signeds learn(const StateCosts& alpha, const SoftRow& systematic, const SoftRow& parity, int lane,
                          States& beta) {
   const UnsignedTag tag;
   Unsigneds best_zero = hn::Zero(tag);
   Unsigneds best_one = hn::Zero(tag);
-  step_backward({systematic, parity, lane}, beta, [&](int state, Unsigneds zero, Unsigneds one) HWY_ATTR {
+  step_backward(branches_of(systematic, parity, lane), beta, [&](int state, Unsigneds zero, Unsigneds one) HWY_ATTR {
     const Unsigneds before = hn::Load(tag, &alpha[state][lane]);
     best_zero = state == 0 ? hn::SaturatedAdd(before, zero) : hn::Min(best_zero, hn::SaturatedAdd(before, zero));
     best_one = state == 0 ? hn::SaturatedAdd(before, one) : hn::Min(best_one, hn::SaturatedAdd(before, one));
   });
   std::atomic_signal_fence(
       std::memory_order_seq_cst);  // Has the row loaded again, as no register can be spared for it.
-  // Both lose the cost of the systematic bit, and 128 more, so that their difference saturates as a signed one.
-  const Signeds x = hn::Load(SignedTag(), &systematic[lane]);
-  const Unsigneds of_one = as_unsigned(hn::Max(x, hn::Zero(SignedTag()))) ^ hn::Set(tag, 128);
-  return hn::SaturatedSub(as_signed(best_one - of_one), as_signed(best_zero - (of_one - as_unsigned(x))));
+  return extrinsic_of(best_zero, best_one, hn::Load(SignedTag(), &systematic[lane]));
+}
+
+template <typename Costs>
+HWY_INLINE Costs least_of(const std::array<Costs, turbo_states>& costs) {
+  return hn::Min(hn::Min(hn::Min(costs[0], costs[1]), hn::Min(costs[2], costs[3])),
+                 hn::Min(hn::Min(costs[4], costs[5]), hn::Min(costs[6], costs[7])));
 }
 
 HWY_INLINE void normalise_at(int row, States& costs) {
   if (row % rows_between_normalisations != 0) return;
-  const Unsigneds least = hn::Min(hn::Min(hn::Min(costs[0], costs[1]), hn::Min(costs[2], costs[3])),
-                                  hn::Min(hn::Min(costs[4], costs[5]), hn::Min(costs[6], costs[7])));
+  const Unsigneds least = least_of(costs);
 #pragma GCC unroll 8
   for (Unsigneds& cost : costs) cost = cost - least;
 }
@@ -106,7 +126,7 @@ HWY_INLINE void store_states(const States& costs, int lane, StateCosts& to) {
   for (int state = 0; state < turbo_states; ++state) hn::Store(costs[state], UnsignedTag(), &to[state][lane]);
 }
 
-HWY_FLATTEN void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
+HWY_INLINE void run_trellis_in_turn(const TrellisPass& pass, TrellisScratch& scratch) {
   const int rows = std::ssize(pass.systematic);
   const SoftRow* const x = pass.systematic.data();
   const SoftRow* const z = pass.parity.data();
@@ -117,9 +137,9 @@ HWY_FLATTEN void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
     for (int row = 0; row < rows; row += 2) {
       normalise_at(row, costs);
       store_states(costs, lane, scratch[row]);
-      step_forward({x[row], z[row], lane}, costs);
+      step_forward(branches_of(x[row], z[row], lane), costs);
       store_states(costs, lane, scratch[row + 1]);
-      step_forward({x[row + 1], z[row + 1], lane}, costs);
+      step_forward(branches_of(x[row + 1], z[row + 1], lane), costs);
     }
     load_states(scratch[rows - run_in_rows], lane, costs);
     store_states(costs, lane, *pass.forward);
@@ -134,7 +154,7 @@ HWY_FLATTEN void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
   }
 }
 
-HWY_FLATTEN void run_in(const TrellisPass& pass) {
+HWY_INLINE void run_in_in_turn(const TrellisPass& pass) {
   const int rows = std::ssize(pass.systematic);
   const SoftRow* const x = pass.systematic.data();
   const SoftRow* const z = pass.parity.data();
@@ -143,21 +163,167 @@ HWY_FLATTEN void run_in(const TrellisPass& pass) {
     load_states(*pass.forward, lane, costs);
     for (int row = rows - run_in_rows; row < rows; row += 2) {
       normalise_at(row, costs);
-      step_forward({x[row], z[row], lane}, costs);
-      step_forward({x[row + 1], z[row + 1], lane}, costs);
+      step_forward(branches_of(x[row], z[row], lane), costs);
+      step_forward(branches_of(x[row + 1], z[row + 1], lane), costs);
     }
     store_states(costs, lane, *pass.forward);
 
     load_states(*pass.backward, lane, costs);
     const auto nothing = [](int /*state*/, Unsigneds /*zero*/, Unsigneds /*one*/) HWY_ATTR {};
     for (int row = run_in_rows - 2; row >= 0; row -= 2) {
-      step_backward({x[row + 1], z[row + 1], lane}, costs, nothing);
-      step_backward({x[row], z[row], lane}, costs, nothing);
+      step_backward(branches_of(x[row + 1], z[row + 1], lane), costs, nothing);
+      step_backward(branches_of(x[row], z[row], lane), costs, nothing);
       normalise_at(row, costs);
     }
     store_states(costs, lane, *pass.backward);
   }
 }
+
+/// Both recursions at once, in vectors of two rows: the forward one in the lower half, and the backward one in the
+/// upper. The code's two polynomials are each other's reverse. So a step backward is a step forward, if the states'
+/// bits are reversed and the two streams change places.
+template <typename Tag>
+class BothWays {
+ public:
+  using Costs = hn::Vec<Tag>;
+
+  HWY_INLINE explicit BothWays(const TrellisPass& pass)
+      : x_(pass.systematic.data()), z_(pass.parity.data()), rows_(static_cast<int>(pass.systematic.size())) {
+#pragma GCC unroll 8
+    for (int state = 0; state < turbo_states; ++state)
+      costs_[state] = join(Tag(), (*pass.forward)[state], (*pass.backward)[reversed(state)]);
+  }
+
+  HWY_INLINE void run_in(const TrellisPass& pass) {
+    for (int step = 0; step < run_in_rows; ++step) {
+      const int row = rows_ - run_in_rows + step;
+      normalise(row, step == 0 ? no_row : run_in_rows - step);
+      step_forward(branches(row, run_in_rows - 1 - step), costs_);
+    }
+    normalise(no_row, 0);
+    leave(pass);
+  }
+
+  /// Once the two have met, each finds the other's costs in the scratch.
+  HWY_INLINE void run(const TrellisPass& pass, TrellisScratch& scratch) {
+    auto* const kept = reinterpret_cast<std::uint8_t*>(scratch.data());
+    const auto place = [&](int step, int state) { return kept + (step * turbo_states + state) * sizeof(Costs); };
+    const auto begin = [&](int step) HWY_ATTR {
+      normalise(step, step == 0 ? no_row : rows_ - step);
+      if (step == rows_ - run_in_rows) leave(pass);
+    };
+    for (int step = 0; step < rows_ / 2; ++step) {
+      begin(step);
+#pragma GCC unroll 8
+      for (int state = 0; state < turbo_states; ++state)
+        hn::Store(ConcatLowerUpper(Tag(), costs_[state], costs_[state]), Tag(), place(step, reversed(state)));
+      step_forward(branches(step, rows_ - 1 - step), costs_);
+    }
+    SoftRow* const extrinsic = pass.extrinsic.data();
+    for (int step = rows_ / 2; step < rows_; ++step) {
+      begin(step);
+      const int mirrored = rows_ - 1 - step;
+      split(Signed(), learn(step, mirrored, place(mirrored, 0)), extrinsic[step], extrinsic[mirrored]);
+    }
+  }
+
+ private:
+  using Signed = hn::RebindToSigned<Tag>;
+  static constexpr int no_row = 1;  // One at which nothing is normalised.
+
+  static constexpr int reversed(int state) { return (state & 1) << 2 | (state & 2) | state >> 2; }
+
+  template <typename Whole, typename Row>
+  static HWY_INLINE hn::Vec<Whole> join(Whole whole, const Row& lower, const Row& upper) {
+    const hn::Half<Whole> half;
+    return Combine(whole, hn::Load(half, upper.data()), hn::Load(half, lower.data()));
+  }
+
+  template <typename Whole, typename Row>
+  static HWY_INLINE void split(Whole /*whole*/, hn::Vec<Whole> both, Row& lower, Row& upper) {
+    const hn::Half<Whole> half;
+    hn::Store(LowerHalf(half, both), half, lower.data());
+    hn::Store(UpperHalf(half, both), half, upper.data());
+  }
+
+  HWY_INLINE void leave(const TrellisPass& pass) const {
+#pragma GCC unroll 8
+    for (int state = 0; state < turbo_states; ++state)
+      split(Tag(), costs_[state], (*pass.forward)[state], (*pass.backward)[reversed(state)]);
+  }
+
+  [[nodiscard]] HWY_INLINE Branches<Costs> branches(int forward_row, int backward_row) const {
+    return {join(Signed(), x_[forward_row], z_[backward_row]), join(Signed(), z_[forward_row], x_[backward_row])};
+  }
+
+  HWY_INLINE void normalise(int forward_row, int backward_row) {
+    const bool forward = forward_row % rows_between_normalisations == 0;
+    const bool backward = backward_row % rows_between_normalisations == 0;
+    if (!forward && !backward) return;
+    Costs least = least_of(costs_);
+    if (!forward) least = ConcatUpperLower(Tag(), least, hn::Zero(Tag()));
+    if (!backward) least = ConcatUpperLower(Tag(), hn::Zero(Tag()), least);
+#pragma GCC unroll 8
+    for (Costs& cost : costs_) cost = cost - least;
+  }
+
+  /// Steps on, and returns the extrinsic soft bits of both rows. `beyond` has the costs from each next state on.
+  HWY_INLINE hn::Vec<Signed> learn(int forward_row, int backward_row, const std::uint8_t* beyond) {
+    const Branches<Costs> costs = branches(forward_row, backward_row);
+    std::array<Costs, turbo_states> next;
+    Costs best[2][2];  // By a branch's two bits. The first four branches have all four pairs between them.
+#pragma GCC unroll 8
+    for (int i = 0; i < 2 * turbo_states; i += 2) {
+      const int first = i / 2 % 4 * 2;
+      const int bit = i / 8;
+      const int to = turbo_branch(first, bit).next;
+      const Costs rest = hn::Load(Tag(), beyond + to * sizeof(Costs));
+      const auto take = [&](int state, int by) HWY_ATTR {
+        const Costs sum = costs.add_to(costs_[state], state, by);
+        Costs& least = best[by][turbo_branch(state, by).parity];
+        least = i < 4 ? hn::SaturatedAdd(sum, rest) : hn::Min(least, hn::SaturatedAdd(sum, rest));
+        return sum;
+      };
+      next[to] = hn::Min(take(first, bit), take(first + 1, 1 - bit));
+    }
+#pragma GCC unroll 8
+    for (int state = 0; state < turbo_states; ++state) costs_[state] = next[state];
+    return extrinsic_of(hn::Min(best[0][0], ConcatUpperLower(Tag(), best[1][0], best[0][1])),
+                        hn::Min(best[1][1], ConcatUpperLower(Tag(), best[0][1], best[1][0])),
+                        join(Signed(), x_[forward_row], x_[backward_row]));
+  }
+
+  const SoftRow* x_;
+  const SoftRow* z_;
+  int rows_;
+  std::array<Costs, turbo_states> costs_;
+};
+
+using TwoRowsTag = hn::CappedTag<std::uint8_t, 2 * max_windows>;
+
+template <typename Tag>
+HWY_INLINE void run_trellis_with(Tag /*tag*/, const TrellisPass& pass, TrellisScratch& scratch) {
+  if constexpr (hn::MaxLanes(Tag()) > max_windows) {
+    BothWays<Tag>(pass).run(pass, scratch);
+  } else {
+    run_trellis_in_turn(pass, scratch);
+  }
+}
+
+template <typename Tag>
+HWY_INLINE void run_in_with(Tag /*tag*/, const TrellisPass& pass) {
+  if constexpr (hn::MaxLanes(Tag()) > max_windows) {
+    BothWays<Tag>(pass).run_in(pass);
+  } else {
+    run_in_in_turn(pass);
+  }
+}
+
+HWY_FLATTEN void run_trellis(const TrellisPass& pass, TrellisScratch& scratch) {
+  run_trellis_with(TwoRowsTag(), pass, scratch);
+}
+
+HWY_FLATTEN void run_in(const TrellisPass& pass) { run_in_with(TwoRowsTag(), pass); }
 
 /// Rounded to the nearest. Only unsigned bytes have a mean, so the values are raised by 128 for it.
 HWY_INLINE Signeds three_quarters(Signeds values) {

@@ -48,8 +48,8 @@ struct TrellisPass {
   std::span<SoftRow> extrinsic;    ///< What the code adds to each of `systematic`.
 };
 
-/// The forward costs at each row.
-using TrellisScratch = std::array<StateCosts, max_rows>;
+/// The costs at each row, of the recursion that came there first.
+struct alignas(2 * max_windows) TrellisScratch : std::array<StateCosts, max_rows> {};
 
 void run_trellis(const TrellisPass& pass, TrellisScratch& scratch);
 
