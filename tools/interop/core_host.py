@@ -1,4 +1,4 @@
-"""A host for srsEPC that has SCTP: a network namespace, or User Mode Linux where the kernel has none."""
+"""A host for the core that has SCTP: a network namespace, or User Mode Linux where the kernel has none."""
 
 import shlex
 import shutil
@@ -23,7 +23,7 @@ class CoreHost:
         self.is_up = False
 
     def boot(self, command: list[str]) -> None:
-        """Runs `command` there, with its output in the log `srsepc`."""
+        """Runs `command` there, with its output in the log `core`."""
         folder = self.processes.folder
         setup = [f"ip address add {MME_ADDRESS}/24 dev eth0", "ip link set eth0 up", "ip link set lo up",
                  "echo 1 >/proc/sys/net/ipv4/ip_forward", f"cd {shlex.quote(str(folder))}"]
@@ -50,7 +50,7 @@ class CoreHost:
         output_of("ip", "link", "set", "to-core", "gso_max_segs", "1", "up")
         output_of("ip", "route", "add", SUBSCRIBERS_NETWORK, "via", MME_ADDRESS)
         # Its own namespace of processes ends all of User Mode Linux at once.
-        self.processes.start("srsepc", ["unshare", "--pid", "--kill-child", *host], needed=True)
+        self.processes.start("core", ["unshare", "--pid", "--kill-child", *host], needed=True)
         self.is_up = True
 
     def crash(self) -> None:
@@ -58,7 +58,7 @@ class CoreHost:
         if not self.is_up:
             return
         self.is_up = False
-        self.processes.kill("srsepc")
+        self.processes.kill("core")
         output_of("ip", "link", "delete", "to-core")
         if not self.is_emulated:
             output_of("ip", "netns", "delete", "core")

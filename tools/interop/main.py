@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cases import CASES, Case
+from open5gs import open5gs_cases
 from processes import Failure, Processes
 from s1_cases import S1_CASES
 from srsran import Srsran, kernel_has_sctp
@@ -46,13 +47,16 @@ def run(case: Case[Any], program: Path, srsran: Srsran, folder: Path) -> bool:
 
 def main() -> int:
     cases: list[Case[Any]] = [*CASES, *USIM_CASES, *S1_CASES]
-    names = [case.name for case in cases]
+    names = [case.name for case in (*cases, *open5gs_cases(None))]
     parser = argparse.ArgumentParser(prog="scripts/interop", epilog=f"cases: {', '.join(names)}",
                                      description="Runs unmodified srsUE, srsENB and srsEPC with the relay.")
     parser.add_argument("folder", metavar="FOLDER", type=Path, help="where srsRAN 4G was built")
     parser.add_argument("cases", metavar="CASE", nargs="*", help="by default, all")
     parser.add_argument("--keep", metavar="DIR", type=Path, help="keep the logs in this new folder")
+    parser.add_argument("--open5gs", metavar="DIR", type=Path, help="where Open5GS was built, for its cases")
     arguments = parser.parse_intermixed_args()
+    if arguments.open5gs or arguments.cases:
+        cases += open5gs_cases(arguments.open5gs and arguments.open5gs.resolve())
 
     program = Path(os.environ.get("LTE_RELAY", TOP / "build/lte-relay")).resolve()
     preload = None if kernel_has_sctp() else program.with_name("libsctp-over-udp.so")

@@ -15,7 +15,6 @@ from usim_testbed import Hop, UsimSetup, UsimTestbed, our_radio
 
 # srsUE waits 10 s after a connection that is refused, and the relay must attach before it.
 TWO_HOPS_LIMIT_S = 3 * ATTACH_LIMIT_S
-S1_IS_UP = "Sending S1 Setup Response"  # A line of srsEPC.
 
 
 @dataclass
@@ -32,6 +31,7 @@ class S1Testbed(UsimTestbed):
 
     setup: S1Setup
     first_ue = 1
+    s1_is_up = "Sending S1 Setup Response"  # A line of the core's log.
 
     def __init__(self, program: Path, srsran: Srsran, processes: Processes, setup: S1Setup) -> None:
         super().__init__(program, srsran, processes, setup)
@@ -83,9 +83,9 @@ class S1Testbed(UsimTestbed):
         # Its paging timer runs on the wall clock.
         values = {**self.srsran.subscribers(processes.folder, setup.ues + 1, setup.qci), "mme.paging_timer": 60,
                   "mme.mme_bind_addr": MME_ADDRESS, "spgw.gtpu_bind_addr": MME_ADDRESS, **setup.epc}
-        starts = processes.log("srsepc").count("SP-GW Initialized")
+        starts = processes.log("core").count("SP-GW Initialized")
         self.core.boot(dataclasses.replace(self.srsran, preload=None).command("srsepc", values))
-        processes.wait("srsEPC", lambda: processes.log("srsepc").count("SP-GW Initialized") > starts)
+        processes.wait("srsEPC", lambda: processes.log("core").count("SP-GW Initialized") > starts)
 
     def enb_options(self, hop: Hop) -> dict[str, object]:
         return {**super().enb_options(hop), "enb.mme_addr": MME_ADDRESS, "enb.gtp_bind_addr": OUR_ADDRESS,
@@ -95,10 +95,10 @@ class S1Testbed(UsimTestbed):
         if self.setup.in_band:
             self.start_cell("donor", [str(self.program), "donor", "network.yaml"])
         else:
-            answers = self.processes.log("srsepc").count(S1_IS_UP)
+            answers = self.processes.log("core").count(self.s1_is_up)
             self.start_enb()
             # Until then it would reject the relay for 10 s.
-            self.processes.wait("the eNB's S1", lambda: self.processes.log("srsepc").count(S1_IS_UP) > answers)
+            self.processes.wait("the eNB's S1", lambda: self.processes.log("core").count(self.s1_is_up) > answers)
 
     def start_relay(self) -> None:
         outputs = ["--events=events.jsonl", "--pcap=capture.pcap", "--overwrite"]
