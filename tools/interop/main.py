@@ -18,7 +18,7 @@ from srsran import Srsran, kernel_has_sctp
 from testbed import TOP
 from usim_cases import USIM_CASES
 
-TOOLS = ("ip", "iperf3", "mount", "nsenter", "ping", "setpriv", "ss", "stdbuf", "sysctl", "unshare")
+TOOLS = ("ip", "iperf3", "mount", "nsenter", "ping", "setpriv", "ss", "stdbuf", "sysctl", "tshark", "unshare")
 INSIDE = "LTE_RELAY_INTEROP_PROCESS"
 
 
@@ -67,7 +67,7 @@ def main() -> int:
     mistakes = [f"there is no case {name}; use {', '.join(names)}" for name in arguments.cases if name not in names]
     built = (program, preload, program.with_name("zeromq-go-between"))
     mistakes += [f"{path} is missing; run scripts/build" for path in built if path and not path.exists()]
-    mistakes += [f"{tool} is missing; install iproute2, iputils-ping, iperf3, procps and util-linux"
+    mistakes += [f"{tool} is missing; install iproute2, iputils-ping, iperf3, procps, tshark and util-linux"
                  for tool in TOOLS if not shutil.which(tool)]
     if arguments.keep and arguments.keep.exists():
         mistakes.append(f"{arguments.keep} exists; name a new folder")

@@ -39,9 +39,11 @@ def ciphered(testbed: S1Testbed) -> str:
         raise Failure("the relay's NAS and RRC have not both used EEA2 and EIA2")
     if "128-EEA2" not in testbed.processes.log("srsue1-details"):
         raise Failure("srsUE has not used EEA2")
-    # A ping's payload counts upward.
-    if bytes(range(0x20, 0x30)) in (testbed.processes.folder / "capture.pcap").read_bytes():
-        raise Failure("the pings crossed the air unciphered")
+    # A ping's payload counts upward. The capture shows it where it enters the tunnel, and must show it in no cell.
+    places = output_of("tshark", "-nr", str(testbed.processes.folder / "capture.pcap"), "-Tfields",
+                       "-eframe.interface_name", f"-Yframe contains {bytes(range(0x20, 0x30)).hex(':')}")
+    if set(places.split()) != {"s1"}:
+        raise Failure(f"the pings are in the clear on {sorted(set(places.split()))}, and should be on s1 alone")
     return f"{result} with EEA2"
 
 
@@ -49,7 +51,7 @@ def noisy(testbed: S1Testbed) -> str:
     result = pinged(testbed)
     log = testbed.processes.log("srsue1-details")
     shares = retransmissions(testbed)
-    shares += [log.count(bad) / max(log.count(good), 1) for bad, good in (("CRC=KO", "CRC=OK"), ("hi=0", "hi=1"))]
+    shares += [log.count(bad) / max(log.count(good), 1) for bad, good in (("crc={KO}", "crc={OK}"), ("hi=0", "hi=1"))]
     result += "; retransmissions for each block, down and up: {:.2f} and {:.2f} on the backhaul, {:.2f} and {:.2f} " \
               "at srsUE".format(*shares)
     if min(shares) < 0.1:
