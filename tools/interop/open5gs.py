@@ -34,12 +34,12 @@ def settings(build: Path) -> dict[str, object]:
         return {**server, "client": {peer: [{"address": LOOPBACK[peer]}] for peer in peers}} if peers else {**server}
 
     outside = {"server": [{"address": MME_ADDRESS}]}
-    plmn: dict[str, object] = {"plmn_id": {"mcc": "001", "mnc": "01"}}
+    plmn = {"mcc": "001", "mnc": "01"}
     session = [{"subnet": SUBSCRIBERS_NETWORK, "gateway": CORE_ADDRESS}]
     daemons: dict[str, dict[str, object]] = {
         "hss": {}, "pcrf": {},
-        "mme": {"s1ap": outside, "gtpc": interface("mme", "sgwc", "smf"), "tai": [{**plmn, "tac": 7}],
-                "gummei": [{**plmn, "mme_gid": 2, "mme_code": 1}], "network_name": {"full": "Open5GS"},
+        "mme": {"s1ap": outside, "gtpc": interface("mme", "sgwc", "smf"), "tai": [{"plmn_id": plmn, "tac": 7}],
+                "gummei": [{"plmn_id": plmn, "mme_gid": 2, "mme_code": 1}], "network_name": {"full": "Open5GS"},
                 "security": {"integrity_order": ["EIA2", "EIA1"], "ciphering_order": ["EEA2", "EEA0"]}},
         "sgwc": {"gtpc": interface("sgwc"), "pfcp": interface("sgwc", "sgwu")},
         "sgwu": {"pfcp": interface("sgwu"), "gtpu": outside},
