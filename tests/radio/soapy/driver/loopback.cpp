@@ -150,6 +150,7 @@ class Loopback final : public SoapySDR::Device {
   bool stamps_zero_ = false;
 };
 
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): a SoapySDR module registers itself as it is loaded.
 const SoapySDR::Registry registry(
     "loopback", [](const Kwargs& args) { return SoapySDR::KwargsList{args}; },
     [](const Kwargs& args) -> SoapySDR::Device* { return new Loopback(args); }, SOAPY_SDR_ABI_VERSION);
