@@ -8,6 +8,7 @@
 #include <uhd/exception.hpp>
 
 #include "core/errors.hpp"
+#include "radio/streamers.hpp"
 
 namespace lte_relay::radio {
 namespace {
@@ -43,7 +44,7 @@ std::vector<int> counts_in(std::span<const Sample> samples) {
 }
 
 // Each sample holds its own count. After the script there are only timeouts, or the USB cable is pulled.
-struct ScriptedReceiver : uhd::rx_streamer {
+struct ScriptedReceiver : ReceiveStreamer {
   std::deque<Packet> script;
   bool unplugged = false;
   std::vector<SampleCount> starts;
@@ -67,7 +68,7 @@ struct ScriptedReceiver : uhd::rx_streamer {
 };
 
 // Takes at most 60 samples at a time.
-struct SlowTransmitter : uhd::tx_streamer {
+struct SlowTransmitter : TransmitStreamer {
   std::vector<std::string> log;
   std::optional<uhd::async_metadata_t> report;
   dsp::PackedSample first_sample;  // Of the last packet.
