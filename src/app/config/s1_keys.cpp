@@ -27,7 +27,7 @@ void cell_keys(const Section& s, S1Settings& s1, bool is_donor) {
         "The cell's identity of 28 bits, of which the upper 20 name the eNB to its MME.", "0x100001 + 256 pci");
   algorithm_keys(s, s1.algorithms, "the radio bearers");
   s.key("inactivity_s", s1.inactivity_s, Maybe{Number{0.1, 86'400}, "none"},
-        "A UE that has been silent for this long is released.");
+        "A UE that has been silent for this long is released. One with no data bearer has 10 s at most.");
   s.key("redirect_earfcn", s1.redirect_earfcn, Maybe{Integer{0, 65'535}, "none"},
         "The LTE carrier where a release sends the UE.");
   s.key("fallback_uarfcn", s1.fallback_uarfcn, Maybe{Integer{0, 16'383}, "none"},

@@ -162,7 +162,7 @@ class Enb final : public CellLayer, private mac::EnbMacClient {
       user->tick_link(next);
       if (user->take_delivery()) indicate(CellKind::signalling_delivered, *rnti);
       if (user->take_rlc_failure()) indicate(CellKind::max_retransmissions, *rnti);
-      if (inactivity_subframes_ && user->take_inactivity(*inactivity_subframes_)) indicate(CellKind::inactive, *rnti);
+      if (user->take_inactivity(inactivity_subframes_)) indicate(CellKind::inactive, *rnti);
     }
   }
 

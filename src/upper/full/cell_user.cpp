@@ -15,6 +15,10 @@ using rrc::BearerChange;
 constexpr int first_turn = 80;
 constexpr int most_doublings = 3;
 
+// An MME may reject a UE and not release it, and then ignore all that comes on that connection. In subframes, this is
+// longer than an MME waits before it repeats a message (6 s), and shorter than a UE's time between attaches (25 s).
+constexpr int longest_silence_without_bearer = 10'000;
+
 // By rrc::Progress::Stage.
 constexpr std::array attach_stages = {upper::AttachStage::rrc_connection,   upper::AttachStage::authentication,
                                       upper::AttachStage::security,         upper::AttachStage::bearer_setup,
@@ -174,8 +178,11 @@ bool CellUser::take_rlc_failure() {
   return has_failed && !std::exchange(rlc_has_failed_, true);
 }
 
-bool CellUser::take_inactivity(int subframes) {
-  if (inactive_subframes_ < subframes) return false;
+bool CellUser::take_inactivity(std::optional<int> subframes) {
+  const auto has_data_bearer = [](const Channel& channel) { return channel.drb.bearer != nullptr; };
+  const bool is_stranded =
+      inactive_subframes_ >= longest_silence_without_bearer && std::ranges::none_of(channels_, has_data_bearer);
+  if (!is_stranded && (!subframes || inactive_subframes_ < *subframes)) return false;
   note_activity();
   return true;
 }

@@ -65,7 +65,7 @@ class CellUser {
   /// Each of these three is true once for each time that it happens.
   [[nodiscard]] bool take_delivery();
   [[nodiscard]] bool take_rlc_failure();
-  [[nodiscard]] bool take_inactivity(int subframes);
+  [[nodiscard]] bool take_inactivity(std::optional<int> subframes);
 
   void note_activity() { inactive_subframes_ = 0; }
 
@@ -122,7 +122,7 @@ class CellUser {
   Address address_;  // As its packets show it.
   bool awaits_delivery_ = false;
   bool rlc_has_failed_ = false;
-  int inactive_subframes_ = 0;
+  std::int64_t inactive_subframes_ = 0;
   std::int64_t dropped_packets_ = 0;
 };
 
