@@ -20,9 +20,7 @@ bool try_receive(zmq::socket_t& socket, zmq::message_t& message) {
   return true;
 }
 
-zmq::pollitem_t readable(zmq::socket_t& socket, bool expected) {
-  return {socket.handle(), 0, static_cast<short>(expected ? ZMQ_POLLIN : 0), 0};
-}
+zmq::pollitem_t readable(zmq::socket_t& socket) { return {socket.handle(), 0, ZMQ_POLLIN, 0}; }
 
 }  // namespace
 
@@ -45,9 +43,10 @@ Outlet::Outlet(zmq::context_t& context, const std::string& address, const Side& 
 }
 
 void Outlet::serve(SampleCount horizon) {
+  const SampleCount ready = std::min<SampleCount>(unsent(horizon), std::ssize(reply_));
+  if (ready <= 0) return;
   if (zmq::message_t request; !asked_) asked_ = try_receive(socket_, request);
-  const SampleCount ready = std::min<SampleCount>(std::max(horizon, ring_.end()) - sent_, std::ssize(reply_));
-  if (!asked_ || ready <= 0) return;
+  if (!asked_) return;
   const std::span<Sample> reply = std::span(reply_).first(ready);
   ring_.read(sent_, SignalView(reply));
   noise_.add_to(reply);
@@ -56,7 +55,7 @@ void Outlet::serve(SampleCount horizon) {
   asked_ = false;
 }
 
-zmq::pollitem_t Outlet::poll_item() { return readable(socket_, !asked_); }
+zmq::pollitem_t Outlet::poll_item() { return readable(socket_); }
 
 Inlet::Inlet(zmq::context_t& context, const std::string& address, const Side& side)
     : address_(address),
@@ -84,15 +83,20 @@ std::optional<std::chrono::steady_clock::time_point> Inlet::ended_at() {
 }
 
 void Inlet::fetch(SampleCount wanted) {
-  while ((used_ < reply_.size() || next_reply()) && received() < wanted) {
+  while (received() < wanted && (used_ < reply_.size() || next_reply())) {
     const auto count = std::min<std::size_t>(reply_.size() - used_, wanted - received());
     ring_.write(received(), SignalView(std::span(reply_).subspan(used_, count)));
     used_ += count;
   }
 }
 
+void Inlet::ask() {
+  if (asking_ || used_ < reply_.size()) return;
+  asking_ = socket_.send(zmq::str_buffer("\xff"), zmq::send_flags::dontwait).has_value();
+}
+
 bool Inlet::next_reply() {
-  if (!asking_) asking_ = socket_.send(zmq::str_buffer("\xff"), zmq::send_flags::dontwait).has_value();
+  ask();
   zmq::message_t message;
   if (!asking_ || !try_receive(socket_, message)) return false;
   if (message.size() % sizeof(Sample) != 0) {
@@ -102,10 +106,11 @@ bool Inlet::next_reply() {
   std::copy_n(message.data<char>(), message.size(), reinterpret_cast<char*>(reply_.data()));
   std::ranges::replace_if(reply_, [](Sample sample) { return !std::isfinite(std::norm(sample)); }, Sample{});
   used_ = 0;
-  asking_ = reply_.empty() && socket_.send(zmq::str_buffer("\xff"), zmq::send_flags::dontwait).has_value();
+  asking_ = false;
+  ask();
   return !reply_.empty();
 }
 
-zmq::pollitem_t Inlet::poll_item() { return readable(socket_, asking_); }
+zmq::pollitem_t Inlet::poll_item() { return readable(socket_); }
 
 }  // namespace lte_relay::radio

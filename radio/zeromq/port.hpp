@@ -1,6 +1,7 @@
 // The two ends of one ZeroMQ sample stream. Neither ever blocks.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <string>
@@ -35,6 +36,7 @@ class Outlet {
   void serve(SampleCount horizon);
 
   [[nodiscard]] SampleCount sent() const { return sent_; }
+  [[nodiscard]] SampleCount unsent(SampleCount horizon) const { return std::max(horizon, ring_.end()) - sent_; }
   [[nodiscard]] const std::string& address() const { return address_; }
   [[nodiscard]] zmq::pollitem_t poll_item();
 
@@ -56,6 +58,10 @@ class Inlet {
   ~Inlet();
 
   void fetch(SampleCount wanted);
+
+  /// Requests the next samples before they are wanted, unless some are left.
+  void ask();
+
   void read(SampleCount at, SignalView samples) const { ring_.read(at, samples); }
 
   /// When this first saw that the peer had closed its end. One that comes back counts from 0 again, and is no use.

@@ -36,7 +36,7 @@ class Exchange {
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1);
     try {
       while (!stop_.stop_requested() && std::chrono::steady_clock::now() < deadline && owes_samples()) {
-        serve();
+        serve(true);
         zmq_poll(items_.data(), static_cast<int>(items_.size()), 5);
       }
     } catch (const std::exception& error) {
@@ -88,7 +88,9 @@ class Exchange {
     bool operator==(const Laggard&) const = default;
   };
 
-  Laggard serve() try {
+  // Waking a thread is most of what a message costs. So only the ports that keep something waiting are polled, and
+  // requests leave together with our samples, for which the library's thread wakes anyway.
+  Laggard serve(bool asks_ahead = false) try {
     Laggard laggard;
     items_.clear();
     for (Ports& ports : sides_) {
@@ -96,19 +98,21 @@ class Exchange {
       const SampleCount horizon = std::llround(horizon_s_ * rate);
       for (Outlet& outlet : ports.outlets) {
         outlet.serve(horizon);
-        items_.push_back(outlet.poll_item());
+        if (outlet.unsent(horizon) > 0) items_.push_back(outlet.poll_item());
         if (outlet.sent() < horizon - longest_backlog_s * rate)
           laggard = {&ports.side, &outlet.address(), outlet.sent()};
       }
       for (Inlet& inlet : ports.inlets) {
         inlet.fetch(horizon);
+        if (asks_ahead) inlet.ask();
+        if (inlet.received() >= horizon) continue;
         items_.push_back(inlet.poll_item());
-        if (inlet.received() < horizon) laggard = {&ports.side, &inlet.address(), inlet.received()};
+        laggard = {&ports.side, &inlet.address(), inlet.received()};
       }
     }
     return laggard;
   } catch (const zmq::error_t& error) {
-    if (error.num() == EINTR) return serve();
+    if (error.num() == EINTR) return serve(asks_ahead);
     throw JobError(fmt::format("ZeroMQ failed: {}", error.what()));
   }
 
@@ -211,7 +215,7 @@ class ZeromqRadio final : public Radio {
         ports_.outlets[i].write(at + done, block);
       }
     }
-    exchange_->serve();
+    exchange_->serve(true);
   }
 
  private:
