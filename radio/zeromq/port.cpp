@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
+
 #include "core/errors.hpp"
+#include "dsp/reductions.hpp"
 
 namespace lte_relay::radio {
 namespace {
@@ -11,6 +14,11 @@ constexpr double ring_s = 0.05;
 constexpr double longest_reply_s = 0.005;
 constexpr std::int64_t longest_message = 3'072'000 * sizeof(Sample);  // The protocol's limit.
 constexpr int linger_ms = 200;                                        // Lets the last reply leave.
+
+// Samples that are written ahead wait for company, as a message costs more than its length does. They leave once the
+// peer has less than the first in hand beyond our own time, or they last for the second.
+constexpr double least_lead_s = 0.0015;
+constexpr double longest_batch_s = 0.0025;
 
 // Takes the last part of a message, so that the socket is free to send whatever the peer did.
 bool try_receive(zmq::socket_t& socket, zmq::message_t& message) {
@@ -35,22 +43,29 @@ Outlet::Outlet(zmq::context_t& context, const std::string& address, const Side& 
     : address_(address),
       socket_(context, zmq::socket_type::rep),
       ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)),
-      reply_(static_cast<std::size_t>(longest_reply_s * side.sample_rate_hz)),
+      rate_hz_(side.sample_rate_hz),
       noise_(side.settings.zeromq.transmit_noise_dbfs, address) {
   socket_.set(zmq::sockopt::linger, linger_ms);
   socket_.set(zmq::sockopt::maxmsgsize, longest_message);
   socket_.bind(address);
 }
 
+SampleCount Outlet::due(SampleCount horizon) const {
+  const SampleCount unsent = std::max(horizon, ring_.end()) - sent_;
+  const bool can_wait = sent_ - horizon >= least_lead_s * rate_hz_ && unsent < longest_batch_s * rate_hz_;
+  return can_wait ? 0 : std::min(unsent, static_cast<SampleCount>(longest_reply_s * rate_hz_));
+}
+
 void Outlet::serve(SampleCount horizon) {
-  const SampleCount ready = std::min<SampleCount>(unsent(horizon), std::ssize(reply_));
+  const SampleCount ready = due(horizon);
   if (ready <= 0) return;
   if (zmq::message_t request; !asked_) asked_ = try_receive(socket_, request);
   if (!asked_) return;
-  const std::span<Sample> reply = std::span(reply_).first(ready);
+  zmq::message_t message(ready * sizeof(Sample));
+  const std::span reply(message.data<Sample>(), ready);
   ring_.read(sent_, SignalView(reply));
   noise_.add_to(reply);
-  if (!socket_.send(zmq::const_buffer(reply.data(), reply.size_bytes()), zmq::send_flags::dontwait)) return;
+  if (!socket_.send(message, zmq::send_flags::dontwait)) return;
   sent_ += ready;
   asked_ = false;
 }
@@ -84,9 +99,15 @@ std::optional<std::chrono::steady_clock::time_point> Inlet::ended_at() {
 
 void Inlet::fetch(SampleCount wanted) {
   while (received() < wanted && (used_ < reply_.size() || next_reply())) {
-    const auto count = std::min<std::size_t>(reply_.size() - used_, wanted - received());
-    ring_.write(received(), SignalView(std::span(reply_).subspan(used_, count)));
-    used_ += count;
+    const auto count = std::min<SampleCount>(
+        {static_cast<SampleCount>((reply_.size() - used_) / sizeof(Sample)), wanted - received(), std::ssize(block_)});
+    const std::span block = std::span(block_).first(count);
+    std::memcpy(static_cast<void*>(block.data()), reply_.data<char>() + used_, block.size_bytes());
+    used_ += block.size_bytes();
+    if (!std::isfinite(dsp::energy(block))) {
+      std::ranges::replace_if(block, [](Sample sample) { return !std::isfinite(std::norm(sample)); }, Sample{});
+    }
+    ring_.write(received(), SignalView(block));
   }
 }
 
@@ -102,9 +123,7 @@ bool Inlet::next_reply() {
   if (message.size() % sizeof(Sample) != 0) {
     throw JobError(fmt::format("{} sent {} bytes, which are not pairs of 32-bit floats", address_, message.size()));
   }
-  reply_.resize(message.size() / sizeof(Sample));
-  std::copy_n(message.data<char>(), message.size(), reinterpret_cast<char*>(reply_.data()));
-  std::ranges::replace_if(reply_, [](Sample sample) { return !std::isfinite(std::norm(sample)); }, Sample{});
+  reply_ = std::move(message);
   used_ = 0;
   asking_ = false;
   ask();

@@ -1,7 +1,6 @@
 // The two ends of one ZeroMQ sample stream. Neither ever blocks.
 #pragma once
 
-#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <string>
@@ -35,8 +34,10 @@ class Outlet {
   /// What has not been written before `horizon` is sent as silence.
   void serve(SampleCount horizon);
 
+  /// How many samples serve() sends if the peer has asked.
+  [[nodiscard]] SampleCount due(SampleCount horizon) const;
+
   [[nodiscard]] SampleCount sent() const { return sent_; }
-  [[nodiscard]] SampleCount unsent(SampleCount horizon) const { return std::max(horizon, ring_.end()) - sent_; }
   [[nodiscard]] const std::string& address() const { return address_; }
   [[nodiscard]] zmq::pollitem_t poll_item();
 
@@ -44,7 +45,7 @@ class Outlet {
   std::string address_;
   zmq::socket_t socket_;
   SampleRing ring_;
-  std::vector<Sample> reply_;
+  double rate_hz_;
   AddedNoise noise_;
   SampleCount sent_ = 0;
   bool asked_ = false;
@@ -79,8 +80,9 @@ class Inlet {
   zmq::socket_t disconnections_;
   std::optional<std::chrono::steady_clock::time_point> ended_at_;
   SampleRing ring_;
-  std::vector<Sample> reply_;  // It may be longer than the ring, so it moves there as it is wanted.
-  std::size_t used_ = 0;
+  zmq::message_t reply_;  // It may be longer than the ring, so it moves there as it is wanted.
+  std::size_t used_ = 0;  // Bytes.
+  std::vector<Sample> block_ = std::vector<Sample>(2048);  // On that way, as a message may not be aligned.
   bool asking_ = false;
 };
 

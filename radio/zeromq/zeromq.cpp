@@ -98,7 +98,7 @@ class Exchange {
       const SampleCount horizon = std::llround(horizon_s_ * rate);
       for (Outlet& outlet : ports.outlets) {
         outlet.serve(horizon);
-        if (outlet.unsent(horizon) > 0) items_.push_back(outlet.poll_item());
+        if (outlet.due(horizon) > 0) items_.push_back(outlet.poll_item());
         if (outlet.sent() < horizon - longest_backlog_s * rate)
           laggard = {&ports.side, &outlet.address(), outlet.sent()};
       }
@@ -186,10 +186,17 @@ class ZeromqRadio final : public Radio {
   [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
     const auto lock = exchange_->lock();
     now_ = at + samples.length();
-    samples.clear();
-    if (!exchange_->advance_to(now_ / sample_rate_hz())) return false;
+    const bool has_come = exchange_->advance_to(now_ / sample_rate_hz());
+    if (!has_come || ports_.inlets.empty()) samples.clear();
+    if (!has_come) return false;
     for (int i = 0; i < std::ssize(ports_.inlets); ++i) {
       const int per_peer = static_cast<int>(ports_.inlets.size()) / ports_.side.settings.zeromq.peers;
+      if (i < per_peer) {  // The first peer's samples need no adding.
+        for (int antenna = i; antenna < samples.channels(); antenna += per_peer) {
+          ports_.inlets[i].read(at, SignalView(samples[antenna]));
+        }
+        continue;
+      }
       for (int done = 0; done < samples.length(); done += block_length) {
         const SignalView block = scratch_.view().slice(0, std::min(block_length, samples.length() - done));
         ports_.inlets[i].read(at + done, block);
@@ -206,6 +213,10 @@ class ZeromqRadio final : public Radio {
     const auto lock = exchange_->lock();
     for (int i = 0; i < std::ssize(ports_.outlets); ++i) {
       const int per_peer = static_cast<int>(ports_.outlets.size()) / ports_.side.settings.zeromq.peers;
+      if (per_peer == samples.channels()) {
+        ports_.outlets[i].write(at, ConstSignalView(samples[i % per_peer]));
+        continue;
+      }
       for (int done = 0; done < samples.length(); done += block_length) {
         const SignalView block = scratch_.view().slice(0, std::min(block_length, samples.length() - done));
         block.clear();
