@@ -75,7 +75,10 @@ class Capture {
         std::string column;
         std::getline(columns, column, '\t');
         std::istringstream items(column);
-        for (std::string item; std::getline(items, item, ',');) values_[cell][field].insert(item);
+        for (std::string item; std::getline(items, item, ',');) {
+          // Newer versions of tshark print a boolean as a word.
+          values_[cell][field].insert(item == "True" ? "1" : item == "False" ? "0" : item);
+        }
       }
     }
   }
