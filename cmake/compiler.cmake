@@ -16,6 +16,9 @@ if(NOT CMAKE_BUILD_TYPE)
   set(cold_options -O1)
 endif()
 
+# With no optimisation at all, GCC 12 cannot compile Highway's AVX-512.
+add_compile_options($<$<CONFIG:Debug>:-Og>)
+
 # There is no -march: each kernel is compiled for several instruction sets, and chosen at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # NEON alone. The kernels keep vectors in arrays, which SVE's cannot be. The second definition keeps Highway from
