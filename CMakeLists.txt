@@ -11,6 +11,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/dependencies.cmake)
+include(cmake/old_uhd.cmake)
 if(LTE_RELAY_TESTS)
   find_package(GTest REQUIRED)
 endif()

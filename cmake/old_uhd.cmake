@@ -1,0 +1,10 @@
+# A header of UHD 4.1 names a constructor in a way that C++20 forbids. The build then reads a mended copy first.
+find_file(UHD_PROPERTY_TREE uhd/property_tree.ipp REQUIRED)
+set(mended ${PROJECT_BINARY_DIR}/generated/uhd/property_tree.ipp)
+file(READ ${UHD_PROPERTY_TREE} text)
+if(text MATCHES "\n +~?property_impl<T>\\(")
+  string(REGEX REPLACE "(\n +~?property_impl)<T>\\(" "\\1(" text "${text}")
+  file(CONFIGURE OUTPUT ${mended} CONTENT "#pragma GCC system_header\n@text@" @ONLY)
+else()
+  file(REMOVE ${mended})
+endif()
