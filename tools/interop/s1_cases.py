@@ -155,6 +155,8 @@ def cases_of(in_band: bool) -> Iterator[Case[S1Testbed]]:
         keys={"backhaul.usim.announce_zuc": "true"}), ciphered)
     noise = in_noise(in_band)
     keys = {key: value for key, value in noise.keys.items() if not key.startswith("interworking")}
+    keys |= {"backhaul.radio.zeromq.transmit_noise_dbfs": -25.4} if in_band else {
+        "backhaul.radio.zeromq.receive_noise_dbfs": -19.93}
     yield Case(f"{name}-noise", S1Testbed, S1Setup(in_band, keys=keys, enb=noise.enb, ue=PHY_LOG), noisy)
     yield Case(f"{name}-paging", S1Testbed, S1Setup(in_band, keys={"access.s1.inactivity_s": 3}), paged)
     yield Case(f"{name}-three-ues", S1Testbed, S1Setup(in_band, ues=3), pinged)
@@ -169,5 +171,6 @@ S1_CASES = [
     *cases_of(True),
     Case("s1-in-band-load", S1Testbed, S1Setup(True), ping_under_load),
     Case("s1-built-in-core", S1Testbed, S1Setup(True, built_in_core=True, keys={"access.s1.inactivity_s": 3}), paged),
-    Case("s1-cost", S1Testbed, S1Setup(False), against_stock_chain),
+    *(Case(f"s1-cost-{prb}", S1Testbed, S1Setup(False, prb=prb, keeps_outputs=False), against_stock_chain)
+      for prb in (15, 50, 100)),
 ]

@@ -24,6 +24,7 @@ class S1Setup(UsimSetup):
     qci: int = 9
     built_in_core: bool = False
     relay_restarts: bool = False  # Its UE's samples then pass through a go-between too.
+    keeps_outputs: bool = True  # The relay writes its events and a capture.
 
 
 class S1Testbed(UsimTestbed):
@@ -101,7 +102,7 @@ class S1Testbed(UsimTestbed):
             self.processes.wait("the eNB's S1", lambda: self.processes.log("core").count(self.s1_is_up) > answers)
 
     def start_relay(self) -> None:
-        outputs = ["--events=events.jsonl", "--pcap=capture.pcap", "--overwrite"]
+        outputs = ["--events=events.jsonl", "--pcap=capture.pcap", "--overwrite"] if self.setup.keeps_outputs else []
         self.processes.start("node", [*at(0), str(self.program), "run", "network.yaml", *outputs], needed=True)
 
     def start(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 CORE_ADDRESS = "172.16.0.1"
-SAMPLE_RATES_HZ = {15: 3_840_000, 50: 15_360_000}
+SAMPLE_RATES_HZ = {15: 3_840_000, 50: 15_360_000, 100: 30_720_000}
 KEY = "0f1e2d3c4b5a69788796a5b4c3d2e1f0"  # Of our test subscribers, as key and as OPc.
 PROGRAMS = ("srsepc", "srsenb")  # Not every case needs srsUE.
 
