@@ -85,7 +85,7 @@ class MeasurementEnds : public ::testing::Test {
   }
 
   phy::CellConfig config{.cell = {.pci = {7}, .prb = 15}};
-  procedures::Connection connection{{0x100}, {.csi = {.periodic = {{}}}}};
+  procedures::Connection connection{{0x100}, {.csi = {.periodic = procedures::PeriodicCsiConfig{}}}};
   bool blanks = false;
   std::optional<enb::DownlinkTransmitter> transmitter;
   std::optional<ue::DownlinkReceiver> receiver;
