@@ -163,7 +163,9 @@ def cases_of(in_band: bool) -> Iterator[Case[S1Testbed]]:
     for part in ("donor", "relay", "core"):
         setup = S1Setup(in_band, relay_restarts=part == "relay")
         yield Case(f"{name}-restart-{part}", S1Testbed, setup, restarts(part))
-    yield Case(f"{name}-iperf3", S1Testbed, S1Setup(in_band), transfers)
+    # With its usual three control symbols at this width, the relay's cell would be slower than srsENB's.
+    keys = {} if in_band else {"access.scheduler.control_symbols": 2}
+    yield Case(f"{name}-iperf3", S1Testbed, S1Setup(in_band, keys=keys), transfers)
 
 
 S1_CASES = [
