@@ -9,7 +9,7 @@ struct DecodingEffort {
   static constexpr int full_iterations = 8;
 
   int turbo_iterations = full_iterations;  ///< At most. With none, every block fails.
-  Workers* workers = nullptr;              ///< They share the code blocks, and change no result.
+  Workers* workers = nullptr;              ///< They share the code blocks and a PRACH, and change no result.
 };
 
 }  // namespace lte_relay

@@ -1,6 +1,7 @@
 #include "l1/enb/uplink_receiver.hpp"
 
 #include "core/stage_timer.hpp"
+#include "core/workers.hpp"
 #include "l1/phy/uplink/prach_detector.hpp"
 #include "l1/phy/uplink/pucch_receiver.hpp"
 #include "l1/phy/uplink/pusch_receiver.hpp"
@@ -49,18 +50,22 @@ class UplinkReceiver::Receivers {
     report_.users.reserve(usual_users);
   }
 
-  void set_effort(DecodingEffort effort) { pusch_.set_effort(effort); }
+  void set_effort(DecodingEffort effort) {
+    pusch_.set_effort(effort);
+    workers_ = effort.workers;
+  }
   [[nodiscard]] std::optional<HeardPusch> last_pusch() const { return last_pusch_; }
 
   const UplinkReport& receive(const UplinkSchedule& schedule, const phy::SampleReader& read) {
     report_.preambles.clear();
     if (!prach_ || !prach_->is_due(schedule.subframe, schedule.prach)) return receive_users(schedule, read);
     const ConstSignalView samples = read(0, config_.cell.samples_per_subframe());
-    {
+    const auto receive_prach = [&] {
       const StageTimer timer(Stage::prach);
       prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
-    }
-    return receive_users(schedule, phy::reader_of(samples));
+    };
+    side_by_side(workers_, [&] { receive_users(schedule, phy::reader_of(samples)); }, receive_prach);
+    return report_;
   }
 
  private:
@@ -179,6 +184,7 @@ class UplinkReceiver::Receivers {
   phy::PuschReceiver pusch_;
   std::optional<phy::PrachDetector> prach_;
   std::optional<phy::SrsReceiver> srs_;
+  Workers* workers_ = nullptr;
   UplinkReport report_;
   std::optional<HeardPusch> last_pusch_;
 };
