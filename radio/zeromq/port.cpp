@@ -15,8 +15,8 @@ constexpr double longest_reply_s = 0.005;
 constexpr std::int64_t longest_message = 3'072'000 * sizeof(Sample);  // The protocol's limit.
 constexpr int linger_ms = 200;                                        // Lets the last reply leave.
 
-// Samples that are written ahead wait for company, as a message costs more than its length does. They leave once the
-// peer has less than the first in hand beyond our own time, or they last for the second.
+// A message costs more than its samples do, so those that are written ahead are sent in batches. A batch leaves when it
+// is `longest_batch_s` long, or when what the peer already has ends less than `least_lead_s` after our own time.
 constexpr double least_lead_s = 0.0015;
 constexpr double longest_batch_s = 0.0025;
 
