@@ -1,5 +1,6 @@
 #include "radio/sample_ring.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 namespace lte_relay::radio {
@@ -35,19 +36,15 @@ void read_ring(std::span<const Sample> ring, SampleCount end, SampleCount at, st
   });
 }
 
-void SampleRing::write(SampleCount at, ConstSignalView samples) {
-  for (int channel = 0; channel < rings_.channels(); ++channel) {
-    if (channel < samples.channels()) {
-      write_ring(rings_[channel], end_, at, samples[channel]);
-    } else {
-      write_ring(rings_[channel], end_, at + samples.length(), {});
-    }
+void SampleRing::write(SampleCount at, std::span<const Sample> samples) {
+  const SampleCount needed = at + std::ssize(samples) - released_;
+  if (needed > size() && size() < largest_size_) {
+    std::vector<Sample> larger(std::min<SampleCount>(needed + needed / 4, largest_size_));
+    for_each_piece(std::span(ring_), 0, end_,
+                   [&](SampleCount count, std::span<Sample> piece) { write_ring(larger, count, count, piece); });
+    ring_ = std::move(larger);
   }
-  end_ = std::max(end_, at + samples.length());
-}
-
-void SampleRing::read(SampleCount at, SignalView samples) const {
-  for (int channel = 0; channel < samples.channels(); ++channel) read_ring(rings_[channel], end_, at, samples[channel]);
+  end_ = write_ring(ring_, end_, at, samples);
 }
 
 }  // namespace lte_relay::radio

@@ -1,8 +1,11 @@
 // The newest part of a stream, addressed by sample count.
 #pragma once
 
-#include "core/signal.hpp"
+#include <span>
+#include <vector>
+
 #include "core/time.hpp"
+#include "core/types.hpp"
 
 namespace lte_relay::radio {
 
@@ -12,20 +15,26 @@ SampleCount write_ring(std::span<Sample> ring, SampleCount end, SampleCount at, 
 /// What the ring no longer holds, or does not yet, reads as zeros.
 void read_ring(std::span<const Sample> ring, SampleCount end, SampleCount at, std::span<Sample> samples);
 
-/// Owns such a ring for each channel.
+/// Owns such a ring, which grows as far as is needed to keep what has not been released.
 class SampleRing {
  public:
-  SampleRing(int channels, int capacity) : rings_(channels, capacity) {}
+  /// Beyond that size, the oldest samples are lost.
+  explicit SampleRing(int largest_size) : largest_size_(largest_size) {}
 
   [[nodiscard]] SampleCount end() const { return end_; }
+  [[nodiscard]] int size() const { return static_cast<int>(ring_.size()); }
 
-  /// Channels that `samples` lacks get zeros, and those that the ring lacks are left out.
-  void write(SampleCount at, ConstSignalView samples);
-  void read(SampleCount at, SignalView samples) const;
+  void write(SampleCount at, std::span<const Sample> samples);
+  void read(SampleCount at, std::span<Sample> samples) const { read_ring(ring_, end_, at, samples); }
+
+  /// The samples before this one will not be read.
+  void release(SampleCount before) { released_ = before; }
 
  private:
-  Signal rings_;
+  int largest_size_;
+  std::vector<Sample> ring_ = std::vector<Sample>(1);
   SampleCount end_ = 0;
+  SampleCount released_ = 0;
 };
 
 }  // namespace lte_relay::radio

@@ -10,7 +10,7 @@
 namespace lte_relay::radio {
 namespace {
 
-constexpr double ring_s = 0.05;
+constexpr double longest_ring_s = 0.05;
 constexpr double longest_reply_s = 0.005;
 constexpr std::int64_t longest_message = 3'072'000 * sizeof(Sample);  // The protocol's limit.
 constexpr int linger_ms = 200;                                        // Lets the last reply leave.
@@ -42,7 +42,7 @@ void AddedNoise::add_to(std::span<Sample> samples) {
 Outlet::Outlet(zmq::context_t& context, const std::string& address, const Side& side)
     : address_(address),
       socket_(context, zmq::socket_type::rep),
-      ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)),
+      ring_(static_cast<int>(longest_ring_s * side.sample_rate_hz)),
       rate_hz_(side.sample_rate_hz),
       noise_(side.settings.zeromq.transmit_noise_dbfs, address) {
   socket_.set(zmq::sockopt::linger, linger_ms);
@@ -63,10 +63,11 @@ void Outlet::serve(SampleCount horizon) {
   if (!asked_) return;
   zmq::message_t message(ready * sizeof(Sample));
   const std::span reply(message.data<Sample>(), ready);
-  ring_.read(sent_, SignalView(reply));
+  ring_.read(sent_, reply);
   noise_.add_to(reply);
   if (!socket_.send(message, zmq::send_flags::dontwait)) return;
   sent_ += ready;
+  ring_.release(sent_);
   asked_ = false;
 }
 
@@ -76,7 +77,7 @@ Inlet::Inlet(zmq::context_t& context, const std::string& address, const Side& si
     : address_(address),
       socket_(context, zmq::socket_type::req),
       disconnections_(context, zmq::socket_type::pair),
-      ring_(1, static_cast<int>(ring_s * side.sample_rate_hz)) {
+      ring_(static_cast<int>(longest_ring_s * side.sample_rate_hz)) {
   socket_.set(zmq::sockopt::linger, 0);
   socket_.set(zmq::sockopt::maxmsgsize, longest_message);
   const std::string monitor = fmt::format("inproc://monitor-{}", socket_.handle());
@@ -107,7 +108,7 @@ void Inlet::fetch(SampleCount wanted) {
     if (!std::isfinite(dsp::energy(block))) {
       std::ranges::replace_if(block, [](Sample sample) { return !std::isfinite(std::norm(sample)); }, Sample{});
     }
-    ring_.write(received(), SignalView(block));
+    ring_.write(received(), block);
   }
 }
 

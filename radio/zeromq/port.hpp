@@ -29,7 +29,7 @@ class Outlet {
  public:
   Outlet(zmq::context_t& context, const std::string& address, const Side& side);
 
-  void write(SampleCount at, ConstSignalView samples) { ring_.write(at, samples); }
+  void write(SampleCount at, std::span<const Sample> samples) { ring_.write(at, samples); }
 
   /// What has not been written before `horizon` is sent as silence.
   void serve(SampleCount horizon);
@@ -63,7 +63,10 @@ class Inlet {
   /// Requests the next samples before they are wanted, unless some are left.
   void ask();
 
-  void read(SampleCount at, SignalView samples) const { ring_.read(at, samples); }
+  void read(SampleCount at, std::span<Sample> samples) const { ring_.read(at, samples); }
+
+  /// The samples before this one will not be read.
+  void release(SampleCount before) { ring_.release(before); }
 
   /// When this first saw that the peer had closed its end. One that comes back counts from 0 again, and is no use.
   [[nodiscard]] std::optional<std::chrono::steady_clock::time_point> ended_at();

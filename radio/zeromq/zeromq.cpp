@@ -186,6 +186,7 @@ class ZeromqRadio final : public Radio {
   [[nodiscard]] bool receive(SampleCount at, SignalView samples) override {
     const auto lock = exchange_->lock();
     now_ = at + samples.length();
+    for (Inlet& inlet : ports_.inlets) inlet.release(at);
     const bool has_come = exchange_->advance_to(now_ / sample_rate_hz());
     if (!has_come || ports_.inlets.empty()) samples.clear();
     if (!has_come) return false;
@@ -193,13 +194,13 @@ class ZeromqRadio final : public Radio {
       const int per_peer = static_cast<int>(ports_.inlets.size()) / ports_.side.settings.zeromq.peers;
       if (i < per_peer) {  // The first peer's samples need no adding.
         for (int antenna = i; antenna < samples.channels(); antenna += per_peer) {
-          ports_.inlets[i].read(at, SignalView(samples[antenna]));
+          ports_.inlets[i].read(at, samples[antenna]);
         }
         continue;
       }
       for (int done = 0; done < samples.length(); done += block_length) {
         const SignalView block = scratch_.view().slice(0, std::min(block_length, samples.length() - done));
-        ports_.inlets[i].read(at + done, block);
+        ports_.inlets[i].read(at + done, block[0]);
         for (int antenna = i % per_peer; antenna < samples.channels(); antenna += per_peer) {
           channel::add_scaled(1, block[0], samples[antenna].subspan(done, block.length()));
         }
@@ -214,7 +215,7 @@ class ZeromqRadio final : public Radio {
     for (int i = 0; i < std::ssize(ports_.outlets); ++i) {
       const int per_peer = static_cast<int>(ports_.outlets.size()) / ports_.side.settings.zeromq.peers;
       if (per_peer == samples.channels()) {
-        ports_.outlets[i].write(at, ConstSignalView(samples[i % per_peer]));
+        ports_.outlets[i].write(at, samples[i % per_peer]);
         continue;
       }
       for (int done = 0; done < samples.length(); done += block_length) {
@@ -223,7 +224,7 @@ class ZeromqRadio final : public Radio {
         for (int antenna = i % per_peer; antenna < samples.channels(); antenna += per_peer) {
           channel::add_scaled(turns_[antenna / per_peer], samples[antenna].subspan(done, block.length()), block[0]);
         }
-        ports_.outlets[i].write(at + done, block);
+        ports_.outlets[i].write(at + done, block[0]);
       }
     }
     exchange_->serve(true);

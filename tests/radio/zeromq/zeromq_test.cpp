@@ -17,14 +17,29 @@ using testing::ThrowsMessage;
 using Samples = std::vector<Sample>;
 
 TEST(SampleRing, HoldsTheNewestSamplesAndZerosElsewhere) {
-  SampleRing ring(1, 5);
-  Samples written = {1, 2, 3, 4};
-  ring.write(0, SignalView(written));
-  ring.write(3, SignalView(written));
-  ring.write(8, SignalView(std::span(written).first(1)));
+  SampleRing ring(5);
+  const Samples written = {1, 2, 3, 4};
+  ring.write(0, written);
+  ring.write(3, written);
+  ring.write(8, std::span(written).first(1));
   Samples read(8, 99);
-  ring.read(2, SignalView(read));
+  ring.read(2, read);
   EXPECT_EQ(read, (Samples{0, 0, 2, 3, 4, 0, 1, 0}));
+}
+
+TEST(SampleRing, GrowsOnlyForWhatIsNotReleasedAndLosesNoneOfThat) {
+  SampleRing ring(1000);
+  SampleCount next_read = 0;
+  for (int n = 0; n < 500; ++n) {
+    ring.write(2 * n, Samples{2.0F * n, 2.0F * n + 1});
+    for (const int lag = n / 10; next_read < ring.end() - lag; ring.release(++next_read)) {
+      Sample read;
+      ring.read(next_read, std::span(&read, 1));
+      ASSERT_EQ(read, Sample(next_read));
+    }
+  }
+  EXPECT_GT(ring.size(), 50);
+  EXPECT_LT(ring.size(), 70);
 }
 
 class Zeromq : public testing::Test {
