@@ -54,14 +54,13 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const std::int16_t* const* runs, in
 template <typename Tag, typename Place>
 HWY_INLINE hn::Vec<Tag> gather_block(Tag tag, Place vector, int block) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  // The calls for two neighbouring blocks share these halves.
-  const auto halves = [&](int b) HWY_ATTR {
-    const auto first = hn::Load(tag, vector(b));
-    const auto second = hn::Load(tag, vector(b + 1));
-    return (block < 2 ? hn::ConcatLowerLower(tag, second, first) : hn::ConcatUpperUpper(tag, second, first)).raw;
-  };
-  if (block % 2 == 0) return {_mm512_maskz_shuffle_f32x4(0xffff, halves(0), halves(2), 0x88)};
-  return {_mm512_maskz_shuffle_f32x4(0xffff, halves(0), halves(2), 0xdd)};
+  // The calls for two neighbouring blocks share these halves. Loading them by themselves spares a shuffle.
+  const hn::Half<Tag> half;
+  const int first = block / 2 * 8;
+  const auto low = Combine(tag, hn::Load(half, vector(1) + first), hn::Load(half, vector(0) + first));
+  const auto high = Combine(tag, hn::Load(half, vector(3) + first), hn::Load(half, vector(2) + first));
+  if (block % 2 == 0) return {_mm512_maskz_shuffle_f32x4(0xffff, low.raw, high.raw, 0x88)};
+  return {_mm512_maskz_shuffle_f32x4(0xffff, low.raw, high.raw, 0xdd)};
 #else
   const auto low = hn::LoadDup128(tag, vector(0) + 4 * block);
   if constexpr (hn::MaxLanes(Tag()) == 4) {
@@ -69,6 +68,36 @@ HWY_INLINE hn::Vec<Tag> gather_block(Tag tag, Place vector, int block) {
   } else {  // A blend runs on any port, and an insertion on one.
     return ConcatUpperLower(tag, hn::LoadDup128(tag, vector(1) + 4 * block), low);
   }
+#endif
+}
+
+/// The even 128-bit blocks of `first` followed by those of `second`, and the same for the odd ones. Both have four.
+template <typename Tag, typename Vector>
+HWY_INLINE std::array<Vector, 2> unzip_blocks([[maybe_unused]] Tag tag, Vector first, Vector second) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return {Vector{_mm512_maskz_shuffle_i32x4(0xffff, first.raw, second.raw, 0x88)},
+          Vector{_mm512_maskz_shuffle_i32x4(0xffff, first.raw, second.raw, 0xdd)}};
+#else
+  const hn::Half<Tag> half;
+  const auto of = [&](Vector both, bool odd) HWY_ATTR {
+    return odd ? ConcatUpperUpper(half, UpperHalf(half, both), LowerHalf(half, both))
+               : ConcatLowerLower(half, UpperHalf(half, both), LowerHalf(half, both));
+  };
+  return {Combine(tag, of(second, false), of(first, false)), Combine(tag, of(second, true), of(first, true))};
+#endif
+}
+
+/// Lane i is lane `places[i]` of `low` followed by `high`. Both have 16 floats.
+template <typename Vector, typename Places>
+HWY_INLINE Vector pick_of_two(Vector low, Vector high, Places places) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return {_mm512_permutex2var_ps(low.raw, places.raw, high.raw)};
+#else
+  const hn::DFromV<Vector> tag;
+  const hn::DFromV<Places> ints;
+  const auto within = hn::IndicesFromVec(tag, places & hn::Set(ints, 15));
+  return hn::IfThenElse(hn::RebindMask(tag, places < hn::Set(ints, 16)), TableLookupLanes(low, within),
+                        TableLookupLanes(high, within));
 #endif
 }
 

@@ -41,10 +41,16 @@ constexpr int outputs_of(Direction direction, int taps) {
 }
 
 // A path's cost is the sum of the magnitudes of the soft bits that it contradicts. It saturates, and at these intervals
-// the cheapest state's cost is taken from all.
+// the cheapest state's cost is taken from all. It is the cost of some steps before, as no step need then wait for it.
 constexpr int highest_cost = 255;
 constexpr int steps_between_normalisations = 8;
+constexpr int steps_to_find_least = 3;
 static_assert(overlap % steps_between_normalisations == 0);
+
+constexpr bool finds_least_after(int step) {
+  return (step + 1 + steps_to_find_least) % steps_between_normalisations == 0;
+}
+constexpr bool normalises_after(int step) { return (step + 1) % steps_between_normalisations == 0; }
 
 /// For the steps after the overlap: bit j + 32 b tells whether the best path into state 2 j + b comes from state j.
 using Decisions = std::array<std::uint64_t, max_convolutional_bits / 2>;
@@ -143,8 +149,8 @@ struct Costs {
     return decisions;
   }
 
-  HWY_INLINE void normalise() {
-    Vector least = vectors[0];
+  HWY_INLINE void find_least() {
+    least = vectors[0];
 #pragma GCC unroll 4
     for (int j = 1; j < 2 * half; ++j) least = hn::Min(least, vectors[j]);
     if constexpr (lanes == 32) least = hn::Min(least, SwapAdjacentBlocks(least));
@@ -153,8 +159,21 @@ struct Costs {
       const Vector others = hn::Xor(hn::Iota(Tag(), 0), hn::Set(Tag(), distance)) & hn::Set(Tag(), 15);
       least = hn::Min(least, hn::TableLookupBytes(least, others));
     }
+  }
+
+  HWY_INLINE void subtract_least() {
 #pragma GCC unroll 4
     for (Vector& vector : vectors) vector = vector - least;
+  }
+
+  HWY_INLINE void keep_in_range(int step) {
+    if (finds_least_after(step)) find_least();
+    if (normalises_after(step)) subtract_least();
+  }
+
+  HWY_INLINE void normalise() {
+    find_least();
+    subtract_least();
   }
 
   /// The first state that is the cheapest, with the costs of the other direction added.
@@ -182,6 +201,7 @@ struct Costs {
   }
 
   std::array<Vector, 2 * half> vectors;
+  Vector least = hn::Zero(Tag());
 };
 
 template <typename Tag>
@@ -197,9 +217,8 @@ HWY_INLINE void decode_with(Tag /*tag*/, std::span<const Llr> soft_bits, std::sp
     Costs<Tag> early;
     Costs<Tag> late;
     const auto keep_in_range = [&](int step) HWY_ATTR {
-      if ((step + 1) % steps_between_normalisations != 0) return;
-      early.normalise();
-      late.normalise();
+      early.keep_in_range(step);
+      late.keep_in_range(step);
     };
     for (int step = 0, bit = (k - overlap % k) % k; step < overlap; ++step, bit = bit + 1 == k ? 0 : bit + 1) {
       early.advance(forward, branches[bit]);
@@ -253,6 +272,7 @@ void plain::viterbi_decode(std::span<const Llr> soft_bits, std::span<Bit> bits) 
   std::array<int, states> totals{};
   for (const Direction direction : {forward, backward}) {
     std::array<int, states> costs{};
+    int least = 0;
     const int steps = direction == forward ? k - k / 2 : k / 2;
     for (int step = -overlap; step < steps; ++step) {
       const int bit = ((direction == forward ? step : -1 - step) % k + k) % k;
@@ -268,9 +288,10 @@ void plain::viterbi_decode(std::span<const Llr> soft_bits, std::span<Bit> bits) 
         if (step >= 0 && next[state] == path(state))
           decisions[direction][step] |= std::uint64_t{1} << decision_of(state);
       }
-      const bool normalises = (step + 1) % steps_between_normalisations == 0 || step + 1 == steps;
-      const int least = normalises ? std::ranges::min(next) : 0;
-      for (int state = 0; state < states; ++state) costs[state] = next[state] - least;
+      const bool is_last = step + 1 == steps;
+      if (finds_least_after(step) || is_last) least = std::ranges::min(next);
+      for (int state = 0; state < states; ++state)
+        costs[state] = next[state] - (normalises_after(step) || is_last ? least : 0);
     }
     for (int state = 0; state < states; ++state) {
       totals[state] = std::min(totals[state] + costs[direction == forward ? state : reversed(state, 6)], highest_cost);

@@ -118,7 +118,7 @@ struct TransportBlockDecoder::Scratch {
 
   TurboDecoder turbo;
   TurboSoftBits streams;
-  alignas(64) std::array<Llr, CircularBuffer{.k = max_code_block_size}.storage()> circular;
+  ColumnFinder finder;
   std::array<Byte, max_code_block_size / 8> block;
 };
 
@@ -157,8 +157,8 @@ DecodeResult TransportBlockDecoder::decode(const TransportFormat& format, std::s
     const auto received = soft_bits.subspan(block.first_coded_bit, block.coded_bits);
     const auto kept = std::span(buffer.soft_bits_).subspan(block.index * storage, storage);
     if (!first_transmission) combine(block.buffer, received, kept);
-    const SoftColumns columns = first_transmission ? columns_of_first(block.buffer, received, scratch.circular)
-                                                   : columns_of(block.buffer, kept);
+    const SoftColumns columns =
+        first_transmission ? scratch.finder.find(block.buffer, received) : columns_of(block.buffer, kept);
     const TurboDecoder::Result result = scratch.decode(block.buffer, columns, max_iterations, crc);
     std::copy_n(scratch.block.begin(), block.bytes, buffer.bytes_.begin() + block.first_byte);
     if (first_transmission && !result.crc) {

@@ -56,47 +56,70 @@ Level measure_level(const TurboSoftBits& soft_bits, int k) {
   return level;
 }
 
-/// Cuts a stream into windows of bytes. Fills whole groups of eight rows.
+/// Eight rows of 16 or 32 windows, or with 32 lanes sixteen rows. Pair i of windows begins at `starts[0 and 1][i]`.
+template <typename Tag, typename Starts>
+HWY_INLINE void load_window_rows(Tag tag, const Starts& starts, int first_pair, int row, int gain, SoftRow* rows) {
+  constexpr bool takes_sixteen = hn::MaxLanes(Tag()) == max_windows;
+  const auto highest = hn::Set(tag, largest_before(gain));
+  const auto scaled = [&](const Llr* const* runs) HWY_ATTR {
+    hn::Vec<Tag> soft_bits;
+    if constexpr (takes_sixteen) {
+      const hn::Half<Tag> half;
+      soft_bits = Combine(tag, hn::LoadU(half, runs[8] + row), hn::LoadU(half, runs[0] + row));
+    } else {
+      soft_bits = simd::load_blocks(tag, runs, row);
+    }
+    return hn::Clamp(soft_bits, hn::Neg(highest), highest) * hn::Set(tag, gain) + hn::Set(tag, gain_unit / 2);
+  };
+  // Two windows share a 16-bit lane, which halves the shuffles.
+  std::array<hn::Vec<Tag>, 8> pairs;
+#pragma GCC unroll 8
+  for (int i = 0; i < 8; ++i) {
+    const auto even = hn::ShiftRight<8>(hn::BitCast(hn::RebindToUnsigned<Tag>(), scaled(&starts[0][first_pair + i])));
+    pairs[i] = hn::BitCast(tag, even) | (scaled(&starts[1][first_pair + i]) & hn::Set(tag, -256));
+  }
+  simd::transpose_blocks(tag, pairs);
+  const auto put = [&](hn::Vec<Tag> vector, int i) HWY_ATTR {
+    const hn::Repartition<std::int8_t, Tag> bytes;
+    hn::StoreU(hn::BitCast(bytes, vector), bytes, reinterpret_cast<std::int8_t*>(rows + row + i) + 2 * first_pair);
+  };
+#pragma GCC unroll 4
+  for (int i = 0; i < 8; i += 2) {
+    if constexpr (takes_sixteen) {
+      const std::array two_rows = simd::unzip_blocks(tag, pairs[i], pairs[i + 1]);
+      put(two_rows[0], i);
+      put(two_rows[1], i + 8);
+    } else {
+      put(pairs[i], i);
+      put(pairs[i + 1], i + 1);
+    }
+  }
+}
+
+/// Cuts a stream into windows of bytes. Fills whole groups of up to sixteen rows.
 template <typename Tag>
 HWY_INLINE void load_windows_with(Tag tag, const Llr* stream, int gain, const TurboInterleaver& interleaver,
                                   SoftRow* rows) {
+  static_assert(max_rows % 16 == 0);
   constexpr int lanes = hn::MaxLanes(Tag());
   const int windows = interleaver.windows;
   const int length = interleaver.rows;
   if constexpr (lanes == 1) {
     for (int i = 0; i < windows * length; ++i) rows[i % length][i / length] = to_byte(stream[i], gain);
   } else {
-    // Two windows share a 16-bit lane, which halves the shuffles.
     std::array<std::array<const Llr*, max_windows / 2>, 2> starts;
     for (int window = 0; window < max_windows; ++window) {
       starts[window % 2][window / 2] = stream + (window < windows ? window * length : 0);
     }
-    const hn::RebindToUnsigned<Tag> unsigned_tag;
-    const auto highest = hn::Set(tag, largest_before(gain));
-    const auto lowest = hn::Neg(highest);
-    for (int lane = 0; 2 * lane < windows; lane += lanes) {
-      for (int row = 0; row < length; row += 8) {
-        const auto scaled = [&](const Llr* const* runs) HWY_ATTR {
-          const auto soft_bits = hn::Clamp(simd::load_blocks(tag, runs, row), lowest, highest);
-          return soft_bits * hn::Set(tag, gain) + hn::Set(tag, gain_unit / 2);
-        };
-        std::array<hn::Vec<Tag>, 8> pairs;
-#pragma GCC unroll 8
-        for (int i = 0; i < 8; ++i) {
-          const auto even = hn::ShiftRight<8>(hn::BitCast(unsigned_tag, scaled(&starts[0][lane + i])));
-          pairs[i] = hn::BitCast(tag, even) | (scaled(&starts[1][lane + i]) & hn::Set(tag, -256));
-        }
-        simd::transpose_blocks(tag, pairs);
-#pragma GCC unroll 8
-        for (int i = 0; i < 8; ++i)
-          hn::Store(hn::BitCast(SignedTag(), pairs[i]), SignedTag(), &rows[row + i][2 * lane]);
-      }
+    for (int pair = 0; 2 * pair < windows; pair += lanes) {
+      for (int row = 0; row < length; row += std::max(lanes / 2, 8))
+        load_window_rows(tag, starts, pair, row, gain, rows);
     }
   }
 }
 
 HWY_FLATTEN void load_windows(const Llr* stream, int gain, const TurboInterleaver& interleaver, SoftRow* rows) {
-  load_windows_with(hn::CappedTag<Llr, max_windows / 2>(), stream, gain, interleaver, rows);
+  load_windows_with(simd::Int16Tag(), stream, gain, interleaver, rows);
 }
 
 /// Decides each bit, and returns how many were a tie. It stops once those are more than `most_ties`.

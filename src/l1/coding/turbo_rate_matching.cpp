@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "l1/coding/turbo_rate_matching.cpp"
@@ -147,36 +148,27 @@ SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored
   return columns;
 }
 
-SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> scratch) {
-  const int count = std::ssize(received);
-  const bool may_repeat = count > std::min(buffer.size(), buffer.limit.value_or(buffer.size())) - 3 * 32;
-  if (may_repeat || buffer.filler_bits > 0) {
-    std::fill_n(scratch.begin(), buffer.storage(), 0);
-    HWY_NAMESPACE::combine(buffer, received, scratch);
-    return HWY_NAMESPACE::columns_of(buffer, scratch);
-  }
-
+/// No bit is repeated, and there are no filler bits.
+void plan_columns(ColumnFinder::Plan& plan) {
   constexpr int margin = 2 * max_windows;
-  alignas(64) static constexpr std::array<Llr, 2 * CircularBuffer{.k = max_code_block_size}.rows() + margin> unsent{};
-  SoftColumns columns;
-  columns.systematic.fill(unsent.data());
-  columns.parity.fill(unsent.data());
-  const int rows = buffer.rows();
-  const int dummies = buffer.dummy_bits();
-  for_each_run(buffer, count, [&](const Run& run) HWY_ATTR {
-    const Llr*& column = (run.parity ? columns.parity : columns.systematic)[run.column];
+  plan.is_received.fill(false);
+  plan.places.fill(ColumnFinder::unsent_place);
+  plan.copies.clear();
+  const int rows = plan.buffer.rows();
+  const int dummies = plan.buffer.dummy_bits();
+  std::array<bool, 64> is_begun{};
+  for_each_run(plan.buffer, plan.count, [&](const Run& run) HWY_ATTR {
+    const int column = (run.parity ? 32 : 0) + run.column;
     const int streams = run.parity ? 2 : 1;
+    const bool is_first = !std::exchange(is_begun[column], true);
     const bool whole = run.row <= (run.column < dummies ? streams : 0) && run.row + run.length == streams * rows;
-    if (whole && column == unsent.data() && run.sent >= streams && run.sent + run.length + margin <= count) {
-      column = &received[run.sent - run.row];
-      return;
-    }
-    Llr* copy = &scratch[run.position - run.row];
-    if (column != copy) std::fill_n(copy, streams * rows, 0);
-    std::copy_n(&received[run.sent], run.length, copy + run.row);
-    column = copy;
+    const bool in_place = whole && is_first && run.sent >= streams && run.sent + run.length + margin <= plan.count;
+    plan.places[column] = (in_place ? run.sent : run.position) - run.row;
+    const bool has_zeros = !is_first && !plan.is_received[column];
+    plan.is_received[column] = in_place;
+    if (in_place) return;
+    plan.copies.push_back({plan.places[column], has_zeros ? 0 : streams * rows, run.row, run.sent, run.length});
   });
-  return columns;
 }
 
 /// Undoes a sub-block interleaver: the even rows of 32 columns go to `even` and the odd rows to `odd`, `stride` apart.
@@ -209,7 +201,7 @@ namespace lte_relay::coding {
 HWY_EXPORT(rate_match);
 HWY_EXPORT(combine);
 HWY_EXPORT(columns_of);
-HWY_EXPORT(columns_of_first);
+HWY_EXPORT(plan_columns);
 HWY_EXPORT(separate_streams);
 
 void rate_match(const CircularBuffer& buffer, const TurboCodeword& codeword, int count, PackedBits& coded) {
@@ -227,9 +219,40 @@ SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored
   return HWY_DYNAMIC_DISPATCH(columns_of)(buffer, stored);
 }
 
-SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received, std::span<Llr> scratch) {
-  assert(std::ssize(scratch) >= buffer.storage());
-  return HWY_DYNAMIC_DISPATCH(columns_of_first)(buffer, received, scratch);
+const ColumnFinder::Plan& ColumnFinder::plan_for(const CircularBuffer& buffer, int count) {
+  for (const Plan& plan : plans_) {
+    if (plan.count == count && plan.buffer == buffer) return plan;
+  }
+  newer_ = 1 - newer_;
+  Plan& plan = plans_[newer_];
+  plan.buffer = buffer;
+  plan.count = count;
+  HWY_DYNAMIC_DISPATCH(plan_columns)(plan);
+  return plan;
+}
+
+SoftColumns ColumnFinder::find(const CircularBuffer& buffer, std::span<const Llr> received) {
+  const int count = std::ssize(received);
+  const bool may_repeat = count > std::min(buffer.size(), buffer.limit.value_or(buffer.size())) - 3 * 32;
+  if (may_repeat || buffer.filler_bits > 0) {
+    std::fill_n(scratch_.begin(), buffer.storage(), 0);
+    combine(buffer, received, scratch_);
+    return columns_of(buffer, scratch_);
+  }
+
+  const Plan& plan = plan_for(buffer, count);
+  for (const Plan::Copy& copy : plan.copies) {
+    std::fill_n(&scratch_[copy.column_begin], copy.zeros, 0);
+    std::copy_n(&received[copy.sent], copy.length, &scratch_[copy.column_begin + copy.row]);
+  }
+  const std::array<const Llr*, 2> homes = {scratch_.data(), received.data()};
+  const auto place = [&](int column) { return homes[plan.is_received[column] ? 1 : 0] + plan.places[column]; };
+  SoftColumns columns;
+  for (int i = 0; i < 32; ++i) {
+    columns.systematic[i] = place(i);
+    columns.parity[i] = place(32 + i);
+  }
+  return columns;
 }
 
 void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams) {

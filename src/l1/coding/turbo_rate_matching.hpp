@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 
+#include "core/containers.hpp"
 #include "l1/coding/packed_bits.hpp"
 #include "l1/coding/turbo_decoder.hpp"
 #include "l1/coding/turbo_encoder.hpp"
@@ -28,6 +29,8 @@ struct CircularBuffer {
 
   /// The soft bits that a receiver sets aside: K_w, with a margin for whole vectors.
   [[nodiscard]] constexpr int storage() const { return size() + 32; }
+
+  bool operator==(const CircularBuffer&) const = default;
 };
 
 /// Appends the `count` bits e to `coded`.
@@ -45,9 +48,40 @@ struct SoftColumns {
 
 [[nodiscard]] SoftColumns columns_of(const CircularBuffer& buffer, std::span<const Llr> stored);
 
-/// As `combine` into zeros and then `columns_of`, but whole columns are left where they lie in `received`.
-[[nodiscard]] SoftColumns columns_of_first(const CircularBuffer& buffer, std::span<const Llr> received,
-                                           std::span<Llr> scratch);
+/// Finds the columns of first transmissions. Owns scratch: one per thread.
+class ColumnFinder {
+ public:
+  /// As `combine` into zeros and then `columns_of`, but whole columns are left where they lie in `received`. The result
+  /// holds until the next call.
+  [[nodiscard]] SoftColumns find(const CircularBuffer& buffer, std::span<const Llr> received);
+
+  /// Where the columns lie for `count` soft bits. It is the same for most code blocks of a transport block.
+  struct Plan {
+    struct Copy {
+      int column_begin;  ///< In the scratch.
+      int zeros;         ///< What the column is filled with first.
+      int row;
+      int sent;
+      int length;
+    };
+
+    CircularBuffer buffer;
+    int count = 0;
+    std::array<bool, 64> is_received{};  ///< For the systematic columns and then the others. Otherwise in the scratch.
+    std::array<int, 64> places{};
+    BoundedVector<Copy, 128> copies;
+  };
+
+  /// The scratch holds a circular buffer, and from here on the zeros of a column that was not sent.
+  static constexpr int unsent_place = CircularBuffer{.k = max_code_block_size}.storage();
+
+ private:
+  const Plan& plan_for(const CircularBuffer& buffer, int count);
+
+  std::array<Plan, 2> plans_;
+  int newer_ = 0;
+  alignas(64) std::array<Llr, unsent_place + 2 * CircularBuffer{.k = max_code_block_size}.rows() + 64> scratch_{};
+};
 
 /// Sorts the soft bits of w into the three streams. Filler bits become sure zeros.
 void separate_streams(const CircularBuffer& buffer, const SoftColumns& columns, TurboSoftBits& streams);

@@ -96,6 +96,7 @@ TEST(TurboCode, EncodesAndDecodesEverySizeOnEveryTarget) {
 
 TEST(TurboRateMatching, FollowsTheStandardForAnyFillerLimitAndVersion) {
   std::mt19937 random(2);
+  const auto finder = std::make_unique<ColumnFinder>();
   for (int trial = 0; trial < 300; ++trial) {
     const QppParameters qpp = qpp_table()[random() % (trial % 4 == 0 ? 188 : 60)];
     CircularBuffer buffer{.k = qpp.k, .redundancy_version = static_cast<int>(random() % 4)};
@@ -123,8 +124,7 @@ TEST(TurboRateMatching, FollowsTheStandardForAnyFillerLimitAndVersion) {
       ASSERT_EQ(appended(e, [&](PackedBits& coded) { rate_match(buffer, codeword, e, coded); }), expected);
       std::vector<Llr> stored(buffer.storage());
       combine(buffer, received, stored);
-      std::vector<Llr> scratch(buffer.storage(), 99);
-      for (const SoftColumns& columns : {columns_of(buffer, stored), columns_of_first(buffer, received, scratch)}) {
+      for (const SoftColumns& columns : {columns_of(buffer, stored), finder->find(buffer, received)}) {
         TurboSoftBits streams;
         separate_streams(buffer, columns, streams);
         for (int i = 0; i < 3; ++i) ASSERT_TRUE(std::ranges::equal(sums[i], std::span(streams.stream(i), qpp.k + 4)));
@@ -135,6 +135,7 @@ TEST(TurboRateMatching, FollowsTheStandardForAnyFillerLimitAndVersion) {
 
 TEST(CleanBlock, IsReadAtEverySizeUnlessABitIsInDoubt) {
   std::mt19937 random(6);
+  const auto finder = std::make_unique<ColumnFinder>();
   for (const QppParameters& qpp : qpp_table()) {
     SCOPED_TRACE(qpp.k);
     const CircularBuffer buffer{.k = qpp.k};
@@ -146,11 +147,10 @@ TEST(CleanBlock, IsReadAtEverySizeUnlessABitIsInDoubt) {
     }
     auto doubtful = received;
     std::fill_n(&doubtful[random() % (28 * buffer.rows() - 28)], 2, weakest_clean_llr - 1);
-    std::vector<Llr> scratch(buffer.storage());
     const auto check = [&](auto read) {
       std::vector<Byte> block(qpp.k / 8);
-      EXPECT_FALSE(read(buffer, columns_of_first(buffer, doubtful, scratch), block));
-      EXPECT_TRUE(read(buffer, columns_of_first(buffer, received, scratch), block));
+      EXPECT_FALSE(read(buffer, finder->find(buffer, doubtful), block));
+      EXPECT_TRUE(read(buffer, finder->find(buffer, received), block));
       EXPECT_EQ(block, packed(bits));
     };
     check(plain::read_clean_block);
