@@ -305,11 +305,18 @@ void modulate(Modulation modulation, std::span<const Bit> bits, std::span<Sample
 
 void demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr,
                 std::span<Llr> soft_bits) {
+  demodulate(modulation, symbols, sinr, {}, 0, soft_bits);
+}
+
+void demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr,
+                std::span<const std::uint64_t> sequence, int first_bit, std::span<Llr> soft_bits) {
+  assert(sequence.empty() || (first_bit + soft_bits.size()) / 64 + 2 <= sequence.size());
   assert(sinr.size() == symbols.size() || sinr.size() == 1);
   assert(soft_bits.size() == bits_per_symbol(modulation) * symbols.size());
   if (symbols.empty()) return;
   const float scale = scale_for(modulation, HWY_DYNAMIC_DISPATCH(mean_sinr)(sinr));
-  HWY_DYNAMIC_DISPATCH(demap)({modulation, symbols, sinr, scale, soft_bits.data()});
+  HWY_DYNAMIC_DISPATCH(demap)(
+      {modulation, symbols, sinr, scale, soft_bits.data(), sequence.data(), static_cast<std::size_t>(first_bit)});
 }
 
 void demodulate(Modulation modulation, std::span<const Sample> symbols, float sinr, std::span<Llr> soft_bits) {

@@ -29,6 +29,11 @@ void demodulate(Modulation modulation, std::span<const Sample> symbols, std::spa
 /// The same, with one SINR for all symbols.
 void demodulate(Modulation modulation, std::span<const Sample> symbols, float sinr, std::span<Llr> soft_bits);
 
+/// The same, and descrambles with a sequence from GoldSequence::fill(), from `first_bit` on. It reads a word beyond
+/// the last that it uses.
+void demodulate(Modulation modulation, std::span<const Sample> symbols, std::span<const float> sinr,
+                std::span<const std::uint64_t> sequence, int first_bit, std::span<Llr> soft_bits);
+
 /// Demodulates and descrambles a codeword piece by piece, so that its symbols need never leave the cache. The first
 /// piece in which anything is heard sets the scale for all, and so should span the band.
 class CodewordDemapper {

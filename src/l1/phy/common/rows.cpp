@@ -63,6 +63,75 @@ void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::sp
     output[i] = a[i] * b[i];
 }
 
+// These move whole samples, as 64-bit lanes.
+using WholeTag = hn::CappedTag<std::uint64_t, 8>;
+constexpr std::size_t wholes = hn::MaxLanes(WholeTag());
+
+HWY_INLINE const std::uint64_t* as_wholes(const Sample* samples) {
+  return reinterpret_cast<const std::uint64_t*>(samples);
+}
+HWY_INLINE std::uint64_t* as_wholes(Sample* samples) { return reinterpret_cast<std::uint64_t*>(samples); }
+
+void fold_row(std::span<const Sample> input, std::span<Sample> output) {
+  const WholeTag tag;
+  const std::size_t size = input.size();
+  std::size_t i = 0;
+  for (; wholes > 1 && 2 * (i + wholes) <= size; i += wholes) {
+    hn::Vec<WholeTag> even;
+    hn::Vec<WholeTag> odd;
+    hn::LoadInterleaved2(tag, as_wholes(&input[2 * i]), even, odd);
+    hn::StoreU(even, tag, as_wholes(&output[i]));
+    hn::StoreU(hn::Reverse(tag, odd), tag, as_wholes(&output[size - i - wholes]));
+  }
+  for (; 2 * i < size; ++i) {
+    output[i] = input[2 * i];
+    output[size - 1 - i] = input[2 * i + 1];
+  }
+}
+
+void unfold_row(std::span<const Sample> input, std::span<Sample> output) {
+  const WholeTag tag;
+  const std::size_t size = input.size();
+  std::size_t i = 0;
+  for (; wholes > 1 && 2 * (i + wholes) <= size; i += wholes) {
+    hn::StoreInterleaved2(hn::LoadU(tag, as_wholes(&input[i])),
+                          hn::Reverse(tag, hn::LoadU(tag, as_wholes(&input[size - i - wholes]))), tag,
+                          as_wholes(&output[2 * i]));
+  }
+  for (; 2 * i < size; ++i) {
+    output[2 * i] = input[i];
+    output[2 * i + 1] = input[size - 1 - i];
+  }
+}
+
+void reverse_row(std::span<const Sample> input, std::span<Sample> output) {
+  const WholeTag tag;
+  const std::size_t size = input.size();
+  std::size_t i = 0;
+  for (; wholes > 1 && i + wholes <= size; i += wholes) {
+    hn::StoreU(hn::Reverse(tag, hn::LoadU(tag, as_wholes(&input[size - i - wholes]))), tag, as_wholes(&output[i]));
+  }
+  for (; i < size; ++i) output[i] = input[size - 1 - i];
+}
+
+WeightedEnergy weighted_energy(std::span<const Sample> row, std::span<const float> weights) {
+  const FloatTag tag;
+  Floats weight_sums = all(0.0F);
+  Floats energies = all(0.0F);
+  std::size_t i = 0;
+  for (; i + lanes <= row.size(); i += lanes) {
+    const Floats weight = hn::LoadU(tag, &weights[i]);
+    weight_sums = weight_sums + weight;
+    energies = hn::MulAdd(weight, add_norm(all(0.0F), load(&row[i])), energies);
+  }
+  WeightedEnergy sums{hn::GetLane(hn::SumOfLanes(tag, weight_sums)), hn::GetLane(hn::SumOfLanes(tag, energies))};
+  for (; i < row.size(); ++i) {
+    sums.weights += weights[i];
+    sums.energy += weights[i] * std::norm(row[i]);
+  }
+  return sums;
+}
+
 template <int Vectors>
 HWY_INLINE void mix_vectors(std::span<const Sample> weights, const float* rows, int stride, Sample* output) {
   Complex sums[Vectors];
@@ -96,6 +165,10 @@ namespace lte_relay::phy {
 HWY_EXPORT(scale_row);
 HWY_EXPORT(add_scaled_row);
 HWY_EXPORT(multiply_rows);
+HWY_EXPORT(fold_row);
+HWY_EXPORT(unfold_row);
+HWY_EXPORT(reverse_row);
+HWY_EXPORT(weighted_energy);
 HWY_EXPORT(mix_rows);
 
 void scale_row(std::span<const Sample> input, Sample gain, std::span<Sample> output) {
@@ -117,6 +190,26 @@ void mix_rows(std::span<const Sample> weights, std::span<const float> rows, int 
   assert(output.size() % row_multiple == 0);
   assert(weights.empty() || (weights.size() - 1) * stride + output.size() <= rows.size());
   HWY_DYNAMIC_DISPATCH(mix_rows)(weights, rows, stride, output);
+}
+
+void fold_row(std::span<const Sample> input, std::span<Sample> output) {
+  assert(input.size() % 2 == 0 && output.size() >= input.size());
+  HWY_DYNAMIC_DISPATCH(fold_row)(input, output);
+}
+
+void unfold_row(std::span<const Sample> input, std::span<Sample> output) {
+  assert(input.size() % 2 == 0 && output.size() >= input.size());
+  HWY_DYNAMIC_DISPATCH(unfold_row)(input, output);
+}
+
+void reverse_row(std::span<const Sample> input, std::span<Sample> output) {
+  assert(output.size() >= input.size());
+  HWY_DYNAMIC_DISPATCH(reverse_row)(input, output);
+}
+
+WeightedEnergy weighted_energy(std::span<const Sample> row, std::span<const float> weights) {
+  assert(weights.size() >= row.size());
+  return HWY_DYNAMIC_DISPATCH(weighted_energy)(row, weights);
 }
 
 // Not inline: when GCC 12 knows the steps, it builds vectors on the stack, which is ten times slower.

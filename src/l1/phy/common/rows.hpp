@@ -21,6 +21,19 @@ void multiply_rows(std::span<const Sample> a, std::span<const Sample> b, std::sp
 void copy_spaced(const Sample* from, std::ptrdiff_t from_step, std::ptrdiff_t count, Sample* to,
                  std::ptrdiff_t to_step);
 
+/// The samples of an even number in another order: those at even places, and then the others from the last to the
+/// first. The two rows lie apart, as for the next two.
+void fold_row(std::span<const Sample> input, std::span<Sample> output);
+void unfold_row(std::span<const Sample> input, std::span<Sample> output);
+
+void reverse_row(std::span<const Sample> input, std::span<Sample> output);
+
+struct WeightedEnergy {
+  float weights = 0;  ///< Their sum.
+  float energy = 0;   ///< The sum of weights(i) |row(i)|^2.
+};
+[[nodiscard]] WeightedEnergy weighted_energy(std::span<const Sample> row, std::span<const float> weights);
+
 /// What mix_rows() rounds its length up to.
 inline constexpr int row_multiple = 16;
 

@@ -105,10 +105,15 @@ constexpr Words first_window(std::uint32_t state, std::uint32_t taps) {
 
 constexpr Words x1_start = first_window(1, 0b1001);
 
-// x2 is linear in c_init, so each bit of that adds a window of its own.
+// x2 is linear in c_init, so each hexadecimal digit of that adds a window of its own.
 constexpr auto x2_starts = [] {
-  std::array<Words, 31> windows{};
-  for (int bit = 0; bit < 31; ++bit) windows[bit] = first_window(1U << bit, 0b1111);
+  std::array<std::array<Words, 16>, 8> windows{};
+  for (int bit = 0; bit < 31; ++bit) {
+    const Words own = first_window(1U << bit, 0b1111);
+    for (int digit = 0; digit < 16; ++digit) {
+      for (int i = 0; i < 2 && (digit >> bit % 4 & 1) != 0; ++i) windows[bit / 4][digit][i] ^= own[i];
+    }
+  }
   return windows;
 }();
 
@@ -120,9 +125,8 @@ constexpr std::uint64_t bits_from(std::uint64_t low, std::uint64_t high, int fir
 }  // namespace
 
 GoldSequence::GoldSequence(std::uint32_t c_init, int offset) : x1_(x1_start) {
-  for (int bit = 0; bit < 31; ++bit) {
-    const std::uint64_t chosen = -std::uint64_t{c_init >> bit & 1};
-    for (int i = 0; i < 2; ++i) x2_[i] ^= x2_starts[bit][i] & chosen;
+  for (int place = 0; place < 8; ++place) {
+    for (int i = 0; i < 2; ++i) x2_[i] ^= x2_starts[place][c_init >> 4 * place & 15][i];
   }
   skip(offset);
 }

@@ -4,10 +4,11 @@
 #include <cassert>
 #include <cmath>
 #include <numbers>
-#include <numeric>
+#include <utility>
 
 #include "l1/coding/control_coding.hpp"
 #include "l1/phy/common/modulation.hpp"
+#include "l1/phy/common/rows.hpp"
 #include "l1/phy/common/scrambling.hpp"
 #include "l1/phy/mimo/equaliser.hpp"
 
@@ -16,9 +17,7 @@ namespace {
 
 constexpr int crc_bits = 16;
 
-GoldSequence scrambler(const DciPlace& place) {
-  return GoldSequence((place.subframe.index() << 9) + place.pci.value, place.first_bit);
-}
+std::uint32_t pdcch_c_init(const DciPlace& place) { return (place.subframe.index() << 9) + place.pci.value; }
 
 }  // namespace
 
@@ -29,7 +28,7 @@ std::span<const Sample> dci_symbols(const DciPlace& place, std::span<const Bit> 
   const auto bits = std::span(bit_room).first(2 * place.res.size());
   const auto symbols = room.first(place.res.size());
   coding::ControlEncoder().encode(payload, rnti.value, bits);
-  scrambler(place).scramble(bits);
+  GoldSequence(pdcch_c_init(place), place.first_bit).scramble(bits);
   modulate(Modulation::qpsk, bits, symbols);
   return symbols;
 }
@@ -67,24 +66,12 @@ void DciReceiver::listen_to_cces(const DciPlace& place, const ResourceGrid& grid
 }
 
 void DciReceiver::turn_to(const DciPlace& place, int first) {
-  // With several partial sums the compiler may use vectors.
-  std::array<float, 4> pilot_energies{};
-  std::array<float, 4> energies{};
-  const auto add = [&](std::size_t i, std::size_t sum) {
-    pilot_energies[sum] += sinr_[i];
-    energies[sum] += sinr_[i] * std::norm(symbols_[i]);
-  };
-  const std::size_t end = first + place.res.size();
-  std::size_t i = first;
-  for (; i + 4 <= end; i += 4) {
-#pragma GCC unroll 4
-    for (std::size_t sum = 0; sum < 4; ++sum) add(i + sum, sum);
-  }
-  for (; i < end; ++i) add(i, 0);
+  const auto [pilot_energy, energy] =
+      weighted_energy(std::span(symbols_).subspan(first, place.res.size()), std::span(sinr_).subspan(first));
   place_ = place;
   first_ = first;
-  pilot_energy_ = std::reduce(pilot_energies.begin(), pilot_energies.end());
-  energy_ = std::reduce(energies.begin(), energies.end());
+  pilot_energy_ = pilot_energy;
+  energy_ = energy;
   has_soft_bits_ = false;
 }
 
@@ -93,13 +80,24 @@ bool DciReceiver::is_silent() const {
   return !(energy_ > weakest_power * pilot_energy_);
 }
 
+// All places of a subframe share one sequence, so it is made only when a place lies beyond what there is of it.
+std::span<const std::uint64_t> DciReceiver::sequence() {
+  const std::uint32_t c_init = pdcch_c_init(place_);
+  if (std::exchange(c_init_, c_init) != c_init) sequence_.clear();
+  const std::size_t words = (place_.first_bit + 2 * place_.res.size()) / 64 + 2;
+  if (sequence_.size() < words) {
+    sequence_.resize(std::min(2 * words, sequence_.capacity()));
+    GoldSequence(c_init).fill(as_span(sequence_));
+  }
+  return as_span(sequence_);
+}
+
 std::optional<Rnti> DciReceiver::decode(std::span<Bit> payload) {
   const std::size_t size = place_.res.size();
   const auto soft_bits = std::span(soft_bits_).first(2 * size);
   if (!has_soft_bits_) {
     demodulate(Modulation::qpsk, std::span(symbols_).subspan(first_, size), std::span(sinr_).subspan(first_, size),
-               soft_bits);
-    scrambler(place_).descramble(soft_bits);
+               sequence(), place_.first_bit, soft_bits);
     has_soft_bits_ = true;
   }
   const auto mask = coding::ControlDecoder().decode(soft_bits, payload);

@@ -65,10 +65,12 @@ class DciReceiver {
   [[nodiscard]] DciFit fit(std::span<const Bit> payload, Rnti rnti) const;
 
  private:
-  static constexpr int kept_cces = 96;  // More than a PDCCH has.
+  static constexpr int kept_cces = 96;                  // More than a PDCCH has.
+  static constexpr int most_res = max_subcarriers * 7;  // Of an R-PDCCH set: a slot of the whole band.
 
   /// Turns to a place whose symbols begin at `first`.
   void turn_to(const DciPlace& place, int first);
+  [[nodiscard]] std::span<const std::uint64_t> sequence();
 
   DciPlace place_;
   int first_ = 0;
@@ -79,6 +81,8 @@ class DciReceiver {
   std::array<Sample, kept_cces * res_per_cce> symbols_;
   std::array<float, kept_cces * res_per_cce> sinr_{};
   std::array<Llr, 2 * max_dci_res> soft_bits_{};
+  std::uint32_t c_init_ = 0;
+  BoundedVector<std::uint64_t, 2 * most_res / 64 + 2> sequence_;  // The first of the scrambling sequence for that.
 };
 
 }  // namespace lte_relay::phy

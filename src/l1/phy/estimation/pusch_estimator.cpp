@@ -204,11 +204,9 @@ void PuschEstimator::cosine_transform(std::span<Sample> values) {
   const std::span<const Sample> w = twiddles_[m / subcarriers_per_prb];
   const auto input = std::span(input_).first(m);
   const std::span<Sample> spectrum = output_;
-  copy_spaced(&values[0], 2, m / 2, &input[0], 1);
-  copy_spaced(&values[1], 2, m / 2, &input[m - 1], -1);
+  fold_row(values, input);
   dft_.transform(input, spectrum);
-  const auto mirrored = input.subspan(1);
-  copy_spaced(&spectrum[m - 1], -1, m - 1, mirrored.data(), 1);
+  reverse_row(spectrum.subspan(1, m - 1), input.subspan(1));
   input[0] = (std::numbers::sqrt2_v<float> - 1) * spectrum[0];
   dsp::multiply_conjugate(input, w, input);
   multiply_rows(w, spectrum, values);
@@ -224,12 +222,11 @@ void PuschEstimator::inverse_cosine_transform(std::span<Sample> values) {
   const auto lower = values.first(m / 2);
   dsp::multiply_conjugate(lower, w, output);
   multiply_rows(lower, w, spectrum);
-  copy_spaced(&output[1], 1, m / 2 - 1, &spectrum[m - 1], -1);
+  reverse_row(output.subspan(1, m / 2 - 1), spectrum.subspan(m / 2 + 1));
   spectrum[0] *= std::numbers::sqrt2_v<float>;
   spectrum[m / 2] = 0;
   dft_.transform(spectrum, output);
-  copy_spaced(&output[0], 1, m / 2, &values[0], 2);
-  copy_spaced(&output[m - 1], -1, m / 2, &values[1], 2);
+  unfold_row(output.first(m), values);
 }
 
 float PuschEstimator::energy(int first, int count) {

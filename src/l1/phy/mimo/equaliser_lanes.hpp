@@ -30,13 +30,10 @@ HWY_INLINE void unrolled(Body body) {
 /// Where the samples and the channel lie, and how to scale them.
 struct Observer {
   Observer(const ResourceGrid& grid, const ChannelEstimate& estimate, const Amplitudes& levels, int ports_used)
-      : antennas(estimate.antennas()),
-        ports(ports_used),
-        stride(grid.stride()),
-        highest_power(estimate.terms() - 1),
-        time(estimate.time),
-        amplitudes(levels.of_symbol) {
+      : antennas(estimate.antennas()), ports(ports_used), stride(grid.stride()), highest_power(estimate.terms() - 1) {
     for (int l = 0; l < max_symbols; ++l) {
+      time[l] = estimate.time[l];
+      amplitudes[l] = levels.of_symbol[l];
       rotation_re[l] = estimate.rotation[l].real();
       rotation_im[l] = -estimate.rotation[l].imag();
     }
@@ -60,10 +57,10 @@ struct Observer {
   int ports;
   int stride;
   int highest_power;
-  std::array<float, max_symbols> time;
-  std::array<float, max_symbols> amplitudes;
-  std::array<float, max_symbols> rotation_re;
-  std::array<float, max_symbols> rotation_im;
+  BySymbol time{};
+  BySymbol amplitudes{};
+  BySymbol rotation_re{};
+  BySymbol rotation_im{};
   float whitening[max_antennas];
   const Sample* samples[max_antennas];
   const Sample* terms[max_antennas][max_ports][ChannelEstimate::most_terms];  ///< From the highest power down.
@@ -77,8 +74,8 @@ class Observed {
   HWY_INLINE Observed(const Observer& observer, const Reader& where)
       : observer_(observer),
         where_(where),
-        rotation_{where.of_symbol(observer.rotation_re.data()), where.of_symbol(observer.rotation_im.data())},
-        amplitude_(where.of_symbol(observer.amplitudes.data())) {}
+        rotation_{where.of_symbol(observer.rotation_re), where.of_symbol(observer.rotation_im)},
+        amplitude_(where.of_symbol(observer.amplitudes)) {}
 
   [[nodiscard]] HWY_INLINE Complex y(int antenna) const {
     return where_.read(observer_.samples[antenna], observer_.stride) * (rotation_ * all(observer_.whitening[antenna]));
@@ -88,7 +85,7 @@ class Observed {
     const Sample* const* terms = observer_.terms[antenna][port];
     Complex sum = where_.read_row(terms[0]);
     for (int i = 1; i <= observer_.highest_power; ++i) {
-      sum = add_product(where_.read_row(terms[i]), sum, where_.of_symbol(observer_.time.data()));
+      sum = add_product(where_.read_row(terms[i]), sum, where_.of_symbol(observer_.time));
     }
     return sum * (amplitude_ * all(observer_.whitening[antenna]));
   }

@@ -16,13 +16,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::phy::HWY_NAMESPACE {
 
+/// A value for each symbol, with room for whole vectors.
+using BySymbol = std::array<float, 16>;
+
 // Two ways to read a vector of REs. `read` takes rows that are `stride` apart, and `read_row` one for all symbols.
 
 /// They lie side by side.
 struct AdjacentRes {
   Re first;
 
-  [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const { return all(table[first.symbol]); }
+  [[nodiscard]] HWY_INLINE Floats of_symbol(const BySymbol& table) const { return all(table[first.symbol]); }
   [[nodiscard]] HWY_INLINE Complex read_row(const Sample* row) const { return load(row + first.subcarrier); }
   [[nodiscard]] HWY_INLINE Complex read(const Sample* rows, int stride) const {
     return read_row(rows + first.symbol * stride);
@@ -32,13 +35,16 @@ struct AdjacentRes {
 /// They lie anywhere.
 struct ScatteredRes {
   const Re* res;
-  Ints symbol;
-  bool in_one_symbol;
+  Ints packed;  ///< The same, as they lie in memory.
+  Ints symbol = hn::ShiftRight<16>(packed);
+  bool in_one_symbol = hn::AllTrue(IntTag{}, symbol == all_ints(res->symbol));
 
-  [[nodiscard]] HWY_INLINE Floats of_symbol(const float* table) const {
+  [[nodiscard]] HWY_INLINE Floats of_symbol(const BySymbol& table) const {
     Floats values = all(table[res->symbol]);
-    for (int l = 0; !in_one_symbol && !hn::AllTrue(IntTag{}, symbol < all_ints(l)); ++l) {
-      values = hn::IfThenElse(hn::RebindMask(FloatTag{}, symbol == all_ints(l)), all(table[l]), values);
+    for (int first = 0; !in_one_symbol && first < max_symbols; first += lanes) {
+      const auto places = hn::IndicesFromVec(FloatTag{}, symbol & all_ints(lanes - 1));
+      values = hn::IfThenElse(hn::RebindMask(FloatTag{}, symbol < all_ints(first)), values,
+                              hn::TableLookupLanes(hn::LoadU(FloatTag{}, &table[first]), places));
     }
     return values;
   }
@@ -66,8 +72,30 @@ struct ScatteredRes {
     }
   }
 
+  /// A REG lies within eight subcarriers, as do any four REs of a PDSCH between its reference signals. A vector of 16
+  /// floats holds those, so one load serves four REs. `offsets` are from the first of each four.
+  template <typename Tag, typename Offsets>
+  [[nodiscard]] HWY_INLINE Complex pick_fours(Tag tag, const Sample* rows, std::size_t stride, Offsets offsets) const {
+    const auto from = [&](int n) HWY_ATTR {
+      return hn::LoadU(tag, reinterpret_cast<const float*>(rows + res[n].symbol * stride + res[n].subcarrier));
+    };
+    const std::array loaded = {from(0), from(4), from(8), from(12)};
+    const auto part = [&](Offsets places) HWY_ATTR {
+      return ConcatUpperLower(tag, dsp::HWY_NAMESPACE::pick_of_two(loaded[2], loaded[3], places),
+                              dsp::HWY_NAMESPACE::pick_of_two(loaded[0], loaded[1], places));
+    };
+    const Offsets real_parts = offsets + offsets + hn::ShiftLeft<2>(hn::Iota(IntTag{}, 0) & all_ints(4));
+    return {part(real_parts), part(real_parts + all_ints(1))};
+  }
+
   template <typename Tag>
   [[nodiscard]] HWY_INLINE Complex pick(Tag tag, const Sample* rows, std::size_t stride) const {
+    if constexpr (hn::MaxLanes(Tag()) == 16) {
+      const auto own = hn::BitCast(hn::RebindToSigned<Tag>(), packed);
+      const auto offsets = own - hn::Broadcast<0>(own);
+      if (HWY_LIKELY(hn::AllTrue(IntTag{}, (offsets & all_ints(7)) == offsets)))
+        return pick_fours(tag, rows, stride, offsets);
+    }
     if constexpr (hn::MaxLanes(Tag()) == 1) {
       return all(rows[res->symbol * stride + res->subcarrier]);
     } else {
@@ -92,8 +120,7 @@ HWY_INLINE void with_reader(std::span<const Re> res, Visit visit) {
   const Ints packed = hn::LoadU(IntTag{}, reinterpret_cast<const std::int32_t*>(next));
   const Ints first = all_ints(std::bit_cast<std::int32_t>(*next));
   if (hn::AllTrue(IntTag{}, packed - first == hn::Iota(IntTag{}, 0))) return visit(AdjacentRes{*next});
-  const Ints symbol = hn::ShiftRight<16>(packed);
-  visit(ScatteredRes{next, symbol, hn::AllTrue(IntTag{}, symbol == hn::ShiftRight<16>(first))});
+  visit(ScatteredRes{next, packed});
 }
 
 /// A cycle of precoders, unrolled so that a vector's worth can be loaded from any place in it.
