@@ -47,4 +47,5 @@ sanitized_tests(tsan thread
   tests/upper/full/network_test.cpp tests/upper/full/scripted_cell.cpp
   tests/sanitizers/thread_test.cpp tests/core/threads_test.cpp tests/app/runtime/event_dispatcher_test.cpp
   tests/radio/sigmf/recorder_test.cpp tests/radio/uhd/usrp_test.cpp tests/lab/network/real_time_test.cpp
-  tests/lab/network/pipeline_test.cpp src/lab/network/loop_radio.cpp src/l1/enb/downlink_transmitter.cpp)
+  tests/lab/network/pipeline_test.cpp tests/node/uplink_reader_test.cpp
+  src/lab/network/loop_radio.cpp src/l1/enb/downlink_transmitter.cpp)

@@ -14,6 +14,11 @@ class PackedRadio : public Radio {
   /// before `begin` are given back for good. In all else it is a read, but it may overlap the last.
   [[nodiscard]] virtual bool hold(SampleCount begin, SampleCount end) = 0;
 
+  /// The same if they have all arrived. Otherwise it does nothing, and returns false.
+  [[nodiscard]] virtual bool hold_if_arrived(SampleCount begin, SampleCount end) {
+    return end <= now() && hold(begin, end);
+  }
+
   /// Of the samples that are held: as many from `at` on as lie in one piece, and at least one, but none from `end` on.
   /// Lost samples are a piece with no channels. Any one thread may ask.
   [[nodiscard]] virtual dsp::ConstPackedView held(SampleCount at, SampleCount end) const = 0;

@@ -188,6 +188,15 @@ void print_table(std::string_view node, const Measurement& m) {
   std::cout << fmt::format("memory: {:.0f} MB, without the recording\n", m.memory_mb);
 }
 
+void check_same_work(const sim::LoadedNode& alone, const sim::LoadedNode& together) {
+  const auto missed = [](const std::optional<Margins>& margins) { return margins && margins->missed > 0; };
+  const DeadlineReport deadlines = together.deadlines();
+  if (alone.link_traffic() != together.link_traffic() || alone.cell_traffic() != together.cell_traffic() ||
+      missed(deadlines.downlink) || missed(deadlines.uplink)) {
+    throw JobError("the workers together did other work than one alone, so their rates cannot be compared");
+  }
+}
+
 // The same node twice, with one worker and with all, and with samples that come at once. They take turns, so that both
 // meet the same host.
 void compare_workers(const settings::Settings& settings, const Job& job, bool as_json,
@@ -208,6 +217,7 @@ void compare_workers(const settings::Settings& settings, const Job& job, bool as
       rates[i].push_back(subframes_a_turn / took.count());
     }
   }
+  check_same_work(nodes[0], nodes[1]);
   for (std::vector<double>& each : rates) std::ranges::sort(each);
   const double alone = rates[0][rates[0].size() / 2];
   const double together = rates[1][rates[1].size() / 2];

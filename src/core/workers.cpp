@@ -45,10 +45,39 @@ struct Workers::Batch {
   std::exception_ptr failure;
 };
 
+template <typename Work>
+bool Workers::Board<Work>::put(Work& work) {
+  return std::ranges::any_of(places, [&](std::atomic<Work*>& place) {
+    Work* none = nullptr;
+    return place.compare_exchange_strong(none, &work);
+  });
+}
+
+template <typename Work>
+bool Workers::Board<Work>::take_back(Work& work) {
+  return std::ranges::any_of(places, [&](std::atomic<Work*>& place) {
+    Work* ours = &work;
+    return place == ours && place.compare_exchange_strong(ours, nullptr);
+  });
+}
+
+template <typename Work>
+Work* Workers::Board<Work>::take(int place) {
+  return places[place] == nullptr ? nullptr : places[place].exchange(nullptr);
+}
+
+template <typename Work>
+Work* Workers::Board<Work>::take_any() {
+  for (int place = 0; place < std::ssize(places); ++place) {
+    if (Work* const work = take(place)) return work;
+  }
+  return nullptr;
+}
+
 template <typename Done, typename Help>
 void Workers::help_until(Done done, Help help) {
   for (int seen = news_; !done(); seen = news_) {
-    if (!help()) wait_for_news(news_, seen);
+    if (!help() && !help_head_start(seen)) wait_for_news(news_, seen);
   }
 }
 
@@ -74,58 +103,43 @@ void Workers::run(int count, Call call, const void* job) {
   while (helpers + 1 < std::min(count, threads()) && invite(batch)) ++helpers;
   if (helpers > 0) announce();
   batch.work();
-  for (std::atomic<Batch*>& place : invitations_) {
-    Batch* ours = &batch;
-    if (place == ours && place.compare_exchange_strong(ours, nullptr)) --batch.invited;
-  }
+  while (invitations_.take_back(batch)) --batch.invited;
   help_until([&] { return batch.invited == 0; }, [this] { return help_batch(); });
   if (batch.failure) std::rethrow_exception(batch.failure);
 }
 
 bool Workers::invite(Batch& batch) {
   ++batch.invited;
-  for (std::atomic<Batch*>& place : invitations_) {
-    if (Batch* none = nullptr; place.compare_exchange_strong(none, &batch)) return true;
-  }
+  if (invitations_.put(batch)) return true;
   --batch.invited;
   return false;
 }
 
 bool Workers::help_batch() {
-  for (std::atomic<Batch*>& place : invitations_) {
-    Batch* const batch = place == nullptr ? nullptr : place.exchange(nullptr);
-    if (batch == nullptr) continue;
-    batch->work();
-    if (--batch->invited == 0) announce();
-    return true;
-  }
-  return false;
-}
-
-bool Workers::offer(Strand& strand) {
-  return std::ranges::any_of(offers_, [&](std::atomic<Strand*>& place) {
-    Strand* none = nullptr;
-    return place.compare_exchange_strong(none, &strand);
-  });
-}
-
-bool Workers::withdraw(Strand& strand) {
-  return std::ranges::any_of(offers_, [&](std::atomic<Strand*>& place) {
-    Strand* ours = &strand;
-    return place == ours && place.compare_exchange_strong(ours, nullptr);
-  });
+  Batch* const batch = invitations_.take_any();
+  if (batch == nullptr) return false;
+  batch->work();
+  if (--batch->invited == 0) announce();
+  return true;
 }
 
 // One job of each, so that no strand waits behind another's backlog.
 bool Workers::help_strands() {
   bool helped = false;
-  for (std::atomic<Strand*>& place : offers_) {
-    Strand* const strand = place == nullptr ? nullptr : place.exchange(nullptr);
+  for (int place = 0; place < std::ssize(strands_.places); ++place) {
+    Strand* const strand = strands_.take(place);
     if (strand == nullptr) continue;
     strand->work();
     helped = true;
   }
   return helped;
+}
+
+bool Workers::help_head_start(int seen) {
+  if (news_ != seen) return true;
+  HeadStart* const head_start = head_starts_.take_any();
+  if (head_start != nullptr) head_start->work(seen);
+  return head_start != nullptr;
 }
 
 void Workers::announce() {
@@ -137,7 +151,7 @@ void Workers::announce() {
 void Strand::post() {
   if (workers_ == nullptr) return job_();
   if (unfinished_++ > 0) return;
-  if (workers_->offer(*this)) {
+  if (workers_->strands_.put(*this)) {
     workers_->announce();
   } else {
     work();
@@ -150,7 +164,7 @@ void Strand::run() {
 }
 
 bool Strand::help() {
-  if (unfinished_ == 0 || !workers_->withdraw(*this)) return false;
+  if (unfinished_ == 0 || !workers_->strands_.take_back(*this)) return false;
   work();
   return true;
 }
@@ -165,7 +179,7 @@ void Strand::work() {
       failure_ = std::current_exception();
       failed_ = true;
     }
-  } while (--unfinished_ > 0 && !workers.offer(*this));
+  } while (--unfinished_ > 0 && !workers.strands_.put(*this));
   workers.announce();
 }
 
@@ -181,5 +195,35 @@ void Strand::wait_until_at_most(int unfinished) {
 }
 
 void Strand::close() noexcept { finish_all_but(0); }
+
+void HeadStart::offer() {
+  assert(has_workers() && !is_offered_);
+  is_offered_ = true;
+  is_out_ = true;
+  if (workers_->head_starts_.put(*this)) {
+    workers_->announce();
+  } else {
+    is_out_ = false;
+  }
+}
+
+// It helps with nothing meanwhile, as any other job would take longer than a step.
+void HeadStart::withdraw() noexcept {
+  if (!is_offered_.exchange(false)) return;
+  for (int seen = workers_->news_; is_out_ && !workers_->head_starts_.take_back(*this); seen = workers_->news_) {
+    wait_for_news(workers_->news_, seen);
+  }
+  is_out_ = false;
+}
+
+// Any news may be of more urgent work, or that what this thread waits for is done. The owner may destroy this as soon
+// as it is back.
+void HeadStart::work(int seen) {
+  Workers& workers = *workers_;
+  bool goes_on = true;
+  while (goes_on && is_offered_ && workers.news_ == seen) goes_on = step_();
+  if (!goes_on || !is_offered_ || !workers.head_starts_.put(*this)) is_out_ = false;
+  workers.announce();
+}
 
 }  // namespace lte_relay

@@ -10,6 +10,7 @@
 
 namespace lte_relay {
 
+class HeadStart;
 class Strand;
 
 /// Whoever has jobs works on them itself, and invites the others through a lock-free queue. So a worker that wakes late
@@ -31,21 +32,33 @@ class Workers {
   void run(int count, Call call, const void* job);
 
  private:
+  friend class HeadStart;
   friend class Strand;
   struct Batch;
 
+  /// Where work waits for whoever takes it first.
+  template <typename Work>
+  struct Board {
+    [[nodiscard]] bool put(Work& work);  ///< False if there is no room.
+    [[nodiscard]] bool take_back(Work& work);
+    [[nodiscard]] Work* take(int place);
+    [[nodiscard]] Work* take_any();
+
+    std::array<std::atomic<Work*>, 2 * max_threads> places{};
+  };
+
   [[nodiscard]] bool invite(Batch& batch);
   [[nodiscard]] bool help_batch();
-  [[nodiscard]] bool offer(Strand& strand);
-  [[nodiscard]] bool withdraw(Strand& strand);
   [[nodiscard]] bool help_strands();
+  [[nodiscard]] bool help_head_start(int seen);
   void announce();
   template <typename Done, typename Help>
   void help_until(Done done, Help help);
 
-  std::array<std::atomic<Batch*>, 2 * max_threads> invitations_{};
-  std::array<std::atomic<Strand*>, 2 * max_threads> offers_{};  // Those with a job that nobody has begun.
-  std::atomic<int> news_ = 0;                                   // Changes whenever a waiting thread should look again.
+  Board<Batch> invitations_;
+  Board<Strand> strands_;  // Those with a job that nobody has begun.
+  Board<HeadStart> head_starts_;
+  std::atomic<int> news_ = 0;  // Changes whenever a waiting thread should look again.
   std::atomic<bool> closing_ = false;
   std::vector<std::jthread> threads_;
 };
@@ -88,6 +101,37 @@ class Strand {
   std::atomic<int> unfinished_ = 0;
   std::atomic<bool> failed_ = false;
   std::exception_ptr failure_;
+};
+
+/// Work that its owner will need soon, and that workers begin while they have nothing else to do. It comes in short
+/// steps, so that they can leave it for what is more urgent, and the owner can go on where they stopped.
+class HeadStart {
+ public:
+  /// `step` does the next part, returns false if there was none, and throws nothing. The workers outlive this, and may
+  /// be null.
+  HeadStart(Workers* workers, std::function<bool()> step) : workers_(workers), step_(std::move(step)) {}
+  HeadStart(const HeadStart&) = delete;
+  HeadStart& operator=(const HeadStart&) = delete;
+  ~HeadStart() { withdraw(); }
+
+  [[nodiscard]] bool has_workers() const { return workers_ != nullptr && workers_->threads() > 1; }
+
+  /// From now until withdraw(), what the steps touch is not the owner's. It needs workers.
+  void offer();
+  [[nodiscard]] bool is_offered() const { return is_offered_; }
+
+  /// Waits for the step that a worker is in, if there is one.
+  void withdraw() noexcept;
+
+ private:
+  friend class Workers;
+
+  void work(int seen);
+
+  Workers* workers_;
+  std::function<bool()> step_;
+  std::atomic<bool> is_offered_ = false;
+  std::atomic<bool> is_out_ = false;  // On the workers' board, or with the one that has taken it from there.
 };
 
 /// Calls `job(index, lane)` for each index below `count`, in any order, and returns when all are done. Calls that run

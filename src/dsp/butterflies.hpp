@@ -202,6 +202,12 @@ template <>
 struct Butterfly<16> {
   template <typename In, typename Out>
   static HWY_INLINE void run(In in, Out out) {
+    run_by_fours([&](int b) HWY_ATTR { return std::array{in(b), in(b + 4), in(b + 8), in(b + 12)}; }, out);
+  }
+
+  /// `four(b)` gives the inputs b, b + 4, b + 8 and b + 12.
+  template <typename Four, typename Out>
+  static HWY_INLINE void run_by_fours(Four four, Out out) {
     // Of a sixteenth of a turn.
     constexpr float cosine = 0.923879533F;
     constexpr float tangent = 0.414213562F;
@@ -209,7 +215,8 @@ struct Butterfly<16> {
     Split between[4][4];
 #pragma GCC unroll 4
     for (int b = 0; b < 4; ++b) {
-      Butterfly<4>::run([&](int a) HWY_ATTR { return in(4 * a + b); },
+      const std::array<Split, 4> inputs = four(b);
+      Butterfly<4>::run([&](int a) HWY_ATTR { return inputs[a]; },
                         [&](int k, const Split& value) HWY_ATTR { between[k][b] = value; });
     }
     Butterfly<4>::run([&](int b) HWY_ATTR { return between[0][b]; },

@@ -1,6 +1,7 @@
 // The passes of an FftPlan. There are only forward butterflies: an inverse one is the same with its outputs after the
 // first in reverse order.
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "dsp/fft_plan.hpp"
@@ -60,10 +61,13 @@ HWY_NOINLINE HWY_FLATTEN void first_pass(const FftPlan& plan, Source source, flo
 template <typename Tag>
 void read_input(Tag tag, const FftPlan& plan, const FftJob& job, float* work) {
   const Sample* input = job.input;
-  const auto samples = [=](std::ptrdiff_t m, int /*i*/) HWY_ATTR { return load_split(tag, input + m * lanes); };
+  const std::ptrdiff_t moved = job.last_input != nullptr ? plan.vectors - 1 : -1;
+  const auto samples = [=, last = job.last_input](std::ptrdiff_t m, int i)
+                           HWY_ATTR { return load_split(tag, i == 15 && m == moved ? last : input + m * lanes); };
   if (job.input_band != nullptr) {
     Spare spare{};
-    for (const auto [index, subcarrier] : job.input_band->spare_samples) spare[index] = input[subcarrier];
+    for (const auto [index, subcarrier, length] : job.input_band->spare_runs)
+      std::memcpy(&spare[index], input + subcarrier, length * sizeof(Sample));
     const auto bins =
         [=, places = job.input_band->places.data(), others = std::as_const(spare).data()](std::ptrdiff_t m, int /*i*/)
             HWY_ATTR { return load_split(tag, place_in_band(places[m], input, others)); };
@@ -99,16 +103,19 @@ HWY_NOINLINE HWY_FLATTEN void middle_pass(const FftPlan& plan, const FftPlan::Pa
   }
 }
 
+// Not a lambda, since GCC would leave that as a call, which makes the transform three times slower.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> gather_rows(Tag tag, const float* rows, int q, int block) {
+  return gather_block(tag, [&](int b) { return rows + output_of_lane(q + 4 * b, lanes) * vector_floats; }, block);
+}
+
 /// Lane q of result p is `rows[output_of_lane(q)][4 block + p]`, for four values of p. Rows are `vector_floats` apart.
 template <typename Tag>
 HWY_INLINE std::array<Parts, 4> load_columns(Tag tag, const float* rows, int block) {
-  const auto row = [&](int q) HWY_ATTR {
-    return gather_block(tag, [&](int b) { return rows + output_of_lane(q + 4 * b, lanes) * vector_floats; }, block);
-  };
-  const hn::Vec<Tag> r0 = row(0);
-  const hn::Vec<Tag> r1 = row(1);
-  const hn::Vec<Tag> r2 = row(2);
-  const hn::Vec<Tag> r3 = row(3);
+  const hn::Vec<Tag> r0 = gather_rows(tag, rows, 0, block);
+  const hn::Vec<Tag> r1 = gather_rows(tag, rows, 1, block);
+  const hn::Vec<Tag> r2 = gather_rows(tag, rows, 2, block);
+  const hn::Vec<Tag> r3 = gather_rows(tag, rows, 3, block);
   const auto low_02 = InterleaveLower(tag, r0, r2);
   const auto low_13 = InterleaveLower(tag, r1, r3);
   const auto high_02 = InterleaveUpper(tag, r0, r2);
@@ -124,30 +131,30 @@ HWY_INLINE void last_pass(Tag tag, const FftPlan& plan, const float* work, Sink 
   const float* twiddles = plan.last_twiddles.data();
   for (std::ptrdiff_t done = 0; done < vectors; done += lanes, twiddles += lanes * vector_floats) {
     const std::ptrdiff_t k = std::min(done, vectors - lanes);
-    std::array<Split, lanes> inputs;
+    const auto inputs_of = [&](int block) HWY_ATTR {
+      const std::array re = load_columns(tag, work + k * vector_floats, block);
+      const std::array im = load_columns(tag, work + k * vector_floats + lanes, block);
+      std::array<Split, 4> four;
 #pragma GCC unroll 4
-    for (int lane = 0; lane < lanes; lane += 4) {
-      const std::array re = load_columns(tag, work + k * vector_floats, lane / 4);
-      const std::array im = load_columns(tag, work + k * vector_floats + lanes, lane / 4);
+      for (int p = 0; p < 4; ++p)
+        four[p] = Split{re[p], im[p]} * load_parts(twiddles + input_of_lane(4 * block + p, lanes) * vector_floats);
+      return four;
+    };
+    const auto out = [&](int j, const Split& value) HWY_ATTR { sink(k, j, value); };
+    if constexpr (hn::MaxLanes(Tag()) == 16) {  // A block at a time, so that shuffles and arithmetic overlap.
+      Butterfly<16>::run_by_fours(inputs_of, out);
+    } else {
+      std::array<Split, lanes> inputs;
+#pragma GCC unroll 2
+      for (int lane = 0; lane < lanes; lane += 4) {
+        const std::array four = inputs_of(lane / 4);
 #pragma GCC unroll 4
-      for (int p = 0; p < 4; ++p) {
-        const int l = input_of_lane(lane + p, lanes);
-        inputs[l] = Split{re[p], im[p]} * load_parts(twiddles + l * vector_floats);
+        for (int p = 0; p < 4; ++p) inputs[input_of_lane(lane + p, lanes)] = four[p];
       }
+      Butterfly<hn::MaxLanes(Tag())>::run([&](int l) HWY_ATTR { return inputs[l]; }, out);
     }
-    Butterfly<hn::MaxLanes(Tag())>::run([&](int l) HWY_ATTR { return inputs[l]; },
-                                        [&](int j, const Split& value) HWY_ATTR { sink(k, j, value); });
     next();
   }
-}
-
-HWY_INLINE Split first_of(const FftRamp& ramp) {
-  alignas(64) std::array<float, vector_floats> parts;
-  for (int lane = 0; lane < lanes; ++lane) {
-    parts[lane] = ramp.first[output_of_lane(lane, lanes)].real();
-    parts[lanes + lane] = ramp.first[output_of_lane(lane, lanes)].imag();
-  }
-  return load_parts(parts.data());
 }
 
 template <typename Tag>
@@ -160,9 +167,8 @@ HWY_NOINLINE HWY_FLATTEN void write_output(Tag tag, const FftPlan& plan, const F
     return last_pass(tag, plan, work, put, [] {});
   }
 
-  FftRamp ramp = *job.ramp;
-  if (plan.options.inverse) std::reverse(ramp.groups.begin() + 1, ramp.groups.begin() + lanes);
-  Split phasor = first_of(ramp);
+  const FftRamp& ramp = *job.ramp;
+  Split phasor = load_parts(ramp.first.data());
   const auto turn = [&]() HWY_ATTR { phasor = phasor * in_all_lanes(ramp.turn); };
   const auto turned = [&](int j, const Split& value)
                           HWY_ATTR { return value * (phasor * in_all_lanes(ramp.groups[j])); };
@@ -183,7 +189,8 @@ HWY_NOINLINE HWY_FLATTEN void write_output(Tag tag, const FftPlan& plan, const F
     turn();
     ++places;
   });
-  for (const auto [index, subcarrier] : job.output_band->spare_samples) output[subcarrier] = spare[index];
+  for (const auto [index, subcarrier, length] : job.output_band->spare_runs)
+    std::memcpy(output + subcarrier, &spare[index], length * sizeof(Sample));
 }
 
 template <typename Tag>

@@ -24,14 +24,17 @@ inline constexpr std::array first_fft_radices = {16, 15, 12, 8, 5, 3};
 inline constexpr std::array later_fft_radices = {16, 12, 10, 8, 6, 5, 4, 3, 2};
 
 /// The sample that a lane holds, of L in a row. These orders take the fewest shuffles on the way in and out.
-constexpr int input_of_lane(int lane, int lanes) { return lanes == 16 ? lane : lane / 2 + lane % 2 * lanes / 2; }
+constexpr int input_of_lane(int lane, int lanes) {
+  return lanes == 16 ? lane / 4 + lane % 4 * 4 : lane / 2 + lane % 2 * lanes / 2;
+}
 constexpr int output_of_lane(int lane, int lanes) { return lane % 2 + lane / 4 * 2 + lane / 2 % 2 * lanes / 2; }
 
 /// A factor for each output that is geometric in k, so that the last pass can make it as it goes.
 struct FftRamp {
-  std::array<Sample, most_fft_lanes> first;   ///< For the first L values of k.
+  /// For the first L values of k, in the order of output_of_lane(): L real parts, and L imaginary ones.
+  alignas(64) std::array<float, 2 * most_fft_lanes> first;
   Sample turn;                                ///< From those to the next L.
-  std::array<Sample, most_fft_lanes> groups;  ///< The further factor for each j.
+  std::array<Sample, most_fft_lanes> groups;  ///< The further factor for each output of the last butterfly.
 };
 
 /// Where each vector of L bins lies in a row of subcarriers.
@@ -40,13 +43,15 @@ struct FftBand {
   static constexpr int unused = ~0;
   static constexpr int spare_vectors = 4;  ///< The others are those in partial use: at DC and at both edges.
 
-  struct SpareSample {
+  /// Subcarriers that lie side by side in a spare vector.
+  struct SpareRun {
     int index;
     int subcarrier;
+    int length;
   };
 
   std::vector<std::int16_t> places;
-  std::vector<SpareSample> spare_samples;
+  std::vector<SpareRun> spare_runs;
   bool narrow = false;  ///< The middle three eighths of the bins are unused, as at the standard rates.
 };
 
@@ -57,6 +62,7 @@ struct FftJob {
   const FftBand* input_band = nullptr;   ///< If the input is a row of subcarriers. M is then a multiple of 16.
   const FftBand* output_band = nullptr;  ///< If the output is. It needs a ramp, and the forward direction.
   const FftRamp* ramp = nullptr;
+  const Sample* last_input = nullptr;  ///< The last L samples, if they lie elsewhere. M is then a multiple of 16.
 };
 
 struct FftPlan;

@@ -12,6 +12,8 @@
 #include <array>
 
 #include "core/types.hpp"
+#include "dsp/fft_plan.hpp"
+#include "dsp/simd.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lte_relay::dsp::HWY_NAMESPACE {
@@ -52,7 +54,15 @@ template <typename Tag>
 HWY_INLINE Split load_split(Tag tag, const Sample* from) {
   const auto at = [&](int part) HWY_ATTR { return hn::LoadU(tag, reinterpret_cast<const float*>(from) + part); };
   if constexpr (hn::MaxLanes(Tag()) == 16) {  // So wide a load that is out of step would always cross a cache line.
-    return {ConcatEven(tag, at(split_lanes), at(0)), ConcatOdd(tag, at(split_lanes), at(0))};
+    alignas(64) static constexpr auto places = [] {
+      std::array<std::int32_t, 32> table{};
+      for (int i = 0; i < 32; ++i) table[i] = 2 * input_of_lane(i % 16, 16) + i / 16;
+      return table;
+    }();
+    const auto low = at(0);
+    const auto high = at(split_lanes);
+    const hn::RebindToSigned<Tag> ints;
+    return {pick_of_two(low, high, hn::Load(ints, places.data())), pick_of_two(low, high, hn::Load(ints, &places[16]))};
   } else {
     return {OddEven(at(split_lanes - 1), at(0)), OddEven(at(split_lanes), at(1))};
   }

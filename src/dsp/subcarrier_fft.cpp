@@ -12,6 +12,7 @@ namespace lte_relay::dsp {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
+constexpr int samples_per_line = 64 / sizeof(Sample);
 
 // How far the subcarriers lie above their bins.
 double shift_of(const SubcarrierLayout& layout) { return layout.centre == SubcarrierLayout::Centre::between ? 0.5 : 0; }
@@ -36,9 +37,10 @@ FftBand band_of(const SubcarrierLayout& layout, int lanes) {
       continue;
     }
     band.places.push_back(~++spare);
-    for (int i = 0; i < lanes; ++i) {
-      if (held[i] != none) band.spare_samples.push_back({spare * lanes + i, held[i]});
-    }
+    const auto begin = std::ranges::find_if(held, [](int subcarrier) { return subcarrier != none; });
+    assert(begin[lanes - gaps - 1] == *begin + lanes - gaps - 1);
+    band.spare_runs.push_back(
+        {spare * lanes + static_cast<int>(begin - held.begin()), *begin, lanes - static_cast<int>(gaps)});
   }
   assert(spare < FftBand::spare_vectors);
   const auto middle = std::span(subcarrier_of).subspan(5 * layout.size / 16, 6 * layout.size / 16);
@@ -53,12 +55,18 @@ FftRamp ramp_of(const FftPlan& plan, double radians, double shift, bool centred)
   const std::complex<double> group_step = std::polar(1.0, radians * plan.vectors);
   FftRamp ramp;
   std::complex<double> phasor = 1;
-  for (int i = 0; i < lanes; ++i, phasor *= step) ramp.first[i] = Sample(phasor);
+  std::array<Sample, most_fft_lanes> first;
+  for (int i = 0; i < lanes; ++i, phasor *= step) first[i] = Sample(phasor);
+  for (int lane = 0; lane < lanes; ++lane) {
+    ramp.first[lane] = first[output_of_lane(lane, lanes)].real();
+    ramp.first[lanes + lane] = first[output_of_lane(lane, lanes)].imag();
+  }
   ramp.turn = Sample(phasor);
   const int lowest = centred ? -lanes / 2 : 0;
   phasor = std::polar(1.0, radians * (lowest * plan.vectors + shift));
   for (int j = lowest; j < lowest + lanes; ++j, phasor *= group_step)
     ramp.groups[j < 0 ? j + lanes : j] = Sample(phasor);
+  if (plan.options.inverse) std::reverse(ramp.groups.begin() + 1, ramp.groups.begin() + lanes);
   return ramp;
 }
 
@@ -75,10 +83,24 @@ class SubcarrierFft::Vectors {
     assert(plan_.passes.front().radix == 16 && plan_.vectors % kernel.lanes == 0);
   }
 
-  void analyse(const Sample* window, double delay, Sample* subcarriers) {
-    if (delay != delay_) ramp_ = ramp_of(plan_, two_pi * delay / size_, shift_, true);
-    delay_ = delay;
-    plan_.run({.input = window, .output = subcarriers, .output_band = &band_, .ramp = &ramp_});
+  // Loads that cross cache lines would cost a fifth more. So the window's first samples, up to the next line, are taken
+  // as its last. A transform is periodic, so that only shortens the delay; half a bin also turns them by half a turn.
+  void analyse(const Sample* samples, int first, double delay, Sample* subcarriers) {
+    const int lanes = plan_.kernel.lanes;
+    const int moved = -first & (std::min(lanes, samples_per_line) - 1);
+    const Sample* const window = samples + first;
+    alignas(64) std::array<Sample, most_fft_lanes> last;
+    if (moved > 0) {
+      std::copy_n(window + size_ + moved - lanes, lanes - moved, last.begin());
+      for (int i = 0; i < moved; ++i) last[lanes - moved + i] = shift_ != 0 ? -window[i] : window[i];
+    }
+    if (delay - moved != delay_) ramp_ = ramp_of(plan_, two_pi * (delay - moved) / size_, shift_, true);
+    delay_ = delay - moved;
+    plan_.run({.input = window + moved,
+               .output = subcarriers,
+               .output_band = &band_,
+               .ramp = &ramp_,
+               .last_input = moved > 0 ? last.data() : nullptr});
   }
 
   void synthesise(const Sample* subcarriers, Sample* body) const {
@@ -136,9 +158,9 @@ SubcarrierFft::SubcarrierFft(SubcarrierFft&&) noexcept = default;
 SubcarrierFft& SubcarrierFft::operator=(SubcarrierFft&&) noexcept = default;
 SubcarrierFft::~SubcarrierFft() = default;
 
-void SubcarrierFft::analyse(std::span<const Sample> window, double delay, std::span<Sample> subcarriers) {
-  if (vectors_) return vectors_->analyse(window.data(), delay, subcarriers.data());
-  plain_->analyse(window, delay, subcarriers);
+void SubcarrierFft::analyse(std::span<const Sample> samples, int first, double delay, std::span<Sample> subcarriers) {
+  if (vectors_) return vectors_->analyse(samples.data(), first, delay, subcarriers.data());
+  plain_->analyse(samples.subspan(first), delay, subcarriers);
 }
 
 void SubcarrierFft::synthesise(std::span<const Sample> subcarriers, std::span<Sample> body) {

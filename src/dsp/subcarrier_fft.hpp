@@ -35,9 +35,9 @@ class SubcarrierFft {
   SubcarrierFft& operator=(SubcarrierFft&&) noexcept;
   ~SubcarrierFft();
 
-  /// Forward. The symbol's body begins `delay` samples after `window` does, and the phase that this causes is taken
-  /// out.
-  void analyse(std::span<const Sample> window, double delay, std::span<Sample> subcarriers);
+  /// Forward, from sample `first` on. The symbol's body begins `delay` samples after that, and the phase that this
+  /// causes is taken out. It is fastest if `samples` are aligned.
+  void analyse(std::span<const Sample> samples, int first, double delay, std::span<Sample> subcarriers);
 
   /// Inverse: makes the symbol's body.
   void synthesise(std::span<const Sample> subcarriers, std::span<Sample> body);

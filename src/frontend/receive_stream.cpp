@@ -33,27 +33,42 @@ SampleRange ReceiveStream::input_of(SampleCount at, int length) const {
   return {resampler_->first_input(at), resampler_->first_input(at + length - 1) + resampler_->taps()};
 }
 
-Ticks ReceiveStream::ready_at(Ticks start) const {
-  if (!resampler_) return nearest_sample(start) + subframe_duration;
-  const SampleRange input = input_of(nearest_count(start, sample_period_), subframe_duration / sample_period_);
-  return to_ticks(static_cast<double>(input.end) / radio_rate_hz_) + Ticks{1};
+SampleRange ReceiveStream::input_of_subframe(Ticks start) const {
+  return input_of(nearest_count(start, sample_period_), subframe_duration / sample_period_);
 }
 
-bool ReceiveStream::fetch(Ticks start) {
-  return fetch(input_of(nearest_count(start, sample_period_), subframe_duration / sample_period_));
+Ticks ReceiveStream::ready_at(Ticks start) const {
+  if (!resampler_) return nearest_sample(start) + subframe_duration;
+  return to_ticks(static_cast<double>(input_of_subframe(start).end) / radio_rate_hz_) + Ticks{1};
+}
+
+bool ReceiveStream::fetch(Ticks start) { return fetch(input_of_subframe(start)); }
+
+bool ReceiveStream::fetch_if_arrived(Ticks start) {
+  const SampleRange input = input_of_subframe(start);
+  if (packed_radio_ == nullptr || !packed_radio_->hold_if_arrived(first_to_hold(input), input.end)) return false;
+  turn_to(input);
+  return true;
 }
 
 bool ReceiveStream::fetch(SampleRange input) {
   if (fetched_.begin <= input.begin && input.end <= fetched_.end) return true;
   const StageTimer timer(Stage::frontend);
-  // What came before this stream began is not asked for, so that the radio does not count it as lost.
-  const bool whole = packed_radio_ != nullptr
-                         ? packed_radio_->hold(std::clamp(unread_, input.begin, input.end), input.end)
-                         : copy_from_radio(input);
+  const bool whole =
+      packed_radio_ != nullptr ? packed_radio_->hold(first_to_hold(input), input.end) : copy_from_radio(input);
+  turn_to(input);
+  return whole;
+}
+
+// What came before this stream began is not asked for, so that the radio does not count it as lost.
+SampleCount ReceiveStream::first_to_hold(SampleRange input) const {
+  return std::clamp(unread_, input.begin, input.end);
+}
+
+void ReceiveStream::turn_to(SampleRange input) {
   for (DcEstimator& dc : dc_) dc.finish();  // Where the last subframe was read in parts.
   fetched_ = input;
   audible_ = gate_ != nullptr ? gate_->audible(input, radio_rate_hz_) : HalfDuplexGate::Ranges{input};
-  return whole;
 }
 
 // The radio gives each sample once, so what overlaps the last read is moved.

@@ -44,9 +44,15 @@ class ReceiveStream {
   /// may be made on any thread. Samples that are fetched and never read cost a PackedRadio nothing.
   [[nodiscard]] bool fetch(Ticks start);
 
+  /// The same if a PackedRadio has all of the subframe. Otherwise it does nothing, and returns false.
+  [[nodiscard]] bool fetch_if_arrived(Ticks start);
+
  private:
   [[nodiscard]] SampleRange input_of(SampleCount at, int length) const;
+  [[nodiscard]] SampleRange input_of_subframe(Ticks start) const;
   [[nodiscard]] bool fetch(SampleRange input);
+  [[nodiscard]] SampleCount first_to_hold(SampleRange input) const;
+  void turn_to(SampleRange input);
   [[nodiscard]] bool copy_from_radio(SampleRange input);
   template <typename Visit>
   void for_each_piece(SampleRange input, Visit visit) const;

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <tuple>
-
 #include "core/errors.hpp"
 #include "l3/rrc/system_information.hpp"
 #include "node/probe/probe.hpp"
@@ -32,8 +30,7 @@ EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int ante
       scheduler_(checked(cell_plan, radio), rrc::encode_broadcast(cell_plan.information)),
       sampled_(sampled_for(radio, plan().config())),
       receiver_(sampled_, std::min(antennas, radio.receive_channels())),
-      uplink_(radio, sampled_.cell, uplink_gate),
-      received_(std::min(antennas, radio.receive_channels()), sampled_.cell.samples_per_subframe()),
+      uplink_(radio, sampled_.cell, std::min(antennas, radio.receive_channels()), uplink_gate, environment.workers),
       queue_(*this, radio, downlink_gate, environment.workers),
       transmitter_(sampled_),
       downlink_(radio, sampled_.cell, queue_.gate()) {
@@ -43,13 +40,13 @@ EnbRadio::EnbRadio(radio::Radio& radio, const mac::CellPlan& cell_plan, int ante
 
 void EnbRadio::set_carrier_offsets(double downlink_hz, double uplink_hz) {
   downlink_offset_hz_ = downlink_hz;
-  uplink_.set_carrier_offset(uplink_hz);
+  uplink_offset_hz_ = uplink_hz;
 }
 
 bool EnbRadio::fetch(Subframe subframe, Ticks start) {
   fetched_start_ = start;
   expected_ = &scheduler_.expect(subframe);
-  return uplink_.fetch(start - plan().cell().uplink_offset());
+  return uplink_.fetch({start - plan().cell().uplink_offset(), uplink_offset_hz_});
 }
 
 void EnbRadio::decode(const Effort& effort) {
@@ -58,26 +55,29 @@ void EnbRadio::decode(const Effort& effort) {
   } else {
     heard_.preambles.clear();
     heard_.users.assign(expected_->users.size(), {});
+    if (effort.listens) expect_next();
   }
   heard_.skipped = !effort.listens;
   heard_.fewer_iterations = effort.decoding.turbo_iterations < DecodingEffort::full_iterations;
 }
 
 void EnbRadio::receive(DecodingEffort effort) {
-  const Cell& cell = sampled_.cell;
-  const auto read = [this, &cell](int first, int length) {
-    const SignalView samples = received_.view().slice(0, length);
-    std::ignore = uplink_.read(fetched_start_ - cell.uplink_offset() + first * cell.sample_period(), samples);
-    return ConstSignalView(samples);
-  };
-  receiver_.set_effort(effort);
   Probe* const probe = environment_.probe;
-  if (probe == nullptr || !probe->cell_uplink.is_empty() || !cell.has_uplink(expected_->subframe)) {
-    heard_ = receiver_.receive(*expected_, read);
-    return;
-  }
-  heard_ = receiver_.receive(*expected_, read(0, received_.length()));
-  probe->show_cell(cell, receiver_, received_.view());
+  const bool shows = probe != nullptr && probe->cell_uplink.is_empty() && sampled_.cell.has_uplink(expected_->subframe);
+  enb::UplinkNeeds needs = receiver_.needs(*expected_);
+  needs.samples = needs.samples || shows;
+  const enb::UplinkSignal signal = uplink_.read(needs);
+  expect_next();
+  receiver_.set_effort(effort);
+  heard_ = receiver_.receive(*expected_, signal);
+  if (shows) probe->show_cell(sampled_.cell, receiver_, signal.samples);
+}
+
+void EnbRadio::expect_next() {
+  const Subframe next = expected_->subframe + 1;
+  enb::UplinkNeeds needs = receiver_.needs({next, plan().usable_symbols(next), plan().hears_prach(next)});
+  needs.grid = scheduler_.awaits_answers(next);
+  uplink_.expect(needs);
 }
 
 void EnbRadio::decide(mac::CellClient& client) {

@@ -1,7 +1,6 @@
 // An eNB entity and its scheduler on a radio.
 #pragma once
 
-#include "frontend/receive_stream.hpp"
 #include "frontend/transmit_stream.hpp"
 #include "l1/enb/downlink_transmitter.hpp"
 #include "l1/enb/schedule_copy.hpp"
@@ -10,6 +9,7 @@
 #include "node/environment.hpp"
 #include "node/faults.hpp"
 #include "node/send_queue.hpp"
+#include "node/uplink_reader.hpp"
 
 namespace lte_relay::node {
 
@@ -65,6 +65,7 @@ class EnbRadio final : private SlotSender {
   };
 
   void receive(DecodingEffort effort);
+  void expect_next();
   Ticks send_slot(int slot) override;
   void report(const enb::DownlinkSchedule& schedule, Ticks start) const;
 
@@ -74,9 +75,9 @@ class EnbRadio final : private SlotSender {
   mac::Scheduler scheduler_;
   phy::CellConfig sampled_;  // The plan's, at the rate that suits the radio.
   enb::UplinkReceiver receiver_;
-  frontend::ReceiveStream uplink_;
-  Signal received_;
+  UplinkReader uplink_;
   double downlink_offset_hz_ = 0;
+  double uplink_offset_hz_ = 0;
   bool is_silent_ = false;
   std::vector<Outgoing> outgoing_;  // By the queue's slots.
   SendQueue queue_;

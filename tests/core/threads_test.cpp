@@ -104,6 +104,47 @@ TEST(ThreadsStrand, ACallRunsWhileTheOwnerGoesOnAndWhatItThrowsReachesTheOwner) 
   EXPECT_THROW(strand.wait_until_at_most(0), std::runtime_error);
 }
 
+TEST(ThreadsHeadStart, TheOwnerGoesOnWhereTheWorkersStopped) {
+  for (const int threads : {2, 4}) {
+    Workers workers(threads);
+    std::vector<int> taken;
+    const auto step = [&] {
+      if (taken.size() < 50) taken.push_back(static_cast<int>(taken.size()));
+      return taken.size() < 50;
+    };
+    HeadStart head_start(&workers, step);
+    for (int round = 0; round < 300; ++round) {
+      taken.clear();
+      head_start.offer();
+      spread(&workers, round % 5, [](int /*index*/, int /*lane*/) { std::this_thread::yield(); });
+      head_start.withdraw();
+      for (bool goes_on = true; goes_on;) goes_on = step();
+      ASSERT_EQ(std::accumulate(taken.begin(), taken.end(), 0), 49 * 50 / 2);
+    }
+  }
+}
+
+TEST(ThreadsHeadStart, AWorkerLeavesItForWhatIsUrgentAndComesBack) {
+  Workers workers(2);
+  std::atomic<int> steps = 0;
+  HeadStart endless(&workers, [&] {
+    ++steps;
+    steps.notify_all();
+    return true;
+  });
+  endless.offer();
+  steps.wait(0);
+  std::latch both(2);
+  side_by_side(&workers, [&] { both.arrive_and_wait(); }, [&] { both.arrive_and_wait(); });
+  const int before = steps;
+  steps.wait(before);
+  endless.withdraw();
+  const int in_all = steps;
+  EXPECT_GT(in_all, before);
+  side_by_side(&workers, [] {}, [] {});
+  EXPECT_EQ(steps, in_all);
+}
+
 TEST(ThreadsMessageQueue, MessagesCrossWholeAndInOrder) {
   constexpr int messages = 2000;
   const auto next_message = [](std::minstd_rand& random) {

@@ -111,8 +111,12 @@ TEST(SubcarrierFft, MakesAndReadsTheStandardsSymbolsAndWritesNothingElse) {
       };
       expect_written(symbol, [&](auto body) { SubcarrierFft(layout, inverse).synthesise(subcarriers, body); });
       SubcarrierFft fft(layout, forward);
-      expect_written(subcarriers, [&](auto heard) { fft.analyse(symbol, 0, heard); });
-      expect_written(subcarriers, [&](auto heard) { fft.analyse(late, delay, heard); });
+      expect_written(subcarriers, [&](auto heard) { fft.analyse(symbol, 0, 0, heard); });
+      for (int first = 0; first <= 8; ++first) {
+        Samples around(first + late.size() + 8, untouched);
+        std::ranges::copy(late, around.begin() + first);
+        expect_written(subcarriers, [&](auto heard) { fft.analyse(around, first, delay, heard); });
+      }
     });
   }
 }

@@ -56,42 +56,53 @@ class UplinkReceiver::Receivers {
   }
   [[nodiscard]] std::optional<HeardPusch> last_pusch() const { return last_pusch_; }
 
-  const UplinkReport& receive(const UplinkSchedule& schedule, const phy::SampleReader& read) {
-    report_.preambles.clear();
-    if (!prach_ || !prach_->is_due(schedule.subframe, schedule.prach)) return receive_users(schedule, read);
-    const ConstSignalView samples = read(0, config_.cell.samples_per_subframe());
-    const auto receive_prach = [&] {
-      const StageTimer timer(Stage::prach);
-      prach_->receive(schedule.subframe, samples, schedule.usable, schedule.prach, report_.preambles);
-    };
-    side_by_side(workers_, [&] { receive_users(schedule, phy::reader_of(samples)); }, receive_prach);
-    return report_;
-  }
-
- private:
-  const UplinkReport& receive_users(const UplinkSchedule& schedule, const phy::SampleReader& read) {
-    last_pusch_.reset();
-    report_.users.assign(schedule.users.size(), {});
+  [[nodiscard]] UplinkNeeds needs(const UplinkSchedule& schedule) const {
     const auto expects = [&](const ExpectedUser& user) {
       return user.pusch || user.sr_possible || !user.assignments.empty() ||
              (user.connection != nullptr && is_report_due(config_, *user.connection, schedule.subframe));
     };
-    if (std::ranges::none_of(schedule.users, expects)) return report_;
-    demodulator_.demodulate(read, schedule.usable, grid_);
-    pucch_.start(grid_, schedule.subframe, schedule.usable);
-    for (std::size_t i = 0; i < schedule.users.size(); ++i) {
-      const ExpectedUser& user = schedule.users[i];
-      UserReport& report = report_.users[i];
-      if (user.pusch) receive_pusch(schedule, user, report);
-      if (user.connection == nullptr) continue;
-      // A UE that missed its grant answers on the PUCCH.
-      const auto pucch = report.pusch.present ? std::nullopt : receive_pucch(schedule.subframe, user, report);
-      if (!pucch || !procedures::displaces_srs(*pucch)) receive_srs(schedule, *user.connection, report);
-    }
+    return {prach_ && prach_->is_due(schedule.subframe, schedule.prach), std::ranges::any_of(schedule.users, expects),
+            schedule.usable};
+  }
+
+  const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples) {
+    if (needs(schedule).grid) demodulator_.demodulate(samples, schedule.usable, grid_);
+    return receive(schedule, {samples, grid_});
+  }
+
+  const UplinkReport& receive(const UplinkSchedule& schedule, UplinkSignal signal) {
+    report_.preambles.clear();
+    report_.users.assign(schedule.users.size(), {});
+    last_pusch_.reset();
+    const UplinkNeeds needed = needs(schedule);
+    const auto users = [&] {
+      if (needed.grid) receive_users(schedule, signal.grid);
+    };
+    const auto preambles = [&] {
+      if (!needed.samples) return;
+      const StageTimer timer(Stage::prach);
+      prach_->receive(schedule.subframe, signal.samples, schedule.usable, schedule.prach, report_.preambles);
+    };
+    side_by_side(needed.grid && needed.samples ? workers_ : nullptr, users, preambles);
     return report_;
   }
 
-  void receive_pusch(const UplinkSchedule& schedule, const ExpectedUser& user, UserReport& report) {
+ private:
+  void receive_users(const UplinkSchedule& schedule, const phy::ResourceGrid& grid) {
+    pucch_.start(grid, schedule.subframe, schedule.usable);
+    for (std::size_t i = 0; i < schedule.users.size(); ++i) {
+      const ExpectedUser& user = schedule.users[i];
+      UserReport& report = report_.users[i];
+      if (user.pusch) receive_pusch(schedule, grid, user, report);
+      if (user.connection == nullptr) continue;
+      // A UE that missed its grant answers on the PUCCH.
+      const auto pucch = report.pusch.present ? std::nullopt : receive_pucch(schedule.subframe, user, report);
+      if (!pucch || !procedures::displaces_srs(*pucch)) receive_srs(schedule, grid, *user.connection, report);
+    }
+  }
+
+  void receive_pusch(const UplinkSchedule& schedule, const phy::ResourceGrid& grid, const ExpectedUser& user,
+                     UserReport& report) {
     const ExpectedPusch& expected = *user.pusch;
     const procedures::Connection* connection = user.connection;
     phy::PuschConfig pusch = expected.config;
@@ -105,7 +116,7 @@ class UplinkReceiver::Receivers {
       const procedures::CsiSetup setup(config_, connection->link);
       procedures::add_csi(setup, *csi, assumed_rank(user, setup), pusch.uci);
     }
-    const phy::PuschResult result = pusch_.receive(pusch, schedule.subframe, grid_, schedule.usable, expected.buffer);
+    const phy::PuschResult result = pusch_.receive(pusch, schedule.subframe, grid, schedule.usable, expected.buffer);
     last_pusch_.reset();
     if (!result.present) return;
 
@@ -170,10 +181,11 @@ class UplinkReceiver::Receivers {
     report.csi_updated = user.channel_state->apply({config_, user.connection->link}, occasion, bits, subframe);
   }
 
-  void receive_srs(const UplinkSchedule& schedule, const procedures::Connection& connection, UserReport& report) {
+  void receive_srs(const UplinkSchedule& schedule, const phy::ResourceGrid& grid,
+                   const procedures::Connection& connection, UserReport& report) {
     for (const phy::Srs& srs : procedures::srs_due(config_, connection, schedule.subframe)) {
       if (!srs_ || !schedule.usable.contains(srs.symbol)) continue;
-      if (const auto heard = srs_->receive(srs, schedule.subframe, grid_)) merge(*heard, report.sounding);
+      if (const auto heard = srs_->receive(srs, schedule.subframe, grid)) merge(*heard, report.sounding);
     }
   }
 
@@ -200,11 +212,13 @@ void UplinkReceiver::set_effort(DecodingEffort effort) { receivers_->set_effort(
 std::optional<HeardPusch> UplinkReceiver::last_pusch() const { return receivers_->last_pusch(); }
 
 const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, ConstSignalView samples) {
-  return receive(schedule, phy::reader_of(samples));
+  return receivers_->receive(schedule, samples);
 }
 
-const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, const phy::SampleReader& read) {
-  return receivers_->receive(schedule, read);
+const UplinkReport& UplinkReceiver::receive(const UplinkSchedule& schedule, UplinkSignal signal) {
+  return receivers_->receive(schedule, signal);
 }
+
+UplinkNeeds UplinkReceiver::needs(const UplinkSchedule& schedule) const { return receivers_->needs(schedule); }
 
 }  // namespace lte_relay::enb

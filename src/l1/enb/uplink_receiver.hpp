@@ -6,7 +6,7 @@
 #include "core/signal.hpp"
 #include "l1/enb/uplink_schedule.hpp"
 #include "l1/phy/common/constellation.hpp"
-#include "l1/phy/common/sample_reader.hpp"
+#include "l1/phy/common/grid.hpp"
 
 namespace lte_relay::enb {
 
@@ -16,6 +16,19 @@ struct HeardPusch {
   Prb first_prb;
   const phy::Constellation* constellation = nullptr;
   ConstSignalView channel;  ///< From that PRB on, to each antenna.
+};
+
+/// The forms in which a receiver needs a subframe.
+struct UplinkNeeds {
+  bool samples = false;  ///< For the PRACH.
+  bool grid = false;     ///< For all other channels.
+  SymbolRange usable;    ///< The grid's other symbols are zero.
+};
+
+/// A subframe in those forms. One that is not needed may hold anything.
+struct UplinkSignal {
+  ConstSignalView samples;
+  const phy::ResourceGrid& grid;
 };
 
 /// Hears the PRACH, PUCCH, PUSCH and SRS of one cell, at any input level.
@@ -32,8 +45,9 @@ class UplinkReceiver {
   /// timing, which in TDD is Cell::uplink_offset() ahead of the downlink's. The report holds until the next call.
   const UplinkReport& receive(const UplinkSchedule& schedule, ConstSignalView samples);
 
-  /// The same, but it asks for the samples that it needs.
-  const UplinkReport& receive(const UplinkSchedule& schedule, const phy::SampleReader& read);
+  /// The same, for a caller that makes only what is needed.
+  const UplinkReport& receive(const UplinkSchedule& schedule, UplinkSignal signal);
+  [[nodiscard]] UplinkNeeds needs(const UplinkSchedule& schedule) const;
 
   /// The last PUSCH that the subframe was to have, if it was there.
   [[nodiscard]] std::optional<HeardPusch> last_pusch() const;

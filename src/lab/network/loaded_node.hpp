@@ -32,6 +32,8 @@ struct SideTraffic {
   std::int64_t failed_blocks = 0;
   std::int64_t sent_packet_bytes = 0;  ///< Of `sent_bytes`, those that carry IP packets. Only after pass_packets().
   std::int64_t ciphered_bytes = 0;     ///< Both ways. Only after cipher_packets().
+
+  bool operator==(const SideTraffic&) const = default;
 };
 
 /// A donor, a relay and a UE (or a donor and a UE) attach in a short simulation, with cells that fill every subframe.

@@ -56,6 +56,12 @@ bool LoopRadio::hold(SampleCount begin, SampleCount end) {
   return true;
 }
 
+// With no clock the whole loop is there. Time then goes by the reads, and must not run ahead with this one.
+bool LoopRadio::hold_if_arrived(SampleCount begin, SampleCount end) {
+  if (!replaying_ || has_deadlines()) return PackedRadio::hold_if_arrived(begin, end);
+  return hold(begin, begin);
+}
+
 bool LoopRadio::record_until(SampleCount end) {
   while (!replaying_ && recorded_ < end) {
     const int place = floor_mod(recorded_, loop_.length());

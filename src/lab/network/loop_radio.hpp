@@ -41,6 +41,7 @@ class LoopRadio final : public radio::PackedRadio {
   [[nodiscard]] int transmit_channels() const override { return air_.transmit_channels(); }
   [[nodiscard]] bool receive(SampleCount at, SignalView samples) override;
   [[nodiscard]] bool hold(SampleCount begin, SampleCount end) override;
+  [[nodiscard]] bool hold_if_arrived(SampleCount begin, SampleCount end) override;
   [[nodiscard]] dsp::ConstPackedView held(SampleCount at, SampleCount end) const override;
   void transmit_rotated(SampleCount at, ConstSignalView samples, const dsp::Rotation& rotation) override;
   void end_burst() override;

@@ -13,4 +13,8 @@ ResourceGrid::ResourceGrid(const Cell& cell, int planes)
 
 void ResourceGrid::clear() { std::ranges::fill(samples_, Sample{}); }
 
+void ResourceGrid::clear(int symbol) {
+  for (int plane = 0; plane < planes_; ++plane) std::ranges::fill(this->symbol(plane, symbol), Sample{});
+}
+
 }  // namespace lte_relay::phy

@@ -68,6 +68,7 @@ class ResourceGrid {
   [[nodiscard]] Sample at(int plane, Re re) const { return symbol(plane, re.symbol)[re.subcarrier]; }
 
   void clear();
+  void clear(int symbol);  ///< In every plane.
 
  private:
   [[nodiscard]] std::size_t offset(int plane, int symbol) const {

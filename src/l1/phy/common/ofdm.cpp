@@ -74,7 +74,7 @@ void OfdmDemodulator::demodulate(ConstSignalView samples, SymbolRange symbols, S
     const int window = std::clamp<long>(std::lround((body - advance) / step) * step, 0, samples.length() - size);
     const double delay = body - window + stretch * size / 2;
     for (int plane = 0; plane < grid.planes(); ++plane) {
-      fft_->analyse(samples[plane].subspan(window, size), delay, grid.symbol(plane, l));
+      fft_->analyse(samples[plane], window, delay, grid.symbol(plane, l));
     }
   }
 }

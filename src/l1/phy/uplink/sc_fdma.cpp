@@ -31,17 +31,20 @@ ScFdmaDemodulator::ScFdmaDemodulator(const Cell& cell)
       lead_(static_cast<int>(uplink_window_lead * cell.prefix_length(1))),
       fft_(layout_of(cell), dsp::Fft::Direction::forward) {}
 
-void ScFdmaDemodulator::demodulate(const SampleReader& read, SymbolRange usable, ResourceGrid& grid) {
-  const StageTimer timer(Stage::fft);
+void ScFdmaDemodulator::demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid) {
   for (int l = 0; l < cell_.symbols_per_subframe(); ++l) {
-    if (!usable.contains(l)) {
-      for (int antenna = 0; antenna < grid.planes(); ++antenna) std::ranges::fill(grid.symbol(antenna, l), Sample{});
-      continue;
+    if (usable.contains(l)) {
+      demodulate_symbol(samples, window_start(l), l, grid);
+    } else {
+      grid.clear(l);
     }
-    const ConstSignalView window = read(cell_.symbol_start(l) + cell_.prefix_length(l) - lead_, cell_.fft_size());
-    for (int antenna = 0; antenna < grid.planes(); ++antenna)
-      fft_.analyse(window[antenna], lead_, grid.symbol(antenna, l));
   }
+}
+
+void ScFdmaDemodulator::demodulate_symbol(ConstSignalView samples, int first, int symbol, ResourceGrid& grid) {
+  const StageTimer timer(Stage::fft);
+  for (int antenna = 0; antenna < grid.planes(); ++antenna)
+    fft_.analyse(samples[antenna], first, lead_, grid.symbol(antenna, symbol));
 }
 
 }  // namespace lte_relay::phy

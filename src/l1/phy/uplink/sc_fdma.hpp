@@ -4,7 +4,6 @@
 #include "core/signal.hpp"
 #include "dsp/subcarrier_fft.hpp"
 #include "l1/phy/common/grid.hpp"
-#include "l1/phy/common/sample_reader.hpp"
 
 namespace lte_relay::phy {
 
@@ -31,9 +30,12 @@ class ScFdmaDemodulator {
   explicit ScFdmaDemodulator(const Cell& cell);
 
   /// Fills a plane of the grid from each channel. Symbols that are not `usable` become zero.
-  void demodulate(const SampleReader& read, SymbolRange usable, ResourceGrid& grid);
-  void demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid) {
-    demodulate(reader_of(samples), usable, grid);
+  void demodulate(ConstSignalView samples, SymbolRange usable, ResourceGrid& grid);
+
+  /// The same for one symbol, whose window_start() is sample `first` of these.
+  void demodulate_symbol(ConstSignalView samples, int first, int symbol, ResourceGrid& grid);
+  [[nodiscard]] int window_start(int symbol) const {
+    return cell_.symbol_start(symbol) + cell_.prefix_length(symbol) - lead_;
   }
 
  private:

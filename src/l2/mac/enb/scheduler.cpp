@@ -291,6 +291,13 @@ const enb::UplinkSchedule& Scheduler::expect(Subframe subframe) {
   return listening_;
 }
 
+bool Scheduler::awaits_answers(Subframe subframe) {
+  return !plan_.is_deaf(subframe) && std::ranges::any_of(users_, [&](auto& entry) {
+    User& user = entry.second;
+    return uplink_.expected(user, subframe) != nullptr || !user.assignments_for(subframe).empty();
+  });
+}
+
 void Scheduler::take(const enb::UplinkReport& report, CellClient& client) {
   for (const phy::DetectedPreamble& preamble : report.preambles) responder_.heard(preamble, listening_.subframe);
   for (std::size_t i = 0; i < expected_rntis_.size(); ++i) {

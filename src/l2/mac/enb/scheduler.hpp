@@ -82,6 +82,9 @@ class Scheduler {
   const enb::UplinkSchedule& expect(Subframe subframe);
   void take(const enb::UplinkReport& report, CellClient& client);
 
+  /// Whether a PUSCH or a HARQ-ACK is due in a subframe whose expect() is yet to come.
+  [[nodiscard]] bool awaits_answers(Subframe subframe);
+
   /// From now on each subframe's new blocks fill no more than this share of the largest that the cell can carry.
   void limit_share(double share) { share_ = share; }
 
