@@ -3,6 +3,8 @@
 #include <tuple>
 #include <utility>
 
+#include "dsp/fft_plan.hpp"
+
 namespace lte_relay::node {
 
 UplinkReader::UplinkReader(radio::Radio& radio, const Cell& cell, int antennas, const frontend::HalfDuplexGate* gate,
@@ -51,31 +53,36 @@ void UplinkReader::finish() {
   for (bool goes_on = true; goes_on;) goes_on = advance();
 }
 
-// Does the next part of what is needed, if there is one. A symbol that is read by itself stays in the cache.
+// Does the next part of what is needed, if there is one.
 bool UplinkReader::advance() {
   Buffer& buffer = buffers_[buffer_];
   if (progress_.needs.samples && !progress_.has_samples) {
-    take(0, cell_.samples_per_subframe());
+    take(0, buffer.samples.view());
     progress_.has_samples = true;
     return true;
   }
   if (!progress_.needs.grid || progress_.symbols == cell_.symbols_per_subframe()) return false;
   const int symbol = progress_.symbols++;
-  const int first = demodulator_.window_start(symbol);
   if (!progress_.needs.usable.contains(symbol)) {
     buffer.grid.clear(symbol);
   } else if (progress_.has_samples) {
-    demodulator_.demodulate_symbol(buffer.samples.view(), first, symbol, buffer.grid);
+    demodulator_.demodulate_symbol(buffer.samples.view(), demodulator_.window_start(symbol), symbol, buffer.grid);
   } else {
-    demodulator_.demodulate_symbol(take(first, cell_.fft_size()), 0, symbol, buffer.grid);
+    read_symbol(symbol, buffer.grid);
   }
   return true;
 }
 
-ConstSignalView UplinkReader::take(int first, int length) {
-  const SignalView samples = buffers_[buffer_].samples.view().slice(0, length);
+// Its samples are on the stack, where they stay in the cache and never move between cores.
+void UplinkReader::read_symbol(int symbol, phy::ResourceGrid& grid) {
+  alignas(64) std::array<float, 2 * max_antennas * dsp::largest_symbol_fft> room;
+  const SignalView window(reinterpret_cast<Sample*>(room.data()), grid.planes(), cell_.fft_size(), cell_.fft_size());
+  take(demodulator_.window_start(symbol), window);
+  demodulator_.demodulate_symbol(window, 0, symbol, grid);
+}
+
+void UplinkReader::take(int first, SignalView samples) {
   std::ignore = stream_.read(start_ + first * cell_.sample_period(), samples);
-  return samples;
 }
 
 }  // namespace lte_relay::node

@@ -42,7 +42,7 @@ class UplinkReader {
 
  private:
   struct Buffer {
-    Signal samples;  // The whole subframe, or else the symbol at hand.
+    Signal samples;
     phy::ResourceGrid grid;
   };
 
@@ -54,7 +54,8 @@ class UplinkReader {
 
   bool advance();
   void finish();
-  ConstSignalView take(int first, int length);
+  void read_symbol(int symbol, phy::ResourceGrid& grid);
+  void take(int first, SignalView samples);
 
   Cell cell_;
   frontend::ReceiveStream stream_;
