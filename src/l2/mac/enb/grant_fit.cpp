@@ -7,7 +7,6 @@
 #include "l1/procedures/pusch_hopping.hpp"
 #include "l1/procedures/sounding.hpp"
 #include "l1/procedures/transport_block.hpp"
-#include "l2/mac/enb/prb_runs.hpp"
 
 namespace lte_relay::mac {
 namespace {
@@ -37,7 +36,7 @@ PrbSet prbs_of(const phy::PuschConfig& pusch) {
 
 // At an end of what is free, so that the rest stays in one piece. SRS tells which end is better.
 std::optional<GrantFit> GrantFitter::place(int prb_count) const {
-  const PrbRun free = longest_run(free_);
+  const PrbRun free = longest_free_;
   if (prb_count > free.count) return std::nullopt;
   const PrbRun low{free.first, prb_count};
   const PrbRun high{free.first + free.count - prb_count, prb_count};
@@ -107,8 +106,14 @@ void GrantFitter::choose_mcs(int control_bits, int least_bits, GrantFit& fit) co
 }
 
 std::optional<GrantFit> GrantFitter::fewest_prbs(int bytes, int most_prbs, bool hops, int control_bits) const {
+  // Unless something else limits the block, a width that no MCS makes large enough only gives way to the next.
+  int narrowest = 1;
+  if (!hops && !user_.limits.most_uplink_bytes) {
+    const int widest = procedures::widest_pusch(std::min(most_prbs, longest_free_.count));
+    while (narrowest < widest && size_of(procedures::max_mcs, narrowest) < 8 * bytes) ++narrowest;
+  }
   std::optional<GrantFit> best;
-  for (int prb_count = 1; prb_count <= most_prbs && !(best && best->size_bits >= 8 * bytes); ++prb_count) {
+  for (int prb_count = narrowest; prb_count <= most_prbs && !(best && best->size_bits >= 8 * bytes); ++prb_count) {
     if (!phy::is_pusch_width(prb_count)) continue;
     std::optional<GrantFit> fit = hops ? place_hopping(prb_count) : place(prb_count);
     if (!fit && !best) fit = place(prb_count);
@@ -126,7 +131,7 @@ std::optional<GrantFit> GrantFitter::fit_new(int bytes, int sharers, bool csi_re
     control_bits +=
         report_cost_factor * (procedures::cqi_bit_count(setup, procedures::aperiodic_csi, setup.top_rank) + 12);
   }
-  const int share = std::min((longest_run(free_).count + sharers - 1) / sharers, widest_in_power());
+  const int share = std::min((longest_free_.count + sharers - 1) / sharers, widest_in_power());
   const bool hops = user_.settings.rate.hopping != Hopping::none;
 
   // More PRBs would hardly come nearer to the limit than this.
@@ -147,7 +152,7 @@ std::optional<GrantFit> GrantFitter::fit_retransmission(const UplinkProcess& pro
   // Until something of the block has been heard, the UE may have missed its grant, which must then say all again.
   const int version = process.heard ? procedures::next_redundancy_version(process.grant.redundancy_version) : 0;
   const int initial = process.initial.prb_count;
-  const int prb_count = procedures::widest_pusch(std::min(longest_run(free_).count, initial));
+  const int prb_count = procedures::widest_pusch(std::min(longest_free_.count, initial));
   if (version == 0 ? prb_count < initial : 2 * prb_count < initial) return std::nullopt;
   std::optional<GrantFit> fit = place(prb_count);
   if (fit) fit->dci.blocks[0].mcs = version == 0 ? process.mcs : procedures::max_mcs + version;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "l2/mac/enb/cell_plan.hpp"
+#include "l2/mac/enb/prb_runs.hpp"
 #include "l2/mac/enb/user.hpp"
 
 namespace lte_relay::mac {
@@ -23,7 +24,7 @@ struct GrantFit {
 class GrantFitter {
  public:
   GrantFitter(const CellPlan& plan, const User& user, Subframe subframe, const PrbSet& free)
-      : plan_(plan), user_(user), subframe_(subframe), free_(free) {}
+      : plan_(plan), user_(user), subframe_(subframe), free_(free), longest_free_(longest_run(free)) {}
 
   /// The fewest PRBs that hold `bytes`, within one of `sharers` equal parts of what is free and the user's power.
   /// The user's least block size overrides that share and hopping, and then the MCS that its link or settings suit.
@@ -43,6 +44,7 @@ class GrantFitter {
   const User& user_;
   Subframe subframe_;
   PrbSet free_;
+  PrbRun longest_free_;
 };
 
 }  // namespace lte_relay::mac
