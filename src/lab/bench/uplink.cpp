@@ -132,7 +132,7 @@ std::vector<Case> uplink_cases() {
     cases.push_back(
         make_uplink_case(fmt::format("users-ul-rx-{:02}", users), {.mcs = 24, .users = users, .user_prb = 96 / users}));
   }
-  cases.push_back(make_uplink_case("users-ul-rx-small-blocks", {.mcs = 10, .snr_db = 4.5, .users = 16, .user_prb = 2}));
+  cases.push_back(make_uplink_case("users-ul-rx-small-edge", {.mcs = 10, .snr_db = 4.5, .users = 16, .user_prb = 2}));
   return cases;
 }
 

@@ -25,7 +25,7 @@ TEST(Bench, EveryCaseDeliversItsBlocks) {
     for (const auto& microseconds : result.at("stages")) stages += microseconds.get<double>();
     EXPECT_NEAR(stages, result.at("us").get<double>(), 0.1) << line;
   }
-  EXPECT_EQ(cases, 49);
+  EXPECT_EQ(cases, 50);
 }
 
 TEST(Bench, KeepsToTheInstructionSetThatItIsGiven) {
