@@ -28,7 +28,7 @@ HWY_INLINE Vector powers_of_leads(int lane, int rows) {
     return table;
   }();
   const simd::Int16Tag tag;
-  const Vector leads = (hn::Iota(tag, lane) * hn::Set(tag, rows)) & hn::Set(tag, 7);
+  const Vector leads = ((hn::Iota(tag, 0) + hn::Set(tag, lane)) * hn::Set(tag, rows)) & hn::Set(tag, 7);
   const Vector first = hn::Set(tag, simd::place_of_8(0));
   return simd::look_up_8(powers.data(), leads * (hn::Set(tag, simd::place_of_8(1)) - first) + first);
 }

@@ -105,6 +105,12 @@ HWY_INLINE std::array<Shorts, Bits> weigh(Shorts x, Shorts weights) {
 template <std::size_t Bits, typename Tag>
 HWY_INLINE std::array<Shorts, Bits> interleave(Tag tag, const std::array<Shorts, Bits>& of_bit) {
   if constexpr (Bits == 1) return of_bit;
+  if constexpr (Bits == 2 && hn::MaxLanes(Tag()) == 16) {
+    Shorts low;
+    Shorts high;
+    simd::zip<std::int32_t>(tag, of_bit[0], of_bit[1], low, high);
+    return {ConcatLowerLower(tag, high, low), ConcatUpperUpper(tag, high, low)};
+  }
   // With an odd number of bits, no two pairs of one bit go to the same lane, so one permutation serves all the outputs.
   constexpr std::size_t permutations = Bits % 2 == 1 ? 1 : Bits;
   struct Tables {

@@ -114,6 +114,30 @@ void reverse_row(std::span<const Sample> input, std::span<Sample> output) {
   for (; i < size; ++i) output[i] = input[size - 1 - i];
 }
 
+// By squares of two by two.
+template <typename Tag>
+int transpose_words_with(Tag tag, const std::uint64_t* from, std::ptrdiff_t height, int rows, std::ptrdiff_t columns,
+                         std::uint64_t* to) {
+  int row = 0;
+  if constexpr (hn::MaxLanes(Tag()) == 2) {
+    for (; columns % 2 == 0 && row + 2 <= rows; row += 2, to += 2 * columns) {
+#pragma GCC unroll 2
+      for (std::ptrdiff_t column = 0; column < columns; column += 2) {
+        const auto left = hn::LoadU(tag, from + column * height + row);
+        const auto right = hn::LoadU(tag, from + (column + 1) * height + row);
+        hn::StoreU(InterleaveLower(tag, left, right), tag, to + column);
+        hn::StoreU(InterleaveUpper(tag, left, right), tag, to + columns + column);
+      }
+    }
+  }
+  return row;
+}
+
+int transpose_words(const void* from, int height, int rows, int columns, void* to) {
+  return transpose_words_with(hn::CappedTag<std::uint64_t, 2>(), static_cast<const std::uint64_t*>(from), height, rows,
+                              columns, static_cast<std::uint64_t*>(to));
+}
+
 WeightedEnergy weighted_energy(std::span<const Sample> row, std::span<const float> weights) {
   const FloatTag tag;
   Floats weight_sums = all(0.0F);
@@ -168,6 +192,7 @@ HWY_EXPORT(multiply_rows);
 HWY_EXPORT(fold_row);
 HWY_EXPORT(unfold_row);
 HWY_EXPORT(reverse_row);
+HWY_EXPORT(transpose_words);
 HWY_EXPORT(weighted_energy);
 HWY_EXPORT(mix_rows);
 
@@ -205,6 +230,10 @@ void unfold_row(std::span<const Sample> input, std::span<Sample> output) {
 void reverse_row(std::span<const Sample> input, std::span<Sample> output) {
   assert(output.size() >= input.size());
   HWY_DYNAMIC_DISPATCH(reverse_row)(input, output);
+}
+
+int transpose_words(const void* from, int height, int rows, int columns, void* to) {
+  return HWY_DYNAMIC_DISPATCH(transpose_words)(from, height, rows, columns, to);
 }
 
 WeightedEnergy weighted_energy(std::span<const Sample> row, std::span<const float> weights) {

@@ -28,6 +28,10 @@ void unfold_row(std::span<const Sample> input, std::span<Sample> output);
 
 void reverse_row(std::span<const Sample> input, std::span<Sample> output);
 
+/// Copies 64-bit words from columns of `height` words to rows. It does as many of the first `rows` as vectors can, and
+/// returns how many those were.
+[[nodiscard]] int transpose_words(const void* from, int height, int rows, int columns, void* to);
+
 struct WeightedEnergy {
   float weights = 0;  ///< Their sum.
   float energy = 0;   ///< The sum of weights(i) |row(i)|^2.

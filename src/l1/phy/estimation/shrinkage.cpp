@@ -29,11 +29,11 @@ float shrink_coefficients(SignalView coefficients, float noise, bool expect_sign
   }
   std::fill_n(powers + size, 2 * margin, 0);
 
-  const auto neighbours = [&](int k, int d)
-                              HWY_ATTR { return hn::LoadU(tag, powers + k - d) + hn::LoadU(tag, powers + k + d); };
+  const auto neighbours = [&](int at, int d)
+                              HWY_ATTR { return hn::LoadU(tag, powers + at - d) + hn::LoadU(tag, powers + at + d); };
   Floats kept = all(0.0F);
-  for (int first = 0; first < size; first += lanes) {
-    const Floats k = hn::Iota(tag, first);
+  Floats k = hn::Iota(tag, 0);
+  for (int first = 0; first < size; first += lanes, k = k + all(static_cast<float>(lanes))) {
     Floats sum = hn::Load(tag, powers + first);
     Floats reach = all(static_cast<float>(shrinkage_reach));
     if (first >= 2 * shrinkage_reach) {

@@ -8,6 +8,7 @@
 #include "l1/coding/packed_bits.hpp"
 #include "l1/coding/segmentation.hpp"
 #include "l1/coding/uci.hpp"
+#include "l1/phy/common/rows.hpp"
 #include "l1/phy/uplink/uplink_sequences.hpp"
 
 namespace lte_relay::phy {
@@ -125,15 +126,17 @@ void PuschLayout::deinterleave(std::span<const Llr> sent, std::span<Llr> multipl
   const std::ptrdiff_t early_rows = std::max(std::ranges::min(free_rows) - 1, 0);
   auto walk = [&, from = sent.data(),
                to = multiplexed.data()]<std::size_t Bits>(std::integral_constant<std::size_t, Bits>) mutable {
+    std::ptrdiff_t row = Bits * sizeof(Llr) == 8 ? transpose_words(from, rows, early_rows, columns, to) : 0;
+    to += Bits * columns * row;
     // While more is to follow, a symbol takes one move of a power of two, whose excess the next one overwrites.
-    for (std::ptrdiff_t row = 0; row < early_rows; ++row) {
+    for (; row < early_rows; ++row) {
       const Llr* next = from + Bits * row;
 #pragma GCC unroll 12
       for (std::ptrdiff_t column = 0; column < columns; ++column, next += Bits * rows, to += Bits) {
         std::memcpy(to, next, std::bit_ceil(Bits) * sizeof(Llr));
       }
     }
-    for (std::ptrdiff_t row = early_rows; row < rows; ++row) {
+    for (; row < rows; ++row) {
       for (std::ptrdiff_t column = 0; column < columns; ++column) {
         if (row >= free_rows[column]) continue;
         std::memcpy(to, from + Bits * (column * rows + row), Bits * sizeof(Llr));
